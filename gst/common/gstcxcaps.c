@@ -1,0 +1,177 @@
+#include "common/gstcxcaps.h"
+
+#include "tbc/grid.h"
+
+#include <math.h>
+
+#define STANDARD_QUERY "GstCxStandardQuery"
+
+gboolean
+gst_cx_analog_caps_parse (const GstCaps *caps, CxavSampling *sampling)
+{
+  const GstStructure *structure = gst_caps_get_structure (caps, 0);
+
+  *sampling =
+      (CxavSampling){ cxav_sample_format_from_name (gst_structure_get_string (structure, "format")),
+                      0 };
+  return gst_structure_has_name (structure, "video/x-analog") &&
+         sampling->format != CXAV_SAMPLE_AUTO &&
+         gst_structure_get_int (structure, "rate", &sampling->rate) &&
+         sampling->rate >= CXAV_MIN_RATE && sampling->rate <= CXAV_MAX_RATE;
+}
+
+GstCaps *
+gst_cx_analog_caps_new (CxavSampling sampling)
+{
+  return gst_caps_new_simple ("video/x-analog", "format", G_TYPE_STRING,
+                              cxav_sample_info (sampling.format)->name, "rate", G_TYPE_INT,
+                              sampling.rate, "layout", G_TYPE_STRING, "composite", NULL);
+}
+
+GstCaps *
+gst_cx_tbc_caps_new (const CxavStandard *standard)
+{
+  GstCaps *caps = gst_caps_new_empty ();
+
+  for (int norm = CXAV_NORM_AUTO + 1; norm < CXAV_N_NORMS; norm++) {
+    const CxavStandard *each = cxav_standard_get (norm);
+    GstStructure *structure;
+
+    if (standard && each != standard)
+      continue;
+    structure = gst_structure_new ("video/x-tbc", "norm", G_TYPE_STRING, each->name, "layout",
+                                   G_TYPE_STRING, "composite", "width", G_TYPE_INT, each->tbc_width,
+                                   "height", G_TYPE_INT, each->raster->field_rows, "rate",
+                                   G_TYPE_INT, (int) lround (cxav_grid_rate (each)), NULL);
+    /* Files round the rate in their own ways, and give PAL's as exactly 4fsc. */
+    if (!standard)
+      gst_structure_set (structure, "rate", GST_TYPE_INT_RANGE, (int) cxav_grid_rate (each) - 200,
+                         (int) cxav_grid_rate (each) + 200, NULL);
+    gst_caps_append_structure (caps, structure);
+  }
+  return caps;
+}
+
+const CxavStandard *
+gst_cx_tbc_caps_parse (const GstCaps *caps)
+{
+  const GstStructure *structure = gst_caps_get_structure (caps, 0);
+
+  return gst_structure_has_name (structure, "video/x-tbc")
+             ? cxav_standard_from_name (gst_structure_get_string (structure, "norm"))
+             : NULL;
+}
+
+#define PICTURE                                                                                    \
+  "video/x-raw, format = (string) { I422_10LE, v210, UYVY, YUY2, Y42B, I420 }, width = (int) "     \
+  "720, chroma-site = (string) mpeg2, "
+
+/* The last colorimetry of each has BT.709's transfer, which is the same curve and what archives ask
+ * for. */
+#define LINES_525                                                                                  \
+  PICTURE "height = (int) { 480, 486 }, pixel-aspect-ratio = (fraction) { 10/11, 40/33 }, "        \
+          "colorimetry = (string) { bt601, \"2:4:5:4\" }, "
+#define LINES_625                                                                                  \
+  PICTURE "height = (int) 576, pixel-aspect-ratio = (fraction) { 12/11, 16/11 }, colorimetry = "   \
+          "(string) { \"2:4:16:3\", bt601, \"2:4:5:3\" }, "
+
+static const struct {
+  int lines;
+  CxavScan scan;
+  const char *caps;
+} pictures[] = {
+  { 525, CXAV_SCAN_INTERLACED,
+    LINES_525 "framerate = (fraction) 30000/1001, interlace-mode = (string) interleaved, "
+              "field-order = (string) bottom-field-first" },
+  { 625, CXAV_SCAN_INTERLACED,
+    LINES_625 "framerate = (fraction) 25/1, interlace-mode = (string) interleaved, field-order = "
+              "(string) top-field-first" },
+  { 525, CXAV_SCAN_PROGRESSIVE,
+    LINES_525 "framerate = (fraction) 60000/1001, interlace-mode = (string) progressive" },
+  { 625, CXAV_SCAN_PROGRESSIVE,
+    LINES_625 "framerate = (fraction) 50/1, interlace-mode = (string) progressive" },
+};
+
+GstCaps *
+gst_cx_picture_caps_new (const CxavRaster *raster, CxavScan scan)
+{
+  GstCaps *caps = gst_caps_new_empty ();
+
+  for (gsize i = 0; i < G_N_ELEMENTS (pictures); i++) {
+    if (!raster || (pictures[i].lines == raster->lines && pictures[i].scan == scan))
+      gst_caps_append (caps, gst_caps_from_string (pictures[i].caps));
+  }
+  return caps;
+}
+
+static CxavPixelFormat
+pixel_format (GstVideoFormat format)
+{
+  switch (format) {
+  case GST_VIDEO_FORMAT_v210:
+    return CXAV_PIXEL_V210;
+  case GST_VIDEO_FORMAT_UYVY:
+    return CXAV_PIXEL_UYVY;
+  case GST_VIDEO_FORMAT_YUY2:
+    return CXAV_PIXEL_YUY2;
+  case GST_VIDEO_FORMAT_Y42B:
+    return CXAV_PIXEL_Y42B;
+  case GST_VIDEO_FORMAT_I420:
+    return CXAV_PIXEL_I420;
+  default:
+    return CXAV_PIXEL_I422_10;
+  }
+}
+
+CxavFrame
+gst_cx_frame_from_video (const GstVideoFrame *video)
+{
+  CxavFrame frame = {
+    .format = pixel_format (GST_VIDEO_FRAME_FORMAT (video)),
+    .height = GST_VIDEO_FRAME_HEIGHT (video),
+    .progressive = !GST_VIDEO_INFO_IS_INTERLACED (&video->info),
+  };
+
+  for (guint plane = 0; plane < GST_VIDEO_FRAME_N_PLANES (video); plane++) {
+    frame.planes[plane] = GST_VIDEO_FRAME_PLANE_DATA (video, plane);
+    frame.strides[plane] = GST_VIDEO_FRAME_PLANE_STRIDE (video, plane);
+  }
+  return frame;
+}
+
+void
+gst_cx_add_pad_template (GstElementClass *klass, GstPadDirection direction, GstCaps *caps)
+{
+  gst_element_class_add_pad_template (
+      klass, gst_pad_template_new (direction == GST_PAD_SINK ? "sink" : "src", direction,
+                                   GST_PAD_ALWAYS, caps));
+  gst_caps_unref (caps);
+}
+
+gboolean
+gst_cx_query_standard (GstPad *sinkpad, const CxavStandard **standard, gboolean *progressive)
+{
+  g_autoptr (GstQuery) query =
+      gst_query_new_custom (GST_QUERY_CUSTOM, gst_structure_new_empty (STANDARD_QUERY));
+  const GstStructure *answer;
+
+  if (!gst_pad_peer_query (sinkpad, query))
+    return FALSE;
+  answer = gst_query_get_structure (query);
+  *standard = cxav_standard_from_name (gst_structure_get_string (answer, "norm"));
+  return *standard && gst_structure_get_boolean (answer, "progressive", progressive);
+}
+
+gboolean
+gst_cx_is_standard_query (GstQuery *query)
+{
+  return GST_QUERY_TYPE (query) == GST_QUERY_CUSTOM && gst_query_get_structure (query) &&
+         gst_structure_has_name (gst_query_get_structure (query), STANDARD_QUERY);
+}
+
+void
+gst_cx_answer_standard_query (GstQuery *query, const CxavStandard *standard, gboolean progressive)
+{
+  gst_structure_set (gst_query_writable_structure (query), "norm", G_TYPE_STRING, standard->name,
+                     "progressive", G_TYPE_BOOLEAN, progressive, NULL);
+}

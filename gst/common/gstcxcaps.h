@@ -1,0 +1,37 @@
+/* Caps to and from the library's terms, and the query for what is known of a signal in advance. */
+#pragma once
+
+#include "picture/frame.h"
+#include "probe/probe.h"
+
+#include <gst/video/video.h>
+
+#define GST_CX_ANALOG_CAPS                                                                         \
+  "video/x-analog, format = (string) { u8, s8, u16le, s16le, f32le }, "                            \
+  "rate = (int) [ " G_STRINGIFY (CXAV_MIN_RATE) ", " G_STRINGIFY (                                 \
+      CXAV_MAX_RATE) " ], layout = (string) composite"
+
+gboolean gst_cx_analog_caps_parse (const GstCaps *caps, CxavSampling *sampling);
+GstCaps *gst_cx_analog_caps_new (CxavSampling sampling);
+
+/* NULL for all standards. */
+GstCaps *gst_cx_tbc_caps_new (const CxavStandard *standard);
+
+/* NULL if these are not video/x-tbc caps. */
+const CxavStandard *gst_cx_tbc_caps_parse (const GstCaps *caps);
+
+/* Every way in which we can show a raster, best first; for NULL, all rasters and scans. */
+GstCaps *gst_cx_picture_caps_new (const CxavRaster *raster, CxavScan scan);
+
+/* The frame must be in one of the formats of those caps. */
+CxavFrame gst_cx_frame_from_video (const GstVideoFrame *video);
+
+/* Takes the caps. */
+void gst_cx_add_pad_template (GstElementClass *klass, GstPadDirection direction, GstCaps *caps);
+
+/* Asks upstream for the signal's standard and scan. FALSE if nobody knows yet. */
+gboolean gst_cx_query_standard (GstPad *sinkpad, const CxavStandard **standard,
+                                gboolean *progressive);
+gboolean gst_cx_is_standard_query (GstQuery *query);
+void gst_cx_answer_standard_query (GstQuery *query, const CxavStandard *standard,
+                                   gboolean progressive);

@@ -1,0 +1,195 @@
+#include "common/gstcxoutput.h"
+
+#include "common/gstcxtbcmeta.h"
+#include "gstcx.h"
+
+#include <gst/video/video.h>
+
+#define BUFFER_ALIGNMENT 63 /* as a mask */
+
+void
+gst_cx_output_init (GstCxOutput *output, GstElement *element)
+{
+  output->pad = gst_pad_new_from_template (gst_element_get_pad_template (element, "src"), "src");
+  output->discont = TRUE;
+  gst_element_add_pad (element, output->pad);
+}
+
+static void
+drop_pool (GstCxOutput *output)
+{
+  if (output->pool)
+    gst_buffer_pool_set_active (output->pool, FALSE);
+  gst_clear_object (&output->pool);
+}
+
+void
+gst_cx_output_reset (GstCxOutput *output)
+{
+  drop_pool (output);
+  g_queue_clear_full (&output->held_events, (GDestroyNotify) gst_event_unref);
+  output->has_caps = FALSE;
+  output->discont = TRUE;
+}
+
+void
+gst_cx_output_flush (GstCxOutput *output)
+{
+  for (guint left = output->held_events.length; left > 0; left--) {
+    GstEvent *event = g_queue_pop_head (&output->held_events);
+
+    if (GST_EVENT_IS_STICKY (event) && GST_EVENT_TYPE (event) != GST_EVENT_SEGMENT)
+      g_queue_push_tail (&output->held_events, event);
+    else
+      gst_event_unref (event);
+  }
+  output->discont = TRUE;
+}
+
+static void
+release_events (GstCxOutput *output)
+{
+  while (!g_queue_is_empty (&output->held_events))
+    gst_pad_push_event (output->pad, g_queue_pop_head (&output->held_events));
+}
+
+gboolean
+gst_cx_output_push_event (GstCxOutput *output, GstEvent *event)
+{
+  GstEventType type = GST_EVENT_TYPE (event);
+
+  if (type == GST_EVENT_EOS || type == GST_EVENT_SEGMENT_DONE) {
+    release_events (output);
+  } else if (!output->has_caps && GST_EVENT_IS_SERIALIZED (event) && type > GST_EVENT_CAPS) {
+    g_queue_push_tail (&output->held_events, event);
+    return TRUE;
+  }
+  return gst_pad_push_event (output->pad, event);
+}
+
+GstCaps *
+gst_cx_output_choose (GstCxOutput *output, GstCaps *offer)
+{
+  g_autoptr (GstCaps) ours = offer;
+  g_autoptr (GstCaps) theirs = gst_pad_peer_query_caps (output->pad, NULL);
+  GstCaps *common = gst_caps_intersect_full (theirs, ours, GST_CAPS_INTERSECT_FIRST);
+
+  if (!gst_caps_is_empty (common))
+    return gst_caps_truncate (common);
+  gst_caps_unref (common);
+  return NULL;
+}
+
+static gboolean
+start_pool (GstBufferPool *pool, GstCaps *caps, gsize size, guint min, guint max,
+            gboolean video_meta)
+{
+  GstStructure *config = gst_buffer_pool_get_config (pool);
+  GstAllocationParams params = { .align = BUFFER_ALIGNMENT };
+
+  gst_buffer_pool_config_set_params (config, caps, size, min, max);
+  gst_buffer_pool_config_set_allocator (config, NULL, &params);
+  if (video_meta)
+    gst_buffer_pool_config_add_option (config, GST_BUFFER_POOL_OPTION_VIDEO_META);
+  return gst_buffer_pool_set_config (pool, config) && gst_buffer_pool_set_active (pool, TRUE);
+}
+
+/* Pictures go into downstream's memory if it offers any. */
+static GstBufferPool *
+find_pool (GstCxOutput *output, GstCaps *caps, gsize size)
+{
+  g_autoptr (GstQuery) query = gst_query_new_allocation (caps, TRUE);
+  GstBufferPool *pool = NULL;
+  guint their_size = 0, min = 0, max = 0;
+
+  if (gst_structure_has_name (gst_caps_get_structure (caps, 0), "video/x-raw") &&
+      gst_pad_peer_query (output->pad, query) && gst_query_get_n_allocation_pools (query) > 0)
+    gst_query_parse_nth_allocation_pool (query, 0, &pool, &their_size, &min, &max);
+  if (pool && start_pool (pool, caps, MAX (size, their_size), min, max,
+                          gst_query_find_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL)))
+    return pool;
+  gst_clear_object (&pool);
+  pool = gst_buffer_pool_new ();
+  start_pool (pool, caps, size, 0, 0, FALSE);
+  return pool;
+}
+
+GstFlowReturn
+gst_cx_output_configure (GstCxOutput *output, GstCaps *caps, gsize size)
+{
+  g_autoptr (GstCaps) wanted = caps, current = gst_pad_get_current_caps (output->pad);
+  gboolean changed = wanted && !(current && gst_caps_is_equal (current, wanted));
+
+  drop_pool (output);
+  if (!wanted || (changed && !gst_pad_set_caps (output->pad, wanted))) {
+    gst_pad_mark_reconfigure (output->pad);
+    if (GST_PAD_IS_FLUSHING (output->pad))
+      return GST_FLOW_FLUSHING;
+    GST_ELEMENT_ERROR (
+        GST_PAD_PARENT (output->pad), CORE, NEGOTIATION,
+        ("%s", current ? "The signal's format changed, and the next element cannot follow. Start a "
+                         "new file at each change, as examples/record does, or set norm."
+                       : "The next element does not take this signal's format. Check any caps "
+                         "filter against its standard, or add a converter."),
+        (NULL));
+    return GST_FLOW_NOT_NEGOTIATED;
+  }
+  output->has_caps = TRUE;
+  release_events (output);
+  output->pool = find_pool (output, wanted, size);
+  return GST_FLOW_OK;
+}
+
+GstFlowReturn
+gst_cx_output_acquire (GstCxOutput *output, GstBuffer **buffer)
+{
+  return gst_buffer_pool_acquire_buffer (output->pool, buffer, NULL);
+}
+
+GstFlowReturn
+gst_cx_output_push (GstCxOutput *output, GstBuffer *buffer, GstClockTime start, GstClockTime end)
+{
+  gboolean filler = GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP);
+
+  GST_BUFFER_PTS (buffer) = start;
+  GST_BUFFER_DURATION (buffer) = MAX (end, start) - start;
+  if (output->discont || (output->after_filler && !filler))
+    GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
+  output->discont = FALSE;
+  output->after_filler = filler;
+  return gst_pad_push (output->pad, buffer);
+}
+
+GstFlowReturn
+gst_cx_output_push_grid (GstCxOutput *output, CxavGridWriter *writer, const CxavField *field,
+                         GstClockTime start, GstClockTime end)
+{
+  GstBuffer *buffer;
+  GstFlowReturn flow = gst_cx_output_acquire (output, &buffer);
+  CxavGridLayout layout;
+  GstMapInfo map;
+
+  if (flow != GST_FLOW_OK)
+    return flow;
+  gst_buffer_map (buffer, &map, GST_MAP_WRITE);
+  layout = cxav_grid_write (writer, field, (guint16 *) map.data);
+  gst_buffer_unmap (buffer, &map);
+  gst_cx_tbc_meta_add (buffer, field, &layout);
+  if (field->filler)
+    GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_GAP);
+  return gst_cx_output_push (output, buffer, start, end);
+}
+
+gboolean
+gst_cx_query_latency (GstPad *sinkpad, GstQuery *query, GstClockTime delay)
+{
+  GstClockTime min, max;
+  gboolean live;
+
+  if (!gst_pad_peer_query (sinkpad, query))
+    return FALSE;
+  gst_query_parse_latency (query, &live, &min, &max);
+  gst_query_set_latency (query, live, min + delay,
+                         GST_CLOCK_TIME_IS_VALID (max) ? max + delay : max);
+  return TRUE;
+}

@@ -1,0 +1,87 @@
+#include "common/gstcxtbcmeta.h"
+
+#include <math.h>
+
+#define META_NAME "GstCxTbcMeta"
+
+typedef struct {
+  double time, duration, step;
+} RowTime;
+
+void
+gst_cx_tbc_meta_register (void)
+{
+  static const char *tags[] = { NULL };
+
+  gst_meta_register_custom (META_NAME, tags, NULL, NULL, NULL);
+}
+
+void
+gst_cx_tbc_meta_add (GstBuffer *buffer, const CxavField *field, const CxavGridLayout *layout)
+{
+  RowTime times[CXAV_MAX_FIELD_ROWS];
+  int n_rows = MIN (field->n_rows, field->standard->raster->field_rows);
+  g_autoptr (GBytes) bytes = NULL;
+
+  for (int i = 0; i < n_rows; i++)
+    times[i] = (RowTime){ field->rows[i].time, field->rows[i].duration, field->rows[i].step };
+  bytes = g_bytes_new (times, n_rows * sizeof *times);
+  gst_structure_set (gst_custom_meta_get_structure (gst_buffer_add_custom_meta (buffer, META_NAME)),
+                     "first-field", G_TYPE_BOOLEAN, layout->first_field, "progressive",
+                     G_TYPE_BOOLEAN, field->progressive, "blanking", G_TYPE_DOUBLE,
+                     (double) layout->blanking, "white", G_TYPE_DOUBLE, (double) layout->white,
+                     "zero-h", G_TYPE_DOUBLE, (double) layout->zero_h, "missed-syncs", G_TYPE_INT,
+                     field->n_missed, "row-times", G_TYPE_BYTES, bytes, NULL);
+}
+
+static const GstStructure *
+find_structure (GstBuffer *buffer)
+{
+  GstCustomMeta *meta = gst_buffer_get_custom_meta (buffer, META_NAME);
+
+  return meta ? gst_custom_meta_get_structure (meta) : NULL;
+}
+
+gboolean
+gst_cx_tbc_meta_get_layout (GstBuffer *buffer, CxavGridLayout *layout)
+{
+  const GstStructure *structure = find_structure (buffer);
+  double blanking, white, zero_h;
+
+  if (!structure ||
+      !gst_structure_get (structure, "first-field", G_TYPE_BOOLEAN, &layout->first_field,
+                          "blanking", G_TYPE_DOUBLE, &blanking, "white", G_TYPE_DOUBLE, &white,
+                          "zero-h", G_TYPE_DOUBLE, &zero_h, NULL))
+    return FALSE;
+  layout->blanking = (float) blanking;
+  layout->white = (float) white;
+  layout->zero_h = (float) zero_h;
+  return blanking >= 0 && white >= blanking + 1 && white < 1e6 && fabs (zero_h) < 1000;
+}
+
+void
+gst_cx_tbc_meta_restore (GstBuffer *buffer, CxavField *field)
+{
+  const GstStructure *structure = find_structure (buffer);
+  g_autoptr (GBytes) bytes = NULL;
+  const RowTime *times;
+  gsize size;
+
+  if (!structure)
+    return;
+  gst_structure_get_boolean (structure, "progressive", &field->progressive);
+  gst_structure_get_int (structure, "missed-syncs", &field->n_missed);
+  if (!gst_structure_get (structure, "row-times", G_TYPE_BYTES, &bytes, NULL))
+    return;
+  times = g_bytes_get_data (bytes, &size);
+  field->n_rows = (int) MIN (size / sizeof *times, (gsize) field->n_rows);
+  for (int i = 0; i < field->n_rows; i++) {
+    CxavRow *row = &field->rows[i];
+
+    if (fabs (times[i].time) < 1 && fabs (times[i].duration / row->duration - 1) < 0.2) {
+      row->time = times[i].time;
+      row->duration = times[i].duration;
+      row->step = times[i].step != 0;
+    }
+  }
+}

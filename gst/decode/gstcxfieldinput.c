@@ -1,0 +1,330 @@
+#include "decode/gstcxfieldinput.h"
+
+#include "colour/colour-lock.h"
+#include "common/gstcxtbcmeta.h"
+#include "gstcx.h"
+#include "tbc/tbc.h"
+
+#include <gst/base/gstadapter.h>
+#include <math.h>
+
+/* A timestamp this far from the sample clock is a break in the capture, if upstream flags one. */
+#define FLAGGED_BREAK (GST_MSECOND / 2)
+#define LEAST_ROWS 32
+
+struct GstCxFieldInput {
+  GstPad *pad;
+  const GstCxSettings *settings;
+  GstCxFieldFunc func;
+  GstAdapter *adapter; /* less than one sample, or less than one field of a grid */
+  GstClockTime origin; /* of sample 0, or of the next field of a grid */
+
+  /* video/x-analog */
+  CxavSampling sampling;
+  CxavTbc *tbc;
+  guint64 n_samples;
+
+  /* video/x-tbc */
+  const CxavStandard *grid_standard;
+  CxavColourLock *colour;
+  CxavField field;
+};
+
+GstCxFieldInput *
+gst_cx_field_input_new (GstPad *sinkpad, const GstCxSettings *settings, GstCxFieldFunc func)
+{
+  GstCxFieldInput *input = g_new0 (GstCxFieldInput, 1);
+
+  input->pad = sinkpad;
+  input->settings = settings;
+  input->func = func;
+  input->adapter = gst_adapter_new ();
+  return input;
+}
+
+void
+gst_cx_field_input_free (GstCxFieldInput *input)
+{
+  gst_cx_field_input_restart (input, 0);
+  g_object_unref (input->adapter);
+  g_free (input);
+}
+
+void
+gst_cx_field_input_restart (GstCxFieldInput *input, GstClockTime time)
+{
+  g_clear_pointer (&input->tbc, cxav_tbc_free);
+  g_clear_pointer (&input->colour, cxav_colour_lock_free);
+  gst_adapter_clear (input->adapter);
+  input->origin = time;
+  input->n_samples = 0;
+  input->field.first_field = FALSE;
+}
+
+gboolean
+gst_cx_field_input_is_analog (const GstCxFieldInput *input)
+{
+  return input->sampling.rate > 0;
+}
+
+gboolean
+gst_cx_field_input_set_caps (GstCxFieldInput *input, const GstCaps *caps)
+{
+  const CxavStandard *grid_standard = gst_cx_tbc_caps_parse (caps);
+  CxavSampling sampling = { CXAV_SAMPLE_AUTO, 0 };
+
+  if (!grid_standard && !gst_cx_analog_caps_parse (caps, &sampling))
+    return FALSE;
+  if (sampling.format != input->sampling.format || sampling.rate != input->sampling.rate ||
+      grid_standard != input->grid_standard)
+    gst_cx_field_input_drain (input);
+  input->sampling = sampling;
+  input->grid_standard = grid_standard;
+  return TRUE;
+}
+
+static GstCxSettings
+current_settings (const GstCxFieldInput *input)
+{
+  return gst_cx_settings_copy (input->settings, GST_PAD_PARENT (input->pad));
+}
+
+static const CxavStandard *
+fallback_standard (const GstCxFieldInput *input)
+{
+  const CxavStandard *standard = cxav_standard_get (current_settings (input).fallback_norm);
+
+  return standard ? standard : cxav_standard_get (CXAV_NORM_NTSC);
+}
+
+static gboolean
+upstream_is_live (const GstCxFieldInput *input)
+{
+  g_autoptr (GstQuery) query = gst_query_new_latency ();
+  gboolean live = FALSE;
+
+  if (gst_pad_peer_query (input->pad, query))
+    gst_query_parse_latency (query, &live, NULL, NULL);
+  return live;
+}
+
+static void
+start_tbc (GstCxFieldInput *input, GstClockTime time)
+{
+  const CxavStandard *standard;
+  gboolean progressive;
+
+  if (GST_CLOCK_TIME_IS_VALID (time))
+    input->origin = time;
+  input->tbc = cxav_tbc_new (input->sampling.format, input->sampling.rate);
+  if (gst_cx_query_standard (input->pad, &standard, &progressive))
+    cxav_tbc_expect (input->tbc, standard, progressive);
+  else if (upstream_is_live (input))
+    cxav_tbc_expect (input->tbc, fallback_standard (input), FALSE);
+}
+
+static GstClockTime
+sample_clock (const GstCxFieldInput *input)
+{
+  return input->origin +
+         gst_util_uint64_scale_int_round (input->n_samples, GST_SECOND, input->sampling.rate);
+}
+
+static GstFlowReturn
+pull_fields (GstCxFieldInput *input)
+{
+  GstFlowReturn flow = GST_FLOW_OK;
+  const CxavField *field;
+
+  cxav_tbc_set_norm (input->tbc, current_settings (input).norm);
+  while (flow == GST_FLOW_OK && (field = cxav_tbc_pull (input->tbc)))
+    flow = input->func (GST_PAD_PARENT (input->pad), field,
+                        input->origin + llround (field->start * GST_SECOND),
+                        input->origin + llround (field->end * GST_SECOND));
+  return flow;
+}
+
+GstFlowReturn
+gst_cx_field_input_drain (GstCxFieldInput *input)
+{
+  GstFlowReturn flow = GST_FLOW_OK;
+  GstClockTime end = input->origin;
+
+  if (input->tbc) {
+    cxav_tbc_finish (input->tbc, fallback_standard (input));
+    flow = pull_fields (input);
+    end = sample_clock (input);
+  }
+  gst_cx_field_input_restart (input, end);
+  return flow;
+}
+
+static GstClockTime
+grid_field_duration (const GstCxFieldInput *input)
+{
+  const CxavRaster *raster = input->grid_standard->raster;
+
+  return gst_util_uint64_scale_int_round ((guint64) raster->lines * raster->line_pixels, GST_SECOND,
+                                          2 * CXAV_PIXEL_RATE);
+}
+
+static GstFlowReturn
+give_grid_field (GstCxFieldInput *input, GstClockTime duration)
+{
+  GstClockTime start = input->origin;
+
+  input->origin += duration;
+  return input->func (GST_PAD_PARENT (input->pad), &input->field, start, input->origin);
+}
+
+static GstFlowReturn
+give_grid_filler (GstCxFieldInput *input, gboolean first_field, GstClockTime duration)
+{
+  const CxavStandard *forced = cxav_standard_get (current_settings (input).norm);
+  CxavField *field = &input->field;
+
+  field->standard = forced ? forced : input->grid_standard;
+  field->detected = NULL;
+  field->first_field = first_field;
+  field->filler = TRUE;
+  field->n_rows = field->n_missed = 0;
+  return give_grid_field (input, duration);
+}
+
+GstFlowReturn
+gst_cx_field_input_skip (GstCxFieldInput *input, GstClockTime start, GstClockTime end)
+{
+  GstFlowReturn flow = GST_FLOW_OK;
+  guint64 count;
+
+  gst_adapter_clear (input->adapter);
+  if (input->grid_standard) {
+    input->origin = MAX (input->origin, start);
+    while (flow == GST_FLOW_OK && input->origin + grid_field_duration (input) / 2 < end)
+      flow = give_grid_filler (input, !input->field.first_field, grid_field_duration (input));
+    return flow;
+  }
+  if (!gst_cx_field_input_is_analog (input))
+    return GST_FLOW_NOT_NEGOTIATED;
+  if (!input->tbc)
+    start_tbc (input, start);
+  if (end <= sample_clock (input))
+    return GST_FLOW_OK;
+
+  cxav_tbc_finish (input->tbc, NULL);
+  flow = pull_fields (input);
+  count = gst_util_uint64_scale_int_round (end - sample_clock (input), input->sampling.rate,
+                                           GST_SECOND);
+  cxav_tbc_skip (input->tbc, count);
+  input->n_samples += count;
+  return flow == GST_FLOW_OK ? pull_fields (input) : flow;
+}
+
+static GstFlowReturn
+follow_break (GstCxFieldInput *input, GstBuffer *buffer)
+{
+  GstClockTime time = GST_BUFFER_PTS (buffer);
+  GstFlowReturn flow = GST_FLOW_OK;
+
+  if (input->tbc && GST_BUFFER_IS_DISCONT (buffer) && GST_CLOCK_TIME_IS_VALID (time)) {
+    if (time > sample_clock (input) + FLAGGED_BREAK)
+      flow = gst_cx_field_input_skip (input, sample_clock (input), time);
+    else if (time + FLAGGED_BREAK < sample_clock (input))
+      flow = gst_cx_field_input_drain (input);
+  }
+  if (!input->tbc)
+    start_tbc (input, time);
+  return flow;
+}
+
+static GstFlowReturn
+push_samples (GstCxFieldInput *input)
+{
+  const gsize size = cxav_sample_info (input->sampling.format)->size;
+  GstFlowReturn flow = GST_FLOW_OK;
+
+  while (flow == GST_FLOW_OK && gst_adapter_available (input->adapter) >= size) {
+    gsize count = MAX (gst_adapter_available_fast (input->adapter) / size, 1);
+
+    count = cxav_tbc_push (input->tbc, gst_adapter_map (input->adapter, count * size), count);
+    gst_adapter_unmap (input->adapter);
+    gst_adapter_flush (input->adapter, count * size);
+    input->n_samples += count;
+    flow = pull_fields (input);
+  }
+  return flow;
+}
+
+static GstFlowReturn
+push_grid (GstCxFieldInput *input, GstBuffer *buffer)
+{
+  const CxavStandard *standard = input->grid_standard,
+                     *forced = cxav_standard_get (current_settings (input).norm);
+  GstClockTime duration = GST_BUFFER_DURATION_IS_VALID (buffer) ? GST_BUFFER_DURATION (buffer)
+                                                                : grid_field_duration (input);
+  CxavField *field = &input->field;
+  CxavGridLayout layout = { .first_field = !field->first_field };
+  GstFlowReturn flow;
+  GstMapInfo map;
+  gboolean has_picture;
+
+  if (!gst_buffer_map (buffer, &map, GST_MAP_READ))
+    return GST_FLOW_ERROR;
+  if (GST_BUFFER_PTS_IS_VALID (buffer))
+    input->origin = GST_BUFFER_PTS (buffer);
+  if (!input->colour)
+    input->colour = cxav_colour_lock_new (cxav_grid_rate (standard));
+
+  has_picture = gst_cx_tbc_meta_get_layout (buffer, &layout) ||
+                cxav_grid_measure (standard, map.data, &layout);
+  if (has_picture) {
+    cxav_grid_view (standard, map.data, &layout, field);
+    gst_cx_tbc_meta_restore (buffer, field);
+  }
+  if (has_picture && field->n_rows >= LEAST_ROWS &&
+      !GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP)) {
+    cxav_colour_lock_run (input->colour, field, standard->raster, forced ? forced : standard);
+    flow = give_grid_field (input, duration);
+  } else {
+    flow = give_grid_filler (input, layout.first_field, duration);
+  }
+  gst_buffer_unmap (buffer, &map);
+  return flow;
+}
+
+static GstFlowReturn
+push_grids (GstCxFieldInput *input, GstBuffer *buffer)
+{
+  const gsize size = cxav_grid_samples (input->grid_standard) * sizeof (guint16);
+  GstFlowReturn flow = GST_FLOW_OK;
+
+  if (gst_adapter_available (input->adapter) == 0 && gst_buffer_get_size (buffer) == size)
+    return push_grid (input, buffer);
+  /* Bytes from a file: the times and flags of its pieces are not the fields'. */
+  gst_adapter_push (input->adapter, gst_buffer_copy_region (buffer, GST_BUFFER_COPY_MEMORY, 0, -1));
+  while (flow == GST_FLOW_OK && gst_adapter_available (input->adapter) >= size) {
+    g_autoptr (GstBuffer) grid = gst_adapter_take_buffer (input->adapter, size);
+
+    flow = push_grid (input, grid);
+  }
+  return flow;
+}
+
+GstFlowReturn
+gst_cx_field_input_push (GstCxFieldInput *input, GstBuffer *buffer)
+{
+  GstFlowReturn flow;
+
+  if (input->grid_standard)
+    return push_grids (input, buffer);
+  if (!gst_cx_field_input_is_analog (input)) {
+    GST_ELEMENT_ERROR (
+        GST_PAD_PARENT (input->pad), CORE, NEGOTIATION,
+        ("The input's sample format and rate are unknown. Put cxsignalparse before this element."),
+        (NULL));
+    return GST_FLOW_NOT_NEGOTIATED;
+  }
+  flow = follow_break (input, buffer);
+  gst_adapter_push (input->adapter, gst_buffer_ref (buffer));
+  return flow == GST_FLOW_OK ? push_samples (input) : flow;
+}

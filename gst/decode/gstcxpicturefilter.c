@@ -1,0 +1,182 @@
+#include "decode/gstcxpicturefilter.h"
+
+#include "common/gstcxbalance.h"
+#include "gstcx.h"
+
+G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstCxPictureFilter, gst_cx_picture_filter,
+                                  GST_TYPE_CX_FIELD_FILTER,
+                                  G_IMPLEMENT_INTERFACE (GST_TYPE_COLOR_BALANCE,
+                                                         gst_cx_balance_interface_init))
+
+static CxavScan
+scan_of_signal (GstCxPictureFilter *self, const CxavField *field)
+{
+  const CxavStandard *standard;
+  gboolean progressive = field->progressive;
+
+  /* A parser that has looked through the file knows better than the first field does: a VCR's blue
+   * screen is often progressive. */
+  if (self->signal_scan == CXAV_SCAN_AUTO) {
+    gst_cx_query_standard (self->parent.sinkpad, &standard, &progressive);
+    self->signal_scan = progressive ? CXAV_SCAN_PROGRESSIVE : CXAV_SCAN_INTERLACED;
+  }
+  return self->signal_scan;
+}
+
+/* Converters downstream list the caps that they would pass through first, which says nothing about
+ * the signal. So what describes the signal keeps our order, and only the format follows theirs. */
+static GstCaps *
+choose_caps (GstCxOutput *output, const CxavRaster *raster, CxavScan scan)
+{
+  g_autoptr (GstCaps) ours = gst_cx_picture_caps_new (raster, scan);
+  g_autoptr (GstCaps) theirs = gst_cx_output_choose (output, gst_caps_ref (ours));
+
+  return theirs ? gst_caps_fixate (gst_caps_intersect_full (ours, theirs, GST_CAPS_INTERSECT_FIRST))
+                : NULL;
+}
+
+static GstFlowReturn
+negotiate (GstCxPictureFilter *self, const CxavField *field, CxavScan setting)
+{
+  GstCxOutput *output = &self->parent.output;
+  CxavScan scan = setting != CXAV_SCAN_AUTO ? setting : scan_of_signal (self, field);
+  GstCaps *caps;
+
+  self->raster = field->standard->raster;
+  self->scan_setting = setting;
+  caps = choose_caps (output, self->raster, scan);
+  if (!caps && setting == CXAV_SCAN_AUTO)
+    caps =
+        choose_caps (output, self->raster,
+                     scan == CXAV_SCAN_INTERLACED ? CXAV_SCAN_PROGRESSIVE : CXAV_SCAN_INTERLACED);
+  if (caps)
+    gst_video_info_from_caps (&self->info, caps);
+  return gst_cx_output_configure (output, caps, GST_VIDEO_INFO_SIZE (&self->info));
+}
+
+static GstFlowReturn
+open_frame (GstCxPictureFilter *self, const CxavField *field, GstClockTime start)
+{
+  GstCxFieldFilter *filter = &self->parent;
+  GstClockTime stream_time = gst_segment_to_stream_time (&filter->segment, GST_FORMAT_TIME,
+                                                         MAX (start, filter->segment.start));
+  GstFlowReturn flow = GST_FLOW_OK;
+  GstCxSettings settings;
+  GstBuffer *buffer;
+
+  if (GST_CLOCK_TIME_IS_VALID (stream_time))
+    gst_object_sync_values (GST_OBJECT (self), stream_time);
+  settings = gst_cx_settings_copy (&filter->settings, self);
+  if (!self->comb || settings.n_threads != self->n_threads) {
+    g_clear_pointer (&self->comb, cxav_comb_free);
+    self->comb = cxav_comb_new (settings.n_threads);
+    self->n_threads = settings.n_threads;
+  }
+  if (gst_pad_check_reconfigure (filter->output.pad) || !filter->output.pool ||
+      field->standard->raster != self->raster || settings.scan != self->scan_setting)
+    flow = negotiate (self, field, settings.scan);
+  if (flow == GST_FLOW_OK)
+    flow = gst_cx_output_acquire (&filter->output, &buffer);
+  if (flow != GST_FLOW_OK)
+    return flow;
+
+  if (GST_VIDEO_INFO_IS_INTERLACED (&self->info))
+    GST_BUFFER_FLAG_SET (buffer,
+                         GST_VIDEO_BUFFER_FLAG_INTERLACED |
+                             (self->raster->top_field_first ? GST_VIDEO_BUFFER_FLAG_TFF : 0));
+  if (!gst_video_frame_map (&self->video, &self->info, buffer,
+                            GST_MAP_WRITE | GST_VIDEO_FRAME_MAP_FLAG_NO_REF)) {
+    self->video.buffer = NULL;
+    gst_buffer_unref (buffer);
+    GST_ELEMENT_ERROR (self, RESOURCE, WRITE,
+                       ("Could not write to the next element's video memory."), (NULL));
+    return GST_FLOW_ERROR;
+  }
+  self->params = settings.picture;
+  self->start = start;
+  self->n_pictures = 0;
+  return GST_FLOW_OK;
+}
+
+static GstFlowReturn
+close_frame (GstCxFieldFilter *filter, gboolean send)
+{
+  GstCxPictureFilter *self = (GstCxPictureFilter *) filter;
+  GstBuffer *buffer = self->video.buffer;
+  CxavFrame frame;
+
+  if (!buffer)
+    return GST_FLOW_OK;
+  frame = gst_cx_frame_from_video (&self->video);
+  if (self->n_pictures == 0) {
+    cxav_frame_clear (&frame);
+    GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_GAP);
+  } else if (self->n_pictures == 1) {
+    cxav_frame_repeat_field (&frame, self->parity);
+  }
+  gst_video_frame_unmap (&self->video);
+  self->video.buffer = NULL;
+  if (send && gst_cx_field_filter_in_segment (filter, self->start, self->end))
+    return gst_cx_output_push (&filter->output, buffer, self->start, self->end);
+  gst_buffer_unref (buffer);
+  return GST_FLOW_OK;
+}
+
+static GstFlowReturn
+handle_field (GstCxFieldFilter *filter, const CxavField *field, GstClockTime start,
+              GstClockTime end)
+{
+  GstCxPictureFilter *self = (GstCxPictureFilter *) filter;
+  GstFlowReturn flow = GST_FLOW_OK;
+  CxavFrame frame;
+
+  if (field->first_field || field->standard->raster != self->raster)
+    flow = close_frame (filter, TRUE);
+  if (flow == GST_FLOW_OK && !self->video.buffer)
+    flow = open_frame (self, field, start);
+  if (flow != GST_FLOW_OK)
+    return flow;
+
+  frame = gst_cx_frame_from_video (&self->video);
+  self->end = end;
+  if (!field->filler) {
+    /* A frame with one picture shows it twice, from the time of that field. */
+    if (self->n_pictures++ == 0)
+      self->start = start;
+    self->parity = cxav_comb_render (self->comb, field, &self->params, &frame);
+  }
+  return frame.progressive || !field->first_field ? close_frame (filter, TRUE) : GST_FLOW_OK;
+}
+
+static void
+stop (GstCxFieldFilter *filter)
+{
+  GstCxPictureFilter *self = (GstCxPictureFilter *) filter;
+
+  g_clear_pointer (&self->comb, cxav_comb_free);
+  self->signal_scan = CXAV_SCAN_AUTO;
+}
+
+static void
+gst_cx_picture_filter_init (GstCxPictureFilter *self)
+{
+  gst_cx_balance_attach (G_OBJECT (self));
+}
+
+static void
+gst_cx_picture_filter_class_init (GstCxPictureFilterClass *klass)
+{
+  klass->parent_class.delay = 21 * GST_MSECOND; /* the first field waits for the second */
+  klass->parent_class.handle_field = handle_field;
+  klass->parent_class.finish = close_frame;
+  klass->parent_class.stop = stop;
+  gst_cx_field_filter_class_add_setting (klass, GST_CX_PROP_SCAN);
+  gst_cx_field_filter_class_add_setting (klass, GST_CX_PROP_COMB);
+  gst_cx_field_filter_class_add_setting (klass, GST_CX_PROP_HUE);
+  gst_cx_field_filter_class_add_setting (klass, GST_CX_PROP_BRIGHTNESS);
+  gst_cx_field_filter_class_add_setting (klass, GST_CX_PROP_CONTRAST);
+  gst_cx_field_filter_class_add_setting (klass, GST_CX_PROP_SATURATION);
+  gst_cx_add_pad_template (GST_ELEMENT_CLASS (klass), GST_PAD_SRC,
+                           gst_cx_picture_caps_new (NULL, CXAV_SCAN_AUTO));
+  gst_type_mark_as_plugin_api (GST_TYPE_CX_PICTURE_FILTER, 0);
+}

@@ -1,0 +1,115 @@
+#include "decode/gstcxstatus.h"
+
+#include "common/gstcxsettings.h"
+#include "gstcx.h"
+
+/* A cut between cameras costs a field or two, and is no loss of signal. */
+#define LOSS_FIELDS 3
+
+static void
+count_field (GstCxStatus *status, const CxavField *field)
+{
+  status->fields++;
+  if (field->filler) {
+    status->filler_fields++;
+    status->filler_run = MIN (status->filler_run + 1, LOSS_FIELDS);
+    if (status->signal && status->filler_run == LOSS_FIELDS) {
+      status->signal = FALSE;
+      status->signal_losses++;
+    }
+    return;
+  }
+  status->filler_run = 0;
+  status->signal = TRUE;
+  status->detected = field->detected;
+  status->colour = field->carrier.present;
+  status->combable = field->carrier.present && field->carrier.combable;
+  status->progressive = field->progressive;
+  status->missed_syncs += field->n_missed;
+  /* The last row may be the next field's first. */
+  for (int row = 0; row + 1 < field->n_rows; row++)
+    status->timing_steps += field->rows[row].step;
+}
+
+static CxavNorm
+detected_norm (const GstCxStatus *status)
+{
+  return status->detected ? status->detected->norm : CXAV_NORM_AUTO;
+}
+
+void
+gst_cx_status_update (GstCxStatus *status, GstElement *element, const CxavField *field,
+                      GstClockTime time)
+{
+  GstCxStatus before, now;
+
+  GST_OBJECT_LOCK (element);
+  before = *status;
+  count_field (status, field);
+  status->warned_of_norm |= !field->filler && field->detected != field->standard;
+  now = *status;
+  GST_OBJECT_UNLOCK (element);
+
+  if (now.warned_of_norm && !before.warned_of_norm)
+    GST_ELEMENT_WARNING (
+        element, STREAM, FORMAT,
+        ("The signal is %s, but is being decoded as %s, without colour. Set norm to auto.",
+         field->detected->name, field->standard->name),
+        (NULL));
+  if (now.signal == before.signal && now.detected == before.detected)
+    return;
+
+  if (now.detected != before.detected)
+    g_object_notify (G_OBJECT (element), "detected-norm");
+  if (now.signal != before.signal)
+    g_object_notify (G_OBJECT (element), "signal");
+  g_object_notify (G_OBJECT (element), "stats");
+  gst_element_post_message (
+      element,
+      gst_message_new_element (GST_OBJECT (element),
+                               gst_structure_new ("cx-signal", "signal", G_TYPE_BOOLEAN, now.signal,
+                                                  "detected-norm", gst_cx_norm_get_type (),
+                                                  detected_norm (&now), "timestamp", G_TYPE_UINT64,
+                                                  time, NULL)));
+  if (!now.signal)
+    GST_ELEMENT_WARNING (
+        element, STREAM, DECODE,
+        ("Signal lost at %" GST_TIME_FORMAT "; sending filler.", GST_TIME_ARGS (time)), (NULL));
+  else if (!before.signal && now.signal_losses > 0)
+    GST_ELEMENT_INFO (element, STREAM, DECODE,
+                      ("Signal back at %" GST_TIME_FORMAT ".", GST_TIME_ARGS (time)), (NULL));
+}
+
+void
+gst_cx_status_finish (const GstCxStatus *status, GstElement *element)
+{
+  if (!status->detected)
+    GST_ELEMENT_WARNING (
+        element, STREAM, DECODE,
+        ("No video signal was found. Check the input, and the sample format and rate."), (NULL));
+}
+
+void
+gst_cx_status_get (const GstCxStatus *status, GObject *element, guint property, GValue *value)
+{
+  GstCxStatus now;
+
+  GST_OBJECT_LOCK (element);
+  now = *status;
+  GST_OBJECT_UNLOCK (element);
+
+  if (property == GST_CX_PROP_SIGNAL) {
+    g_value_set_boolean (value, now.signal);
+  } else if (property == GST_CX_PROP_DETECTED_NORM) {
+    g_value_set_enum (value, detected_norm (&now));
+  } else {
+    g_value_take_boxed (
+        value,
+        gst_structure_new ("application/x-cx-stats", "fields", G_TYPE_UINT64, now.fields,
+                           "filler-fields", G_TYPE_UINT64, now.filler_fields, "signal-losses",
+                           G_TYPE_UINT64, now.signal_losses, "missed-syncs", G_TYPE_UINT64,
+                           now.missed_syncs, "timing-steps", G_TYPE_UINT64, now.timing_steps,
+                           "colour", G_TYPE_BOOLEAN, now.colour, "combable", G_TYPE_BOOLEAN,
+                           now.combable, "progressive", G_TYPE_BOOLEAN, now.progressive, NULL));
+  }
+}

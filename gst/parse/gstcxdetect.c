@@ -1,0 +1,171 @@
+#include "parse/gstcxdetect.h"
+
+#include "common/gstcxcaps.h"
+#include "gstcx.h"
+
+#include <gst/base/gsttypefindhelper.h>
+
+/* A long blank file is sampled, so that a verdict takes seconds at any size. */
+#define MOST_BLANK_BLOCKS 1000
+#define MEASURING_BLOCKS 40 /* the most that the probe needs, at the highest rate in floats */
+
+struct GstCxDetect {
+  GstPad *pad;
+  CxavProbe *probe;
+  gboolean started;
+};
+
+static CxavSampling
+find_hint (GstPad *sinkpad)
+{
+  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (sinkpad);
+  g_autoptr (GstQuery) query = gst_query_new_uri ();
+  g_autofree char *uri = NULL, *path = NULL;
+  CxavSampling hint;
+
+  if (caps && gst_cx_analog_caps_parse (caps, &hint))
+    return hint;
+  if (gst_pad_peer_query (sinkpad, query))
+    gst_query_parse_uri (query, &uri);
+  path = uri ? g_uri_unescape_string (uri, NULL) : NULL;
+  return cxav_sampling_from_name (path ? path : "");
+}
+
+GstCxDetect *
+gst_cx_detect_new (GstPad *sinkpad, CxavSampling given)
+{
+  GstCxDetect *detect = g_new0 (GstCxDetect, 1);
+
+  detect->pad = sinkpad;
+  detect->probe = cxav_probe_new (given, find_hint (sinkpad));
+  return detect;
+}
+
+void
+gst_cx_detect_free (GstCxDetect *detect)
+{
+  cxav_probe_free (detect->probe);
+  g_free (detect);
+}
+
+static CxavProbeState
+post_failure (GstCxDetect *detect, CxavProbeState state, GError *error)
+{
+  GstElement *element = GST_PAD_PARENT (detect->pad);
+
+  if (!error)
+    return state;
+  if (error->code == CXAV_ERROR_RATE || error->code == CXAV_ERROR_FORMAT)
+    GST_ELEMENT_ERROR (element, STREAM, FORMAT, ("%s", error->message), (NULL));
+  else
+    GST_ELEMENT_ERROR (element, STREAM, WRONG_TYPE, ("%s", error->message), (NULL));
+  g_error_free (error);
+  return CXAV_PROBE_FAILED;
+}
+
+static GError *
+name_other_type (GstCxDetect *detect, const guint8 *data, gsize size)
+{
+  GstTypeFindProbability probability;
+  g_autoptr (GstCaps) caps = NULL;
+  const char *type;
+
+  /* Blank tape can look like a stream of start codes. */
+  if (cxav_bytes_are_quiet (data, size))
+    return NULL;
+  caps = gst_type_find_helper_for_data (GST_OBJECT_PARENT (detect->pad), data, size, &probability);
+  if (!caps || probability < GST_TYPE_FIND_LIKELY)
+    return NULL;
+  type = gst_structure_get_name (gst_caps_get_structure (caps, 0));
+  /* A WAV file's samples follow a short header, and may start with blank tape. */
+  if (g_str_equal (type, "audio/x-wav"))
+    return NULL;
+  if (g_str_equal (type, "audio/x-flac") || g_str_has_suffix (type, "/ogg"))
+    return g_error_new (CXAV_ERROR, CXAV_ERROR_NOT_COMPOSITE,
+                        "This is a compressed file (%s), not raw samples. If it holds a capture, "
+                        "unpack it first, as with flac -d --force-raw-format.",
+                        type);
+  return g_error_new (CXAV_ERROR, CXAV_ERROR_NOT_COMPOSITE,
+                      "This is %s (%s), not a raw capture. Give the file that holds the samples.",
+                      g_str_has_prefix (type, "video/") ? "a video file" : "another kind of file",
+                      type);
+}
+
+CxavProbeState
+gst_cx_detect_feed (GstCxDetect *detect, GstBuffer *block, CxavProbeResult *result)
+{
+  GError *error = NULL;
+  CxavProbeState state;
+  GstMapInfo map;
+
+  if (!gst_buffer_map (block, &map, GST_MAP_READ))
+    return CXAV_PROBE_BLANK;
+  state = cxav_probe_feed (detect->probe, map.data, map.size, result, &error);
+  if (!detect->started && state == CXAV_PROBE_BLANK)
+    error = name_other_type (detect, map.data, map.size);
+  detect->started = TRUE;
+  gst_buffer_unmap (block, &map);
+  return post_failure (detect, state, error);
+}
+
+CxavProbeState
+gst_cx_detect_finish (GstCxDetect *detect, CxavProbeResult *result)
+{
+  GError *error = NULL;
+  CxavProbeState state = cxav_probe_finish (detect->probe, result, &error);
+
+  return post_failure (detect, state, error);
+}
+
+static gboolean
+is_interlaced_at (GstPad *pad, guint64 offset, CxavSampling sampling)
+{
+  CxavProbe *probe = cxav_probe_new (sampling, sampling);
+  CxavProbeState state = CXAV_PROBE_MEASURING;
+  CxavProbeResult result;
+
+  for (int i = 0; i < MEASURING_BLOCKS && state == CXAV_PROBE_MEASURING; i++) {
+    g_autoptr (GstBuffer) block = NULL;
+    GstMapInfo map;
+
+    if (gst_pad_pull_range (pad, offset + (guint64) i * CXAV_PROBE_BLOCK, CXAV_PROBE_BLOCK,
+                            &block) != GST_FLOW_OK ||
+        !gst_buffer_map (block, &map, GST_MAP_READ))
+      break;
+    state = cxav_probe_feed (probe, map.data, map.size, &result, NULL);
+    gst_buffer_unmap (block, &map);
+  }
+  cxav_probe_free (probe);
+  return state == CXAV_PROBE_FOUND && !result.progressive;
+}
+
+GstFlowReturn
+gst_cx_detect_look_ahead (GstCxDetect *detect, CxavProbeResult *result)
+{
+  CxavProbeState state = CXAV_PROBE_BLANK;
+  guint64 offset = 0, stride;
+  gint64 size = 0;
+
+  gst_pad_peer_query_duration (detect->pad, GST_FORMAT_BYTES, &size);
+  size = MAX (size, 0);
+  stride = MAX (GST_ROUND_DOWN_4 (size / MOST_BLANK_BLOCKS), CXAV_PROBE_BLOCK);
+  while (state == CXAV_PROBE_BLANK || state == CXAV_PROBE_MEASURING) {
+    g_autoptr (GstBuffer) block = NULL;
+    GstFlowReturn flow = gst_pad_pull_range (detect->pad, offset, CXAV_PROBE_BLOCK, &block);
+
+    if (flow == GST_FLOW_EOS || (flow == GST_FLOW_OK && gst_buffer_get_size (block) == 0)) {
+      state = gst_cx_detect_finish (detect, result);
+      break;
+    }
+    if (flow != GST_FLOW_OK)
+      return flow;
+    state = gst_cx_detect_feed (detect, block, result);
+    offset += state == CXAV_PROBE_BLANK ? stride : CXAV_PROBE_BLOCK;
+  }
+
+  /* A tape that starts on its VCR's progressive blue screen is still an interlaced tape. */
+  for (int eighth = 1; eighth < 8 && state == CXAV_PROBE_FOUND && result->progressive; eighth++)
+    result->progressive =
+        !is_interlaced_at (detect->pad, GST_ROUND_DOWN_4 (size / 8 * eighth), result->sampling);
+  return state == CXAV_PROBE_FAILED ? GST_FLOW_ERROR : GST_FLOW_OK;
+}

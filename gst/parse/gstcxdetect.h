@@ -1,0 +1,20 @@
+/* Runs the library's probe over a pad's bytes, and posts an error for input that is no capture. */
+#pragma once
+
+#include "probe/probe.h"
+
+#include <gst/gst.h>
+
+typedef struct GstCxDetect GstCxDetect;
+
+/* Takes its hint from upstream's caps or URI. */
+GstCxDetect *gst_cx_detect_new (GstPad *sinkpad, CxavSampling given);
+void gst_cx_detect_free (GstCxDetect *detect);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstCxDetect, gst_cx_detect_free)
+
+/* As cxav_probe_feed() and cxav_probe_finish(). A failure has been posted. */
+CxavProbeState gst_cx_detect_feed (GstCxDetect *detect, GstBuffer *block, CxavProbeResult *result);
+CxavProbeState gst_cx_detect_finish (GstCxDetect *detect, CxavProbeResult *result);
+
+/* Looks through a pad in pull mode. `result` is left alone if the capture is blank throughout. */
+GstFlowReturn gst_cx_detect_look_ahead (GstCxDetect *detect, CxavProbeResult *result);

@@ -1,0 +1,25 @@
+#include "common/gstcxtbcmeta.h"
+#include "gstcx.h"
+
+#define PACKAGE "gst-cx"
+
+GST_DEBUG_CATEGORY (gst_cx_debug);
+
+static gboolean
+plugin_init (GstPlugin *plugin)
+{
+  gboolean registered = FALSE;
+
+  GST_DEBUG_CATEGORY_INIT (gst_cx_debug, "cx", 0, "Analog video");
+  gst_cx_tbc_meta_register ();
+  registered |= GST_ELEMENT_REGISTER (cxsignalparse, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxtbc, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxcomb, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxdecode, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxencode, plugin);
+  return registered;
+}
+
+GST_PLUGIN_DEFINE (GST_VERSION_MAJOR, GST_VERSION_MINOR, cx,
+                   "Analog video: composite decoding and encoding", plugin_init, CXAV_VERSION,
+                   "LGPL", PACKAGE, "Unknown package origin")

@@ -1,0 +1,187 @@
+#include "colour/burst.h"
+
+#include "dsp/series.h"
+
+#include <math.h>
+
+/* Macrovision turns the burst round on up to four lines in a row; a longer run is real. */
+#define LONGEST_STRIPE 5
+
+/* The middle of the tone window, as a fraction of the line. */
+static double
+burst_place (const CxavPorches *porches, int index)
+{
+  return (CXAV_PORCH_START + index + (CXAV_TONE_PIXELS - 1) / 2.0) / porches->line_pixels;
+}
+
+static double
+nominal_row_cycles (const CxavBurstFit *fit, const CxavRow *row)
+{
+  return fit->steady ? cxav_standard_subcarrier_hz (fit->standard) * row->duration
+                     : cxav_standard_line_cycles (fit->standard);
+}
+
+static float
+row_v_sign (const CxavBurstFit *fit, int row)
+{
+  return fit->standard->colour == CXAV_COLOUR_PAL && row % 2 ? -fit->v_sign : fit->v_sign;
+}
+
+static void
+fit_source (CxavBurstFit *fit, const CxavPorches *porches, const CxavField *field)
+{
+  const double place = burst_place (porches, fit->index),
+               hz = cxav_standard_subcarrier_hz (fit->standard);
+  const float count = (float) MAX (field->n_rows - 1 - CXAV_FIRST_BURST_ROW, 1);
+  float complex sums[2] = { 0, 0 }, agreement;
+  float power = 1e-20f;
+
+  cxav_porches_tone (porches, fit->index, nominal_row_cycles (fit, &field->rows[field->n_rows / 2]),
+                     fit->bursts);
+  for (int i = 0; i < field->n_rows; i++) {
+    const CxavRow *row = &field->rows[i];
+
+    fit->cycles[i] = fit->steady ? hz * (row->time + place * row->duration)
+                                 : i * cxav_standard_line_cycles (fit->standard);
+  }
+  for (int i = CXAV_FIRST_BURST_ROW; i + 1 < field->n_rows; i++) {
+    float complex change = fit->bursts[i + 1] * conjf (fit->bursts[i]);
+
+    sums[i % 2] += fit->steady ? change * cxav_turn (fit->cycles[i] - fit->cycles[i + 1]) : change;
+    power += cxav_power (fit->bursts[i]);
+  }
+
+  /* PAL's burst swings by a quarter cycle, one way after a +V row and back after the next. */
+  agreement =
+      fit->standard->colour == CXAV_COLOUR_PAL ? -I * (sums[0] - sums[1]) : sums[0] + sums[1];
+  if (!fit->steady)
+    agreement *= cxav_turn (-cxav_standard_line_cycles (fit->standard));
+  fit->v_sign = fit->standard->colour == CXAV_COLOUR_PAL && crealf (agreement) < 0 ? -1 : 1;
+  agreement *= fit->v_sign;
+  fit->score = (cabsf (agreement) + crealf (agreement)) / 2 / count;
+  fit->coherence = cabsf (agreement) / power;
+  fit->drift = cargf (agreement) / (float) (2 * G_PI);
+}
+
+void
+cxav_burst_fit (CxavBurstFit *fit, const CxavPorches *porches, int index, const CxavField *field,
+                const CxavStandard *standard)
+{
+  CxavBurstFit steady;
+
+  fit->standard = steady.standard = standard;
+  fit->index = steady.index = index;
+  fit->steady = FALSE;
+  steady.steady = TRUE;
+  fit_source (fit, porches, field);
+  fit_source (&steady, porches, field);
+  if (steady.score > fit->score)
+    *fit = steady;
+}
+
+static double
+wrap (double cycles)
+{
+  return cycles - floor (cycles + 0.5);
+}
+
+/* The carrier's phase at each burst, less the nominal carrier and its drift, without wraps. */
+static void
+unwrap_phases (const CxavBurstFit *fit, const CxavField *field, const float *sizes,
+               float usual_size, double noise, CxavSeries *series)
+{
+  const double burst_angle = fit->standard->colour == CXAV_COLOUR_PAL ? 0.375 : 0.5;
+  const double follow = CLAMP (0.012 / (noise + 1e-9), 0.25, 1);
+  double reference = 0;
+  int strays = LONGEST_STRIPE, first_sound = -1;
+
+  series->count = field->n_rows;
+  for (int i = 0; i < field->n_rows; i++) {
+    gboolean has_burst =
+        i >= CXAV_FIRST_BURST_ROW && sizes[i] > 0.4f * usual_size && sizes[i] < 2 * usual_size;
+    double change = wrap (cargf (fit->bursts[i]) / (2 * G_PI) - row_v_sign (fit, i) * burst_angle -
+                          fit->cycles[i] - i * (double) fit->drift - reference);
+
+    series->restart[i] = field->rows[i].step;
+    if (series->restart[i])
+      strays = LONGEST_STRIPE;
+    series->value[i] = reference;
+    series->weight[i] = 0;
+    if (!has_burst || (fabs (change) > 0.3 && strays++ < LONGEST_STRIPE))
+      continue;
+
+    series->value[i] += change;
+    series->weight[i] = 1;
+    series->restart[i] |= fabs (change) > 0.3 && first_sound >= 0;
+    reference += strays >= LONGEST_STRIPE ? change : follow * change;
+    strays = 0;
+    if (first_sound < 0)
+      first_sound = i;
+  }
+  for (int i = 0; i < first_sound; i++)
+    series->value[i] = series->value[first_sound];
+}
+
+/* Luma that repeats from row to row can be cancelled if the carrier turns by the same amount
+ * between all rows, and by something like half a cycle. */
+static void
+choose_comb (const CxavField *field, gboolean was_combable, CxavCarrier *carrier)
+{
+  float complex turns[2] = { 0, 0 }, turn;
+  int count = 0;
+
+  for (int i = CXAV_FIRST_BURST_ROW; i + 2 < field->n_rows; i += 2, count++) {
+    float complex one_row = cxav_turn (carrier->rows[i].cycles);
+
+    turns[0] += one_row;
+    turns[1] += one_row * cxav_turn (carrier->rows[i + 1].cycles);
+  }
+  carrier->comb_distance =
+      field->standard->colour == CXAV_COLOUR_PAL || (crealf (turns[0]) > -0.3f * (float) count &&
+                                                     crealf (turns[1]) < -0.3f * (float) count)
+          ? 2
+          : 1;
+  turn = turns[carrier->comb_distance - 1] / (float) MAX (count, 1);
+  carrier->combable = cabsf (turn) > (was_combable ? 0.88f : 0.93f) && crealf (turn) < -0.3f;
+  carrier->comb_skew = carrier->combable ? cimagf (turn) / (cabsf (turn) - crealf (turn)) / 2 : 0;
+}
+
+void
+cxav_burst_lock (const CxavBurstFit *fit, const CxavPorches *porches, gboolean was_combable,
+                 CxavField *field)
+{
+  const double place = burst_place (porches, fit->index);
+  const int n_rows = field->n_rows, n_bursts = MAX (n_rows - CXAV_FIRST_BURST_ROW, 0);
+  CxavCarrier *carrier = &field->carrier;
+  float sizes[CXAV_MAX_FIELD_ROWS], sorted[CXAV_MAX_FIELD_ROWS], usual_size;
+  double phases[CXAV_MAX_SERIES], noise, slope = 0, amplitude = 0, bursts = 1e-9, cycles = 0;
+  CxavSeries series;
+
+  for (int i = 0; i < n_rows; i++)
+    sorted[i] = sizes[i] = sqrtf (cxav_power (fit->bursts[i]));
+  usual_size = cxav_quantile (sorted + CXAV_FIRST_BURST_ROW, n_bursts, 0.8);
+  /* Noise moves a burst's phase as much as its size, and only noise moves its size. */
+  noise =
+      cxav_noise_level (sizes + CXAV_FIRST_BURST_ROW, n_bursts) / (usual_size + 1e-9) / (2 * G_PI);
+  unwrap_phases (fit, field, sizes, usual_size, noise, &series);
+  cxav_series_smooth (&series, noise, phases);
+
+  for (int i = 0; i < n_rows; i++) {
+    CxavRowCarrier *row = &carrier->rows[i];
+    double error = 2 * G_PI * (series.value[i] - phases[i]);
+
+    if (i + 1 < n_rows && !series.restart[i + 1])
+      slope = CLAMP (phases[i + 1] - phases[i], -0.5, 0.5);
+    row->cycles = nominal_row_cycles (fit, &field->rows[i]) + fit->drift + slope;
+    row->phase = fit->cycles[i] + i * (double) fit->drift + phases[i] - place * row->cycles;
+    row->v_sign = row_v_sign (fit, i);
+    row->present = TRUE;
+    amplitude += series.weight[i] * sizes[i] * fmax (1 - error * error / 2, 0.5);
+    bursts += series.weight[i];
+    cycles += row->cycles;
+  }
+  carrier->present = TRUE;
+  carrier->amplitude = (float) (amplitude / bursts) / field->gain;
+  carrier->line_cycles = cycles / n_rows;
+  choose_comb (field, was_combable, carrier);
+}

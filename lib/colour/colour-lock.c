@@ -1,0 +1,121 @@
+#include "colour/colour-lock.h"
+
+#include "colour/burst.h"
+#include "colour/secam.h"
+#include "dsp/filter.h"
+#include "tbc/gain-control.h"
+
+/* Colour comes on above this much of the standard's burst, and goes off below 0.7 of that. */
+#define KILL_LEVEL 0.12f
+#define KILL_HYSTERESIS 0.7f
+
+struct CxavColourLock {
+  CxavPolyphase filter;
+  CxavPorches porches;
+  int index;   /* of the burst's window */
+  float power; /* in that window */
+  CxavBurstFit fit, trial;
+
+  /* From the fields before. */
+  const CxavStandard *detected;
+  gboolean had_colour, was_combable;
+  float amplitude;
+};
+
+CxavColourLock *
+cxav_colour_lock_new (double rate)
+{
+  CxavColourLock *lock = g_new0 (CxavColourLock, 1);
+
+  cxav_polyphase_init_for_rates (&lock->filter, rate, CXAV_PIXEL_RATE);
+  return lock;
+}
+
+void
+cxav_colour_lock_free (CxavColourLock *lock)
+{
+  cxav_polyphase_clear (&lock->filter);
+  g_free (lock);
+}
+
+static gboolean
+is_burst (const CxavColourLock *lock, const CxavBurstFit *fit)
+{
+  float margin = lock->had_colour && fit->standard == lock->detected ? KILL_HYSTERESIS : 1;
+  float least = margin * KILL_LEVEL * (float) fit->standard->burst_amplitude;
+
+  return fit->score > least * least && fit->coherence > margin * 0.3f &&
+         fit->score > margin * 0.05f * lock->power;
+}
+
+/* The standard that explains the porches best; NULL if none does. Leaves its burst in lock->fit,
+ * or for SECAM its carrier in the field. */
+static const CxavStandard *
+identify (CxavColourLock *lock, CxavField *field, const CxavRaster *raster)
+{
+  const CxavStandard *incumbent = lock->detected;
+  float best = 0;
+
+  if (incumbent->colour != CXAV_COLOUR_SECAM) {
+    cxav_burst_fit (&lock->fit, &lock->porches, lock->index, field, incumbent);
+    if (lock->fit.score > 0.6f * lock->power)
+      return is_burst (lock, &lock->fit) ? incumbent : NULL;
+    best = lock->fit.score * (lock->had_colour ? 1.5f : 1);
+  }
+  if (raster == cxav_standard_get (CXAV_NORM_SECAM)->raster &&
+      cxav_secam_lock (&lock->porches, field))
+    return cxav_standard_get (CXAV_NORM_SECAM);
+
+  for (int norm = CXAV_NORM_AUTO + 1; norm < CXAV_N_NORMS; norm++) {
+    const CxavStandard *standard = cxav_standard_get (norm);
+
+    if (standard == incumbent || standard->raster != raster || !standard->detectable ||
+        standard->colour == CXAV_COLOUR_SECAM)
+      continue;
+    cxav_burst_fit (&lock->trial, &lock->porches, lock->index, field, standard);
+    if (lock->trial.score >= best) {
+      best = lock->trial.score;
+      lock->fit = lock->trial;
+    }
+  }
+  return is_burst (lock, &lock->fit) ? lock->fit.standard : NULL;
+}
+
+static gboolean
+differ_only_in_levels (const CxavStandard *a, const CxavStandard *b)
+{
+  return a->raster == b->raster && a->colour == b->colour && a->cycles_n == b->cycles_n;
+}
+
+void
+cxav_colour_lock_run (CxavColourLock *lock, CxavField *field, const CxavRaster *raster,
+                      const CxavStandard *forced)
+{
+  CxavCarrier *carrier = &field->carrier;
+  const CxavStandard *found;
+
+  if (!lock->detected || lock->detected->raster != raster) {
+    lock->detected = cxav_standard_get (raster->usual_norm);
+    lock->had_colour = FALSE;
+  }
+  cxav_porches_read (&lock->porches, field, raster, &lock->filter);
+  lock->index = cxav_porches_find_burst (&lock->porches);
+  lock->power = cxav_porches_power (&lock->porches, lock->index);
+
+  found = identify (lock, field, raster);
+  lock->detected = found ? found : lock->detected;
+  field->standard = forced ? forced : lock->detected;
+  field->detected = lock->detected;
+  if (differ_only_in_levels (field->standard, lock->detected) ||
+      (!found && field->standard->raster == raster))
+    field->detected = field->standard;
+
+  /* A burst of another standard would give false colours. */
+  carrier->present = found && field->detected == field->standard;
+  if (carrier->present && found->colour != CXAV_COLOUR_SECAM)
+    cxav_burst_lock (&lock->fit, &lock->porches, lock->was_combable, field);
+  lock->had_colour = found != NULL;
+  lock->was_combable = carrier->present && carrier->combable;
+  if (carrier->present)
+    carrier->amplitude = lock->amplitude = cxav_settle_level (lock->amplitude, carrier->amplitude);
+}

@@ -1,0 +1,39 @@
+/* The back porch of every row, on the 13.5 MHz grid, and the tones in it. */
+#pragma once
+
+#include "tbc/field.h"
+
+#include <complex.h>
+
+#define CXAV_PORCH_START 68 /* pixels after 0H */
+#define CXAV_PORCH_PIXELS 56
+#define CXAV_TONE_PIXELS 24 /* fits inside the shortest burst */
+#define CXAV_FIRST_BURST_ROW 11
+
+typedef struct {
+  int n_rows;
+  int line_pixels;
+  float pixels[CXAV_MAX_FIELD_ROWS][CXAV_PORCH_PIXELS];
+} CxavPorches;
+
+void cxav_porches_read (CxavPorches *porches, const CxavField *field, const CxavRaster *raster,
+                        const CxavPolyphase *filter);
+
+/* The index at which a tone window lies in the middle of the burst; tapes shift it. */
+int cxav_porches_find_burst (const CxavPorches *porches);
+
+/* The mean square amplitude of whatever swings in the window that starts at `index`. */
+float cxav_porches_power (const CxavPorches *porches, int index);
+
+/* Each row's amplitude and phase, at the window's centre, of a tone of `line_cycles` a line. */
+void cxav_porches_tone (const CxavPorches *porches, int index, double line_cycles,
+                        float complex *tones);
+
+static inline float
+cxav_power (float complex z)
+{
+  return crealf (z) * crealf (z) + cimagf (z) * cimagf (z);
+}
+
+/* A unit phasor. */
+float complex cxav_turn (double cycles);

@@ -1,0 +1,11 @@
+/* SECAM: recognising its carrier, and demodulating its FM. */
+#pragma once
+
+#include "colour/porch.h"
+
+/* If the porches alternate between the two rest frequencies, sets the field's carrier: `cycles`
+ * is the centre of the bell, and `v_sign` tells Dr rows from Db rows. */
+gboolean cxav_secam_lock (const CxavPorches *porches, CxavField *field);
+
+/* Turns a row's chroma band into its colour difference: V on a Dr row, U on a Db row. */
+void cxav_secam_demodulate (float *dst, CxavChromaRow band, gboolean dr);

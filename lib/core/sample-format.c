@@ -1,0 +1,29 @@
+#include "core/sample-format.h"
+
+/* The kernels read and write samples in the machine's own order. */
+G_STATIC_ASSERT (G_BYTE_ORDER == G_LITTLE_ENDIAN);
+
+static const CxavSampleInfo formats[CXAV_N_SAMPLE_FORMATS] = {
+  [CXAV_SAMPLE_AUTO] = { "auto", 1, 0, 0 },
+  [CXAV_SAMPLE_U8] = { "u8", 1, 0, G_MAXUINT8 },
+  [CXAV_SAMPLE_S8] = { "s8", 1, G_MININT8, G_MAXINT8 },
+  [CXAV_SAMPLE_U16] = { "u16le", 2, 0, G_MAXUINT16 },
+  [CXAV_SAMPLE_S16] = { "s16le", 2, G_MININT16, G_MAXINT16 },
+  [CXAV_SAMPLE_F32] = { "f32le", 4, -CXAV_FLOAT_SAMPLE_LIMIT, CXAV_FLOAT_SAMPLE_LIMIT },
+};
+
+const CxavSampleInfo *
+cxav_sample_info (CxavSampleFormat format)
+{
+  return &formats[format];
+}
+
+CxavSampleFormat
+cxav_sample_format_from_name (const char *name)
+{
+  for (int format = CXAV_SAMPLE_U8; format < CXAV_N_SAMPLE_FORMATS; format++) {
+    if (g_strcmp0 (name, formats[format].name) == 0)
+      return format;
+  }
+  return CXAV_SAMPLE_AUTO;
+}

@@ -1,0 +1,31 @@
+/* The ways a waveform's samples are stored, and the rates we take. */
+#pragma once
+
+#include "core/base.h"
+
+#define CXAV_MIN_RATE 13500000
+#define CXAV_MAX_RATE 125000000
+
+/* The values are those of the `format` property: append only. */
+typedef enum {
+  CXAV_SAMPLE_AUTO,
+  CXAV_SAMPLE_U8,
+  CXAV_SAMPLE_S8,
+  CXAV_SAMPLE_U16,
+  CXAV_SAMPLE_S16,
+  CXAV_SAMPLE_F32,
+  CXAV_N_SAMPLE_FORMATS
+} CxavSampleFormat;
+
+typedef struct {
+  const char *name;
+  int size;       /* bytes */
+  float min, max; /* for floats, the bounds to which we hold values; NaN reads as 0 */
+} CxavSampleInfo;
+
+#define CXAV_FLOAT_SAMPLE_LIMIT 1e12f
+
+CXAV_PRIVATE const CxavSampleInfo *cxav_sample_info (CxavSampleFormat format);
+
+/* CXAV_SAMPLE_AUTO for an unknown name. */
+CXAV_PRIVATE CxavSampleFormat cxav_sample_format_from_name (const char *name);

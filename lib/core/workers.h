@@ -1,0 +1,17 @@
+/* Runs the slices of one job side by side, without allocating. */
+#pragma once
+
+#include "core/base.h"
+
+#define CXAV_MAX_THREADS 16 /* beyond this, the slices of a field are mostly overlap */
+
+typedef struct CxavWorkers CxavWorkers;
+typedef void (*CxavSliceFunc) (gpointer job, int slice, int n_slices);
+
+/* 0 asks for one thread a core. The caller's thread is one of them. */
+CxavWorkers *cxav_workers_new (guint n_threads);
+void cxav_workers_free (CxavWorkers *workers);
+int cxav_workers_count (const CxavWorkers *workers);
+
+/* Returns when every slice is done. */
+void cxav_workers_run (CxavWorkers *workers, CxavSliceFunc func, gpointer job);

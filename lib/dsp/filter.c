@@ -1,0 +1,118 @@
+#include "dsp/filter.h"
+
+#include <math.h>
+
+#define FIXED_ONE 4294967296.0 /* positions are 32.32 */
+
+static double
+bessel_i0 (double x)
+{
+  double sum = 1, term = 1;
+
+  for (int k = 1; term > 1e-10 * sum; k++) {
+    term *= x * x / (4.0 * k * k);
+    sum += term;
+  }
+  return sum;
+}
+
+static double
+windowed_sinc (double t, double half_width, double cutoff, double beta)
+{
+  double x = 2 * G_PI * cutoff * t, edge = t / half_width;
+
+  return (x == 0 ? 1 : sin (x) / x) * bessel_i0 (beta * sqrt (fmax (1 - edge * edge, 0)));
+}
+
+void
+cxav_design_lowpass (float *taps, int reach, double cutoff, double beta)
+{
+  double sum = 0;
+
+  for (int k = -reach; k <= reach; k++)
+    sum += windowed_sinc (k, reach, cutoff, beta);
+  for (int k = 0; k <= reach; k++)
+    taps[k] = (float) (windowed_sinc (k, reach, cutoff, beta) / sum);
+}
+
+void
+cxav_design_bandpass (CxavBandpass *filter, const float *lowpass, double centre)
+{
+  const int reach = 2 * CXAV_FILTER_REACH;
+  double flat_gain = 0;
+
+  for (int k = -reach; k <= reach; k++)
+    flat_gain += lowpass[ABS (k)] * cos (2 * G_PI * centre * k);
+  for (int k = 0; k <= reach; k++) {
+    filter->re[k] = (float) (2 * lowpass[k] * (cos (2 * G_PI * centre * k) - flat_gain));
+    filter->im[k] = (float) (-2 * lowpass[k] * sin (2 * G_PI * centre * k));
+  }
+}
+
+static void
+design_phase (gint16 *row, int taps, double fraction, double cutoff, double beta)
+{
+  double exact[CXAV_MAX_RESAMPLE_TAPS], sum = 0, so_far = 0;
+  long given = 0;
+
+  for (int k = 0; k < taps; k++) {
+    exact[k] = windowed_sinc (k + 1 - taps / 2.0 - fraction, taps / 2.0, cutoff, beta);
+    sum += exact[k];
+  }
+  /* Rounding the running total makes every phase pass a flat field exactly. */
+  for (int k = 0; k < taps; k++) {
+    so_far += exact[k] / sum * CXAV_RESAMPLE_UNITY;
+    row[k] = (gint16) (lround (so_far) - given);
+    given += row[k];
+  }
+}
+
+void
+cxav_polyphase_init (CxavPolyphase *filter, int taps, double cutoff, double beta)
+{
+  /* Longer filters serve higher rates, where a sample is shorter and needs fewer phases. */
+  int phase_bits = taps == 16 ? 9 : 8, phases = 1 << phase_bits;
+  gint16 *table = g_aligned_alloc ((gsize) phases * taps, sizeof *table, 64);
+
+  g_assert (taps % 16 == 0 && taps <= CXAV_MAX_RESAMPLE_TAPS);
+  for (int phase = 0; phase < phases; phase++)
+    design_phase (table + (gsize) phase * taps, taps, (double) phase / phases, cutoff, beta);
+  *filter = (CxavPolyphase){ table, taps, phase_bits };
+}
+
+void
+cxav_polyphase_init_for_rates (CxavPolyphase *filter, double in_hz, double out_hz)
+{
+  /* The cut-off lies a little above half the output rate: what folds back lands above the video
+   * band, and 16 taps at 28.6 MS/s stay flat to 5 MHz. */
+  cxav_polyphase_init (filter, 16 * (int) ceil (in_hz / out_hz / 2.2),
+                       fmin (0.5, 0.54 * out_hz / in_hz), 5);
+}
+
+void
+cxav_polyphase_clear (CxavPolyphase *filter)
+{
+  g_aligned_free ((gpointer) filter->table);
+  filter->table = NULL;
+}
+
+void
+cxav_interpolate (const CxavPolyphase *filter, float *dst, int count, const gint16 *src,
+                  double position, double step, float gain)
+{
+  double whole = floor (position);
+  guint64 half_phase = G_GUINT64_CONSTANT (1) << (31 - filter->phase_bits);
+
+  cxav_kernels ()->resample (dst, src + (gssize) whole - filter->taps / 2 + 1, count,
+                             (guint64) ((position - whole) * FIXED_ONE) + half_phase,
+                             (guint64) (step * FIXED_ONE), filter, gain / CXAV_RESAMPLE_UNITY);
+}
+
+CxavShelf
+cxav_shelf_new (double zero, double pole)
+{
+  double z = 1 / (G_PI * zero), p = 1 / (G_PI * pole); /* bilinear transform */
+
+  return (CxavShelf){ (float) ((1 + z) / (1 + p)), (float) ((1 - z) / (1 + p)),
+                      (float) ((1 - p) / (1 + p)), 0 };
+}

@@ -1,0 +1,41 @@
+/* Filter design. Frequencies are in cycles per sample. */
+#pragma once
+
+#include "dsp/kernels.h"
+
+#define CXAV_MAX_RESAMPLE_TAPS 80
+
+/* Half of a Kaiser-windowed low-pass with unity gain: taps[0..reach], from the centre outward. */
+void cxav_design_lowpass (float *taps, int reach, double cutoff, double beta);
+
+/* Picks out the band that `lowpass` would pass around `centre`, and nothing of a flat field. */
+void cxav_design_bandpass (CxavBandpass *filter, const float *lowpass, double centre);
+
+/* Interpolates at any position. Free with cxav_polyphase_clear(). */
+CXAV_PRIVATE void cxav_polyphase_init (CxavPolyphase *filter, int taps, double cutoff, double beta);
+
+/* The same, with the length and cut-off that carry video from one rate to another. */
+CXAV_PRIVATE void cxav_polyphase_init_for_rates (CxavPolyphase *filter, double in_hz,
+                                                 double out_hz);
+CXAV_PRIVATE void cxav_polyphase_clear (CxavPolyphase *filter);
+
+/* dst[i] = gain * src at (position + i * step). Reads up to taps / 2 + 1 samples around each. */
+CXAV_PRIVATE void cxav_interpolate (const CxavPolyphase *filter, float *dst, int count,
+                                    const gint16 *src, double position, double step, float gain);
+
+/* A first-order shelf, (1 + jf / zero) / (1 + jf / pole), with its state. */
+typedef struct {
+  float b0, b1, a1;
+  float state;
+} CxavShelf;
+
+CxavShelf cxav_shelf_new (double zero, double pole);
+
+static inline float
+cxav_shelf_step (CxavShelf *shelf, float in)
+{
+  float out = shelf->b0 * in + shelf->state;
+
+  shelf->state = (shelf->b1 - shelf->a1 * shelf->b0) * in - shelf->a1 * shelf->state;
+  return out;
+}

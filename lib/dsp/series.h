@@ -1,0 +1,22 @@
+/* Statistics on a measurement that is made once a line. */
+#pragma once
+
+#include "core/base.h"
+
+#define CXAV_MAX_SERIES 328
+
+typedef struct {
+  int count;
+  double value[CXAV_MAX_SERIES];
+  float weight[CXAV_MAX_SERIES];     /* 1 for a sound measurement, 0 where the value is a guess */
+  gboolean restart[CXAV_MAX_SERIES]; /* the value does not follow from the one before */
+} CxavSeries;
+
+/* Smooths by as much as measurement noise of rms `noise` calls for, and bridges the guesses. */
+CXAV_PRIVATE void cxav_series_smooth (const CxavSeries *series, double noise, double *smoothed);
+
+/* Reorders `values`. 0 if there are none. */
+CXAV_PRIVATE float cxav_quantile (float *values, int count, double fraction);
+
+/* The rms of the white noise on slowly changing values, ignoring outliers. */
+CXAV_PRIVATE float cxav_noise_level (const float *values, int count);

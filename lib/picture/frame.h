@@ -1,0 +1,45 @@
+/* Output frames, 720 pixels wide, in the caller's memory. */
+#pragma once
+
+#include "core/standard.h"
+
+typedef enum {
+  CXAV_PIXEL_I422_10,
+  CXAV_PIXEL_V210,
+  CXAV_PIXEL_UYVY,
+  CXAV_PIXEL_YUY2,
+  CXAV_PIXEL_Y42B,
+  CXAV_PIXEL_I420,
+} CxavPixelFormat;
+
+typedef struct {
+  CxavPixelFormat format;
+  int height;
+  gboolean progressive; /* it shows one field, with each line twice */
+  guint8 *planes[3];
+  gssize strides[3];
+} CxavFrame;
+
+/* One row of ten-bit 4:2:2 codes. */
+typedef struct {
+  guint16 *y, *cb, *cr;
+} CxavCodeRow;
+
+typedef struct {
+  guint16 y[CXAV_PICTURE_WIDTH], cb[CXAV_PICTURE_WIDTH / 2], cr[CXAV_PICTURE_WIDTH / 2];
+} CxavCodeStore;
+
+/* Where to write a row: in the frame itself if its format allows, else in `store`. */
+CxavCodeRow cxav_frame_begin_row (const CxavFrame *frame, int row, CxavCodeStore *store);
+
+/* For I420, one thread must finish rows 4n and 4n + 2, or 4n + 1 and 4n + 3, in that order. */
+void cxav_frame_finish_row (const CxavFrame *frame, int row, CxavCodeRow codes);
+
+/* A row of an I422_10 or Y42B frame, in the frame itself or in `store`. */
+CxavCodeRow cxav_frame_read_row (const CxavFrame *frame, int row, CxavCodeStore *store);
+
+void cxav_frame_clear_row (const CxavFrame *frame, int row);
+CXAV_PRIVATE void cxav_frame_clear (const CxavFrame *frame);
+
+/* Fills the other field's rows from those of the field that starts at row `parity`. */
+CXAV_PRIVATE void cxav_frame_repeat_field (const CxavFrame *frame, int parity);

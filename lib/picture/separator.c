@@ -1,0 +1,337 @@
+#include "picture/separator.h"
+
+#include "colour/secam.h"
+#include "dsp/filter.h"
+
+#include <string.h>
+
+#define RING_ROWS 16
+#define NO_ROW G_MININT
+
+#define WIDE_CHROMA_HZ 1.75e6 /* at -6 dB */
+#define NARROW_CHROMA_HZ 0.75e6
+/* NTSC's comb reaches further before it fails, and leaves more luma near the carrier when it does.
+ */
+#define NARROW_ADJACENT_COMB_HZ 0.5e6
+
+/* The adaptive comb's constants minimise its error on photographs and on hard-edged graphics.
+ * Powers are those of a signal whose white is 1. */
+#define CHROMA_MISMATCH_WEIGHT 0.3f
+#define LEAST_MISMATCH 1e-5f
+#define TRUST_IN_OWN_ROW 130.f
+#define DOUBT_WEIGHT 1.3f
+#define LEAST_COLOUR_EDGE 2.2e-4f
+
+typedef struct {
+  _Alignas(32) float padded[CXAV_ROW_WIDTH + 2 * CXAV_ROW_PAD];
+} Plane;
+
+typedef struct {
+  /* Which row each stage's planes hold. */
+  int demodulated, matched, combed;
+  CxavDemodRow composite;
+  Plane even, odd, carrier_re, carrier_im, band_u, band_v, magnitude, low_luma;
+  Plane trust; /* in the likeness of the row one comb distance above */
+  Plane u, v, lean;
+} Slot;
+
+struct CxavSeparator {
+  const CxavSeparation *separation;
+  const CxavKernels *kernels;
+  guint mask; /* only as many slots are used as the comb needs */
+  Slot slots[RING_ROWS];
+  Plane scratch_u, scratch_v, doubt, zeros, halves;
+  CxavRowSamples loaded;
+};
+
+static inline float *
+row_of (Plane *plane)
+{
+  return plane->padded + CXAV_ROW_PAD;
+}
+
+static inline CxavChromaRow
+chroma_of (Plane *u, Plane *v)
+{
+  return (CxavChromaRow){ row_of (u), row_of (v) };
+}
+
+void
+cxav_separation_prepare (CxavSeparation *separation, const CxavField *field,
+                         const CxavPolyphase *resampler, CxavCombMode mode)
+{
+  const CxavCarrier *carrier = &field->carrier;
+  float wide[2 * CXAV_FILTER_REACH + 1];
+  double narrow_hz;
+
+  separation->field = field;
+  separation->resampler = resampler;
+  separation->mode = mode;
+  if (!carrier->present)
+    return;
+  if (mode == CXAV_COMB_AUTO && !carrier->combable)
+    separation->mode = CXAV_COMB_NOTCH;
+  narrow_hz = separation->mode == CXAV_COMB_AUTO && carrier->comb_distance == 1
+                  ? NARROW_ADJACENT_COMB_HZ
+                  : NARROW_CHROMA_HZ;
+  cxav_design_lowpass (wide, 2 * CXAV_FILTER_REACH, WIDE_CHROMA_HZ / CXAV_PIXEL_RATE, 4);
+  cxav_design_bandpass (&separation->bandpass, wide,
+                        carrier->line_cycles / field->standard->raster->line_pixels);
+  cxav_design_lowpass (separation->narrow, CXAV_FILTER_REACH, 2 * narrow_hz / CXAV_PIXEL_RATE, 2);
+}
+
+CxavSeparator *
+cxav_separator_new (void)
+{
+  CxavSeparator *separator = g_aligned_alloc0 (1, sizeof *separator, 64);
+
+  separator->kernels = cxav_kernels ();
+  for (int m = 0; m < CXAV_ROW_WIDTH; m++)
+    row_of (&separator->halves)[m] = 0.5f;
+  for (Slot *slot = separator->slots; slot < separator->slots + RING_ROWS; slot++) {
+    slot->composite = (CxavDemodRow){
+      .even = row_of (&slot->even),
+      .odd = row_of (&slot->odd),
+      .carrier_re = row_of (&slot->carrier_re),
+      .carrier_im = row_of (&slot->carrier_im),
+      .chroma = chroma_of (&slot->band_u, &slot->band_v),
+      .magnitude = row_of (&slot->magnitude),
+      .low_luma = row_of (&slot->low_luma),
+    };
+  }
+  return separator;
+}
+
+void
+cxav_separator_free (CxavSeparator *separator)
+{
+  g_aligned_free (separator);
+}
+
+void
+cxav_separator_start (CxavSeparator *separator, const CxavSeparation *separation)
+{
+  const CxavField *field = separation->field;
+  int reach = 0;
+
+  if (field->carrier.present) {
+    reach = field->carrier.comb_distance * (separation->mode == CXAV_COMB_5_LINE ? 2 : 1);
+    reach += field->standard->colour == CXAV_COLOUR_PAL;
+  }
+  separator->separation = separation;
+  separator->mask = (1u << g_bit_storage (2 * (gulong) reach)) - 1;
+  for (int i = 0; i < RING_ROWS; i++)
+    separator->slots[i].demodulated = separator->slots[i].matched = separator->slots[i].combed =
+        NO_ROW;
+}
+
+static inline Slot *
+slot_for (CxavSeparator *separator, int row)
+{
+  return &separator->slots[(guint) row & separator->mask];
+}
+
+/* Past the last row, the one of the same parity before it stands in. */
+static int
+stored_row (const CxavField *field, int row)
+{
+  return row < field->n_rows ? row : field->n_rows - 2 + (row - field->n_rows) % 2;
+}
+
+static CxavComplex
+phasor (double cycles)
+{
+  float complex z = cxav_turn (cycles);
+
+  return (CxavComplex){ crealf (z), cimagf (z) };
+}
+
+static const CxavDemodRow *
+get_demodulated (CxavSeparator *separator, int row)
+{
+  const CxavSeparation *separation = separator->separation;
+  const CxavField *field = separation->field;
+  const CxavRaster *raster = field->standard->raster;
+  const int stored = stored_row (field, row), count = CXAV_ROW_WIDTH + 2 * CXAV_FILTER_REACH;
+  const CxavRowCarrier *carrier = &field->carrier.rows[stored];
+  Slot *slot = slot_for (separator, row);
+  CxavDemodRow *composite = &slot->composite;
+  double pixel, start, from;
+
+  if (slot->demodulated == row)
+    return composite;
+  slot->demodulated = row;
+  pixel = 1.0 / raster->line_pixels;
+  start = (raster->picture_start - 2 * CXAV_ROW_MARGIN) * pixel;
+  from = start - 2 * CXAV_FILTER_REACH * pixel;
+  cxav_field_load_row (field, stored, from, from + 2 * count * pixel, separation->resampler,
+                       &separator->loaded);
+  cxav_row_resample (&separator->loaded, separation->resampler, from, 2 * pixel, count,
+                     composite->even - CXAV_FILTER_REACH);
+  cxav_row_resample (&separator->loaded, separation->resampler, from + pixel, 2 * pixel, count,
+                     composite->odd - CXAV_FILTER_REACH);
+  if (field->carrier.present) {
+    composite->phase = phasor (carrier->phase + carrier->cycles * start);
+    composite->pixel_turn = phasor (carrier->cycles * pixel);
+    composite->v_sign = field->standard->colour == CXAV_COLOUR_PAL ? carrier->v_sign : 1;
+    separator->kernels->demodulate (composite, &separation->bandpass);
+  }
+  return composite;
+}
+
+static const float *
+get_trust (CxavSeparator *separator, int row)
+{
+  int distance = separator->separation->field->carrier.comb_distance;
+  Slot *slot = slot_for (separator, row);
+
+  if (slot->matched != row) {
+    slot->matched = row;
+    separator->kernels->match_rows (
+        row_of (&slot->trust), get_demodulated (separator, row - distance),
+        get_demodulated (separator, row), CHROMA_MISMATCH_WEIGHT, LEAST_MISMATCH);
+  }
+  return row_of (&slot->trust);
+}
+
+static void
+narrow_band (CxavSeparator *separator, CxavChromaRow dst, CxavChromaRow src)
+{
+  separator->kernels->lowpass (dst.u, src.u, separator->separation->narrow);
+  separator->kernels->lowpass (dst.v, src.v, separator->separation->narrow);
+}
+
+/* Combs with whichever neighbour is alike. Where neither is, luma leaks into the chroma, so the
+ * chroma band narrows, except at the colour's own edges. */
+static void
+comb_adaptively (CxavSeparator *separator, int row, Slot *slot)
+{
+  const CxavCarrier *carrier = &separator->separation->field->carrier;
+  const int distance = carrier->comb_distance;
+  const CxavChromaRow narrow = chroma_of (&separator->scratch_u, &separator->scratch_v);
+  const CxavCombOutput out = { chroma_of (&slot->u, &slot->v), row_of (&slot->lean),
+                               row_of (&separator->doubt) };
+  const CxavDemodRow *centre = get_demodulated (separator, row);
+  const CxavCombInput in = {
+    .above = get_demodulated (separator, row - distance)->chroma,
+    .centre = centre->chroma,
+    .below = get_demodulated (separator, row + distance)->chroma,
+    .trust_above = get_trust (separator, row),
+    .trust_below = get_trust (separator, row + distance),
+    .trust_own = TRUST_IN_OWN_ROW,
+    .skew = carrier->comb_skew * centre->v_sign,
+  };
+
+  separator->kernels->comb_adaptive (&out, &in);
+  narrow_band (separator, narrow, out.chroma);
+  separator->kernels->limit_bandwidth (out.chroma, narrow, out.doubt, DOUBT_WEIGHT,
+                                       LEAST_COLOUR_EDGE);
+}
+
+/* With H the three-line filter that passes luma and stops chroma, the 3-line comb is 1 - H and the
+ * 5-line comb is 1 - H * H, which keeps more of the colour's vertical detail. */
+static void
+comb_fixed (CxavSeparator *separator, int row, Slot *slot)
+{
+  const CxavCarrier *carrier = &separator->separation->field->carrier;
+  const float s = carrier->comb_skew * get_demodulated (separator, row)->v_sign;
+  const CxavComplex two[] = { { 0.5f, s }, { 0.5f, -s } };
+  const CxavComplex three[] = { { 0.25f, s / 2 }, { 0.5f, 0 }, { 0.25f, -s / 2 } };
+  const CxavComplex five[] = { { (s * s - 0.25f) / 4, -s / 4 },
+                               { 0.25f, s / 2 },
+                               { 0.625f - s * s / 2, 0 },
+                               { 0.25f, -s / 2 },
+                               { (s * s - 0.25f) / 4, s / 4 } };
+  const CxavCombMode mode = separator->separation->mode;
+  const CxavComplex *taps = mode == CXAV_COMB_2_LINE   ? two
+                            : mode == CXAV_COMB_3_LINE ? three
+                                                       : five;
+  const int n_rows = mode == CXAV_COMB_2_LINE ? 2 : mode == CXAV_COMB_3_LINE ? 3 : 5;
+  CxavChromaRow rows[CXAV_MAX_COMB_ROWS];
+
+  for (int i = 0; i < n_rows; i++)
+    rows[i] = get_demodulated (separator, row + (i - n_rows / 2) * carrier->comb_distance)->chroma;
+  separator->kernels->comb_fixed (chroma_of (&slot->u, &slot->v), rows, taps, n_rows);
+}
+
+/* For SECAM, `u` holds the row's one colour difference. */
+static CxavChromaRow
+get_combed (CxavSeparator *separator, int row)
+{
+  const CxavField *field = separator->separation->field;
+  Slot *slot = slot_for (separator, row);
+  CxavChromaRow chroma = chroma_of (&slot->u, &slot->v);
+
+  if (slot->combed == row)
+    return chroma;
+  slot->combed = row;
+  if (field->standard->colour == CXAV_COLOUR_SECAM) {
+    cxav_secam_demodulate (chroma.v, get_demodulated (separator, row)->chroma,
+                           field->carrier.rows[row].v_sign > 0);
+    separator->kernels->lowpass (chroma.u, chroma.v, separator->separation->narrow);
+  } else if (separator->separation->mode == CXAV_COMB_AUTO) {
+    comb_adaptively (separator, row, slot);
+  } else if (separator->separation->mode == CXAV_COMB_NOTCH) {
+    narrow_band (separator, chroma, get_demodulated (separator, row)->chroma);
+  } else {
+    comb_fixed (separator, row, slot);
+  }
+  return chroma;
+}
+
+/* Averaging neighbouring lines turns PAL's phase errors into a slight loss of saturation. */
+static CxavChromaRow
+average_pal_rows (CxavSeparator *separator, int row, CxavChromaRow centre)
+{
+  CxavChromaRow above = get_combed (separator, row - 1), below = get_combed (separator, row + 1);
+  CxavChromaRow colour = chroma_of (&separator->scratch_u, &separator->scratch_v);
+  const float *lean =
+      row_of (separator->separation->mode == CXAV_COMB_AUTO ? &slot_for (separator, row)->lean
+                                                            : &separator->halves);
+
+  separator->kernels->average_rows (colour.u, above.u, centre.u, below.u, lean);
+  separator->kernels->average_rows (colour.v, above.v, centre.v, below.v, lean);
+  return colour;
+}
+
+/* A row carries one colour difference; the other is the mean of the rows around it. */
+static CxavChromaRow
+join_secam_rows (CxavSeparator *separator, int row)
+{
+  const CxavField *field = separator->separation->field;
+  const CxavRowCarrier *carriers = field->carrier.rows;
+  gboolean has_above = carriers[row - 1].present,
+           has_below = row + 1 < field->n_rows && carriers[row + 1].present;
+  float *own, *other = row_of (&separator->zeros);
+
+  if (!carriers[row].present)
+    return (CxavChromaRow){ other, other };
+  own = get_combed (separator, row).u;
+  if (has_above || has_below) {
+    const float *above = get_combed (separator, has_above ? row - 1 : row + 1).u;
+    const float *below = get_combed (separator, has_below ? row + 1 : row - 1).u;
+
+    other = row_of (&separator->scratch_u);
+    separator->kernels->average_rows (other, above, below, above, row_of (&separator->halves));
+  }
+  return carriers[row].v_sign > 0 ? (CxavChromaRow){ other, own } : (CxavChromaRow){ own, other };
+}
+
+CxavSeparatedRow
+cxav_separator_get_row (CxavSeparator *separator, int row)
+{
+  const CxavField *field = separator->separation->field;
+  CxavSeparatedRow result = { .composite = get_demodulated (separator, row) };
+
+  if (!field->carrier.present) {
+    result.in_luma = result.colour = chroma_of (&separator->zeros, &separator->zeros);
+  } else if (field->standard->colour == CXAV_COLOUR_SECAM) {
+    result.in_luma = result.composite->chroma;
+    result.colour = join_secam_rows (separator, row);
+  } else {
+    result.in_luma = result.colour = get_combed (separator, row);
+    if (field->standard->colour == CXAV_COLOUR_PAL)
+      result.colour = average_pal_rows (separator, row, result.in_luma);
+  }
+  return result;
+}

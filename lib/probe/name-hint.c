@@ -1,0 +1,71 @@
+/* What a capture's name says about its samples. */
+#include "probe/probe.h"
+#include "probe/rate.h"
+
+#include <math.h>
+#include <string.h>
+
+static const struct {
+  const char *suffix;
+  CxavSampleFormat format;
+} suffixes[] = {
+  { ".u8", CXAV_SAMPLE_U8 },     { ".r8", CXAV_SAMPLE_U8 },     { ".s8", CXAV_SAMPLE_S8 },
+  { ".u16", CXAV_SAMPLE_U16 },   { ".r16", CXAV_SAMPLE_U16 },   { ".u16le", CXAV_SAMPLE_U16 },
+  { ".s16", CXAV_SAMPLE_S16 },   { ".s16le", CXAV_SAMPLE_S16 }, { ".f32", CXAV_SAMPLE_F32 },
+  { ".f32le", CXAV_SAMPLE_F32 },
+};
+
+/* Longer words first: each contains the last. */
+static const struct {
+  const char *word;
+  int rate;
+} words[] = {
+  { "10cxadc3", 17897727 },
+  { "10cxadc", 14318182 },
+  { "cxadc3", 35795454 },
+  { "cxadc", 28636363 },
+};
+
+/* A number with a unit of millions, or one that is a rate in hertz and not a date. */
+static int
+rate_in_digits (const char *name)
+{
+  for (const char *at = name; *at; at++) {
+    char *end;
+    double value;
+
+    if (!g_ascii_isdigit (*at) || (at > name && g_ascii_isdigit (at[-1])))
+      continue;
+    value = g_ascii_strtod (at, &end);
+    if (g_str_has_prefix (end, "msps") || g_str_has_prefix (end, "mhz")) {
+      /* People cut the number short: 28 and 28.6 both mean 28.636. */
+      double place = memchr (at, '.', end - at) ? 0.1 : 1,
+             common = cxav_rate_snap ((value + place / 2) * 1e6, 0.51 * place / value);
+
+      value = common == (value + place / 2) * 1e6 ? value * 1e6 : common;
+    } else if (value > 19.5e6 && value < 21e6 && value != 20e6) {
+      continue;
+    }
+    if (value >= CXAV_MIN_RATE && value <= CXAV_MAX_RATE)
+      return (int) lround (value);
+  }
+  return 0;
+}
+
+CxavSampling
+cxav_sampling_from_name (const char *path)
+{
+  g_autofree char *base = g_path_get_basename (path);
+  g_autofree char *name = g_ascii_strdown (base, -1);
+  CxavSampling sampling = { CXAV_SAMPLE_AUTO, rate_in_digits (name) };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (suffixes); i++) {
+    if (g_str_has_suffix (name, suffixes[i].suffix))
+      sampling.format = suffixes[i].format;
+  }
+  for (gsize i = 0; i < G_N_ELEMENTS (words) && sampling.rate == 0; i++) {
+    if (strstr (name, words[i].word))
+      sampling.rate = words[i].rate;
+  }
+  return sampling;
+}

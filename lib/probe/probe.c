@@ -1,0 +1,210 @@
+#include "probe/probe.h"
+
+#include "probe/foreign.h"
+#include "probe/line-search.h"
+#include "probe/rate.h"
+#include "tbc/sync-pulse.h"
+#include "tbc/tbc.h"
+
+#include <math.h>
+
+#define FIELDS_WANTED 2     /* a whole turn of a drum or a disc, over which its wander cancels */
+#define PATIENCE_LINES 1100 /* three and a half fields */
+#define FM_BLOCKS_WANTED 3
+
+/* The decoder follows lines this far from the standard's rate. */
+#define SPEED_LIMIT (CXAV_SPEED_RANGE - 0.01)
+
+struct CxavProbe {
+  CxavSampling given, hint;
+  guint64 n_blocks;
+  guint64 fm_blocks; /* in a row */
+  gboolean saw_lines;
+
+  /* While measuring. */
+  CxavLineFind lines;
+  CxavTbc *tbc;
+  double samples_left;
+  CxavRateEvidence evidence;
+  const CxavStandard *standard;
+  gboolean progressive;
+};
+
+CxavProbe *
+cxav_probe_new (CxavSampling given, CxavSampling hint)
+{
+  CxavProbe *probe = g_new0 (CxavProbe, 1);
+
+  probe->given = given;
+  probe->hint = hint;
+  return probe;
+}
+
+void
+cxav_probe_free (CxavProbe *probe)
+{
+  g_clear_pointer (&probe->tbc, cxav_tbc_free);
+  g_free (probe);
+}
+
+static double
+rough_rate (const CxavProbe *probe)
+{
+  return probe->lines.period / CXAV_LINE_US * 1e6;
+}
+
+static CxavProbeState
+refuse_rate (double rate, GError **error)
+{
+  g_set_error (error, CXAV_ERROR, CXAV_ERROR_RATE,
+               "The signal is sampled at about %.3g MS/s, and the rate must be from 13.5 to 125 "
+               "MS/s. Resample the capture into that range.",
+               rate / 1e6);
+  return CXAV_PROBE_FAILED;
+}
+
+static CxavProbeState
+refuse_fm (GError **error)
+{
+  g_set_error_literal (error, CXAV_ERROR, CXAV_ERROR_NOT_COMPOSITE,
+                       "This is FM RF from a tape head or a LaserDisc, not composite video. It "
+                       "needs vhs-decode or ld-decode first.");
+  return CXAV_PROBE_FAILED;
+}
+
+static CxavProbeState
+conclude (CxavProbe *probe, CxavProbeResult *result, GError **error)
+{
+  const CxavSampling given = probe->given;
+  const double by_lines = probe->evidence.samples / probe->evidence.lines *
+                          cxav_raster_line_hz (probe->evidence.raster);
+  double rate = cxav_rate_conclude (&probe->evidence, probe->hint.rate);
+
+  if (given.format != CXAV_SAMPLE_AUTO && given.format != probe->lines.format) {
+    g_set_error (error, CXAV_ERROR, CXAV_ERROR_FORMAT,
+                 "The format was given as %s, but the samples are %s. Correct the format, or leave "
+                 "it at auto.",
+                 cxav_sample_info (given.format)->name,
+                 cxav_sample_info (probe->lines.format)->name);
+    return CXAV_PROBE_FAILED;
+  }
+  if (given.rate > 0 && fabs (by_lines / given.rate - 1) > SPEED_LIMIT) {
+    g_set_error (error, CXAV_ERROR, CXAV_ERROR_RATE,
+                 "The rate was given as %d, which contradicts the signal: its lines show a rate of "
+                 "about %.0f. Correct the rate, or leave it unset.",
+                 given.rate, rate);
+    return CXAV_PROBE_FAILED;
+  }
+  if (given.rate > 0)
+    rate = given.rate;
+  if (rate < CXAV_MIN_RATE * (1 - SPEED_LIMIT) || rate > CXAV_MAX_RATE * (1 + SPEED_LIMIT) ||
+      (probe->evidence.wobble < 0.003 && (rate < CXAV_MIN_RATE || rate > CXAV_MAX_RATE)))
+    return refuse_rate (rate, error);
+  *result = (CxavProbeResult){ { probe->lines.format,
+                                 (int) lround (CLAMP (rate, CXAV_MIN_RATE, CXAV_MAX_RATE)) },
+                               probe->standard,
+                               probe->progressive };
+  return CXAV_PROBE_FOUND;
+}
+
+static void
+take_fields (CxavProbe *probe)
+{
+  const CxavField *field;
+
+  while (probe->evidence.n_fields < FIELDS_WANTED && (field = cxav_tbc_pull (probe->tbc))) {
+    if (field->filler || field->n_rows < field->standard->raster->field_rows - 12 ||
+        field->n_missed > field->n_rows / 3 ||
+        (probe->evidence.raster && probe->evidence.raster != field->standard->raster))
+      continue;
+    cxav_rate_evidence_add (&probe->evidence, field);
+    probe->standard = field->standard;
+    probe->progressive = field->progressive;
+  }
+}
+
+static CxavProbeState
+stop_measuring (CxavProbe *probe, CxavProbeResult *result, GError **error)
+{
+  g_clear_pointer (&probe->tbc, cxav_tbc_free);
+  return probe->evidence.n_fields > 0 ? conclude (probe, result, error) : CXAV_PROBE_BLANK;
+}
+
+static CxavProbeState
+measure (CxavProbe *probe, const guint8 *block, gsize size, CxavProbeResult *result, GError **error)
+{
+  const gsize sample_size = cxav_sample_info (probe->lines.format)->size,
+              count = size / sample_size;
+
+  for (gsize done = 0; done < count && probe->evidence.n_fields < FIELDS_WANTED;) {
+    done += cxav_tbc_push (probe->tbc, block + done * sample_size, count - done);
+    take_fields (probe);
+  }
+  probe->samples_left -= (double) count;
+  if (probe->evidence.n_fields < FIELDS_WANTED && probe->samples_left > 0)
+    return CXAV_PROBE_MEASURING;
+  return stop_measuring (probe, result, error);
+}
+
+static CxavProbeState
+examine_blank (CxavProbe *probe, const guint8 *block, gsize size, GError **error)
+{
+  if (probe->n_blocks == 1 && cxav_bytes_are_text (block, size)) {
+    g_set_error_literal (error, CXAV_ERROR, CXAV_ERROR_NOT_COMPOSITE,
+                         "This is text, not a capture. Give the file that holds the raw samples.");
+    return CXAV_PROBE_FAILED;
+  }
+  probe->fm_blocks = cxav_bytes_are_fm (block, size) ? probe->fm_blocks + 1 : 0;
+  return probe->fm_blocks >= FM_BLOCKS_WANTED ? refuse_fm (error) : CXAV_PROBE_BLANK;
+}
+
+CxavProbeState
+cxav_probe_feed (CxavProbe *probe, const guint8 *block, gsize size, CxavProbeResult *result,
+                 GError **error)
+{
+  CxavSampleFormat preferred =
+      probe->given.format != CXAV_SAMPLE_AUTO ? probe->given.format : probe->hint.format;
+
+  probe->n_blocks += size > 0;
+  if (!probe->tbc) {
+    if (!cxav_search_lines (block, size, preferred, &probe->lines))
+      return examine_blank (probe, block, size, error);
+    if (rough_rate (probe) < CXAV_MIN_RATE * (1 - SPEED_LIMIT) ||
+        rough_rate (probe) > CXAV_MAX_RATE * (1 + SPEED_LIMIT))
+      return refuse_rate (rough_rate (probe), error);
+    probe->saw_lines = TRUE;
+    probe->tbc = cxav_tbc_new (probe->lines.format, rough_rate (probe));
+    probe->samples_left = PATIENCE_LINES * probe->lines.period;
+  }
+  return measure (probe, block, size, result, error);
+}
+
+CxavProbeState
+cxav_probe_finish (CxavProbe *probe, CxavProbeResult *result, GError **error)
+{
+  if (probe->tbc) {
+    CxavProbeState state;
+
+    cxav_tbc_finish (probe->tbc, NULL);
+    take_fields (probe);
+    state = stop_measuring (probe, result, error);
+    if (state != CXAV_PROBE_BLANK)
+      return state;
+  }
+  if (probe->fm_blocks > 0)
+    return refuse_fm (error);
+  if (probe->n_blocks == 0) {
+    g_set_error_literal (error, CXAV_ERROR, CXAV_ERROR_NO_SIGNAL,
+                         "The capture is empty. Check that the capture tool wrote any samples.");
+    return CXAV_PROBE_FAILED;
+  }
+  if (probe->given.format != CXAV_SAMPLE_AUTO && probe->given.rate > 0)
+    return CXAV_PROBE_BLANK;
+  g_set_error (error, CXAV_ERROR, CXAV_ERROR_NO_SIGNAL,
+               "%s, so the sample format and rate are unknown. Check that this is a raw composite "
+               "capture; to decode it anyway, set format and rate.",
+               probe->saw_lines
+                   ? "The capture has video lines but is too short or broken to hold a whole field"
+                   : "No video signal was found");
+  return CXAV_PROBE_FAILED;
+}

@@ -1,0 +1,207 @@
+#include "tbc/field-finder.h"
+
+/* In half-lines. */
+#define NOT_FOUND (-1)
+#define NEAR 16 /* a sync this close to the expected one ends a whole field */
+#define LONGEST_FIELD 645
+#define SYNC_REACH 28      /* what is_vsync() looks at */
+#define WHOLE_SHORTFALL 12 /* the end of a capture may take this much from a whole field */
+
+G_STATIC_ASSERT ((2 * LONGEST_FIELD + NEAR + SYNC_REACH) / 2 + 8 < CXAV_FINDER_REACH);
+G_STATIC_ASSERT (CXAV_FINDER_REACH < CXAV_LINE_HISTORY - 16);
+
+void
+cxav_field_finder_reset (CxavFieldFinder *finder, CxavLineTracker *tracker,
+                         const CxavRaster *raster)
+{
+  *finder = (CxavFieldFinder){
+    .tracker = tracker, .raster = raster, .vsync = raster->vsync_start, .length = raster->lines
+  };
+}
+
+static gboolean
+is_broad (const CxavFieldFinder *finder, gint64 half)
+{
+  return half >= 0 && half / 2 < finder->tracker->count &&
+         cxav_line_tracker_get (finder->tracker, half / 2)->broad[half % 2];
+}
+
+static int
+count_broad (const CxavFieldFinder *finder, gint64 from, int halves)
+{
+  int count = 0;
+
+  for (int i = 0; i < halves; i++)
+    count += is_broad (finder, from + i);
+  return count;
+}
+
+static int
+count_synced (const CxavFieldFinder *finder, gint64 from_half, gint64 to_half)
+{
+  int count = 0;
+
+  for (gint64 line = from_half / 2; line < MIN (to_half / 2, finder->tracker->count); line++)
+    count += cxav_line_tracker_get (finder->tracker, line)->pulse.kind != CXAV_PULSE_MISSING;
+  return count;
+}
+
+/* A run of broad pulses with ordinary lines after it, which a dropout to sync level lacks. */
+static gboolean
+is_vsync (const CxavFieldFinder *finder, gint64 half)
+{
+  return is_broad (finder, half) && count_broad (finder, half - 3, 3) == 0 &&
+         count_broad (finder, half, 6) >= 3 &&
+         count_broad (finder, half + SYNC_REACH - 8, 8) == 0 &&
+         count_synced (finder, half + 6, half + SYNC_REACH) >= 5;
+}
+
+static gint64
+find_vsync (const CxavFieldFinder *finder, gint64 from, gint64 to)
+{
+  for (gint64 half = from; half <= to; half++) {
+    if (is_vsync (finder, half))
+      return half;
+  }
+  return NOT_FOUND;
+}
+
+/* Whether a search as far as `half` can be made now. */
+static gboolean
+can_search (const CxavFieldFinder *finder, gint64 half)
+{
+  return cxav_line_tracker_reach (finder->tracker, (half + SYNC_REACH) / 2 + 1) ||
+         finder->tracker->samples->complete;
+}
+
+static double
+position_of (const CxavFieldFinder *finder, gint64 half)
+{
+  gint64 index = CLAMP (half / 2, 0, finder->tracker->count - 1);
+  const CxavLine *line = cxav_line_tracker_get (finder->tracker, index);
+
+  return line->pulse.start + (double) (half - 2 * index) * line->period / 2;
+}
+
+/* How a span ends. */
+typedef struct {
+  gint64 vsync;
+  gboolean real;
+  const CxavRaster *raster; /* set if the span is a whole field, of this raster */
+} Ending;
+
+/* Syncs at the other raster's spacing are a new standard if a third follows; else it was a cut. */
+static gboolean
+check_new_raster (const CxavFieldFinder *finder, Ending *ending)
+{
+  gint64 length = ending->vsync - finder->vsync, third = ending->vsync + length;
+  const CxavRaster *raster = cxav_raster_for_lines (length);
+
+  if (!finder->real || !raster || raster == finder->raster)
+    return TRUE;
+  if (finder->raster_seen && !can_search (finder, third + 2))
+    return FALSE;
+  if (!finder->raster_seen || find_vsync (finder, third - 2, third + 2) != NOT_FOUND ||
+      (third + SYNC_REACH > 2 * finder->tracker->count && finder->tracker->samples->complete &&
+       ABS (length - raster->lines) <= 1))
+    ending->raster = raster;
+  return TRUE;
+}
+
+/* FALSE if more samples are needed. */
+static gboolean
+find_ending (const CxavFieldFinder *finder, Ending *ending)
+{
+  gint64 expected = finder->vsync + finder->length;
+  gint64 last = finder->real ? finder->vsync + LONGEST_FIELD : expected;
+
+  if (!can_search (finder, expected + NEAR))
+    return FALSE;
+  *ending = (Ending){ find_vsync (finder, expected - NEAR, expected + NEAR), TRUE, finder->raster };
+  if (finder->locked && ending->vsync != NOT_FOUND)
+    return TRUE;
+
+  if (!can_search (finder, last))
+    return FALSE;
+  *ending = (Ending){ find_vsync (finder, finder->vsync + (finder->locked ? NEAR : 0), last), TRUE,
+                      NULL };
+  if (ending->vsync != NOT_FOUND && !check_new_raster (finder, ending))
+    return FALSE;
+  if (ending->vsync == NOT_FOUND || (!ending->raster && ending->vsync > expected))
+    *ending = (Ending){ expected, FALSE, finder->raster };
+  return TRUE;
+}
+
+/* A damaged first pulse moves a sync by half a line, as a switch to or from 240p does. Only the
+ * damage changes the number of pulses. */
+static void
+overrule_damaged_sync (CxavFieldFinder *finder, Ending *ending)
+{
+  gint64 expected = finder->vsync + finder->length;
+  int run = count_broad (finder, ending->vsync, 10);
+
+  if (finder->locked && ending->vsync != expected && ABS (ending->vsync - expected) <= 3 &&
+      ending->vsync + run == expected + finder->broad_run) {
+    ending->vsync = expected;
+    run = 0;
+  }
+  finder->broad_run = run;
+}
+
+static gboolean
+holds_picture (const CxavFieldFinder *finder, const Ending *ending)
+{
+  gint64 lines = (ending->vsync - finder->vsync) / 2;
+  int synced = count_synced (finder, finder->vsync, ending->vsync);
+
+  if (finder->locked)
+    return lines > finder->length / 4 && synced > lines / 4;
+  /* A picture without vertical sync may roll, but it is not lost. */
+  return finder->raster_seen && !ending->real && synced > lines * 9 / 10;
+}
+
+gboolean
+cxav_field_finder_next (CxavFieldFinder *finder, CxavSpan *span)
+{
+  Ending ending;
+  gint64 start, length;
+
+  if (!find_ending (finder, &ending))
+    return FALSE;
+  if (ending.real)
+    overrule_damaged_sync (finder, &ending);
+  else if (ending.vsync - finder->raster->vsync_start - WHOLE_SHORTFALL >
+           2 * finder->tracker->count)
+    return FALSE;
+
+  length = ending.vsync - finder->vsync;
+  span->whole = ending.raster != NULL;
+  span->measured = span->whole && finder->real && ending.real;
+  if (span->measured) {
+    finder->raster = ending.raster;
+    finder->raster_seen = TRUE;
+    finder->length = ABS (length - ending.raster->lines) <= 5 ? (int) length : ending.raster->lines;
+  }
+  start = finder->vsync - finder->raster->vsync_start;
+  span->start = position_of (finder, start);
+  span->end = position_of (finder, start + length);
+  span->picture = holds_picture (finder, &ending);
+  span->raster = finder->raster;
+  span->first_line = MAX (start + 1, 0) / 2;
+  span->n_rows = (int) MIN (length / 2 + (span->whole ? 1 : 0), finder->raster->field_rows);
+  span->first_field = start % 2 == 0;
+  span->progressive = (span->measured ? length : finder->length) % 2 == 0;
+
+  finder->vsync = ending.vsync;
+  finder->real = ending.real;
+  finder->locked = ending.real || span->picture;
+  return TRUE;
+}
+
+double
+cxav_field_finder_oldest (const CxavFieldFinder *finder)
+{
+  if (finder->tracker->count == 0)
+    return 0;
+  return position_of (finder, MAX (finder->vsync - NEAR, 0)) - finder->tracker->nominal_period;
+}

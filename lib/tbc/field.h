@@ -1,0 +1,72 @@
+/* A field: where each of its rows lies in a waveform, and at what level. It holds no picture, so
+ * each later stage resamples the waveform once, straight onto the grid it wants. */
+#pragma once
+
+#include "core/standard.h"
+#include "dsp/kernels.h"
+#include "tbc/samples.h"
+
+/* A slow line at the highest rate, with the filter's taps. */
+#define CXAV_MAX_ROW_SAMPLES 10240
+
+typedef struct {
+  double start;   /* 0H, as a position in the field's samples */
+  double length;  /* of the line, in those samples */
+  float blanking; /* as a sample value */
+
+  /* The same line as it was captured, in seconds from the field's first row. A tape's subcarrier
+   * keeps to this time, so it is remembered through time-base correction. */
+  double time, duration;
+  gboolean step; /* timing jumps between the row before and this one */
+} CxavRow;
+
+/* Phases are in cycles. */
+typedef struct {
+  double phase;     /* of the +U axis at 0H */
+  double cycles;    /* in the row */
+  float v_sign;     /* -1 on PAL's inverted rows and SECAM's Db rows */
+  gboolean present; /* SECAM: the row has its carrier */
+} CxavRowCarrier;
+
+typedef struct {
+  gboolean present;
+  float amplitude;    /* of the burst, as a sample value */
+  double line_cycles; /* mean */
+  /* Rows this far apart cancel luma with taps of 1/2 +- j comb_skew, if `combable`. */
+  int comb_distance;
+  float comb_skew;
+  gboolean combable;
+  CxavRowCarrier rows[CXAV_MAX_FIELD_ROWS];
+} CxavCarrier;
+
+typedef struct {
+  const CxavStandard *standard;
+  const CxavStandard *detected; /* differs if `standard` was forced; NULL in filler */
+  double start, end;            /* seconds of capture */
+  gboolean filler;              /* stands for lost signal; has no rows */
+  gboolean first_field;         /* alternates also in a progressive signal */
+  gboolean progressive;
+  int n_rows;   /* later rows are blank */
+  int n_missed; /* rows with no sync of their own */
+
+  CxavSamples samples;
+  double rate;
+  float gain; /* makes the step from blanking to white 1 */
+  CxavRow rows[CXAV_MAX_FIELD_ROWS];
+  CxavCarrier carrier;
+} CxavField;
+
+/* One row's samples, clamped and scaled, ready to be resampled. */
+typedef struct {
+  double origin; /* 0H, as an index into `values` */
+  double length;
+  _Alignas(32) gint16 values[CXAV_MAX_ROW_SAMPLES];
+} CxavRowSamples;
+
+/* Loads the part of a row between two fractions of its length, at most 1.05 apart. */
+void cxav_field_load_row (const CxavField *field, int row, double from, double to,
+                          const CxavPolyphase *filter, CxavRowSamples *loaded);
+
+/* Resamples at fractions of the row's length. Blanking is 0 and white is 1. */
+void cxav_row_resample (const CxavRowSamples *loaded, const CxavPolyphase *filter, double from,
+                        double step, int count, float *dst);

@@ -1,0 +1,42 @@
+#include "tbc/gain-control.h"
+
+#include <math.h>
+
+#define OVERLOAD 1.12f    /* luma above this much of white means the gain is too high */
+#define PEAK_DECAY 0.998f /* each field */
+
+float
+cxav_settle_level (float previous, float measured)
+{
+  return fabsf (measured - previous) < 0.04f * previous ? previous + (measured - previous) / 4
+                                                        : measured;
+}
+
+float
+cxav_gain_control_update (CxavGainControl *control, const CxavField *field,
+                          const CxavFieldLevels *levels)
+{
+  const CxavStandard *standard = field->standard;
+  const float nominal = (float) standard->sync_depth;
+  float depth = levels->sync_depth, by_burst = 0, by_peak;
+
+  if (!(depth > 0))
+    return nominal / (control->sync_depth > 0 ? control->sync_depth : 1);
+  if (field->carrier.present && standard->colour != CXAV_COLOUR_SECAM)
+    by_burst = field->carrier.amplitude * nominal / (float) standard->burst_amplitude;
+
+  /* The peak is held relative to sync, so that it lasts through a change of level. */
+  control->peak = MAX (control->peak * PEAK_DECAY, levels->peak / depth);
+  by_peak = control->peak * depth * nominal;
+
+  /* A sharpened source has a large burst too, so a modest excess needs the picture to agree. */
+  control->sync_is_weak =
+      by_burst > 1.15f * depth &&
+      (control->sync_is_weak || by_burst > 1.6f * depth || by_peak > OVERLOAD * depth);
+  if (control->sync_is_weak || (levels->clipped && by_burst > 1.02f * depth))
+    depth = by_burst;
+  depth = MAX (depth, by_peak / OVERLOAD);
+
+  control->sync_depth = cxav_settle_level (control->sync_depth, depth);
+  return nominal / control->sync_depth;
+}

@@ -1,0 +1,41 @@
+/* Fields on the steady 16-bit grid of video/x-tbc, where every row starts at 0H. */
+#pragma once
+
+#include "tbc/field.h"
+
+typedef struct CxavGridWriter CxavGridWriter;
+
+/* What the samples of a grid do not tell. */
+typedef struct {
+  gboolean first_field;
+  float blanking, white; /* codes */
+  float zero_h;          /* where 0H lies in a row, in samples */
+} CxavGridLayout;
+
+static inline gsize
+cxav_grid_samples (const CxavStandard *standard)
+{
+  return (gsize) standard->tbc_width * standard->raster->field_rows;
+}
+
+static inline double
+cxav_grid_rate (const CxavStandard *standard)
+{
+  return standard->tbc_width * cxav_raster_line_hz (standard->raster);
+}
+
+/* 0 threads means one for each core. */
+CXAV_PRIVATE CxavGridWriter *cxav_grid_writer_new (guint n_threads);
+CXAV_PRIVATE void cxav_grid_writer_free (CxavGridWriter *writer);
+
+/* Writes cxav_grid_samples() codes, and returns their layout. Filler is black with sync. */
+CXAV_PRIVATE CxavGridLayout cxav_grid_write (CxavGridWriter *writer, const CxavField *field,
+                                             guint16 *grid);
+
+/* Finds the layout of a grid that came without one. FALSE if it has no sync. */
+CXAV_PRIVATE gboolean cxav_grid_measure (const CxavStandard *standard, gconstpointer grid,
+                                         CxavGridLayout *layout);
+
+/* Makes `field` a view of the grid, with perfectly steady rows and no carrier yet. */
+CXAV_PRIVATE void cxav_grid_view (const CxavStandard *standard, gconstpointer grid,
+                                  const CxavGridLayout *layout, CxavField *field);

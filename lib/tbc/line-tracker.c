@@ -1,0 +1,227 @@
+#include "tbc/line-tracker.h"
+
+#include <math.h>
+#include <string.h>
+
+#define LEAD_IN_LINES 5 /* so that a field may start before the capture does */
+#define CONFIRMING_LINES 2
+#define SEARCH_INTERVAL 8 /* lines */
+#define LOST_QUALITY 0.3f
+
+void
+cxav_line_tracker_init (CxavLineTracker *tracker, const CxavSamples *samples, double rate)
+{
+  tracker->samples = samples;
+  tracker->nominal_period = rate * CXAV_LINE_US / 1e6;
+  tracker->window.sums = g_new (float, cxav_pulse_window_size (tracker->nominal_period));
+  cxav_line_tracker_reset (tracker);
+}
+
+void
+cxav_line_tracker_clear (CxavLineTracker *tracker)
+{
+  g_clear_pointer (&tracker->window.sums, g_free);
+}
+
+void
+cxav_line_tracker_reset (CxavLineTracker *tracker)
+{
+  tracker->shape = (CxavSyncShape){ tracker->nominal_period, 0, 1 };
+  tracker->next = (double) tracker->samples->end - LEAD_IN_LINES * tracker->nominal_period;
+  tracker->quality = 0;
+  tracker->wait = 0;
+  tracker->count = 0;
+  memset (tracker->history, 0, sizeof tracker->history[0]);
+}
+
+static double
+microsecond (const CxavLineTracker *tracker)
+{
+  return tracker->shape.period / CXAV_LINE_US;
+}
+
+static CxavPulse
+pulse_at (CxavLineTracker *tracker, double guess)
+{
+  const CxavSyncShape *shape = &tracker->shape;
+  double us = microsecond (tracker);
+
+  if (guess - us < (double) tracker->samples->first)
+    return (CxavPulse){ CXAV_PULSE_MISSING, guess, shape->tip, shape->tip + shape->height, 0 };
+  cxav_window_load (&tracker->window, tracker->samples, guess - CXAV_PULSE_BEFORE * us,
+                    guess + CXAV_PULSE_AFTER * us, shape->tip);
+  return cxav_pulse_measure (&tracker->window, guess, shape);
+}
+
+/* How many of the next lines have sync in step with a line at `start`. */
+static int
+count_followers (CxavLineTracker *tracker, double start)
+{
+  int found = 0;
+
+  for (int i = 0; i < CONFIRMING_LINES; i++) {
+    CxavPulse pulse = pulse_at (tracker, start + tracker->shape.period);
+
+    found += pulse.kind != CXAV_PULSE_MISSING;
+    start = pulse.start;
+  }
+  return found;
+}
+
+/* The confirmed pulse nearest to the expected one, within half a line. */
+static gboolean
+find_step (CxavLineTracker *tracker, CxavPulse *found)
+{
+  const int reach = (int) (CXAV_LINE_US / 2 + 1);
+  const double us = microsecond (tracker);
+
+  for (int i = 2; i <= 2 * reach + 1; i++) {
+    int distance = i % 2 ? -(i / 2) : i / 2;
+    CxavPulse pulse = pulse_at (tracker, tracker->next + distance * us);
+
+    if (pulse.kind != CXAV_PULSE_MISSING &&
+        count_followers (tracker, pulse.start) == CONFIRMING_LINES) {
+      *found = pulse_at (tracker, pulse.start);
+      return found->kind != CXAV_PULSE_MISSING;
+    }
+  }
+  return FALSE;
+}
+
+/* Searches afresh, now and then. Returns whether the flywheel was set to a signal. */
+static gboolean
+acquire (CxavLineTracker *tracker, CxavLine *line)
+{
+  CxavSyncShape shape;
+  double start, shift;
+
+  if (tracker->wait > 0)
+    return FALSE;
+  tracker->wait = SEARCH_INTERVAL;
+  if (!cxav_pulse_acquire (&tracker->window, tracker->samples,
+                           fmax (tracker->next, (double) tracker->samples->first),
+                           tracker->nominal_period, &shape, &start))
+    return FALSE;
+  shift = remainder (start - tracker->next, shape.period);
+  /* While sync is only missing, the signal ahead may lie beyond a head switch: keep our timing. */
+  if (tracker->quality == 0 ||
+      fabs (shape.period - tracker->shape.period) > microsecond (tracker) / 2) {
+    tracker->next += shift;
+    line->step = TRUE;
+  }
+  tracker->shape = shape;
+  tracker->quality = 1;
+  return TRUE;
+}
+
+/* For a line that has no sync where it was expected. */
+static void
+recover (CxavLineTracker *tracker, CxavLine *line)
+{
+  for (int attempt = 0; attempt < 2; attempt++) {
+    if (tracker->quality > 0) {
+      line->pulse = pulse_at (tracker, tracker->next);
+      if (line->pulse.kind != CXAV_PULSE_MISSING || count_followers (tracker, tracker->next) > 0)
+        return;
+      if (find_step (tracker, &line->pulse)) {
+        line->step = TRUE;
+        return;
+      }
+    }
+    if (!acquire (tracker, line))
+      break;
+  }
+  line->pulse = (CxavPulse){ CXAV_PULSE_MISSING, tracker->next, tracker->shape.tip,
+                             tracker->shape.tip + tracker->shape.height, 0 };
+}
+
+static float
+mean_level (CxavLineTracker *tracker, double from, double length)
+{
+  cxav_window_load (&tracker->window, tracker->samples, from, from + length, tracker->shape.tip);
+  return cxav_window_mean (&tracker->window, from, from + length);
+}
+
+/* A glance at each half-line, at a place that moves from line to line, finds broad pulses and
+ * samples the picture's brightness for a fraction of the cost of reading it. */
+static void
+inspect_halves (CxavLineTracker *tracker, CxavLine *line)
+{
+  const double us = microsecond (tracker), place = (double) (11 + tracker->count * 5 % 13) * us;
+  const float threshold = tracker->shape.tip + 0.45f * tracker->shape.height;
+
+  line->brightest = tracker->shape.tip;
+  for (int half = 0; half < 2; half++) {
+    double start = line->pulse.start + half * tracker->shape.period / 2;
+    float level = mean_level (tracker, start + place, 2.24 * us);
+
+    line->brightest = MAX (line->brightest, level);
+    line->broad[half] =
+        level < threshold && mean_level (tracker, start + 6 * us, 19 * us) < threshold;
+  }
+}
+
+static void
+follow (CxavLineTracker *tracker, const CxavLine *line)
+{
+  CxavSyncShape *shape = &tracker->shape;
+  const CxavPulse *pulse = &line->pulse;
+  gboolean found = pulse->kind != CXAV_PULSE_MISSING;
+  double error = pulse->start - tracker->next, range = CXAV_SPEED_RANGE * tracker->nominal_period;
+
+  if (line->step) {
+    tracker->next = pulse->start;
+  } else if (found) {
+    tracker->next += 0.6 * error;
+    shape->period = CLAMP (shape->period + 0.08 * error, tracker->nominal_period - range,
+                           tracker->nominal_period + range);
+  }
+  tracker->next += shape->period;
+
+  if (found)
+    shape->tip += 0.3f * (pulse->tip - shape->tip);
+  if (pulse->kind == CXAV_PULSE_LINE)
+    shape->height += 0.05f * MIN (pulse->porch - pulse->tip - shape->height, 0.3f * shape->height);
+  if (tracker->quality > 0)
+    tracker->quality += ((float) found - tracker->quality) / 16;
+  if (tracker->quality < LOST_QUALITY || !(shape->height > 1e-12f))
+    tracker->quality = 0;
+  tracker->wait = MAX (tracker->wait - 1, 0);
+}
+
+static gboolean
+track_line (CxavLineTracker *tracker)
+{
+  const CxavSamples *samples = tracker->samples;
+  CxavLine line = { .pulse.kind = CXAV_PULSE_MISSING };
+
+  if (samples->end == samples->first ||
+      tracker->next + tracker->shape.period / 4 > (double) samples->end ||
+      !cxav_samples_reach (samples, tracker->next + 1.2 * tracker->shape.period))
+    return FALSE;
+  if (tracker->quality > 0)
+    line.pulse = pulse_at (tracker, tracker->next);
+  if (line.pulse.kind == CXAV_PULSE_MISSING) {
+    if (!cxav_samples_reach (samples, fmax (tracker->next, (double) samples->first) +
+                                          CXAV_ACQUIRE_REACH * tracker->nominal_period))
+      return FALSE;
+    recover (tracker, &line);
+  }
+  if (tracker->quality > 0 &&
+      line.pulse.start + tracker->shape.period / 8 > (double) samples->first)
+    inspect_halves (tracker, &line);
+  follow (tracker, &line);
+  line.period = (float) tracker->shape.period;
+  tracker->history[tracker->count++ % CXAV_LINE_HISTORY] = line;
+  return TRUE;
+}
+
+gboolean
+cxav_line_tracker_reach (CxavLineTracker *tracker, gint64 count)
+{
+  while (tracker->count < count) {
+    if (!track_line (tracker))
+      return FALSE;
+  }
+  return TRUE;
+}

@@ -1,0 +1,16 @@
+/* Turns the lines of a span, as measured, into a field's rows: steady timing and a steady clamp. */
+#pragma once
+
+#include "tbc/field-finder.h"
+#include "tbc/field.h"
+
+/* Sample values above or below blanking. */
+typedef struct {
+  float sync_depth;
+  float peak;       /* of the picture, without chroma or noise */
+  gboolean clipped; /* sync lies on the converter's lowest code */
+} CxavFieldLevels;
+
+/* Sets the field's rows, `n_rows` and `n_missed`. Its samples and rate must be set. */
+void cxav_time_rows (const CxavLineTracker *tracker, const CxavSpan *span, CxavField *field,
+                     CxavFieldLevels *levels);

@@ -1,0 +1,192 @@
+#include "tbc/tbc.h"
+
+#include "colour/colour-lock.h"
+#include "tbc/gain-control.h"
+#include "tbc/timeline.h"
+
+#include <math.h>
+#include <string.h>
+
+struct CxavTbc {
+  guint8 *ring;
+  CxavSamples samples;
+  CxavLineTracker tracker;
+  CxavFieldFinder finder;
+  CxavColourLock *colour;
+  CxavGainControl gain;
+  CxavTimeline timeline;
+
+  const CxavStandard *forced;
+  const CxavStandard *fallback;
+  CxavSpan span;
+  gboolean span_waits; /* a picture, behind the filler that comes before it */
+  double blank_until;  /* no further picture starts before this sample */
+  CxavField field;     /* its standard, once set, is also that of any filler */
+};
+
+CxavTbc *
+cxav_tbc_new (CxavSampleFormat format, double rate)
+{
+  CxavTbc *tbc = g_new0 (CxavTbc, 1);
+  double slow_line = rate * CXAV_LINE_US / 1e6 * (1 + CXAV_SPEED_RANGE);
+  gint64 capacity = (gint64) ((CXAV_FINDER_REACH + 2 * CXAV_ACQUIRE_REACH) * slow_line);
+
+  tbc->ring = g_malloc_n (capacity, cxav_sample_info (format)->size);
+  tbc->samples = (CxavSamples){ .data = tbc->ring, .capacity = capacity, .format = format };
+  tbc->field.rate = rate;
+  tbc->colour = cxav_colour_lock_new (rate);
+  cxav_line_tracker_init (&tbc->tracker, &tbc->samples, rate);
+  cxav_field_finder_reset (&tbc->finder, &tbc->tracker, cxav_standard_get (CXAV_NORM_NTSC)->raster);
+  return tbc;
+}
+
+void
+cxav_tbc_free (CxavTbc *tbc)
+{
+  cxav_line_tracker_clear (&tbc->tracker);
+  cxav_colour_lock_free (tbc->colour);
+  g_free (tbc->ring);
+  g_free (tbc);
+}
+
+void
+cxav_tbc_set_norm (CxavTbc *tbc, CxavNorm norm)
+{
+  tbc->forced = cxav_standard_get (norm);
+}
+
+static void
+set_filler_standard (CxavTbc *tbc, const CxavStandard *standard, gboolean progressive)
+{
+  int halves = standard->raster->lines - (progressive ? 1 : 0);
+
+  tbc->field.standard = standard;
+  tbc->field.progressive = progressive;
+  tbc->timeline.period = halves / 2.0 * tbc->field.rate / cxav_raster_line_hz (standard->raster);
+}
+
+void
+cxav_tbc_expect (CxavTbc *tbc, const CxavStandard *standard, gboolean progressive)
+{
+  set_filler_standard (tbc, standard, progressive);
+  cxav_field_finder_reset (&tbc->finder, &tbc->tracker, standard->raster);
+}
+
+gsize
+cxav_tbc_push (CxavTbc *tbc, gconstpointer samples, gsize count)
+{
+  CxavSamples *held = &tbc->samples;
+  gint64 size = cxav_sample_info (held->format)->size, index = held->end % held->capacity;
+  gint64 oldest = (gint64) cxav_field_finder_oldest (&tbc->finder), room;
+
+  /* Only what is overwritten is given up, so reads see the same samples for any size of push. */
+  oldest = CLAMP (oldest, held->first, held->end);
+  room = oldest + held->capacity - held->end;
+  /* Lines that all jump late could outgrow the ring: lose their start rather than stall. */
+  if (room == 0)
+    room = (gint64) tbc->tracker.nominal_period;
+  count = MIN (count, (gsize) MIN (room, held->capacity - index));
+  memcpy (tbc->ring + index * size, samples, count * size);
+  held->end += (gint64) count;
+  held->first = MAX (held->first, held->end - held->capacity);
+  return count;
+}
+
+void
+cxav_tbc_finish (CxavTbc *tbc, const CxavStandard *fallback)
+{
+  tbc->samples.complete = TRUE;
+  tbc->fallback = fallback;
+}
+
+void
+cxav_tbc_skip (CxavTbc *tbc, guint64 count)
+{
+  tbc->samples.first = tbc->samples.end += (gint64) count;
+  tbc->samples.complete = FALSE;
+  tbc->blank_until = (double) tbc->samples.end;
+  cxav_line_tracker_reset (&tbc->tracker);
+  cxav_field_finder_reset (&tbc->finder, &tbc->tracker, tbc->finder.raster);
+}
+
+static const CxavField *
+place_field (CxavTbc *tbc, CxavSlot slot, gboolean filler)
+{
+  CxavField *field = &tbc->field;
+
+  field->start = slot.start / field->rate;
+  field->end = slot.end / field->rate;
+  field->first_field = slot.first_field;
+  field->filler = filler;
+  if (filler) {
+    field->detected = NULL;
+    field->n_rows = field->n_missed = 0;
+    field->carrier.present = FALSE;
+  }
+  return field;
+}
+
+static const CxavField *
+build_picture (CxavTbc *tbc)
+{
+  CxavField *field = &tbc->field;
+  CxavFieldLevels levels;
+
+  field->samples = tbc->samples;
+  field->progressive = tbc->span.progressive;
+  cxav_time_rows (&tbc->tracker, &tbc->span, field, &levels);
+  /* Near enough for reading the burst, which the final gain may depend on. */
+  field->gain = 0.41f / (levels.sync_depth > 0 ? levels.sync_depth : tbc->tracker.shape.height);
+  cxav_colour_lock_run (tbc->colour, field, tbc->span.raster, tbc->forced);
+  field->gain = cxav_gain_control_update (&tbc->gain, field, &levels);
+  return place_field (tbc, cxav_timeline_picture (&tbc->timeline, &tbc->span), FALSE);
+}
+
+/* Takes the next span from the finder. FALSE if there is none yet. */
+static gboolean
+advance (CxavTbc *tbc)
+{
+  CxavSpan *span = &tbc->span;
+
+  if (!cxav_field_finder_next (&tbc->finder, span))
+    return FALSE;
+  /* One vertical sync does not tell the raster, and a wrong guess would change the caps. */
+  if (!span->picture ||
+      !(tbc->finder.raster_seen || tbc->field.standard || tbc->samples.complete)) {
+    tbc->blank_until = span->end;
+    return TRUE;
+  }
+  if (!tbc->field.standard)
+    set_filler_standard (tbc, cxav_standard_get (span->raster->usual_norm), span->progressive);
+  cxav_timeline_plan (&tbc->timeline, span);
+  tbc->span_waits = TRUE;
+  return TRUE;
+}
+
+const CxavField *
+cxav_tbc_pull (CxavTbc *tbc)
+{
+  CxavSlot slot;
+
+  if (tbc->forced && tbc->forced != tbc->field.standard)
+    set_filler_standard (tbc, tbc->forced, tbc->field.progressive);
+  do {
+    if (tbc->span_waits) {
+      if (cxav_timeline_planned_filler (&tbc->timeline, &slot))
+        return place_field (tbc, slot, TRUE);
+      tbc->span_waits = FALSE;
+      return build_picture (tbc);
+    }
+    if (tbc->field.standard && cxav_timeline_filler (&tbc->timeline, tbc->blank_until, &slot))
+      return place_field (tbc, slot, TRUE);
+  } while (advance (tbc));
+
+  if (!tbc->samples.complete)
+    return NULL;
+  if (!tbc->field.standard && tbc->fallback)
+    set_filler_standard (tbc, tbc->fallback, FALSE);
+  if (tbc->field.standard &&
+      cxav_timeline_filler (&tbc->timeline, (double) tbc->samples.end + 1, &slot))
+    return place_field (tbc, slot, TRUE);
+  return NULL;
+}

@@ -1,0 +1,38 @@
+/* The time-base corrector: samples in, a steady run of fields out.
+ *
+ * Time is the sample clock. Fields alternate in parity and cover the whole capture, with filler
+ * where there was no picture. They do not depend on how the samples are divided among calls.
+ * Nothing is allocated after cxav_tbc_new(). One thread at a time may use an instance. */
+#pragma once
+
+#include "tbc/field.h"
+
+/* The most that a field's start lies behind the newest sample when it is given out. A steady
+ * signal needs one field and 22 lines; lost signal and a new raster take two fields to tell. */
+#define CXAV_TBC_DELAY_US 45000
+
+typedef struct CxavTbc CxavTbc;
+
+CXAV_PRIVATE CxavTbc *cxav_tbc_new (CxavSampleFormat format, double rate);
+CXAV_PRIVATE void cxav_tbc_free (CxavTbc *tbc);
+
+/* CXAV_NORM_AUTO detects the standard. Takes effect from the next field. */
+CXAV_PRIVATE void cxav_tbc_set_norm (CxavTbc *tbc, CxavNorm norm);
+
+/* What to assume before the first picture. Without it, filler for a blank start is held back until
+ * there is a picture. Call before the first samples. */
+CXAV_PRIVATE void cxav_tbc_expect (CxavTbc *tbc, const CxavStandard *standard,
+                                   gboolean progressive);
+
+/* Copies in up to `count` samples and returns how many. Pull every field before the next push. */
+CXAV_PRIVATE gsize cxav_tbc_push (CxavTbc *tbc, gconstpointer samples, gsize count);
+
+/* No samples follow these. `fallback` is the standard of the filler if there never was a picture;
+ * NULL goes on holding it back. */
+CXAV_PRIVATE void cxav_tbc_finish (CxavTbc *tbc, const CxavStandard *fallback);
+
+/* Once a finished run has been pulled: `count` samples were lost, and more will follow. */
+CXAV_PRIVATE void cxav_tbc_skip (CxavTbc *tbc, guint64 count);
+
+/* The next field, valid until the next push or pull, or NULL if more samples are needed. */
+CXAV_PRIVATE const CxavField *cxav_tbc_pull (CxavTbc *tbc);

@@ -1,0 +1,31 @@
+project('gst-cx', 'c',
+  version: '0.1.0',
+  license: 'LGPL-2.1-or-later',
+  meson_version: '>= 1.0',
+  default_options: ['c_std=c11', 'warning_level=2', 'buildtype=release'])
+
+cc = meson.get_compiler('c')
+add_project_arguments(
+  '-D_GNU_SOURCE',
+  '-DCXAV_VERSION="@0@"'.format(meson.project_version()),
+  cc.get_supported_arguments(
+    '-Wno-unused-parameter', '-Wmissing-prototypes', '-Wshadow', '-Wvla',
+    '-fno-math-errno', '-fno-trapping-math', '-fcx-limited-range'),
+  language: 'c')
+
+glib_dep = dependency('glib-2.0', version: '>= 2.72')
+math_dep = cc.find_library('m', required: false)
+gst_version = '>= 1.22'
+gst_deps = [
+  dependency('gstreamer-1.0', version: gst_version),
+  dependency('gstreamer-base-1.0', version: gst_version),
+  dependency('gstreamer-video-1.0', version: gst_version),
+]
+gst_app_dep = dependency('gstreamer-app-1.0', version: gst_version)
+
+subdir('lib')
+subdir('gst')
+subdir('examples')
+if get_option('tests')
+  subdir('tests')
+endif
