@@ -1,0 +1,2 @@
+recorder = executable('cx-record', 'archive.c', 'record.c',
+  dependencies: [gst_deps, gst_app_dep])

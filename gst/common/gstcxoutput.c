@@ -105,8 +105,10 @@ find_pool (GstCxOutput *output, GstCaps *caps, gsize size)
   if (gst_structure_has_name (gst_caps_get_structure (caps, 0), "video/x-raw") &&
       gst_pad_peer_query (output->pad, query) && gst_query_get_n_allocation_pools (query) > 0)
     gst_query_parse_nth_allocation_pool (query, 0, &pool, &their_size, &min, &max);
-  if (pool && start_pool (pool, caps, MAX (size, their_size), min, max,
-                          gst_query_find_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL)))
+  /* Beyond downstream's own needs, we write one frame and keep the one before. */
+  if (pool && (max == 0 || max >= min + 2) &&
+      start_pool (pool, caps, MAX (size, their_size), min + 2, max,
+                  gst_query_find_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL)))
     return pool;
   gst_clear_object (&pool);
   pool = gst_buffer_pool_new ();
@@ -146,8 +148,8 @@ gst_cx_output_acquire (GstCxOutput *output, GstBuffer **buffer)
   return gst_buffer_pool_acquire_buffer (output->pool, buffer, NULL);
 }
 
-GstFlowReturn
-gst_cx_output_push (GstCxOutput *output, GstBuffer *buffer, GstClockTime start, GstClockTime end)
+void
+gst_cx_output_stamp (GstCxOutput *output, GstBuffer *buffer, GstClockTime start, GstClockTime end)
 {
   gboolean filler = GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP);
 
@@ -157,7 +159,6 @@ gst_cx_output_push (GstCxOutput *output, GstBuffer *buffer, GstClockTime start, 
     GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
   output->discont = FALSE;
   output->after_filler = filler;
-  return gst_pad_push (output->pad, buffer);
 }
 
 GstFlowReturn
@@ -177,7 +178,8 @@ gst_cx_output_push_grid (GstCxOutput *output, CxavGridWriter *writer, const Cxav
   gst_cx_tbc_meta_add (buffer, field, &layout);
   if (field->filler)
     GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_GAP);
-  return gst_cx_output_push (output, buffer, start, end);
+  gst_cx_output_stamp (output, buffer, start, end);
+  return gst_pad_push (output->pad, buffer);
 }
 
 gboolean

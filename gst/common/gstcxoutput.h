@@ -32,8 +32,10 @@ GstCaps *gst_cx_output_choose (GstCxOutput *output, GstCaps *offer);
 GstFlowReturn gst_cx_output_configure (GstCxOutput *output, GstCaps *caps, gsize size);
 
 GstFlowReturn gst_cx_output_acquire (GstCxOutput *output, GstBuffer **buffer);
-GstFlowReturn gst_cx_output_push (GstCxOutput *output, GstBuffer *buffer, GstClockTime start,
-                                  GstClockTime end);
+
+/* Sets the times, and flags the first buffer and the first after filler as DISCONT. */
+void gst_cx_output_stamp (GstCxOutput *output, GstBuffer *buffer, GstClockTime start,
+                          GstClockTime end);
 
 /* Writes a field as video/x-tbc, with its meta, and pushes it. */
 GstFlowReturn gst_cx_output_push_grid (GstCxOutput *output, CxavGridWriter *writer,

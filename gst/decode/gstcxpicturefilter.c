@@ -42,6 +42,7 @@ negotiate (GstCxPictureFilter *self, const CxavField *field, CxavScan setting)
   CxavScan scan = setting != CXAV_SCAN_AUTO ? setting : scan_of_signal (self, field);
   GstCaps *caps;
 
+  gst_clear_buffer (&self->previous);
   self->raster = field->standard->raster;
   self->scan_setting = setting;
   caps = choose_caps (output, self->raster, scan);
@@ -98,28 +99,67 @@ open_frame (GstCxPictureFilter *self, const CxavField *field, GstClockTime start
   return GST_FLOW_OK;
 }
 
-static GstFlowReturn
-close_frame (GstCxFieldFilter *filter, gboolean send)
+/* A field that is missing from a frame is repeated from the frame before, as a hardware corrector
+ * freezes it. With no such frame, and in progressive frames, the one field is shown twice. */
+static void
+complete_frame (GstCxPictureFilter *self)
 {
-  GstCxPictureFilter *self = (GstCxPictureFilter *) filter;
+  const CxavFrame frame = gst_cx_frame_from_video (&self->video);
+  GstVideoFrame before;
+
+  if (self->n_pictures == 0) {
+    cxav_frame_clear (&frame);
+    GST_BUFFER_FLAG_SET (self->video.buffer, GST_BUFFER_FLAG_GAP);
+  } else if (self->n_pictures == 1 && self->previous &&
+             gst_video_frame_map (&before, &self->info, self->previous, GST_MAP_READ)) {
+    const CxavFrame source = gst_cx_frame_from_video (&before);
+
+    cxav_frame_fill_field (&frame, 1 - self->parity, &source);
+    gst_video_frame_unmap (&before);
+  } else if (self->n_pictures == 1) {
+    cxav_frame_fill_field (&frame, 1 - self->parity, NULL);
+  }
+}
+
+static GstFlowReturn
+close_frame (GstCxPictureFilter *self, gboolean send)
+{
   GstBuffer *buffer = self->video.buffer;
-  CxavFrame frame;
 
   if (!buffer)
     return GST_FLOW_OK;
-  frame = gst_cx_frame_from_video (&self->video);
-  if (self->n_pictures == 0) {
-    cxav_frame_clear (&frame);
-    GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_GAP);
-  } else if (self->n_pictures == 1) {
-    cxav_frame_repeat_field (&frame, self->parity);
-  }
+  complete_frame (self);
   gst_video_frame_unmap (&self->video);
   self->video.buffer = NULL;
-  if (send && gst_cx_field_filter_in_segment (filter, self->start, self->end))
-    return gst_cx_output_push (&filter->output, buffer, self->start, self->end);
-  gst_buffer_unref (buffer);
-  return GST_FLOW_OK;
+  gst_clear_buffer (&self->previous);
+  if (!send || !gst_cx_field_filter_in_segment (&self->parent, self->start, self->end)) {
+    gst_buffer_unref (buffer);
+    return GST_FLOW_OK;
+  }
+  gst_cx_output_stamp (&self->parent.output, buffer, self->start, self->end);
+  if (GST_VIDEO_INFO_IS_INTERLACED (&self->info))
+    self->previous = gst_buffer_ref (buffer);
+  return gst_pad_push (self->parent.output.pad, buffer);
+}
+
+static GstFlowReturn
+finish (GstCxFieldFilter *filter, gboolean send)
+{
+  GstCxPictureFilter *self = (GstCxPictureFilter *) filter;
+  GstFlowReturn flow = close_frame (self, send);
+
+  gst_clear_buffer (&self->previous);
+  return flow;
+}
+
+/* A frame's time is such that its first picture is shown when it was captured. */
+static GstClockTime
+frame_start (const GstCxPictureFilter *self, const CxavField *picture, GstClockTime start,
+             GstClockTime end)
+{
+  if (picture->first_field || !self->previous)
+    return start;
+  return MAX (start - MIN (end - start, start), GST_BUFFER_PTS (self->previous) + GST_MSECOND);
 }
 
 static GstFlowReturn
@@ -131,7 +171,7 @@ handle_field (GstCxFieldFilter *filter, const CxavField *field, GstClockTime sta
   CxavFrame frame;
 
   if (field->first_field || field->standard->raster != self->raster)
-    flow = close_frame (filter, TRUE);
+    flow = close_frame (self, TRUE);
   if (flow == GST_FLOW_OK && !self->video.buffer)
     flow = open_frame (self, field, start);
   if (flow != GST_FLOW_OK)
@@ -140,12 +180,11 @@ handle_field (GstCxFieldFilter *filter, const CxavField *field, GstClockTime sta
   frame = gst_cx_frame_from_video (&self->video);
   self->end = end;
   if (!field->filler) {
-    /* A frame with one picture shows it twice, from the time of that field. */
     if (self->n_pictures++ == 0)
-      self->start = start;
+      self->start = frame_start (self, field, start, end);
     self->parity = cxav_comb_render (self->comb, field, &self->params, &frame);
   }
-  return frame.progressive || !field->first_field ? close_frame (filter, TRUE) : GST_FLOW_OK;
+  return frame.progressive || !field->first_field ? close_frame (self, TRUE) : GST_FLOW_OK;
 }
 
 static void
@@ -168,7 +207,7 @@ gst_cx_picture_filter_class_init (GstCxPictureFilterClass *klass)
 {
   klass->parent_class.delay = 21 * GST_MSECOND; /* the first field waits for the second */
   klass->parent_class.handle_field = handle_field;
-  klass->parent_class.finish = close_frame;
+  klass->parent_class.finish = finish;
   klass->parent_class.stop = stop;
   gst_cx_field_filter_class_add_setting (klass, GST_CX_PROP_SCAN);
   gst_cx_field_filter_class_add_setting (klass, GST_CX_PROP_COMB);

@@ -16,6 +16,7 @@ typedef struct {
   CxavScan scan_setting;
   CxavScan signal_scan; /* decided once, so that the caps hold through 240p/480i switches */
   GstVideoInfo info;
+  GstBuffer *previous; /* the last interlaced frame sent with those caps */
 
   /* The frame being woven, if `video.buffer` is set. */
   GstVideoFrame video;

@@ -6,6 +6,7 @@
 
 /* Macrovision turns the burst round on up to four lines in a row; a longer run is real. */
 #define LONGEST_STRIPE 5
+#define DISTANT_ROWS 24
 
 /* The middle of the tone window, as a fraction of the line. */
 static double
@@ -27,13 +28,15 @@ row_v_sign (const CxavBurstFit *fit, int row)
   return fit->standard->colour == CXAV_COLOUR_PAL && row % 2 ? -fit->v_sign : fit->v_sign;
 }
 
-static void
+/* Returns how well this kind of source fits. In noise both kinds fit from one row to the next, so
+ * agreement over many rows counts too. */
+static float
 fit_source (CxavBurstFit *fit, const CxavPorches *porches, const CxavField *field)
 {
   const double place = burst_place (porches, fit->index),
                hz = cxav_standard_subcarrier_hz (fit->standard);
   const float count = (float) MAX (field->n_rows - 1 - CXAV_FIRST_BURST_ROW, 1);
-  float complex sums[2] = { 0, 0 }, agreement;
+  float complex sums[2] = { 0, 0 }, distant = 0, agreement;
   float power = 1e-20f;
 
   cxav_porches_tone (porches, fit->index, nominal_row_cycles (fit, &field->rows[field->n_rows / 2]),
@@ -43,24 +46,24 @@ fit_source (CxavBurstFit *fit, const CxavPorches *porches, const CxavField *fiel
 
     fit->cycles[i] = fit->steady ? hz * (row->time + place * row->duration)
                                  : i * cxav_standard_line_cycles (fit->standard);
+    fit->bursts[i] *= cxav_turn (-fit->cycles[i]);
   }
   for (int i = CXAV_FIRST_BURST_ROW; i + 1 < field->n_rows; i++) {
-    float complex change = fit->bursts[i + 1] * conjf (fit->bursts[i]);
-
-    sums[i % 2] += fit->steady ? change * cxav_turn (fit->cycles[i] - fit->cycles[i + 1]) : change;
+    sums[i % 2] += fit->bursts[i + 1] * conjf (fit->bursts[i]);
     power += cxav_power (fit->bursts[i]);
   }
+  for (int i = CXAV_FIRST_BURST_ROW; i + DISTANT_ROWS < field->n_rows; i++)
+    distant += fit->bursts[i + DISTANT_ROWS] * conjf (fit->bursts[i]);
 
   /* PAL's burst swings by a quarter cycle, one way after a +V row and back after the next. */
   agreement =
       fit->standard->colour == CXAV_COLOUR_PAL ? -I * (sums[0] - sums[1]) : sums[0] + sums[1];
-  if (!fit->steady)
-    agreement *= cxav_turn (-cxav_standard_line_cycles (fit->standard));
   fit->v_sign = fit->standard->colour == CXAV_COLOUR_PAL && crealf (agreement) < 0 ? -1 : 1;
   agreement *= fit->v_sign;
   fit->score = (cabsf (agreement) + crealf (agreement)) / 2 / count;
   fit->coherence = cabsf (agreement) / power;
   fit->drift = cargf (agreement) / (float) (2 * G_PI);
+  return fit->score + cabsf (distant) / count / 2;
 }
 
 void
@@ -73,9 +76,7 @@ cxav_burst_fit (CxavBurstFit *fit, const CxavPorches *porches, int index, const 
   fit->index = steady.index = index;
   fit->steady = FALSE;
   steady.steady = TRUE;
-  fit_source (fit, porches, field);
-  fit_source (&steady, porches, field);
-  if (steady.score > fit->score)
+  if (fit_source (&steady, porches, field) > fit_source (fit, porches, field))
     *fit = steady;
 }
 
@@ -98,9 +99,9 @@ unwrap_phases (const CxavBurstFit *fit, const CxavField *field, const float *siz
   series->count = field->n_rows;
   for (int i = 0; i < field->n_rows; i++) {
     gboolean has_burst =
-        i >= CXAV_FIRST_BURST_ROW && sizes[i] > 0.4f * usual_size && sizes[i] < 2 * usual_size;
+        i >= CXAV_FIRST_BURST_ROW && sizes[i] > 0.4f * usual_size && sizes[i] < 2.5f * usual_size;
     double change = wrap (cargf (fit->bursts[i]) / (2 * G_PI) - row_v_sign (fit, i) * burst_angle -
-                          fit->cycles[i] - i * (double) fit->drift - reference);
+                          i * (double) fit->drift - reference);
 
     series->restart[i] = field->rows[i].step;
     if (series->restart[i])
@@ -159,10 +160,12 @@ cxav_burst_lock (const CxavBurstFit *fit, const CxavPorches *porches, gboolean w
 
   for (int i = 0; i < n_rows; i++)
     sorted[i] = sizes[i] = sqrtf (cxav_power (fit->bursts[i]));
+  /* Noise moves a burst's phase as much as its size, and only noise moves its size. The quantile
+   * allows for rows with no burst, and lies 0.84 deviations above the mean. */
+  noise = cxav_noise_level (sizes + CXAV_FIRST_BURST_ROW, n_bursts);
   usual_size = cxav_quantile (sorted + CXAV_FIRST_BURST_ROW, n_bursts, 0.8);
-  /* Noise moves a burst's phase as much as its size, and only noise moves its size. */
-  noise =
-      cxav_noise_level (sizes + CXAV_FIRST_BURST_ROW, n_bursts) / (usual_size + 1e-9) / (2 * G_PI);
+  usual_size = MAX (usual_size - 0.84f * (float) noise, usual_size / 2) + 1e-9f;
+  noise /= 2 * G_PI * usual_size;
   unwrap_phases (fit, field, sizes, usual_size, noise, &series);
   cxav_series_smooth (&series, noise, phases);
 
@@ -182,6 +185,7 @@ cxav_burst_lock (const CxavBurstFit *fit, const CxavPorches *porches, gboolean w
   }
   carrier->present = TRUE;
   carrier->amplitude = (float) (amplitude / bursts) / field->gain;
+  carrier->uncertainty = (float) (2 * G_PI * noise / sqrt (bursts));
   carrier->line_cycles = cycles / n_rows;
   choose_comb (field, was_combable, carrier);
 }

@@ -12,8 +12,8 @@ typedef struct {
   float coherence; /* 0 for noise, 1 for a perfect burst */
   float drift;     /* cycles a line beyond the standard's */
   float v_sign;    /* of row 0 */
-  float complex bursts[CXAV_MAX_FIELD_ROWS];
-  double cycles[CXAV_MAX_FIELD_ROWS]; /* of the nominal carrier, up to each burst */
+  float complex bursts[CXAV_MAX_FIELD_ROWS]; /* relative to the nominal carrier */
+  double cycles[CXAV_MAX_FIELD_ROWS];        /* of the nominal carrier, up to each burst */
 } CxavBurstFit;
 
 /* Tries both kinds of source and keeps the better. */

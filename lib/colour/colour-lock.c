@@ -3,7 +3,7 @@
 #include "colour/burst.h"
 #include "colour/secam.h"
 #include "dsp/filter.h"
-#include "tbc/gain-control.h"
+#include "dsp/series.h"
 
 /* Colour comes on above this much of the standard's burst, and goes off below 0.7 of that. */
 #define KILL_LEVEL 0.12f
@@ -117,5 +117,6 @@ cxav_colour_lock_run (CxavColourLock *lock, CxavField *field, const CxavRaster *
   lock->had_colour = found != NULL;
   lock->was_combable = carrier->present && carrier->combable;
   if (carrier->present)
-    carrier->amplitude = lock->amplitude = cxav_settle_level (lock->amplitude, carrier->amplitude);
+    carrier->amplitude = lock->amplitude =
+        cxav_settle_level (lock->amplitude, carrier->amplitude, carrier->uncertainty);
 }

@@ -45,7 +45,7 @@ cxav_secam_lock (const CxavPorches *porches, CxavField *field)
   carrier->present = TRUE;
   carrier->combable = FALSE;
   carrier->comb_distance = 1;
-  carrier->comb_skew = 0;
+  carrier->comb_skew = carrier->uncertainty = 0;
   carrier->amplitude = sqrtf (carried / count) / field->gain;
   carrier->line_cycles =
       (CXAV_SECAM_BELL_HZ + (fabs (offset_hz) > LEAST_OFFSET_HZ ? offset_hz : 0)) / line_hz;

@@ -129,3 +129,11 @@ cxav_noise_level (const float *values, int count)
     steps[i - 1] = fabsf (values[i] - values[i - 1]);
   return cxav_quantile (steps, count - 1, 0.75) / spread_per_noise;
 }
+
+float
+cxav_settle_level (float previous, float measured, float uncertainty)
+{
+  if (fabsf (measured - previous) < (0.02f + 5 * MIN (uncertainty, 0.1f)) * previous)
+    return previous + (measured - previous) / 4;
+  return measured;
+}

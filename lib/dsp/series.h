@@ -20,3 +20,7 @@ CXAV_PRIVATE float cxav_quantile (float *values, int count, double fraction);
 
 /* The rms of the white noise on slowly changing values, ignoring outliers. */
 CXAV_PRIVATE float cxav_noise_level (const float *values, int count);
+
+/* Averages a level over fields, but follows a real change at once. `uncertainty` is the rms error
+ * of one measurement, as a part of the level. */
+float cxav_settle_level (float previous, float measured, float uncertainty);

@@ -152,7 +152,7 @@ cxav_frame_clear (const CxavFrame *frame)
 }
 
 void
-cxav_frame_repeat_field (const CxavFrame *frame, int parity)
+cxav_frame_fill_field (const CxavFrame *frame, int parity, const CxavFrame *from)
 {
   for (int plane = 0; plane < layouts[frame->format].n_planes; plane++) {
     gboolean halved = plane > 0 && frame->format == CXAV_PIXEL_I420;
@@ -161,7 +161,8 @@ cxav_frame_repeat_field (const CxavFrame *frame, int parity)
 
     if (halved && frame->progressive)
       return;
-    for (int row = 1 - parity; row < (halved ? frame->height / 2 : frame->height); row += 2)
-      memcpy (plane_row (frame, plane, row), plane_row (frame, plane, ABS (row - 1)), bytes);
+    for (int row = parity; row < (halved ? frame->height / 2 : frame->height); row += 2)
+      memcpy (plane_row (frame, plane, row),
+              from ? plane_row (from, plane, row) : plane_row (frame, plane, ABS (row - 1)), bytes);
   }
 }

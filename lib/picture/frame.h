@@ -41,5 +41,6 @@ CxavCodeRow cxav_frame_read_row (const CxavFrame *frame, int row, CxavCodeStore 
 void cxav_frame_clear_row (const CxavFrame *frame, int row);
 CXAV_PRIVATE void cxav_frame_clear (const CxavFrame *frame);
 
-/* Fills the other field's rows from those of the field that starts at row `parity`. */
-CXAV_PRIVATE void cxav_frame_repeat_field (const CxavFrame *frame, int parity);
+/* Fills every second row, starting at `parity`, from the same row of a frame of the same kind, or
+ * if `from` is NULL from the row above. */
+CXAV_PRIVATE void cxav_frame_fill_field (const CxavFrame *frame, int parity, const CxavFrame *from);

@@ -31,6 +31,7 @@ typedef struct {
 typedef struct {
   gboolean present;
   float amplitude;    /* of the burst, as a sample value */
+  float uncertainty;  /* rms, as a part of the amplitude */
   double line_cycles; /* mean */
   /* Rows this far apart cancel luma with taps of 1/2 +- j comb_skew, if `combable`. */
   int comb_distance;

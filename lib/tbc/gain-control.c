@@ -1,16 +1,9 @@
 #include "tbc/gain-control.h"
 
-#include <math.h>
+#include "dsp/series.h"
 
 #define OVERLOAD 1.12f    /* luma above this much of white means the gain is too high */
 #define PEAK_DECAY 0.998f /* each field */
-
-float
-cxav_settle_level (float previous, float measured)
-{
-  return fabsf (measured - previous) < 0.04f * previous ? previous + (measured - previous) / 4
-                                                        : measured;
-}
 
 float
 cxav_gain_control_update (CxavGainControl *control, const CxavField *field,
@@ -37,6 +30,6 @@ cxav_gain_control_update (CxavGainControl *control, const CxavField *field,
     depth = by_burst;
   depth = MAX (depth, by_peak / OVERLOAD);
 
-  control->sync_depth = cxav_settle_level (control->sync_depth, depth);
+  control->sync_depth = cxav_settle_level (control->sync_depth, depth, levels->uncertainty);
   return nominal / control->sync_depth;
 }

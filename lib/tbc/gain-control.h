@@ -12,6 +12,3 @@ typedef struct {
 /* The gain for a field whose standard and carrier are known. */
 float cxav_gain_control_update (CxavGainControl *control, const CxavField *field,
                                 const CxavFieldLevels *levels);
-
-/* Averages a level over fields, but follows a real change at once. */
-float cxav_settle_level (float previous, float measured);

@@ -135,6 +135,8 @@ measure_levels (const Lines *lines, const CxavField *field, CxavFieldLevels *lev
     }
   }
   levels->sync_depth = count > 0 ? (float) (total / count) : 0;
+  levels->uncertainty =
+      count > 0 ? lines->height.noise / levels->sync_depth / sqrtf ((float) count) : 0;
   levels->peak = cxav_quantile (peaks, count, 0.97) - 2 * lines->height.noise;
   levels->clipped = on_floor > count / 2;
 }

@@ -7,8 +7,9 @@
 /* Sample values above or below blanking. */
 typedef struct {
   float sync_depth;
-  float peak;       /* of the picture, without chroma or noise */
-  gboolean clipped; /* sync lies on the converter's lowest code */
+  float uncertainty; /* rms, as a part of that */
+  float peak;        /* of the picture, without chroma or noise */
+  gboolean clipped;  /* sync lies on the converter's lowest code */
 } CxavFieldLevels;
 
 /* Sets the field's rows, `n_rows` and `n_missed`. Its samples and rate must be set. */
