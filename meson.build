@@ -10,7 +10,7 @@ add_project_arguments(
   '-DCXAV_VERSION="@0@"'.format(meson.project_version()),
   cc.get_supported_arguments(
     '-Wno-unused-parameter', '-Wmissing-prototypes', '-Wshadow', '-Wvla',
-    '-fno-math-errno', '-fno-trapping-math', '-fcx-limited-range'),
+    '-fno-math-errno', '-fno-trapping-math'),
   language: 'c')
 
 glib_dep = dependency('glib-2.0', version: '>= 2.72')

@@ -28,7 +28,7 @@ gst_cx_output_reset (GstCxOutput *output)
 {
   drop_pool (output);
   g_queue_clear_full (&output->held_events, (GDestroyNotify) gst_event_unref);
-  output->has_caps = FALSE;
+  output->has_caps = output->has_sent = FALSE;
   output->discont = TRUE;
 }
 
@@ -116,6 +116,19 @@ find_pool (GstCxOutput *output, GstCaps *caps, gsize size)
   return pool;
 }
 
+static GstFlowReturn
+post_refusal (GstCxOutput *output)
+{
+  const char *text = output->has_sent
+                         ? "The signal's format changed, and the next element cannot follow. Start "
+                           "a new file at each change, as examples/record does, or set norm."
+                         : "The next element does not take this signal's format. Check any caps "
+                           "filter against its standard, or add a converter.";
+
+  GST_ELEMENT_ERROR (GST_PAD_PARENT (output->pad), CORE, NEGOTIATION, ("%s", text), (NULL));
+  return GST_FLOW_NOT_NEGOTIATED;
+}
+
 GstFlowReturn
 gst_cx_output_configure (GstCxOutput *output, GstCaps *caps, gsize size)
 {
@@ -125,16 +138,7 @@ gst_cx_output_configure (GstCxOutput *output, GstCaps *caps, gsize size)
   drop_pool (output);
   if (!wanted || (changed && !gst_pad_set_caps (output->pad, wanted))) {
     gst_pad_mark_reconfigure (output->pad);
-    if (GST_PAD_IS_FLUSHING (output->pad))
-      return GST_FLOW_FLUSHING;
-    GST_ELEMENT_ERROR (
-        GST_PAD_PARENT (output->pad), CORE, NEGOTIATION,
-        ("%s", current ? "The signal's format changed, and the next element cannot follow. Start a "
-                         "new file at each change, as examples/record does, or set norm."
-                       : "The next element does not take this signal's format. Check any caps "
-                         "filter against its standard, or add a converter."),
-        (NULL));
-    return GST_FLOW_NOT_NEGOTIATED;
+    return GST_PAD_IS_FLUSHING (output->pad) ? GST_FLOW_FLUSHING : post_refusal (output);
   }
   output->has_caps = TRUE;
   release_events (output);
@@ -148,10 +152,12 @@ gst_cx_output_acquire (GstCxOutput *output, GstBuffer **buffer)
   return gst_buffer_pool_acquire_buffer (output->pool, buffer, NULL);
 }
 
-void
-gst_cx_output_stamp (GstCxOutput *output, GstBuffer *buffer, GstClockTime start, GstClockTime end)
+GstFlowReturn
+gst_cx_output_push (GstCxOutput *output, GstBuffer *buffer, GstClockTime start, GstClockTime end,
+                    GstBuffer **kept)
 {
   gboolean filler = GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP);
+  GstFlowReturn flow;
 
   GST_BUFFER_PTS (buffer) = start;
   GST_BUFFER_DURATION (buffer) = MAX (end, start) - start;
@@ -159,6 +165,14 @@ gst_cx_output_stamp (GstCxOutput *output, GstBuffer *buffer, GstClockTime start,
     GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
   output->discont = FALSE;
   output->after_filler = filler;
+  if (kept)
+    *kept = gst_buffer_ref (buffer);
+
+  flow = gst_pad_push (output->pad, buffer);
+  if (flow == GST_FLOW_NOT_NEGOTIATED)
+    post_refusal (output);
+  output->has_sent = TRUE;
+  return flow;
 }
 
 GstFlowReturn
@@ -178,8 +192,7 @@ gst_cx_output_push_grid (GstCxOutput *output, CxavGridWriter *writer, const Cxav
   gst_cx_tbc_meta_add (buffer, field, &layout);
   if (field->filler)
     GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_GAP);
-  gst_cx_output_stamp (output, buffer, start, end);
-  return gst_pad_push (output->pad, buffer);
+  return gst_cx_output_push (output, buffer, start, end, NULL);
 }
 
 gboolean

@@ -10,7 +10,7 @@ typedef struct {
   GstPad *pad;
   GstBufferPool *pool;
   GQueue held_events;
-  gboolean has_caps;
+  gboolean has_caps, has_sent;
   gboolean discont, after_filler;
 } GstCxOutput;
 
@@ -33,9 +33,10 @@ GstFlowReturn gst_cx_output_configure (GstCxOutput *output, GstCaps *caps, gsize
 
 GstFlowReturn gst_cx_output_acquire (GstCxOutput *output, GstBuffer **buffer);
 
-/* Sets the times, and flags the first buffer and the first after filler as DISCONT. */
-void gst_cx_output_stamp (GstCxOutput *output, GstBuffer *buffer, GstClockTime start,
-                          GstClockTime end);
+/* Sets the times, and flags the first buffer and the first after filler as DISCONT. `kept`, if
+ * not NULL, receives a reference to the buffer. */
+GstFlowReturn gst_cx_output_push (GstCxOutput *output, GstBuffer *buffer, GstClockTime start,
+                                  GstClockTime end, GstBuffer **kept);
 
 /* Writes a field as video/x-tbc, with its meta, and pushes it. */
 GstFlowReturn gst_cx_output_push_grid (GstCxOutput *output, CxavGridWriter *writer,

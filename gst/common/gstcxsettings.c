@@ -71,13 +71,15 @@ static GType
 enum_type (const char *name, const GEnumValue *values)
 {
   static GMutex lock;
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&lock);
-  GType type = g_type_from_name (name);
+  GType type;
+
+ g_mutex_lock (&lock);
+ type = g_type_from_name (name);
 
   if (!type) {
     type = g_enum_register_static (name, values);
-    gst_type_mark_as_plugin_api (type, 0);
-  }
+    gst_type_mark_as_plugin_api (type, 0); }
+ g_mutex_unlock (&lock);
   return type;
 }
 

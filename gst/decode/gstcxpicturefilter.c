@@ -136,10 +136,8 @@ close_frame (GstCxPictureFilter *self, gboolean send)
     gst_buffer_unref (buffer);
     return GST_FLOW_OK;
   }
-  gst_cx_output_stamp (&self->parent.output, buffer, self->start, self->end);
-  if (GST_VIDEO_INFO_IS_INTERLACED (&self->info))
-    self->previous = gst_buffer_ref (buffer);
-  return gst_pad_push (self->parent.output.pad, buffer);
+  return gst_cx_output_push (&self->parent.output, buffer, self->start, self->end,
+                             GST_VIDEO_INFO_IS_INTERLACED (&self->info) ? &self->previous : NULL);
 }
 
 static GstFlowReturn

@@ -167,9 +167,9 @@ push_samples (GstCxEncode *self)
   gst_buffer_unmap (buffer, &map);
   GST_BUFFER_OFFSET (buffer) = first;
   GST_BUFFER_OFFSET_END (buffer) = self->n_samples;
-  gst_cx_output_stamp (&self->output, buffer, signal_time (self, (double) first / sampling.rate),
-                       signal_time (self, (double) self->n_samples / sampling.rate));
-  return gst_pad_push (self->output.pad, buffer);
+  return gst_cx_output_push (&self->output, buffer,
+                             signal_time (self, (double) first / sampling.rate),
+                             signal_time (self, (double) self->n_samples / sampling.rate), NULL);
 }
 
 static GstFlowReturn

@@ -63,11 +63,35 @@ post_failure (GstCxDetect *detect, CxavProbeState state, GError *error)
   return CXAV_PROBE_FAILED;
 }
 
+/* Only types with a real signature: the finders of looser ones also claim noise. */
+static const char *const video_types[] = {
+  "video/quicktime",
+  "video/x-matroska",
+  "video/webm",
+  "video/x-msvideo",
+  "video/mpegts",
+  "video/mpeg",
+  "video/x-flv",
+  "video/x-ms-asf",
+  "video/x-dv",
+  "video/ogg",
+  "application/x-yuv4mpeg",
+  "application/mxf",
+  "application/x-3gp",
+  NULL,
+};
+static const char *const packed_types[] = {
+  "audio/x-flac",       "audio/ogg", "application/ogg", "application/zip", "application/x-gzip",
+  "application/x-bzip", NULL,
+};
+
 static GError *
 name_other_type (GstCxDetect *detect, const guint8 *data, gsize size)
 {
   GstTypeFindProbability probability;
   g_autoptr (GstCaps) caps = NULL;
+  const GstStructure *structure;
+  gboolean is_container = TRUE;
   const char *type;
 
   /* Blank tape can look like a stream of start codes. */
@@ -76,19 +100,20 @@ name_other_type (GstCxDetect *detect, const guint8 *data, gsize size)
   caps = gst_type_find_helper_for_data (GST_OBJECT_PARENT (detect->pad), data, size, &probability);
   if (!caps || probability < GST_TYPE_FIND_LIKELY)
     return NULL;
-  type = gst_structure_get_name (gst_caps_get_structure (caps, 0));
-  /* A WAV file's samples follow a short header, and may start with blank tape. */
-  if (g_str_equal (type, "audio/x-wav"))
-    return NULL;
-  if (g_str_equal (type, "audio/x-flac") || g_str_has_suffix (type, "/ogg"))
+  structure = gst_caps_get_structure (caps, 0);
+  type = gst_structure_get_name (structure);
+  gst_structure_get_boolean (structure, "systemstream", &is_container);
+  if (is_container && g_strv_contains (video_types, type))
+    return g_error_new (
+        CXAV_ERROR, CXAV_ERROR_NOT_COMPOSITE,
+        "This is a video file (%s), not a raw capture. Give the file that holds the samples.",
+        type);
+  if (g_strv_contains (packed_types, type))
     return g_error_new (CXAV_ERROR, CXAV_ERROR_NOT_COMPOSITE,
                         "This is a compressed file (%s), not raw samples. If it holds a capture, "
-                        "unpack it first, as with flac -d --force-raw-format.",
+                        "unpack it first; for FLAC, use flac -d --force-raw-format.",
                         type);
-  return g_error_new (CXAV_ERROR, CXAV_ERROR_NOT_COMPOSITE,
-                      "This is %s (%s), not a raw capture. Give the file that holds the samples.",
-                      g_str_has_prefix (type, "video/") ? "a video file" : "another kind of file",
-                      type);
+  return NULL;
 }
 
 CxavProbeState

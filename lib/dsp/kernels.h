@@ -5,8 +5,8 @@
 #include "core/sample-format.h"
 
 /* The colour kernels work on rows at 6.75 MHz, where index m is pixel 2 * (m - CXAV_ROW_MARGIN). */
-#define CXAV_ROW_WIDTH 368
-#define CXAV_ROW_MARGIN 4
+#define CXAV_ROW_WIDTH 376
+#define CXAV_ROW_MARGIN 8
 #define CXAV_ROW_OUTPUT 360
 #define CXAV_ROW_PAD 8      /* readable floats before and after each row */
 #define CXAV_FILTER_REACH 4 /* row samples that the horizontal filters read on each side */

@@ -17,7 +17,7 @@ smooth (const CxavSeries *series, double stiffness, double *out)
   double penalty[CXAV_MAX_SERIES + 2] = { 0 }; /* [i + 2] is on the difference from i to i + 2 */
   double near[CXAV_MAX_SERIES], far[CXAV_MAX_SERIES];
   double near1 = 0, far1 = 0, far2 = 0, pivot1 = 0, pivot2 = 0, z1 = 0, z2 = 0, error = 0;
-  int n = series->count;
+  const int n = CLAMP (series->count, 0, CXAV_MAX_SERIES);
 
   for (int i = 0; i + 2 < n; i++)
     penalty[i + 2] = series->restart[i + 1] || series->restart[i + 2] ? 0 : stiffness;

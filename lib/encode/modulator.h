@@ -5,7 +5,7 @@
 #include "dsp/kernels.h"
 #include "picture/frame.h"
 
-#define CXAV_MODULATOR_RATE (2 * CXAV_PIXEL_RATE)
+#define CXAV_MODULATOR_RATE 27000000
 #define CXAV_MODULATOR_MAX_LINE 1728
 #define CXAV_MODULATOR_WHITE 16384 /* blanking is 0 */
 

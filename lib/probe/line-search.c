@@ -18,14 +18,15 @@ typedef struct {
   gboolean lanes_agree;
 } Texture;
 
-/* Read in too narrow a format, even and odd samples are different parts of a word, and so differ
- * on average by as much as the signal varies. */
+/* Read in too narrow a format, even and odd samples are different parts of a word: their means
+ * differ by as much as the signal varies, or one is much rougher than the other. */
 static Texture
 measure_texture (const guint8 *bytes, gsize size, CxavSampleFormat format)
 {
   const CxavSampleInfo *info = cxav_sample_info (format);
   const int n_blocks = (int) MIN (size / info->size / LANE_BLOCK, LANE_BLOCKS);
-  double levels[LANE_BLOCKS], disagreement = 0, variation = 0, mean = 0, steps[2] = { 0, 0 };
+  double levels[LANE_BLOCKS], disagreement = 0, variation = 0, mean = 0, steps[2] = { 0, 0 },
+                              lane_steps[2] = { 0, 0 };
 
   for (int block = 0; block < n_blocks; block++) {
     float x[LANE_BLOCK];
@@ -36,6 +37,7 @@ measure_texture (const guint8 *bytes, gsize size, CxavSampleFormat format)
     for (int i = 0; i < LANE_BLOCK; i++) {
       lanes[i % 2] += x[i];
       steps[i % 2] += i > 0 ? (x[i] - x[i - 1]) * (x[i] - x[i - 1]) : 0;
+      lane_steps[i % 2] += i > 1 ? (x[i] - x[i - 2]) * (x[i] - x[i - 2]) : 0;
     }
     levels[block] = (lanes[0] + lanes[1]) / 2;
     disagreement += fabs (lanes[0] - lanes[1]);
@@ -44,9 +46,10 @@ measure_texture (const guint8 *bytes, gsize size, CxavSampleFormat format)
   for (int block = 0; block < n_blocks; block++)
     variation += fabs (levels[block] - mean);
   /* Words that repeat their byte are 8 bits scaled to 16. */
-  return (Texture){ steps[0] + steps[1],
-                    (mean * 2 / LANE_BLOCK - info->min) / (info->max - info->min),
-                    disagreement < 0.6 * variation && steps[1] > 0 };
+  return (
+      Texture){ steps[0] + steps[1], (mean * 2 / LANE_BLOCK - info->min) / (info->max - info->min),
+                disagreement < 0.6 * variation && steps[1] > 0 &&
+                    MAX (lane_steps[0], lane_steps[1]) < 1.5 * MIN (lane_steps[0], lane_steps[1]) };
 }
 
 static gboolean

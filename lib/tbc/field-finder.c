@@ -177,7 +177,7 @@ cxav_field_finder_next (CxavFieldFinder *finder, CxavSpan *span)
   length = ending.vsync - finder->vsync;
   span->whole = ending.raster != NULL;
   span->measured = span->whole && finder->real && ending.real;
-  if (span->measured) {
+  if (ending.raster && span->measured) {
     finder->raster = ending.raster;
     finder->raster_seen = TRUE;
     finder->length = ABS (length - ending.raster->lines) <= 5 ? (int) length : ending.raster->lines;
@@ -190,6 +190,7 @@ cxav_field_finder_next (CxavFieldFinder *finder, CxavSpan *span)
   span->first_line = MAX (start + 1, 0) / 2;
   span->n_rows = (int) MIN (length / 2 + (span->whole ? 1 : 0), finder->raster->field_rows);
   span->first_field = start % 2 == 0;
+  span->next_is_first_field = (start + length) % 2 == 0;
   span->progressive = (span->measured ? length : finder->length) % 2 == 0;
 
   finder->vsync = ending.vsync;

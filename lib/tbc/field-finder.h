@@ -19,6 +19,7 @@ typedef struct {
   gboolean whole;    /* not cut short */
   gboolean measured; /* whole, with a real vertical sync at each end */
   gboolean first_field;
+  gboolean next_is_first_field;
   gboolean progressive;
 } CxavSpan;
 

@@ -145,9 +145,9 @@ void
 cxav_time_rows (const CxavLineTracker *tracker, const CxavSpan *span, CxavField *field,
                 CxavFieldLevels *levels)
 {
-  Lines lines;
+  Lines lines = { 0 };
 
-  gather_lines (tracker, span, &lines);
+ gather_lines (tracker, span, &lines);
   g_assert (lines.count > 0);
   field->n_rows = MIN (span->n_rows, lines.count);
   field->n_missed = 0;

@@ -158,6 +158,8 @@ advance (CxavTbc *tbc)
   }
   if (!tbc->field.standard)
     set_filler_standard (tbc, cxav_standard_get (span->raster->usual_norm), span->progressive);
+  if (!cxav_timeline_has_room (&tbc->timeline, span))
+    return TRUE;
   cxav_timeline_plan (&tbc->timeline, span);
   tbc->span_waits = TRUE;
   return TRUE;

@@ -21,6 +21,17 @@ cxav_timeline_filler (CxavTimeline *timeline, double limit, CxavSlot *slot)
   return TRUE;
 }
 
+gboolean
+cxav_timeline_has_room (const CxavTimeline *timeline, const CxavSpan *picture)
+{
+  double owed = timeline->owed + (picture->end - timeline->covered) / timeline->period;
+
+  if (picture->whole || picture->progressive)
+    return picture->whole || owed > 0.5;
+  /* Either the slot is needed anyway, to keep parity, or filling it costs a second one. */
+  return picture->first_field != picture->next_is_first_field || owed > 1;
+}
+
 void
 cxav_timeline_plan (CxavTimeline *timeline, const CxavSpan *picture)
 {

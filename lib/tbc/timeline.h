@@ -21,6 +21,10 @@ typedef struct {
 /* A whole slot of filler, if one fits before `limit`. */
 gboolean cxav_timeline_filler (CxavTimeline *timeline, double limit, CxavSlot *slot);
 
+/* A field that was cut short is shown unless that would put the count of fields ahead of the clock.
+ */
+gboolean cxav_timeline_has_room (const CxavTimeline *timeline, const CxavSpan *picture);
+
 /* For each picture: plan, take the planned filler until there is no more, then take its slot. */
 void cxav_timeline_plan (CxavTimeline *timeline, const CxavSpan *picture);
 gboolean cxav_timeline_planned_filler (CxavTimeline *timeline, CxavSlot *slot);

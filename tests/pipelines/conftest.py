@@ -1,0 +1,44 @@
+import os
+import subprocess
+
+import pytest
+
+import gst
+
+
+def pytest_addoption(parser):
+    parser.addoption("--long", action="store_true", help="run the soaks at full length")
+    parser.addoption("--sanitize", action="store_true", help="the build has ASan and UBSan")
+
+
+def pytest_configure(config):
+    os.environ["GST_PLUGIN_PATH"] = str(gst.BUILD / "gst")
+    os.environ["GST_REGISTRY"] = str(gst.BUILD / "registry.bin")
+    if config.getoption("sanitize"):
+        library = subprocess.check_output(["cc", "-print-file-name=libasan.so"], text=True).strip()
+        # gst.run() reads the reports, so that the program's own exit status still shows.
+        gst.ENV.update(LD_PRELOAD=library, G_SLICE="always-malloc", ASAN_OPTIONS="exitcode=0")
+    # The scan loads every plugin on the machine, and their leaks are not ours.
+    subprocess.run(["gst-inspect-1.0", "cx"], env=os.environ | gst.ENV | {"ASAN_OPTIONS": "detect_leaks=0"},
+                   check=True, capture_output=True)
+
+
+@pytest.fixture
+def long(request):
+    return request.config.getoption("long")
+
+
+@pytest.fixture(autouse=True)
+def scratch_folder(tmp_path, monkeypatch):
+    """Each test works in a folder of its own, which is emptied after it: captures are large."""
+    monkeypatch.chdir(tmp_path)
+    yield
+    for path in tmp_path.iterdir():
+        if not path.is_dir():
+            path.unlink()
+
+
+def pytest_unconfigure(config):
+    stats = config.pluginmanager.get_plugin("terminalreporter").stats
+    passed, failed, errors, skipped = (len(stats.get(key, ())) for key in ("passed", "failed", "error", "skipped"))
+    print(f"{passed} passed, {failed + errors} failed" + (f", {skipped} skipped" if skipped else ""))

@@ -1,0 +1,148 @@
+"""Composite signals computed from the numbers of BT.470 and SMPTE 170M. Shares nothing with libcxav.
+
+The picture is 75 % colour bars over a patch whose brightness is the field's number.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+RATE = 28_636_363
+FSC_358, FSC_443 = 315e6 / 88, 4_433_618.75
+LINE_525, LINE_625 = 4.5e6 / 286, 15625
+
+
+@dataclass(frozen=True)
+class Standard:
+    lines: int
+    fsc: float
+    pal: bool
+    sync: float  # levels are parts of the step from blanking to white
+    setup: float
+    burst: float
+    burst_us: float
+    burst_cycles: int
+
+    @property
+    def line_hz(self):
+        return LINE_525 if self.lines == 525 else LINE_625
+
+    @property
+    def field_seconds(self):
+        return self.lines / 2 / self.line_hz
+
+    @property
+    def left_us(self):
+        return (122 if self.lines == 525 else 132) / 13.5
+
+
+STANDARDS = {
+    "NTSC": Standard(525, FSC_358, False, 0.4, 0.075, 0.2, 5.3, 9),
+    "NTSC-M-JP": Standard(525, FSC_358, False, 0.4, 0, 0.2, 5.3, 9),
+    "NTSC-443": Standard(525, FSC_443, False, 0.4, 0.075, 0.2, 5.6, 10),
+    "PAL": Standard(625, FSC_443, True, 3 / 7, 0, 3 / 14, 5.6, 10),
+    "PAL-M": Standard(525, 909 / 4 * LINE_525, True, 0.4, 0.075, 3 / 14, 5.8, 9),
+    "PAL-N": Standard(625, FSC_443, True, 0.4, 0.075, 3 / 14, 5.6, 10),
+    "PAL-Nc": Standard(625, 3_582_056.25, True, 3 / 7, 0, 3 / 14, 5.6, 9),
+    "PAL-60": Standard(525, FSC_443, True, 3 / 7, 0, 3 / 14, 5.6, 10),
+}
+
+# White, yellow, cyan, green, magenta, red, blue, black: 90 pixels each.
+RGB = 0.75 * np.array([(1, 1, 1), (1, 1, 0), (0, 1, 1), (0, 1, 0), (1, 0, 1), (1, 0, 0), (0, 0, 1), (0, 0, 0)])
+LUMA = RGB @ (0.299, 0.587, 0.114)
+CHROMA = (RGB[:, 2] - LUMA) / 1.772 + 1j * (RGB[:, 0] - LUMA) / 1.402
+UV = 0.493 * (RGB[:, 2] - LUMA) + 0.877j * (RGB[:, 0] - LUMA)
+NUMBER_STEP = 1 / 64
+
+
+def pulse(us, start, end, edge=0.25):
+    return 0.5 + 0.5 * np.sin(np.pi * np.clip(np.minimum(us - start, end - us) / edge, -0.5, 0.5))
+
+
+def bars(values, us, std):
+    edges = std.left_us + np.arange(1, 8) * 90 / 13.5
+    return np.interp(us, np.ravel([edges - 0.3, edges + 0.3], "F"), np.ravel([values[:-1], values[1:]], "F"))
+
+
+def volts(norm, fields, rate=RATE, start=0.0, speed=1.0, wobble=None, carrier_wobbles=False, progressive=False,
+          sync=1.0, colour=1.0, phase_error=0.0, vsync=True, detail=None):
+    """Blanking is 0 and white is 1. `wobble` maps seconds to a timing error; `start` is in fields.
+    `detail` maps microseconds and rows to the luma and U + jV that replace the picture."""
+    std = STANDARDS[norm]
+    halves = std.lines - progressive
+    field_seconds, half_us = halves / 2 / std.line_hz, 0.5e6 / std.line_hz
+    clock = np.arange(round(fields * field_seconds / speed * rate)) / rate
+    t = clock * speed + start * field_seconds
+    t += wobble(t) if wobble else 0
+
+    half = np.floor((t * 1e6 + 1) / half_us).astype(int)  # half-lines begin 1 us before their sync
+    in_half = t * 1e6 - half * half_us
+    us = in_half + half % 2 * half_us
+    pulses, first_broad = (6, 6) if std.lines == 525 else (5, 0)
+    after = np.arange(halves) - first_broad
+    widths = np.where((after >= 0) & (after < pulses), half_us - 4.7, 2.3)
+    vertical = ((after + pulses) % halves < 3 * pulses)[half % halves] & vsync
+    width = np.where(vertical, widths[half % halves], np.where(half % 2, -1, 4.7))
+    signal = -std.sync * sync * pulse(in_half, 0, width)
+
+    row = (half - half % 2) % halves // 2
+    shown = pulse(us, 10.4 if std.lines == 625 else 9.4, 2 * half_us - 1.5) * ((row > 21) & ~vertical) * (1 - std.setup)
+    upper = row < 180
+    luma, uv = detail(us, row) if detail else (
+        np.where(upper, bars(LUMA, us, std), half // halves % 64 * NUMBER_STEP), upper * bars(UV, us, std))
+    uv = uv * shown
+    burst = std.burst * pulse(us, std.burst_us, std.burst_us + 1e6 * std.burst_cycles / std.fsc, 0.4) * ~vertical
+    burst = burst * (np.exp(0.75j * np.pi) if std.pal else -1)
+    if std.pal:
+        uv, burst = (np.where(half // 2 % 2, np.conj(z), z) for z in (uv, burst))
+    z = colour * (uv * np.exp(1j * np.radians(phase_error)) + burst)
+    angle = 2 * np.pi * std.fsc * (t if carrier_wobbles else clock)
+    return signal + (luma + std.setup / (1 - std.setup)) * shown + z.real * np.sin(angle) + z.imag * np.cos(angle)
+
+
+def noise(count, rms, seed=1):
+    """With a video amplifier's bandwidth."""
+    smooth = np.convolve(np.random.default_rng(seed).standard_normal(count), [0.1, 0.25, 0.3, 0.25, 0.1], "same")
+    return smooth * rms / smooth.std()
+
+
+def store(signal, format="u8", gain=0.4, blanking=0.3):
+    """Gain and blanking are parts of the converter's range."""
+    level = blanking + gain * signal
+    if format == "f32le":
+        return level.astype("<f4").tobytes()
+    dtype = np.dtype({"u8": "u1", "s8": "i1", "u16le": "<u2", "s16le": "<i2"}[format])
+    limits = np.iinfo(dtype)
+    dither = np.random.default_rng(2).uniform(-0.5, 0.5, len(level))
+    codes = np.round(limits.min + level * (limits.max - limits.min) + dither)
+    return codes.clip(limits.min, limits.max).astype(dtype).tobytes()
+
+
+def bar_values(frame, rows=slice(60, 240)):
+    y, c = frame.y[rows], frame.c[rows]
+    return (np.array([y[:, 90 * k + 30:90 * k + 60].mean() for k in range(8)]),
+            np.array([c[:, 45 * k + 15:45 * k + 30].mean() for k in range(8)]))
+
+
+def assert_bars(frame, level=0.01, degrees=1, saturation=0.02):
+    luma, chroma = bar_values(frame)
+    ratio = chroma[1:7] / CHROMA[1:7]
+    assert abs(luma - LUMA).max() < level
+    assert abs(np.degrees(np.angle(ratio))).max() < degrees
+    assert abs(abs(ratio) - 1).max() < saturation
+
+
+def field_numbers(frames):
+    """In the order shown; None for filler."""
+    numbers = []
+    for frame in frames:
+        order = {"top-field-first": (0, 1), "bottom-field-first": (1, 0)}.get(frame.caps.get("field-order"), (0,))
+        numbers += [None if frame.gap else round(np.median(frame.y[380 + row:440:2, 100:600]) / NUMBER_STEP)
+                    for row in order]
+    return numbers
+
+
+def edge_jitter_ns(frame):
+    """The scatter of the numbered patch's left edge."""
+    rows = frame.y[390:440, :60]
+    return float(np.std((rows / rows[:, 40:].mean(axis=1, keepdims=True))[:, 2:20].sum(axis=1)) / 13.5e-3)

@@ -1,0 +1,56 @@
+"""Memory stays flat and time stays true, however long the capture."""
+
+import os
+import re
+import subprocess
+
+import pytest
+
+import gst
+import synth
+
+
+def stream(blocks):
+    """Pipes the blocks through the decoder. Returns the frames' log lines and the peak memory in MB."""
+    command = "fdsrc blocksize=65536 ! cxsignalparse ! cxdecode ! fakesink silent=false"
+    with open("log", "w+") as log:
+        with subprocess.Popen(["/usr/bin/time", "-f", "%M", "gst-launch-1.0", "-v", *command.split()],
+                              stdin=subprocess.PIPE, stdout=log, stderr=log, env=os.environ | gst.ENV) as decoder:
+            for block in blocks:
+                decoder.stdin.write(block)
+        assert decoder.returncode == 0
+        log.seek(0)
+        lines = log.read().splitlines()
+    return [line for line in lines if "chain" in line], int(lines[-1]) / 1000
+
+
+@pytest.fixture(autouse=True)
+def no_sanitizer(request):
+    if request.config.getoption("sanitize"):
+        pytest.skip("a sanitizer's memory is not ours")
+
+
+def seconds_of(line):
+    hours, minutes, seconds = map(float, re.search(r"pts: (\d+):(\d+):([\d.]+)", line).groups())
+    return 3600 * hours + 60 * minutes + seconds
+
+
+def test_long_capture_after_long_blank_tape(long):
+    rate, sequence = 27_000_000, 0.16  # eight fields, which repeat without a seam
+    signal = synth.store(synth.volts("PAL", 8, rate))
+    snow = synth.store(synth.noise(len(signal), 0.2))
+    n_blank, n_signal = (1875, 11250) if long else (30, 120)  # 5 and 30 minutes
+
+    _, short_memory = stream([snow] * 2 + [signal] * 10)
+    frames, memory = stream([snow] * n_blank + [signal] * n_signal)
+    assert memory < short_memory + 3 < 100
+    assert sum(" gap " not in line for line in frames) == 4 * n_signal
+    length = (n_blank + n_signal) * sequence
+    assert seconds_of(frames[-1]) == pytest.approx(length - 0.04, abs=1e-6)
+    assert len(frames) == 4 * (n_blank + n_signal)
+
+
+def test_memory_at_the_highest_rate_in_the_widest_format():
+    signal = synth.store(synth.volts("PAL", 2, 125_000_000), "f32le")
+    frames, memory = stream([signal[400_000:]] + [signal] * 8)
+    assert len(frames) == 9 and memory < 100

@@ -1,0 +1,17 @@
+"""Runs each case of the C tests in tests/unit."""
+
+import pytest
+
+import gst
+
+CASES = [(name, line) for name in ("kernels", "library", "elements")
+         for line in gst.run([gst.BUILD / f"tests/test-{name}", "-l"]).text.splitlines() if line.startswith("/")]
+
+
+@pytest.mark.parametrize("program, case", CASES, ids=[case for _, case in CASES])
+def test_unit(program, case, long):
+    result = gst.run([gst.BUILD / f"tests/test-{program}", "-p", case, "-m", "thorough" if long else "quick"],
+                     timeout=3600)
+    if "# SKIP" in result.text:
+        pytest.skip(result.text.split("# SKIP")[1].splitlines()[0])
+    assert result.returncode == 0 and f"ok 1 {case}" in result.text, result.text

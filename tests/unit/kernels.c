@@ -1,0 +1,271 @@
+/* Each vector kernel against the C reference, on seeded random and extreme input. */
+#include "core/standard.h"
+#include "dsp/filter.h"
+
+#include <math.h>
+#include <string.h>
+
+#define ROUNDS 50
+#define N_PLANES 14
+#define PLANE_FLOATS (CXAV_ROW_WIDTH + 2 * CXAV_ROW_PAD)
+#define MAX_COUNT 700
+
+/* Everything a kernel may read or write. Both versions start from one copy, and all of it is
+ * compared afterwards, so a stray write shows too. */
+typedef struct {
+  float planes[N_PLANES][PLANE_FLOATS];
+  float floats[MAX_COUNT + 1];
+  gint16 words[CXAV_PICTURE_WIDTH + 1];
+  guint8 bytes[4 * MAX_COUNT + 1];
+  gint16 samples[MAX_COUNT * 10 + CXAV_MAX_RESAMPLE_TAPS];
+  float scalars[32];
+  int count, choice;
+} Memory;
+
+typedef void (*Call) (const CxavKernels *kernels, Memory *memory);
+
+static float *
+plane (Memory *memory, int index)
+{
+  return memory->planes[index] + CXAV_ROW_PAD;
+}
+
+static CxavChromaRow
+chroma (Memory *memory, int index)
+{
+  return (CxavChromaRow){ plane (memory, index), plane (memory, index + 1) };
+}
+
+static float *
+positive_plane (Memory *memory, int index)
+{
+  for (int m = 0; m < PLANE_FLOATS; m++)
+    memory->planes[index][m] = fabsf (memory->planes[index][m]) + 0.01f;
+  return plane (memory, index);
+}
+
+static CxavDemodRow
+demod_row (Memory *memory, int first)
+{
+  const float phase = 3 * memory->scalars[0], turn = 3 * memory->scalars[1];
+
+  return (CxavDemodRow){ plane (memory, first),        plane (memory, first + 1),
+                         plane (memory, first + 2),    plane (memory, first + 3),
+                         chroma (memory, first + 4),   plane (memory, first + 6),
+                         plane (memory, first + 7),    { cosf (phase), sinf (phase) },
+                         { cosf (turn), sinf (turn) }, memory->choice % 2 ? 1 : -1 };
+}
+
+static CxavSampleFormat
+format_of (const Memory *memory)
+{
+  return CXAV_SAMPLE_U8 + memory->choice % 5;
+}
+
+/* Random bytes are floats of every size, NaN among them. The odd address is deliberate. */
+static void
+call_to_float (const CxavKernels *kernels, Memory *m)
+{
+  kernels->to_float (m->floats, m->bytes + 1, format_of (m), m->count, 100 * m->scalars[0]);
+}
+
+static void
+call_to_int16 (const CxavKernels *kernels, Memory *m)
+{
+  kernels->to_int16 (m->words, m->bytes + 1, format_of (m), m->count, 100 * m->scalars[0],
+                     expf (8 * m->scalars[1]));
+}
+
+static void
+call_running_sum (const CxavKernels *kernels, Memory *m)
+{
+  kernels->running_sum (m->floats, m->count);
+}
+
+static void
+call_resample (const CxavKernels *kernels, Memory *m)
+{
+  CxavPolyphase filter;
+
+  cxav_polyphase_init (&filter, 16 * (1 + m->choice % 5), 0.5 / (1 + m->choice % 5), 5);
+  kernels->resample (m->floats, m->samples, m->count, (guint64) (fabsf (m->scalars[0]) * 4e9),
+                     (guint64) (fabsf (m->scalars[1]) * 4e10), &filter, 1e-9f);
+  cxav_polyphase_clear (&filter);
+}
+
+static void
+call_demodulate (const CxavKernels *kernels, Memory *m)
+{
+  CxavDemodRow row = demod_row (m, 0);
+  CxavBandpass filter;
+
+  for (gsize k = 0; k < G_N_ELEMENTS (filter.re); k++) {
+    filter.re[k] = m->scalars[2 + k] / 4;
+    filter.im[k] = m->scalars[12 + k] / 4;
+  }
+  kernels->demodulate (&row, &filter);
+}
+
+static void
+call_match_rows (const CxavKernels *kernels, Memory *m)
+{
+  CxavDemodRow a = demod_row (m, 0), b = demod_row (m, 2);
+
+  kernels->match_rows (plane (m, 12), &a, &b, 0.3f, 1e-5f);
+}
+
+static void
+call_comb_adaptive (const CxavKernels *kernels, Memory *m)
+{
+  CxavCombOutput out = { chroma (m, 8), plane (m, 10), plane (m, 11) };
+  CxavCombInput in = { chroma (m, 0),         chroma (m, 2), chroma (m, 4), positive_plane (m, 6),
+                       positive_plane (m, 7), 0.3f,          m->scalars[0] };
+
+  kernels->comb_adaptive (&out, &in);
+}
+
+static void
+call_comb_fixed (const CxavKernels *kernels, Memory *m)
+{
+  CxavChromaRow rows[CXAV_MAX_COMB_ROWS];
+  CxavComplex taps[CXAV_MAX_COMB_ROWS];
+
+  for (int i = 0; i < CXAV_MAX_COMB_ROWS; i++) {
+    rows[i] = chroma (m, 2 * i);
+    taps[i] = (CxavComplex){ m->scalars[i], m->scalars[10 + i] };
+  }
+  kernels->comb_fixed (chroma (m, 10), rows, taps, 1 + m->choice % CXAV_MAX_COMB_ROWS);
+}
+
+static void
+call_lowpass (const CxavKernels *kernels, Memory *m)
+{
+  kernels->lowpass (plane (m, 1), plane (m, 0), m->scalars);
+}
+
+static void
+call_limit_bandwidth (const CxavKernels *kernels, Memory *m)
+{
+  kernels->limit_bandwidth (chroma (m, 0), chroma (m, 2), positive_plane (m, 4), 1.3f, 2e-4f);
+}
+
+static void
+call_average_rows (const CxavKernels *kernels, Memory *m)
+{
+  kernels->average_rows (plane (m, 4), plane (m, 0), plane (m, 1), plane (m, 2), plane (m, 3));
+}
+
+static void
+call_write_luma (const CxavKernels *kernels, Memory *m)
+{
+  CxavDemodRow row = demod_row (m, 0);
+
+  kernels->write_luma ((guint16 *) m->words, &row, chroma (m, 8), 876, 500 * m->scalars[2]);
+}
+
+static void
+call_write_chroma (const CxavKernels *kernels, Memory *m)
+{
+  kernels->write_chroma ((guint16 *) m->words, chroma (m, 0), 900 * m->scalars[0],
+                         900 * m->scalars[1]);
+}
+
+static void
+fill_floats (GRand *random, float *values, gsize count)
+{
+  for (gsize i = 0; i < count; i++)
+    values[i] = (float) g_rand_double_range (random, -1, 1);
+}
+
+static void
+randomise (Memory *memory, guint32 seed)
+{
+  static const float special[] = { NAN, INFINITY, -INFINITY, 0.5f, 1e-42f };
+  g_autoptr (GRand) random = g_rand_new_with_seed (seed);
+
+  for (int i = 0; i < N_PLANES; i++)
+    fill_floats (random, memory->planes[i], PLANE_FLOATS);
+  fill_floats (random, memory->floats, G_N_ELEMENTS (memory->floats));
+  fill_floats (random, memory->scalars, G_N_ELEMENTS (memory->scalars));
+  for (gsize i = 0; i < G_N_ELEMENTS (memory->bytes); i++)
+    memory->bytes[i] = (guint8) g_rand_int (random);
+  memset (memory->words, 0x55, sizeof memory->words);
+  memcpy (memory->bytes + 1, special, sizeof special);
+  for (gsize i = 0; i < G_N_ELEMENTS (memory->samples); i++)
+    memory->samples[i] =
+        (gint16) (seed % 3 ? g_rand_int (random) : G_MAXINT16 + g_rand_boolean (random));
+  memory->count = seed < 20 ? (int) seed : g_rand_int_range (random, 1, MAX_COUNT);
+  memory->choice = (int) seed;
+}
+
+static void
+assert_close (const float *reference, const float *vector, gsize count)
+{
+  for (gsize i = 0; i < count; i++)
+    g_assert_cmpfloat_with_epsilon (vector[i], reference[i], 1e-4 * (1 + fabsf (reference[i])));
+}
+
+static void
+compare (gconstpointer data)
+{
+  const Call call = *(const Call *) data;
+  g_autofree Memory *reference = g_new0 (Memory, 1), *vector = g_new0 (Memory, 1),
+                    *before = g_new0 (Memory, 1);
+
+  if (!cxav_kernels_avx2 ()) {
+    g_test_skip ("this processor has no AVX2");
+    return;
+  }
+  for (guint32 seed = 2; seed < ROUNDS; seed++) {
+    randomise (before, seed);
+    *reference = *vector = *before;
+    call (cxav_kernels_c (), reference);
+    call (cxav_kernels_avx2 (), vector);
+
+    g_assert_cmpint (memcmp ((const guint8 *) reference, (const guint8 *) before, sizeof *before),
+                     !=, 0);
+    for (int i = 0; i < N_PLANES; i++)
+      assert_close (reference->planes[i], vector->planes[i], PLANE_FLOATS);
+    assert_close (reference->floats, vector->floats, G_N_ELEMENTS (reference->floats));
+    for (gsize i = 0; i < G_N_ELEMENTS (reference->words); i++)
+      g_assert_cmpint (ABS (reference->words[i] - vector->words[i]), <=, 1);
+  }
+}
+
+static void
+test_vector_is_chosen (void)
+{
+  gboolean vector = cxav_kernels_avx2 () && g_strcmp0 (g_getenv ("CXAV_CPU"), "c") != 0;
+
+  g_assert_true (cxav_kernels () == (vector ? cxav_kernels_avx2 () : cxav_kernels_c ()));
+}
+
+int
+main (int argc, char **argv)
+{
+  static const struct {
+    const char *path;
+    Call call;
+  } kernels[] = {
+    { "/kernels/to-float", call_to_float },
+    { "/kernels/to-int16", call_to_int16 },
+    { "/kernels/running-sum", call_running_sum },
+    { "/kernels/resample", call_resample },
+    { "/kernels/demodulate", call_demodulate },
+    { "/kernels/match-rows", call_match_rows },
+    { "/kernels/comb-adaptive", call_comb_adaptive },
+    { "/kernels/comb-fixed", call_comb_fixed },
+    { "/kernels/lowpass", call_lowpass },
+    { "/kernels/limit-bandwidth", call_limit_bandwidth },
+    { "/kernels/average-rows", call_average_rows },
+    { "/kernels/write-luma", call_write_luma },
+    { "/kernels/write-chroma", call_write_chroma },
+  };
+
+  G_STATIC_ASSERT (G_N_ELEMENTS (kernels) == sizeof (CxavKernels) / sizeof (Call));
+  g_test_init (&argc, &argv, NULL);
+  for (gsize i = 0; i < G_N_ELEMENTS (kernels); i++)
+    g_test_add_data_func (kernels[i].path, &kernels[i].call, compare);
+  g_test_add_func ("/kernels/vector-is-chosen", test_vector_is_chosen);
+  return g_test_run ();
+}

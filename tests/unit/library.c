@@ -1,0 +1,294 @@
+/* libcxav without a pipeline. */
+#include "dsp/filter.h"
+#include "dsp/series.h"
+#include "picture/comb.h"
+#include "probe/probe.h"
+#include "red-signal.h"
+#include "tbc/tbc.h"
+
+#include <malloc.h>
+#include <math.h>
+#include <string.h>
+
+static int
+compare_floats (const void *a, const void *b)
+{
+  return (*(const float *) a > *(const float *) b) - (*(const float *) a < *(const float *) b);
+}
+
+static void
+test_quantile_agrees_with_sorting (void)
+{
+  g_autoptr (GRand) random = g_rand_new_with_seed (1);
+
+  for (int count = 1; count < 200; count++) {
+    float values[200], sorted[200];
+    double fraction = g_rand_double (random);
+
+    for (int i = 0; i < count; i++)
+      sorted[i] = values[i] = (float) g_rand_int_range (random, 0, 1 + count % 40);
+    qsort (sorted, count, sizeof *sorted, compare_floats);
+    g_assert_cmpfloat (cxav_quantile (values, count, fraction), ==,
+                       sorted[(int) (fraction * count)]);
+  }
+}
+
+/* The rms error of a smoothed sine of `period` values with a step in it, under noise. */
+static double
+smoothing_error (double period, double noise)
+{
+  g_autoptr (GRand) random = g_rand_new_with_seed (2);
+  CxavSeries series = { .count = 300 };
+  double truth[CXAV_MAX_SERIES], smoothed[CXAV_MAX_SERIES], error = 0;
+
+  for (int i = 0; i < 300; i++) {
+    truth[i] = sin (2 * G_PI * i / period) + (i >= 200 ? 50 : 0);
+    series.value[i] = truth[i] + noise * sqrt (3) * g_rand_double_range (random, -1, 1);
+    series.weight[i] = 1;
+    series.restart[i] = i == 200;
+  }
+  cxav_series_smooth (&series, noise, smoothed);
+  for (int i = 0; i < 300; i++)
+    error += pow (smoothed[i] - truth[i], 2) / 300;
+  return sqrt (error);
+}
+
+static void
+test_smoothing_suits_the_noise (void)
+{
+  g_assert_cmpfloat (smoothing_error (600, 0.5), <, 0.15);
+  g_assert_cmpfloat (smoothing_error (12, 0.01), <, 0.012);
+}
+
+static void
+test_resampler_is_flat_to_5_mhz (void)
+{
+  static const double rates[] = { 13.5e6, 14318182, 20e6, 28636363, 29.7e6, 40e6, 59.4e6, 125e6 };
+
+  for (gsize r = 0; r < G_N_ELEMENTS (rates); r++) {
+    const double step = rates[r] / CXAV_PIXEL_RATE, turn = 2 * G_PI * 5e6 / rates[r];
+    CxavPolyphase filter;
+    gint16 tone[2000];
+    float out[150];
+
+    for (gsize i = 0; i < G_N_ELEMENTS (tone); i++)
+      tone[i] = (gint16) lround (10000 * sin (turn * (double) i));
+    cxav_polyphase_init_for_rates (&filter, rates[r], CXAV_PIXEL_RATE);
+    cxav_interpolate (&filter, out, G_N_ELEMENTS (out), tone, 100.3, step, 1e-4f);
+    for (gsize i = 0; i < G_N_ELEMENTS (out); i++)
+      g_assert_cmpfloat_with_epsilon (out[i], sin (turn * (100.3 + (double) i * step)), 0.035);
+    cxav_polyphase_clear (&filter);
+  }
+}
+
+static void
+test_name_hints (void)
+{
+  static const struct {
+    const char *name;
+    CxavSampling hint;
+  } cases[] = {
+    { "/tapes 40msps/plain.raw", { CXAV_SAMPLE_AUTO, 0 } },
+    { "VHS_28msps_8-bit.U8", { CXAV_SAMPLE_U8, 28636363 } },
+    { "a-17.8msps-16bit.r16", { CXAV_SAMPLE_U16, 17897727 } },
+    { "b_40MSPS.s16", { CXAV_SAMPLE_S16, 40000000 } },
+    { "c_45msps.s8", { CXAV_SAMPLE_S8, 45000000 } },
+    { "cvbs-28636363-2024.r8", { CXAV_SAMPLE_U8, 28636363 } },
+    { "10bit_10cxadc.u16", { CXAV_SAMPLE_U16, 14318182 } },
+    { "tape_cxadc3.u8", { CXAV_SAMPLE_U8, 35795454 } },
+    { "RF-Sample_20240131_120000.s16", { CXAV_SAMPLE_S16, 0 } },
+  };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (cases); i++) {
+    CxavSampling hint = cxav_sampling_from_name (cases[i].name);
+
+    g_test_message ("%s", cases[i].name);
+    g_assert_cmpint (hint.format, ==, cases[i].hint.format);
+    g_assert_cmpint (hint.rate, ==, cases[i].hint.rate);
+  }
+}
+
+typedef struct {
+  CxavTbc *tbc;
+  CxavComb *comb;
+  guint16 planes[3][576][CXAV_PICTURE_WIDTH];
+  GChecksum *sum;
+  int n_fields, n_pictures;
+  double end;
+} Run;
+
+static Run *
+run_new (CxavSampleFormat format, int rate, guint n_threads)
+{
+  Run *run = g_new0 (Run, 1);
+
+  run->tbc = cxav_tbc_new (format, rate);
+  run->comb = cxav_comb_new (n_threads);
+  run->sum = g_checksum_new (G_CHECKSUM_MD5);
+  return run;
+}
+
+static void
+run_free (Run *run)
+{
+  cxav_tbc_free (run->tbc);
+  cxav_comb_free (run->comb);
+  g_checksum_free (run->sum);
+  g_free (run);
+}
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (Run, run_free)
+
+/* Checks what must hold of any run of fields, and sums their pictures. */
+static void
+run_pull (Run *run)
+{
+  const CxavField *field;
+
+  while ((field = cxav_tbc_pull (run->tbc))) {
+    const gssize stride = sizeof run->planes[0][0];
+    const CxavFrame frame = { CXAV_PIXEL_I422_10,
+                              field->standard->raster->height,
+                              FALSE,
+                              { (guint8 *) run->planes[0], (guint8 *) run->planes[1],
+                                (guint8 *) run->planes[2] },
+                              { stride, stride, stride } };
+
+    g_assert_cmpint (field->first_field, ==, run->n_fields++ % 2 == 0);
+    g_assert_cmpfloat (field->start, >=, run->end);
+    g_assert_cmpfloat (field->end, >=, field->start);
+    run->end = field->end;
+    g_checksum_update (run->sum, (const guchar *) &field->start, sizeof field->start);
+    if (!field->filler) {
+      run->n_pictures++;
+      cxav_comb_render (run->comb, field, &CXAV_PICTURE_PARAMS_DEFAULT, &frame);
+      g_checksum_update (run->sum, (const guchar *) run->planes, sizeof run->planes);
+    }
+  }
+}
+
+static void
+run_push (Run *run, const guint8 *data, gsize count, gsize sample_size, gsize chunk)
+{
+  for (gsize done = 0; done < count; run_pull (run))
+    done += cxav_tbc_push (run->tbc, data + done * sample_size, MIN (chunk, count - done));
+}
+
+static void
+run_finish (Run *run)
+{
+  cxav_tbc_finish (run->tbc, cxav_standard_get (CXAV_NORM_NTSC));
+  run_pull (run);
+}
+
+/* Cuts, dropouts to any level, noise and repeats, of any length up to a few fields. */
+static void
+damage (GByteArray *signal, GRand *random)
+{
+  for (int i = 0; i < 6; i++) {
+    guint length = 4 * (guint) exp (g_rand_double_range (random, 0, log (signal->len / 32.0)));
+    guint at = 4 * g_rand_int_range (random, 0, (gint32) (signal->len - length) / 4);
+
+    switch (g_rand_int_range (random, 0, 4)) {
+    case 0:
+      g_byte_array_remove_range (signal, at, length);
+      break;
+    case 1:
+      memset (signal->data + at, g_rand_int_range (random, 0, 256), length);
+      break;
+    case 2:
+      for (guint k = 0; k < length; k++)
+        signal->data[at + k] = (guint8) g_rand_int (random);
+      break;
+    default:
+      memmove (signal->data + at, signal->data, length);
+    }
+  }
+}
+
+static void
+test_damaged_signals (void)
+{
+  const guint32 n_seeds = g_test_thorough () ? 1000 : 15;
+
+  for (guint32 seed = 0; seed < n_seeds; seed++) {
+    g_autoptr (GRand) random = g_rand_new_with_seed (seed);
+    const CxavSampleFormat format = CXAV_SAMPLE_U8 + seed % 5;
+    const gsize size = cxav_sample_info (format)->size;
+    const int rate = g_rand_int_range (random, CXAV_MIN_RATE, 30000000);
+    g_autoptr (GByteArray) signal = test_signal_new (CXAV_NORM_NTSC + seed % 9, format, rate, 14);
+    g_autoptr (Run) whole = run_new (format, rate, 1),
+                    pieces = run_new (format, rate, 2 + seed % 6);
+    gsize count;
+
+    g_test_message ("seed %u", seed);
+    damage (signal, random);
+    count = signal->len / size;
+    run_push (whole, signal->data, count, size, G_MAXSIZE);
+    run_push (pieces, signal->data, count, size, g_rand_int_range (random, 50, 5000));
+    run_finish (whole);
+    run_finish (pieces);
+
+    g_assert_cmpstr (g_checksum_get_string (whole->sum), ==, g_checksum_get_string (pieces->sum));
+    g_assert_cmpfloat_with_epsilon (whole->end, (double) count / rate, 0.021);
+    g_assert_cmpint (whole->n_pictures, >=, 3);
+  }
+}
+
+static void
+test_heap_stays_flat (void)
+{
+  g_autoptr (GByteArray) signal = test_signal_new (CXAV_NORM_PAL, CXAV_SAMPLE_U8, TEST_RATE, 8);
+  g_autoptr (Run) run = run_new (CXAV_SAMPLE_U8, TEST_RATE, 2);
+  gsize in_use;
+
+  run_push (run, signal->data, signal->len, 1, 65536);
+  in_use = mallinfo2 ().uordblks;
+  for (int i = 0; i < 3; i++) {
+    run_push (run, signal->data, signal->len, 1, 65536);
+    g_assert_cmpuint (mallinfo2 ().uordblks, ==, in_use);
+  }
+  g_assert_cmpint (run->n_pictures, >=, 30);
+}
+
+/* Positions are doubles: a day into a capture they must still place a line to a fraction of a
+ * sample. */
+static void
+test_late_in_a_long_capture (void)
+{
+  g_autoptr (GByteArray) signal = test_signal_new (CXAV_NORM_NTSC, CXAV_SAMPLE_U16, TEST_RATE, 4);
+  g_autoptr (Run) early = run_new (CXAV_SAMPLE_U16, TEST_RATE, 1),
+                  late = run_new (CXAV_SAMPLE_U16, TEST_RATE, 1);
+  const CxavField *field;
+
+  run_push (early, signal->data, signal->len / 2, 2, G_MAXSIZE);
+  run_finish (early);
+
+  cxav_tbc_expect (late->tbc, cxav_standard_get (CXAV_NORM_NTSC), FALSE);
+  cxav_tbc_finish (late->tbc, NULL);
+  cxav_tbc_skip (late->tbc, (guint64) TEST_RATE * 86400);
+  while ((field = cxav_tbc_pull (late->tbc)))
+    late->n_fields += field->filler;
+  run_push (late, signal->data, signal->len / 2, 2, G_MAXSIZE);
+  run_finish (late);
+
+  g_assert_cmpint (late->n_pictures, ==, 4);
+  g_assert_cmpfloat_with_epsilon (late->n_fields, 86400 * 60000.0 / 1001 + 4, 1.01);
+  g_assert_cmpfloat_with_epsilon (late->end, 86400 + early->end, 1e-6);
+  for (int x = 0; x < CXAV_PICTURE_WIDTH; x++)
+    g_assert_cmpint (ABS (late->planes[0][200][x] - early->planes[0][200][x]), <=, 1);
+}
+
+int
+main (int argc, char **argv)
+{
+  g_test_init (&argc, &argv, NULL);
+  g_test_add_func ("/library/quantile-agrees-with-sorting", test_quantile_agrees_with_sorting);
+  g_test_add_func ("/library/smoothing-suits-the-noise", test_smoothing_suits_the_noise);
+  g_test_add_func ("/library/resampler-is-flat-to-5-mhz", test_resampler_is_flat_to_5_mhz);
+  g_test_add_func ("/library/name-hints", test_name_hints);
+  g_test_add_func ("/library/damaged-signals", test_damaged_signals);
+  g_test_add_func ("/library/heap-stays-flat", test_heap_stays_flat);
+  g_test_add_func ("/library/late-in-a-long-capture", test_late_in_a_long_capture);
+  return g_test_run ();
+}

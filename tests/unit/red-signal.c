@@ -1,0 +1,31 @@
+#include "red-signal.h"
+
+#include "encode/encoder.h"
+
+#include <string.h>
+
+GByteArray *
+test_signal_new (CxavNorm norm, CxavSampleFormat format, int rate, int n_fields)
+{
+  const CxavStandard *standard = cxav_standard_get (norm);
+  CxavEncoder *encoder = cxav_encoder_new (standard, FALSE, format, rate);
+  GByteArray *signal = g_byte_array_new ();
+  guint8 y[CXAV_PICTURE_WIDTH], cb[CXAV_PICTURE_WIDTH / 2], cr[CXAV_PICTURE_WIDTH / 2];
+  const CxavFrame frame = {
+    CXAV_PIXEL_Y42B, standard->raster->height, FALSE, { y, cb, cr }, { 0, 0, 0 }
+  };
+
+  memset (y, 65, sizeof y);
+  memset (cb, 100, sizeof cb);
+  memset (cr, 212, sizeof cr);
+  for (int i = 0; i < n_fields; i++) {
+    guint used = signal->len;
+
+    cxav_encoder_put_field (encoder, &frame, standard->raster->top_field_first);
+    g_byte_array_set_size (signal, used + cxav_encoder_available (encoder) *
+                                              cxav_sample_info (format)->size);
+    cxav_encoder_read (encoder, signal->data + used);
+  }
+  cxav_encoder_free (encoder);
+  return signal;
+}
