@@ -73,13 +73,14 @@ enum_type (const char *name, const GEnumValue *values)
   static GMutex lock;
   GType type;
 
- g_mutex_lock (&lock);
- type = g_type_from_name (name);
+  g_mutex_lock (&lock);
+  type = g_type_from_name (name);
 
   if (!type) {
     type = g_enum_register_static (name, values);
-    gst_type_mark_as_plugin_api (type, 0); }
- g_mutex_unlock (&lock);
+    gst_type_mark_as_plugin_api (type, 0);
+  }
+  g_mutex_unlock (&lock);
   return type;
 }
 

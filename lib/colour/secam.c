@@ -60,12 +60,13 @@ cxav_secam_lock (const CxavPorches *porches, CxavField *field)
 }
 
 void
-cxav_secam_demodulate (float *dst, CxavChromaRow band, gboolean dr)
+cxav_secam_demodulate (gint16 *dst, CxavChromaRow band, gboolean dr)
 {
   const CxavSecamCarrier carrier = dr ? CXAV_SECAM_DR : CXAV_SECAM_DB;
   /* The angle below is half the turn over two samples. */
-  const float gain = (float) (ROW_RATE / (2 * G_PI) / carrier.hz_per_unit);
-  const float offset = (float) ((CXAV_SECAM_BELL_HZ - carrier.rest_hz) / carrier.hz_per_unit);
+  const float gain = (float) (CXAV_WHITE * ROW_RATE / (2 * G_PI) / carrier.hz_per_unit);
+  const float offset =
+      (float) (CXAV_WHITE * (CXAV_SECAM_BELL_HZ - carrier.rest_hz) / carrier.hz_per_unit);
   /* Around its centre the bell is a shelf, the same on both sides. */
   CxavShelf bell_re = cxav_shelf_new (CXAV_SECAM_BELL_HZ / (2 * CXAV_SECAM_BELL_SKIRT_Q) / ROW_RATE,
                                       CXAV_SECAM_BELL_HZ / (2 * CXAV_SECAM_BELL_Q) / ROW_RATE);
@@ -74,18 +75,18 @@ cxav_secam_demodulate (float *dst, CxavChromaRow band, gboolean dr)
       cxav_shelf_new (3 * CXAV_SECAM_EMPHASIS_HZ / ROW_RATE, CXAV_SECAM_EMPHASIS_HZ / ROW_RATE);
   /* The row starts in the porch, so the bell starts in its steady state for the rest frequency. */
   const float detuning = (float) (2 * (carrier.rest_hz / CXAV_SECAM_BELL_HZ - 1));
-  const float complex first = band.u[0] + I * band.v[0];
+  const float complex first = (float) band.u[0] + I * (float) band.v[0];
   const float complex state = first * ((1 + I * (float) CXAV_SECAM_BELL_SKIRT_Q * detuning) /
                                            (1 + I * (float) CXAV_SECAM_BELL_Q * detuning) -
                                        bell_re.b0);
-  const float tiny = 1e-9f; /* keeps the filters out of denormal numbers */
-  float re[CXAV_ROW_WIDTH], im[CXAV_ROW_WIDTH];
+  const float tiny = 1e-4f; /* keeps the filters out of denormal numbers */
+  float re[CXAV_ROW_WIDTH], im[CXAV_ROW_WIDTH], difference[CXAV_ROW_WIDTH];
 
   bell_re.state = crealf (state);
   bell_im.state = cimagf (state);
   for (int m = 0; m < CXAV_ROW_WIDTH; m++) {
-    re[m] = cxav_shelf_step (&bell_re, band.u[m] + tiny);
-    im[m] = cxav_shelf_step (&bell_im, band.v[m] + tiny);
+    re[m] = cxav_shelf_step (&bell_re, (float) band.u[m] + tiny);
+    im[m] = cxav_shelf_step (&bell_im, (float) band.v[m] + tiny);
   }
   for (int m = 1; m + 1 < CXAV_ROW_WIDTH; m++) {
     float x = re[m + 1] * re[m - 1] + im[m + 1] * im[m - 1],
@@ -95,10 +96,10 @@ cxav_secam_demodulate (float *dst, CxavChromaRow band, gboolean dr)
     tangent = tangent > -0.6f ? tangent : -0.6f; /* just beyond the greatest deviation */
     tangent = tangent < 0.6f ? tangent : 0.6f;
     square = tangent * tangent;
-    dst[m] =
+    difference[m] =
         tangent * (1 + square * (-0.3325f + square * (0.1884f - square * 0.0887f))) * gain + offset;
   }
-  dst[0] = dst[CXAV_ROW_WIDTH - 1] = 0;
+  difference[0] = difference[CXAV_ROW_WIDTH - 1] = 0;
   for (int m = 0; m < CXAV_ROW_WIDTH; m++)
-    dst[m] = cxav_shelf_step (&emphasis, dst[m] + tiny);
+    dst[m] = (gint16) lrintf (cxav_shelf_step (&emphasis, difference[m] + tiny));
 }

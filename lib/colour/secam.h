@@ -8,4 +8,4 @@
 gboolean cxav_secam_lock (const CxavPorches *porches, CxavField *field);
 
 /* Turns a row's chroma band into its colour difference: V on a Dr row, U on a Db row. */
-void cxav_secam_demodulate (float *dst, CxavChromaRow band, gboolean dr);
+void cxav_secam_demodulate (gint16 *dst, CxavChromaRow band, gboolean dr);

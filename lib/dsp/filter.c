@@ -24,29 +24,53 @@ windowed_sinc (double t, double half_width, double cutoff, double beta)
   return (x == 0 ? 1 : sin (x) / x) * bessel_i0 (beta * sqrt (fmax (1 - edge * edge, 0)));
 }
 
-void
-cxav_design_lowpass (float *taps, int reach, double cutoff, double beta)
+/* Rounds to Q15, and puts what is missing of `flat_gain` into the centre tap. */
+static void
+quantise_symmetric (gint16 *taps, const double *exact, int reach, int flat_gain)
+{
+  for (int k = 1; k <= reach; k++) {
+    taps[k] = cxav_q15 ((float) exact[k]);
+    flat_gain -= 2 * taps[k];
+  }
+  taps[0] = (gint16) flat_gain;
+}
+
+static void
+design_lowpass (double *taps, int reach, double cutoff, double beta)
 {
   double sum = 0;
 
-  for (int k = -reach; k <= reach; k++)
-    sum += windowed_sinc (k, reach, cutoff, beta);
+  for (int k = 0; k <= reach; k++) {
+    taps[k] = windowed_sinc (k, reach, cutoff, beta);
+    sum += k > 0 ? 2 * taps[k] : taps[k];
+  }
   for (int k = 0; k <= reach; k++)
-    taps[k] = (float) (windowed_sinc (k, reach, cutoff, beta) / sum);
+    taps[k] /= sum;
 }
 
 void
-cxav_design_bandpass (CxavBandpass *filter, const float *lowpass, double centre)
+cxav_design_lowpass (gint16 taps[CXAV_FILTER_REACH + 1], double cutoff)
+{
+  double exact[CXAV_FILTER_REACH + 1];
+
+  design_lowpass (exact, CXAV_FILTER_REACH, cutoff, 2);
+  quantise_symmetric (taps, exact, CXAV_FILTER_REACH, 32768);
+}
+
+void
+cxav_design_bandpass (CxavBandpass *filter, double centre, double half_width)
 {
   const int reach = 2 * CXAV_FILTER_REACH;
-  double flat_gain = 0;
+  double lowpass[2 * CXAV_FILTER_REACH + 1], re[2 * CXAV_FILTER_REACH + 1], flat_gain = 0;
 
+  design_lowpass (lowpass, reach, half_width, 4);
   for (int k = -reach; k <= reach; k++)
     flat_gain += lowpass[ABS (k)] * cos (2 * G_PI * centre * k);
   for (int k = 0; k <= reach; k++) {
-    filter->re[k] = (float) (2 * lowpass[k] * (cos (2 * G_PI * centre * k) - flat_gain));
-    filter->im[k] = (float) (-2 * lowpass[k] * sin (2 * G_PI * centre * k));
+    re[k] = 2 * lowpass[k] * (cos (2 * G_PI * centre * k) - flat_gain);
+    filter->im[k] = cxav_q15 ((float) (-2 * lowpass[k] * sin (2 * G_PI * centre * k)));
   }
+  quantise_symmetric (filter->re, re, reach, 0);
 }
 
 static void
@@ -96,16 +120,27 @@ cxav_polyphase_clear (CxavPolyphase *filter)
   filter->table = NULL;
 }
 
+CxavResampling
+cxav_resampling_at (const CxavPolyphase *filter, const gint16 *src, double position, double step,
+                    float gain, float offset)
+{
+  gint64 whole = (gint64) position, half_phase = G_GINT64_CONSTANT (1) << (31 - filter->phase_bits);
+
+  return (CxavResampling){ filter,
+                           src + whole - filter->taps / 2 + 1,
+                           (gint64) ((position - (double) whole) * FIXED_ONE) + half_phase,
+                           (gint64) (step * FIXED_ONE),
+                           gain / CXAV_RESAMPLE_UNITY,
+                           offset };
+}
+
 void
 cxav_interpolate (const CxavPolyphase *filter, float *dst, int count, const gint16 *src,
                   double position, double step, float gain)
 {
-  double whole = floor (position);
-  guint64 half_phase = G_GUINT64_CONSTANT (1) << (31 - filter->phase_bits);
+  CxavResampling resampling = cxav_resampling_at (filter, src, position, step, gain, 0);
 
-  cxav_kernels ()->resample (dst, src + (gssize) whole - filter->taps / 2 + 1, count,
-                             (guint64) ((position - whole) * FIXED_ONE) + half_phase,
-                             (guint64) (step * FIXED_ONE), filter, gain / CXAV_RESAMPLE_UNITY);
+  cxav_kernels ()->resample (dst, count, &resampling);
 }
 
 CxavShelf

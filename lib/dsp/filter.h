@@ -5,11 +5,11 @@
 
 #define CXAV_MAX_RESAMPLE_TAPS 80
 
-/* Half of a Kaiser-windowed low-pass with unity gain: taps[0..reach], from the centre outward. */
-void cxav_design_lowpass (float *taps, int reach, double cutoff, double beta);
+/* Half of a low-pass with unity gain, from the centre outward. */
+void cxav_design_lowpass (gint16 taps[CXAV_FILTER_REACH + 1], double cutoff);
 
-/* Picks out the band that `lowpass` would pass around `centre`, and nothing of a flat field. */
-void cxav_design_bandpass (CxavBandpass *filter, const float *lowpass, double centre);
+/* Gives the analytic signal in a band, and nothing of a flat field. */
+CXAV_PRIVATE void cxav_design_bandpass (CxavBandpass *filter, double centre, double half_width);
 
 /* Interpolates at any position. Free with cxav_polyphase_clear(). */
 CXAV_PRIVATE void cxav_polyphase_init (CxavPolyphase *filter, int taps, double cutoff, double beta);
@@ -19,7 +19,11 @@ CXAV_PRIVATE void cxav_polyphase_init_for_rates (CxavPolyphase *filter, double i
                                                  double out_hz);
 CXAV_PRIVATE void cxav_polyphase_clear (CxavPolyphase *filter);
 
-/* dst[i] = gain * src at (position + i * step). Reads up to taps / 2 + 1 samples around each. */
+/* Output i is gain * (src at position + i * step) + offset, from up to taps / 2 + 1 samples on each
+ * side. `position` is not negative. */
+CXAV_PRIVATE CxavResampling cxav_resampling_at (const CxavPolyphase *filter, const gint16 *src,
+                                                double position, double step, float gain,
+                                                float offset);
 CXAV_PRIVATE void cxav_interpolate (const CxavPolyphase *filter, float *dst, int count,
                                     const gint16 *src, double position, double step, float gain);
 

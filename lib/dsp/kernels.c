@@ -53,20 +53,47 @@ running_sum (float *values, int count)
     values[i] += values[i - 1];
 }
 
-static void
-resample (float *dst, const gint16 *src, int count, guint64 position, guint64 step,
-          const CxavPolyphase *filter, float gain)
+static inline float
+resample_one (const CxavResampling *resampling, int index)
 {
-  for (int i = 0; i < count; i++, position += step) {
-    gsize phase = (guint32) position >> (32 - filter->phase_bits);
-    const gint16 *taps = filter->table + phase * filter->taps;
-    const gint16 *samples = src + (position >> 32);
-    gint32 sum = 0;
+  const CxavPolyphase *filter = resampling->filter;
+  guint64 position = resampling->position + index * resampling->step;
+  const gint16 *taps =
+      filter->table + (gsize) ((guint32) position >> (32 - filter->phase_bits)) * filter->taps;
+  const gint16 *samples = resampling->src + (position >> 32);
+  gint32 sum = 0;
 
-    for (int k = 0; k < filter->taps; k++)
-      sum += taps[k] * samples[k];
-    dst[i] = (float) sum * gain;
-  }
+  for (int k = 0; k < filter->taps; k++)
+    sum += taps[k] * samples[k];
+  return (float) sum * resampling->gain + resampling->offset;
+}
+
+static void
+resample (float *dst, int count, const CxavResampling *resampling)
+{
+  for (int i = 0; i < count; i++)
+    dst[i] = resample_one (resampling, i);
+}
+
+static void
+resample_levels (gint16 *dst, int count, const CxavResampling *resampling)
+{
+  for (int i = 0; i < count; i++)
+    dst[i] = (gint16) round_within (resample_one (resampling, i), -CXAV_LEVEL_LIMIT,
+                                    CXAV_LEVEL_LIMIT - 1);
+}
+
+static inline gint16
+saturate (int level)
+{
+  return (gint16) CLAMP (level, G_MININT16, G_MAXINT16);
+}
+
+/* A level, or the sum of two, times a Q15 factor. */
+static inline int
+scale (int level, int factor)
+{
+  return (saturate (level) * factor + (1 << 14)) >> 15;
 }
 
 static void
@@ -76,84 +103,94 @@ demodulate (const CxavDemodRow *row, const CxavBandpass *filter)
   CxavComplex turn = cxav_complex_multiply (row->pixel_turn, row->pixel_turn);
 
   for (int m = 0; m < CXAV_ROW_WIDTH; m++) {
-    float re = filter->re[0] * row->even[m], im = 0;
+    int re = scale (row->even[m], filter->re[0]), im = 0, u, v;
 
     for (int k = 1; k <= 2 * CXAV_FILTER_REACH; k++) {
-      const float *pixels = k % 2 ? row->odd : row->even;
-      float after = pixels[m + k / 2], before = pixels[m - (k + 1) / 2];
+      const gint16 *pixels = k % 2 ? row->odd : row->even;
+      int after = pixels[m + k / 2], before = pixels[m - (k + 1) / 2];
 
-      re += filter->re[k] * (after + before);
-      im += filter->im[k] * (after - before);
+      re += scale (after + before, filter->re[k]);
+      im += scale (after - before, filter->im[k]);
     }
-    row->carrier_re[m] = carrier.re;
-    row->carrier_im[m] = carrier.im;
-    row->chroma.u[m] = re * carrier.re + im * carrier.im;
-    row->chroma.v[m] = (im * carrier.re - re * carrier.im) * row->v_sign;
-    row->magnitude[m] = sqrtf (re * re + im * im);
-    row->low_luma[m] = row->even[m] - re;
+    row->carrier_re[m] = cxav_q15 (carrier.re);
+    row->carrier_im[m] = cxav_q15 (carrier.im);
+    u = scale (re, row->carrier_re[m]) + scale (im, row->carrier_im[m]);
+    v = scale (im, row->carrier_re[m]) - scale (re, row->carrier_im[m]);
+    row->chroma.u[m] = saturate (u);
+    row->chroma.v[m] = saturate (v * row->v_sign);
+    row->magnitude[m] = saturate (MAX (ABS (u), ABS (v)) + MIN (ABS (u), ABS (v)) / 4);
+    row->low_luma[m] = saturate (row->even[m] - re);
     carrier = cxav_complex_multiply (carrier, turn);
   }
+}
+
+/* The mean power of the difference between two pairs of levels. */
+static inline float
+pair_power (const gint16 *a, const gint16 *b)
+{
+  float first = saturate (a[0] - b[0]), second = saturate (a[1] - b[1]);
+
+  return (first * first + second * second) / (2 * CXAV_UNIT_POWER);
 }
 
 static void
 match_rows (float *trust, const CxavDemodRow *a, const CxavDemodRow *b, float chroma_weight,
             float least)
 {
-  float padded[CXAV_ROW_WIDTH + 4] = { 0 };
-  float *power = padded + 2;
+  float padded[CXAV_ROW_PAIRS + 2] = { 0 };
+  float *power = padded + 1;
 
-  for (int m = 0; m < CXAV_ROW_WIDTH; m++) {
-    float luma = a->low_luma[m] - b->low_luma[m], chroma = a->magnitude[m] - b->magnitude[m];
-
-    power[m] = luma * luma + chroma_weight * chroma * chroma;
-  }
-  for (int m = 0; m < CXAV_ROW_WIDTH; m++)
-    trust[m] =
-        1 / ((power[m - 2] + power[m - 1] + power[m] + power[m + 1] + power[m + 2]) * 0.2f + least);
+  for (int m = 0; m < CXAV_ROW_WIDTH; m += 2)
+    power[m / 2] = pair_power (a->low_luma + m, b->low_luma + m) +
+                   chroma_weight * pair_power (a->magnitude + m, b->magnitude + m);
+  for (int i = 0; i < CXAV_ROW_PAIRS; i++)
+    trust[i] = 1 / ((power[i - 1] + power[i] + power[i + 1]) / 3 + least);
 }
 
 static void
 comb_adaptive (const CxavCombOutput *out, const CxavCombInput *in)
 {
-  for (int m = 0; m < CXAV_ROW_WIDTH; m++) {
-    float trust = in->trust_above[m] + in->trust_below[m];
-    float doubt = 1 / (trust + in->trust_own);
-    float above = in->trust_above[m] * doubt, below = in->trust_below[m] * doubt;
-    float u = in->centre.u[m], v = in->centre.v[m];
-    float u_above = above * (in->above.u[m] - u), u_below = below * (in->below.u[m] - u);
-    float v_above = above * (in->above.v[m] - v), v_below = below * (in->below.v[m] - v);
+  const int skew = cxav_q15 (2 * in->skew);
 
-    out->chroma.u[m] = u + 0.5f * (u_above + u_below) - in->skew * (v_above - v_below);
-    out->chroma.v[m] = v + 0.5f * (v_above + v_below) + in->skew * (u_above - u_below);
-    out->lean[m] = in->trust_above[m] / trust;
-    out->doubt[m] = doubt;
+  for (int m = 0; m < CXAV_ROW_WIDTH; m++) {
+    float trust_above = in->trust_above[m / 2], trust_below = in->trust_below[m / 2];
+    float doubt = 1 / (trust_above + trust_below + in->trust_own);
+    int above = cxav_q15 (trust_above * doubt / 2), below = cxav_q15 (trust_below * doubt / 2);
+    int u = in->centre.u[m], v = in->centre.v[m];
+    int u_above = scale (in->above.u[m] - u, above), u_below = scale (in->below.u[m] - u, below);
+    int v_above = scale (in->above.v[m] - v, above), v_below = scale (in->below.v[m] - v, below);
+
+    out->chroma.u[m] = saturate (u + u_above + u_below - scale (v_above - v_below, skew));
+    out->chroma.v[m] = saturate (v + v_above + v_below + scale (u_above - u_below, skew));
+    out->lean[m] = cxav_q15 (trust_above / (trust_above + trust_below));
+    out->doubt[m / 2] = doubt;
   }
 }
 
 static void
 comb_fixed (CxavChromaRow dst, const CxavChromaRow *rows, const CxavComplex *taps, int n_rows)
 {
-  for (int m = 0; m < CXAV_ROW_WIDTH; m++) {
-    float u = 0, v = 0;
+  memset (dst.u, 0, CXAV_ROW_WIDTH * sizeof *dst.u);
+  memset (dst.v, 0, CXAV_ROW_WIDTH * sizeof *dst.v);
+  for (int i = 0; i < n_rows; i++) {
+    const int re = cxav_q15 (taps[i].re), im = cxav_q15 (taps[i].im);
 
-    for (int i = 0; i < n_rows; i++) {
-      u += taps[i].re * rows[i].u[m] - taps[i].im * rows[i].v[m];
-      v += taps[i].re * rows[i].v[m] + taps[i].im * rows[i].u[m];
+    for (int m = 0; m < CXAV_ROW_WIDTH; m++) {
+      dst.u[m] = saturate (dst.u[m] + scale (rows[i].u[m], re) - scale (rows[i].v[m], im));
+      dst.v[m] = saturate (dst.v[m] + scale (rows[i].v[m], re) + scale (rows[i].u[m], im));
     }
-    dst.u[m] = u;
-    dst.v[m] = v;
   }
 }
 
 static void
-lowpass (float *dst, const float *src, const float taps[CXAV_FILTER_REACH + 1])
+lowpass (gint16 *dst, const gint16 *src, const gint16 taps[CXAV_FILTER_REACH + 1])
 {
   for (int m = 0; m < CXAV_ROW_WIDTH; m++) {
-    float sum = taps[0] * src[m];
+    int sum = scale (src[m], taps[0]);
 
     for (int k = 1; k <= CXAV_FILTER_REACH; k++)
-      sum += taps[k] * (src[m - k] + src[m + k]);
-    dst[m] = sum;
+      sum += scale (src[m - k] + src[m + k], taps[k]);
+    dst[m] = saturate (sum);
   }
 }
 
@@ -161,44 +198,56 @@ static void
 limit_bandwidth (CxavChromaRow wide, CxavChromaRow narrow, const float *doubt, float doubt_weight,
                  float least_edge)
 {
-  for (int m = 0; m < CXAV_ROW_WIDTH; m++) {
-    float du = narrow.u[m + 1] - narrow.u[m - 1], dv = narrow.v[m + 1] - narrow.v[m - 1];
-    float edge = du * du + dv * dv + least_edge;
-    float keep = edge / (edge + doubt_weight * doubt[m]);
+  for (int pair = 0; pair < CXAV_ROW_WIDTH; pair += 2) {
+    float edge = pair_power (narrow.u + pair + 1, narrow.u + pair - 1) +
+                 pair_power (narrow.v + pair + 1, narrow.v + pair - 1) + least_edge;
+    int keep = cxav_q15 (edge / (edge + doubt_weight * doubt[pair / 2]));
 
-    wide.u[m] = narrow.u[m] + keep * (wide.u[m] - narrow.u[m]);
-    wide.v[m] = narrow.v[m] + keep * (wide.v[m] - narrow.v[m]);
+    for (int m = pair; m < pair + 2; m++) {
+      wide.u[m] = saturate (narrow.u[m] + scale (wide.u[m] - narrow.u[m], keep));
+      wide.v[m] = saturate (narrow.v[m] + scale (wide.v[m] - narrow.v[m], keep));
+    }
   }
 }
 
 static void
-average_rows (float *dst, const float *above, const float *centre, const float *below,
-              const float *lean)
+average_rows (gint16 *dst, const gint16 *above, const gint16 *centre, const gint16 *below,
+              const gint16 *lean)
 {
   for (int m = 0; m < CXAV_ROW_WIDTH; m++)
-    dst[m] = 0.5f * (centre[m] + below[m] + lean[m] * (above[m] - below[m]));
+    dst[m] = (gint16) (saturate (centre[m] + below[m] + scale (above[m] - below[m], lean[m])) >> 1);
 }
 
-static inline float
-halfway (const float *x)
+static inline int
+halfway (const gint16 *x)
 {
-  static const float taps[] = CXAV_HALFWAY_TAPS;
+  static const gint16 taps[] = CXAV_HALFWAY_TAPS;
 
-  return taps[0] * (x[0] + x[1]) + taps[1] * (x[-1] + x[2]) + taps[2] * (x[-2] + x[3]);
+  return scale (x[0] + x[1], taps[0]) + scale (x[-1] + x[2], taps[1]) +
+         scale (x[-2] + x[3], taps[2]);
+}
+
+static inline guint16
+to_code (float code)
+{
+  return (guint16) round_within (code, CXAV_CODE_MIN, CXAV_CODE_MAX);
 }
 
 static void
 write_luma (guint16 *dst, const CxavDemodRow *row, CxavChromaRow chroma, float gain, float offset)
 {
-  for (int m = CXAV_ROW_MARGIN; m < CXAV_ROW_MARGIN + CXAV_ROW_OUTPUT; m++) {
-    CxavComplex at_even = { row->carrier_re[m], row->carrier_im[m] };
-    CxavComplex at_odd = cxav_complex_multiply (at_even, row->pixel_turn);
-    float even = row->even[m] - chroma.u[m] * at_even.re + row->v_sign * chroma.v[m] * at_even.im;
-    float odd = row->odd[m] - halfway (chroma.u + m) * at_odd.re +
-                row->v_sign * halfway (chroma.v + m) * at_odd.im;
+  const int turn_re = cxav_q15 (row->pixel_turn.re), turn_im = cxav_q15 (row->pixel_turn.im);
 
-    *dst++ = (guint16) round_within (even * gain + offset, CXAV_CODE_MIN, CXAV_CODE_MAX);
-    *dst++ = (guint16) round_within (odd * gain + offset, CXAV_CODE_MIN, CXAV_CODE_MAX);
+  for (int m = CXAV_ROW_MARGIN; m < CXAV_ROW_MARGIN + CXAV_ROW_OUTPUT; m++) {
+    int re = row->carrier_re[m], im = row->carrier_im[m];
+    int odd_re = saturate (scale (re, turn_re) - scale (im, turn_im)),
+        odd_im = saturate (scale (re, turn_im) + scale (im, turn_re));
+    int even = row->even[m] - scale (chroma.u[m], re) + row->v_sign * scale (chroma.v[m], im);
+    int odd = row->odd[m] - scale (halfway (chroma.u + m), odd_re) +
+              row->v_sign * scale (halfway (chroma.v + m), odd_im);
+
+    *dst++ = to_code ((float) even * (gain / CXAV_WHITE) + offset);
+    *dst++ = to_code ((float) odd * (gain / CXAV_WHITE) + offset);
   }
 }
 
@@ -206,8 +255,8 @@ static void
 write_chroma (guint16 *dst, CxavChromaRow chroma, float u_gain, float v_gain)
 {
   for (int m = CXAV_ROW_MARGIN; m < CXAV_ROW_MARGIN + CXAV_ROW_OUTPUT; m++)
-    *dst++ = (guint16) round_within (512 + chroma.u[m] * u_gain + chroma.v[m] * v_gain,
-                                     CXAV_CODE_MIN, CXAV_CODE_MAX);
+    *dst++ =
+        to_code (512 + ((float) chroma.u[m] * u_gain + (float) chroma.v[m] * v_gain) / CXAV_WHITE);
 }
 
 const CxavKernels *
@@ -218,6 +267,7 @@ cxav_kernels_c (void)
     .to_int16 = to_int16,
     .running_sum = running_sum,
     .resample = resample,
+    .resample_levels = resample_levels,
     .demodulate = demodulate,
     .match_rows = match_rows,
     .comb_adaptive = comb_adaptive,

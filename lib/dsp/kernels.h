@@ -4,12 +4,20 @@
 
 #include "core/sample-format.h"
 
-/* The colour kernels work on rows at 6.75 MHz, where index m is pixel 2 * (m - CXAV_ROW_MARGIN). */
-#define CXAV_ROW_WIDTH 376
-#define CXAV_ROW_MARGIN 8
+#include <math.h>
+
+/* The colour kernels work on rows at 6.75 MHz, where index m is pixel 2 * (m - CXAV_ROW_MARGIN).
+ * Levels are 16-bit integers, which gives twice the lanes of floats and half the cache; rounding
+ * stays near a tenth of a ten-bit code. Factors are Q15. Weights are floats, one to two samples. */
+#define CXAV_ROW_WIDTH 368
+#define CXAV_ROW_PAIRS 184
+#define CXAV_ROW_MARGIN 4
 #define CXAV_ROW_OUTPUT 360
-#define CXAV_ROW_PAD 8      /* readable floats before and after each row */
+#define CXAV_ROW_PAD 16     /* readable samples before and after each row */
 #define CXAV_FILTER_REACH 4 /* row samples that the horizontal filters read on each side */
+#define CXAV_WHITE 8192
+#define CXAV_LEVEL_LIMIT (2 * CXAV_WHITE) /* of composite pixels, so that two can be added */
+#define CXAV_UNIT_POWER ((float) CXAV_WHITE * CXAV_WHITE)
 
 #define CXAV_RESAMPLE_UNITY 16384
 #define CXAV_MAX_COMB_ROWS 5
@@ -25,51 +33,61 @@ typedef struct {
 } CxavComplex;
 
 typedef struct {
-  float *u, *v;
+  gint16 *u, *v;
 } CxavChromaRow;
 
 /* One line of composite signal, taken apart. The signal is luma + Re ((u + j v_sign v) carrier). */
 typedef struct {
-  float *even, *odd;              /* the composite pixels */
-  float *carrier_re, *carrier_im; /* at the even pixels */
-  CxavChromaRow chroma;           /* with whatever luma shares its band */
-  float *magnitude;               /* of the chroma */
-  float *low_luma;                /* the even pixels less that band */
-  CxavComplex phase;              /* the carrier at m = 0 */
-  CxavComplex pixel_turn;         /* its advance in one pixel */
-  float v_sign;
+  gint16 *even, *odd;              /* the composite pixels */
+  gint16 *carrier_re, *carrier_im; /* Q15, at the even pixels */
+  CxavChromaRow chroma;            /* with whatever luma shares its band */
+  gint16 *magnitude;               /* of the chroma, roughly */
+  gint16 *low_luma;                /* the even pixels less that band */
+  CxavComplex phase;               /* the carrier at m = 0 */
+  CxavComplex pixel_turn;          /* its advance in one pixel */
+  gint16 v_sign;
 } CxavDemodRow;
 
 /* Half of a complex band-pass filter at 13.5 MHz, from the centre tap outward. */
 typedef struct {
-  float re[2 * CXAV_FILTER_REACH + 1], im[2 * CXAV_FILTER_REACH + 1];
+  gint16 re[2 * CXAV_FILTER_REACH + 1], im[2 * CXAV_FILTER_REACH + 1];
 } CxavBandpass;
 
 typedef struct {
   CxavChromaRow above, centre, below;
   const float *trust_above, *trust_below;
   float trust_own; /* the weight of not combing at all */
-  float skew;      /* imaginary part of the comb's tap; 0 if the carrier inverts between rows */
+  float skew;      /* imaginary part of the comb's tap, within +-0.5; 0 if the carrier inverts */
 } CxavCombInput;
 
 typedef struct {
   CxavChromaRow chroma;
-  float *lean;  /* the share of the trust that went to the row above */
+  gint16 *lean; /* the share of the trust that went to the row above */
   float *doubt; /* the expected power of the luma that is left in the chroma */
 } CxavCombOutput;
 
+/* Outputs are taken from src[(position + i * step) >> 32] on, as taps * gain + offset. */
+typedef struct {
+  const CxavPolyphase *filter;
+  const gint16 *src;
+  guint64 position, step;
+  float gain, offset;
+} CxavResampling;
+
+/* Powers and gains are those of a signal whose white is 1. */
 typedef struct {
   /* dst = src - offset */
   void (*to_float) (float *dst, const guint8 *src, CxavSampleFormat format, int count,
                     float offset);
-  /* dst = (src - offset) * gain, rounded and saturated */
+  /* dst = (src - offset) * gain, rounded and saturated. Fastest if that changes no integer's bits
+   * but the top one of u16le. */
   void (*to_int16) (gint16 *dst, const guint8 *src, CxavSampleFormat format, int count,
                     float offset, float gain);
   /* Replaces each value with the sum of it and all before it. */
   void (*running_sum) (float *values, int count);
-  /* dst[i] = gain * the taps applied from src[(position + i * step) >> 32] on. */
-  void (*resample) (float *dst, const gint16 *src, int count, guint64 position, guint64 step,
-                    const CxavPolyphase *filter, float gain);
+  void (*resample) (float *dst, int count, const CxavResampling *resampling);
+  /* The same, rounded and held within CXAV_LEVEL_LIMIT. `count` is a multiple of 8. */
+  void (*resample_levels) (gint16 *dst, int count, const CxavResampling *resampling);
 
   /* Fills in the row from its pixels, phase, turn and V sign. */
   void (*demodulate) (const CxavDemodRow *row, const CxavBandpass *filter);
@@ -81,18 +99,19 @@ typedef struct {
   void (*comb_fixed) (CxavChromaRow dst, const CxavChromaRow *rows, const CxavComplex *taps,
                       int n_rows);
   /* A symmetric filter; taps run from the centre outward. */
-  void (*lowpass) (float *dst, const float *src, const float taps[CXAV_FILTER_REACH + 1]);
+  void (*lowpass) (gint16 *dst, const gint16 *src, const gint16 taps[CXAV_FILTER_REACH + 1]);
   /* Moves `wide` toward `narrow` where doubt outweighs the local colour edge. */
   void (*limit_bandwidth) (CxavChromaRow wide, CxavChromaRow narrow, const float *doubt,
                            float doubt_weight, float least_edge);
   /* dst = (centre + lean * above + (1 - lean) * below) / 2 */
-  void (*average_rows) (float *dst, const float *above, const float *centre, const float *below,
-                        const float *lean);
+  void (*average_rows) (gint16 *dst, const gint16 *above, const gint16 *centre, const gint16 *below,
+                        const gint16 *lean);
 
-  /* 720 ten-bit codes: (the pixels - `chroma` modulated again) * gain + offset */
+  /* 720 ten-bit codes: (the pixels - `chroma` modulated again) * gain + offset. Gain is under 2048.
+   */
   void (*write_luma) (guint16 *dst, const CxavDemodRow *row, CxavChromaRow chroma, float gain,
                       float offset);
-  /* 360 ten-bit codes: 512 + u * u_gain + v * v_gain */
+  /* 360 ten-bit codes: 512 + u * u_gain + v * v_gain. Gains are within +-16000. */
   void (*write_chroma) (guint16 *dst, CxavChromaRow chroma, float u_gain, float v_gain);
 } CxavKernels;
 
@@ -103,7 +122,7 @@ typedef struct {
 /* Interpolates half-way between samples; from the centre outward. */
 #define CXAV_HALFWAY_TAPS                                                                          \
   {                                                                                                \
-    150 / 256.f, -25 / 256.f, 3 / 256.f                                                            \
+    150 * 128, -25 * 128, 3 * 128                                                                  \
   }
 
 CXAV_PRIVATE const CxavKernels *cxav_kernels_c (void);
@@ -118,4 +137,10 @@ static inline CxavComplex
 cxav_complex_multiply (CxavComplex a, CxavComplex b)
 {
   return (CxavComplex){ a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re };
+}
+
+static inline gint16
+cxav_q15 (float factor)
+{
+  return (gint16) lrintf (CLAMP (factor * 32768, -G_MAXINT16, G_MAXINT16));
 }

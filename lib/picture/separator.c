@@ -23,7 +23,7 @@
 #define LEAST_COLOUR_EDGE 2.2e-4f
 
 typedef struct {
-  _Alignas(32) float padded[CXAV_ROW_WIDTH + 2 * CXAV_ROW_PAD];
+  _Alignas(32) gint16 padded[CXAV_ROW_WIDTH + 2 * CXAV_ROW_PAD];
 } Plane;
 
 typedef struct {
@@ -31,7 +31,7 @@ typedef struct {
   int demodulated, matched, combed;
   CxavDemodRow composite;
   Plane even, odd, carrier_re, carrier_im, band_u, band_v, magnitude, low_luma;
-  Plane trust; /* in the likeness of the row one comb distance above */
+  _Alignas(32) float trust[CXAV_ROW_PAIRS]; /* in the likeness of the row one comb distance above */
   Plane u, v, lean;
 } Slot;
 
@@ -40,11 +40,12 @@ struct CxavSeparator {
   const CxavKernels *kernels;
   guint mask; /* only as many slots are used as the comb needs */
   Slot slots[RING_ROWS];
-  Plane scratch_u, scratch_v, doubt, zeros, halves;
+  Plane scratch_u, scratch_v, zeros, halves;
+  _Alignas(32) float doubt[CXAV_ROW_PAIRS];
   CxavRowSamples loaded;
 };
 
-static inline float *
+static inline gint16 *
 row_of (Plane *plane)
 {
   return plane->padded + CXAV_ROW_PAD;
@@ -61,7 +62,6 @@ cxav_separation_prepare (CxavSeparation *separation, const CxavField *field,
                          const CxavPolyphase *resampler, CxavCombMode mode)
 {
   const CxavCarrier *carrier = &field->carrier;
-  float wide[2 * CXAV_FILTER_REACH + 1];
   double narrow_hz;
 
   separation->field = field;
@@ -74,10 +74,10 @@ cxav_separation_prepare (CxavSeparation *separation, const CxavField *field,
   narrow_hz = separation->mode == CXAV_COMB_AUTO && carrier->comb_distance == 1
                   ? NARROW_ADJACENT_COMB_HZ
                   : NARROW_CHROMA_HZ;
-  cxav_design_lowpass (wide, 2 * CXAV_FILTER_REACH, WIDE_CHROMA_HZ / CXAV_PIXEL_RATE, 4);
-  cxav_design_bandpass (&separation->bandpass, wide,
-                        carrier->line_cycles / field->standard->raster->line_pixels);
-  cxav_design_lowpass (separation->narrow, CXAV_FILTER_REACH, 2 * narrow_hz / CXAV_PIXEL_RATE, 2);
+  cxav_design_bandpass (&separation->bandpass,
+                        carrier->line_cycles / field->standard->raster->line_pixels,
+                        WIDE_CHROMA_HZ / CXAV_PIXEL_RATE);
+  cxav_design_lowpass (separation->narrow, 2 * narrow_hz / CXAV_PIXEL_RATE);
 }
 
 CxavSeparator *
@@ -87,7 +87,7 @@ cxav_separator_new (void)
 
   separator->kernels = cxav_kernels ();
   for (int m = 0; m < CXAV_ROW_WIDTH; m++)
-    row_of (&separator->halves)[m] = 0.5f;
+    row_of (&separator->halves)[m] = cxav_q15 (0.5f);
   for (Slot *slot = separator->slots; slot < separator->slots + RING_ROWS; slot++) {
     slot->composite = (CxavDemodRow){
       .even = row_of (&slot->even),
@@ -166,14 +166,14 @@ get_demodulated (CxavSeparator *separator, int row)
   from = start - 2 * CXAV_FILTER_REACH * pixel;
   cxav_field_load_row (field, stored, from, from + 2 * count * pixel, separation->resampler,
                        &separator->loaded);
-  cxav_row_resample (&separator->loaded, separation->resampler, from, 2 * pixel, count,
-                     composite->even - CXAV_FILTER_REACH);
-  cxav_row_resample (&separator->loaded, separation->resampler, from + pixel, 2 * pixel, count,
-                     composite->odd - CXAV_FILTER_REACH);
+  cxav_row_resample_levels (&separator->loaded, separation->resampler, from, 2 * pixel, count,
+                            composite->even - CXAV_FILTER_REACH);
+  cxav_row_resample_levels (&separator->loaded, separation->resampler, from + pixel, 2 * pixel,
+                            count, composite->odd - CXAV_FILTER_REACH);
   if (field->carrier.present) {
     composite->phase = phasor (carrier->phase + carrier->cycles * start);
     composite->pixel_turn = phasor (carrier->cycles * pixel);
-    composite->v_sign = field->standard->colour == CXAV_COLOUR_PAL ? carrier->v_sign : 1;
+    composite->v_sign = field->standard->colour == CXAV_COLOUR_PAL && carrier->v_sign < 0 ? -1 : 1;
     separator->kernels->demodulate (composite, &separation->bandpass);
   }
   return composite;
@@ -187,11 +187,11 @@ get_trust (CxavSeparator *separator, int row)
 
   if (slot->matched != row) {
     slot->matched = row;
-    separator->kernels->match_rows (
-        row_of (&slot->trust), get_demodulated (separator, row - distance),
-        get_demodulated (separator, row), CHROMA_MISMATCH_WEIGHT, LEAST_MISMATCH);
+    separator->kernels->match_rows (slot->trust, get_demodulated (separator, row - distance),
+                                    get_demodulated (separator, row), CHROMA_MISMATCH_WEIGHT,
+                                    LEAST_MISMATCH);
   }
-  return row_of (&slot->trust);
+  return slot->trust;
 }
 
 static void
@@ -210,7 +210,7 @@ comb_adaptively (CxavSeparator *separator, int row, Slot *slot)
   const int distance = carrier->comb_distance;
   const CxavChromaRow narrow = chroma_of (&separator->scratch_u, &separator->scratch_v);
   const CxavCombOutput out = { chroma_of (&slot->u, &slot->v), row_of (&slot->lean),
-                               row_of (&separator->doubt) };
+                               separator->doubt };
   const CxavDemodRow *centre = get_demodulated (separator, row);
   const CxavCombInput in = {
     .above = get_demodulated (separator, row - distance)->chroma,
@@ -219,7 +219,7 @@ comb_adaptively (CxavSeparator *separator, int row, Slot *slot)
     .trust_above = get_trust (separator, row),
     .trust_below = get_trust (separator, row + distance),
     .trust_own = TRUST_IN_OWN_ROW,
-    .skew = carrier->comb_skew * centre->v_sign,
+    .skew = carrier->comb_skew * (float) centre->v_sign,
   };
 
   separator->kernels->comb_adaptive (&out, &in);
@@ -234,7 +234,7 @@ static void
 comb_fixed (CxavSeparator *separator, int row, Slot *slot)
 {
   const CxavCarrier *carrier = &separator->separation->field->carrier;
-  const float s = carrier->comb_skew * get_demodulated (separator, row)->v_sign;
+  const float s = carrier->comb_skew * (float) get_demodulated (separator, row)->v_sign;
   const CxavComplex two[] = { { 0.5f, s }, { 0.5f, -s } };
   const CxavComplex three[] = { { 0.25f, s / 2 }, { 0.5f, 0 }, { 0.25f, -s / 2 } };
   const CxavComplex five[] = { { (s * s - 0.25f) / 4, -s / 4 },
@@ -285,7 +285,7 @@ average_pal_rows (CxavSeparator *separator, int row, CxavChromaRow centre)
 {
   CxavChromaRow above = get_combed (separator, row - 1), below = get_combed (separator, row + 1);
   CxavChromaRow colour = chroma_of (&separator->scratch_u, &separator->scratch_v);
-  const float *lean =
+  const gint16 *lean =
       row_of (separator->separation->mode == CXAV_COMB_AUTO ? &slot_for (separator, row)->lean
                                                             : &separator->halves);
 
@@ -302,14 +302,14 @@ join_secam_rows (CxavSeparator *separator, int row)
   const CxavRowCarrier *carriers = field->carrier.rows;
   gboolean has_above = carriers[row - 1].present,
            has_below = row + 1 < field->n_rows && carriers[row + 1].present;
-  float *own, *other = row_of (&separator->zeros);
+  gint16 *own, *other = row_of (&separator->zeros);
 
   if (!carriers[row].present)
     return (CxavChromaRow){ other, other };
   own = get_combed (separator, row).u;
   if (has_above || has_below) {
-    const float *above = get_combed (separator, has_above ? row - 1 : row + 1).u;
-    const float *below = get_combed (separator, has_below ? row + 1 : row - 1).u;
+    const gint16 *above = get_combed (separator, has_above ? row - 1 : row + 1).u;
+    const gint16 *below = get_combed (separator, has_below ? row + 1 : row - 1).u;
 
     other = row_of (&separator->scratch_u);
     separator->kernels->average_rows (other, above, below, above, row_of (&separator->halves));

@@ -16,7 +16,7 @@ typedef struct {
   const CxavPolyphase *resampler;
   CxavCombMode mode; /* AUTO only if the carrier is combable */
   CxavBandpass bandpass;
-  float narrow[CXAV_FILTER_REACH + 1];
+  gint16 narrow[CXAV_FILTER_REACH + 1];
 } CxavSeparation;
 
 /* Valid until the separator's next call. */

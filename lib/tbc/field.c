@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-#define WHITE 12288 /* leaves room for 2.6 times white */
+#define FLOAT_WHITE 12288 /* leaves room for 2.6 times white */
 
 void
 cxav_field_load_row (const CxavField *field, int row, double from, double to,
@@ -13,18 +13,43 @@ cxav_field_load_row (const CxavField *field, int row, double from, double to,
   const CxavRow *line = &field->rows[row];
   gint64 first = (gint64) floor (line->start + from * line->length) - filter->taps / 2 - 1;
   int count = (int) ((to - from) * line->length) + filter->taps + 5;
+  /* Integers go into the filter as they are, which is exact and costs least. */
+  const CxavSampleFormat format = field->samples.format;
+  const float zero = format == CXAV_SAMPLE_F32   ? line->blanking
+                     : format == CXAV_SAMPLE_U16 ? 32768
+                                                 : 0;
+  const float scale = format == CXAV_SAMPLE_F32 ? field->gain * FLOAT_WHITE : 1;
 
   g_assert (count <= CXAV_MAX_ROW_SAMPLES);
   loaded->origin = line->start - (double) first;
   loaded->length = line->length;
-  cxav_samples_to_int16 (&field->samples, first, count, line->blanking, field->gain * WHITE,
-                         loaded->values);
+  loaded->gain = field->gain / scale;
+  loaded->offset = (zero - line->blanking) * field->gain;
+  cxav_samples_to_int16 (&field->samples, first, count, zero, scale, loaded->values);
+}
+
+static CxavResampling
+row_resampling (const CxavRowSamples *loaded, const CxavPolyphase *filter, double from, double step,
+                float white)
+{
+  return cxav_resampling_at (filter, loaded->values, loaded->origin + from * loaded->length,
+                             step * loaded->length, white * loaded->gain, white * loaded->offset);
 }
 
 void
 cxav_row_resample (const CxavRowSamples *loaded, const CxavPolyphase *filter, double from,
                    double step, int count, float *dst)
 {
-  cxav_interpolate (filter, dst, count, loaded->values, loaded->origin + from * loaded->length,
-                    step * loaded->length, 1.f / WHITE);
+  CxavResampling resampling = row_resampling (loaded, filter, from, step, 1);
+
+  cxav_kernels ()->resample (dst, count, &resampling);
+}
+
+void
+cxav_row_resample_levels (const CxavRowSamples *loaded, const CxavPolyphase *filter, double from,
+                          double step, int count, gint16 *dst)
+{
+  CxavResampling resampling = row_resampling (loaded, filter, from, step, CXAV_WHITE);
+
+  cxav_kernels ()->resample_levels (dst, count, &resampling);
 }

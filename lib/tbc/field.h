@@ -57,10 +57,11 @@ typedef struct {
   CxavCarrier carrier;
 } CxavField;
 
-/* One row's samples, clamped and scaled, ready to be resampled. */
+/* One row's samples, ready to be resampled. */
 typedef struct {
   double origin; /* 0H, as an index into `values` */
   double length;
+  float gain, offset; /* put blanking at 0 and white at 1 */
   _Alignas(32) gint16 values[CXAV_MAX_ROW_SAMPLES];
 } CxavRowSamples;
 
@@ -71,3 +72,7 @@ void cxav_field_load_row (const CxavField *field, int row, double from, double t
 /* Resamples at fractions of the row's length. Blanking is 0 and white is 1. */
 void cxav_row_resample (const CxavRowSamples *loaded, const CxavPolyphase *filter, double from,
                         double step, int count, float *dst);
+
+/* The same, as the colour kernels' levels. */
+void cxav_row_resample_levels (const CxavRowSamples *loaded, const CxavPolyphase *filter,
+                               double from, double step, int count, gint16 *dst);

@@ -147,7 +147,7 @@ cxav_time_rows (const CxavLineTracker *tracker, const CxavSpan *span, CxavField 
 {
   Lines lines = { 0 };
 
- gather_lines (tracker, span, &lines);
+  gather_lines (tracker, span, &lines);
   g_assert (lines.count > 0);
   field->n_rows = MIN (span->n_rows, lines.count);
   field->n_missed = 0;

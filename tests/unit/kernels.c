@@ -7,13 +7,16 @@
 
 #define ROUNDS 50
 #define N_PLANES 14
-#define PLANE_FLOATS (CXAV_ROW_WIDTH + 2 * CXAV_ROW_PAD)
+#define PLANE_LEVELS (CXAV_ROW_WIDTH + 2 * CXAV_ROW_PAD)
 #define MAX_COUNT 700
+#define MOST_LEVEL (CXAV_WHITE * 13 / 10) /* the peak of 100 % bars */
+#define LEVEL_TOLERANCE 4                 /* under half a ten-bit code */
 
 /* Everything a kernel may read or write. Both versions start from one copy, and all of it is
  * compared afterwards, so a stray write shows too. */
 typedef struct {
-  float planes[N_PLANES][PLANE_FLOATS];
+  gint16 planes[N_PLANES][PLANE_LEVELS];
+  float weights[3][CXAV_ROW_PAIRS];
   float floats[MAX_COUNT + 1];
   gint16 words[CXAV_PICTURE_WIDTH + 1];
   guint8 bytes[4 * MAX_COUNT + 1];
@@ -24,7 +27,7 @@ typedef struct {
 
 typedef void (*Call) (const CxavKernels *kernels, Memory *memory);
 
-static float *
+static gint16 *
 plane (Memory *memory, int index)
 {
   return memory->planes[index] + CXAV_ROW_PAD;
@@ -36,11 +39,12 @@ chroma (Memory *memory, int index)
   return (CxavChromaRow){ plane (memory, index), plane (memory, index + 1) };
 }
 
-static float *
-positive_plane (Memory *memory, int index)
+/* Factors from 0 to 1. */
+static gint16 *
+factor_plane (Memory *memory, int index)
 {
-  for (int m = 0; m < PLANE_FLOATS; m++)
-    memory->planes[index][m] = fabsf (memory->planes[index][m]) + 0.01f;
+  for (int m = 0; m < PLANE_LEVELS; m++)
+    memory->planes[index][m] = (gint16) (3 * ABS (memory->planes[index][m]));
   return plane (memory, index);
 }
 
@@ -74,6 +78,9 @@ call_to_int16 (const CxavKernels *kernels, Memory *m)
 {
   kernels->to_int16 (m->words, m->bytes + 1, format_of (m), m->count, 100 * m->scalars[0],
                      expf (8 * m->scalars[1]));
+  if (m->choice % 2)
+    kernels->to_int16 (m->words, m->bytes + 1, format_of (m), m->count,
+                       format_of (m) == CXAV_SAMPLE_U16 ? 32768 : 0, 1);
 }
 
 static void
@@ -82,14 +89,31 @@ call_running_sum (const CxavKernels *kernels, Memory *m)
   kernels->running_sum (m->floats, m->count);
 }
 
+static CxavResampling
+random_resampling (Memory *m, CxavPolyphase *filter, float gain)
+{
+  cxav_polyphase_init (filter, 16 * (1 + m->choice % 5), 0.5 / (1 + m->choice % 5), 5);
+  return cxav_resampling_at (filter, m->samples, 41 + m->scalars[0], 9 * fabsf (m->scalars[1]),
+                             gain, m->scalars[2]);
+}
+
 static void
 call_resample (const CxavKernels *kernels, Memory *m)
 {
   CxavPolyphase filter;
+  CxavResampling resampling = random_resampling (m, &filter, 1e-4f);
 
-  cxav_polyphase_init (&filter, 16 * (1 + m->choice % 5), 0.5 / (1 + m->choice % 5), 5);
-  kernels->resample (m->floats, m->samples, m->count, (guint64) (fabsf (m->scalars[0]) * 4e9),
-                     (guint64) (fabsf (m->scalars[1]) * 4e10), &filter, 1e-9f);
+  kernels->resample (m->floats, m->count, &resampling);
+  cxav_polyphase_clear (&filter);
+}
+
+static void
+call_resample_levels (const CxavKernels *kernels, Memory *m)
+{
+  CxavPolyphase filter;
+  CxavResampling resampling = random_resampling (m, &filter, 0.8f);
+
+  kernels->resample_levels (m->words, (m->count + 7) & -8, &resampling);
   cxav_polyphase_clear (&filter);
 }
 
@@ -99,10 +123,7 @@ call_demodulate (const CxavKernels *kernels, Memory *m)
   CxavDemodRow row = demod_row (m, 0);
   CxavBandpass filter;
 
-  for (gsize k = 0; k < G_N_ELEMENTS (filter.re); k++) {
-    filter.re[k] = m->scalars[2 + k] / 4;
-    filter.im[k] = m->scalars[12 + k] / 4;
-  }
+  cxav_design_bandpass (&filter, 0.3 + m->scalars[2] / 20, 0.13);
   kernels->demodulate (&row, &filter);
 }
 
@@ -111,15 +132,15 @@ call_match_rows (const CxavKernels *kernels, Memory *m)
 {
   CxavDemodRow a = demod_row (m, 0), b = demod_row (m, 2);
 
-  kernels->match_rows (plane (m, 12), &a, &b, 0.3f, 1e-5f);
+  kernels->match_rows (m->weights[0], &a, &b, 0.3f, 1e-5f);
 }
 
 static void
 call_comb_adaptive (const CxavKernels *kernels, Memory *m)
 {
-  CxavCombOutput out = { chroma (m, 8), plane (m, 10), plane (m, 11) };
-  CxavCombInput in = { chroma (m, 0),         chroma (m, 2), chroma (m, 4), positive_plane (m, 6),
-                       positive_plane (m, 7), 0.3f,          m->scalars[0] };
+  CxavCombOutput out = { chroma (m, 8), plane (m, 10), m->weights[2] };
+  CxavCombInput in = { chroma (m, 0), chroma (m, 2), chroma (m, 4),    m->weights[0],
+                       m->weights[1], 0.3f,          m->scalars[0] / 2 };
 
   kernels->comb_adaptive (&out, &in);
 }
@@ -132,7 +153,7 @@ call_comb_fixed (const CxavKernels *kernels, Memory *m)
 
   for (int i = 0; i < CXAV_MAX_COMB_ROWS; i++) {
     rows[i] = chroma (m, 2 * i);
-    taps[i] = (CxavComplex){ m->scalars[i], m->scalars[10 + i] };
+    taps[i] = (CxavComplex){ m->scalars[i] / 3, m->scalars[10 + i] / 3 };
   }
   kernels->comb_fixed (chroma (m, 10), rows, taps, 1 + m->choice % CXAV_MAX_COMB_ROWS);
 }
@@ -140,19 +161,20 @@ call_comb_fixed (const CxavKernels *kernels, Memory *m)
 static void
 call_lowpass (const CxavKernels *kernels, Memory *m)
 {
-  kernels->lowpass (plane (m, 1), plane (m, 0), m->scalars);
+  kernels->lowpass (plane (m, 1), plane (m, 0), plane (m, 2));
 }
 
 static void
 call_limit_bandwidth (const CxavKernels *kernels, Memory *m)
 {
-  kernels->limit_bandwidth (chroma (m, 0), chroma (m, 2), positive_plane (m, 4), 1.3f, 2e-4f);
+  kernels->limit_bandwidth (chroma (m, 0), chroma (m, 2), m->weights[0], 1.3f, 2e-4f);
 }
 
 static void
 call_average_rows (const CxavKernels *kernels, Memory *m)
 {
-  kernels->average_rows (plane (m, 4), plane (m, 0), plane (m, 1), plane (m, 2), plane (m, 3));
+  kernels->average_rows (plane (m, 4), plane (m, 0), plane (m, 1), plane (m, 2),
+                         factor_plane (m, 3));
 }
 
 static void
@@ -183,8 +205,16 @@ randomise (Memory *memory, guint32 seed)
   static const float special[] = { NAN, INFINITY, -INFINITY, 0.5f, 1e-42f };
   g_autoptr (GRand) random = g_rand_new_with_seed (seed);
 
-  for (int i = 0; i < N_PLANES; i++)
-    fill_floats (random, memory->planes[i], PLANE_FLOATS);
+  for (int i = 0; i < N_PLANES; i++) {
+    for (int m = 0; m < PLANE_LEVELS; m++)
+      memory->planes[i][m] = (gint16) (seed % 3 ? g_rand_int_range (random, -MOST_LEVEL, MOST_LEVEL)
+                                       : g_rand_boolean (random) ? MOST_LEVEL
+                                                                 : -MOST_LEVEL);
+  }
+  for (gsize i = 0; i < G_N_ELEMENTS (memory->weights); i++) {
+    for (int pair = 0; pair < CXAV_ROW_PAIRS; pair++)
+      memory->weights[i][pair] = expf ((float) g_rand_double_range (random, -8, 8));
+  }
   fill_floats (random, memory->floats, G_N_ELEMENTS (memory->floats));
   fill_floats (random, memory->scalars, G_N_ELEMENTS (memory->scalars));
   for (gsize i = 0; i < G_N_ELEMENTS (memory->bytes); i++)
@@ -224,8 +254,12 @@ compare (gconstpointer data)
 
     g_assert_cmpint (memcmp ((const guint8 *) reference, (const guint8 *) before, sizeof *before),
                      !=, 0);
-    for (int i = 0; i < N_PLANES; i++)
-      assert_close (reference->planes[i], vector->planes[i], PLANE_FLOATS);
+    for (int i = 0; i < N_PLANES; i++) {
+      for (int m = 0; m < PLANE_LEVELS; m++)
+        g_assert_cmpint (ABS (reference->planes[i][m] - vector->planes[i][m]), <=, LEVEL_TOLERANCE);
+    }
+    for (gsize i = 0; i < G_N_ELEMENTS (reference->weights); i++)
+      assert_close (reference->weights[i], vector->weights[i], CXAV_ROW_PAIRS);
     assert_close (reference->floats, vector->floats, G_N_ELEMENTS (reference->floats));
     for (gsize i = 0; i < G_N_ELEMENTS (reference->words); i++)
       g_assert_cmpint (ABS (reference->words[i] - vector->words[i]), <=, 1);
@@ -251,6 +285,7 @@ main (int argc, char **argv)
     { "/kernels/to-int16", call_to_int16 },
     { "/kernels/running-sum", call_running_sum },
     { "/kernels/resample", call_resample },
+    { "/kernels/resample-levels", call_resample_levels },
     { "/kernels/demodulate", call_demodulate },
     { "/kernels/match-rows", call_match_rows },
     { "/kernels/comb-adaptive", call_comb_adaptive },
