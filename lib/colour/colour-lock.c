@@ -51,14 +51,15 @@ is_burst (const CxavColourLock *lock, const CxavBurstFit *fit)
 /* The standard that explains the porches best; NULL if none does. Leaves its burst in lock->fit,
  * or for SECAM its carrier in the field. */
 static const CxavStandard *
-identify (CxavColourLock *lock, CxavField *field, const CxavRaster *raster)
+identify (CxavColourLock *lock, CxavField *field, const CxavRaster *raster, gboolean is_forced)
 {
   const CxavStandard *incumbent = lock->detected;
   float best = 0;
 
+  lock->fit.score = 0;
   if (incumbent->colour != CXAV_COLOUR_SECAM) {
     cxav_burst_fit (&lock->fit, &lock->porches, lock->index, field, incumbent);
-    if (lock->fit.score > 0.6f * lock->power)
+    if (lock->fit.score > (is_forced ? 0.15f : 0.6f) * lock->power)
       return is_burst (lock, &lock->fit) ? incumbent : NULL;
     best = lock->fit.score * (lock->had_colour ? 1.5f : 1);
   }
@@ -73,28 +74,25 @@ identify (CxavColourLock *lock, CxavField *field, const CxavRaster *raster)
         standard->colour == CXAV_COLOUR_SECAM)
       continue;
     cxav_burst_fit (&lock->trial, &lock->porches, lock->index, field, standard);
-    if (lock->trial.score >= best) {
+    if (lock->trial.score > best) {
       best = lock->trial.score;
       lock->fit = lock->trial;
     }
   }
-  return is_burst (lock, &lock->fit) ? lock->fit.standard : NULL;
-}
-
-static gboolean
-differ_only_in_levels (const CxavStandard *a, const CxavStandard *b)
-{
-  return a->raster == b->raster && a->colour == b->colour && a->cycles_n == b->cycles_n;
+  return lock->fit.score > 0 && is_burst (lock, &lock->fit) ? lock->fit.standard : NULL;
 }
 
 void
 cxav_colour_lock_run (CxavColourLock *lock, CxavField *field, const CxavRaster *raster,
                       const CxavStandard *forced)
 {
+  const gboolean is_forced = forced && forced->raster == raster;
   CxavCarrier *carrier = &field->carrier;
   const CxavStandard *found;
 
-  if (!lock->detected || lock->detected->raster != raster) {
+  if (is_forced) {
+    lock->detected = forced;
+  } else if (!lock->detected || lock->detected->raster != raster || !lock->detected->detectable) {
     lock->detected = cxav_standard_get (raster->usual_norm);
     lock->had_colour = FALSE;
   }
@@ -102,17 +100,13 @@ cxav_colour_lock_run (CxavColourLock *lock, CxavField *field, const CxavRaster *
   lock->index = cxav_porches_find_burst (&lock->porches);
   lock->power = cxav_porches_power (&lock->porches, lock->index);
 
-  found = identify (lock, field, raster);
-  lock->detected = found ? found : lock->detected;
+  found = identify (lock, field, raster, is_forced);
+  field->detected = lock->detected = found ? found : lock->detected;
   field->standard = forced ? forced : lock->detected;
-  field->detected = lock->detected;
-  if (differ_only_in_levels (field->standard, lock->detected) ||
-      (!found && field->standard->raster == raster))
-    field->detected = field->standard;
 
   /* A burst of another standard would give false colours. */
-  carrier->present = found && field->detected == field->standard;
-  if (carrier->present && found->colour != CXAV_COLOUR_SECAM)
+  carrier->present = found == field->standard;
+  if (carrier->present && field->standard->colour != CXAV_COLOUR_SECAM)
     cxav_burst_lock (&lock->fit, &lock->porches, lock->was_combable, field);
   lock->had_colour = found != NULL;
   lock->was_combable = carrier->present && carrier->combable;

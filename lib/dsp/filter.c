@@ -94,8 +94,8 @@ design_phase (gint16 *row, int taps, double fraction, double cutoff, double beta
 void
 cxav_polyphase_init (CxavPolyphase *filter, int taps, double cutoff, double beta)
 {
-  /* Longer filters serve higher rates, where a sample is shorter and needs fewer phases. */
-  int phase_bits = taps == 16 ? 9 : 8, phases = 1 << phase_bits;
+  /* The slower the signal moves between samples, the fewer phases it needs, and the less cache. */
+  int phase_bits = cutoff > 0.3 ? 9 : 8, phases = 1 << phase_bits;
   gint16 *table = g_aligned_alloc ((gsize) phases * taps, sizeof *table, 64);
 
   g_assert (taps % 16 == 0 && taps <= CXAV_MAX_RESAMPLE_TAPS);

@@ -73,6 +73,19 @@ set_levels (CxavComb *comb, const CxavField *field, const CxavPictureParams *par
 }
 
 static void
+prefetch_row (CxavCodeRow codes)
+{
+  const int cache_line = 64 / sizeof *codes.y;
+
+  for (int x = 0; x < CXAV_PICTURE_WIDTH / 2; x += cache_line) {
+    __builtin_prefetch (codes.y + x, 1, 2);
+    __builtin_prefetch (codes.y + CXAV_PICTURE_WIDTH / 2 + x, 1, 2);
+    __builtin_prefetch (codes.cb + x, 1, 2);
+    __builtin_prefetch (codes.cr + x, 1, 2);
+  }
+}
+
+static void
 render_slice (gpointer job, int slice, int n_slices)
 {
   const CxavComb *comb = job;
@@ -93,8 +106,10 @@ render_slice (gpointer job, int slice, int n_slices)
       cxav_frame_clear_row (comb->frame, frame_row);
       continue;
     }
-    row = cxav_separator_get_row (separator, comb->first_row + i);
+    /* The frame is rarely in cache; let its row arrive while the comb works. */
     codes = cxav_frame_begin_row (comb->frame, frame_row, &store);
+    prefetch_row (codes);
+    row = cxav_separator_get_row (separator, comb->first_row + i);
     kernels->write_luma (codes.y, row.composite, row.in_luma, comb->luma_gain, comb->luma_offset);
     kernels->write_chroma (codes.cb, row.colour, comb->cb_from_u, comb->cb_from_v);
     kernels->write_chroma (codes.cr, row.colour, comb->cr_from_u, comb->cr_from_v);

@@ -160,6 +160,21 @@ holds_picture (const CxavFieldFinder *finder, const Ending *ending)
   return finder->raster_seen && !ending->real && synced > lines * 9 / 10;
 }
 
+/* In a capture with one vertical sync, lines that run on past a 525-line field show 625. */
+static void
+judge_lone_field (CxavFieldFinder *finder, Ending *ending)
+{
+  const CxavRaster *longer = cxav_standard_get (CXAV_NORM_PAL)->raster;
+
+  if (finder->raster_seen || !finder->real || finder->raster == longer ||
+      !finder->tracker->samples->complete ||
+      count_synced (finder, ending->vsync, ending->vsync + SYNC_REACH) < SYNC_REACH / 2 - 1)
+    return;
+  finder->raster = longer;
+  finder->length = longer->lines;
+  *ending = (Ending){ finder->vsync + longer->lines, FALSE, longer };
+}
+
 gboolean
 cxav_field_finder_next (CxavFieldFinder *finder, CxavSpan *span)
 {
@@ -170,8 +185,10 @@ cxav_field_finder_next (CxavFieldFinder *finder, CxavSpan *span)
     return FALSE;
   if (ending.real)
     overrule_damaged_sync (finder, &ending);
-  else if (ending.vsync - finder->raster->vsync_start - WHOLE_SHORTFALL >
-           2 * finder->tracker->count)
+  else
+    judge_lone_field (finder, &ending);
+  if (!ending.real &&
+      ending.vsync - finder->raster->vsync_start - WHOLE_SHORTFALL > 2 * finder->tracker->count)
     return FALSE;
 
   length = ending.vsync - finder->vsync;

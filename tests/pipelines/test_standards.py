@@ -95,3 +95,16 @@ def test_wrong_norm_warns_and_keeps_the_picture():
     assert "The signal is NTSC, but is being decoded as PAL" in frames.log
     assert (len(frames), frames[0].height) == (3, 576)
     assert synth.bar_values(frames[1])[0][0] > 0.7
+
+
+def test_wrong_colour_standard_warns_and_shows_no_false_colour():
+    frames = gst.decode(synth.store(synth.volts("PAL-M", 4)), "cxdecode norm=NTSC")
+    assert "The signal is PAL-M, but is being decoded as NTSC" in frames.log
+    assert not frames[1].c.any()
+
+
+@pytest.mark.parametrize("norm", ["NTSC", "PAL"])
+def test_capture_of_one_field(norm):
+    frames = gst.decode(synth.store(synth.volts(norm, 1.2, start=1.8)))
+    assert (frames.norms, frames.sampling, len(frames)) == ([norm], ("u8", synth.RATE), 1)
+    synth.assert_bars(frames[0])

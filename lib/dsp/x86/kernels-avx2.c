@@ -224,7 +224,9 @@ resample_any (float *floats, gint16 *levels, int count, const CxavResampling *re
 {
   const CxavPolyphase filter = *resampling->filter;
 
-  if (filter.taps == 16 && filter.phase_bits == 9)
+  if (filter.taps == 16 && filter.phase_bits == 8)
+    resample_loop (floats, levels, count, *resampling, 16, 8);
+  else if (filter.taps == 16 && filter.phase_bits == 9)
     resample_loop (floats, levels, count, *resampling, 16, 9);
   else if (filter.taps == 32 && filter.phase_bits == 8)
     resample_loop (floats, levels, count, *resampling, 32, 8);
