@@ -5,7 +5,8 @@
 #define META_NAME "GstCxTbcMeta"
 
 typedef struct {
-  double time, duration, step;
+  double time, duration;
+  guint32 coasted, step;
 } RowTime;
 
 void
@@ -24,14 +25,15 @@ gst_cx_tbc_meta_add (GstBuffer *buffer, const CxavField *field, const CxavGridLa
   g_autoptr (GBytes) bytes = NULL;
 
   for (int i = 0; i < n_rows; i++)
-    times[i] = (RowTime){ field->rows[i].time, field->rows[i].duration, field->rows[i].step };
+    times[i] = (RowTime){ field->rows[i].time, field->rows[i].duration, field->rows[i].coasted,
+                          field->rows[i].step };
   bytes = g_bytes_new (times, n_rows * sizeof *times);
   gst_structure_set (gst_custom_meta_get_structure (gst_buffer_add_custom_meta (buffer, META_NAME)),
                      "first-field", G_TYPE_BOOLEAN, layout->first_field, "progressive",
                      G_TYPE_BOOLEAN, field->progressive, "blanking", G_TYPE_DOUBLE,
                      (double) layout->blanking, "white", G_TYPE_DOUBLE, (double) layout->white,
-                     "zero-h", G_TYPE_DOUBLE, (double) layout->zero_h, "missed-syncs", G_TYPE_INT,
-                     field->n_missed, "row-times", G_TYPE_BYTES, bytes, NULL);
+                     "zero-h", G_TYPE_DOUBLE, (double) layout->zero_h, "row-times", G_TYPE_BYTES,
+                     bytes, NULL);
 }
 
 static const GstStructure *
@@ -70,7 +72,7 @@ gst_cx_tbc_meta_restore (GstBuffer *buffer, CxavField *field)
   if (!structure)
     return;
   gst_structure_get_boolean (structure, "progressive", &field->progressive);
-  gst_structure_get_int (structure, "missed-syncs", &field->n_missed);
+
   if (!gst_structure_get (structure, "row-times", G_TYPE_BYTES, &bytes, NULL))
     return;
   times = g_bytes_get_data (bytes, &size);
@@ -81,6 +83,7 @@ gst_cx_tbc_meta_restore (GstBuffer *buffer, CxavField *field)
     if (fabs (times[i].time) < 1 && fabs (times[i].duration / row->duration - 1) < 0.2) {
       row->time = times[i].time;
       row->duration = times[i].duration;
+      row->coasted = times[i].coasted != 0;
       row->step = times[i].step != 0;
     }
   }

@@ -187,7 +187,7 @@ give_grid_filler (GstCxFieldInput *input, gboolean first_field, GstClockTime dur
   field->detected = NULL;
   field->first_field = first_field;
   field->filler = TRUE;
-  field->n_rows = field->n_missed = 0;
+  field->n_rows = 0;
   return give_grid_field (input, duration);
 }
 

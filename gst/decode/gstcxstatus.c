@@ -25,10 +25,12 @@ count_field (GstCxStatus *status, const CxavField *field)
   status->colour = field->carrier.present;
   status->combable = field->carrier.present && field->carrier.combable;
   status->progressive = field->progressive;
-  status->missed_syncs += field->n_missed;
+
   /* The last row may be the next field's first. */
-  for (int row = 0; row + 1 < field->n_rows; row++)
+  for (int row = 0; row + 1 < field->n_rows; row++) {
+    status->missed_syncs += field->rows[row].coasted;
     status->timing_steps += field->rows[row].step;
+  }
 }
 
 static CxavNorm

@@ -98,8 +98,8 @@ unwrap_phases (const CxavBurstFit *fit, const CxavField *field, const float *siz
 
   series->count = field->n_rows;
   for (int i = 0; i < field->n_rows; i++) {
-    gboolean has_burst =
-        i >= CXAV_FIRST_BURST_ROW && sizes[i] > 0.4f * usual_size && sizes[i] < 2.5f * usual_size;
+    gboolean has_burst = i >= CXAV_FIRST_BURST_ROW && !field->rows[i].coasted &&
+                         sizes[i] > 0.4f * usual_size && sizes[i] < 2.5f * usual_size;
     double change = wrap (cargf (fit->bursts[i]) / (2 * G_PI) - row_v_sign (fit, i) * burst_angle -
                           i * (double) fit->drift - reference);
 
@@ -152,19 +152,21 @@ cxav_burst_lock (const CxavBurstFit *fit, const CxavPorches *porches, gboolean w
                  CxavField *field)
 {
   const double place = burst_place (porches, fit->index);
-  const int n_rows = field->n_rows, n_bursts = MAX (n_rows - CXAV_FIRST_BURST_ROW, 0);
+  const int n_rows = field->n_rows;
+  int n_synced = 0;
   CxavCarrier *carrier = &field->carrier;
-  float sizes[CXAV_MAX_FIELD_ROWS], sorted[CXAV_MAX_FIELD_ROWS], usual_size;
+  float sizes[CXAV_MAX_FIELD_ROWS], synced[CXAV_MAX_FIELD_ROWS] = { 0 }, usual_size;
   double phases[CXAV_MAX_SERIES], noise, slope = 0, amplitude = 0, bursts = 1e-9, cycles = 0;
   CxavSeries series;
 
-  for (int i = 0; i < n_rows; i++)
-    sorted[i] = sizes[i] = sqrtf (cxav_power (fit->bursts[i]));
-  /* Noise moves a burst's phase as much as its size, and only noise moves its size. The quantile
-   * allows for rows with no burst, and lies 0.84 deviations above the mean. */
-  noise = cxav_noise_level (sizes + CXAV_FIRST_BURST_ROW, n_bursts);
-  usual_size = cxav_quantile (sorted + CXAV_FIRST_BURST_ROW, n_bursts, 0.8);
-  usual_size = MAX (usual_size - 0.84f * (float) noise, usual_size / 2) + 1e-9f;
+  for (int i = 0; i < n_rows; i++) {
+    sizes[i] = sqrtf (cxav_power (fit->bursts[i]));
+    if (i >= CXAV_FIRST_BURST_ROW && !field->rows[i].coasted)
+      synced[n_synced++] = sizes[i];
+  }
+  /* Noise moves a burst's phase as much as its size, and only noise moves its size. */
+  noise = cxav_noise_level (synced, n_synced);
+  usual_size = cxav_quantile (synced, n_synced, 0.6) + 1e-9f;
   noise /= 2 * G_PI * usual_size;
   unwrap_phases (fit, field, sizes, usual_size, noise, &series);
   cxav_series_smooth (&series, noise, phases);

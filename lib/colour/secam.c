@@ -12,6 +12,7 @@
 #define HZ_PER_RADIAN (CXAV_PIXEL_RATE / (2 * G_PI * (LATE_WINDOW - EARLY_WINDOW)))
 
 #define LEAST_AMPLITUDE 0.015f
+#define SQUELCH_LEVEL 0.4f /* of the carrier in the porch */
 /* A smaller offset is measuring error; a larger one is a tape that runs off speed. */
 #define LEAST_OFFSET_HZ 12000
 
@@ -60,7 +61,7 @@ cxav_secam_lock (const CxavPorches *porches, CxavField *field)
 }
 
 void
-cxav_secam_demodulate (gint16 *dst, CxavChromaRow band, gboolean dr)
+cxav_secam_demodulate (gint16 *dst, CxavChromaRow band, gboolean dr, float amplitude)
 {
   const CxavSecamCarrier carrier = dr ? CXAV_SECAM_DR : CXAV_SECAM_DB;
   /* The angle below is half the turn over two samples. */
@@ -79,6 +80,9 @@ cxav_secam_demodulate (gint16 *dst, CxavChromaRow band, gboolean dr)
   const float complex state = first * ((1 + I * (float) CXAV_SECAM_BELL_SKIRT_Q * detuning) /
                                            (1 + I * (float) CXAV_SECAM_BELL_Q * detuning) -
                                        bell_re.b0);
+  /* FM without a carrier is loud noise, as in blanking and on half-lines. */
+  const float squelch_power =
+      SQUELCH_LEVEL * SQUELCH_LEVEL * amplitude * amplitude * CXAV_UNIT_POWER;
   const float tiny = 1e-4f; /* keeps the filters out of denormal numbers */
   float re[CXAV_ROW_WIDTH], im[CXAV_ROW_WIDTH], difference[CXAV_ROW_WIDTH];
 
@@ -92,12 +96,18 @@ cxav_secam_demodulate (gint16 *dst, CxavChromaRow band, gboolean dr)
     float x = re[m + 1] * re[m - 1] + im[m + 1] * im[m - 1],
           y = im[m + 1] * re[m - 1] - re[m + 1] * im[m - 1];
     float tangent = y / (sqrtf (x * x + y * y) + x + tiny), square;
+    float presence =
+        ((float) band.u[m] * (float) band.u[m] + (float) band.v[m] * (float) band.v[m]) /
+        squelch_power;
 
     tangent = tangent > -0.6f ? tangent : -0.6f; /* just beyond the greatest deviation */
     tangent = tangent < 0.6f ? tangent : 0.6f;
     square = tangent * tangent;
+    presence = presence < 1 ? presence : 1;
     difference[m] =
-        tangent * (1 + square * (-0.3325f + square * (0.1884f - square * 0.0887f))) * gain + offset;
+        presence *
+        (tangent * (1 + square * (-0.3325f + square * (0.1884f - square * 0.0887f))) * gain +
+         offset);
   }
   difference[0] = difference[CXAV_ROW_WIDTH - 1] = 0;
   for (int m = 0; m < CXAV_ROW_WIDTH; m++)

@@ -108,7 +108,7 @@ describe_field (CxavEncoder *encoder, int n_lines)
   field->gain = 1.f / CXAV_MODULATOR_WHITE;
   for (int row = 0; row < field->n_rows; row++)
     field->rows[row] =
-        (CxavRow){ (row + 1) * length, length, 0, row * line_seconds, line_seconds, FALSE };
+        (CxavRow){ (row + 1) * length, length, 0, row * line_seconds, line_seconds, FALSE, FALSE };
 }
 
 const CxavField *

@@ -267,7 +267,8 @@ get_combed (CxavSeparator *separator, int row)
   slot->combed = row;
   if (field->standard->colour == CXAV_COLOUR_SECAM) {
     cxav_secam_demodulate (chroma.v, get_demodulated (separator, row)->chroma,
-                           field->carrier.rows[row].v_sign > 0);
+                           field->carrier.rows[row].v_sign > 0,
+                           field->carrier.amplitude * field->gain);
     separator->kernels->lowpass (chroma.u, chroma.v, separator->separation->narrow);
   } else if (separator->separation->mode == CXAV_COMB_AUTO) {
     comb_adaptively (separator, row, slot);

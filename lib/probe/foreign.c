@@ -105,7 +105,8 @@ samples_are_fm (const guint8 *bytes, gsize size, CxavSampleFormat format, int st
 
     cxav_kernels ()->to_float (x, bytes + (gsize) block * count * info->size, format, count, 0);
     tone = measure_tone (x, stride);
-    tones += tone.swing > least_swing && tone.peakiness < 1.95f &&
+    /* Words read as bytes alternate, which is a tone near half the rate. */
+    tones += tone.swing > least_swing && tone.angle < 2.6f && tone.peakiness < 1.95f &&
              tone.impurity < 0.4f * MIN (tone.angle * tone.angle, 1);
     if (tones + FM_BLOCKS / 4 <= block)
       return FALSE;

@@ -37,7 +37,8 @@ measure_texture (const guint8 *bytes, gsize size, CxavSampleFormat format)
     for (int i = 0; i < LANE_BLOCK; i++) {
       lanes[i % 2] += x[i];
       steps[i % 2] += i > 0 ? (x[i] - x[i - 1]) * (x[i] - x[i - 1]) : 0;
-      lane_steps[i % 2] += i > 1 ? (x[i] - x[i - 2]) * (x[i] - x[i - 2]) : 0;
+      /* Over four samples, because at 4fsc one lane holds U and the other V. */
+      lane_steps[i % 2] += i >= 4 ? (x[i] - x[i - 4]) * (x[i] - x[i - 4]) : 0;
     }
     levels[block] = (lanes[0] + lanes[1]) / 2;
     disagreement += fabs (lanes[0] - lanes[1]);
@@ -49,7 +50,7 @@ measure_texture (const guint8 *bytes, gsize size, CxavSampleFormat format)
   return (
       Texture){ steps[0] + steps[1], (mean * 2 / LANE_BLOCK - info->min) / (info->max - info->min),
                 disagreement < 0.6 * variation && steps[1] > 0 &&
-                    MAX (lane_steps[0], lane_steps[1]) < 1.5 * MIN (lane_steps[0], lane_steps[1]) };
+                    MAX (lane_steps[0], lane_steps[1]) < 3 * MIN (lane_steps[0], lane_steps[1]) };
 }
 
 static gboolean
@@ -62,7 +63,8 @@ search_format (const guint8 *bytes, gsize size, CxavSampleFormat format, CxavLin
   CxavWindow window = { .sums = sums };
   const int n_rates = (int) (log (HIGHEST_RATE / LOWEST_RATE) / log (RATE_STEP));
 
-  for (int i = 0; i < n_rates; i++) {
+  /* Longest lines first: dark stripes in a picture can pass for the syncs of a lower rate. */
+  for (int i = n_rates - 1; i >= 0; i--) {
     double period = LOWEST_RATE * pow (RATE_STEP, i) * CXAV_LINE_US / 1e6, start;
     CxavSyncShape shape;
 
@@ -97,6 +99,12 @@ cxav_search_lines (const guint8 *bytes, gsize size, CxavSampleFormat preferred, 
       choice = preferred == pair[0] || preferred == pair[1] ? preferred == pair[1]
                                                             : textures[1].mean < textures[0].mean;
     if (textures[choice].lanes_agree && search_format (bytes, size, pair[choice], find))
+      return TRUE;
+    /* Steps of over half the range make the wrong reading a little smoother. */
+    choice = !choice;
+    if (textures[choice].roughness > textures[!choice].roughness &&
+        textures[choice].roughness < 4 * textures[!choice].roughness &&
+        textures[choice].lanes_agree && search_format (bytes, size, pair[choice], find))
       return TRUE;
   }
   return FALSE;

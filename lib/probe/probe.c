@@ -107,14 +107,23 @@ conclude (CxavProbe *probe, CxavProbeResult *result, GError **error)
   return CXAV_PROBE_FOUND;
 }
 
+static gboolean
+is_sound (const CxavField *field)
+{
+  int synced = 0;
+
+  for (int row = 0; row < field->n_rows; row++)
+    synced += !field->rows[row].coasted;
+  return field->n_rows > field->standard->raster->field_rows - 12 && synced > field->n_rows * 2 / 3;
+}
+
 static void
 take_fields (CxavProbe *probe)
 {
   const CxavField *field;
 
   while (probe->evidence.n_fields < FIELDS_WANTED && (field = cxav_tbc_pull (probe->tbc))) {
-    if (field->filler || field->n_rows < field->standard->raster->field_rows - 12 ||
-        field->n_missed > field->n_rows / 3 ||
+    if (!is_sound (field) ||
         (probe->evidence.raster && probe->evidence.raster != field->standard->raster))
       continue;
     cxav_rate_evidence_add (&probe->evidence, field);

@@ -17,7 +17,8 @@ typedef struct {
   /* The same line as it was captured, in seconds from the field's first row. A tape's subcarrier
    * keeps to this time, so it is remembered through time-base correction. */
   double time, duration;
-  gboolean step; /* timing jumps between the row before and this one */
+  gboolean coasted; /* it had no sync, and may be noise */
+  gboolean step;    /* timing jumps between the row before and this one */
 } CxavRow;
 
 /* Phases are in cycles. */
@@ -47,8 +48,7 @@ typedef struct {
   gboolean filler;              /* stands for lost signal; has no rows */
   gboolean first_field;         /* alternates also in a progressive signal */
   gboolean progressive;
-  int n_rows;   /* later rows are blank */
-  int n_missed; /* rows with no sync of their own */
+  int n_rows; /* later rows are blank */
 
   CxavSamples samples;
   double rate;

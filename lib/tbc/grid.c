@@ -140,11 +140,16 @@ cxav_grid_view (const CxavStandard *standard, gconstpointer grid, const CxavGrid
   field->filler = field->progressive = field->carrier.present = FALSE;
   field->first_field = layout->first_field;
   field->n_rows = standard->raster->field_rows;
-  field->n_missed = 0;
+
   field->samples = cxav_samples_wrap (grid, cxav_grid_samples (standard), CXAV_SAMPLE_U16);
   field->rate = cxav_grid_rate (standard);
   field->gain = 1 / (layout->white - layout->blanking);
   for (int row = 0; row < field->n_rows; row++)
-    field->rows[row] = (CxavRow){ row * width + layout->zero_h, width,        layout->blanking,
-                                  row * line_seconds,           line_seconds, FALSE };
+    field->rows[row] = (CxavRow){ row * width + layout->zero_h,
+                                  width,
+                                  layout->blanking,
+                                  row * line_seconds,
+                                  line_seconds,
+                                  FALSE,
+                                  FALSE };
 }

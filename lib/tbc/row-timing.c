@@ -90,7 +90,7 @@ set_timing (const Lines *lines, CxavField *field)
     row->step = series.restart[i];
     row->time = (row->start - field->rows[0].start) / field->rate;
     row->duration = row->length / field->rate;
-    field->n_missed += lines->line[i]->pulse.kind == CXAV_PULSE_MISSING;
+    row->coasted = lines->line[i]->pulse.kind == CXAV_PULSE_MISSING;
   }
 }
 
@@ -150,7 +150,7 @@ cxav_time_rows (const CxavLineTracker *tracker, const CxavSpan *span, CxavField 
   gather_lines (tracker, span, &lines);
   g_assert (lines.count > 0);
   field->n_rows = MIN (span->n_rows, lines.count);
-  field->n_missed = 0;
+
   set_timing (&lines, field);
   set_clamp (&lines, field);
   measure_levels (&lines, field, levels);

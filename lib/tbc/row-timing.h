@@ -12,6 +12,6 @@ typedef struct {
   gboolean clipped;  /* sync lies on the converter's lowest code */
 } CxavFieldLevels;
 
-/* Sets the field's rows, `n_rows` and `n_missed`. Its samples and rate must be set. */
+/* Sets the field's rows and `n_rows`. Its samples and rate must be set. */
 void cxav_time_rows (const CxavLineTracker *tracker, const CxavSpan *span, CxavField *field,
                      CxavFieldLevels *levels);

@@ -120,7 +120,7 @@ place_field (CxavTbc *tbc, CxavSlot slot, gboolean filler)
   field->filler = filler;
   if (filler) {
     field->detected = NULL;
-    field->n_rows = field->n_missed = 0;
+    field->n_rows = 0;
     field->carrier.present = FALSE;
   }
   return field;

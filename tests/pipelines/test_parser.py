@@ -38,6 +38,27 @@ def test_unusual_scales(convert, format):
     synth.assert_bars(frames[1])
 
 
+def test_random_captures(long):
+    for seed in range(300 if long else 12):
+        random = np.random.default_rng(seed)
+        norm, format = random.choice(list(synth.STANDARDS)), random.choice(["u8", "s8", "u16le", "s16le", "f32le"])
+        rate = random.choice([13_500_000, 14_318_182, 17_734_475, 17_897_727, 28_636_363, 40_000_000])
+        detail = [None, lambda us, row: (0 * us, 0), lambda us, row: (0.3 + 0 * us, synth.UV[5]),
+                  lambda us, row: (0.5 + 0.5 * np.sign(np.sin(us * 0.7)), 0)][random.integers(4)]
+        signal = synth.volts(norm, 3.2, rate, random.uniform(0, 8), random.choice([1, 1, random.uniform(0.95, 1.05)]),
+                             progressive=random.random() < 0.2, detail=detail)
+        signal += synth.noise(len(signal), random.choice([0, 0.005, 0.03]))
+        gain = random.uniform(0.15, 0.55)
+        blanking = random.uniform(0.5 * gain, 1 - 1.2 * gain)
+        assert gst.decode(synth.store(signal, format, gain, blanking), name=f"capture.{format}").sampling == (
+            format, rate), seed
+
+
+def test_dark_stripes_are_not_taken_for_syncs():
+    capture = synth.store(synth.volts("PAL", 4, 40_000_000, start=0.2, detail=lambda us, row: (1.0 * (us % 6.4 > 0.47), 0)))
+    assert gst.decode(capture).sampling == ("u8", 40_000_000)
+
+
 def test_name_is_only_a_hint():
     capture = synth.store(synth.volts("PAL", 4, 20_000_000))
     assert gst.decode(capture, name="my 'tape' 40msps.s16").sampling == ("u8", 20_000_000)
