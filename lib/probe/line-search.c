@@ -15,7 +15,7 @@
 typedef struct {
   double roughness; /* mean square step between samples: wrapping round makes it huge */
   double mean;      /* as a part of the format's range */
-  gboolean lanes_agree;
+  double mismatch;  /* between even and odd samples, as a part of the signal's variation */
 } Texture;
 
 /* Read in too narrow a format, even and odd samples are different parts of a word: their means
@@ -24,16 +24,18 @@ static Texture
 measure_texture (const guint8 *bytes, gsize size, CxavSampleFormat format)
 {
   const CxavSampleInfo *info = cxav_sample_info (format);
-  const int n_blocks = (int) MIN (size / info->size / LANE_BLOCK, LANE_BLOCKS);
+  /* Spread over all the bytes, and over every part of a line. */
+  const gsize stride = 4 * (MAX (size / 4 / LANE_BLOCKS, LANE_BLOCK) | 1);
+  const int n_blocks = (int) MIN (size / stride, LANE_BLOCKS);
   double levels[LANE_BLOCKS], disagreement = 0, variation = 0, mean = 0, steps[2] = { 0, 0 },
                               lane_steps[2] = { 0, 0 };
+  gboolean alike;
 
   for (int block = 0; block < n_blocks; block++) {
     float x[LANE_BLOCK];
     double lanes[2] = { 0, 0 };
 
-    cxav_kernels ()->to_float (x, bytes + (gsize) block * LANE_BLOCK * info->size, format,
-                               LANE_BLOCK, 0);
+    cxav_kernels ()->to_float (x, bytes + block * stride, format, LANE_BLOCK, 0);
     for (int i = 0; i < LANE_BLOCK; i++) {
       lanes[i % 2] += x[i];
       steps[i % 2] += i > 0 ? (x[i] - x[i - 1]) * (x[i] - x[i - 1]) : 0;
@@ -47,10 +49,11 @@ measure_texture (const guint8 *bytes, gsize size, CxavSampleFormat format)
   for (int block = 0; block < n_blocks; block++)
     variation += fabs (levels[block] - mean);
   /* Words that repeat their byte are 8 bits scaled to 16. */
-  return (
-      Texture){ steps[0] + steps[1], (mean * 2 / LANE_BLOCK - info->min) / (info->max - info->min),
-                disagreement < 0.6 * variation && steps[1] > 0 &&
-                    MAX (lane_steps[0], lane_steps[1]) < 3 * MIN (lane_steps[0], lane_steps[1]) };
+  alike = variation > 0 && steps[1] > 0 &&
+          MAX (lane_steps[0], lane_steps[1]) < 3 * MIN (lane_steps[0], lane_steps[1]);
+  return (Texture){ steps[0] + steps[1],
+                    (mean * 2 / LANE_BLOCK - info->min) / (info->max - info->min),
+                    alike ? disagreement / variation : INFINITY };
 }
 
 static gboolean
@@ -62,50 +65,69 @@ search_format (const guint8 *bytes, gsize size, CxavSampleFormat format, CxavLin
       g_new (float, cxav_pulse_window_size (HIGHEST_RATE * CXAV_LINE_US / 1e6));
   CxavWindow window = { .sums = sums };
   const int n_rates = (int) (log (HIGHEST_RATE / LOWEST_RATE) / log (RATE_STEP));
+  float lowest = G_MAXFLOAT;
 
-  /* Longest lines first: dark stripes in a picture can pass for the syncs of a lower rate. */
-  for (int i = n_rates - 1; i >= 0; i--) {
+  /* Dark parts of a picture can pass for the syncs of another rate, but real sync lies lower. */
+  for (int i = 0; i < n_rates; i++) {
     double period = LOWEST_RATE * pow (RATE_STEP, i) * CXAV_LINE_US / 1e6, start;
     CxavSyncShape shape;
 
     if (period * CXAV_ACQUIRE_LINES / 2 < (double) samples.end &&
-        cxav_pulse_acquire (&window, &samples, 0, period, &shape, &start)) {
+        cxav_pulse_acquire (&window, &samples, 0, period, &shape, &start) && shape.tip < lowest) {
       *find = (CxavLineFind){ format, shape.period };
-      return TRUE;
+      lowest = shape.tip;
     }
   }
-  return FALSE;
+  return lowest < G_MAXFLOAT;
+}
+
+/* Noise is a mismatch too, but it is the same in a wider reading. */
+static double
+tolerated_mismatch (const Texture *textures, CxavSampleFormat format)
+{
+  double most = 0.6;
+
+  for (int wider = format; wider < CXAV_N_SAMPLE_FORMATS; wider++) {
+    if (cxav_sample_info (wider)->size > cxav_sample_info (format)->size)
+      most = fmin (most, 0.12 + 3 * textures[wider].mismatch);
+  }
+  return most;
 }
 
 gboolean
 cxav_search_lines (const guint8 *bytes, gsize size, CxavSampleFormat preferred, CxavLineFind *find)
 {
-  static const CxavSampleFormat pairs[][2] = {
+  /* Narrowest first: every second byte of an 8-bit signal is a fine 16-bit one at half the rate. */
+  static const CxavSampleFormat widths[][2] = {
     { CXAV_SAMPLE_U8, CXAV_SAMPLE_S8 },
     { CXAV_SAMPLE_U16, CXAV_SAMPLE_S16 },
     { CXAV_SAMPLE_F32, CXAV_SAMPLE_F32 },
   };
+  Texture textures[CXAV_N_SAMPLE_FORMATS];
 
-  /* Narrowest first: every second byte of an 8-bit signal is a fine 16-bit one at half the rate. */
-  for (gsize i = 0; i < G_N_ELEMENTS (pairs); i++) {
-    const CxavSampleFormat *pair = pairs[i];
-    Texture textures[2] = { measure_texture (bytes, size, pair[0]),
-                            measure_texture (bytes, size, pair[1]) };
-    int choice = textures[1].roughness < textures[0].roughness;
+  for (int format = CXAV_SAMPLE_U8; format < CXAV_N_SAMPLE_FORMATS; format++)
+    textures[format] = measure_texture (bytes, size, format);
+  for (gsize i = 0; i < G_N_ELEMENTS (widths); i++) {
+    const CxavSampleFormat *pair = widths[i];
+    const Texture *a = &textures[pair[0]], *b = &textures[pair[1]];
+    const double most = tolerated_mismatch (textures, pair[0]);
+    const double smoothest = fmin (a->roughness, b->roughness),
+                 roughest = fmax (a->roughness, b->roughness);
+    int choice = b->roughness < a->roughness;
 
     /* A signal that stays in one half of the range reads alike both ways. The reading that puts it
      * in the lower half leaves room for a brighter picture. */
-    if (textures[0].roughness == textures[1].roughness)
-      choice = preferred == pair[0] || preferred == pair[1] ? preferred == pair[1]
-                                                            : textures[1].mean < textures[0].mean;
-    if (textures[choice].lanes_agree && search_format (bytes, size, pair[choice], find))
+    if (smoothest == roughest)
+      choice =
+          preferred == pair[0] || preferred == pair[1] ? preferred == pair[1] : b->mean < a->mean;
+    if (textures[pair[choice]].mismatch < most && search_format (bytes, size, pair[choice], find))
       return TRUE;
     /* Steps of over half the range make the wrong reading a little smoother. */
-    choice = !choice;
-    if (textures[choice].roughness > textures[!choice].roughness &&
-        textures[choice].roughness < 4 * textures[!choice].roughness &&
-        textures[choice].lanes_agree && search_format (bytes, size, pair[choice], find))
+    if (roughest > smoothest && roughest < 4 * smoothest &&
+        textures[pair[!choice]].mismatch < most && search_format (bytes, size, pair[!choice], find))
       return TRUE;
+    if (textures[pair[choice]].mismatch < 0.05)
+      break; /* plainly this width, but with no sync here */
   }
   return FALSE;
 }

@@ -20,6 +20,7 @@ struct CxavProbe {
   guint64 n_blocks;
   guint64 fm_blocks; /* in a row */
   gboolean saw_lines;
+  double stray_rate; /* out of range, in the block before; one such block may be chance */
 
   /* While measuring. */
   CxavLineFind lines;
@@ -51,6 +52,13 @@ static double
 rough_rate (const CxavProbe *probe)
 {
   return probe->lines.period / CXAV_LINE_US * 1e6;
+}
+
+/* A tape that runs off speed can seem to be sampled a little outside the range. */
+static gboolean
+is_near_range (double rate)
+{
+  return rate >= CXAV_MIN_RATE * (1 - SPEED_LIMIT) && rate <= CXAV_MAX_RATE * (1 + SPEED_LIMIT);
 }
 
 static CxavProbeState
@@ -97,8 +105,8 @@ conclude (CxavProbe *probe, CxavProbeResult *result, GError **error)
   }
   if (given.rate > 0)
     rate = given.rate;
-  if (rate < CXAV_MIN_RATE * (1 - SPEED_LIMIT) || rate > CXAV_MAX_RATE * (1 + SPEED_LIMIT) ||
-      (probe->evidence.wobble < 0.003 && (rate < CXAV_MIN_RATE || rate > CXAV_MAX_RATE)))
+  if (!is_near_range (rate) || (probe->evidence.wobble < CXAV_STEADY_WOBBLE &&
+                                (rate < CXAV_MIN_RATE || rate > CXAV_MAX_RATE)))
     return refuse_rate (rate, error);
   *result = (CxavProbeResult){ { probe->lines.format,
                                  (int) lround (CLAMP (rate, CXAV_MIN_RATE, CXAV_MAX_RATE)) },
@@ -176,11 +184,16 @@ cxav_probe_feed (CxavProbe *probe, const guint8 *block, gsize size, CxavProbeRes
 
   probe->n_blocks += size > 0;
   if (!probe->tbc) {
+    const double stray_rate = probe->stray_rate;
+
+    probe->stray_rate = 0;
     if (!cxav_search_lines (block, size, preferred, &probe->lines))
       return examine_blank (probe, block, size, error);
-    if (rough_rate (probe) < CXAV_MIN_RATE * (1 - SPEED_LIMIT) ||
-        rough_rate (probe) > CXAV_MAX_RATE * (1 + SPEED_LIMIT))
-      return refuse_rate (rough_rate (probe), error);
+    if (!is_near_range (rough_rate (probe))) {
+      probe->stray_rate = rough_rate (probe);
+      return fabs (stray_rate / probe->stray_rate - 1) < 0.02 ? refuse_rate (stray_rate, error)
+                                                              : CXAV_PROBE_BLANK;
+    }
     probe->saw_lines = TRUE;
     probe->tbc = cxav_tbc_new (probe->lines.format, rough_rate (probe));
     probe->samples_left = PATIENCE_LINES * probe->lines.period;
@@ -200,6 +213,8 @@ cxav_probe_finish (CxavProbe *probe, CxavProbeResult *result, GError **error)
     if (state != CXAV_PROBE_BLANK)
       return state;
   }
+  if (probe->stray_rate > 0)
+    return refuse_rate (probe->stray_rate, error);
   if (probe->fm_blocks > 0)
     return refuse_fm (error);
   if (probe->n_blocks == 0) {

@@ -13,8 +13,6 @@
 #define SERVO_TOLERANCE 0.005 /* of a player's speed, and of the burst's rough frequency */
 #define SPEED_TOLERANCE 0.06
 
-#define STEADY_WOBBLE 0.003 /* lines */
-
 /* cxadc's crystals and modes, multiples of the subcarriers, and round rates of other converters. */
 static const int common_rates[] = {
   13500000, 14318182, 16000000, 17734475, 17897727, 20000000, 24000000,  25000000,  27000000,
@@ -142,7 +140,7 @@ double
 cxav_rate_conclude (const CxavRateEvidence *evidence, int hint)
 {
   const CxavStandard *standard = find_standard (evidence);
-  const gboolean steady = evidence->wobble < STEADY_WOBBLE;
+  const gboolean steady = evidence->wobble < CXAV_STEADY_WOBBLE;
   double rate = evidence->samples / evidence->lines * cxav_raster_line_hz (evidence->raster);
   double tolerance = steady ? CRYSTAL_TOLERANCE : SERVO_TOLERANCE;
 

@@ -4,6 +4,7 @@
 #include "colour/porch.h"
 
 #define CXAV_RATE_SCAN_STEPS 96
+#define CXAV_STEADY_WOBBLE 0.003 /* lines; a player has more */
 
 /* Start from all zero. */
 typedef struct {

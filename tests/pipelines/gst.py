@@ -118,10 +118,10 @@ def decode(capture, decoder="cxdecode", parser="", caps=TEN_BITS, name=None):
     return Decoded(*output_of(f"{head} ! cxsignalparse {parser} ! {decoder} ! {caps}", data))
 
 
-def hacktv(mode, rate, seconds, *options):
-    """hacktv's test card as s16le."""
-    with subprocess.Popen(["hacktv", "-m", mode, "-s", str(rate), *options, "-t", "int16", "-o", "file:-", "test"],
+def hacktv(mode, rate, seconds, *options, sample_type="int16"):
+    """hacktv's test card."""
+    with subprocess.Popen(["hacktv", "-m", mode, "-s", str(rate), *options, "-t", sample_type, "-o", "file:-", "test"],
                           stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as encoder:
-        data = encoder.stdout.read(2 * int(rate * seconds))
+        data = encoder.stdout.read({"8": 1, "6": 2, "t": 4}[sample_type[-1]] * int(rate * seconds))
         encoder.kill()
     return data

@@ -54,6 +54,19 @@ def test_random_captures(long):
             format, rate), seed
 
 
+@pytest.mark.parametrize("sample_type, format", [("uint8", "u8"), ("int8", "s8"), ("uint16", "u16le"),
+                                                 ("int16", "s16le"), ("float", "f32le")])
+def test_noiseless_signals_from_hacktv(sample_type, format, long):
+    """Without noise the low byte of a word is no longer random, and can look like a sample."""
+    for mode in ("ntsc", "pal", "525pal", "secam"):
+        for rate in (13_500_000, 14_318_182, 16_000_000, 20_000_000, 27_000_000, 40_000_000) if long else (27_000_000,):
+            for start in (0, 0.004, 0.011) if long else (0,):
+                capture = gst.hacktv(mode, rate, 0.08, sample_type=sample_type)
+                found = gst.decode(capture[int(len(capture) * start / 0.08) // 4 * 4:]).sampling
+                # hacktv rounds its lines to whole samples.
+                assert found == (format, pytest.approx(rate, rel=6e-4)), (mode, rate, start)
+
+
 def test_dark_stripes_are_not_taken_for_syncs():
     capture = synth.store(synth.volts("PAL", 4, 40_000_000, start=0.2, detail=lambda us, row: (1.0 * (us % 6.4 > 0.47), 0)))
     assert gst.decode(capture).sampling == ("u8", 40_000_000)
