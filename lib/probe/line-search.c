@@ -6,7 +6,6 @@
 #include <math.h>
 
 #define LOWEST_RATE 3e6
-#define HIGHEST_RATE 520e6
 #define RATE_STEP 1.1 /* the search's own range covers the gaps */
 
 #define LANE_BLOCK 64
@@ -57,14 +56,15 @@ measure_texture (const guint8 *bytes, gsize size, CxavSampleFormat format)
 }
 
 static gboolean
-search_format (const guint8 *bytes, gsize size, CxavSampleFormat format, CxavLineFind *find)
+search_format (const guint8 *bytes, gsize size, CxavSampleFormat format, double highest_rate,
+               CxavLineFind *find)
 {
   const CxavSamples samples =
       cxav_samples_wrap (bytes, size / cxav_sample_info (format)->size, format);
   g_autofree float *sums =
-      g_new (float, cxav_pulse_window_size (HIGHEST_RATE * CXAV_LINE_US / 1e6));
+      g_new (float, cxav_pulse_window_size (highest_rate * CXAV_LINE_US / 1e6));
   CxavWindow window = { .sums = sums };
-  const int n_rates = (int) (log (HIGHEST_RATE / LOWEST_RATE) / log (RATE_STEP));
+  const int n_rates = (int) (log (highest_rate / LOWEST_RATE) / log (RATE_STEP)) + 1;
   float lowest = G_MAXFLOAT;
 
   /* Dark parts of a picture can pass for the syncs of another rate, but real sync lies lower. */
@@ -95,7 +95,8 @@ tolerated_mismatch (const Texture *textures, CxavSampleFormat format)
 }
 
 gboolean
-cxav_search_lines (const guint8 *bytes, gsize size, CxavSampleFormat preferred, CxavLineFind *find)
+cxav_search_lines (const guint8 *bytes, gsize size, CxavSampleFormat preferred, double highest_rate,
+                   CxavLineFind *find)
 {
   /* Narrowest first: every second byte of an 8-bit signal is a fine 16-bit one at half the rate. */
   static const CxavSampleFormat widths[][2] = {
@@ -120,11 +121,13 @@ cxav_search_lines (const guint8 *bytes, gsize size, CxavSampleFormat preferred, 
     if (smoothest == roughest)
       choice =
           preferred == pair[0] || preferred == pair[1] ? preferred == pair[1] : b->mean < a->mean;
-    if (textures[pair[choice]].mismatch < most && search_format (bytes, size, pair[choice], find))
+    if (textures[pair[choice]].mismatch < most &&
+        search_format (bytes, size, pair[choice], highest_rate, find))
       return TRUE;
     /* Steps of over half the range make the wrong reading a little smoother. */
     if (roughest > smoothest && roughest < 4 * smoothest &&
-        textures[pair[!choice]].mismatch < most && search_format (bytes, size, pair[!choice], find))
+        textures[pair[!choice]].mismatch < most &&
+        search_format (bytes, size, pair[!choice], highest_rate, find))
       return TRUE;
     if (textures[pair[choice]].mismatch < 0.05)
       break; /* plainly this width, but with no sync here */

@@ -8,7 +8,7 @@ typedef struct {
   double period; /* samples in a line */
 } CxavLineFind;
 
-/* Searches well beyond the supported rates, so that an error can name the rate. Where signed and
- * unsigned read alike, `preferred` wins. */
+/* Takes time in proportion to `highest_rate`. Where signed and unsigned read alike, `preferred`
+ * wins. */
 gboolean cxav_search_lines (const guint8 *bytes, gsize size, CxavSampleFormat preferred,
-                            CxavLineFind *find);
+                            double highest_rate, CxavLineFind *find);

@@ -12,6 +12,10 @@
 #define PATIENCE_LINES 1100 /* three and a half fields */
 #define FM_BLOCKS_WANTED 3
 
+/* Now and then the search goes far past the supported rates, so that an error can name the rate. */
+#define FAR_RATE 520e6
+#define FAR_SEARCH_INTERVAL 16 /* blocks */
+
 /* The decoder follows lines this far from the standard's rate. */
 #define SPEED_LIMIT (CXAV_SPEED_RANGE - 0.01)
 
@@ -185,9 +189,11 @@ cxav_probe_feed (CxavProbe *probe, const guint8 *block, gsize size, CxavProbeRes
   probe->n_blocks += size > 0;
   if (!probe->tbc) {
     const double stray_rate = probe->stray_rate;
+    const gboolean far = stray_rate > 0 || probe->n_blocks % FAR_SEARCH_INTERVAL == 1;
 
     probe->stray_rate = 0;
-    if (!cxav_search_lines (block, size, preferred, &probe->lines))
+    if (!cxav_search_lines (block, size, preferred,
+                            far ? FAR_RATE : CXAV_MAX_RATE * (1 + SPEED_LIMIT), &probe->lines))
       return examine_blank (probe, block, size, error);
     if (!is_near_range (rough_rate (probe))) {
       probe->stray_rate = rough_rate (probe);

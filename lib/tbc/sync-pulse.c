@@ -8,6 +8,7 @@
 #define CARRIER_NULL_US 1.12
 #define TIP_US 3.6
 #define LEAST_AGREEING_LINES 14
+#define PATIENCE_LINES 13 /* longer than a vertical sync; most searches are of blank tape */
 
 /* Where a step from `before` to `after` lies, from the area within `span` around `guess`. */
 static double
@@ -109,7 +110,8 @@ cxav_pulse_acquire (CxavWindow *window, const CxavSamples *samples, double from,
   for (int i = 0; i < CXAV_ACQUIRE_LINES; i++) {
     double gap;
 
-    if (n_periods + CXAV_ACQUIRE_LINES - i < LEAST_AGREEING_LINES)
+    if (n_periods + CXAV_ACQUIRE_LINES - i < LEAST_AGREEING_LINES ||
+        (n_periods == 0 && i == PATIENCE_LINES))
       return FALSE;
     pulses[i] = lowest_pulse (window, samples, next, nominal_period);
     next = pulses[i].kind == CXAV_PULSE_LINE ? fmin (pulses[i].start + nominal_period / 2,
