@@ -125,6 +125,7 @@ post_refusal (GstCxOutput *output)
                          : "The next element does not take this signal's format. Check any caps "
                            "filter against its standard, or add a converter.";
 
+  gst_cx_delay_early_error ();
   GST_ELEMENT_ERROR (GST_PAD_PARENT (output->pad), CORE, NEGOTIATION, ("%s", text), (NULL));
   return GST_FLOW_NOT_NEGOTIATED;
 }

@@ -318,6 +318,7 @@ gst_cx_field_input_push (GstCxFieldInput *input, GstBuffer *buffer)
   if (input->grid_standard)
     return push_grids (input, buffer);
   if (!gst_cx_field_input_is_analog (input)) {
+    gst_cx_delay_early_error ();
     GST_ELEMENT_ERROR (
         GST_PAD_PARENT (input->pad), CORE, NEGOTIATION,
         ("The input's sample format and rate are unknown. Put cxsignalparse before this element."),

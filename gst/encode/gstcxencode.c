@@ -222,6 +222,7 @@ encode (GstCxEncode *self, GstBuffer *buffer)
   GstFlowReturn flow;
 
   if (!gst_video_frame_map (&input, &self->in_info, buffer, GST_MAP_READ)) {
+    gst_cx_delay_early_error ();
     GST_ELEMENT_ERROR (
         self, STREAM, FORMAT,
         ("A buffer is too small for the picture that its caps describe. Check the caps."), (NULL));

@@ -55,6 +55,7 @@ post_failure (GstCxDetect *detect, CxavProbeState state, GError *error)
 
   if (!error)
     return state;
+  gst_cx_delay_early_error ();
   if (error->code == CXAV_ERROR_RATE || error->code == CXAV_ERROR_FORMAT)
     GST_ELEMENT_ERROR (element, STREAM, FORMAT, ("%s", error->message), (NULL));
   else

@@ -105,7 +105,7 @@ cxav_colour_lock_run (CxavColourLock *lock, CxavField *field, const CxavRaster *
   field->standard = forced ? forced : lock->detected;
 
   /* A burst of another standard would give false colours. */
-  carrier->present = found == field->standard;
+  carrier->present = found && found == field->standard;
   if (carrier->present && field->standard->colour != CXAV_COLOUR_SECAM)
     cxav_burst_lock (&lock->fit, &lock->porches, lock->was_combable, field);
   lock->had_colour = found != NULL;
