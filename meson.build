@@ -20,9 +20,11 @@ gst_deps = [
   dependency('gstreamer-1.0', version: gst_version),
   dependency('gstreamer-base-1.0', version: gst_version),
   dependency('gstreamer-video-1.0', version: gst_version),
+  dependency('gstreamer-audio-1.0', version: gst_version),
 ]
 gst_app_dep = dependency('gstreamer-app-1.0', version: gst_version)
 
+subdir('hw')
 subdir('lib')
 subdir('gst')
 subdir('examples')

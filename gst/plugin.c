@@ -17,9 +17,15 @@ plugin_init (GstPlugin *plugin)
   registered |= GST_ELEMENT_REGISTER (cxcomb, plugin);
   registered |= GST_ELEMENT_REGISTER (cxdecode, plugin);
   registered |= GST_ELEMENT_REGISTER (cxencode, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxaudiosrc, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxrawsrc, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxtssrc, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxvbisrc, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxvideosrc, plugin);
+  registered |= GST_DEVICE_PROVIDER_REGISTER (cxdeviceprovider, plugin);
   return registered;
 }
 
 GST_PLUGIN_DEFINE (GST_VERSION_MAJOR, GST_VERSION_MINOR, cx,
-                   "Analog video: composite decoding and encoding", plugin_init, CXAV_VERSION,
-                   "LGPL", PACKAGE, "Unknown package origin")
+                   "Analog video: capture, composite decoding and encoding", plugin_init,
+                   CXAV_VERSION, "LGPL", PACKAGE, "Unknown package origin")

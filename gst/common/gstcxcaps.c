@@ -104,30 +104,11 @@ gst_cx_picture_caps_new (const CxavRaster *raster, CxavScan scan)
   return caps;
 }
 
-static CxavPixelFormat
-pixel_format (GstVideoFormat format)
-{
-  switch (format) {
-  case GST_VIDEO_FORMAT_v210:
-    return CXAV_PIXEL_V210;
-  case GST_VIDEO_FORMAT_UYVY:
-    return CXAV_PIXEL_UYVY;
-  case GST_VIDEO_FORMAT_YUY2:
-    return CXAV_PIXEL_YUY2;
-  case GST_VIDEO_FORMAT_Y42B:
-    return CXAV_PIXEL_Y42B;
-  case GST_VIDEO_FORMAT_I420:
-    return CXAV_PIXEL_I420;
-  default:
-    return CXAV_PIXEL_I422_10;
-  }
-}
-
 CxavFrame
 gst_cx_frame_from_video (const GstVideoFrame *video)
 {
   CxavFrame frame = {
-    .format = pixel_format (GST_VIDEO_FRAME_FORMAT (video)),
+    .format = cxav_pixel_format_from_name (GST_VIDEO_INFO_NAME (&video->info)),
     .height = GST_VIDEO_FRAME_HEIGHT (video),
     .progressive = !GST_VIDEO_INFO_IS_INTERLACED (&video->info),
   };

@@ -1,9 +1,6 @@
 #include "common/gstcxsettings.h"
 
 #define READABLE (G_PARAM_READABLE | G_PARAM_STATIC_STRINGS)
-#define BEFORE_START (G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY)
-#define ANY_TIME (G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING)
-#define CONTROLLABLE (ANY_TIME | GST_PARAM_CONTROLLABLE)
 
 /* v4l2src's spellings. Letters that differ only on the air share a value, named by the first. */
 static const GEnumValue norms[] = {
@@ -67,8 +64,8 @@ static const GEnumValue formats[] = {
   { 0, NULL, NULL },
 };
 
-static GType
-enum_type (const char *name, const GEnumValue *values)
+GType
+gst_cx_enum_type (const char *name, const GEnumValue *values)
 {
   static GMutex lock;
   GType type;
@@ -87,7 +84,13 @@ enum_type (const char *name, const GEnumValue *values)
 GType
 gst_cx_norm_get_type (void)
 {
-  return enum_type ("GstCxNorm", norms);
+  return gst_cx_enum_type ("GstCxNorm", norms);
+}
+
+GType
+gst_cx_sample_format_get_type (void)
+{
+  return gst_cx_enum_type ("GstCxSampleFormat", formats);
 }
 
 static GParamSpec *
@@ -96,44 +99,47 @@ describe (GstCxProperty property)
   switch (property) {
   case GST_CX_PROP_NORM:
     return g_param_spec_enum ("norm", "Norm", "The television standard", gst_cx_norm_get_type (),
-                              CXAV_NORM_AUTO, ANY_TIME);
+                              CXAV_NORM_AUTO, GST_CX_ANY_TIME);
   case GST_CX_PROP_FALLBACK_NORM:
     return g_param_spec_enum ("fallback-norm", "Fallback norm",
                               "The standard of the filler while a live source has shown no signal, "
                               "or if a capture never does",
-                              gst_cx_norm_get_type (), CXAV_NORM_NTSC, BEFORE_START);
+                              gst_cx_norm_get_type (), CXAV_NORM_NTSC, GST_CX_BEFORE_START);
   case GST_CX_PROP_SCAN:
     return g_param_spec_enum ("scan", "Scan", "Interlaced or progressive",
-                              enum_type ("GstCxScan", scans), CXAV_SCAN_AUTO, ANY_TIME);
+                              gst_cx_enum_type ("GstCxScan", scans), CXAV_SCAN_AUTO,
+                              GST_CX_ANY_TIME);
   case GST_CX_PROP_COMB:
     return g_param_spec_enum ("comb", "Comb", "How luma and chroma are separated",
-                              enum_type ("GstCxCombMode", combs), CXAV_COMB_AUTO, CONTROLLABLE);
+                              gst_cx_enum_type ("GstCxCombMode", combs), CXAV_COMB_AUTO,
+                              GST_CX_CONTROLLABLE);
   case GST_CX_PROP_HUE:
     return g_param_spec_double ("hue", "Hue",
                                 "Degrees by which colours turn, anticlockwise on a vectorscope",
-                                -180, 180, 0, CONTROLLABLE);
+                                -180, 180, 0, GST_CX_CONTROLLABLE);
   case GST_CX_PROP_BRIGHTNESS:
     return g_param_spec_double ("brightness", "Brightness",
                                 "Added to luma; 1 is the step from black to white", -1, 1, 0,
-                                CONTROLLABLE);
+                                GST_CX_CONTROLLABLE);
   case GST_CX_PROP_CONTRAST:
-    return g_param_spec_double ("contrast", "Contrast", "Gain of luma", 0, 2, 1, CONTROLLABLE);
+    return g_param_spec_double ("contrast", "Contrast", "Gain of luma", 0, 2, 1,
+                                GST_CX_CONTROLLABLE);
   case GST_CX_PROP_SATURATION:
     return g_param_spec_double ("saturation", "Saturation", "Gain of chroma", 0, 2, 1,
-                                CONTROLLABLE);
+                                GST_CX_CONTROLLABLE);
   case GST_CX_PROP_N_THREADS:
     return g_param_spec_uint ("n-threads", "Threads",
                               "Maximum number of threads to use (0 = one for each core)", 0,
-                              G_MAXUINT, 0, ANY_TIME);
+                              G_MAXUINT, 0, GST_CX_ANY_TIME);
   case GST_CX_PROP_FORMAT:
     return g_param_spec_enum ("format", "Format", "How the samples are stored",
-                              enum_type ("GstCxSampleFormat", formats), CXAV_SAMPLE_AUTO,
-                              BEFORE_START);
+                              gst_cx_sample_format_get_type (), CXAV_SAMPLE_AUTO,
+                              GST_CX_BEFORE_START);
   case GST_CX_PROP_RATE:
     return g_param_spec_int (
         "rate", "Rate",
         "Samples a second, from 13500000 to 125000000 (0 = auto, found from the signal)", 0,
-        G_MAXINT, 0, BEFORE_START);
+        G_MAXINT, 0, GST_CX_BEFORE_START);
   case GST_CX_PROP_SIGNAL:
     return g_param_spec_boolean ("signal", "Signal", "Whether there is a video signal", FALSE,
                                  READABLE);
@@ -142,11 +148,23 @@ describe (GstCxProperty property)
                               "The standard of the latest picture (auto = none yet)",
                               gst_cx_norm_get_type (), CXAV_NORM_AUTO, READABLE);
   default:
-    return g_param_spec_boxed (
-        "stats", "Statistics",
-        "Counts of fields, filler and sync faults, and the state of the signal", GST_TYPE_STRUCTURE,
-        READABLE);
+    return g_param_spec_boxed ("stats", "Statistics",
+                               "Counts of data, filler and faults, and the state of the signal",
+                               GST_TYPE_STRUCTURE, READABLE);
   }
+}
+
+GParamSpec *
+gst_cx_describe_setting (const char *name)
+{
+  for (GstCxProperty property = GST_CX_PROP_NORM; property <= GST_CX_PROP_STATS; property++) {
+    GParamSpec *spec = describe (property);
+
+    if (g_str_equal (spec->name, name))
+      return spec;
+    g_param_spec_unref (g_param_spec_ref_sink (spec));
+  }
+  g_return_val_if_reached (NULL);
 }
 
 void

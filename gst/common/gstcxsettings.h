@@ -36,7 +36,17 @@ typedef struct {
 #define GST_CX_SETTINGS_DEFAULT                                                                    \
   ((GstCxSettings){ .fallback_norm = CXAV_NORM_NTSC, .picture = CXAV_PICTURE_PARAMS_DEFAULT })
 
+#define GST_CX_BEFORE_START (G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY)
+#define GST_CX_ANY_TIME (G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING)
+#define GST_CX_CONTROLLABLE (GST_CX_ANY_TIME | GST_PARAM_CONTROLLABLE)
+
+/* Registers the type on first use. */
+GType gst_cx_enum_type (const char *name, const GEnumValue *values);
 GType gst_cx_norm_get_type (void);
+GType gst_cx_sample_format_get_type (void);
+
+/* For an element that keeps the value itself. */
+GParamSpec *gst_cx_describe_setting (const char *name);
 
 void gst_cx_install_property (GObjectClass *klass, GstCxProperty property);
 

@@ -1,6 +1,7 @@
 #include "decode/gstcxstatus.h"
 
 #include "common/gstcxsettings.h"
+#include "common/gstcxsignal.h"
 #include "gstcx.h"
 
 /* A cut between cameras costs a field or two, and is no loss of signal. */
@@ -58,28 +59,9 @@ gst_cx_status_update (GstCxStatus *status, GstElement *element, const CxavField 
         ("The signal is %s, but is being decoded as %s, without colour. Set norm to auto.",
          field->detected->name, field->standard->name),
         (NULL));
-  if (now.signal == before.signal && now.detected == before.detected)
-    return;
-
-  if (now.detected != before.detected)
-    g_object_notify (G_OBJECT (element), "detected-norm");
-  if (now.signal != before.signal)
-    g_object_notify (G_OBJECT (element), "signal");
-  g_object_notify (G_OBJECT (element), "stats");
-  gst_element_post_message (
-      element,
-      gst_message_new_element (GST_OBJECT (element),
-                               gst_structure_new ("cx-signal", "signal", G_TYPE_BOOLEAN, now.signal,
-                                                  "detected-norm", gst_cx_norm_get_type (),
-                                                  detected_norm (&now), "timestamp", G_TYPE_UINT64,
-                                                  time, NULL)));
-  if (!now.signal)
-    GST_ELEMENT_WARNING (
-        element, STREAM, DECODE,
-        ("Signal lost at %" GST_TIME_FORMAT "; sending filler.", GST_TIME_ARGS (time)), (NULL));
-  else if (!before.signal && now.signal_losses > 0)
-    GST_ELEMENT_INFO (element, STREAM, DECODE,
-                      ("Signal back at %" GST_TIME_FORMAT ".", GST_TIME_ARGS (time)), (NULL));
+  gst_cx_announce_signal (
+      element, (GstCxSignalState){ before.signal, before.detected, before.signal_losses },
+      (GstCxSignalState){ now.signal, now.detected, now.signal_losses }, time);
 }
 
 void

@@ -1,5 +1,7 @@
 #include "core/base.h"
 
+#include <time.h>
+
 GQuark
 cxav_error_quark (void)
 {
@@ -10,4 +12,13 @@ const char *
 cxav_get_version (void)
 {
   return CXAV_VERSION;
+}
+
+gint64
+cxav_monotonic_time (void)
+{
+  struct timespec now;
+
+  clock_gettime (CLOCK_MONOTONIC, &now);
+  return now.tv_sec * CXAV_SECOND + now.tv_nsec;
 }

@@ -13,6 +13,26 @@ typedef enum {
   CXAV_ERROR_NOT_COMPOSITE, /* something else that we recognise */
   CXAV_ERROR_RATE,
   CXAV_ERROR_FORMAT,
+  CXAV_ERROR_NOT_FOUND,
+  CXAV_ERROR_BUSY,
+  CXAV_ERROR_PERMISSION,
+  CXAV_ERROR_SETTINGS, /* something that this card cannot do, or a malformed description */
+  CXAV_ERROR_DEVICE,   /* the card or its driver failed */
 } CxavError;
 
 CXAV_PRIVATE GQuark cxav_error_quark (void);
+
+/* Sets an error of our domain. Always FALSE, for the caller to return. */
+#define cxav_fail(error, code, ...)                                                                \
+  (g_set_error (error, CXAV_ERROR, CXAV_ERROR_##code, __VA_ARGS__), FALSE)
+
+/* Holds a mutex to the end of the block. */
+#define CXAV_LOCKED(mutex)                                                                         \
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) G_PASTE (locker, __LINE__) = g_mutex_locker_new (mutex)
+
+/* Times of cards and hosts are in nanoseconds. */
+#define CXAV_MS G_GINT64_CONSTANT (1000000)
+#define CXAV_SECOND (1000 * CXAV_MS)
+
+/* CLOCK_MONOTONIC */
+gint64 cxav_monotonic_time (void);

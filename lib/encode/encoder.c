@@ -75,6 +75,12 @@ cxav_encoder_at_first_field (const CxavEncoder *encoder)
   return encoder->fields % 2 == 0;
 }
 
+void
+cxav_encoder_seek (CxavEncoder *encoder, guint64 field)
+{
+  encoder->fields = field;
+}
+
 /* The frame row that a field row shows; it may lie outside the frame. A frame in the other field
  * order moves by one row, so that its first field is still sent first. */
 static int

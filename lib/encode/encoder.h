@@ -15,6 +15,9 @@ CXAV_PRIVATE void cxav_encoder_free (CxavEncoder *encoder);
 CXAV_PRIVATE double cxav_encoder_time (const CxavEncoder *encoder);
 CXAV_PRIVATE gboolean cxav_encoder_at_first_field (const CxavEncoder *encoder);
 
+/* Makes the next field the one with this number, counted from 0. */
+void cxav_encoder_seek (CxavEncoder *encoder, guint64 field);
+
 /* Encodes the next field from an I422_10 or Y42B frame, whose first field in time is the top one
  * if `top_first`. The frame has the raster's height or full height, or for a progressive signal
  * half its height. The result is valid until the next call. */

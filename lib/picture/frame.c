@@ -5,19 +5,25 @@
 #define WIDTH CXAV_PICTURE_WIDTH
 #define HALF (WIDTH / 2)
 
-static const struct {
-  int n_planes;
-  gsize luma_bytes, chroma_bytes; /* in a row */
-} layouts[] = {
-  [CXAV_PIXEL_I422_10] = { 3, 1440, 720 }, [CXAV_PIXEL_V210] = { 1, 1920, 0 },
-  [CXAV_PIXEL_UYVY] = { 1, 1440, 0 },      [CXAV_PIXEL_YUY2] = { 1, 1440, 0 },
-  [CXAV_PIXEL_Y42B] = { 3, 720, 360 },     [CXAV_PIXEL_I420] = { 3, 720, 360 },
-};
-
 static gpointer
 plane_row (const CxavFrame *frame, int plane, int row)
 {
   return frame->planes[plane] + row * frame->strides[plane];
+}
+
+CxavFrame
+cxav_frame_allocate (int height)
+{
+  const gssize stride = WIDTH * sizeof (guint16), luma = stride * height;
+  guint8 *data = g_malloc (2 * luma);
+  const CxavFrame frame = { CXAV_PIXEL_I422_10,
+                            height,
+                            FALSE,
+                            { data, data + luma, data + luma * 3 / 2 },
+                            { stride, stride / 2, stride / 2 } };
+
+  cxav_frame_clear (&frame);
+  return frame;
 }
 
 CxavCodeRow
@@ -47,58 +53,11 @@ cxav_frame_read_row (const CxavFrame *frame, int row, CxavCodeStore *store)
   return cxav_frame_begin_row (frame, row, store);
 }
 
-static inline guint8
-to_byte (guint16 code)
-{
-  return (guint8) MIN ((guint16) (code + 2) >> 2, 254); /* BT.656 keeps 255 for timing */
-}
-
-static void
-pack_bytes (guint8 *restrict dst, const guint16 *restrict codes, int count)
-{
-  for (int x = 0; x < count; x++)
-    dst[x] = to_byte (codes[x]);
-}
-
-static inline void
-pack_interleaved (guint8 *restrict dst, CxavCodeRow codes, gsize luma_at)
-{
-  for (gsize x = 0; x < HALF; x++) {
-    dst[4 * x + luma_at] = to_byte (codes.y[2 * x]);
-    dst[4 * x + luma_at + 2] = to_byte (codes.y[2 * x + 1]);
-    dst[4 * x + 1 - luma_at] = to_byte (codes.cb[x]);
-    dst[4 * x + 3 - luma_at] = to_byte (codes.cr[x]);
-  }
-}
-
-static void
-pack_v210 (guint32 *dst, CxavCodeRow codes)
-{
-  const guint16 *y = codes.y, *cb = codes.cb, *cr = codes.cr;
-
-  for (int x = 0; x < WIDTH; x += 6, y += 6, cb += 3, cr += 3) {
-    *dst++ = cb[0] | y[0] << 10 | cr[0] << 20;
-    *dst++ = y[1] | cb[1] << 10 | y[2] << 20;
-    *dst++ = cr[1] | y[3] << 10 | cb[2] << 20;
-    *dst++ = y[4] | cr[2] << 10 | y[5] << 20;
-  }
-}
-
 /* In interlaced 4:2:0 a chroma row serves two rows of one field. It lies a quarter of the way
  * between them in the top field, and three quarters in the bottom one. */
 static void
-pack_420_chroma (const CxavFrame *frame, int plane, int row, const guint16 *restrict codes)
+blend_420_chroma (guint8 *restrict dst, const guint16 *restrict codes, int weight)
 {
-  int chroma_row = frame->progressive ? row / 2 : row / 4 * 2 + row % 2, weight = row % 2 ? 3 : 1;
-  guint8 *restrict dst;
-
-  if (chroma_row >= frame->height / 2)
-    return;
-  dst = plane_row (frame, plane, chroma_row);
-  if (frame->progressive || row % 4 < 2) {
-    pack_bytes (dst, codes, HALF);
-    return;
-  }
   for (int x = 0; x < HALF; x++)
     dst[x] = (guint8) MIN ((dst[x] * 4 * (4 - weight) + codes[x] * weight + 8) >> 4, 254);
 }
@@ -106,29 +65,22 @@ pack_420_chroma (const CxavFrame *frame, int plane, int row, const guint16 *rest
 void
 cxav_frame_finish_row (const CxavFrame *frame, int row, CxavCodeRow codes)
 {
-  switch (frame->format) {
-  case CXAV_PIXEL_I422_10:
-    break;
-  case CXAV_PIXEL_V210:
-    pack_v210 (plane_row (frame, 0, row), codes);
-    break;
-  case CXAV_PIXEL_UYVY:
-    pack_interleaved (plane_row (frame, 0, row), codes, 1);
-    break;
-  case CXAV_PIXEL_YUY2:
-    pack_interleaved (plane_row (frame, 0, row), codes, 0);
-    break;
-  case CXAV_PIXEL_Y42B:
-    pack_bytes (plane_row (frame, 0, row), codes.y, WIDTH);
-    pack_bytes (plane_row (frame, 1, row), codes.cb, HALF);
-    pack_bytes (plane_row (frame, 2, row), codes.cr, HALF);
-    break;
-  case CXAV_PIXEL_I420:
-    pack_bytes (plane_row (frame, 0, row), codes.y, WIDTH);
-    pack_420_chroma (frame, 1, row, codes.cb);
-    pack_420_chroma (frame, 2, row, codes.cr);
-    break;
+  const gboolean halved = frame->format == CXAV_PIXEL_I420;
+  const int chroma_row = !halved ? row : frame->progressive ? row / 2 : row / 4 * 2 + row % 2;
+  guint8 *planes[3] = { plane_row (frame, 0, row) };
+
+  if (frame->format == CXAV_PIXEL_I422_10)
+    return;
+  if (cxav_pixel_info (frame->format)->n_planes > 1 &&
+      (!halved || chroma_row < frame->height / 2)) {
+    planes[1] = plane_row (frame, 1, chroma_row);
+    planes[2] = plane_row (frame, 2, chroma_row);
+    if (halved && !frame->progressive && row % 4 >= 2) {
+      blend_420_chroma (g_steal_pointer (&planes[1]), codes.cb, row % 2 ? 3 : 1);
+      blend_420_chroma (g_steal_pointer (&planes[2]), codes.cr, row % 2 ? 3 : 1);
+    }
   }
+  cxav_pack_line (frame->format, codes, WIDTH, planes);
 }
 
 void
@@ -154,10 +106,9 @@ cxav_frame_clear (const CxavFrame *frame)
 void
 cxav_frame_fill_field (const CxavFrame *frame, int parity, const CxavFrame *from)
 {
-  for (int plane = 0; plane < layouts[frame->format].n_planes; plane++) {
+  for (int plane = 0; plane < cxav_pixel_info (frame->format)->n_planes; plane++) {
     gboolean halved = plane > 0 && frame->format == CXAV_PIXEL_I420;
-    gsize bytes =
-        plane > 0 ? layouts[frame->format].chroma_bytes : layouts[frame->format].luma_bytes;
+    gsize bytes = cxav_pixel_line_bytes (frame->format, plane, WIDTH);
 
     if (halved && frame->progressive)
       return;

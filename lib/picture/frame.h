@@ -2,32 +2,22 @@
 #pragma once
 
 #include "core/standard.h"
-
-typedef enum {
-  CXAV_PIXEL_I422_10,
-  CXAV_PIXEL_V210,
-  CXAV_PIXEL_UYVY,
-  CXAV_PIXEL_YUY2,
-  CXAV_PIXEL_Y42B,
-  CXAV_PIXEL_I420,
-} CxavPixelFormat;
+#include "picture/pixel-format.h"
 
 typedef struct {
-  CxavPixelFormat format;
+  CxavPixelFormat format; /* up to CXAV_PIXEL_I420 */
   int height;
   gboolean progressive; /* it shows one field, with each line twice */
   guint8 *planes[3];
   gssize strides[3];
 } CxavFrame;
 
-/* One row of ten-bit 4:2:2 codes. */
-typedef struct {
-  guint16 *y, *cb, *cr;
-} CxavCodeRow;
-
 typedef struct {
   guint16 y[CXAV_PICTURE_WIDTH], cb[CXAV_PICTURE_WIDTH / 2], cr[CXAV_PICTURE_WIDTH / 2];
 } CxavCodeStore;
+
+/* A black I422_10 frame in one allocation: g_free() its first plane. */
+CxavFrame cxav_frame_allocate (int height);
 
 /* Where to write a row: in the frame itself if its format allows, else in `store`. */
 CxavCodeRow cxav_frame_begin_row (const CxavFrame *frame, int row, CxavCodeStore *store);

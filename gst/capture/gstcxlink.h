@@ -1,0 +1,39 @@
+/* An element's link to its card: the properties that name and control it, and the tap once it is
+ * open. Thread-safe, but the tap may be used only between an open and a close. */
+#pragma once
+
+#include "capture/gstcxclock.h"
+#include "capture/tap.h"
+
+typedef struct GstCxLink GstCxLink;
+
+/* Installs `device`, `board`, and the properties of these controls, with ids from 1 up to but not
+ * including GST_CX_LINK_N_PROPS. The list ends with CXAV_N_CONTROLS. */
+void gst_cx_link_install_properties (GObjectClass *klass, const CxavControl *controls);
+
+#define GST_CX_LINK_N_PROPS (CXAV_N_CONTROLS + 3)
+
+GstCxLink *gst_cx_link_new (void);
+void gst_cx_link_free (GstCxLink *link);
+
+/* FALSE if a running card refused the value, which is then forgotten. */
+gboolean gst_cx_link_set_property (GstCxLink *link, guint id, const GValue *value, GError **error);
+void gst_cx_link_get_property (GstCxLink *link, guint id, GValue *value);
+
+/* Whether the user has set a control to anything but its default. */
+gboolean gst_cx_link_is_set (GstCxLink *link, CxavControl control);
+
+/* Opens the card, or another if `device` or `board` has changed, and passes on what it takes of the
+ * controls. */
+gboolean gst_cx_link_open (GstCxLink *link, CxavStreamKind kind, GError **error);
+
+/* Passes on every control, and fails if one is refused. Until the stop, so does each change. */
+CxavTap *gst_cx_link_start (GstCxLink *link, GError **error);
+void gst_cx_link_stop (GstCxLink *link);
+void gst_cx_link_close (GstCxLink *link);
+
+/* A reference, or NULL if the card is closed. */
+GstCxClock *gst_cx_link_get_clock (GstCxLink *link);
+
+/* Since the card was opened; they outlast the close. */
+CxavStreamStats gst_cx_link_get_stats (GstCxLink *link);

@@ -1,0 +1,485 @@
+#include "capture/gstcxsource.h"
+
+#include "common/gstcxcaps.h"
+#include "common/gstcxsettings.h"
+#include "gstcx.h"
+
+#define DEFAULT_BUFFER_TIME G_USEC_PER_SEC
+
+enum {
+  PROP_BUFFER_TIME = GST_CX_LINK_N_PROPS,
+  PROP_PROVIDE_CLOCK,
+  PROP_SIGNAL,
+  PROP_DETECTED_NORM,
+  PROP_STATS,
+};
+
+G_DEFINE_ABSTRACT_TYPE (GstCxSource, gst_cx_source, GST_TYPE_PUSH_SRC)
+
+static GstCxSourceClass *
+class_of (GstCxSource *self)
+{
+  return (GstCxSourceClass *) G_OBJECT_GET_CLASS (self);
+}
+
+static gboolean
+make_plan (GstCxSource *self, GError **error)
+{
+  const GstCxSourceClass *klass = class_of (self);
+  g_autoptr (GstCaps) accepted = gst_pad_peer_query_caps (GST_BASE_SRC_PAD (self), NULL);
+  g_autoptr (GstCaps) offer = NULL;
+  GstClockTime latency;
+  gboolean changed;
+
+  if ((klass->prepare && !klass->prepare (self, accepted, error)) ||
+      !cxav_tap_plan (self->tap, &self->plan, error))
+    return FALSE;
+  offer = klass->offer ? klass->offer (&self->plan) : NULL;
+  latency = (GstClockTime) cxav_stream_unit_time (&self->plan) + self->plan.delay;
+
+  GST_OBJECT_LOCK (self);
+  gst_caps_replace (&self->offer, offer);
+  changed = self->latency != 0 && latency != self->latency;
+  self->latency = latency;
+  GST_OBJECT_UNLOCK (self);
+  if (changed)
+    gst_element_post_message (GST_ELEMENT (self), gst_message_new_latency (GST_OBJECT (self)));
+  return TRUE;
+}
+
+static GstCaps *
+get_caps (GstBaseSrc *base, GstCaps *filter)
+{
+  GstCxSource *self = GST_CX_SOURCE (base);
+  g_autoptr (GstCaps) caps = NULL;
+
+  GST_OBJECT_LOCK (self);
+  caps = self->offer ? gst_caps_ref (self->offer) : NULL;
+  GST_OBJECT_UNLOCK (self);
+  if (!caps)
+    caps = gst_pad_get_pad_template_caps (GST_BASE_SRC_PAD (self));
+  return filter ? gst_caps_intersect_full (caps, filter, GST_CAPS_INTERSECT_FIRST)
+                : gst_caps_ref (caps);
+}
+
+static gboolean
+negotiate (GstBaseSrc *base)
+{
+  GstCxSource *self = GST_CX_SOURCE (base);
+  g_autoptr (GstCaps) before = gst_pad_get_current_caps (GST_BASE_SRC_PAD (self)), after = NULL;
+  GError *error = NULL;
+
+  if (self->needs_plan && !make_plan (self, &error)) {
+    gst_cx_delay_early_error ();
+    gst_cx_report_error (self, error);
+    return FALSE;
+  }
+  self->needs_start |= self->needs_plan;
+  self->needs_plan = FALSE;
+  if (GST_BASE_SRC_CLASS (gst_cx_source_parent_class)->negotiate (base)) {
+    after = gst_pad_get_current_caps (GST_BASE_SRC_PAD (self));
+    self->needs_start |= !before || !after || !gst_caps_is_equal (before, after);
+    return !class_of (self)->take_caps || (after && class_of (self)->take_caps (self, after));
+  }
+  if (!GST_PAD_IS_FLUSHING (GST_BASE_SRC_PAD (self))) {
+    g_autoptr (GstCaps) offer = get_caps (base, NULL);
+
+    gst_cx_delay_early_error ();
+    GST_ELEMENT_ERROR (self, CORE, NEGOTIATION,
+                       ("%s", before ? "The signal's format changed, and the next element cannot "
+                                       "follow. Set norm, or start a new file."
+                                     : "The next element takes nothing that the card can give. "
+                                       "Check any caps filter against the "
+                                       "signal's standard; the card scales down, but not up."),
+                       ("The card offers %" GST_PTR_FORMAT, offer));
+  }
+  return FALSE;
+}
+
+/* The card writes into memory of its own. */
+static gboolean
+decide_allocation (GstBaseSrc *base, GstQuery *query)
+{
+  while (gst_query_get_n_allocation_pools (query) > 0)
+    gst_query_remove_nth_allocation_pool (query, 0);
+  return TRUE;
+}
+
+static GstFlowReturn
+keep_running (GstCxSource *self)
+{
+  GError *error = NULL;
+  gint64 buffer_time;
+  gboolean paused;
+
+  GST_OBJECT_LOCK (self);
+  buffer_time = self->buffer_time * 1000;
+  paused = self->paused;
+  self->paused = FALSE;
+  GST_OBJECT_UNLOCK (self);
+  if (paused) {
+    cxav_tap_stop (self->tap);
+    self->needs_plan = self->discont = TRUE;
+  }
+  if (self->needs_plan && !gst_base_src_negotiate (GST_BASE_SRC (self)))
+    return GST_PAD_IS_FLUSHING (GST_BASE_SRC_PAD (self)) ? GST_FLOW_FLUSHING
+                                                         : GST_FLOW_NOT_NEGOTIATED;
+  if (self->needs_start && !cxav_tap_start (self->tap, &self->plan.picture, buffer_time, &error)) {
+    gst_cx_report_error (self, error);
+    return GST_FLOW_ERROR;
+  }
+  self->needs_start = FALSE;
+  return GST_FLOW_OK;
+}
+
+/* Negative if it was captured before the pipeline began to play. */
+static GstClockTimeDiff
+running_time_of (GstCxSource *self, gint64 card_time)
+{
+  g_autoptr (GstClock) clock = gst_element_get_clock (GST_ELEMENT (self));
+
+  if (!clock)
+    return card_time - self->start_time;
+  return gst_cx_clock_translate (self->clock, clock, card_time) -
+         (GstClockTimeDiff) gst_element_get_base_time (GST_ELEMENT (self));
+}
+
+/* Downstream gets the card's own memory, unless it holds so much that the card would run out. */
+static GstBuffer *
+wrap_packet (GstCxSource *self, const CxavPacket *packet)
+{
+  CxavBlock *block = packet->block;
+  GstBuffer *buffer;
+
+  if (!cxav_block_is_scarce (block))
+    return gst_buffer_new_wrapped_full (cxav_block_is_shared (block) ? GST_MEMORY_FLAG_READONLY : 0,
+                                        block->data, packet->size, 0, packet->size, block,
+                                        (GDestroyNotify) cxav_block_unref);
+  buffer = gst_buffer_new_memdup (block->data, packet->size);
+  cxav_block_unref (block);
+  GST_OBJECT_LOCK (self);
+  self->report.copies++;
+  GST_OBJECT_UNLOCK (self);
+  return buffer;
+}
+
+static GstBuffer *
+make_buffer (GstCxSource *self, const CxavPacket *packet, GstClockTime time)
+{
+  static GstStaticCaps card_time = GST_STATIC_CAPS ("timestamp/x-cx-card");
+  g_autoptr (GstCaps) reference = gst_static_caps_get (&card_time);
+  const gboolean is_gap = (packet->flags & (CXAV_PACKET_FILLER | CXAV_PACKET_NO_SIGNAL)) != 0;
+  GstBuffer *buffer = wrap_packet (self, packet);
+
+  GST_BUFFER_PTS (buffer) = self->last_time = time;
+  GST_BUFFER_DURATION (buffer) =
+      packet->duration > 0 ? (GstClockTime) packet->duration : GST_CLOCK_TIME_NONE;
+  self->offset += packet->flags & CXAV_PACKET_BREAK ? packet->lost : 0;
+  GST_BUFFER_OFFSET (buffer) = self->offset;
+  GST_BUFFER_OFFSET_END (buffer) = self->offset +=
+      packet->size / cxav_stream_unit_size (&self->plan);
+  if (self->discont || (packet->flags & CXAV_PACKET_BREAK) ||
+      (self->plan.standard && self->after_gap && !is_gap))
+    GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
+  if (is_gap)
+    GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_GAP);
+  if (packet->flags & CXAV_PACKET_DAMAGED)
+    GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_CORRUPTED);
+  self->discont = FALSE;
+  self->after_gap = is_gap;
+  gst_buffer_add_reference_timestamp_meta (buffer, reference, MAX (packet->time, 0),
+                                           GST_BUFFER_DURATION (buffer));
+  if (class_of (self)->finish_buffer)
+    class_of (self)->finish_buffer (self, buffer);
+  return buffer;
+}
+
+/* NULL if the packet is from before the pipeline played. */
+static GstBuffer *
+take_packet (GstCxSource *self, const CxavPacket *packet)
+{
+  GstElement *element = GST_ELEMENT (self);
+  GstClockTimeDiff time = running_time_of (self, packet->time);
+
+  if (self->discont && (time < 0 || (GST_CLOCK_TIME_IS_VALID (self->last_time) &&
+                                     time <= (GstClockTimeDiff) self->last_time))) {
+    cxav_block_unref (packet->block);
+    return NULL;
+  }
+  if (GST_CLOCK_TIME_IS_VALID (self->last_time))
+    time = MAX (time, (GstClockTimeDiff) self->last_time);
+  if (packet->lost > 0) {
+    const CxavStreamStats stats = cxav_tap_get_stats (self->tap);
+
+    gst_cx_report_loss (&self->report, element, &self->plan, packet, &stats, time);
+  }
+  if (packet->lost > 0 || (packet->flags & (CXAV_PACKET_DAMAGED | CXAV_PACKET_BREAK)))
+    g_object_notify (G_OBJECT (self), "stats");
+  if (self->plan.standard)
+    gst_cx_report_signal (&self->report, element, packet, cxav_tap_get_standard (self->tap), time);
+  gst_object_sync_values (GST_OBJECT (self), time + packet->duration);
+  return make_buffer (self, packet, time);
+}
+
+static GstFlowReturn
+create (GstPushSrc *base, GstBuffer **buffer)
+{
+  GstCxSource *self = GST_CX_SOURCE (base);
+  GstFlowReturn flow;
+
+  while ((flow = keep_running (self)) == GST_FLOW_OK) {
+    GError *error = NULL;
+    CxavPacket packet;
+
+    switch (cxav_tap_read (self->tap, &packet, &error)) {
+    case CXAV_READ_PACKET:
+      *buffer = take_packet (self, &packet);
+      if (*buffer)
+        return GST_FLOW_OK;
+      break;
+    case CXAV_READ_NOTICE:
+      g_object_notify (G_OBJECT (self), "stats");
+      gst_cx_report_warning (self, error);
+      break;
+    case CXAV_READ_REPLAN:
+      self->needs_plan = TRUE;
+      break;
+    case CXAV_READ_INTERRUPTED:
+      return GST_FLOW_FLUSHING;
+    case CXAV_READ_FAILED:
+      gst_cx_report_error (self, error);
+      return GST_FLOW_ERROR;
+    }
+  }
+  return flow;
+}
+
+static gboolean
+set_interrupted (GstBaseSrc *base, gboolean interrupted)
+{
+  GstCxSource *self = GST_CX_SOURCE (base);
+
+  GST_OBJECT_LOCK (self);
+  if (self->tap)
+    cxav_tap_set_interrupted (self->tap, interrupted);
+  GST_OBJECT_UNLOCK (self);
+  return TRUE;
+}
+
+static gboolean
+unlock (GstBaseSrc *base)
+{
+  return set_interrupted (base, TRUE);
+}
+
+static gboolean
+unlock_stop (GstBaseSrc *base)
+{
+  return set_interrupted (base, FALSE);
+}
+
+static gboolean
+stop (GstBaseSrc *base)
+{
+  GstCxSource *self = GST_CX_SOURCE (base);
+
+  GST_OBJECT_LOCK (self);
+  self->tap = NULL;
+  gst_clear_caps (&self->offer);
+  GST_OBJECT_UNLOCK (self);
+  gst_cx_link_stop (self->link);
+  if (self->clock)
+    gst_element_post_message (GST_ELEMENT (self), gst_message_new_clock_lost (
+                                                      GST_OBJECT (self), GST_CLOCK (self->clock)));
+  gst_clear_object (&self->clock);
+  return TRUE;
+}
+
+/* Plans here, so that the standard is found before the pipeline's time begins. */
+static gboolean
+start (GstBaseSrc *base)
+{
+  GstCxSource *self = GST_CX_SOURCE (base);
+  GError *error = NULL;
+  CxavTap *tap = gst_cx_link_open (self->link, class_of (self)->kind, &error)
+                     ? gst_cx_link_start (self->link, &error)
+                     : NULL;
+
+  GST_OBJECT_LOCK (self);
+  self->tap = tap;
+  self->report = (GstCxReport){ 0 };
+  self->latency = self->paused = 0;
+  GST_OBJECT_UNLOCK (self);
+  if (!tap || !make_plan (self, &error)) {
+    stop (base);
+    gst_cx_report_error (self, error);
+    return FALSE;
+  }
+  cxav_tap_set_interrupted (tap, FALSE);
+  self->clock = gst_cx_link_get_clock (self->link);
+  self->start_time = (gint64) gst_clock_get_internal_time (GST_CLOCK (self->clock));
+  self->needs_plan = self->discont = TRUE;
+  self->last_time = GST_CLOCK_TIME_NONE;
+  self->offset = 0;
+  return TRUE;
+}
+
+static gboolean
+query (GstBaseSrc *base, GstQuery *question)
+{
+  GstCxSource *self = GST_CX_SOURCE (base);
+  GstClockTime least, depth;
+
+  if (GST_QUERY_TYPE (question) != GST_QUERY_LATENCY)
+    return GST_BASE_SRC_CLASS (gst_cx_source_parent_class)->query (base, question);
+  GST_OBJECT_LOCK (self);
+  least = self->latency;
+  depth = self->buffer_time * GST_USECOND;
+  GST_OBJECT_UNLOCK (self);
+  gst_query_set_latency (question, TRUE, least, MAX (least, depth));
+  return TRUE;
+}
+
+static GstClock *
+provide_clock (GstElement *element)
+{
+  if (!GST_OBJECT_FLAG_IS_SET (element, GST_ELEMENT_FLAG_PROVIDE_CLOCK))
+    return NULL;
+  return GST_CLOCK (gst_cx_link_get_clock (GST_CX_SOURCE (element)->link));
+}
+
+static GstStateChangeReturn
+change_state (GstElement *element, GstStateChange transition)
+{
+  GstCxSource *self = GST_CX_SOURCE (element);
+  GstStateChangeReturn result;
+  GError *error = NULL;
+
+  /* Every source of a pipeline has the card before any starts, so that it can serve them all. */
+  if (transition == GST_STATE_CHANGE_NULL_TO_READY &&
+      !gst_cx_link_open (self->link, class_of (self)->kind, &error)) {
+    gst_cx_report_error (self, error);
+    return GST_STATE_CHANGE_FAILURE;
+  }
+  result = GST_ELEMENT_CLASS (gst_cx_source_parent_class)->change_state (element, transition);
+  if (transition == GST_STATE_CHANGE_PLAYING_TO_PAUSED) {
+    GST_OBJECT_LOCK (self);
+    self->paused = TRUE;
+    GST_OBJECT_UNLOCK (self);
+  } else if (transition == GST_STATE_CHANGE_READY_TO_NULL ||
+             transition == GST_STATE_CHANGE_NULL_TO_NULL) {
+    gst_cx_link_close (self->link);
+  }
+  return result;
+}
+
+static void
+set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
+{
+  GstCxSource *self = GST_CX_SOURCE (object);
+  GError *error = NULL;
+
+  if (id < GST_CX_LINK_N_PROPS) {
+    if (!gst_cx_link_set_property (self->link, id, value, &error))
+      gst_cx_report_warning (self, error);
+    return;
+  }
+  GST_OBJECT_LOCK (self);
+  if (id == PROP_BUFFER_TIME)
+    self->buffer_time = g_value_get_int64 (value);
+  else if (g_value_get_boolean (value))
+    GST_OBJECT_FLAG_SET (self, GST_ELEMENT_FLAG_PROVIDE_CLOCK);
+  else
+    GST_OBJECT_FLAG_UNSET (self, GST_ELEMENT_FLAG_PROVIDE_CLOCK);
+  GST_OBJECT_UNLOCK (self);
+}
+
+static void
+get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
+{
+  GstCxSource *self = GST_CX_SOURCE (object);
+  CxavStreamStats stats = { 0 };
+
+  if (id < GST_CX_LINK_N_PROPS) {
+    gst_cx_link_get_property (self->link, id, value);
+    return;
+  }
+  if (id == PROP_STATS)
+    stats = gst_cx_link_get_stats (self->link);
+  GST_OBJECT_LOCK (self);
+  if (id == PROP_BUFFER_TIME)
+    g_value_set_int64 (value, self->buffer_time);
+  else if (id == PROP_PROVIDE_CLOCK)
+    g_value_set_boolean (value, GST_OBJECT_FLAG_IS_SET (self, GST_ELEMENT_FLAG_PROVIDE_CLOCK));
+  else if (id == PROP_SIGNAL)
+    g_value_set_boolean (value, self->report.signal);
+  else if (id == PROP_DETECTED_NORM)
+    g_value_set_enum (value,
+                      (int) (self->report.detected ? self->report.detected->norm : CXAV_NORM_AUTO));
+  else
+    g_value_take_boxed (value, gst_cx_report_stats (&self->report, class_of (self)->kind, &stats));
+  GST_OBJECT_UNLOCK (self);
+}
+
+static void
+finalize (GObject *object)
+{
+  gst_cx_link_free (GST_CX_SOURCE (object)->link);
+  G_OBJECT_CLASS (gst_cx_source_parent_class)->finalize (object);
+}
+
+static void
+gst_cx_source_init (GstCxSource *self)
+{
+  self->link = gst_cx_link_new ();
+  self->buffer_time = DEFAULT_BUFFER_TIME;
+  gst_base_src_set_live (GST_BASE_SRC (self), TRUE);
+  gst_base_src_set_format (GST_BASE_SRC (self), GST_FORMAT_TIME);
+  GST_OBJECT_FLAG_SET (self, GST_ELEMENT_FLAG_PROVIDE_CLOCK);
+}
+
+static void
+gst_cx_source_class_init (GstCxSourceClass *klass)
+{
+  GstBaseSrcClass *base_class = GST_BASE_SRC_CLASS (klass);
+
+  G_OBJECT_CLASS (klass)->finalize = finalize;
+  GST_ELEMENT_CLASS (klass)->change_state = change_state;
+  GST_ELEMENT_CLASS (klass)->provide_clock = provide_clock;
+  base_class->start = start;
+  base_class->stop = stop;
+  base_class->get_caps = get_caps;
+  base_class->negotiate = negotiate;
+  base_class->decide_allocation = decide_allocation;
+  base_class->unlock = unlock;
+  base_class->unlock_stop = unlock_stop;
+  base_class->query = query;
+  GST_PUSH_SRC_CLASS (klass)->create = create;
+  gst_type_mark_as_plugin_api (GST_TYPE_CX_SOURCE, 0);
+}
+
+void
+gst_cx_source_class_set_up (gpointer klass, CxavStreamKind kind, const char *caps,
+                            const CxavControl *controls)
+{
+  ((GstCxSourceClass *) klass)->kind = kind;
+  G_OBJECT_CLASS (klass)->set_property = set_property;
+  G_OBJECT_CLASS (klass)->get_property = get_property;
+  gst_cx_add_pad_template (klass, GST_PAD_SRC, gst_caps_from_string (caps));
+  gst_cx_link_install_properties (klass, controls);
+  g_object_class_install_property (
+      klass, PROP_BUFFER_TIME,
+      g_param_spec_int64 ("buffer-time", "Buffer time",
+                          "Microseconds for which the pipeline may stall without a loss", 100000,
+                          20 * G_USEC_PER_SEC, DEFAULT_BUFFER_TIME, GST_CX_BEFORE_START));
+  g_object_class_install_property (klass, PROP_PROVIDE_CLOCK,
+                                   g_param_spec_boolean ("provide-clock", "Provide clock",
+                                                         "Offer the card's clock to the pipeline",
+                                                         TRUE, GST_CX_BEFORE_START));
+  g_object_class_install_property (klass, PROP_STATS, gst_cx_describe_setting ("stats"));
+  if (kind == CXAV_STREAM_VIDEO || kind == CXAV_STREAM_VBI) {
+    g_object_class_install_property (klass, PROP_SIGNAL, gst_cx_describe_setting ("signal"));
+    g_object_class_install_property (klass, PROP_DETECTED_NORM,
+                                     gst_cx_describe_setting ("detected-norm"));
+  }
+}

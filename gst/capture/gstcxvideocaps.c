@@ -1,0 +1,201 @@
+#include "capture/gstcxvideocaps.h"
+
+#include "capture/planner.h"
+#include "common/gstcxcaps.h"
+
+#include <math.h>
+
+#define DEEP_FORMATS "video/x-raw, format = (string) { I422_10LE, v210 }"
+
+static const CxavPixelFormat preferred[] = {
+  CXAV_PIXEL_I422_10, CXAV_PIXEL_V210,  CXAV_PIXEL_YUY2,  CXAV_PIXEL_UYVY, CXAV_PIXEL_Y42B,
+  CXAV_PIXEL_I420,    CXAV_PIXEL_Y41B,  CXAV_PIXEL_BGRX,  CXAV_PIXEL_XRGB, CXAV_PIXEL_BGR,
+  CXAV_PIXEL_RGB16,   CXAV_PIXEL_RGB15, CXAV_PIXEL_GRAY8,
+};
+
+/* The standard's own caps, in which the first of each choice is the usual one. */
+static GstStructure *
+describe_standard (const CxavStreamPlan *plan)
+{
+  g_autoptr (GstCaps) caps = gst_cx_picture_caps_new (
+      plan->standard->raster, plan->every_field ? CXAV_SCAN_PROGRESSIVE : CXAV_SCAN_INTERLACED);
+
+  return gst_structure_copy (gst_caps_get_structure (caps, 0));
+}
+
+static gboolean
+set_range (GstStructure *structure, const char *field, int least, int most, int step)
+{
+  GValue range = G_VALUE_INIT;
+
+  least = (least + step - 1) / step * step;
+  most = most / step * step;
+  if (least >= most) {
+    gst_structure_set (structure, field, G_TYPE_INT, most, NULL);
+    return least == most;
+  }
+  gst_value_set_int_range_step (g_value_init (&range, GST_TYPE_INT_RANGE), least, most, step);
+  gst_structure_take_value (structure, field, &range);
+  return TRUE;
+}
+
+/* The chip drops so many of every 60 or 50 frames; these leave the rest evenly spaced. */
+static void
+set_rates (GstStructure *structure, const CxavRaster *raster)
+{
+  const int cycle = raster->lines == 525 ? 60 : 50;
+  GValue rates = G_VALUE_INIT, rate = G_VALUE_INIT;
+  int numerator, denominator;
+
+  gst_structure_get_fraction (structure, "framerate", &numerator, &denominator);
+  g_value_init (&rates, GST_TYPE_LIST);
+  g_value_init (&rate, GST_TYPE_FRACTION);
+  for (int divisor = 1; divisor <= cycle / 2; divisor++) {
+    gst_value_set_fraction (&rate, numerator, denominator * divisor);
+    if (cycle % divisor == 0)
+      gst_value_list_append_value (&rates, &rate);
+  }
+  gst_structure_take_value (structure, "framerate", &rates);
+}
+
+static void
+add_sizes (GstCaps *caps, const CxavStreamPlan *plan, CxavPixelFormat format, gboolean interlaced,
+           int least_height, int most_height)
+{
+  const CxavPixelInfo *info = cxav_pixel_info (format);
+  const int height_step = (interlaced ? 2 : 1) * (format == CXAV_PIXEL_I420 ? 2 : 1);
+  g_autoptr (GstStructure) structure = describe_standard (plan);
+
+  gst_structure_remove_fields (structure, "pixel-aspect-ratio", "field-order", NULL);
+  gst_structure_set (structure, "format", G_TYPE_STRING, info->name, "interlace-mode",
+                     G_TYPE_STRING, interlaced ? "interleaved" : "progressive", NULL);
+  if (interlaced)
+    gst_structure_set (structure, "field-order", G_TYPE_STRING,
+                       plan->top_field_first ? "top-field-first" : "bottom-field-first", NULL);
+  if (info->rgb || format == CXAV_PIXEL_GRAY8)
+    gst_structure_remove_field (structure, "colorimetry");
+  if (info->rgb || format == CXAV_PIXEL_GRAY8 || format == CXAV_PIXEL_Y41B)
+    gst_structure_remove_field (structure, "chroma-site");
+  set_rates (structure, plan->standard->raster);
+  if (set_range (structure, "width", CXAV_MIN_WIDTH, plan->max_width, info->width_step) &&
+      set_range (structure, "height", least_height, most_height, height_step))
+    gst_caps_append_structure (caps, g_steal_pointer (&structure));
+}
+
+static void
+add_formats (GstCaps *caps, const CxavStreamPlan *plan, gboolean interlaced, int least_height,
+             int most_height)
+{
+  for (gsize i = 0; i < G_N_ELEMENTS (preferred); i++) {
+    if (plan->formats >> preferred[i] & 1)
+      add_sizes (caps, plan, preferred[i], interlaced, least_height, most_height);
+  }
+}
+
+static void
+fixate_aspect (const CxavStreamPlan *plan, GstStructure *structure)
+{
+  const CxavRaster *raster = plan->standard->raster;
+  g_autoptr (GstStructure) standard = describe_standard (plan);
+  int width, height, numerator, denominator;
+
+  gst_structure_fixate (standard);
+  gst_structure_get (standard, "pixel-aspect-ratio", GST_TYPE_FRACTION, &numerator, &denominator,
+                     NULL);
+  gst_structure_get (structure, "width", G_TYPE_INT, &width, "height", G_TYPE_INT, &height, NULL);
+  gst_util_fraction_multiply (numerator, denominator,
+                              plan->area.width * MIN (height, raster->height),
+                              width * plan->area.height, &numerator, &denominator);
+  if (gst_structure_has_field (structure, "pixel-aspect-ratio"))
+    gst_structure_fixate_field_nearest_fraction (structure, "pixel-aspect-ratio", numerator,
+                                                 denominator);
+  else
+    gst_structure_set (structure, "pixel-aspect-ratio", GST_TYPE_FRACTION, numerator, denominator,
+                       NULL);
+}
+
+/* Converters downstream list what they would pass through first, so the ideal has to be spelt out.
+ */
+static void
+add_whole_picture (GstCaps *caps, const CxavStreamPlan *plan)
+{
+  add_formats (caps, plan, !plan->every_field, plan->area.height, plan->area.height);
+  for (guint i = gst_caps_get_size (caps); i-- > 0;) {
+    GstStructure *structure = gst_caps_get_structure (caps, i);
+    int width;
+
+    gst_structure_fixate_field_nearest_int (structure, "width", plan->max_width);
+    gst_structure_fixate_field (structure, "framerate");
+    gst_structure_get_int (structure, "width", &width);
+    fixate_aspect (plan, structure);
+    if (width + 4 <= plan->max_width)
+      gst_caps_remove_structure (caps, i);
+  }
+}
+
+GstCaps *
+gst_cx_video_caps_offer (const CxavStreamPlan *plan)
+{
+  const CxavRaster *raster = plan->standard->raster;
+  const int height = plan->area.height;
+  GstCaps *caps = gst_caps_new_empty ();
+
+  add_whole_picture (caps, plan);
+  if (!plan->every_field)
+    add_formats (caps, plan, TRUE, MAX (height / 2 + 1, CXAV_MIN_HEIGHT), height);
+  add_formats (caps, plan, FALSE, CXAV_MIN_HEIGHT / 2, plan->every_field ? height : height / 2);
+  if (plan->software && height == raster->height && raster->full_height > height)
+    add_formats (caps, plan, !plan->every_field, raster->full_height, raster->full_height);
+  return caps;
+}
+
+GstCaps *
+gst_cx_video_caps_fixate (const CxavStreamPlan *plan, GstCaps *caps)
+{
+  g_autoptr (GstCaps) offer = gst_cx_video_caps_offer (plan), common = caps;
+  GstStructure *structure;
+
+  caps = gst_caps_truncate (gst_caps_intersect_full (offer, common, GST_CAPS_INTERSECT_FIRST));
+  if (gst_caps_is_empty (caps))
+    return caps;
+  structure = gst_caps_get_structure (caps, 0);
+  gst_structure_fixate_field_nearest_int (structure, "width", CXAV_PICTURE_WIDTH);
+  gst_structure_fixate_field_nearest_int (structure, "height", G_MAXINT16);
+  gst_structure_fixate_field_nearest_fraction (structure, "framerate", 60, 1);
+  fixate_aspect (plan, structure);
+  return gst_caps_fixate (caps);
+}
+
+gboolean
+gst_cx_video_caps_parse (const CxavStreamPlan *plan, const GstCaps *caps,
+                         CxavPictureLayout *picture)
+{
+  const double time = cxav_frame_time (plan->standard->raster) / (plan->every_field ? 2 : 1);
+  GstVideoInfo info;
+
+  if (!gst_video_info_from_caps (&info, caps) || info.fps_n <= 0)
+    return FALSE;
+  *picture = (CxavPictureLayout){
+    .format = cxav_pixel_format_from_name (GST_VIDEO_INFO_NAME (&info)),
+    .width = info.width,
+    .height = info.height,
+    .interlaced = GST_VIDEO_INFO_IS_INTERLACED (&info),
+    .divisor = (int) lround (1e9 * info.fps_d / info.fps_n / time),
+    .size = info.size,
+  };
+  for (int plane = 0; plane < 3; plane++) {
+    picture->offsets[plane] = info.offset[plane];
+    picture->strides[plane] = info.stride[plane];
+  }
+  return TRUE;
+}
+
+gboolean
+gst_cx_video_caps_need_depth (const GstCaps *caps)
+{
+  g_autoptr (GstCaps) deep = gst_caps_from_string (DEEP_FORMATS);
+  g_autoptr (GstCaps) ours = gst_caps_from_string (GST_CX_VIDEO_SOURCE_CAPS);
+  g_autoptr (GstCaps) common = gst_caps_intersect (ours, (GstCaps *) caps);
+
+  return !gst_caps_is_empty (common) && gst_caps_is_subset (common, deep);
+}

@@ -1,0 +1,185 @@
+/* cxvideosrc: pictures from a card, decoded by its chip or by our software.
+ *
+ *   gst-launch-1.0 cxvideosrc device=virtual ! videoconvert ! autovideosink
+ *   gst-launch-1.0 playbin uri=cx://virtual?norm=PAL
+ */
+#include "capture/gstcxsource.h"
+#include "capture/gstcxvideocaps.h"
+#include "common/gstcxbalance.h"
+#include "gstcx.h"
+
+#include <gst/video/video.h>
+#include <string.h>
+
+#define SCHEME "cx"
+#define URI_PREFIX SCHEME "://"
+
+G_DECLARE_FINAL_TYPE (GstCxVideoSrc, gst_cx_video_src, GST, CX_VIDEO_SRC, GstCxSource)
+
+struct _GstCxVideoSrc {
+  GstCxSource parent;
+};
+
+static void uri_interface_init (GstURIHandlerInterface *iface);
+static void balance_interface_init (GstColorBalanceInterface *iface);
+
+G_DEFINE_TYPE_WITH_CODE (GstCxVideoSrc, gst_cx_video_src, GST_TYPE_CX_SOURCE,
+                         G_IMPLEMENT_INTERFACE (GST_TYPE_URI_HANDLER, uri_interface_init)
+                             G_IMPLEMENT_INTERFACE (GST_TYPE_COLOR_BALANCE, balance_interface_init))
+GST_ELEMENT_REGISTER_DEFINE (cxvideosrc, "cxvideosrc", GST_RANK_NONE, gst_cx_video_src_get_type ())
+
+static gboolean
+prepare (GstCxSource *source, const GstCaps *accepted, GError **error)
+{
+  cxav_tap_want_deep_colour (source->tap, gst_cx_video_caps_need_depth (accepted));
+  return TRUE;
+}
+
+static GstCaps *
+fixate (GstBaseSrc *base, GstCaps *caps)
+{
+  return gst_cx_video_caps_fixate (&GST_CX_SOURCE (base)->plan, caps);
+}
+
+static void
+finish_buffer (GstCxSource *source, GstBuffer *buffer)
+{
+  if (source->plan.picture.interlaced)
+    GST_BUFFER_FLAG_SET (buffer,
+                         GST_VIDEO_BUFFER_FLAG_INTERLACED |
+                             (source->plan.top_field_first ? GST_VIDEO_BUFFER_FLAG_TFF : 0));
+}
+
+static gboolean
+take_caps (GstCxSource *source, const GstCaps *caps)
+{
+  return gst_cx_video_caps_parse (&source->plan, caps, &source->plan.picture);
+}
+
+static GstColorBalanceType
+get_balance_type (GstColorBalance *balance)
+{
+  return gst_cx_link_get_stats (GST_CX_SOURCE (balance)->link).software
+             ? GST_COLOR_BALANCE_SOFTWARE
+             : GST_COLOR_BALANCE_HARDWARE;
+}
+
+static void
+balance_interface_init (GstColorBalanceInterface *iface)
+{
+  gst_cx_balance_interface_init (iface);
+  iface->get_balance_type = get_balance_type;
+}
+
+static GstURIType
+get_uri_type (GType type)
+{
+  return GST_URI_SRC;
+}
+
+static const char *const *
+get_protocols (GType type)
+{
+  static const char *const protocols[] = { SCHEME, NULL };
+
+  return protocols;
+}
+
+static char *
+get_uri (GstURIHandler *handler)
+{
+  g_autofree char *device = NULL, *escaped = NULL;
+
+  g_object_get (handler, "device", &device, NULL);
+  escaped = g_uri_escape_string (device, "/:,=@+", TRUE);
+  return g_strconcat (URI_PREFIX, escaped, NULL);
+}
+
+/* Checks NAME=VALUE against our own properties, and sets it if `apply`. */
+static gboolean
+use_setting (GObject *object, const char *setting, gboolean apply)
+{
+  g_auto (GStrv) pair = g_strsplit (setting, "=", 2);
+  GParamSpec *spec = g_strv_length (pair) == 2
+                         ? g_object_class_find_property (G_OBJECT_GET_CLASS (object), pair[0])
+                         : NULL;
+  g_autofree char *text = spec ? g_uri_unescape_string (pair[1], NULL) : NULL;
+  g_auto (GValue) value = G_VALUE_INIT;
+
+  if (!text || spec->owner_type != G_OBJECT_TYPE (object) || !(spec->flags & G_PARAM_WRITABLE))
+    return FALSE;
+  if (G_VALUE_HOLDS_STRING (g_value_init (&value, spec->value_type)))
+    g_value_set_string (&value, text);
+  else if (!gst_value_deserialize (&value, text) || g_param_value_validate (spec, &value))
+    return FALSE;
+  if (apply)
+    g_object_set_property (object, spec->name, &value);
+  return TRUE;
+}
+
+/* cx://DEVICE?PROPERTY=VALUE&... */
+static gboolean
+set_uri (GstURIHandler *handler, const char *uri, GError **error)
+{
+  const gboolean is_ours = g_ascii_strncasecmp (uri, URI_PREFIX, strlen (URI_PREFIX)) == 0;
+  g_auto (GStrv) parts = g_strsplit (is_ours ? uri + strlen (URI_PREFIX) : "", "?", 2);
+  g_auto (GStrv) settings = g_strsplit (parts[0] && parts[1] ? parts[1] : "", "&", -1);
+  g_autofree char *device = g_uri_unescape_string (parts[0] ? parts[0] : "", NULL);
+  const char *fault = is_ours && device ? NULL : uri;
+
+  if (GST_STATE (handler) > GST_STATE_READY) {
+    g_set_error (error, GST_URI_ERROR, GST_URI_ERROR_BAD_STATE,
+                 "Stop the source before changing its URI.");
+    return FALSE;
+  }
+  for (int i = 0; !fault && settings[i]; i++)
+    fault = use_setting (G_OBJECT (handler), settings[i], FALSE) ? NULL : settings[i];
+  if (fault) {
+    g_set_error (
+        error, GST_URI_ERROR, GST_URI_ERROR_BAD_URI,
+        "Cannot use \"%s\". Write cx://DEVICE?PROPERTY=VALUE&..., with cxvideosrc's properties.",
+        fault);
+    return FALSE;
+  }
+  g_object_set (handler, "device", device, NULL);
+  for (int i = 0; settings[i]; i++)
+    use_setting (G_OBJECT (handler), settings[i], TRUE);
+  return TRUE;
+}
+
+static void
+uri_interface_init (GstURIHandlerInterface *iface)
+{
+  iface->get_type = get_uri_type;
+  iface->get_protocols = get_protocols;
+  iface->get_uri = get_uri;
+  iface->set_uri = set_uri;
+}
+
+static void
+gst_cx_video_src_init (GstCxVideoSrc *self)
+{
+  gst_cx_balance_attach (G_OBJECT (self));
+}
+
+static void
+gst_cx_video_src_class_init (GstCxVideoSrcClass *klass)
+{
+  CxavControl controls[CXAV_N_CONTROLS + 1], *end = controls;
+
+  for (CxavControl control = 0; control < CXAV_N_CONTROLS; control++) {
+    if (cxav_control_info (control)->scope != CXAV_SCOPE_SOUND && control != CXAV_CONTROL_FORMAT &&
+        control != CXAV_CONTROL_RATE)
+      *end++ = control;
+  }
+  *end = CXAV_N_CONTROLS;
+  gst_cx_source_class_set_up (klass, CXAV_STREAM_VIDEO, GST_CX_VIDEO_SOURCE_CAPS, controls);
+  klass->parent_class.prepare = prepare;
+  klass->parent_class.offer = gst_cx_video_caps_offer;
+  klass->parent_class.take_caps = take_caps;
+  klass->parent_class.finish_buffer = finish_buffer;
+  GST_BASE_SRC_CLASS (klass)->fixate = fixate;
+  gst_element_class_set_static_metadata (
+      GST_ELEMENT_CLASS (klass), "CX25800 video source", "Source/Video/Hardware",
+      "Captures video from a CX25800 or CX2388x card", GST_CX_AUTHOR);
+}

@@ -1,0 +1,32 @@
+#include "common/gstcxsignal.h"
+
+#include "common/gstcxsettings.h"
+#include "gstcx.h"
+
+void
+gst_cx_announce_signal (GstElement *element, GstCxSignalState before, GstCxSignalState now,
+                        GstClockTime time)
+{
+  if (now.signal == before.signal && now.detected == before.detected)
+    return;
+
+  if (now.detected != before.detected)
+    g_object_notify (G_OBJECT (element), "detected-norm");
+  if (now.signal != before.signal)
+    g_object_notify (G_OBJECT (element), "signal");
+  g_object_notify (G_OBJECT (element), "stats");
+  gst_element_post_message (
+      element, gst_message_new_element (
+                   GST_OBJECT (element),
+                   gst_structure_new ("cx-signal", "signal", G_TYPE_BOOLEAN, now.signal,
+                                      "detected-norm", gst_cx_norm_get_type (),
+                                      now.detected ? now.detected->norm : CXAV_NORM_AUTO,
+                                      "timestamp", G_TYPE_UINT64, time, NULL)));
+  if (!now.signal)
+    GST_ELEMENT_WARNING (
+        element, STREAM, DECODE,
+        ("Signal lost at %" GST_TIME_FORMAT "; sending filler.", GST_TIME_ARGS (time)), (NULL));
+  else if (!before.signal && now.losses > 0)
+    GST_ELEMENT_INFO (element, STREAM, DECODE,
+                      ("Signal back at %" GST_TIME_FORMAT ".", GST_TIME_ARGS (time)), (NULL));
+}

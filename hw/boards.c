@@ -1,0 +1,238 @@
+#include "boards.h"
+
+#include "virtual/model.h"
+
+#include <string.h>
+#include <sys/stat.h>
+
+#define FORMAT_VERSION 1
+#define MOST_BYTES 65536
+#define INPUT_GROUP "input "
+#define ALL_PINS 0xFFFFFF
+
+#define FOUR_INPUTS                                                                                \
+  "[input composite0]\nmux=0\n[input composite1]\nmux=1\n"                                         \
+  "[input composite2]\nmux=2\n[input composite3]\nmux=3\n"
+
+static const struct {
+  const char *name;
+  guint32 subsystem;
+  const char *text;
+} built_in[] = {
+  /* Sound and the MPEG port work only where the EEPROM switches their functions on. */
+  { "generic", 0, "[board]\n" FOUR_INPUTS "[audio]\n[mpeg]\n" },
+  /* The cheap PCI Express cards, on the input that cxadc starts with. */
+  { "cx25800-pcie", 0x45534E4F, "[board]\ndefault-input=composite1\n" FOUR_INPUTS },
+  { "virtual", CXAV_MODEL_SUBSYSTEM, "[board]\n" FOUR_INPUTS "[audio]\n[mpeg]\n" },
+};
+
+/* Takes keys out of the file as it reads them, so that any left over are unknown. */
+typedef struct {
+  GKeyFile *file;
+  const char *group;
+  GError *error; /* the first */
+} Parser;
+
+static void G_GNUC_PRINTF (2, 3) complain (Parser *parser, const char *format, ...)
+{
+  va_list arguments;
+
+  va_start (arguments, format);
+  if (!parser->error)
+    parser->error = g_error_new_valist (CXAV_ERROR, CXAV_ERROR_SETTINGS, format, arguments);
+  va_end (arguments);
+}
+
+static char *
+take_text (Parser *parser, const char *key)
+{
+  char *text = g_key_file_get_value (parser->file, parser->group, key, NULL);
+
+  while (g_key_file_remove_key (parser->file, parser->group, key, NULL))
+    ;
+  return text ? g_strstrip (text) : NULL;
+}
+
+static guint32
+take_number (Parser *parser, const char *key, guint32 least, guint32 most, guint32 absent)
+{
+  g_autofree char *text = take_text (parser, key);
+  const gboolean hex = text && g_ascii_strncasecmp (text, "0x", 2) == 0;
+  guint64 value = absent;
+
+  if (text &&
+      !g_ascii_string_to_unsigned (text + (hex ? 2 : 0), hex ? 16 : 10, least, most, &value, NULL))
+    complain (parser, "%s in [%s] must be a number from %u to %u, not \"%s\"", key, parser->group,
+              least, most, text);
+  return (guint32) value;
+}
+
+/* Whether the key has the second of its two values. */
+static gboolean
+take_choice (Parser *parser, const char *key, const char *usual, const char *other)
+{
+  g_autofree char *text = take_text (parser, key);
+
+  if (text && g_ascii_strcasecmp (text, usual) != 0 && g_ascii_strcasecmp (text, other) != 0)
+    complain (parser, "%s in [%s] must be %s or %s, not \"%s\"", key, parser->group, usual, other,
+              text);
+  return text && g_ascii_strcasecmp (text, other) == 0;
+}
+
+static CxavGpioSetting
+take_gpio (Parser *parser)
+{
+  const guint32 mask = take_number (parser, "gpio-mask", 0, ALL_PINS, 0);
+  const guint32 levels = take_number (parser, "gpio", 0, ALL_PINS, 0);
+
+  if (levels & ~mask)
+    complain (parser, "gpio in [%s] sets pins that its gpio-mask leaves out", parser->group);
+  return (CxavGpioSetting){ mask, levels };
+}
+
+static void
+take_input (Parser *parser, CxavBoard *board)
+{
+  CxavBoardInput input = { .mux = (int) take_number (parser, "mux", 0, 3, 4),
+                           .gpio = take_gpio (parser) };
+  const gsize length =
+      g_strlcpy (input.name, parser->group + strlen (INPUT_GROUP), sizeof input.name);
+
+  if (input.mux > 3)
+    complain (parser, "[%s] needs a mux", parser->group);
+  if (length >= sizeof input.name || !g_ascii_isalpha (input.name[0]))
+    complain (parser, "the name in [%s] must start with a letter, and be under %zu bytes",
+              parser->group, sizeof input.name);
+  if (board->n_inputs == CXAV_MAX_INPUTS)
+    complain (parser, "it has more than %d inputs", CXAV_MAX_INPUTS);
+  else
+    board->inputs[board->n_inputs++] = input;
+}
+
+static void
+take_header (Parser *parser, CxavBoard *board, char **default_input)
+{
+  g_autofree char *name = take_text (parser, "name");
+
+  if (take_number (parser, "version", 1, G_MAXINT, 1) > FORMAT_VERSION)
+    complain (parser, "it is for a newer gst-cx");
+  if (name)
+    g_strlcpy (board->name, name, sizeof board->name);
+  g_free (*default_input);
+  *default_input = take_text (parser, "default-input");
+  board->crystal = (int) take_number (parser, "crystal", 10000000, 54000000, 0);
+  board->gpio = take_gpio (parser);
+}
+
+static void
+take_group (Parser *parser, CxavBoard *board, char **default_input)
+{
+  g_auto (GStrv) left_over = NULL;
+
+  if (g_str_equal (parser->group, "board")) {
+    take_header (parser, board, default_input);
+  } else if (g_str_has_prefix (parser->group, INPUT_GROUP)) {
+    take_input (parser, board);
+  } else if (g_str_equal (parser->group, "audio")) {
+    board->i2s.present = TRUE;
+    board->i2s.master = take_choice (parser, "clock", "slave", "master");
+    board->i2s.sony = take_choice (parser, "format", "philips", "sony");
+  } else if (g_str_equal (parser->group, "mpeg")) {
+    board->mpeg.present = TRUE;
+    board->mpeg.parallel = take_choice (parser, "port", "serial", "parallel");
+    board->mpeg.punctured_clock = !take_choice (parser, "clock", "punctured", "continuous");
+    board->mpeg.falling_edge = take_choice (parser, "edge", "rising", "falling");
+    board->mpeg.byte_wide_start = take_choice (parser, "start-pulse", "bit", "byte");
+  } else {
+    complain (parser, "the group [%s] is unknown", parser->group);
+  }
+  left_over = g_key_file_get_keys (parser->file, parser->group, NULL, NULL);
+  if (left_over && left_over[0])
+    complain (parser, "the key %s in [%s] is unknown", left_over[0], parser->group);
+}
+
+static gboolean
+parse (CxavBoard *board, const char *name, const char *text, GError **error)
+{
+  g_autoptr (GKeyFile) file = g_key_file_new ();
+  g_autofree char *default_input = NULL;
+  g_auto (GStrv) groups = NULL;
+  Parser parser = { .file = file };
+
+  *board = (CxavBoard){ 0 };
+  g_strlcpy (board->name, name, sizeof board->name);
+  g_key_file_load_from_data (file, text, -1, G_KEY_FILE_NONE, &parser.error);
+  groups = g_key_file_get_groups (file, NULL);
+  for (int i = 0; groups[i]; i++) {
+    parser.group = groups[i];
+    take_group (&parser, board, &default_input);
+  }
+  if (!g_key_file_has_group (file, "board") || board->n_inputs == 0)
+    complain (&parser, "it needs a [board] group, and an [input NAME] group");
+  while (default_input && board->default_input < board->n_inputs &&
+         g_ascii_strcasecmp (default_input, board->inputs[board->default_input].name) != 0)
+    board->default_input++;
+  if (board->default_input == board->n_inputs)
+    complain (&parser, "its default-input is none of its inputs");
+  if (!parser.error) {
+    /* It goes into messages, and may have been cut in mid-character. */
+    g_autofree char *valid = g_utf8_make_valid (board->name, -1);
+
+    if (!g_str_equal (valid, board->name))
+      g_strlcpy (board->name, "custom", sizeof board->name);
+    return TRUE;
+  }
+  g_set_error (error, CXAV_ERROR, CXAV_ERROR_SETTINGS, "Mend the board file \"%s\": %s.", name,
+               parser.error->message);
+  g_error_free (parser.error);
+  return FALSE;
+}
+
+/* As UTF-8, from what an editor on any system may have saved. */
+static char *
+read_text (const char *path)
+{
+  g_autofree char *bytes = NULL;
+  struct stat status;
+  char *text;
+  gsize size;
+
+  if (stat (path, &status) != 0 || !S_ISREG (status.st_mode) || status.st_size > MOST_BYTES ||
+      !g_file_get_contents (path, &bytes, &size, NULL))
+    return NULL;
+  if (g_str_has_prefix (bytes, "\xFF\xFE") || g_str_has_prefix (bytes, "\xFE\xFF"))
+    text = g_convert (bytes, (gssize) size, "UTF-8", "UTF-16", NULL, NULL, NULL);
+  else
+    text = g_utf8_make_valid (bytes + (g_str_has_prefix (bytes, "\xEF\xBB\xBF") ? 3 : 0), -1);
+  return text ? g_strdelimit (text, "\r", '\n') : NULL;
+}
+
+gboolean
+cxav_board_load (CxavBoard *board, const char *name, GError **error)
+{
+  g_autoptr (GString) names = g_string_new (NULL);
+  g_autofree char *text = NULL;
+
+  for (gsize i = 0; i < G_N_ELEMENTS (built_in); i++) {
+    if (g_str_equal (name, built_in[i].name))
+      return parse (board, name, built_in[i].text, error);
+    g_string_append_printf (names, "%s, ", built_in[i].name);
+  }
+  text = read_text (name);
+  if (!text)
+    return cxav_fail (
+        error, SETTINGS,
+        "There is no board \"%s\". Give %sor the path of a readable key file of up to 64 kB.", name,
+        names->str);
+  return parse (board, name, text, error);
+}
+
+void
+cxav_board_for_subsystem (CxavBoard *board, guint32 subsystem)
+{
+  gsize index = G_N_ELEMENTS (built_in) - 1;
+
+  while (index > 0 && built_in[index].subsystem != subsystem)
+    index--;
+  cxav_board_load (board, built_in[index].name, NULL);
+}

@@ -1,0 +1,11 @@
+/* The three ways to a real card. */
+#pragma once
+
+#include "bus/discovery.h"
+#include "capture/card.h"
+
+CxavCard *cxav_vfio_open (const CxavDeviceInfo *info, const CxavBoard *board, GError **error);
+CxavCard *cxav_cxadc_open (const CxavDeviceInfo *info, const CxavBoard *board, GError **error);
+
+/* The kernel knows the board, so `board` must be NULL. */
+CxavCard *cxav_v4l2_open (const CxavDeviceInfo *info, const CxavBoard *board, GError **error);

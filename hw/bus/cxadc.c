@@ -1,0 +1,466 @@
+/* The card through the cxadc kernel driver: raw samples from a character device, and settings in
+ * sysfs. A control that is left at its default keeps what the user has set there. */
+#include "bus/buses.h"
+#include "bus/node.h"
+#include "cx25800/pll.h"
+#include "cx25800/registers.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define RING_BYTES (64 << 20) /* the kernel's */
+#define STEP_BYTES (2 << 20)  /* in which data appears */
+#define BLOCK_BYTES (256 << 10)
+#define POLL_INTERVAL (5 * CXAV_MS) /* it has no poll() */
+#define PATIENCE (3 * CXAV_SECOND)
+#define RATE_CHECK_TIME (4 * CXAV_SECOND)
+#define RATE_TOLERANCE 0.03
+#define TOP_FREE_RATE 1.25 /* of the crystal; above it there is only the 40 MHz setting */
+#define FORTY_MHZ_RATIO 1.39682542
+
+typedef enum {
+  VMUX,
+  LEVEL,
+  SIXDB,
+  CENTER_OFFSET,
+  TENBIT,
+  TENXFSC,
+  CRYSTAL,
+  N_PARAMETERS
+} Parameter;
+
+static const char *const parameter_names[] = { "vmux",   "level",   "sixdb",  "center_offset",
+                                               "tenbit", "tenxfsc", "crystal" };
+
+typedef struct {
+  CxavCard card;
+  char *folder; /* of the parameters */
+  int found[N_PARAMETERS], current[N_PARAMETERS];
+  CxavWaiter waiter;
+} Cxadc;
+
+typedef struct {
+  int fd;
+  gsize stale; /* bytes still to drop, which may predate the settings */
+  CxavBlock *block;
+  gsize filled;
+  guint64 index;
+  gint64 drained_at; /* when the kernel last had nothing more, and how much had been read then */
+  double drained_blocks;
+  gint64 moved;
+  gint64 check_start; /* of the rate; 0 before it, -1 after */
+  guint64 check_index;
+} Reading;
+
+static gboolean
+read_parameter (Cxadc *cxadc, Parameter parameter, GError **error)
+{
+  g_autofree char *path = g_build_filename (cxadc->folder, parameter_names[parameter], NULL);
+  g_autofree char *text = NULL;
+  gint64 value;
+
+  if (!g_file_get_contents (path, &text, NULL, NULL) ||
+      !g_ascii_string_to_signed (g_strstrip (text), 10, G_MININT, G_MAXINT, &value, NULL))
+    return cxav_fail (error, DEVICE, "Could not read a number from %s. Update cxadc.", path);
+  cxadc->found[parameter] = cxadc->current[parameter] = (int) value;
+  return TRUE;
+}
+
+static gboolean
+write_parameter (Cxadc *cxadc, Parameter parameter, int value, GError **error)
+{
+  g_autofree char *path = g_build_filename (cxadc->folder, parameter_names[parameter], NULL);
+  g_autofree char *text = g_strdup_printf ("%d\n", value);
+  gboolean written;
+  int fd;
+
+  if (value == cxadc->current[parameter])
+    return TRUE;
+  fd = cxav_node_open (path, O_WRONLY | O_TRUNC, error);
+  written = fd >= 0 && (write (fd, text, strlen (text)) > 0 || cxav_node_fail (error, path, errno));
+  cxav_node_close (&fd);
+  if (written)
+    cxadc->current[parameter] = value;
+  return written;
+}
+
+static int
+crystal_of (const Cxadc *cxadc)
+{
+  return cxadc->card.board.crystal > 0 ? cxadc->card.board.crystal : cxadc->found[CRYSTAL];
+}
+
+/* Bytes a second for a value of tenxfsc. */
+static double
+clock_of (int crystal, int setting)
+{
+  if (setting >= 10)
+    return CLAMP (setting < 100 ? setting * 1e6 : setting, CXAV_PLL_LOWEST * crystal,
+                  TOP_FREE_RATE * crystal);
+  return crystal * (setting == 1 ? TOP_FREE_RATE : setting == 2 ? FORTY_MHZ_RATIO : 1);
+}
+
+static int
+wanted (const Cxadc *cxadc, Parameter parameter)
+{
+  const double *controls = cxadc->card.controls;
+  const double format = controls[CXAV_CONTROL_FORMAT];
+  const gboolean wide =
+      format != CXAV_SAMPLE_AUTO ? format == CXAV_SAMPLE_U16 : cxadc->found[TENBIT] != 0;
+  const double hz = controls[CXAV_CONTROL_RATE] * (wide ? 2 : 1);
+
+  if (parameter == VMUX && controls[CXAV_CONTROL_INPUT] >= 0)
+    return cxav_card_input (&cxadc->card)->mux;
+  if (parameter == LEVEL && controls[CXAV_CONTROL_GAIN] >= 0)
+    return (int) controls[CXAV_CONTROL_GAIN];
+  if (parameter == SIXDB && (controls[CXAV_CONTROL_GAIN] >= 0 || controls[CXAV_CONTROL_BOOST] != 0))
+    return (int) controls[CXAV_CONTROL_BOOST];
+  if (parameter == CENTER_OFFSET && controls[CXAV_CONTROL_OFFSET] >= 0)
+    return (int) controls[CXAV_CONTROL_OFFSET];
+  if (parameter == TENBIT)
+    return wide;
+  if (parameter == CRYSTAL)
+    return crystal_of (cxadc);
+  if (parameter != TENXFSC || hz == 0)
+    return cxadc->found[parameter];
+  for (int setting = 0; setting < 3; setting++) {
+    if (fabs (hz / clock_of (crystal_of (cxadc), setting) - 1) < 1e-5)
+      return setting;
+  }
+  return (int) CLAMP (hz, 100, G_MAXINT);
+}
+
+static gboolean
+can (CxavCard *card, CxavStreamKind kind, GError **error)
+{
+  if (kind == CXAV_STREAM_RAW)
+    return TRUE;
+  return cxav_fail (
+      error, SETTINGS, "cxadc gives only raw samples. %s, or bind the card to vfio-pci.",
+      kind == CXAV_STREAM_AUDIO ? "Record sound through another device, with pulsesrc or alsasrc"
+      : kind == CXAV_STREAM_TS  ? "Use cx88-dvb for a transport stream"
+                                : "Leave decoder at auto");
+}
+
+static gboolean
+plan (CxavCard *card, CxavStreamPlan *stream, GError **error)
+{
+  const Cxadc *cxadc = (Cxadc *) card;
+  const int size = wanted (cxadc, TENBIT) ? 2 : 1, crystal = crystal_of (cxadc);
+  const double hz = clock_of (crystal, wanted (cxadc, TENXFSC)),
+               asked = card->controls[CXAV_CONTROL_RATE];
+
+  stream->sample_format = size == 2 ? CXAV_SAMPLE_U16 : CXAV_SAMPLE_U8;
+  stream->rate = (int) lround (hz / size);
+  stream->delay = (gint64) (1e9 * STEP_BYTES / hz) + 2 * POLL_INTERVAL;
+  return asked == 0 || fabs (stream->rate / asked - 1) < 1e-5 ||
+         cxav_fail (error, SETTINGS,
+                    "cxadc gives %d-bit samples at %.0f to %.0f a second, or at %.0f; not at %.0f.",
+                    8 * size, ceil (CXAV_PLL_LOWEST * crystal / size),
+                    TOP_FREE_RATE * crystal / size, FORTY_MHZ_RATIO * crystal / size, asked);
+}
+
+static gboolean
+take (CxavCard *card, CxavControl control, double *value, GError **error)
+{
+  const Cxadc *cxadc = (Cxadc *) card;
+  CxavStreamPlan raw;
+
+  for (int i = card->board.n_inputs - 1;
+       control == CXAV_CONTROL_INPUT && card->controls[control] < 0 && i >= 0; i--)
+    *value = card->board.inputs[i].mux == (cxadc->found[VMUX] & 3) ? i : *value;
+  if (control == CXAV_CONTROL_INPUT && cxav_card_input (card)->gpio.mask)
+    return cxav_fail (
+        error, SETTINGS,
+        "This input needs GPIO pins, which cxadc cannot set. Bind the card to vfio-pci.");
+  if (control == CXAV_CONTROL_GAIN)
+    *value = CLAMP (wanted (cxadc, LEVEL), 0, 31);
+  else if (control == CXAV_CONTROL_BOOST)
+    *value = wanted (cxadc, SIXDB) != 0;
+  else if (control == CXAV_CONTROL_OFFSET)
+    *value = wanted (cxadc, CENTER_OFFSET) & 0xFF;
+  return control != CXAV_CONTROL_RATE || plan (card, &raw, error);
+}
+
+static gboolean
+write_parameters (Cxadc *cxadc, GError **error)
+{
+  for (Parameter parameter = 0; parameter < N_PARAMETERS; parameter++) {
+    if (!write_parameter (cxadc, parameter, wanted (cxadc, parameter), error))
+      return FALSE;
+  }
+  return TRUE;
+}
+
+static gboolean
+apply (CxavCard *card, CxavControl control, GError **error)
+{
+  /* cxadc reads the input only when it is opened. */
+  if (control == CXAV_CONTROL_INPUT)
+    cxav_card_end_feed (card, CXAV_STREAM_RAW);
+  return !card->feeds[CXAV_STREAM_RAW] || write_parameters ((Cxadc *) card, error);
+}
+
+/* cxadc's open() waits for an interrupt, for ever if none comes, so it gets a thread to hang in. */
+typedef struct {
+  GAsyncQueue *results;
+  char path[];
+} Opening;
+
+typedef struct {
+  int fd, code;
+} Opened;
+
+static void
+free_opened (gpointer opened)
+{
+  cxav_node_close (&((Opened *) opened)->fd);
+  g_free (opened);
+}
+
+static gpointer
+run_open (gpointer data)
+{
+  g_autofree Opening *opening = data;
+  Opened *opened = g_new (Opened, 1);
+
+  opened->fd = open (opening->path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+  opened->code = errno;
+  g_async_queue_push (opening->results, opened);
+  g_async_queue_unref (opening->results);
+  return NULL;
+}
+
+static int
+open_device (const char *path, GError **error)
+{
+  g_autoptr (GAsyncQueue) results = g_async_queue_new_full (free_opened);
+  Opening *opening = g_malloc (sizeof *opening + strlen (path) + 1);
+  g_autofree Opened *opened = NULL;
+
+  opening->results = g_async_queue_ref (results);
+  memcpy (opening->path, path, strlen (path) + 1);
+  g_thread_unref (g_thread_new ("cxav-open", run_open, opening));
+  opened = g_async_queue_timeout_pop (results, PATIENCE / 1000);
+  if (!opened)
+    g_set_error (error, CXAV_ERROR, CXAV_ERROR_DEVICE,
+                 "%s gets no interrupts. Check the card's clock, and load cxadc again.", path);
+  else if (opened->fd < 0)
+    cxav_node_fail (error, path, opened->code);
+  return opened ? opened->fd : -1;
+}
+
+static gboolean
+start (CxavCard *card, CxavFeed *feed, GError **error)
+{
+  Reading *reading;
+  int fd;
+
+  cxav_feed_size (feed, BLOCK_BYTES);
+  if (!write_parameters ((Cxadc *) card, error) ||
+      !(feed->pool = cxav_pool_new (feed->n_blocks, BLOCK_BYTES, error)) ||
+      (fd = open_device (card->name, error)) < 0)
+    return FALSE;
+  feed->transport = reading = g_new (Reading, 1);
+  *reading = (Reading){ .fd = fd, .stale = STEP_BYTES, .drained_at = cxav_monotonic_time () };
+  reading->moved = reading->drained_at;
+  return TRUE;
+}
+
+static void
+stop (CxavCard *card, CxavFeed *feed)
+{
+  Reading *reading = feed->transport;
+
+  cxav_node_close (&reading->fd);
+  g_clear_pointer (&reading->block, cxav_block_unref);
+  g_clear_pointer (&feed->transport, g_free);
+}
+
+/* cxadc laps a slow reader without a word. The reader's place in the ring stays, so it loses whole
+ * rings, and only the time tells how many. */
+static void
+skip_laps (CxavFeed *feed, gint64 now)
+{
+  Reading *reading = feed->transport;
+  const double due =
+      reading->drained_blocks + (double) (now - reading->drained_at) / feed->cadence.period;
+  const double backlog = (due - (double) reading->index) * BLOCK_BYTES;
+  const guint64 laps = (guint64) MAX ((backlog - STEP_BYTES) / RING_BYTES, 0);
+
+  if (laps == 0)
+    return;
+  reading->index += laps * (RING_BYTES / BLOCK_BYTES);
+  reading->check_start = MIN (reading->check_start, 0);
+  cxav_feed_count (feed, CXAV_COUNT_OVERRUNS, 1);
+  cxav_feed_notify (feed,
+                    "cxadc's buffer overran, and %.1f s of samples are lost. The computer or the "
+                    "disk was too busy.",
+                    (double) laps * RING_BYTES / BLOCK_BYTES * feed->block_time / 1e9);
+}
+
+static void
+check_rate (CxavFeed *feed, gint64 now)
+{
+  Reading *reading = feed->transport;
+  double ratio;
+
+  if (reading->check_start == 0) {
+    reading->check_start = now;
+    reading->check_index = reading->index;
+  }
+  if (reading->check_start < 0 || now < reading->check_start + RATE_CHECK_TIME)
+    return;
+  ratio = (double) (reading->index - reading->check_index) * feed->block_time /
+          (double) (now - reading->check_start);
+  reading->check_start = -1;
+  if (fabs (ratio - 1) > RATE_TOLERANCE)
+    cxav_feed_notify (feed,
+                      "The card delivers %.1f MS/s, not %.1f. Set cxadc's crystal parameter to the "
+                      "card's real clock. On a composite signal cxadc may also let the chip pull "
+                      "its clock, which gst-cx's own driver prevents.",
+                      ratio * feed->plan.rate / 1e6, feed->plan.rate / 1e6);
+}
+
+/* Reads one block. FALSE if the kernel has no more for now, or the feed has failed. */
+static gboolean
+read_block (CxavCard *card, CxavFeed *feed)
+{
+  Reading *reading = feed->transport;
+
+  while (reading->filled < BLOCK_BYTES) {
+    const gssize size =
+        read (reading->fd, reading->block->data + reading->filled, BLOCK_BYTES - reading->filled);
+
+    if (size < 0 && errno != EAGAIN && errno != EINTR)
+      cxav_node_fail (&feed->error, card->name, errno);
+    if (size <= 0)
+      return FALSE;
+    reading->filled += size;
+  }
+  reading->filled = 0;
+  return TRUE;
+}
+
+static gboolean
+is_every_reader_full (const CxavFeed *feed)
+{
+  for (int i = 0; i < CXAV_MAX_READERS; i++) {
+    if (feed->readers[i] && feed->readers[i]->count < feed->readers[i]->capacity)
+      return FALSE;
+  }
+  return TRUE;
+}
+
+static void
+read_blocks (CxavCard *card, CxavFeed *feed)
+{
+  Reading *reading = feed->transport;
+  const gint64 now = cxav_monotonic_time ();
+  const guint64 before = reading->index;
+
+  /* While nobody can take more, samples wait in the kernel's ring. */
+  while (!is_every_reader_full (feed) &&
+         (reading->block || (reading->block = cxav_pool_take (feed->pool)))) {
+    if (!read_block (card, feed)) {
+      if (reading->index > before) {
+        cxav_feed_observe (feed, reading->index - 1, G_MININT64, cxav_monotonic_time ());
+        check_rate (feed, now);
+      }
+      reading->drained_at = now;
+      reading->drained_blocks = (double) reading->index;
+      if (now > reading->moved + PATIENCE && !feed->error)
+        g_set_error (&feed->error, CXAV_ERROR, CXAV_ERROR_DEVICE,
+                     "%s has stopped delivering samples. Check the card's clock, and look in the "
+                     "kernel log.",
+                     card->name);
+      return;
+    }
+    reading->moved = now;
+    if (reading->stale > 0) {
+      reading->stale -= BLOCK_BYTES;
+      continue;
+    }
+    skip_laps (feed, now);
+    if (!feed->started)
+      cxav_feed_observe (feed, reading->index + STEP_BYTES / BLOCK_BYTES - 1, G_MININT64, now);
+    cxav_feed_deliver (feed, g_steal_pointer (&reading->block), reading->index++, 0);
+  }
+  reading->moved = now;
+}
+
+static gint64
+service (CxavCard *card)
+{
+  card->polling = TRUE;
+  if (!card->feeds[CXAV_STREAM_RAW])
+    return G_MAXINT64;
+  read_blocks (card, card->feeds[CXAV_STREAM_RAW]);
+  return POLL_INTERVAL;
+}
+
+static gint64
+host_time (CxavCard *card)
+{
+  return cxav_monotonic_time ();
+}
+
+static void
+wait (CxavCard *card, gint64 timeout)
+{
+  cxav_waiter_wait (&((Cxadc *) card)->waiter, timeout);
+}
+
+static void
+wake (CxavCard *card)
+{
+  cxav_waiter_wake (&((Cxadc *) card)->waiter);
+}
+
+/* Leaves the parameters as they were found, for the user's other tools. */
+static void
+free_cxadc (CxavCard *card)
+{
+  Cxadc *cxadc = (Cxadc *) card;
+
+  for (Parameter parameter = 0; parameter < N_PARAMETERS; parameter++)
+    write_parameter (cxadc, parameter, cxadc->found[parameter], NULL);
+  cxav_waiter_close (&cxadc->waiter);
+  g_free (cxadc->folder);
+  g_free (cxadc);
+}
+
+static const CxavCardOps ops = { can,  take,    apply,     plan, NULL, start,
+                                 stop, service, host_time, wait, wake, free_cxadc };
+
+CxavCard *
+cxav_cxadc_open (const CxavDeviceInfo *info, const CxavBoard *board, GError **error)
+{
+  Cxadc *cxadc = g_new0 (Cxadc, 1);
+  int fd = -1;
+  gboolean ready;
+
+  cxadc->folder = g_build_filename (info->sysfs, "parameters", NULL);
+  ready = cxav_waiter_open (&cxadc->waiter, error);
+  for (Parameter parameter = 0; ready && parameter < N_PARAMETERS; parameter++)
+    ready = read_parameter (cxadc, parameter, error);
+  if (ready && board->crystal == 0 &&
+      (cxadc->found[CRYSTAL] < 10000000 || cxadc->found[CRYSTAL] > 54000000))
+    ready =
+        cxav_fail (error, SETTINGS,
+                   "cxadc's crystal parameter is %d. Set it in Hz, to %d for an unmodified card.",
+                   cxadc->found[CRYSTAL], CX_CRYSTAL);
+  /* Try the node first: changing the gain would spoil another program's capture. */
+  ready = ready && (fd = open_device (info->node, error)) >= 0;
+  cxav_node_close (&fd);
+  if (!ready) {
+    free_cxadc (&cxadc->card);
+    return NULL;
+  }
+  cxav_card_init (&cxadc->card, &ops, info->node, board);
+  return &cxadc->card;
+}

@@ -1,0 +1,180 @@
+#include "bus/v4l2-queue.h"
+
+#include <errno.h>
+#include <linux/videodev2.h>
+#include <math.h>
+#include <sys/mman.h>
+
+#define LEAST_BUFFERS 4
+#define STALL_TIME (500 * CXAV_MS)
+
+typedef struct {
+  int fd;
+  const char *path;
+  guint32 type;
+  CxavBlock *queued[VIDEO_MAX_FRAME];
+  guint64 frame; /* of the last buffer, counting those that were missed */
+  gint64 last;   /* its time; 0 before the first */
+  gint64 moved;
+} Queue;
+
+static gboolean
+map_buffers (CxavFeed *feed, Queue *queue)
+{
+  struct v4l2_requestbuffers request = { .count = MIN (feed->n_blocks, VIDEO_MAX_FRAME),
+                                         .type = queue->type,
+                                         .memory = V4L2_MEMORY_MMAP };
+  guint8 *areas[VIDEO_MAX_FRAME];
+  guint32 count = 0;
+
+  if (cxav_ioctl (queue->fd, VIDIOC_REQBUFS, &request) != 0)
+    return FALSE;
+  for (errno = ENOMEM; count < MIN (request.count, VIDEO_MAX_FRAME); count++) {
+    struct v4l2_buffer buffer = { .index = count, .type = queue->type, .memory = V4L2_MEMORY_MMAP };
+
+    if (cxav_ioctl (queue->fd, VIDIOC_QUERYBUF, &buffer) != 0 || buffer.length < feed->block_size)
+      break;
+    areas[count] = mmap (NULL, feed->block_size, PROT_READ | PROT_WRITE, MAP_SHARED, queue->fd,
+                         buffer.m.offset);
+    if (areas[count] == MAP_FAILED)
+      break;
+  }
+  feed->pool = cxav_pool_new_mapped ((int) count, feed->block_size, areas);
+  feed->n_blocks = (int) count;
+  return count >= LEAST_BUFFERS;
+}
+
+static gboolean
+queue_free_blocks (CxavFeed *feed, Queue *queue)
+{
+  CxavBlock *block;
+
+  while ((block = cxav_pool_take (feed->pool))) {
+    struct v4l2_buffer buffer = { .index = block->index,
+                                  .type = queue->type,
+                                  .memory = V4L2_MEMORY_MMAP };
+
+    queue->queued[block->index] = block;
+    if (cxav_ioctl (queue->fd, VIDIOC_QBUF, &buffer) != 0)
+      return FALSE;
+  }
+  return TRUE;
+}
+
+static gboolean
+stream_on (CxavFeed *feed, Queue *queue)
+{
+  queue->moved = cxav_monotonic_time ();
+  return queue_free_blocks (feed, queue) &&
+         cxav_ioctl (queue->fd, VIDIOC_STREAMON, &queue->type) == 0;
+}
+
+static void
+stream_off (Queue *queue)
+{
+  cxav_ioctl (queue->fd, VIDIOC_STREAMOFF, &queue->type);
+  for (int i = 0; i < VIDEO_MAX_FRAME; i++)
+    g_clear_pointer (&queue->queued[i], cxav_block_unref);
+}
+
+gboolean
+cxav_v4l2_queue_start (CxavFeed *feed, int fd, const char *path, CxavWaiter *waiter, GError **error)
+{
+  Queue *queue = feed->transport = g_new0 (Queue, 1);
+
+  queue->fd = fd;
+  queue->path = path;
+  queue->type = feed->plan.kind == CXAV_STREAM_VIDEO ? V4L2_BUF_TYPE_VIDEO_CAPTURE
+                                                     : V4L2_BUF_TYPE_VBI_CAPTURE;
+  cxav_feed_size (feed, cxav_stream_unit_size (&feed->plan));
+  if (!map_buffers (feed, queue) || !stream_on (feed, queue)) {
+    cxav_node_fail (error, path, errno);
+    cxav_v4l2_queue_stop (feed);
+    return FALSE;
+  }
+  cxav_waiter_add (waiter, fd, 1);
+  return TRUE;
+}
+
+void
+cxav_v4l2_queue_stop (CxavFeed *feed)
+{
+  Queue *queue = feed->transport;
+  struct v4l2_requestbuffers none = { .type = queue->type, .memory = V4L2_MEMORY_MMAP };
+
+  stream_off (queue);
+  /* Frees the device for another format. Buffers that readers hold live on as orphans. */
+  cxav_ioctl (queue->fd, VIDIOC_REQBUFS, &none);
+  cxav_node_close (&queue->fd);
+  g_clear_pointer (&feed->transport, g_free);
+}
+
+static void
+take_buffer (CxavFeed *feed, Queue *queue, const struct v4l2_buffer *buffer)
+{
+  CxavBlock *block = g_steal_pointer (&queue->queued[buffer->index]);
+  const gint64 time = buffer->timestamp.tv_sec * CXAV_SECOND + buffer->timestamp.tv_usec * 1000;
+  const guint64 divisor = MAX (feed->plan.picture.divisor, 1);
+  const double period = feed->cadence.period / (double) divisor;
+  guint64 index;
+
+  /* cx88 numbers the buffers and not the frames, so only the time shows one that was missed. A time
+   * can be late, but hardly by a whole frame. */
+  if (queue->last != 0) {
+    const gint64 expected =
+        feed->started ? cxav_cadence_time (&feed->cadence, feed->next_index - 1) : queue->last;
+    const guint64 from = feed->started ? (feed->next_index - 1) * divisor : queue->frame;
+
+    queue->frame = MAX (queue->frame + 1,
+                        from + (guint64) MAX ((double) (time - expected) / period + 0.25, 0));
+  }
+  queue->last = time;
+  index = queue->frame / divisor;
+  if (queue->frame % divisor != 0) {
+    cxav_block_unref (block);
+    return;
+  }
+  cxav_feed_observe (feed, index, time - (gint64) period, time);
+  cxav_feed_deliver (feed, block, index,
+                     buffer->flags & V4L2_BUF_FLAG_ERROR ? CXAV_PACKET_DAMAGED : 0);
+}
+
+static gboolean
+is_starved (const Queue *queue)
+{
+  int count = 0;
+
+  for (int i = 0; i < VIDEO_MAX_FRAME; i++)
+    count += queue->queued[i] != NULL;
+  return count < 2; /* cx88 completes a buffer only when it has the next */
+}
+
+void
+cxav_v4l2_queue_service (CxavFeed *feed)
+{
+  Queue *queue = feed->transport;
+  struct v4l2_buffer buffer = { .type = queue->type, .memory = V4L2_MEMORY_MMAP };
+  const gint64 now = cxav_monotonic_time ();
+  gboolean sound;
+
+  while (cxav_ioctl (queue->fd, VIDIOC_DQBUF, &buffer) == 0) {
+    queue->moved = now;
+    feed->no_signal = FALSE;
+    if (buffer.index < VIDEO_MAX_FRAME && queue->queued[buffer.index])
+      take_buffer (feed, queue, &buffer);
+  }
+  sound = errno == EAGAIN;
+  queue->moved = is_starved (queue) ? now : queue->moved;
+  sound = sound && queue_free_blocks (feed, queue);
+  /* cx88 does not report the signal, nor start again after an error. */
+  if (sound && now > queue->moved + STALL_TIME) {
+    cxav_feed_count (feed, CXAV_COUNT_TIMEOUTS, 1);
+    cxav_feed_count (feed, CXAV_COUNT_RESTARTS, 1);
+    feed->no_signal = TRUE;
+    stream_off (queue);
+    cxav_feed_interrupt (feed);
+    sound = stream_on (feed, queue);
+  }
+  if (!sound)
+    cxav_node_fail (&feed->error, queue->path, errno);
+}

@@ -1,0 +1,412 @@
+/* The video decoder and scaler: our software ones, set from the registers at the start of each
+ * field. The time-base corrector reads ahead, so that each line leaves when it would on the chip.
+ */
+#include "colour/burst-gain.h"
+#include "cx25800/chip.h"
+#include "generate/test-signals.h"
+#include "picture/shaper.h"
+#include "tbc/tbc.h"
+#include "vbi/lines.h"
+#include "virtual/model-parts.h"
+
+#include <math.h>
+
+#define CHUNK 16384
+#define RUN_UP (100 * CXAV_MS) /* a real decoder has been locked all along */
+#define ANY_FIELD (CX_CAPTURE_ODD | CX_CAPTURE_EVEN | CX_CAPTURE_VBI_ODD | CX_CAPTURE_VBI_EVEN)
+#define VBI_FIXED_DELAY 224 /* samples */
+#define HTOTAL_RANGE 0.02
+#define SUBCARRIER_RANGE 5e-4
+#define BURST_GATE_RANGE 1.2e-6
+
+/* What the registers say of the field in hand. */
+typedef struct {
+  int parity_code; /* the first line's number */
+  int vbi_row, n_vbi_lines, vbi_offset, vbi_size;
+  double vbi_per_line;
+  int picture_row, n_lines;
+  double source_row; /* of the first line, in the frame's field */
+  int parity;        /* of its rows in the frame */
+  gboolean interlaced;
+  guint32 colour;
+  CxavShape shape;
+  CxavFrame source;
+} Setup;
+
+struct CxavModelDecoder {
+  CxavWaveform *input;
+  double rate;
+  gint64 origin, position; /* in the input: of the corrector's first sample, and its next */
+  CxavTbc *tbc;
+  CxavComb *comb;
+  CxavShaper *shaper;
+  CxavPolyphase vbi_filter;
+  CxavFrame picture, bars;
+  gint16 chunk[CHUNK];
+  int chunk_done;
+
+  gboolean has_field, is_set_up;
+  CxavField field;
+  Setup setup;
+  int row, line; /* the next of the field's, and of the scaled picture's */
+  guint n_frames;
+};
+
+void
+cxav_model_decoder_stop (CxavModel *model)
+{
+  CxavModelDecoder *decoder = g_steal_pointer (&model->decoder);
+
+  if (!decoder)
+    return;
+  cxav_tbc_free (decoder->tbc);
+  cxav_comb_free (decoder->comb);
+  cxav_shaper_free (decoder->shaper);
+  cxav_polyphase_clear (&decoder->vbi_filter);
+  g_free (decoder->picture.planes[0]);
+  g_free (decoder->bars.planes[0]);
+  g_free (decoder);
+}
+
+static CxavNorm
+forced_norm (const CxavModel *model)
+{
+  const guint32 code = cxav_model_get (model, CX_INPUT_FORMAT) & CX_FMT;
+
+  for (CxavNorm norm = CXAV_NORM_NTSC; code != 0 && norm < CXAV_N_NORMS; norm++) {
+    if (cxav_cx25800_format_code (norm) == code)
+      return norm;
+  }
+  return CXAV_NORM_AUTO;
+}
+
+static void
+start (CxavModel *model, CxavWaveform *input)
+{
+  CxavModelDecoder *decoder = model->decoder = g_new0 (CxavModelDecoder, 1);
+  const CxavStandard *forced = cxav_standard_get (forced_norm (model));
+
+  decoder->input = input;
+  decoder->rate = input ? input->rate : CXAV_MIN_RATE;
+  decoder->origin = decoder->position =
+      (gint64) ((double) MAX (model->from - RUN_UP, 0) / 1e9 * decoder->rate);
+  decoder->tbc = cxav_tbc_new (CXAV_SAMPLE_S16, decoder->rate);
+  cxav_tbc_expect (decoder->tbc, forced ? forced : cxav_standard_get (CXAV_NORM_NTSC), FALSE);
+  decoder->comb = cxav_comb_new (1);
+  decoder->shaper = cxav_shaper_new ();
+  cxav_polyphase_init_for_rates (&decoder->vbi_filter, decoder->rate, CX_CRYSTAL);
+  decoder->chunk_done = CHUNK;
+}
+
+static void
+fetch_field (CxavModel *model)
+{
+  CxavModelDecoder *decoder = model->decoder;
+  const CxavField *field;
+
+  cxav_tbc_set_norm (decoder->tbc, forced_norm (model));
+  while (!(field = cxav_tbc_pull (decoder->tbc))) {
+    if (decoder->chunk_done == CHUNK) {
+      cxav_model_read_input (model, decoder->input, decoder->position, CHUNK, decoder->chunk);
+      decoder->position += CHUNK;
+      decoder->chunk_done = 0;
+    }
+    decoder->chunk_done += (int) cxav_tbc_push (decoder->tbc, decoder->chunk + decoder->chunk_done,
+                                                CHUNK - decoder->chunk_done);
+  }
+  decoder->field = *field;
+  decoder->has_field = TRUE;
+  decoder->is_set_up = FALSE;
+  decoder->row = decoder->line = 0;
+}
+
+/* The register of the field in hand, from the even field's. */
+static guint32
+field_register (const CxavModel *model, guint32 even)
+{
+  return cxav_model_get (model, even + (model->decoder->field.first_field ? 4 : 0));
+}
+
+/* Whether the PLL, the converter and the line length fit the signal. */
+static gboolean
+can_lock (const CxavModel *model, const CxavRaster *raster)
+{
+  const double core = cxav_model_core_hz (model);
+  const double ratio = (cxav_model_get (model, CX_SCONV) & 0x7FFFF) / 131072.0;
+  const double total = cxav_model_get (model, CX_HTOTAL) & 0x7FF;
+
+  return core > 0 && fabs (ratio * core / CX_CRYSTAL - 1) < 1e-3 &&
+         fabs (total * cxav_raster_line_hz (raster) / (core / 2) - 1) < HTOTAL_RANGE;
+}
+
+static gboolean
+can_see_colour (const CxavModel *model, const CxavStandard *standard)
+{
+  const double core = cxav_model_core_hz (model);
+  const double subcarrier = (cxav_model_get (model, CX_SCSTEP) & 0x7FFFFF) * core / 8 / (1 << 22);
+  const double gate = ((int) (cxav_model_get (model, CX_AGC_BURST) >> 8 & 0xFF) - 21) / (core / 2);
+
+  return standard->colour != CXAV_COLOUR_SECAM && fabs (gate - 6.5e-6) < BURST_GATE_RANGE &&
+         fabs (subcarrier / cxav_standard_subcarrier_hz (standard) - 1) < SUBCARRIER_RANGE;
+}
+
+static CxavCombMode
+comb_mode (const CxavModel *model)
+{
+  const guint32 output = cxav_model_get (model, CX_OUTPUT_FORMAT);
+
+  if ((field_register (model, CX_FILTER_EVEN) & CX_COMB_NONE) == CX_COMB_NONE)
+    return CXAV_COMB_NOTCH;
+  if (!(output & CX_DISADAPT))
+    return CXAV_COMB_AUTO;
+  return output & CX_COMBALT ? CXAV_COMB_3_LINE : CXAV_COMB_2_LINE;
+}
+
+static void
+scale_plane (const CxavFrame *frame, int plane, int parity, double gain)
+{
+  for (int row = parity; fabs (gain - 1) > 0.01 && row < frame->height; row += 2) {
+    guint16 *codes = (guint16 *) (frame->planes[plane] + row * frame->strides[plane]);
+
+    for (int x = 0; x < CXAV_PICTURE_WIDTH / 2; x++)
+      codes[x] = (guint16) CLAMP (512.5 + (codes[x] - 512) * gain, 4, 1019);
+  }
+}
+
+static void
+render (CxavModel *model)
+{
+  CxavModelDecoder *decoder = model->decoder;
+  CxavField *field = &decoder->field;
+  const guint32 input = cxav_model_get (model, CX_INPUT_FORMAT);
+  const guint32 levels = cxav_model_get (model, CX_CONTR_BRIGHT);
+  const guint32 gains = cxav_model_get (model, CX_UV_SATURATION);
+  const double u_gain = (gains & 0xFF) / (double) CX_UNITY_USAT;
+  const double v_gain = (gains >> 8 & 0xFF) / (double) CX_UNITY_VSAT, gain = MAX (u_gain, v_gain);
+  const CxavPictureParams params = {
+    comb_mode (model),
+    cxav_cx25800_step_value (CXAV_CONTROL_HUE, (gint8) cxav_model_get (model, CX_HUE)),
+    cxav_cx25800_step_value (CXAV_CONTROL_BRIGHTNESS, (gint8) levels),
+    cxav_cx25800_step_value (CXAV_CONTROL_CONTRAST, (int) (levels >> 8 & 0xFF)),
+    gain,
+  };
+
+  if (field->filler) {
+    cxav_frame_clear (&decoder->picture);
+    return;
+  }
+  field->carrier.present &= can_see_colour (model, field->standard);
+  cxav_apply_burst_switches (field, (input & CX_CAGCEN) != 0, (input & CX_CKILLEN) != 0);
+  cxav_comb_render (decoder->comb, field, &params, &decoder->picture);
+  if (gain > 0) {
+    scale_plane (&decoder->picture, 1, decoder->setup.parity, u_gain / gain);
+    scale_plane (&decoder->picture, 2, decoder->setup.parity, v_gain / gain);
+  }
+}
+
+static CxavShape
+read_shape (const CxavModel *model, const CxavStandard *standard, guint32 colour)
+{
+  static const CxavPixelFormat formats[16] = {
+    CXAV_PIXEL_BGRX,  CXAV_PIXEL_BGR,   CXAV_PIXEL_RGB16, CXAV_PIXEL_RGB15, CXAV_PIXEL_YUY2,
+    CXAV_PIXEL_GRAY8, CXAV_PIXEL_GRAY8, CXAV_PIXEL_GRAY8, CXAV_PIXEL_Y42B,  CXAV_PIXEL_Y41B,
+  };
+  const guint32 filter = field_register (model, CX_FILTER_EVEN);
+  const guint32 output = cxav_model_get (model, CX_OUTPUT_FORMAT);
+  const double total = MAX (cxav_model_get (model, CX_HTOTAL) & 0x7FF, 1);
+  const double step = standard->raster->line_pixels / total *
+                      (1 + (field_register (model, CX_HSCALE_EVEN) & 0xFFFF) / 4096.0);
+
+  return (CxavShape){
+    .format = (colour & 15) < 10 ? formats[colour & 15] : CXAV_PIXEL_GRAY8,
+    .width = (int) (field_register (model, CX_HACTIVE_EVEN) & 0x3FE),
+    .left =
+        (field_register (model, CX_HDELAY_EVEN) & 0x3FF) * step - standard->raster->picture_start,
+    .step = step,
+    .row_step = 1 + (-field_register (model, CX_VSCALE_EVEN) & 0x1FFF) / 512.0,
+    .peaking = cxav_cx25800_step_value (
+        CXAV_CONTROL_PEAKING, filter & CX_PEAKEN ? 1 + (int) (filter >> CX_PSEL_SHIFT & 3) : 0),
+    .peak_hz = cxav_standard_subcarrier_hz (standard),
+    .coring = cxav_cx25800_step_value (CXAV_CONTROL_CORING, (int) (output >> CX_YCORE_SHIFT & 3)),
+    .chroma_coring =
+        cxav_cx25800_step_value (CXAV_CONTROL_CHROMA_CORING, (int) (output >> CX_CCORE_SHIFT & 3)),
+    .full_range = (output & CX_RANGE) != 0,
+  };
+}
+
+static gboolean
+is_decimated (const CxavModel *model, const CxavRaster *raster)
+{
+  const guint32 control = cxav_model_get (model, CX_TEMPORAL_DEC), dropped = control & CX_TEMPDEC;
+  const guint out_of = raster->lines == 525 ? 60 : 50, n_frames = model->decoder->n_frames;
+  const guint place =
+      (control & CX_TDFIELD ? 2 * n_frames + !model->decoder->field.first_field : n_frames) %
+      out_of;
+
+  return (place + 1) * dropped / out_of > place * dropped / out_of;
+}
+
+static void
+set_up_picture (CxavModel *model, Setup *setup)
+{
+  CxavModelDecoder *decoder = model->decoder;
+  const CxavField *field = &decoder->field;
+  const CxavRaster *raster = field->standard->raster;
+  const guint32 colour = cxav_model_get (model, CX_COLOR_CTRL);
+
+  if (decoder->picture.height != raster->full_height) {
+    g_free (decoder->picture.planes[0]);
+    g_free (decoder->bars.planes[0]);
+    decoder->picture = cxav_frame_allocate (raster->full_height);
+    decoder->bars = cxav_frame_allocate (raster->full_height);
+    cxav_draw_bars (&decoder->bars, 0, raster->full_height);
+  }
+  /* The odd field's format is four bits up, and its swaps one bit up. */
+  setup->colour = field->first_field ? (colour >> 4 & 15) | (colour >> 1 & 0x500) : colour & 0x50F;
+  setup->shape = read_shape (model, field->standard, setup->colour);
+  setup->n_lines =
+      (int) ((field_register (model, CX_VACTIVE_EVEN) & 0x3FF) / 2.0 / setup->shape.row_step +
+             1e-6);
+  setup->interlaced = (field_register (model, CX_FILTER_EVEN) & CX_VINT) != 0;
+  setup->parity = field->first_field == raster->top_field_first ? 0 : 1;
+  setup->source_row =
+      setup->picture_row -
+      cxav_raster_first_row (raster, raster->full_height, field->first_field || field->progressive);
+  setup->source = colour & CX_COLOR_EN ? decoder->bars : decoder->picture;
+  if (field_register (model, CX_HDELAY_EVEN) % 2 == 1) { /* Cr comes first */
+    setup->source.planes[1] = setup->source.planes[2];
+    setup->source.planes[2] = (colour & CX_COLOR_EN ? decoder->bars : decoder->picture).planes[1];
+  }
+  cxav_shaper_set (decoder->shaper, &setup->shape);
+  render (model);
+}
+
+static void
+set_up_field (CxavModel *model, gint64 start_time)
+{
+  CxavModelDecoder *decoder = model->decoder;
+  CxavField *field = &decoder->field;
+  const CxavRaster *raster = field->standard->raster;
+  const gboolean odd = field->first_field;
+  const guint32 vbi = cxav_model_get (model, CX_VBI_PACKET);
+  const int delay = (int) (cxav_model_get (model, CX_VDELAY_ODD + (odd ? 0 : 4)) & 0x3FF) / 2;
+  guint32 capture = cxav_model_get (model, CX_CAPTURE_CTRL);
+  Setup *setup = &decoder->setup;
+
+  if (!can_lock (model, raster)) {
+    field->filler = TRUE;
+    field->n_rows = 0;
+  }
+  if (!(cxav_model_get (model, CX_INPUT_FORMAT) & CX_AGCEN))
+    field->gain = 1.f / CXAV_WAVEFORM_WHITE;
+  model->status = (model->status & CX_LOF) | CX_NSPLAY | (odd ? 0 : CX_FIELD) |
+                  (field->filler ? 0 : CX_VPRES | CX_HLOCK) |
+                  (!field->filler && field->detected->raster->lines == 625 ? CX_NUML : 0);
+  if (field->filler && cxav_fault_is_on (model->options, CXAV_FAULT_NO_FIELDS, start_time - RUN_UP,
+                                         start_time + RUN_UP))
+    capture = 0;
+  cxav_model_set (model, CX_FCNTR, (cxav_model_get (model, CX_FCNTR) + 1) & 0x3FF);
+  decoder->n_frames += odd;
+
+  *setup = (Setup){
+    .parity_code = odd ? 0 : CX_RISC_EVEN_FIELD,
+    .vbi_row = cxav_vbi_layout_default (raster).start[0] - 1,
+    .n_vbi_lines = capture & (odd ? CX_CAPTURE_VBI_ODD : CX_CAPTURE_VBI_EVEN) ? delay : 0,
+    .vbi_offset = VBI_FIXED_DELAY + 2 * (int) (vbi >> CX_VBI_DELAY_SHIFT & 0x3F),
+    .vbi_size = 4 * (int) (vbi & 0x3FF),
+    .vbi_per_line = 2 * MAX (cxav_model_get (model, CX_HTOTAL) & 0x7FF, 1),
+  };
+  setup->picture_row = setup->vbi_row + delay;
+  if ((capture & (odd ? CX_CAPTURE_ODD : CX_CAPTURE_EVEN)) && !is_decimated (model, raster))
+    set_up_picture (model, setup);
+  decoder->is_set_up = TRUE;
+}
+
+static void
+swap_bytes (guint32 *words, gsize size, guint32 colour)
+{
+  for (gsize i = 0; (colour & CX_BSWAP) && i < (size + 3) / 4; i++)
+    words[i] = (words[i] & 0x00FF00FF) << 8 | (words[i] >> 8 & 0x00FF00FF);
+  for (gsize i = 0; (colour & CX_WSWAP) && i < (size + 3) / 4; i++)
+    words[i] = words[i] << 16 | words[i] >> 16;
+}
+
+static void
+send_picture_line (CxavModel *model, int line)
+{
+  CxavModelDecoder *decoder = model->decoder;
+  const Setup *setup = &decoder->setup;
+  const CxavShape *shape = &setup->shape;
+  const double row = setup->interlaced
+                         ? cxav_interlaced_row (line, !decoder->field.first_field, shape->row_step)
+                         : cxav_single_field_row (line, shape->row_step);
+  guint32 words[3][CXAV_MODEL_MAX_LINE / 4];
+
+  cxav_shaper_write_line (
+      decoder->shaper, &setup->source, setup->parity, setup->source_row + row,
+      (guint8 *[]){ (guint8 *) words[0], (guint8 *) words[1], (guint8 *) words[2] });
+  for (int plane = 0; plane < cxav_pixel_info (shape->format)->n_planes; plane++) {
+    const gsize size = cxav_pixel_line_bytes (shape->format, plane, shape->width);
+
+    swap_bytes (words[plane], size, setup->colour);
+    cxav_model_put_line (model, 21 + plane, setup->parity_code + line, (guint8 *) words[plane],
+                         size);
+  }
+}
+
+static void
+send_row (CxavModel *model, int row, gboolean is_last)
+{
+  CxavModelDecoder *decoder = model->decoder;
+  const Setup *setup = &decoder->setup;
+  const int vbi_line = row - setup->vbi_row;
+  guint8 samples[CXAV_MODEL_MAX_LINE];
+
+  if (vbi_line >= 0 && vbi_line < setup->n_vbi_lines) {
+    cxav_vbi_sample_line (&decoder->field, row, &decoder->vbi_filter, setup->vbi_per_line,
+                          setup->vbi_offset, setup->vbi_size, samples);
+    cxav_model_put_line (model, 24, setup->parity_code + vbi_line, samples, setup->vbi_size);
+  }
+  while (decoder->line < setup->n_lines &&
+         (is_last || setup->picture_row + (decoder->line + 1) * setup->shape.row_step <= row + 1))
+    send_picture_line (model, decoder->line++);
+}
+
+void
+cxav_model_decoder_step (CxavModel *model)
+{
+  const guint32 capture = cxav_model_get (model, CX_CAPTURE_CTRL);
+  const gboolean wanted = (capture & ANY_FIELD) && !(capture & CX_CAP_RAW_ALL);
+  CxavWaveform *input = wanted ? cxav_model_input (model) : NULL;
+  CxavModelDecoder *decoder;
+
+  if (model->decoder && (!wanted || input != model->decoder->input))
+    cxav_model_decoder_stop (model);
+  if (!wanted)
+    return;
+  if (!model->decoder)
+    start (model, input);
+  for (decoder = model->decoder;; decoder->has_field = FALSE) {
+    const double origin = (double) decoder->origin / decoder->rate;
+    const CxavField *field = &decoder->field;
+    gint64 begin, length;
+    int n_rows;
+
+    if (!decoder->has_field)
+      fetch_field (model);
+    begin = (gint64) ((origin + field->start) * 1e9);
+    length = (gint64) ((field->end - field->start) * 1e9);
+    n_rows = field->standard->raster->field_rows;
+    if (begin >= model->to)
+      return;
+    if (!decoder->is_set_up && begin + CXAV_MS < model->from)
+      continue; /* it began before capture did */
+    if (!decoder->is_set_up)
+      set_up_field (model, begin);
+    for (; decoder->row < n_rows; decoder->row++) {
+      if (begin + length * (decoder->row + 1) / n_rows > model->to)
+        return;
+      send_row (model, decoder->row, decoder->row + 1 == n_rows);
+    }
+  }
+}

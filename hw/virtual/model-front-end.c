@@ -1,0 +1,161 @@
+/* The input multiplexer, the clock, and the ADC in raw mode. */
+#include "cx25800/pll.h"
+#include "dsp/filter.h"
+#include "virtual/model-parts.h"
+
+#include <math.h>
+#include <string.h>
+
+#define CHUNK 4096
+#define MOST_STEP 32 /* input samples for one of the ADC's */
+
+/* Fitted to what has been read from a CX23880: code 111 at offset 8, and seven times the swing at
+ * level 31 as at level 0. */
+#define IDLE_CODE 111
+#define CODES_PER_OFFSET 0.5
+#define WHITE_CODES 44.0 /* at level 0 */
+#define GAIN_RANGE 7.0
+#define CLAMP_LEVEL 0.3
+
+/* What cxadc's settings do to a composite signal: the clock is pulled, and the gain steps. */
+#define PULLED_CLOCK 0.936
+#define GAIN_STEP 0.8
+#define GAIN_STEP_TIME (25 * CXAV_MS)
+
+struct CxavModelAdc {
+  CxavModelStream stream;
+  double seconds; /* of the next sample */
+  CxavPolyphase filter;
+  double in_hz, out_hz; /* that the filter is for */
+  gint16 input[CHUNK * MOST_STEP + 2 * CXAV_MAX_RESAMPLE_TAPS];
+};
+
+CxavWaveform *
+cxav_model_input (CxavModel *model)
+{
+  const CxavNorm norms[] = { model->first_norm, CXAV_NORM_PAL, CXAV_NORM_SECAM };
+  const guint32 mux = cxav_model_get (model, CX_INPUT_FORMAT) >> CX_YADC_SEL_SHIFT & 3;
+
+  if (mux >= G_N_ELEMENTS (norms) || (cxav_model_get (model, CX_AFE_CFG_IO) & CX_Y_PWRDN))
+    return NULL;
+  if (!model->inputs[mux])
+    model->inputs[mux] = cxav_test_picture_new (cxav_standard_get (norms[mux]));
+  return model->inputs[mux];
+}
+
+void
+cxav_model_read_input (CxavModel *model, CxavWaveform *input, gint64 position, int count,
+                       gint16 *dst)
+{
+  const int early = (int) CLAMP (-position, 0, count);
+  const gint64 time = input ? (gint64) ((double) position / input->rate * 1e9) : 0;
+
+  memset (dst, 0, count * sizeof *dst);
+  if (input && !cxav_fault_is_on (model->options, CXAV_FAULT_NO_SIGNAL, time, time + 1) &&
+      !cxav_fault_is_on (model->options, CXAV_FAULT_NO_FIELDS, time, time + 1))
+    input->read (input, position + early, count - early, dst + early);
+}
+
+double
+cxav_model_core_hz (const CxavModel *model)
+{
+  if (model->time < model->pll_settled || cxav_model_has_fault (model, CXAV_FAULT_PLL))
+    return 0;
+  return cxav_pll_frequency (CX_CRYSTAL, cxav_model_get (model, CX_PLL));
+}
+
+void
+cxav_model_adc_stop (CxavModel *model)
+{
+  if (model->adc)
+    cxav_polyphase_clear (&model->adc->filter);
+  g_clear_pointer (&model->adc, g_free);
+}
+
+static void
+sample_input (CxavModel *model, CxavWaveform *input, double hz, int count, float *levels)
+{
+  CxavModelAdc *adc = model->adc;
+  const double in_hz = input ? input->rate : CX_CRYSTAL, step = MIN (in_hz / hz, MOST_STEP);
+  const double position = adc->seconds * in_hz;
+  const gint64 first = (gint64) position - CXAV_MAX_RESAMPLE_TAPS / 2;
+
+  if (in_hz != adc->in_hz || hz != adc->out_hz) {
+    cxav_polyphase_clear (&adc->filter);
+    cxav_polyphase_init_for_rates (&adc->filter, in_hz, MAX (hz, in_hz / 10));
+    adc->in_hz = in_hz;
+    adc->out_hz = hz;
+  }
+  cxav_model_read_input (model, input, first, (int) (count * step) + CXAV_MAX_RESAMPLE_TAPS + 4,
+                         adc->input);
+  cxav_interpolate (&adc->filter, levels, count, adc->input, position - (double) first, step,
+                    1.f / CXAV_WAVEFORM_WHITE);
+  adc->seconds += count / hz;
+}
+
+static void
+convert (CxavModel *model, const float *levels, int count, gboolean wide)
+{
+  const guint32 control = cxav_model_get (model, CX_AGC_GAIN_ADJ4);
+  const gboolean stepped =
+      (cxav_model_get (model, CX_INPUT_FORMAT) & CX_AGCEN) && model->from / GAIN_STEP_TIME % 2 == 1;
+  const double gain = WHITE_CODES * pow (GAIN_RANGE, (control >> CX_INIT_VGA_SHIFT & 31) / 31.0) *
+                      (control & CX_INIT_6DB_VAL ? 2 : 1) * (stepped ? GAIN_STEP : 1);
+  const double idle =
+      IDLE_CODE + CODES_PER_OFFSET * ((int) (cxav_model_get (model, CX_AGC_SYNC_TIP3) & 0xFF) - 8);
+  const gsize line_size = cxav_model_get (model, CX_VBI_PACKET) >> CX_FRM_SIZE_SHIFT & 0xFF8;
+  guint8 bytes[2 * CHUNK];
+  gint16 codes[CHUNK];
+  int clipped = 0;
+
+  /* To ten bits about the middle of the range. */
+  cxav_kernels ()->to_int16 (codes, (const guint8 *) levels, CXAV_SAMPLE_F32, count,
+                             (float) (CLAMP_LEVEL + (128 - idle) / gain), (float) (4 * gain));
+  for (int i = 0; i < count; i++) {
+    clipped |= codes[i] < -512 || codes[i] > 511;
+    codes[i] = (gint16) (CLAMP (codes[i], -512, 511) + 512);
+  }
+  for (int i = 0; !wide && i < count; i++)
+    bytes[i] = (guint8) (codes[i] >> 2);
+  for (gsize i = 0; wide && i < (gsize) count; i++) {
+    bytes[2 * i] = (guint8) (codes[i] << 6);
+    bytes[2 * i + 1] = (guint8) (codes[i] >> 2);
+  }
+  model->status |= clipped ? CX_LOF : 0;
+  cxav_model_put_bytes (model, 24, &model->adc->stream, line_size, bytes, (gsize) count << wide);
+}
+
+void
+cxav_model_adc_step (CxavModel *model)
+{
+  const guint32 capture = cxav_model_get (model, CX_CAPTURE_CTRL);
+  const guint32 ratio = cxav_model_get (model, CX_SCONV) & 0x7FFFF;
+  const gboolean wide = (capture & CX_RAW16) != 0;
+  double hz = cxav_model_core_hz (model) * cxav_model_skew (model) / (wide ? 2 : 1);
+  CxavWaveform *input;
+  float levels[CHUNK];
+
+  /* A converter that is not set for the PLL's rate runs dry or over. */
+  if (!(capture & CX_CAP_RAW_ALL) || !cxav_model_channel (model, 24)->fifo_on ||
+      (cxav_model_get (model, CX_COLOR_CTRL) & 0xFF) != CX_COLOR_RAW ||
+      fabs (ratio / 131072.0 * cxav_model_core_hz (model) / CX_CRYSTAL - 1) > 1e-3) {
+    cxav_model_adc_stop (model);
+    return;
+  }
+  if (!model->adc) {
+    model->adc = g_new0 (CxavModelAdc, 1);
+    model->adc->seconds = (double) model->from / 1e9;
+  }
+  input = cxav_model_input (model);
+  if (input && (cxav_model_get (model, CX_PLL_ADJ_CTRL) & CX_PLL_ADJ_EN) &&
+      (cxav_model_get (model, CX_AGC_SYNC_SLICER) & CX_STD_SLICE_EN))
+    hz *= PULLED_CLOCK;
+  for (;;) {
+    const int count = (int) MIN (((double) model->to / 1e9 - model->adc->seconds) * hz, CHUNK);
+
+    if (count <= 0)
+      return;
+    sample_input (model, input, hz, count, levels);
+    convert (model, levels, count, wide);
+  }
+}

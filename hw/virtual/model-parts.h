@@ -1,0 +1,134 @@
+/* What the parts of the model share. */
+#pragma once
+
+#include "cx25800/registers.h"
+#include "generate/waveform.h"
+#include "virtual/model.h"
+
+#define CXAV_MODEL_CHANNELS 8 /* 21 to 28 */
+#define CXAV_MODEL_MAX_LINE 4096
+
+typedef struct {
+  int number, function, lane;
+  gboolean fifo_on, risc_on;
+  gboolean loaded; /* CNT2 has been written since it last ran */
+  gboolean halted; /* by an error, until it is enabled afresh */
+  guint16 counter;
+
+  guint32 fetch; /* address */
+  gboolean fetch_in_sram;
+  guint32 fetched_opcode;
+  int fetch_left; /* words of that instruction */
+  guint32 queue;
+  int queue_size, queue_first, queue_count;
+
+  guint32 target;
+  int cluster, next_line;
+  int lines_to_drop;
+  gboolean overflowing;
+
+  /* The last WRITE's data, which its flags have overtaken. */
+  guint32 late_address;
+  gsize late_size;
+  guint8 late_data[CXAV_MODEL_MAX_LINE];
+} CxavModelChannel;
+
+/* A stream that the chip cuts into lines of any length. */
+typedef struct {
+  gboolean running;
+  guint64 next; /* sample or packet */
+  gsize filled;
+  guint8 line[CXAV_MODEL_MAX_LINE];
+} CxavModelStream;
+
+typedef struct {
+  gboolean clock, data; /* as the master drives them */
+  gboolean pulls_data;
+  int stretch; /* reads for which the EEPROM still holds the clock */
+  enum {
+    CXAV_I2C_IDLE,
+    CXAV_I2C_ADDRESS,
+    CXAV_I2C_OFFSET,
+    CXAV_I2C_WRITING,
+    CXAV_I2C_READING
+  } phase;
+  int n_bits;
+  guint8 shift, offset;
+} CxavModelI2c;
+
+typedef struct CxavModelDecoder CxavModelDecoder;
+typedef struct CxavModelAdc CxavModelAdc;
+
+struct CxavModel {
+  const CxavVirtualOptions *options;
+  CxavModelHost host;
+  GHashTable *registers;
+  guint32 sram[CX_SRAM_SIZE / 4];
+  gboolean run_risc;
+  guint32 status; /* DEVICE_STATUS */
+
+  gint64 time;
+  gint64 epoch;       /* of the first DMA; -1 before it */
+  gint64 from, to;    /* the step in hand, since the epoch */
+  gint64 pll_settled; /* time */
+
+  CxavNorm first_norm;
+  CxavWaveform *inputs[4]; /* made when they are first selected */
+  GMappedFile *transport_stream;
+  guint64 first_packet;
+
+  CxavModelChannel channels[CXAV_MODEL_CHANNELS];
+  CxavModelDecoder *decoder;
+  CxavModelAdc *adc;
+  CxavModelStream audio, mpeg;
+  CxavModelI2c i2c;
+};
+
+/* model.c: a register's stored value, without the side effects of the bus. */
+guint32 cxav_model_get (const CxavModel *model, guint32 offset);
+void cxav_model_set (CxavModel *model, guint32 offset, guint32 value);
+void cxav_model_raise (CxavModel *model, int function, guint32 bits);
+
+static inline CxavModelChannel *
+cxav_model_channel (CxavModel *model, int number)
+{
+  return &model->channels[number - CX_FIRST_CHANNEL];
+}
+
+/* The card's crystal against true time. */
+static inline double
+cxav_model_skew (const CxavModel *model)
+{
+  return 1 + model->options->ppm / 1e6;
+}
+
+/* model-dma.c */
+void cxav_model_dma_init (CxavModel *model);
+void cxav_model_dma_enable (CxavModel *model, int function, guint32 control);
+void cxav_model_dma_step (CxavModel *model);
+void cxav_model_put_line (CxavModel *model, int channel, int number, const guint8 *data,
+                          gsize size);
+void cxav_model_put_bytes (CxavModel *model, int channel, CxavModelStream *stream, gsize line_size,
+                           const guint8 *data, gsize size);
+
+/* model-front-end.c. The waveform is NULL if the selected input has nothing, or the ADC is off. */
+CxavWaveform *cxav_model_input (CxavModel *model);
+void cxav_model_read_input (CxavModel *model, CxavWaveform *input, gint64 position, int count,
+                            gint16 *dst);
+/* The decoder's clock, by the crystal; 0 if the PLL is out of lock. */
+double cxav_model_core_hz (const CxavModel *model);
+void cxav_model_adc_step (CxavModel *model);
+void cxav_model_adc_stop (CxavModel *model);
+
+/* model-decoder.c */
+void cxav_model_decoder_step (CxavModel *model);
+void cxav_model_decoder_stop (CxavModel *model);
+
+/* model-ports.c */
+void cxav_model_audio_step (CxavModel *model);
+gboolean cxav_model_has_i2s_clock (const CxavModel *model);
+void cxav_model_mpeg_step (CxavModel *model);
+
+/* model-i2c.c */
+guint32 cxav_model_i2c_read (CxavModel *model);
+void cxav_model_i2c_write (CxavModel *model, guint32 value);

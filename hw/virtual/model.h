@@ -1,0 +1,38 @@
+/* A CX25800 at the level of its registers, with test signals on its inputs. It has no thread and no
+ * clock: its owner moves time on, and keeps other threads out. */
+#pragma once
+
+#include "virtual/options.h"
+
+typedef struct CxavModel CxavModel;
+
+/* The host's memory, as a PCI function reaches it. FALSE aborts the transfer. */
+typedef struct {
+  gboolean (*read) (gpointer host, int function, guint32 address, guint32 *word);
+  gboolean (*write) (gpointer host, int function, guint32 address, const guint8 *data, gsize size);
+  gpointer host;
+} CxavModelHost;
+
+/* The options must outlive the model. */
+CXAV_PRIVATE CxavModel *cxav_model_new (const CxavVirtualOptions *options, CxavModelHost host,
+                                        GError **error);
+CXAV_PRIVATE void cxav_model_free (CxavModel *model);
+
+/* What would harm a real card or its host is logged as a warning. */
+CXAV_PRIVATE guint32 cxav_model_read (CxavModel *model, guint32 offset);
+CXAV_PRIVATE void cxav_model_write (CxavModel *model, guint32 offset, guint32 value);
+
+/* Runs up to a time, which starts at 0. Steps of a millisecond keep events in their order. */
+CXAV_PRIVATE void cxav_model_advance (CxavModel *model, gint64 time);
+
+/* The bits of PCI_INT_MSTAT; INTA# is asserted if there are any. */
+CXAV_PRIVATE guint32 cxav_model_interrupts (CxavModel *model);
+
+CXAV_PRIVATE gboolean cxav_model_is_busy (const CxavModel *model);
+gboolean cxav_model_has_fault (const CxavModel *model, CxavFaultKind kind);
+
+/* Sets the standard of the first input's test picture, unless the options do. */
+void cxav_model_suggest_norm (CxavModel *model, CxavNorm norm);
+
+/* The subsystem's vendor and device, from the EEPROM. */
+#define CXAV_MODEL_SUBSYSTEM 0x258014F1u

@@ -1,0 +1,118 @@
+#include "virtual/options.h"
+
+#include <string.h>
+
+#define PREFIX "virtual"
+#define LONGEST 1e7 /* seconds */
+
+static const char *const fault_names[CXAV_N_FAULTS + 1] = {
+  "overflow",  "sync",     "opcode", "abort", "parity",     "stall", "vanish", "no-signal",
+  "no-fields", "no-sound", "no-irq", "late",  "bad-packet", "pll",   "i2c",    NULL,
+};
+
+gboolean
+cxav_is_virtual_device (const char *device)
+{
+  return g_str_has_prefix (device, PREFIX) && strchr (",:", device[strlen (PREFIX)]);
+}
+
+static gboolean
+parse_number (const char *text, double least, double most, double *value)
+{
+  char *end;
+
+  *value = g_ascii_strtod (text, &end);
+  return end != text && *end == '\0' && *value >= least && *value <= most;
+}
+
+/* NAME@START or NAME@START+LENGTH */
+static gboolean
+parse_fault (CxavVirtualOptions *options, const char *text)
+{
+  g_auto (GStrv) parts = g_strsplit_set (text, "@+", 3);
+  double start, length = 0;
+  CxavFaultKind kind = 0;
+
+  if (g_strv_length (parts) < 2 || !parse_number (parts[1], 0, LONGEST, &start) ||
+      (parts[2] && !parse_number (parts[2], 0, LONGEST, &length)))
+    return FALSE;
+  while (kind < CXAV_N_FAULTS && !g_str_equal (parts[0], fault_names[kind]))
+    kind++;
+  if (kind == CXAV_N_FAULTS || options->n_faults == CXAV_MAX_FAULTS)
+    return FALSE;
+  /* A passing event needs no length; a state without one lasts. */
+  if (!parts[2] && kind >= CXAV_FAULT_VANISH && kind != CXAV_FAULT_BAD_PACKET)
+    length = LONGEST;
+  options->faults[options->n_faults++] =
+      (CxavFault){ kind, (gint64) (start * 1e9), (gint64) ((start + length) * 1e9) };
+  return TRUE;
+}
+
+static gboolean
+parse_option (CxavVirtualOptions *options, const char *name, const char *value)
+{
+  if (g_str_equal (name, "speed"))
+    return parse_number (value, 0.1, 1000, &options->speed);
+  if (g_str_equal (name, "ppm"))
+    return parse_number (value, -20000, 20000, &options->ppm);
+  if (g_str_equal (name, "fault"))
+    return parse_fault (options, value);
+  if (g_str_equal (name, "norm") && cxav_standard_from_name (value)) {
+    options->norm = cxav_standard_from_name (value)->norm;
+    return TRUE;
+  }
+  if (g_str_equal (name, "loop")) {
+    options->once = g_str_equal (value, "false");
+    return options->once || g_str_equal (value, "true");
+  }
+  if (g_str_equal (name, "port")) {
+    options->parallel = g_str_equal (value, "parallel");
+    return options->parallel || g_str_equal (value, "serial");
+  }
+  if (!g_str_equal (name, "ts") || options->transport_stream)
+    return FALSE;
+  options->transport_stream = g_strdup (value);
+  return TRUE;
+}
+
+gboolean
+cxav_virtual_options_parse (CxavVirtualOptions *options, const char *device, GError **error)
+{
+  g_auto (GStrv) halves = g_strsplit (device, ":", 2);
+  g_auto (GStrv) words = g_strsplit (halves[0], ",", -1);
+
+  *options = (CxavVirtualOptions){ .capture = g_strdup (halves[1]), .speed = 1 };
+  for (int i = 1; words[i]; i++) {
+    g_auto (GStrv) pair = g_strsplit (words[i], "=", 2);
+
+    if (g_strv_length (pair) != 2 || !parse_option (options, pair[0], pair[1])) {
+      g_autofree char *faults = g_strjoinv (" ", (char **) fault_names);
+
+      return cxav_fail (error, SETTINGS,
+                        "The virtual card cannot use \"%s\". Its options are norm=NORM, speed=0.1 "
+                        "to 1000, ppm=-20000 to 20000, loop=false, port=parallel, ts=FILE, and up "
+                        "to %d of fault=NAME@SECONDS[+SECONDS] with these names: %s.",
+                        words[i], CXAV_MAX_FAULTS, faults);
+    }
+  }
+  return TRUE;
+}
+
+void
+cxav_virtual_options_clear (CxavVirtualOptions *options)
+{
+  g_clear_pointer (&options->capture, g_free);
+  g_clear_pointer (&options->transport_stream, g_free);
+}
+
+gboolean
+cxav_fault_is_on (const CxavVirtualOptions *options, CxavFaultKind kind, gint64 from, gint64 to)
+{
+  for (int i = 0; i < options->n_faults; i++) {
+    const CxavFault *fault = &options->faults[i];
+
+    if (fault->kind == kind && fault->start < to && fault->end >= from)
+      return TRUE;
+  }
+  return FALSE;
+}

@@ -1,0 +1,52 @@
+/* What `virtual[,OPTION=VALUE...][:FILE]` asks for. docs/virtual-card.md lists the options. */
+#pragma once
+
+#include "core/standard.h"
+
+#define CXAV_MAX_FAULTS 16
+
+typedef enum {
+  CXAV_FAULT_OVERFLOW,
+  CXAV_FAULT_SYNC,
+  CXAV_FAULT_OPCODE,
+  CXAV_FAULT_ABORT,
+  CXAV_FAULT_PARITY,
+  CXAV_FAULT_STALL,
+  CXAV_FAULT_VANISH,
+  CXAV_FAULT_NO_SIGNAL,
+  CXAV_FAULT_NO_FIELDS,
+  CXAV_FAULT_NO_SOUND,
+  CXAV_FAULT_NO_IRQ,
+  CXAV_FAULT_LATE,
+  CXAV_FAULT_BAD_PACKET,
+  CXAV_FAULT_PLL,
+  CXAV_FAULT_I2C,
+  CXAV_N_FAULTS
+} CxavFaultKind;
+
+/* Times count from the card's first DMA. */
+typedef struct {
+  CxavFaultKind kind;
+  gint64 start, end;
+} CxavFault;
+
+typedef struct {
+  char *capture, *transport_stream; /* paths, or NULL */
+  CxavNorm norm;                    /* of the test picture; auto follows the user's */
+  double speed, ppm;
+  gboolean once;     /* the capture does not repeat */
+  gboolean parallel; /* the wiring of the MPEG port */
+  int n_faults;
+  CxavFault faults[CXAV_MAX_FAULTS];
+} CxavVirtualOptions;
+
+CXAV_PRIVATE gboolean cxav_is_virtual_device (const char *device);
+
+/* Clear the options after a failure too. */
+CXAV_PRIVATE gboolean cxav_virtual_options_parse (CxavVirtualOptions *options, const char *device,
+                                                  GError **error);
+CXAV_PRIVATE void cxav_virtual_options_clear (CxavVirtualOptions *options);
+
+/* Whether such a fault is on at any time from `from` up to but not including `to`. */
+gboolean cxav_fault_is_on (const CxavVirtualOptions *options, CxavFaultKind kind, gint64 from,
+                           gint64 to);

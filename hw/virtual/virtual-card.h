@@ -1,0 +1,13 @@
+/* The model on a bus of its own, with a thread that moves its time on. */
+#pragma once
+
+#include "capture/card.h"
+#include "cx25800/bus.h"
+
+CXAV_PRIVATE CxavPciBus *cxav_virtual_bus_new (const char *device, GError **error);
+
+/* Whether the model's DMA can reach all of this memory. */
+CXAV_PRIVATE gboolean cxav_virtual_bus_reaches (CxavPciBus *bus, gconstpointer memory, gsize size);
+
+/* Our driver on that bus. Without a board, it is the one that the device's options describe. */
+CxavCard *cxav_virtual_card_open (const char *device, const CxavBoard *board, GError **error);

@@ -1,0 +1,30 @@
+/* How a card's chip is wired. docs/boards.md describes the key files that this is read from. */
+#pragma once
+
+#include "core/base.h"
+
+#define CXAV_MAX_INPUTS 16
+
+typedef struct {
+  guint32 mask, levels; /* the pins in `mask` are driven */
+} CxavGpioSetting;
+
+typedef struct {
+  char name[32];
+  int mux; /* 0 to 3 */
+  CxavGpioSetting gpio;
+} CxavBoardInput;
+
+typedef struct {
+  char name[64];
+  int crystal; /* Hz; 0 if the board does not say */
+  CxavGpioSetting gpio;
+  int n_inputs, default_input;
+  CxavBoardInput inputs[CXAV_MAX_INPUTS];
+  struct {
+    gboolean present, master, sony;
+  } i2s;
+  struct {
+    gboolean present, parallel, punctured_clock, falling_edge, byte_wide_start;
+  } mpeg;
+} CxavBoard;

@@ -1,0 +1,239 @@
+#include "capture/card.h"
+
+#define IDLE_WAIT CXAV_SECOND
+
+static void
+tend_feeds (CxavCard *card)
+{
+  for (int kind = 0; kind < CXAV_N_STREAMS; kind++) {
+    CxavFeed *feed = card->feeds[kind];
+
+    if (feed && feed->error)
+      cxav_card_end_feed (card, kind);
+    else if (feed)
+      cxav_feed_keep_time (feed);
+  }
+}
+
+static gpointer
+serve (gpointer data)
+{
+  CxavCard *card = data;
+
+  g_mutex_lock (&card->lock);
+  while (!card->closing) {
+    const gint64 timeout = card->error ? IDLE_WAIT : card->ops->service (card);
+
+    tend_feeds (card);
+    g_mutex_unlock (&card->lock);
+    card->ops->wait (card, MIN (timeout, IDLE_WAIT));
+    g_mutex_lock (&card->lock);
+  }
+  g_mutex_unlock (&card->lock);
+  return NULL;
+}
+
+static gint64
+host_time (gpointer card)
+{
+  return ((CxavCard *) card)->ops->now (card);
+}
+
+void
+cxav_card_init (CxavCard *card, const CxavCardOps *ops, const char *name, const CxavBoard *board)
+{
+  card->ops = ops;
+  card->name = g_strdup (name);
+  card->board = *board;
+  card->clock = cxav_card_clock_new (host_time, card);
+  g_mutex_init (&card->setup);
+  g_mutex_init (&card->lock);
+  cxav_controls_reset (card->controls);
+  card->thread = g_thread_new ("cxav-card", serve, card);
+}
+
+void
+cxav_card_free (CxavCard *card)
+{
+  g_mutex_lock (&card->lock);
+  card->closing = TRUE;
+  g_mutex_unlock (&card->lock);
+  card->ops->wake (card);
+  g_thread_join (card->thread);
+
+  cxav_card_clock_detach (card->clock);
+  cxav_card_clock_unref (card->clock);
+  g_clear_error (&card->error);
+  g_mutex_clear (&card->lock);
+  g_mutex_clear (&card->setup);
+  g_free (card->name);
+  card->ops->free (card);
+}
+
+CxavCardClock *
+cxav_card_get_clock (CxavCard *card)
+{
+  return card->clock;
+}
+
+gboolean
+cxav_card_find_input (CxavCard *card, const char *name, int *index, GError **error)
+{
+  const CxavBoard *board = &card->board;
+  g_autoptr (GString) names = g_string_new (NULL);
+  guint64 number = G_MAXUINT64;
+
+  g_ascii_string_to_unsigned (name, 10, 0, G_MAXINT, &number, NULL);
+  for (int i = 0; i < board->n_inputs; i++) {
+    if (number == (guint64) i || g_ascii_strcasecmp (name, board->inputs[i].name) == 0) {
+      *index = i;
+      return TRUE;
+    }
+    g_string_append_printf (names, "%s%s (%d)", i > 0 ? ", " : "", board->inputs[i].name, i);
+  }
+  return cxav_fail (error, SETTINGS, "The board %s has no input \"%s\". It has %s.", board->name,
+                    name, names->str);
+}
+
+const CxavBoardInput *
+cxav_card_input (const CxavCard *card)
+{
+  const int index = (int) card->controls[CXAV_CONTROL_INPUT];
+
+  return &card->board.inputs[index < 0 ? card->board.default_input : index];
+}
+
+double
+cxav_card_taken (CxavCard *card, CxavControl control)
+{
+  double value = card->controls[control];
+
+  return card->ops->take (card, control, &value, NULL) ? value
+                                                       : cxav_control_info (control)->neutral;
+}
+
+/* Sound leads if it can, because players go by its sample count. */
+static void
+choose_leader (CxavCard *card)
+{
+  CxavFeed *audio = card->feeds[CXAV_STREAM_AUDIO], *raw = card->feeds[CXAV_STREAM_RAW];
+
+  if (audio)
+    audio->leads = TRUE;
+  if (raw)
+    raw->leads = !audio;
+}
+
+static void
+end_feed (CxavCard *card, CxavStreamKind kind)
+{
+  CxavFeed *feed = g_steal_pointer (&card->feeds[kind]);
+
+  if (feed) {
+    card->ops->stop (card, feed);
+    cxav_feed_free (feed);
+    choose_leader (card);
+  }
+}
+
+void
+cxav_card_end_feed (CxavCard *card, CxavStreamKind kind)
+{
+  const CxavFeed *vbi = card->feeds[CXAV_STREAM_VBI];
+
+  end_feed (card, kind);
+  if (kind == CXAV_STREAM_VIDEO && vbi && !cxav_feed_has_readers (vbi))
+    end_feed (card, CXAV_STREAM_VBI);
+}
+
+gboolean
+cxav_card_attach (CxavCard *card, CxavReader *reader, const CxavStreamPlan *plan,
+                  gint64 buffer_time, GError **error)
+{
+  const CxavStreamKind kind = plan->kind;
+
+  if (card->error) {
+    g_propagate_error (error, g_error_copy (card->error));
+    return FALSE;
+  }
+  if (kind == CXAV_STREAM_RAW) {
+    cxav_card_end_feed (card, CXAV_STREAM_VIDEO);
+    cxav_card_end_feed (card, CXAV_STREAM_VBI);
+  } else if (kind == CXAV_STREAM_VIDEO || kind == CXAV_STREAM_VBI) {
+    cxav_card_end_feed (card, CXAV_STREAM_RAW);
+  }
+  if (!card->feeds[kind]) {
+    CxavFeed *feed = cxav_feed_new (plan, card->clock, buffer_time);
+
+    if (!card->ops->start (card, feed, error)) {
+      cxav_feed_free (feed);
+      return FALSE;
+    }
+    card->feeds[kind] = feed;
+    choose_leader (card);
+    card->ops->wake (card);
+  }
+  cxav_reader_attach (reader, card->feeds[kind]);
+  return TRUE;
+}
+
+void
+cxav_card_detach (CxavCard *card, CxavReader *reader)
+{
+  const CxavFeed *feed = reader->feed;
+
+  cxav_reader_detach (reader);
+  /* Linux's cx88 stops video when VBI is stopped, so VBI runs on unread until video ends. */
+  if (feed && !cxav_feed_has_readers (feed) &&
+      !(feed->plan.kind == CXAV_STREAM_VBI && card->feeds[CXAV_STREAM_VIDEO]))
+    cxav_card_end_feed (card, feed->plan.kind);
+}
+
+void
+cxav_card_replan_pictures (CxavCard *card)
+{
+  card->generation++;
+  cxav_card_end_feed (card, CXAV_STREAM_VIDEO);
+  cxav_card_end_feed (card, CXAV_STREAM_VBI);
+}
+
+void
+cxav_card_report_signal (CxavCard *card, gboolean present)
+{
+  for (int kind = CXAV_STREAM_VIDEO; kind <= CXAV_STREAM_VBI; kind++) {
+    if (card->feeds[kind])
+      card->feeds[kind]->no_signal = !present;
+  }
+}
+
+void
+cxav_card_report_lines (CxavCard *card, int lines)
+{
+  const CxavStandard *forced = cxav_standard_get ((CxavNorm) card->controls[CXAV_CONTROL_NORM]);
+  const CxavStandard *standard = forced ? forced : card->standard;
+  const gboolean changed =
+      lines != card->lines_seen && standard && lines != standard->raster->lines;
+
+  card->lines_seen = lines;
+  if (changed && !forced) {
+    card->standard = NULL;
+    cxav_card_replan_pictures (card);
+  }
+  for (int kind = CXAV_STREAM_VIDEO; changed && forced && kind <= CXAV_STREAM_VBI; kind++) {
+    if (card->feeds[kind])
+      cxav_feed_notify (card->feeds[kind],
+                        "The signal has %d lines, but is being decoded as %s. Set norm to auto.",
+                        lines, forced->name);
+  }
+}
+
+void
+cxav_card_fail (CxavCard *card, GError *error)
+{
+  g_clear_error (&card->error);
+  card->error = error;
+  for (int kind = 0; kind < CXAV_N_STREAMS; kind++) {
+    if (card->feeds[kind] && !card->feeds[kind]->error)
+      card->feeds[kind]->error = g_error_copy (error);
+  }
+}

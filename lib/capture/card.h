@@ -1,0 +1,102 @@
+/* An open card, on any bus: its controls, its running feeds, and the thread that serves them.
+ * Users go through a CxavTap; this header is for the buses and for the rest of this folder. */
+#pragma once
+
+#include "capture/board.h"
+#include "capture/controls.h"
+#include "capture/feed.h"
+
+typedef struct CxavCard CxavCard;
+typedef struct CxavTap CxavTap;
+
+/* All but `now`, `wait`, `wake` and `free` are called with the card's lock held. */
+typedef struct {
+  /* Whether the card can deliver this itself. The error says what to do instead. */
+  gboolean (*can) (CxavCard *card, CxavStreamKind kind, GError **error);
+  /* Turns a value into the nearest that the card has, or refuses it. */
+  gboolean (*take) (CxavCard *card, CxavControl control, double *value, GError **error);
+  /* Brings the card in line with a control that has changed. */
+  gboolean (*apply) (CxavCard *card, CxavControl control, GError **error);
+  /* Fills in what depends on the card. The plan has its kind, standard and area. */
+  gboolean (*plan) (CxavCard *card, CxavStreamPlan *plan, GError **error);
+  /* Optional: the standard to use for norm=auto, on a card that has no raw mode to find it with. */
+  const CxavStandard *(*current_standard) (CxavCard *card);
+
+  gboolean (*start) (CxavCard *card, CxavFeed *feed, GError **error);
+  /* No DMA follows. */
+  void (*stop) (CxavCard *card, CxavFeed *feed);
+  /* Delivers what is complete, and returns how long the next wait may last. */
+  gint64 (*service) (CxavCard *card);
+
+  gint64 (*now) (CxavCard *card);
+  void (*wait) (CxavCard *card, gint64 timeout);
+  /* Ends this wait or the next. */
+  void (*wake) (CxavCard *card);
+  /* Frees the bus's part, and the memory of the whole. */
+  void (*free) (CxavCard *card);
+} CxavCardOps;
+
+/* A bus's own structure starts with this. */
+struct CxavCard {
+  const CxavCardOps *ops;
+  char *name;
+  CxavBoard board;
+  CxavCardClock *clock;
+  void (*on_control) (CxavCard *card, CxavControl control); /* optional: one has changed */
+
+  GMutex setup; /* held while the standard is detected or a feed starts; taken before `lock` */
+  GMutex lock;
+  double controls[CXAV_N_CONTROLS]; /* as asked for */
+  CxavTap *owners[CXAV_N_CONTROLS]; /* who asked */
+  CxavTap *taps[CXAV_N_STREAMS];
+  CxavFeed *feeds[CXAV_N_STREAMS];
+  const CxavStandard *standard; /* detected; NULL if that is still to do */
+  int lines_seen;               /* by the chip's decoder; 0 if unknown */
+  guint generation;             /* of the plans for video and VBI */
+  gboolean wants_deep_colour;   /* the video's user takes only what software gives */
+  gboolean polling, trick_play;
+  GError *error; /* the card is gone */
+
+  GThread *thread;
+  gboolean closing;
+};
+
+/* For a bus, once its part is ready. Starts the thread. */
+void cxav_card_init (CxavCard *card, const CxavCardOps *ops, const char *name,
+                     const CxavBoard *board);
+
+/* Its taps must have been freed. */
+CXAV_PRIVATE void cxav_card_free (CxavCard *card);
+
+CXAV_PRIVATE CxavCardClock *cxav_card_get_clock (CxavCard *card);
+
+/* The index of the input with this name or number. */
+CXAV_PRIVATE gboolean cxav_card_find_input (CxavCard *card, const char *name, int *index,
+                                            GError **error);
+
+/* The rest needs the card's lock. */
+
+const CxavBoardInput *cxav_card_input (const CxavCard *card);
+
+/* A control as the card took it. */
+double cxav_card_taken (CxavCard *card, CxavControl control);
+
+/* Starts the plan's feed unless it is running, and attaches the reader to it. */
+gboolean cxav_card_attach (CxavCard *card, CxavReader *reader, const CxavStreamPlan *plan,
+                           gint64 buffer_time, GError **error);
+
+/* Stops the feed with its last reader. */
+void cxav_card_detach (CxavCard *card, CxavReader *reader);
+
+/* Stops a feed if it is running. Its readers finish what they hold, and then plan again. */
+void cxav_card_end_feed (CxavCard *card, CxavStreamKind kind);
+
+/* Makes video and VBI plan again, in hardware or software. */
+void cxav_card_replan_pictures (CxavCard *card);
+
+/* For a bus: what the chip's decoder sees. `lines` is 525 or 625. */
+void cxav_card_report_signal (CxavCard *card, gboolean present);
+void cxav_card_report_lines (CxavCard *card, int lines);
+
+/* For a bus: the card is gone. Takes the error. */
+void cxav_card_fail (CxavCard *card, GError *error);

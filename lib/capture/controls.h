@@ -1,0 +1,71 @@
+/* The settings of a card. Each is a number in the unit of the element property of the same name. */
+#pragma once
+
+#include "picture/comb.h"
+
+/* The values are those of the `decoder` property: append only. */
+typedef enum {
+  CXAV_DECODER_AUTO,
+  CXAV_DECODER_HARDWARE,
+  CXAV_DECODER_SOFTWARE,
+} CxavDecoderChoice;
+
+typedef enum {
+  CXAV_CONTROL_INPUT, /* an index among the board's inputs; -1 is its default */
+  CXAV_CONTROL_NORM,
+  CXAV_CONTROL_FALLBACK_NORM,
+  CXAV_CONTROL_POLLING,
+
+  CXAV_CONTROL_DECODER,
+  CXAV_CONTROL_SCAN,
+  CXAV_CONTROL_N_THREADS,
+  CXAV_CONTROL_CROP_LEFT,
+  CXAV_CONTROL_CROP_RIGHT,
+  CXAV_CONTROL_CROP_TOP,
+  CXAV_CONTROL_CROP_BOTTOM,
+  CXAV_CONTROL_HUE,
+  CXAV_CONTROL_BRIGHTNESS,
+  CXAV_CONTROL_CONTRAST,
+  CXAV_CONTROL_SATURATION,
+  CXAV_CONTROL_COMB,
+  CXAV_CONTROL_PEAKING,
+  CXAV_CONTROL_CORING,
+  CXAV_CONTROL_CHROMA_CORING,
+  CXAV_CONTROL_AGC,
+  CXAV_CONTROL_CHROMA_AGC,
+  CXAV_CONTROL_COLOR_KILLER,
+  CXAV_CONTROL_COLOR_BARS,
+
+  CXAV_CONTROL_FORMAT,
+  CXAV_CONTROL_RATE,
+  CXAV_CONTROL_GAIN,
+  CXAV_CONTROL_BOOST,
+  CXAV_CONTROL_OFFSET,
+
+  CXAV_CONTROL_VOLUME,
+  CXAV_CONTROL_BALANCE,
+  CXAV_CONTROL_MUTE,
+  CXAV_N_CONTROLS
+} CxavControl;
+
+/* The part of a card that a control acts on. */
+typedef enum {
+  CXAV_SCOPE_CARD,
+  CXAV_SCOPE_PICTURE,
+  CXAV_SCOPE_ADC, /* in raw mode */
+  CXAV_SCOPE_SOUND,
+} CxavControlScope;
+
+typedef struct {
+  const char *name;
+  double neutral; /* the default */
+  CxavControlScope scope;
+  gboolean restarts; /* a change interrupts the streams in its scope */
+} CxavControlInfo;
+
+CXAV_PRIVATE const CxavControlInfo *cxav_control_info (CxavControl control);
+
+/* CXAV_N_CONTROLS for an unknown name. */
+CXAV_PRIVATE CxavControl cxav_control_from_name (const char *name);
+
+CXAV_PRIVATE void cxav_controls_reset (double controls[CXAV_N_CONTROLS]);

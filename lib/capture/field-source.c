@@ -1,0 +1,98 @@
+#include "capture/field-source.h"
+
+#include "tbc/tbc.h"
+
+#include <math.h>
+
+struct CxavFieldSource {
+  CxavTbc *tbc;
+  double rate;
+  gsize sample_size;
+
+  CxavPacket packet; /* its block is NULL once it has been read */
+  gsize done;        /* bytes of it */
+  guint64 position;  /* of its first sample */
+  guint64 gap;       /* samples to skip before it */
+  double loss_start, loss_end;
+};
+
+CxavFieldSource *
+cxav_field_source_new (const CxavStreamPlan *raw, const CxavStandard *expected)
+{
+  CxavFieldSource *source = g_new0 (CxavFieldSource, 1);
+
+  source->tbc = cxav_tbc_new (raw->sample_format, raw->rate);
+  source->rate = raw->rate;
+  source->sample_size = cxav_stream_unit_size (raw);
+  if (expected)
+    cxav_tbc_expect (source->tbc, expected, FALSE);
+  return source;
+}
+
+void
+cxav_field_source_free (CxavFieldSource *source)
+{
+  g_clear_pointer (&source->packet.block, cxav_block_unref);
+  cxav_tbc_free (source->tbc);
+  g_free (source);
+}
+
+void
+cxav_field_source_set_norm (CxavFieldSource *source, CxavNorm norm)
+{
+  cxav_tbc_set_norm (source->tbc, norm);
+}
+
+void
+cxav_field_source_push (CxavFieldSource *source, const CxavPacket *packet)
+{
+  const gint64 gap = packet->time - source->packet.time - source->packet.duration;
+
+  source->position += source->packet.size / source->sample_size;
+  if (source->packet.size > 0 && (packet->flags & CXAV_PACKET_BREAK) && gap > 0) {
+    source->gap = llround ((double) gap / 1e9 * source->rate) + 1;
+    source->loss_start = (double) source->position / source->rate;
+    source->position += source->gap;
+    source->loss_end = (double) source->position / source->rate;
+    cxav_tbc_finish (source->tbc, NULL);
+  }
+  source->packet = *packet;
+  source->done = 0;
+}
+
+const CxavField *
+cxav_field_source_pull (CxavFieldSource *source)
+{
+  CxavPacket *packet = &source->packet;
+  const CxavField *field;
+
+  while (!(field = cxav_tbc_pull (source->tbc)) && packet->block) {
+    if (source->gap > 0) {
+      cxav_tbc_skip (source->tbc, source->gap);
+      source->gap = 0;
+      continue;
+    }
+    source->done +=
+        source->sample_size * cxav_tbc_push (source->tbc, packet->block->data + source->done,
+                                             (packet->size - source->done) / source->sample_size);
+    if (source->done == packet->size)
+      g_clear_pointer (&packet->block, cxav_block_unref);
+  }
+  return field;
+}
+
+gint64
+cxav_field_source_time (const CxavFieldSource *source, double seconds)
+{
+  return source->packet.time + llround ((seconds - (double) source->position / source->rate) * 1e9);
+}
+
+gboolean
+cxav_field_source_is_loss (const CxavFieldSource *source, const CxavField *field)
+{
+  const double length = field->end - field->start;
+
+  /* The fields that the loss cut are gone too. */
+  return field->filler && source->loss_end > 0 && field->end > source->loss_start &&
+         field->start < source->loss_end + length;
+}

@@ -1,0 +1,222 @@
+#include "capture/planner.h"
+
+#include "capture/field-source.h"
+#include "tbc/tbc.h"
+
+#define DETECTION_TIME (250 * CXAV_MS)              /* of signal */
+#define DETECTION_PATIENCE (8 * G_TIME_SPAN_SECOND) /* for a card that delivers nothing */
+
+static const char *const stream_names[] = { "video", "VBI", "sound", "transport stream",
+                                            "raw samples" };
+
+static gboolean
+is_decoded (CxavStreamKind kind)
+{
+  return kind == CXAV_STREAM_VIDEO || kind == CXAV_STREAM_VBI;
+}
+
+static gboolean
+is_set (const CxavCard *card, CxavControl control)
+{
+  return card->controls[control] != cxav_control_info (control)->neutral;
+}
+
+static const CxavStandard *
+known_standard (const CxavCard *card)
+{
+  const CxavStandard *forced = cxav_standard_get ((CxavNorm) card->controls[CXAV_CONTROL_NORM]);
+
+  return forced ? forced : card->standard;
+}
+
+/* Why the chip's decoder will not do, or NULL. */
+static const char *
+need_for_software (CxavCard *card)
+{
+  const CxavStandard *standard = known_standard (card);
+
+  if (card->taps[CXAV_STREAM_RAW])
+    return "The chip cannot decode while it delivers raw samples";
+  if (standard && standard->colour == CXAV_COLOUR_SECAM && !card->ops->current_standard)
+    return "The CX25800 cannot decode SECAM";
+  if (card->controls[CXAV_CONTROL_SCAN] == CXAV_SCAN_PROGRESSIVE)
+    return "The chip's decoder cannot make a frame of every field";
+  if (is_set (card, CXAV_CONTROL_GAIN) || is_set (card, CXAV_CONTROL_BOOST) ||
+      is_set (card, CXAV_CONTROL_OFFSET))
+    return "The chip's decoder sets its own gain and offset";
+  return NULL;
+}
+
+gboolean
+cxav_planner_uses_software (CxavCard *card)
+{
+  if (is_set (card, CXAV_CONTROL_DECODER))
+    return card->controls[CXAV_CONTROL_DECODER] == CXAV_DECODER_SOFTWARE;
+  return card->ops->can (card, CXAV_STREAM_RAW, NULL) &&
+         (!card->ops->can (card, CXAV_STREAM_VIDEO, NULL) || need_for_software (card) ||
+          card->wants_deep_colour);
+}
+
+gboolean
+cxav_planner_admits (CxavCard *card, CxavStreamKind kind, GError **error)
+{
+  if (card->taps[kind])
+    return cxav_fail (error, BUSY,
+                      "Another element already takes the %s of %s. Share one source with tee.",
+                      stream_names[kind], card->name);
+  if (is_decoded (kind))
+    return TRUE;
+  if (!card->ops->can (card, kind, error))
+    return FALSE;
+  if (kind == CXAV_STREAM_RAW && (card->feeds[CXAV_STREAM_VIDEO] || card->feeds[CXAV_STREAM_VBI] ||
+                                  card->controls[CXAV_CONTROL_DECODER] == CXAV_DECODER_HARDWARE))
+    return cxav_fail (error, BUSY,
+                      "The chip cannot decode while it delivers raw samples. Set "
+                      "decoder=software on cxvideosrc.");
+  return TRUE;
+}
+
+gboolean
+cxav_planner_check (CxavCard *card, gboolean software, GError **error)
+{
+  if (!card->ops->can (card, software ? CXAV_STREAM_RAW : CXAV_STREAM_VIDEO, error))
+    return FALSE;
+  if (software && is_set (card, CXAV_CONTROL_COLOR_BARS))
+    return cxav_fail (
+        error, SETTINGS,
+        "color-bars needs the chip's decoder. Use videotestsrc with the software one.");
+  if (software)
+    return TRUE;
+  if (need_for_software (card))
+    return card->ops->can (card, CXAV_STREAM_RAW, error) &&
+           cxav_fail (error, SETTINGS, "%s. Set decoder=software.", need_for_software (card));
+  for (int control = 0; control < CXAV_N_CONTROLS; control++) {
+    double value = card->controls[control];
+
+    if (cxav_control_info (control)->scope == CXAV_SCOPE_PICTURE &&
+        !card->ops->take (card, control, &value, error))
+      return FALSE;
+  }
+  return TRUE;
+}
+
+static gboolean
+plan_samples (CxavCard *card, CxavStreamPlan *plan, GError **error)
+{
+  *plan = (CxavStreamPlan){ .kind = CXAV_STREAM_RAW };
+  return card->ops->plan (card, plan, error) &&
+         (plan->rate >= CXAV_MIN_RATE ||
+          cxav_fail (error, SETTINGS, "Decoding needs 13.5 MS/s or more, not %d. Raise the rate.",
+                     plan->rate));
+}
+
+/* The standard on which two fields in a row agree, or NULL. */
+static const CxavStandard *
+watch_samples (CxavCard *card, CxavReader *reader, const CxavStreamPlan *raw)
+{
+  const gint64 deadline = g_get_monotonic_time () + DETECTION_PATIENCE;
+  CxavFieldSource *source = cxav_field_source_new (raw, NULL);
+  const CxavStandard *seen = NULL;
+  gboolean sure = FALSE;
+  gint64 watched = 0;
+  CxavPacket packet;
+
+  while (!sure && watched < DETECTION_TIME) {
+    const CxavField *field;
+
+    if (!cxav_reader_pop (reader, &packet)) {
+      if (!reader->feed || !g_cond_wait_until (reader->wake, &card->lock, deadline))
+        break;
+      continue;
+    }
+    g_mutex_unlock (&card->lock);
+    watched += packet.duration;
+    cxav_field_source_push (source, &packet);
+    while ((field = cxav_field_source_pull (source))) {
+      sure |= field->detected && field->detected == seen && field->carrier.present;
+      seen = field->detected ? field->detected : seen;
+    }
+    g_mutex_lock (&card->lock);
+  }
+  cxav_field_source_free (source);
+  return seen;
+}
+
+/* The chip tells only the number of lines, and needs the subcarrier programmed. So our own decoder
+ * looks at raw samples first. */
+static gboolean
+detect_standard (CxavCard *card, GError **error)
+{
+  const CxavStandard *fallback =
+      cxav_standard_get ((CxavNorm) card->controls[CXAV_CONTROL_FALLBACK_NORM]);
+  CxavStreamStats stats = { 0 };
+  GCond wake;
+  CxavReader reader = { .wake = &wake, .stats = &stats };
+  const CxavStandard *seen = NULL;
+  CxavStreamPlan raw;
+  gboolean started;
+
+  if (card->ops->current_standard) {
+    card->standard = card->ops->current_standard (card);
+    return TRUE;
+  }
+  g_cond_init (&wake);
+  started = plan_samples (card, &raw, error) &&
+            cxav_card_attach (card, &reader, &raw, DETECTION_TIME, error);
+  if (started)
+    seen = watch_samples (card, &reader, &raw);
+  cxav_card_detach (card, &reader);
+  g_cond_clear (&wake);
+
+  if (!fallback || (card->lines_seen && card->lines_seen != fallback->raster->lines))
+    fallback = cxav_standard_get (card->lines_seen == 625 ? CXAV_NORM_PAL : CXAV_NORM_NTSC);
+  card->standard = !started ? NULL : seen ? seen : fallback;
+  return started;
+}
+
+static gboolean
+plan_area (CxavCard *card, CxavStreamPlan *plan, GError **error)
+{
+  const double *controls = card->controls;
+  CxavArea *area = &plan->area;
+
+  /* Even, so that chroma and fields keep their places. */
+  area->left = (int) controls[CXAV_CONTROL_CROP_LEFT] & ~1;
+  area->top = (int) controls[CXAV_CONTROL_CROP_TOP] & ~1;
+  area->width = CXAV_PICTURE_WIDTH - area->left - ((int) controls[CXAV_CONTROL_CROP_RIGHT] & ~1);
+  area->height =
+      plan->standard->raster->height - area->top - ((int) controls[CXAV_CONTROL_CROP_BOTTOM] & ~1);
+  plan->max_width = area->width;
+  return (area->width >= CXAV_MIN_WIDTH && area->height >= CXAV_MIN_HEIGHT) ||
+         cxav_fail (error, SETTINGS, "Cropping leaves less than %dx%d of the picture. Crop less.",
+                    CXAV_MIN_WIDTH, CXAV_MIN_HEIGHT);
+}
+
+gboolean
+cxav_planner_plan (CxavCard *card, CxavStreamKind kind, CxavStreamPlan *plan, GError **error)
+{
+  CxavStreamPlan raw;
+
+  *plan = (CxavStreamPlan){ .kind = kind };
+  if (!is_decoded (kind))
+    return card->ops->plan (card, plan, error);
+  if (!cxav_planner_check (card, cxav_planner_uses_software (card), error) ||
+      (!known_standard (card) && !detect_standard (card, error)))
+    return FALSE;
+
+  plan->standard = known_standard (card);
+  plan->software = cxav_planner_uses_software (card);
+  plan->vbi = cxav_vbi_layout_default (plan->standard->raster);
+  if (!cxav_planner_check (card, plan->software, error) || !plan_area (card, plan, error))
+    return FALSE;
+  if (!plan->software)
+    return card->ops->plan (card, plan, error);
+
+  if (!plan_samples (card, &raw, error))
+    return FALSE;
+  plan->delay = raw.delay + CXAV_TBC_DELAY_US * G_GINT64_CONSTANT (1000);
+  plan->formats = (1u << CXAV_N_PIXEL_FORMATS) - 1;
+  plan->every_field = card->controls[CXAV_CONTROL_SCAN] == CXAV_SCAN_PROGRESSIVE;
+  plan->top_field_first = plan->standard->raster->top_field_first;
+  return TRUE;
+}

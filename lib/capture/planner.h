@@ -1,0 +1,23 @@
+/* Decides how a stream will run: which standard, which decoder, and what the chip cannot combine.
+ */
+#pragma once
+
+#include "capture/card.h"
+
+#define CXAV_MIN_WIDTH 48
+#define CXAV_MIN_HEIGHT 32
+
+/* These need the card's lock. */
+
+/* Whether a new tap of this kind can go with those that the card has. */
+gboolean cxav_planner_admits (CxavCard *card, CxavStreamKind kind, GError **error);
+
+/* Whether video and VBI are to be decoded in software. */
+gboolean cxav_planner_uses_software (CxavCard *card);
+
+/* Whether the decoder, which `software` names, can honour the card's controls. */
+gboolean cxav_planner_check (CxavCard *card, gboolean software, GError **error);
+
+/* Needs the set-up lock too. May let go of the card's lock for a moment, to detect the standard. */
+gboolean cxav_planner_plan (CxavCard *card, CxavStreamKind kind, CxavStreamPlan *plan,
+                            GError **error);

@@ -1,0 +1,223 @@
+#include "capture/soft-decoder.h"
+
+#include "colour/burst-gain.h"
+#include "picture/shaper.h"
+#include "vbi/lines.h"
+
+#include <math.h>
+
+#define N_BLOCKS 32
+
+struct CxavSoftDecoder {
+  CxavStreamPlan plan;
+  CxavPool *pool;
+  CxavComb *comb;
+  guint n_threads;
+  CxavShaper *shaper;
+  CxavFrame whole; /* what the shaper reads */
+  CxavPolyphase vbi_filter;
+  CxavField field;
+  float gain; /* held while `agc` is off */
+
+  guint64 n_frames;
+  CxavPacket packet; /* in hand, if it has a block */
+  gboolean is_loss;
+  gboolean direct; /* the comb writes into the block */
+  int n_pictures, parity;
+};
+
+CxavSoftDecoder *
+cxav_soft_decoder_new (const CxavStreamPlan *plan, GError **error)
+{
+  CxavPool *pool = cxav_pool_new (N_BLOCKS, cxav_stream_unit_size (plan), error);
+  CxavSoftDecoder *decoder;
+  int height = plan->standard->raster->height;
+
+  if (!pool)
+    return NULL;
+  decoder = g_new0 (CxavSoftDecoder, 1);
+  decoder->plan = *plan;
+  decoder->pool = pool;
+  if (plan->kind == CXAV_STREAM_VIDEO) {
+    if (plan->picture.height > height)
+      height = decoder->plan.area.height = plan->picture.height;
+    decoder->shaper = cxav_shaper_new ();
+    decoder->whole = cxav_frame_allocate (height);
+    decoder->whole.progressive = !plan->picture.interlaced;
+  }
+  return decoder;
+}
+
+void
+cxav_soft_decoder_free (CxavSoftDecoder *decoder)
+{
+  g_clear_pointer (&decoder->packet.block, cxav_block_unref);
+  g_clear_pointer (&decoder->comb, cxav_comb_free);
+  g_clear_pointer (&decoder->shaper, cxav_shaper_free);
+  cxav_polyphase_clear (&decoder->vbi_filter);
+  cxav_pool_unref (decoder->pool);
+  g_free (decoder->whole.planes[0]);
+  g_free (decoder);
+}
+
+static gboolean
+needs_no_shaping (const CxavSoftDecoder *decoder, const double *controls)
+{
+  const CxavPictureLayout *picture = &decoder->plan.picture;
+
+  return picture->format <= CXAV_PIXEL_I420 && picture->width == CXAV_PICTURE_WIDTH &&
+         picture->height == decoder->whole.height && controls[CXAV_CONTROL_PEAKING] == 0 &&
+         controls[CXAV_CONTROL_CORING] == 0 && controls[CXAV_CONTROL_CHROMA_CORING] == 0;
+}
+
+static CxavFrame
+comb_target (const CxavSoftDecoder *decoder)
+{
+  const CxavPictureLayout *picture = &decoder->plan.picture;
+  CxavFrame frame = decoder->whole;
+
+  for (int plane = 0; decoder->direct && plane < 3; plane++) {
+    frame.format = picture->format;
+    frame.planes[plane] = decoder->packet.block->data + picture->offsets[plane];
+    frame.strides[plane] = picture->strides[plane];
+  }
+  return frame;
+}
+
+static void
+render (CxavSoftDecoder *decoder, const CxavField *field, const double *controls)
+{
+  const CxavPictureParams params = { (CxavCombMode) controls[CXAV_CONTROL_COMB],
+                                     controls[CXAV_CONTROL_HUE], controls[CXAV_CONTROL_BRIGHTNESS],
+                                     controls[CXAV_CONTROL_CONTRAST],
+                                     controls[CXAV_CONTROL_SATURATION] };
+  const guint n_threads = (guint) controls[CXAV_CONTROL_N_THREADS];
+  const CxavFrame frame = comb_target (decoder);
+
+  if (!decoder->comb || n_threads != decoder->n_threads) {
+    g_clear_pointer (&decoder->comb, cxav_comb_free);
+    decoder->comb = cxav_comb_new (n_threads);
+    decoder->n_threads = n_threads;
+  }
+  if (controls[CXAV_CONTROL_AGC] != 0 || decoder->gain == 0)
+    decoder->gain = field->gain;
+  decoder->field = *field;
+  decoder->field.gain = decoder->gain;
+  cxav_apply_burst_switches (&decoder->field, controls[CXAV_CONTROL_CHROMA_AGC] != 0,
+                             controls[CXAV_CONTROL_COLOR_KILLER] != 0);
+  decoder->parity = cxav_comb_render (decoder->comb, &decoder->field, &params, &frame);
+}
+
+static void
+shape (CxavSoftDecoder *decoder, const double *controls)
+{
+  const CxavPictureLayout *picture = &decoder->plan.picture;
+  const CxavArea *area = &decoder->plan.area;
+  const CxavShape wanted = {
+    .format = picture->format,
+    .width = picture->width,
+    .left = area->left,
+    .step = (double) area->width / picture->width,
+    .row_step = (double) area->height / picture->height / (picture->interlaced ? 1 : 2),
+    .peaking = controls[CXAV_CONTROL_PEAKING],
+    .peak_hz = cxav_standard_subcarrier_hz (decoder->plan.standard),
+    .coring = controls[CXAV_CONTROL_CORING],
+    .chroma_coring = controls[CXAV_CONTROL_CHROMA_CORING],
+    .full_range = picture->format == CXAV_PIXEL_GRAY8,
+  };
+  guint8 *planes[3];
+
+  cxav_shaper_set (decoder->shaper, &wanted);
+  for (int row = 0; row < picture->height; row++) {
+    const double line = picture->interlaced
+                            ? cxav_interlaced_row (row / 2, row % 2, wanted.row_step)
+                            : cxav_single_field_row (row, wanted.row_step);
+
+    cxav_picture_layout_row (picture, decoder->packet.block->data, row, planes);
+    cxav_shaper_write_line (decoder->shaper, &decoder->whole,
+                            picture->interlaced ? row % 2 : decoder->parity, area->top / 2.0 + line,
+                            planes);
+  }
+}
+
+static void
+sample_vbi (CxavSoftDecoder *decoder, const CxavField *field)
+{
+  const CxavVbiLayout *vbi = &decoder->plan.vbi;
+  const CxavRaster *raster = field->standard->raster;
+  const int second = !field->first_field;
+  const int first_row = vbi->start[second] - 1 - second * raster->field_rows;
+  guint8 *dst = decoder->packet.block->data + (gsize) second * vbi->count[0] * vbi->width;
+
+  if (!decoder->vbi_filter.table)
+    cxav_polyphase_init_for_rates (&decoder->vbi_filter, field->rate, vbi->rate);
+  for (int line = 0; line < vbi->count[second]; line++, dst += vbi->width)
+    cxav_vbi_sample_line (field, first_row + line, &decoder->vbi_filter,
+                          vbi->rate / cxav_raster_line_hz (raster), vbi->offset, vbi->width, dst);
+}
+
+static void
+open_packet (CxavSoftDecoder *decoder, gint64 time, const double *controls)
+{
+  const CxavStreamPlan *plan = &decoder->plan;
+
+  if (decoder->n_frames++ % MAX (plan->picture.divisor, 1) != 0)
+    return;
+  decoder->packet = (CxavPacket){ cxav_pool_take (decoder->pool),
+                                  cxav_stream_unit_size (plan),
+                                  time,
+                                  llround (cxav_stream_unit_time (plan)),
+                                  0,
+                                  0 };
+  decoder->n_pictures = 0;
+  decoder->is_loss = FALSE;
+  decoder->direct = needs_no_shaping (decoder, controls);
+  if (decoder->packet.block && plan->kind == CXAV_STREAM_VBI)
+    cxav_stream_write_filler (plan, decoder->packet.block->data, decoder->packet.size);
+}
+
+static void
+close_packet (CxavSoftDecoder *decoder, const double *controls)
+{
+  CxavPacket *packet = &decoder->packet;
+  const CxavFrame frame = comb_target (decoder);
+
+  cxav_block_lend (packet->block);
+  if (decoder->n_pictures == 0) {
+    cxav_stream_write_filler (&decoder->plan, packet->block->data, packet->size);
+    packet->flags = CXAV_PACKET_FILLER | (decoder->is_loss ? 0 : CXAV_PACKET_NO_SIGNAL);
+    packet->lost = decoder->is_loss;
+  } else if (decoder->plan.kind == CXAV_STREAM_VIDEO) {
+    if (decoder->n_pictures == 1)
+      cxav_frame_fill_field (&frame, 1 - decoder->parity, NULL);
+    if (!decoder->direct)
+      shape (decoder, controls);
+  }
+}
+
+gboolean
+cxav_soft_decoder_put (CxavSoftDecoder *decoder, const CxavField *field, gint64 time,
+                       gboolean is_loss, const double controls[CXAV_N_CONTROLS], CxavPacket *packet)
+{
+  const CxavStreamPlan *plan = &decoder->plan;
+  const gboolean is_video = plan->kind == CXAV_STREAM_VIDEO;
+
+  if (!decoder->packet.block && (field->first_field || (is_video && plan->every_field)))
+    open_packet (decoder, time, controls);
+  if (!decoder->packet.block)
+    return FALSE;
+
+  decoder->is_loss |= is_loss;
+  decoder->n_pictures += !field->filler;
+  if (!field->filler && is_video)
+    render (decoder, field, controls);
+  else if (!field->filler)
+    sample_vbi (decoder, field);
+  if (field->first_field && (!is_video || plan->picture.interlaced))
+    return FALSE;
+
+  close_packet (decoder, controls);
+  *packet = decoder->packet;
+  decoder->packet.block = NULL;
+  return TRUE;
+}

@@ -1,0 +1,433 @@
+#include "capture/tap.h"
+
+#include "capture/field-source.h"
+#include "capture/planner.h"
+#include "capture/soft-decoder.h"
+
+#include <math.h>
+#include <string.h>
+
+struct CxavTap {
+  CxavCard *card;
+  CxavStreamKind kind;
+  GCond wake;
+
+  /* Under the card's lock. */
+  CxavStreamPlan plan;
+  gboolean planned, interrupted;
+  guint generation;
+  CxavReader reader;
+  CxavStreamStats stats;
+  const CxavStandard *detected;
+
+  /* The reading thread's own. */
+  gboolean has_read, restarted;
+  gint64 next_time;
+  CxavPacket held; /* behind the filler for the gap before it */
+  guint64 gap;     /* samples */
+  CxavBlock *filler;
+  CxavFieldSource *fields;
+  CxavSoftDecoder *decoder;
+  const CxavField *field; /* pulled, and not yet decoded */
+};
+
+static gboolean
+is_decoded (const CxavTap *tap)
+{
+  return tap->kind == CXAV_STREAM_VIDEO || tap->kind == CXAV_STREAM_VBI;
+}
+
+CxavTap *
+cxav_tap_new (CxavCard *card, CxavStreamKind kind, GError **error)
+{
+  CXAV_LOCKED (&card->lock);
+  CxavTap *tap;
+
+  if (!cxav_planner_admits (card, kind, error))
+    return NULL;
+  tap = card->taps[kind] = g_new0 (CxavTap, 1);
+  tap->card = card;
+  tap->kind = kind;
+  g_cond_init (&tap->wake);
+  tap->reader = (CxavReader){ .wake = &tap->wake, .stats = &tap->stats };
+  return tap;
+}
+
+static void
+drop_output (CxavTap *tap)
+{
+  g_clear_pointer (&tap->held.block, cxav_block_unref);
+  g_clear_pointer (&tap->filler, cxav_block_unref);
+  g_clear_pointer (&tap->decoder, cxav_soft_decoder_free);
+}
+
+static void
+drop_input (CxavTap *tap)
+{
+  cxav_card_detach (tap->card, &tap->reader);
+  g_clear_pointer (&tap->fields, cxav_field_source_free);
+  tap->field = NULL;
+}
+
+void
+cxav_tap_stop (CxavTap *tap)
+{
+  CXAV_LOCKED (&tap->card->lock);
+
+  drop_output (tap);
+  drop_input (tap);
+  tap->has_read = FALSE;
+}
+
+void
+cxav_tap_free (CxavTap *tap)
+{
+  CxavCard *card = tap->card;
+
+  cxav_tap_stop (tap);
+  g_mutex_lock (&card->lock);
+  card->taps[tap->kind] = NULL;
+  card->wants_deep_colour &= tap->kind != CXAV_STREAM_VIDEO;
+  for (int control = 0; control < CXAV_N_CONTROLS; control++) {
+    const CxavControlInfo *info = cxav_control_info (control);
+
+    if (card->owners[control] != tap)
+      continue;
+    card->owners[control] = NULL;
+    /* What other streams depend on stays as it is. */
+    if (info->scope != CXAV_SCOPE_CARD &&
+        (info->scope != CXAV_SCOPE_ADC || !card->feeds[CXAV_STREAM_RAW]))
+      card->controls[control] = info->neutral;
+  }
+  if (!card->taps[CXAV_STREAM_VIDEO] && !card->taps[CXAV_STREAM_VBI])
+    card->standard = NULL;
+  g_mutex_unlock (&card->lock);
+  g_cond_clear (&tap->wake);
+  g_free (tap);
+}
+
+static gboolean
+is_acceptable (CxavTap *tap, CxavControl control, GError **error)
+{
+  CxavCard *card = tap->card;
+  const CxavControlInfo *info = cxav_control_info (control);
+  double value = card->controls[control];
+
+  if (is_decoded (tap) && tap->planned &&
+      !cxav_planner_check (
+          card, info->restarts ? cxav_planner_uses_software (card) : tap->plan.software, error))
+    return FALSE;
+  if (control == CXAV_CONTROL_FORMAT && value != CXAV_SAMPLE_AUTO && value != CXAV_SAMPLE_U8 &&
+      value != CXAV_SAMPLE_U16)
+    return cxav_fail (error, SETTINGS, "The card's samples are u8 or u16le. Choose one of those.");
+  return info->scope == CXAV_SCOPE_PICTURE || card->ops->take (card, control, &value, error);
+}
+
+static void
+restart_for (CxavCard *card, CxavControl control)
+{
+  if (cxav_control_info (control)->scope == CXAV_SCOPE_ADC) {
+    cxav_card_end_feed (card, CXAV_STREAM_RAW);
+    return;
+  }
+  if (control == CXAV_CONTROL_INPUT || control == CXAV_CONTROL_NORM) {
+    card->standard = NULL;
+    card->lines_seen = 0;
+  }
+  cxav_card_replan_pictures (card);
+}
+
+gboolean
+cxav_tap_set (CxavTap *tap, CxavControl control, double value, GError **error)
+{
+  CxavCard *card = tap->card;
+  CXAV_LOCKED (&card->lock);
+  const CxavControlInfo *info = cxav_control_info (control);
+  const double old = card->controls[control];
+
+  if (value == old)
+    return TRUE;
+  if (!tap->planned && card->owners[control] && card->owners[control] != tap)
+    return cxav_fail (error, SETTINGS,
+                      "Two elements on %s ask for different values of %s. Set it on only one.",
+                      card->name, info->name);
+  card->controls[control] = value;
+  if (!is_acceptable (tap, control, error)) {
+    card->controls[control] = old;
+    return FALSE;
+  }
+  if (info->restarts)
+    restart_for (card, control);
+  if (!card->ops->apply (card, control, error)) {
+    card->controls[control] = old;
+    return FALSE;
+  }
+  card->owners[control] = tap;
+  if (card->on_control)
+    card->on_control (card, control);
+  return TRUE;
+}
+
+double
+cxav_tap_get (CxavTap *tap, CxavControl control)
+{
+  CxavCard *card = tap->card;
+  CXAV_LOCKED (&card->lock);
+
+  if (control >= CXAV_CONTROL_CROP_LEFT && control <= CXAV_CONTROL_CROP_BOTTOM)
+    return (int) card->controls[control] & ~1;
+  if (cxav_control_info (control)->scope == CXAV_SCOPE_PICTURE &&
+      (!tap->planned || tap->plan.software))
+    return card->controls[control];
+  return cxav_card_taken (card, control);
+}
+
+void
+cxav_tap_want_deep_colour (CxavTap *tap, gboolean wanted)
+{
+  CXAV_LOCKED (&tap->card->lock);
+
+  tap->card->wants_deep_colour = wanted;
+}
+
+gboolean
+cxav_tap_plan (CxavTap *tap, CxavStreamPlan *plan, GError **error)
+{
+  CXAV_LOCKED (&tap->card->setup);
+  CXAV_LOCKED (&tap->card->lock);
+
+  if (!cxav_planner_plan (tap->card, tap->kind, plan, error))
+    return FALSE;
+  tap->plan = *plan;
+  tap->planned = TRUE;
+  tap->generation = tap->card->generation;
+  tap->detected = plan->standard;
+  return TRUE;
+}
+
+static gboolean
+start_software (CxavTap *tap, gint64 buffer_time, GError **error)
+{
+  CxavStreamPlan raw;
+
+  if (!tap->fields) {
+    if (!cxav_planner_plan (tap->card, CXAV_STREAM_RAW, &raw, error) ||
+        !cxav_card_attach (tap->card, &tap->reader, &raw, buffer_time, error))
+      return FALSE;
+    tap->fields = cxav_field_source_new (&raw, tap->plan.standard);
+  }
+  tap->decoder = cxav_soft_decoder_new (&tap->plan, error);
+  return tap->decoder != NULL;
+}
+
+gboolean
+cxav_tap_start (CxavTap *tap, const CxavPictureLayout *picture, gint64 buffer_time, GError **error)
+{
+  CxavCard *card = tap->card;
+  CXAV_LOCKED (&card->setup);
+  CXAV_LOCKED (&card->lock);
+
+  drop_output (tap);
+  /* Raw samples go on through a change of standard, so that it loses nothing. */
+  if (!tap->plan.software || !tap->fields || !tap->reader.feed)
+    drop_input (tap);
+  tap->restarted = TRUE;
+  if (picture)
+    tap->plan.picture = *picture;
+  if (is_decoded (tap) && (tap->generation != card->generation ||
+                           tap->plan.software != cxav_planner_uses_software (card))) {
+    drop_input (tap);
+    return TRUE; /* the first read asks for a new plan */
+  }
+  if (tap->plan.software)
+    return start_software (tap, buffer_time, error);
+  return cxav_card_attach (card, &tap->reader, &tap->plan, buffer_time, error);
+}
+
+static CxavReadResult
+wait_for_packet (CxavTap *tap, CxavPacket *packet, GError **error)
+{
+  CXAV_LOCKED (&tap->card->lock);
+  CxavReader *reader = &tap->reader;
+
+  while (!tap->interrupted) {
+    if (reader->notice) {
+      g_set_error_literal (error, CXAV_ERROR, CXAV_ERROR_DEVICE, reader->notice);
+      g_clear_pointer (&reader->notice, g_free);
+      return CXAV_READ_NOTICE;
+    }
+    if (cxav_reader_pop (reader, packet))
+      return CXAV_READ_PACKET;
+    if (reader->error) {
+      g_propagate_error (error, g_error_copy (reader->error));
+      return CXAV_READ_FAILED;
+    }
+    if (!reader->feed)
+      return CXAV_READ_REPLAN;
+    g_cond_wait (&tap->wake, &tap->card->lock);
+  }
+  return CXAV_READ_INTERRUPTED;
+}
+
+/* FALSE if the field calls for a new plan. */
+static gboolean
+follow_field (CxavTap *tap, const CxavField *field, double controls[CXAV_N_CONTROLS])
+{
+  CxavCard *card = tap->card;
+  CXAV_LOCKED (&card->lock);
+
+  memcpy (controls, card->controls, sizeof card->controls);
+  if (tap->generation != card->generation)
+    return FALSE;
+  if (field && field->detected)
+    tap->detected = field->detected;
+  if (field && controls[CXAV_CONTROL_NORM] == CXAV_NORM_AUTO && field->detected &&
+      field->standard->raster != tap->plan.standard->raster) {
+    card->standard = field->standard;
+    return FALSE;
+  }
+  return TRUE;
+}
+
+static CxavReadResult
+read_decoded (CxavTap *tap, CxavPacket *packet, GError **error)
+{
+  double controls[CXAV_N_CONTROLS];
+
+  while (tap->decoder && follow_field (tap, tap->field, controls)) {
+    const CxavField *field = g_steal_pointer (&tap->field);
+
+    if (field && (field->filler || field->standard->raster == tap->plan.standard->raster) &&
+        cxav_soft_decoder_put (tap->decoder, field,
+                               cxav_field_source_time (tap->fields, field->start),
+                               cxav_field_source_is_loss (tap->fields, field), controls, packet))
+      return CXAV_READ_PACKET;
+    cxav_field_source_set_norm (tap->fields, (CxavNorm) controls[CXAV_CONTROL_NORM]);
+    tap->field = cxav_field_source_pull (tap->fields);
+    if (!tap->field) {
+      const CxavReadResult result = wait_for_packet (tap, packet, error);
+
+      if (result != CXAV_READ_PACKET)
+        return result;
+      cxav_field_source_push (tap->fields, packet);
+    }
+  }
+  return CXAV_READ_REPLAN;
+}
+
+/* Restates `lost` in the stream's units, from the time that is missing. */
+static void
+measure_loss (CxavTap *tap, CxavPacket *packet)
+{
+  const double unit = cxav_stream_unit_time (&tap->plan);
+  const gint64 gap = MAX (packet->time - tap->next_time, 0);
+
+  if (tap->restarted && tap->has_read)
+    packet->flags |= CXAV_PACKET_BREAK;
+  if (unit == 0)
+    packet->lost *= packet->size / CXAV_TS_PACKET;
+  else if (packet->flags & CXAV_PACKET_BREAK)
+    packet->lost = tap->has_read ? llround ((double) gap / unit) : 0;
+}
+
+static gboolean
+has_time_for_filler (CxavTap *tap)
+{
+  CXAV_LOCKED (&tap->card->lock);
+
+  return tap->reader.count < tap->reader.capacity * 3 / 4;
+}
+
+/* The next piece of filler, or else the packet that waits behind it. */
+static CxavPacket
+bridge_gap (CxavTap *tap)
+{
+  const gsize unit = cxav_stream_unit_size (&tap->plan);
+  const guint64 count = MIN (tap->gap, tap->held.size / unit);
+  CxavPacket packet = tap->held;
+
+  if (count > 0 && !tap->filler)
+    tap->filler = cxav_stream_new_filler (&tap->plan, tap->held.size);
+  if (count == 0 || !tap->filler || !has_time_for_filler (tap)) {
+    packet.flags &= count == 0 ? ~CXAV_PACKET_BREAK : ~0;
+    tap->held.block = NULL;
+    return packet;
+  }
+  tap->gap -= count;
+  tap->held.lost = 0;
+  packet.block = cxav_block_ref (tap->filler);
+  packet.size = count * unit;
+  packet.duration = packet.time - tap->next_time -
+                    llround ((double) tap->gap * cxav_stream_unit_time (&tap->plan));
+  packet.time = tap->next_time;
+  packet.flags = CXAV_PACKET_FILLER;
+  return packet;
+}
+
+static void
+count_packet (CxavTap *tap, const CxavPacket *packet)
+{
+  CXAV_LOCKED (&tap->card->lock);
+  const guint64 units = packet->size / cxav_stream_unit_size (&tap->plan);
+  guint64 *counts = tap->stats.counts;
+
+  counts[CXAV_COUNT_DELIVERED] += units;
+  counts[CXAV_COUNT_LOST] += packet->lost;
+  if (packet->flags & (CXAV_PACKET_FILLER | CXAV_PACKET_NO_SIGNAL))
+    counts[CXAV_COUNT_FILLER] += units;
+  if (packet->flags & CXAV_PACKET_DAMAGED)
+    counts[CXAV_COUNT_DAMAGED]++;
+}
+
+CxavReadResult
+cxav_tap_read (CxavTap *tap, CxavPacket *packet, GError **error)
+{
+  if (!tap->held.block) {
+    const CxavReadResult result = tap->plan.software ? read_decoded (tap, packet, error)
+                                                     : wait_for_packet (tap, packet, error);
+
+    if (result != CXAV_READ_PACKET)
+      return result;
+    measure_loss (tap, packet);
+    if (packet->lost > 0 && (tap->kind == CXAV_STREAM_AUDIO || tap->kind == CXAV_STREAM_RAW)) {
+      tap->held = *packet;
+      tap->gap = packet->lost;
+    }
+  }
+  if (tap->held.block)
+    *packet = bridge_gap (tap);
+  count_packet (tap, packet);
+  tap->next_time = packet->time + packet->duration;
+  tap->has_read = TRUE;
+  tap->restarted = FALSE;
+  return CXAV_READ_PACKET;
+}
+
+void
+cxav_tap_set_interrupted (CxavTap *tap, gboolean interrupted)
+{
+  CXAV_LOCKED (&tap->card->lock);
+
+  tap->interrupted = interrupted;
+  g_cond_broadcast (&tap->wake);
+}
+
+CxavStreamStats
+cxav_tap_get_stats (CxavTap *tap)
+{
+  CXAV_LOCKED (&tap->card->lock);
+  CxavStreamStats stats = tap->stats;
+
+  stats.software = tap->plan.software;
+  stats.polling = tap->card->polling;
+  stats.trick_play = tap->card->trick_play;
+  return stats;
+}
+
+const CxavStandard *
+cxav_tap_get_standard (CxavTap *tap)
+{
+  CXAV_LOCKED (&tap->card->lock);
+
+  return tap->detected;
+}

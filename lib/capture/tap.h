@@ -1,0 +1,57 @@
+/* One user's hold on one stream of a card.
+ *
+ * Open all taps before starting any, so that the card can choose a mode that serves them all. Then
+ * plan, start and read on one thread; plan and start again whenever a read says so. The other
+ * functions may be called from any thread. */
+#pragma once
+
+#include "capture/controls.h"
+#include "capture/stream.h"
+
+typedef struct CxavCard CxavCard;
+typedef struct CxavTap CxavTap;
+
+typedef enum {
+  CXAV_READ_PACKET,
+  CXAV_READ_NOTICE, /* the error is a warning; read on */
+  CXAV_READ_REPLAN, /* the standard or a control has changed */
+  CXAV_READ_INTERRUPTED,
+  CXAV_READ_FAILED,
+} CxavReadResult;
+
+CXAV_PRIVATE CxavTap *cxav_tap_new (CxavCard *card, CxavStreamKind kind, GError **error);
+CXAV_PRIVATE void cxav_tap_free (CxavTap *tap);
+
+/* Before its tap is planned, a control may not contradict another tap's. Later the last one wins.
+ */
+CXAV_PRIVATE gboolean cxav_tap_set (CxavTap *tap, CxavControl control, double value,
+                                    GError **error);
+
+/* What is in effect: the nearest step that the card has. */
+CXAV_PRIVATE double cxav_tap_get (CxavTap *tap, CxavControl control);
+
+/* Makes decoder=auto choose software, for pixel formats that the chip lacks. */
+CXAV_PRIVATE void cxav_tap_want_deep_colour (CxavTap *tap, gboolean wanted);
+
+/* May take a quarter of a second, to detect the standard. */
+CXAV_PRIVATE gboolean cxav_tap_plan (CxavTap *tap, CxavStreamPlan *plan, GError **error);
+
+/* Runs the latest plan. `picture` is for video only. The card holds `buffer_time` of the stream
+ * for a reader that is late. */
+CXAV_PRIVATE gboolean cxav_tap_start (CxavTap *tap, const CxavPictureLayout *picture,
+                                      gint64 buffer_time, GError **error);
+
+/* The time until the next start does not count as lost. */
+CXAV_PRIVATE void cxav_tap_stop (CxavTap *tap);
+
+/* Waits for a packet. Lost sound and raw samples are replaced by filler, as long as reading that
+ * costs no real samples. Copy a block that cxav_block_is_scarce() rather than keep it. */
+CXAV_PRIVATE CxavReadResult cxav_tap_read (CxavTap *tap, CxavPacket *packet, GError **error);
+
+/* While set, reads return at once. */
+CXAV_PRIVATE void cxav_tap_set_interrupted (CxavTap *tap, gboolean interrupted);
+
+CXAV_PRIVATE CxavStreamStats cxav_tap_get_stats (CxavTap *tap);
+
+/* The standard that is being decoded, or NULL. */
+CXAV_PRIVATE const CxavStandard *cxav_tap_get_standard (CxavTap *tap);

@@ -1,0 +1,55 @@
+/* Stereo sound from the I2S input. The mono analog input has no known bring-up. */
+#include "cx25800/chip.h"
+
+#define LINE_BYTES 1024
+#define BLOCK_LINES 4
+#define BAUD_RATE 0xC0 /* undocumented; Linux's value for an I2S converter */
+
+static void
+apply_audio (CxavChip *chip, const CxavStreamPlan *plan)
+{
+  const int volume = cxav_chip_step (chip, CXAV_CONTROL_VOLUME);
+  const int balance = cxav_chip_step (chip, CXAV_CONTROL_BALANCE);
+  const gboolean mute = cxav_chip_step (chip, CXAV_CONTROL_MUTE) || volume > CX_MOST_ATTENUATION;
+
+  cxav_bus_write (chip->bus, CX_BAL_CTL, balance < 0 ? CX_BAL_RIGHT | -balance : (guint32) balance);
+  cxav_bus_write (chip->bus, CX_VOL_CTL,
+                  MIN (volume, CX_MOST_ATTENUATION) | (mute ? CX_SRC_MUTE_EN : 0));
+}
+
+static CxavRingLayout
+lay_out_audio (const CxavStreamPlan *plan)
+{
+  return cxav_ring_layout_linear (CXAV_CHANNEL_AUDIO, LINE_BYTES, BLOCK_LINES);
+}
+
+static gboolean
+configure_audio (CxavChip *chip, const CxavStreamPlan *plan, GError **error)
+{
+  const CxavBoard *board = &chip->card.board;
+  CxavPciBus *bus = chip->bus;
+
+  cxav_bus_write (bus, CX_VOL_CTL, CX_SRC_MUTE_EN);
+  cxav_bus_write (bus, CX_AUD_INIT, 1);
+  cxav_bus_write (bus, CX_AUD_INIT_LD, 1);
+  cxav_bus_write (bus, CX_AUD_SOFT_RESET, 1);
+  cxav_bus_write (bus, CX_I2S_INPUT,
+                  (board->i2s.master ? CX_I2S_MASTER : 0) | (board->i2s.sony ? CX_I2S_SONY : 0));
+  cxav_bus_write (bus, CX_AUD_I2SCNTL, 1);
+  cxav_bus_write (bus, CX_AUD_BAUDRATE, BAUD_RATE);
+  cxav_bus_write (bus, CX_AUD_DMA + CX_LNGTH, LINE_BYTES);
+  /* Linux also runs the DAC's and the RDS FIFO, which capture does not use. */
+  cxav_bus_write (bus, CX_AUD_CTL, CX_I2SIN_ENABLE | CX_DAC_ENABLE);
+  return TRUE;
+}
+
+static void
+set_audio_flowing (CxavChip *chip, const CxavStreamPlan *plan, gboolean flowing)
+{
+  cxav_bus_write (chip->bus, CX_AUD_SOFT_RESET, !flowing);
+  if (flowing)
+    apply_audio (chip, plan);
+}
+
+const CxavChipPath cxav_audio_path = { NULL, lay_out_audio, configure_audio, set_audio_flowing,
+                                       apply_audio };

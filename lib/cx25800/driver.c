@@ -1,0 +1,195 @@
+#include "cx25800/driver.h"
+
+#include "cx25800/pins.h"
+#include "cx25800/transfer.h"
+
+#define RESET_TIME (100 * CXAV_MS)
+#define BOARD_RESET_TIME (10 * CXAV_MS)
+#define FIFO_THRESHOLDS 0x0707 /* Linux writes 0x0807, which the datasheet says can deadlock */
+
+static void
+stop_everything (CxavPciBus *bus)
+{
+  static const guint32 zeroed[] = {
+    CX_DEV_CNTRL2,
+    CX_VID_DMA + CX_DMA_CNTRL,
+    CX_AUD_DMA + CX_DMA_CNTRL,
+    CX_TS_DMA + CX_DMA_CNTRL,
+    CX_VIP_DMA + CX_DMA_CNTRL,
+    CX_HST_DMA + CX_DMA_CNTRL,
+    CX_CAPTURE_CTRL,
+  };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (zeroed); i++)
+    cxav_bus_write (bus, zeroed[i], 0);
+  for (guint32 block = CX_PCI_INT_MSK; block <= CX_HST_INT_MSK; block += 0x10)
+    cxav_bus_write (bus, block, 0);
+}
+
+/* Assumes nothing of the chip's state: another driver, or a process that was killed, had it last.
+ */
+static void
+reset (CxavPciBus *bus, const CxavBoard *board)
+{
+  stop_everything (bus);
+  cxav_bus_write (bus, CX_AFE_CFG_IO, CX_DAC_PWRDN);
+  cxav_bus_pause (bus, RESET_TIME);
+  for (guint32 block = CX_PCI_INT_MSK; block <= CX_HST_INT_MSK; block += 0x10)
+    cxav_bus_write (bus, block + CX_INT_STAT, G_MAXUINT32);
+  cxav_bus_write (bus, CX_DEVICE_STATUS, CX_LOF);
+  cxav_bus_write (bus, CX_PDMA_STHRSH, FIFO_THRESHOLDS);
+  cxav_bus_write (bus, CX_PDMA_DTHRSH, FIFO_THRESHOLDS);
+  cxav_bus_write (bus, CX_PINMUX_IO, 0);
+  cxav_bus_write (bus, CX_I2C, CX_I2C_SCL | CX_I2C_SDA);
+  cxav_bus_write (bus, CX_GP_IO (3), 0); /* a register for each eight pins */
+  cxav_gpio_drive (bus, board->gpio);
+  cxav_gpio_drive (bus, board->inputs[board->default_input].gpio);
+  cxav_bus_write (bus, CX_SRST_IO, 0);
+  cxav_bus_pause (bus, BOARD_RESET_TIME);
+  cxav_bus_write (bus, CX_SRST_IO, 1);
+  cxav_bus_write (bus, CX_PCI_INT_MSK, CXAV_DMA_SUMMARIES);
+}
+
+static gboolean
+can (CxavCard *card, CxavStreamKind kind, GError **error)
+{
+  const guint functions = ((CxavChip *) card)->bus->functions;
+
+  if (kind == CXAV_STREAM_AUDIO && !(card->board.i2s.present && (functions & CXAV_FUNCTION_AUDIO)))
+    return cxav_fail (error, SETTINGS,
+                      "%s has no sound input%s. Record sound through another device, with "
+                      "pulsesrc or alsasrc.",
+                      card->name,
+                      card->board.i2s.present
+                          ? ": its audio function is off, or not bound to vfio-pci"
+                          : " on its board");
+  if (kind == CXAV_STREAM_TS && !(card->board.mpeg.present && (functions & CXAV_FUNCTION_TS)))
+    return cxav_fail (error, SETTINGS,
+                      "%s has no MPEG port in use. It needs PCI function 2 bound to vfio-pci, and "
+                      "a board with an [mpeg] group.",
+                      card->name);
+  return TRUE;
+}
+
+static gboolean
+plan (CxavCard *card, CxavStreamPlan *stream, GError **error)
+{
+  const CxavChipPath *path = cxav_chip_path (stream->kind);
+
+  /* A poll, and for streams that are not frames, a block. */
+  stream->delay = (stream->standard ? 5 : stream->kind == CXAV_STREAM_TS ? 50 : 32) * CXAV_MS;
+  return !path->plan || path->plan ((CxavChip *) card, stream, error);
+}
+
+static gboolean
+take (CxavCard *card, CxavControl control, double *value, GError **error)
+{
+  CxavStreamPlan raw = { .kind = CXAV_STREAM_RAW };
+
+  if (control == CXAV_CONTROL_INPUT && *value < 0)
+    *value = card->board.default_input;
+  if (control == CXAV_CONTROL_RATE && !plan (card, &raw, error))
+    return FALSE;
+  if (control != CXAV_CONTROL_N_THREADS)
+    *value = cxav_cx25800_step_value (control, cxav_cx25800_step (control, *value));
+  return TRUE;
+}
+
+static gboolean
+apply (CxavCard *card, CxavControl control, GError **error)
+{
+  CxavChip *chip = (CxavChip *) card;
+
+  if (control == CXAV_CONTROL_INPUT)
+    cxav_gpio_drive (chip->bus, cxav_card_input (card)->gpio);
+  for (int kind = 0; kind < CXAV_N_STREAMS; kind++) {
+    if (card->feeds[kind] && cxav_chip_path (kind)->apply)
+      cxav_chip_path (kind)->apply (chip, &card->feeds[kind]->plan);
+  }
+  return TRUE;
+}
+
+static gboolean
+start (CxavCard *card, CxavFeed *feed, GError **error)
+{
+  return cxav_transfer_start ((CxavChip *) card, feed, error);
+}
+
+static void
+stop (CxavCard *card, CxavFeed *feed)
+{
+  cxav_transfer_stop ((CxavChip *) card, feed);
+}
+
+static gint64
+service (CxavCard *card)
+{
+  return cxav_transfers_service ((CxavChip *) card);
+}
+
+static gint64
+now (CxavCard *card)
+{
+  CxavPciBus *bus = ((CxavChip *) card)->bus;
+
+  return bus->ops->now (bus);
+}
+
+static void
+wait (CxavCard *card, gint64 timeout)
+{
+  CxavChip *chip = (CxavChip *) card;
+  const gint64 deadline = now (card) + timeout;
+
+  chip->interrupted = chip->bus->ops->wait (chip->bus, timeout);
+  chip->timed_out = now (card) >= deadline;
+}
+
+static void
+wake (CxavCard *card)
+{
+  CxavPciBus *bus = ((CxavChip *) card)->bus;
+
+  bus->ops->wake (bus);
+}
+
+static void
+free_chip (CxavCard *card)
+{
+  CxavChip *chip = (CxavChip *) card;
+
+  stop_everything (chip->bus);
+  cxav_chip_set_agc (chip, FALSE); /* Linux's driver counts on their reset values */
+  cxav_bus_write (chip->bus, CX_AFE_CFG_IO, CX_DAC_PWRDN | CX_Y_PWRDN | CX_C_PWRDN | CX_BG_PWRDN);
+  chip->bus->ops->free (chip->bus);
+  g_free (chip);
+}
+
+static const CxavCardOps ops = { can,  take,    apply, plan, NULL, start,
+                                 stop, service, now,   wait, wake, free_chip };
+
+CxavCard *
+cxav_cx25800_open (CxavPciBus *bus, const char *name, const CxavBoard *board, GError **error)
+{
+  CxavChip *chip;
+
+  if (cxav_bus_read (bus, CX_DEVICE_STATUS) == G_MAXUINT32) {
+    g_set_error (error, CXAV_ERROR, CXAV_ERROR_DEVICE,
+                 "The card %s does not answer. Switch the computer off, and reseat the card.",
+                 name);
+    bus->ops->free (bus);
+    return NULL;
+  }
+  reset (bus, board);
+  chip = g_new0 (CxavChip, 1);
+  chip->bus = bus;
+  chip->crystal = board->crystal > 0 ? board->crystal : CX_CRYSTAL;
+  cxav_card_init (&chip->card, &ops, name, board);
+  return &chip->card;
+}
+
+CxavPciBus *
+cxav_cx25800_get_bus (CxavCard *card)
+{
+  return card->ops == &ops ? ((CxavChip *) card)->bus : NULL;
+}

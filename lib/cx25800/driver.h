@@ -1,0 +1,12 @@
+/* Our own driver for the CX25800. */
+#pragma once
+
+#include "capture/card.h"
+#include "cx25800/bus.h"
+
+/* Resets the chip. Takes the bus, also on failure. Freeing the card powers the chip down. */
+CXAV_PRIVATE CxavCard *cxav_cx25800_open (CxavPciBus *bus, const char *name, const CxavBoard *board,
+                                          GError **error);
+
+/* The bus of a card that this driver has, or NULL. Hold the card's lock while using it. */
+CXAV_PRIVATE CxavPciBus *cxav_cx25800_get_bus (CxavCard *card);

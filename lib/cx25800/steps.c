@@ -1,0 +1,96 @@
+#include "cx25800/steps.h"
+
+#include "cx25800/registers.h"
+
+#include <math.h>
+
+#define LUMA_CODES 219.0
+
+static const double peakings[] = { 0, 2, 3.5, 5, 6 };
+static const double corings[] = { 0, 32 / 876., 64 / 876., 128 / 876. };
+static const double chroma_corings[] = { 0, 7 / 896., 15 / 896., 31 / 896. };
+
+static int
+nearest (const double *values, int count, double value)
+{
+  int best = 0;
+
+  for (int i = 1; i < count; i++) {
+    if (fabs (values[i] - value) < fabs (values[best] - value))
+      best = i;
+  }
+  return best;
+}
+
+static int
+signed_byte (double value)
+{
+  return (int) CLAMP (lround (value), -128, 127);
+}
+
+static int
+attenuation (double gain)
+{
+  return gain > 0 ? (int) CLAMP (lround (-20 * log10 (gain)), 0, CX_MOST_ATTENUATION)
+                  : CX_MOST_ATTENUATION;
+}
+
+int
+cxav_cx25800_step (CxavControl control, double value)
+{
+  switch (control) {
+  case CXAV_CONTROL_HUE:
+    return signed_byte (value / CX_HUE_STEP);
+  case CXAV_CONTROL_BRIGHTNESS:
+    return signed_byte (value * LUMA_CODES);
+  case CXAV_CONTROL_CONTRAST:
+    return (int) lround (value * CX_UNITY_CNTRST);
+  case CXAV_CONTROL_SATURATION:
+    return (int) lround (value * CX_UNITY_USAT);
+  case CXAV_CONTROL_COMB:
+    return value == CXAV_COMB_5_LINE ? CXAV_COMB_3_LINE : (int) value;
+  case CXAV_CONTROL_PEAKING:
+    return nearest (peakings, G_N_ELEMENTS (peakings), value);
+  case CXAV_CONTROL_CORING:
+    return nearest (corings, G_N_ELEMENTS (corings), value);
+  case CXAV_CONTROL_CHROMA_CORING:
+    return nearest (chroma_corings, G_N_ELEMENTS (chroma_corings), value);
+  case CXAV_CONTROL_VOLUME: /* one step past the last is silence */
+    return value > 0 ? attenuation (value) : CX_MOST_ATTENUATION + 1;
+  case CXAV_CONTROL_BALANCE: /* positive lowers the left channel */
+    return attenuation (1 - fabs (value)) * (value < 0 ? -1 : 1);
+  case CXAV_CONTROL_GAIN:
+    return value < 0 ? CXAV_DEFAULT_GAIN : (int) value;
+  case CXAV_CONTROL_OFFSET:
+    return value < 0 ? CXAV_DEFAULT_OFFSET : (int) value;
+  default:
+    return (int) MIN (value, G_MAXINT);
+  }
+}
+
+double
+cxav_cx25800_step_value (CxavControl control, int step)
+{
+  switch (control) {
+  case CXAV_CONTROL_HUE:
+    return step * CX_HUE_STEP;
+  case CXAV_CONTROL_BRIGHTNESS:
+    return step / LUMA_CODES;
+  case CXAV_CONTROL_CONTRAST:
+    return (double) step / CX_UNITY_CNTRST;
+  case CXAV_CONTROL_SATURATION:
+    return (double) step / CX_UNITY_USAT;
+  case CXAV_CONTROL_PEAKING:
+    return peakings[CLAMP (step, 0, 4)];
+  case CXAV_CONTROL_CORING:
+    return corings[step & 3];
+  case CXAV_CONTROL_CHROMA_CORING:
+    return chroma_corings[step & 3];
+  case CXAV_CONTROL_VOLUME:
+    return step > CX_MOST_ATTENUATION ? 0 : pow (10, -step / 20.0);
+  case CXAV_CONTROL_BALANCE:
+    return (1 - pow (10, -ABS (step) / 20.0)) * (step < 0 ? -1 : 1);
+  default:
+    return step;
+  }
+}

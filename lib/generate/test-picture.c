@@ -1,0 +1,179 @@
+#include "encode/encoder.h"
+#include "encode/modulator.h"
+#include "generate/test-signals.h"
+#include "generate/waveform.h"
+#include "vbi/lines.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#define WIDTH CXAV_PICTURE_WIDTH
+#define BLACK 64
+#define WHITE 940
+#define BOX_WIDTH 48
+#define BOX_SPEED 4 /* pixels a field */
+#define CAPTION_ROW 20
+#define TELETEXT_ROW 9
+
+G_STATIC_ASSERT (CXAV_WAVEFORM_WHITE == CXAV_MODULATOR_WHITE);
+
+typedef struct {
+  guint64 number; /* G_MAXUINT64 if it is empty */
+  gint16 samples[CXAV_MAX_FIELD_ROWS * CXAV_MODULATOR_MAX_LINE];
+} Field;
+
+typedef struct {
+  CxavWaveform waveform;
+  const CxavRaster *raster;
+  CxavEncoder *encoder;
+  CxavFrame frame;
+  Field fields[2]; /* readers look back a little */
+} TestPicture;
+
+void
+cxav_draw_bars (const CxavFrame *frame, int from_row, int to_row)
+{
+  for (int row = from_row; row < to_row; row++) {
+    const CxavCodeRow codes = cxav_frame_begin_row (frame, row, NULL);
+
+    for (int x = 0; x < WIDTH; x++) {
+      const int bar = 7 - x * 8 / WIDTH;
+      const double g = 0.75 * (bar >> 2), r = 0.75 * (bar >> 1 & 1), b = 0.75 * (bar & 1);
+      const double y = 0.299 * r + 0.587 * g + 0.114 * b;
+
+      codes.y[x] = (guint16) lround (BLACK + (WHITE - BLACK) * y);
+      codes.cb[x / 2] = (guint16) lround (512 + 896 * (b - y) / 1.772);
+      codes.cr[x / 2] = (guint16) lround (512 + 896 * (r - y) / 1.402);
+    }
+  }
+}
+
+/* The bands end at 5, 6, 7 and 8 tenths of the height. */
+static void
+draw_still (const CxavFrame *frame)
+{
+  static const double burst_hz[] = { 0.5e6, 1e6, 2e6, 3e6, 3.58e6, 4.2e6 };
+
+  cxav_draw_bars (frame, 0, frame->height / 2);
+  for (int row = frame->height / 2; row < frame->height * 7 / 10; row++) {
+    guint16 *luma = cxav_frame_begin_row (frame, row, NULL).y;
+
+    for (int x = 0; x < WIDTH; x++) {
+      const double wave = sin (2 * G_PI * burst_hz[x / 120] / CXAV_PIXEL_RATE * (x % 120));
+      const double level = row < frame->height * 6 / 10 ? 0.5 + 0.15 * wave : x / (WIDTH - 1.0);
+
+      luma[x] = (guint16) lround (BLACK + (WHITE - BLACK) * level);
+    }
+  }
+}
+
+static void
+draw_motion (TestPicture *picture, guint64 field)
+{
+  const CxavFrame *frame = &picture->frame;
+  const int left = (int) (field * BOX_SPEED % (WIDTH - BOX_WIDTH));
+  const gboolean flash = field / 2 % cxav_flash_interval (picture->raster) == 0;
+
+  for (int row = frame->height * 7 / 10; row < frame->height; row++) {
+    guint16 *luma = cxav_frame_begin_row (frame, row, NULL).y;
+    const gboolean has_box = row < frame->height * 8 / 10;
+
+    for (int x = 0; x < WIDTH; x++)
+      luma[x] = (has_box ? x >= left && x < left + BOX_WIDTH : flash) ? WHITE : BLACK;
+  }
+}
+
+static void
+draw_vbi (const TestPicture *picture, Field *field, int length)
+{
+  /* Roll-up in two rows, and a carriage return. */
+  static const char caption[] = "\x14\x25\x14\x2D\x14\x70gst-cx virtual card ";
+  const guint64 frame = field->number / 2;
+  const gboolean second = field->number % 2 == 1;
+  char text[41];
+
+  if (picture->raster->lines == 525) {
+    const gsize place = frame % cxav_flash_interval (picture->raster) * 2;
+
+    cxav_vbi_draw_caption (second || place + 1 >= sizeof caption ? "\0" : caption + place,
+                           CXAV_MODULATOR_RATE, CXAV_WAVEFORM_WHITE,
+                           field->samples + (gsize) CAPTION_ROW * length, length);
+    return;
+  }
+  g_snprintf (text, sizeof text, "gst-cx virtual card, frame %" G_GUINT64_FORMAT, frame);
+  cxav_vbi_draw_teletext (second, second ? text : "gst-cx 100", CXAV_MODULATOR_RATE,
+                          CXAV_WAVEFORM_WHITE, field->samples + (gsize) TELETEXT_ROW * length,
+                          length);
+}
+
+static guint64
+start_line (const TestPicture *picture, guint64 field)
+{
+  return (field * picture->raster->lines + 1) / 2;
+}
+
+static const Field *
+get_field (TestPicture *picture, guint64 number)
+{
+  const int length = 2 * picture->raster->line_pixels;
+  Field *field = &picture->fields[number % 2];
+  const CxavField *encoded;
+
+  if (field->number == number)
+    return field;
+  field->number = number;
+  draw_motion (picture, number);
+  cxav_encoder_seek (picture->encoder, number);
+  encoded =
+      cxav_encoder_put_field (picture->encoder, &picture->frame, picture->raster->top_field_first);
+  memcpy (field->samples, (const gint16 *) encoded->samples.data + (gsize) encoded->rows[0].start,
+          (start_line (picture, number + 1) - start_line (picture, number)) * length *
+              sizeof *field->samples);
+  draw_vbi (picture, field, length);
+  return field;
+}
+
+static void
+read_picture (CxavWaveform *waveform, guint64 position, int count, gint16 *dst)
+{
+  TestPicture *picture = (TestPicture *) waveform;
+  const guint64 length = 2 * (guint64) picture->raster->line_pixels;
+
+  while (count > 0) {
+    const guint64 number = position / length * 2 / picture->raster->lines;
+    const guint64 taken =
+        MIN ((guint64) count, start_line (picture, number + 1) * length - position);
+
+    memcpy (dst,
+            get_field (picture, number)->samples + position - start_line (picture, number) * length,
+            taken * sizeof *dst);
+    dst += taken;
+    position += taken;
+    count -= (int) taken;
+  }
+}
+
+static void
+free_picture (CxavWaveform *waveform)
+{
+  TestPicture *picture = (TestPicture *) waveform;
+
+  cxav_encoder_free (picture->encoder);
+  g_free (picture->frame.planes[0]);
+  g_free (picture);
+}
+
+CxavWaveform *
+cxav_test_picture_new (const CxavStandard *standard)
+{
+  TestPicture *picture = g_new0 (TestPicture, 1);
+
+  picture->waveform = (CxavWaveform){ CXAV_MODULATOR_RATE, read_picture, free_picture };
+  picture->raster = standard->raster;
+  picture->encoder = cxav_encoder_new (standard, FALSE, CXAV_SAMPLE_S16, CXAV_MODULATOR_RATE);
+  picture->frame = cxav_frame_allocate (standard->raster->height);
+  picture->fields[0].number = picture->fields[1].number = G_MAXUINT64;
+  draw_still (&picture->frame);
+  return &picture->waveform;
+}

@@ -1,0 +1,22 @@
+/* A composite signal that can be read at any place: a test picture, or a capture file. */
+#pragma once
+
+#include "core/standard.h"
+
+#define CXAV_WAVEFORM_WHITE 16384 /* blanking is 0 */
+
+typedef struct CxavWaveform CxavWaveform;
+
+struct CxavWaveform {
+  double rate;
+  void (*read) (CxavWaveform *waveform, guint64 position, int count, gint16 *dst);
+  void (*free) (CxavWaveform *waveform);
+};
+
+/* Colour bars, a multiburst, a ramp, and a box that moves. Once a second the bottom band flashes
+ * white for a frame. The vertical interval has captions on 525 lines and teletext on 625. */
+CxavWaveform *cxav_test_picture_new (const CxavStandard *standard);
+
+/* Finds the file's sample format, rate and levels from its first picture. After its end it repeats,
+ * or with `once` is blank. */
+CxavWaveform *cxav_capture_file_open (const char *path, gboolean once, GError **error);

@@ -1,0 +1,149 @@
+#include "picture/pixel-format.h"
+
+#include <string.h>
+
+static const CxavPixelInfo formats[] = {
+  [CXAV_PIXEL_I422_10] = { "I422_10LE", 3, { 96, 48 }, 4, FALSE },
+  [CXAV_PIXEL_V210] = { "v210", 1, { 128, 0 }, 48, FALSE },
+  [CXAV_PIXEL_UYVY] = { "UYVY", 1, { 96, 0 }, 4, FALSE },
+  [CXAV_PIXEL_YUY2] = { "YUY2", 1, { 96, 0 }, 4, FALSE },
+  [CXAV_PIXEL_Y42B] = { "Y42B", 3, { 48, 24 }, 8, FALSE },
+  [CXAV_PIXEL_I420] = { "I420", 3, { 48, 24 }, 8, FALSE },
+  [CXAV_PIXEL_Y41B] = { "Y41B", 3, { 48, 12 }, 16, FALSE },
+  [CXAV_PIXEL_GRAY8] = { "GRAY8", 1, { 48, 0 }, 4, FALSE },
+  [CXAV_PIXEL_BGRX] = { "BGRx", 1, { 192, 0 }, 4, TRUE },
+  [CXAV_PIXEL_XRGB] = { "xRGB", 1, { 192, 0 }, 4, TRUE },
+  [CXAV_PIXEL_BGR] = { "BGR", 1, { 144, 0 }, 4, TRUE },
+  [CXAV_PIXEL_RGB16] = { "RGB16", 1, { 96, 0 }, 4, TRUE },
+  [CXAV_PIXEL_RGB15] = { "RGB15", 1, { 96, 0 }, 4, TRUE },
+};
+
+const CxavPixelInfo *
+cxav_pixel_info (CxavPixelFormat format)
+{
+  return &formats[format];
+}
+
+CxavPixelFormat
+cxav_pixel_format_from_name (const char *name)
+{
+  CxavPixelFormat format = 0;
+
+  while (format < CXAV_N_PIXEL_FORMATS && g_strcmp0 (name, formats[format].name) != 0)
+    format++;
+  return format;
+}
+
+static inline guint8
+to_byte (guint16 code)
+{
+  return (guint8) MIN ((guint16) (code + 2) >> 2, 254); /* BT.656 keeps 255 for timing */
+}
+
+static void
+pack_bytes (guint8 *restrict dst, const guint16 *restrict codes, int count)
+{
+  for (int x = 0; x < count; x++)
+    dst[x] = to_byte (codes[x]);
+}
+
+static void
+pack_halved (guint8 *restrict dst, const guint16 *restrict codes, gsize count)
+{
+  for (gsize x = 0; x < count; x++)
+    dst[x] = to_byte ((guint16) ((codes[2 * x] + codes[2 * x + 1]) / 2));
+}
+
+static inline void
+pack_interleaved (guint8 *restrict dst, CxavCodeRow codes, gsize pairs, gsize luma_at)
+{
+  for (gsize x = 0; x < pairs; x++) {
+    dst[4 * x + luma_at] = to_byte (codes.y[2 * x]);
+    dst[4 * x + luma_at + 2] = to_byte (codes.y[2 * x + 1]);
+    dst[4 * x + 1 - luma_at] = to_byte (codes.cb[x]);
+    dst[4 * x + 3 - luma_at] = to_byte (codes.cr[x]);
+  }
+}
+
+static void
+pack_v210 (guint32 *dst, CxavCodeRow codes, int width)
+{
+  const guint16 *y = codes.y, *cb = codes.cb, *cr = codes.cr;
+
+  for (int x = 0; x < width; x += 6, y += 6, cb += 3, cr += 3) {
+    *dst++ = cb[0] | y[0] << 10 | cr[0] << 20;
+    *dst++ = y[1] | cb[1] << 10 | y[2] << 20;
+    *dst++ = cr[1] | y[3] << 10 | cb[2] << 20;
+    *dst++ = y[4] | cr[2] << 10 | y[5] << 20;
+  }
+}
+
+/* BT.601's matrix, from ten-bit codes to eight-bit RGB with 16 fraction bits. */
+#define PER_LUMA(k) ((int) ((k) *255 * 65536 / 876))
+#define PER_CHROMA(k) ((int) ((k) *255 * 65536 / 896))
+
+static inline guint32
+primary (int fixed)
+{
+  return (guint32) CLAMP ((fixed + 32768) >> 16, 0, 255);
+}
+
+static void
+pack_rgb (CxavPixelFormat format, guint8 *dst, CxavCodeRow codes, int width)
+{
+  const gsize size = formats[format].bytes[0] / 48;
+
+  for (int x = 0; x < width; x++, dst += size) {
+    const int left = x / 2, right = MIN ((x + 1) / 2, width / 2 - 1);
+    const int y = (codes.y[x] - 64) * PER_LUMA (1.0);
+    const int cb = (codes.cb[left] + codes.cb[right]) / 2 - 512;
+    const int cr = (codes.cr[left] + codes.cr[right]) / 2 - 512;
+    const guint32 r = primary (y + cr * PER_CHROMA (1.402));
+    const guint32 g = primary (y - cb * PER_CHROMA (0.344136) - cr * PER_CHROMA (0.714136));
+    const guint32 b = primary (y + cb * PER_CHROMA (1.772));
+    guint32 pixel = 0xFF000000 | r << 16 | g << 8 | b;
+
+    if (format == CXAV_PIXEL_XRGB)
+      pixel = GUINT32_SWAP_LE_BE (pixel);
+    else if (format == CXAV_PIXEL_RGB16)
+      pixel = r >> 3 << 11 | g >> 2 << 5 | b >> 3;
+    else if (format == CXAV_PIXEL_RGB15)
+      pixel = r >> 3 << 10 | g >> 3 << 5 | b >> 3;
+    for (gsize i = 0; i < size; i++)
+      dst[i] = (guint8) (pixel >> 8 * i);
+  }
+}
+
+static void
+pack_plane (CxavPixelFormat format, int plane, guint8 *dst, const guint16 *codes, int width)
+{
+  const int bytes = cxav_pixel_line_bytes (format, plane, width);
+
+  if (format == CXAV_PIXEL_I422_10)
+    memmove (dst, codes, bytes);
+  else if (format == CXAV_PIXEL_Y41B && plane > 0)
+    pack_halved (dst, codes, bytes);
+  else
+    pack_bytes (dst, codes, bytes);
+}
+
+void
+cxav_pack_line (CxavPixelFormat format, CxavCodeRow codes, int width, guint8 *const planes[3])
+{
+  const guint16 *const components[] = { codes.y, codes.cb, codes.cr };
+
+  if (formats[format].rgb) {
+    pack_rgb (format, planes[0], codes, width);
+  } else if (format == CXAV_PIXEL_V210) {
+    pack_v210 ((guint32 *) planes[0], codes, width);
+  } else if (format == CXAV_PIXEL_UYVY) {
+    pack_interleaved (planes[0], codes, width / 2, 1);
+  } else if (format == CXAV_PIXEL_YUY2) {
+    pack_interleaved (planes[0], codes, width / 2, 0);
+  } else {
+    for (int plane = 0; plane < 3; plane++) {
+      if (plane < formats[format].n_planes && planes[plane])
+        pack_plane (format, plane, planes[plane], components[plane], width);
+    }
+  }
+}
