@@ -278,10 +278,13 @@ unlock_stop (GstBaseSrc *base)
   return set_interrupted (base, FALSE);
 }
 
-static gboolean
-stop (GstBaseSrc *base)
+static void
+stop (GstCxSource *self)
 {
-  GstCxSource *self = GST_CX_SOURCE (base);
+  g_autoptr (GstStructure) stats = NULL;
+
+  g_object_get (self, "stats", &stats, NULL);
+  GST_INFO_OBJECT (self, "%" GST_PTR_FORMAT, stats);
 
   GST_OBJECT_LOCK (self);
   self->tap = NULL;
@@ -292,14 +295,13 @@ stop (GstBaseSrc *base)
     gst_element_post_message (GST_ELEMENT (self), gst_message_new_clock_lost (
                                                       GST_OBJECT (self), GST_CLOCK (self->clock)));
   gst_clear_object (&self->clock);
-  return TRUE;
 }
 
-/* Plans here, so that the standard is found before the pipeline's time begins. */
+/* Plans here, so that the standard is found before the pipeline's time begins. This is not the base
+ * class's start, after whose failure it posts a second error that says nothing. */
 static gboolean
-start (GstBaseSrc *base)
+start (GstCxSource *self)
 {
-  GstCxSource *self = GST_CX_SOURCE (base);
   GError *error = NULL;
   CxavTap *tap = gst_cx_link_open (self->link, class_of (self)->kind, &error)
                      ? gst_cx_link_start (self->link, &error)
@@ -311,7 +313,7 @@ start (GstBaseSrc *base)
   self->latency = self->paused = 0;
   GST_OBJECT_UNLOCK (self);
   if (!tap || !make_plan (self, &error)) {
-    stop (base);
+    stop (self);
     gst_cx_report_error (self, error);
     return FALSE;
   }
@@ -361,7 +363,12 @@ change_state (GstElement *element, GstStateChange transition)
     gst_cx_report_error (self, error);
     return GST_STATE_CHANGE_FAILURE;
   }
+  if (transition == GST_STATE_CHANGE_READY_TO_PAUSED && !start (self))
+    return GST_STATE_CHANGE_FAILURE;
   result = GST_ELEMENT_CLASS (gst_cx_source_parent_class)->change_state (element, transition);
+  if (transition == GST_STATE_CHANGE_PAUSED_TO_READY ||
+      (transition == GST_STATE_CHANGE_READY_TO_PAUSED && result == GST_STATE_CHANGE_FAILURE))
+    stop (self);
   if (transition == GST_STATE_CHANGE_PLAYING_TO_PAUSED) {
     GST_OBJECT_LOCK (self);
     self->paused = TRUE;
@@ -446,8 +453,7 @@ gst_cx_source_class_init (GstCxSourceClass *klass)
   G_OBJECT_CLASS (klass)->finalize = finalize;
   GST_ELEMENT_CLASS (klass)->change_state = change_state;
   GST_ELEMENT_CLASS (klass)->provide_clock = provide_clock;
-  base_class->start = start;
-  base_class->stop = stop;
+
   base_class->get_caps = get_caps;
   base_class->negotiate = negotiate;
   base_class->decide_allocation = decide_allocation;

@@ -106,7 +106,8 @@ use_setting (GObject *object, const char *setting, gboolean apply)
   g_autofree char *text = spec ? g_uri_unescape_string (pair[1], NULL) : NULL;
   g_auto (GValue) value = G_VALUE_INIT;
 
-  if (!text || spec->owner_type != G_OBJECT_TYPE (object) || !(spec->flags & G_PARAM_WRITABLE))
+  if (!text || !g_type_is_a (spec->owner_type, GST_TYPE_BASE_SRC) ||
+      !(spec->flags & G_PARAM_WRITABLE))
     return FALSE;
   if (G_VALUE_HOLDS_STRING (g_value_init (&value, spec->value_type)))
     g_value_set_string (&value, text);

@@ -17,6 +17,12 @@ typedef struct {
   int fd; /* for controls; each stream has its own */
   char *vbi_node;
   CxavWaiter waiter;
+
+  /* The driver keeps its settings, so those that we found go back at the end. */
+  gboolean changed;
+  v4l2_std_id found_standard;
+  struct v4l2_format found_format;
+  struct v4l2_control found_controls[CXAV_N_CONTROLS];
 } V4l2;
 
 static const struct {
@@ -124,9 +130,38 @@ current_standard (CxavCard *card)
   return cxav_standard_get (CXAV_NORM_NTSC);
 }
 
+static void
+note_settings (V4l2 *v4l2)
+{
+  v4l2->changed = TRUE;
+  v4l2->found_format.type = V4L2_BUF_TYPE_VIDEO_CAPTURE;
+  cxav_ioctl (v4l2->fd, VIDIOC_G_STD, &v4l2->found_standard);
+  cxav_ioctl (v4l2->fd, VIDIOC_G_FMT, &v4l2->found_format);
+  for (int control = 0; control < CXAV_N_CONTROLS; control++) {
+    v4l2->found_controls[control].id = control_ids[control];
+    if (control_ids[control])
+      cxav_ioctl (v4l2->fd, VIDIOC_G_CTRL, &v4l2->found_controls[control]);
+  }
+}
+
+static void
+restore_settings (V4l2 *v4l2)
+{
+  if (cxav_ioctl (v4l2->fd, VIDIOC_S_STD, &v4l2->found_standard) != 0 ||
+      cxav_ioctl (v4l2->fd, VIDIOC_S_FMT, &v4l2->found_format) != 0)
+    return; /* another program has it now */
+  cxav_ioctl (v4l2->fd, VIDIOC_S_INPUT, &v4l2->card.board.default_input);
+  for (int control = 0; control < CXAV_N_CONTROLS; control++) {
+    if (control_ids[control])
+      cxav_ioctl (v4l2->fd, VIDIOC_S_CTRL, &v4l2->found_controls[control]);
+  }
+}
+
 static gboolean
 select_source (V4l2 *v4l2, const CxavStandard *standard, GError **error)
 {
+  struct v4l2_requestbuffers none = { .type = V4L2_BUF_TYPE_VIDEO_CAPTURE,
+                                      .memory = V4L2_MEMORY_MMAP };
   CxavCard *card = &v4l2->card;
   int input = (int) (cxav_card_input (card) - card->board.inputs);
   v4l2_std_id id = 0;
@@ -135,8 +170,12 @@ select_source (V4l2 *v4l2, const CxavStandard *standard, GError **error)
     return TRUE;
   for (gsize i = 0; i < G_N_ELEMENTS (standards); i++)
     id |= standards[i].norm == standard->norm ? standards[i].id : 0;
-  /* The standard goes first: a driver that another program streams from refuses it. */
-  return ((current_standard (card) == standard || cxav_ioctl (v4l2->fd, VIDIOC_S_STD, &id) == 0) &&
+  /* Asking for no buffers fails if another program is capturing, whose input must stay. */
+  if (cxav_ioctl (v4l2->fd, VIDIOC_REQBUFS, &none) != 0)
+    return cxav_node_fail (error, card->name, errno);
+  if (!v4l2->changed)
+    note_settings (v4l2);
+  return (cxav_ioctl (v4l2->fd, VIDIOC_S_STD, &id) == 0 &&
           cxav_ioctl (v4l2->fd, VIDIOC_S_INPUT, &input) == 0) ||
          cxav_node_fail (error, card->name, errno);
 }
@@ -262,6 +301,8 @@ free_v4l2 (CxavCard *card)
 {
   V4l2 *v4l2 = (V4l2 *) card;
 
+  if (v4l2->changed)
+    restore_settings (v4l2);
   cxav_node_close (&v4l2->fd);
   cxav_waiter_close (&v4l2->waiter);
   g_free (v4l2->vbi_node);

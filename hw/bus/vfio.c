@@ -292,6 +292,7 @@ open_function (VfioBus *bus, const CxavDeviceInfo *info, int number, GError **er
   /* This fails if the line is shared and the function cannot mask its own part of it. */
   function->interrupt = listen_to (bus, function->device, VFIO_PCI_INTX_IRQ_INDEX, 1u << number);
   bus->bus.functions |= 1u << number;
+  bus->bus.interrupting |= (guint) (function->interrupt >= 0) << number;
   return TRUE;
 }
 
@@ -301,7 +302,7 @@ cxav_vfio_open (const CxavDeviceInfo *info, const CxavBoard *board, GError **err
   g_autofree char *name = g_strconcat ("pci:", info->address, NULL);
   VfioBus *bus = g_new (VfioBus, 1);
 
-  *bus = (VfioBus){ .bus = { &ops, 0, FALSE },
+  *bus = (VfioBus){ .bus = { &ops, 0, 0 },
                     .container = -1,
                     .group = -1,
                     .functions = { { -1, -1 }, { -1, -1 }, { -1, -1 } },
@@ -317,7 +318,7 @@ cxav_vfio_open (const CxavDeviceInfo *info, const CxavBoard *board, GError **err
     if (info->functions >> number & 1)
       open_function (bus, info, number, NULL);
   }
-  bus->bus.has_interrupts = bus->functions[0].interrupt >= 0;
+
   bus->release = listen_to (bus, bus->functions[0].device, VFIO_PCI_REQ_IRQ_INDEX, RELEASE_TAG);
   return cxav_cx25800_open (&bus->bus, name, board, error);
 }

@@ -41,6 +41,16 @@ land (CxavModel *model, CxavModelChannel *channel)
     fail (model, channel, CX_INT_PCI_ABORT);
 }
 
+/* PCI lets no read pass a write that is on its way, and a stopped channel has no others left. */
+void
+cxav_model_dma_flush_stopped (CxavModel *model)
+{
+  for (int i = 0; i < CXAV_MODEL_CHANNELS; i++) {
+    if (!model->channels[i].risc_on)
+      land (model, &model->channels[i]);
+  }
+}
+
 static guint32
 cmds (const CxavModel *model, const CxavModelChannel *channel, guint32 field)
 {

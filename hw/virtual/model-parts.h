@@ -106,6 +106,7 @@ cxav_model_skew (const CxavModel *model)
 void cxav_model_dma_init (CxavModel *model);
 void cxav_model_dma_enable (CxavModel *model, int function, guint32 control);
 void cxav_model_dma_step (CxavModel *model);
+void cxav_model_dma_flush_stopped (CxavModel *model);
 void cxav_model_put_line (CxavModel *model, int channel, int number, const guint8 *data,
                           gsize size);
 void cxav_model_put_bytes (CxavModel *model, int channel, CxavModelStream *stream, gsize line_size,

@@ -193,6 +193,7 @@ cxav_model_read (CxavModel *model, guint32 offset)
 {
   if (!is_reachable (model, offset))
     return G_MAXUINT32;
+  cxav_model_dma_flush_stopped (model);
   if (is_interrupt_register (offset, CX_INT_STAT))
     return interrupt_status (model, offset - CX_INT_STAT);
   if (is_interrupt_register (offset, CX_INT_MSTAT))

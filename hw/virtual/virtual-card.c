@@ -11,7 +11,6 @@
 
 #define STEP CXAV_MS
 #define MOST_DEBT (100 * G_TIME_SPAN_MILLISECOND)
-#define DRIVER_PATIENCE (200 * G_TIME_SPAN_MILLISECOND)
 
 typedef struct {
   CxavPciBus bus;
@@ -19,6 +18,7 @@ typedef struct {
   GThread *thread;
   gint64 time; /* atomic */
 
+  GMutex gate; /* held while waiting for `lock`, so that a busy model cannot keep others out */
   GMutex lock;
   GCond for_model, for_driver, for_sleepers;
   CxavModel *model;
@@ -28,6 +28,16 @@ typedef struct {
   gint64 deadline; /* of its wait */
   int n_sleepers;
 } VirtualBus;
+
+static GMutexLocker *
+enter (VirtualBus *bus)
+{
+  CXAV_LOCKED (&bus->gate);
+
+  return g_mutex_locker_new (&bus->lock);
+}
+
+#define ENTERED(bus) G_GNUC_UNUSED g_autoptr (GMutexLocker) entered = enter (bus)
 
 static guint8 *
 find_memory (VirtualBus *bus, guint32 address, gsize size)
@@ -75,15 +85,6 @@ is_driver_due (VirtualBus *bus)
                         (now (&bus->bus) >= bus->deadline || cxav_model_interrupts (bus->model)));
 }
 
-static void
-let_driver_work (VirtualBus *bus)
-{
-  const gint64 limit = g_get_monotonic_time () + DRIVER_PATIENCE;
-
-  while (bus->driver_works && bus->n_sleepers == 0 && !bus->closing)
-    bus->driver_works &= g_cond_wait_until (&bus->for_model, &bus->lock, limit);
-}
-
 static gpointer
 run_model (gpointer data)
 {
@@ -98,7 +99,8 @@ run_model (gpointer data)
           STEP / 1e3 / (matters ? bus->options.speed : 1);
     while (g_get_monotonic_time () < (gint64) due)
       g_cond_wait_until (&bus->for_model, &bus->lock, (gint64) due);
-    let_driver_work (bus);
+    while (bus->driver_works && bus->n_sleepers == 0 && !bus->closing)
+      g_cond_wait (&bus->for_model, &bus->lock);
     cxav_model_advance (bus->model, now (&bus->bus) + STEP);
     __atomic_fetch_add (&bus->time, STEP, __ATOMIC_RELAXED);
     if (bus->driver_waits && is_driver_due (bus)) {
@@ -109,6 +111,8 @@ run_model (gpointer data)
       g_cond_broadcast (&bus->for_sleepers);
       g_cond_wait_until (&bus->for_model, &bus->lock, g_get_monotonic_time () + MOST_DEBT);
     }
+    g_mutex_unlock (&bus->lock);
+    enter (bus);
   }
   g_mutex_unlock (&bus->lock);
   return NULL;
@@ -118,7 +122,7 @@ static guint32
 read_register (CxavPciBus *base, guint32 offset)
 {
   VirtualBus *bus = (VirtualBus *) base;
-  CXAV_LOCKED (&bus->lock);
+  ENTERED (bus);
 
   return cxav_model_read (bus->model, offset);
 }
@@ -127,7 +131,7 @@ static void
 write_register (CxavPciBus *base, guint32 offset, guint32 value)
 {
   VirtualBus *bus = (VirtualBus *) base;
-  CXAV_LOCKED (&bus->lock);
+  ENTERED (bus);
 
   cxav_model_write (bus->model, offset, value);
 }
@@ -136,7 +140,7 @@ static gboolean
 map (CxavPciBus *base, gpointer memory, gsize size, guint32 *address, GError **error)
 {
   VirtualBus *bus = (VirtualBus *) base;
-  CXAV_LOCKED (&bus->lock);
+  ENTERED (bus);
 
   return cxav_bus_ranges_add (bus->ranges, memory, size, address, error);
 }
@@ -145,7 +149,7 @@ static void
 unmap (CxavPciBus *base, guint32 address, gsize size)
 {
   VirtualBus *bus = (VirtualBus *) base;
-  CXAV_LOCKED (&bus->lock);
+  ENTERED (bus);
 
   cxav_bus_ranges_remove (bus->ranges, address);
 }
@@ -155,7 +159,7 @@ static void
 sleep_for (CxavPciBus *base, gint64 duration)
 {
   VirtualBus *bus = (VirtualBus *) base;
-  CXAV_LOCKED (&bus->lock);
+  ENTERED (bus);
   const gint64 end = now (base) + duration;
 
   if (duration < STEP / 10)
@@ -173,7 +177,7 @@ static gboolean
 wait_for_interrupt (CxavPciBus *base, gint64 timeout)
 {
   VirtualBus *bus = (VirtualBus *) base;
-  CXAV_LOCKED (&bus->lock);
+  ENTERED (bus);
 
   bus->deadline = now (base) + timeout;
   bus->driver_waits = TRUE;
@@ -191,7 +195,7 @@ static void
 wake (CxavPciBus *base)
 {
   VirtualBus *bus = (VirtualBus *) base;
-  CXAV_LOCKED (&bus->lock);
+  ENTERED (bus);
 
   bus->woken = TRUE;
   g_cond_signal (&bus->for_driver);
@@ -202,7 +206,7 @@ free_bus (CxavPciBus *base)
 {
   VirtualBus *bus = (VirtualBus *) base;
 
-  g_mutex_lock (&bus->lock);
+  enter (bus);
   bus->closing = TRUE;
   g_cond_signal (&bus->for_model);
   g_mutex_unlock (&bus->lock);
@@ -213,6 +217,7 @@ free_bus (CxavPciBus *base)
   g_cond_clear (&bus->for_model);
   g_cond_clear (&bus->for_driver);
   g_cond_clear (&bus->for_sleepers);
+  g_mutex_clear (&bus->gate);
   g_mutex_clear (&bus->lock);
   g_free (bus);
 }
@@ -225,8 +230,9 @@ cxav_virtual_bus_new (const char *device, GError **error)
 {
   VirtualBus *bus = g_new0 (VirtualBus, 1);
 
-  bus->bus = (CxavPciBus){ &ops, 1 | CXAV_FUNCTION_AUDIO | CXAV_FUNCTION_TS, TRUE };
+  bus->bus = (CxavPciBus){ &ops, CXAV_ALL_FUNCTIONS, CXAV_ALL_FUNCTIONS };
   bus->ranges = g_array_new (FALSE, FALSE, sizeof (CxavBusRange));
+  g_mutex_init (&bus->gate);
   g_mutex_init (&bus->lock);
   g_cond_init (&bus->for_model);
   g_cond_init (&bus->for_driver);
@@ -246,7 +252,7 @@ gboolean
 cxav_virtual_bus_reaches (CxavPciBus *base, gconstpointer memory, gsize size)
 {
   VirtualBus *bus = (VirtualBus *) base;
-  CXAV_LOCKED (&bus->lock);
+  ENTERED (bus);
 
   for (guint i = 0; i < bus->ranges->len; i++) {
     const CxavBusRange *range = &g_array_index (bus->ranges, CxavBusRange, i);
@@ -263,7 +269,7 @@ static void
 follow_norm (CxavCard *card, CxavControl control)
 {
   VirtualBus *bus = (VirtualBus *) cxav_cx25800_get_bus (card);
-  CXAV_LOCKED (&bus->lock);
+  ENTERED (bus);
 
   if (control == CXAV_CONTROL_NORM)
     cxav_model_suggest_norm (bus->model, (CxavNorm) card->controls[control]);

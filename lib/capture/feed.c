@@ -16,7 +16,7 @@ cxav_feed_new (const CxavStreamPlan *plan, CxavCardClock *clock, gint64 buffer_t
   feed->plan = *plan;
   feed->clock = clock;
   feed->buffer_time = buffer_time;
-  feed->next_time = cxav_card_clock_now (clock);
+  feed->next_time = feed->last_sighting = cxav_card_clock_now (clock);
   return feed;
 }
 
@@ -110,8 +110,7 @@ cxav_feed_keep_time (CxavFeed *feed)
 
   if (has_frames (feed) && feed->no_signal) {
     fill_until (feed, now - (gint64) (2 * feed->block_time));
-  } else if (feed->plan.kind == CXAV_STREAM_AUDIO &&
-             (feed->filling || now > feed->next_time + SILENCE_PATIENCE)) {
+  } else if (feed->plan.kind == CXAV_STREAM_AUDIO && now > feed->last_sighting + SILENCE_PATIENCE) {
     if (!feed->filling)
       cxav_feed_notify (feed, "No sound arrives from the card; sending silence. Check the I2S "
                               "source and the board's [audio] group.");
@@ -147,6 +146,7 @@ cxav_feed_observe (CxavFeed *feed, guint64 index, gint64 earliest, gint64 latest
   const gint64 interval = latest - feed->observed;
 
   feed->observed = latest;
+  feed->last_sighting = cxav_card_clock_at (feed->clock, latest);
   if (feed->block_time == 0)
     return;
   if (cxav_cadence_observe (&feed->cadence, index, earliest, latest)) {
@@ -196,7 +196,7 @@ cxav_feed_deliver (CxavFeed *feed, CxavBlock *block, guint64 index, CxavPacketFl
   CxavPacket packet = { block, feed->block_size, .flags = flags, .lost = index - feed->next_index };
 
   if (feed->block_time == 0) {
-    packet.time = cxav_card_clock_at (feed->clock, feed->observed);
+    packet.time = feed->last_sighting;
   } else {
     if (feed->filling || (has_frames (feed) && feed->no_signal))
       fill_until (feed, sighted_start (feed, index) + (has_frames (feed) ? 10 * CXAV_MS : 0));

@@ -44,7 +44,8 @@ struct CxavFeed {
   /* Private */
   CxavCadence cadence;
   guint64 next_index;
-  gint64 next_time, observed;
+  gint64 next_time, last_sighting; /* card times */
+  gint64 observed;                 /* the latter as host time */
   gboolean started, jumped, broken, filling;
   gint64 origin; /* while it leads: the time of block `origin_index` */
   guint64 origin_index;

@@ -330,12 +330,13 @@ measure_loss (CxavTap *tap, CxavPacket *packet)
     packet->lost = tap->has_read ? llround ((double) gap / unit) : 0;
 }
 
+/* Filler for raw samples is as heavy as they are: a slow disk would get nothing else. */
 static gboolean
 has_time_for_filler (CxavTap *tap)
 {
   CXAV_LOCKED (&tap->card->lock);
 
-  return tap->reader.count < tap->reader.capacity * 3 / 4;
+  return tap->kind == CXAV_STREAM_AUDIO || tap->reader.count < tap->reader.capacity * 3 / 4;
 }
 
 /* The next piece of filler, or else the packet that waits behind it. */

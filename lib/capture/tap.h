@@ -44,8 +44,8 @@ CXAV_PRIVATE gboolean cxav_tap_start (CxavTap *tap, const CxavPictureLayout *pic
 /* The time until the next start does not count as lost. */
 CXAV_PRIVATE void cxav_tap_stop (CxavTap *tap);
 
-/* Waits for a packet. Lost sound and raw samples are replaced by filler, as long as reading that
- * costs no real samples. Copy a block that cxav_block_is_scarce() rather than keep it. */
+/* Waits for a packet. Lost sound is replaced by filler, and so are raw samples if reading that
+ * costs no real ones. Copy a block that cxav_block_is_scarce() rather than keep it. */
 CXAV_PRIVATE CxavReadResult cxav_tap_read (CxavTap *tap, CxavPacket *packet, GError **error);
 
 /* While set, reads return at once. */

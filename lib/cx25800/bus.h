@@ -25,12 +25,13 @@ typedef struct {
 
 #define CXAV_FUNCTION_AUDIO (1u << 1)
 #define CXAV_FUNCTION_TS (1u << 2)
+#define CXAV_ALL_FUNCTIONS 0x7u
 
 /* An implementation's own structure starts with this. */
 struct CxavPciBus {
   const CxavPciBusOps *ops;
-  guint functions; /* a bit for each PCI function that may do DMA */
-  gboolean has_interrupts;
+  guint functions;    /* a bit for each PCI function that may do DMA */
+  guint interrupting; /* those whose interrupts end a wait */
 };
 
 static inline guint32

@@ -9,7 +9,7 @@
 /* The DMA and interrupt registers of a PCI function. */
 typedef struct {
   guint32 dma, interrupts;
-  guint32 summary; /* its bit in PCI_INT_STAT */
+  guint32 summary; /* its bit in PCI_INT_STAT, and in a bus's sets of functions */
 } CxavDmaFunction;
 
 typedef struct {
@@ -31,7 +31,7 @@ typedef enum {
 } CxavChannelUse;
 
 #define CXAV_N_DMA_FUNCTIONS 3
-#define CXAV_DMA_SUMMARIES 0x7u
+
 extern const CxavDmaFunction cxav_dma_functions[CXAV_N_DMA_FUNCTIONS];
 
 const CxavChannel *cxav_channel_get (CxavChannelUse use);

@@ -47,7 +47,7 @@ reset (CxavPciBus *bus, const CxavBoard *board)
   cxav_bus_write (bus, CX_SRST_IO, 0);
   cxav_bus_pause (bus, BOARD_RESET_TIME);
   cxav_bus_write (bus, CX_SRST_IO, 1);
-  cxav_bus_write (bus, CX_PCI_INT_MSK, CXAV_DMA_SUMMARIES);
+  cxav_bus_write (bus, CX_PCI_INT_MSK, bus->interrupting);
 }
 
 static gboolean

@@ -239,16 +239,17 @@ watch_signal (CxavChip *chip, guint32 status)
     cxav_card_report_lines (card, lines);
 }
 
+/* An interrupt from a function that the bus does not listen to would never be cleared. */
 static void
-choose_polling (CxavChip *chip)
+choose_polling (CxavChip *chip, guint running)
 {
   CxavCard *card = &chip->card;
   const gboolean polling = card->controls[CXAV_CONTROL_POLLING] != 0 ||
-                           !chip->bus->has_interrupts ||
+                           (running & ~chip->bus->interrupting) ||
                            chip->silent_blocks >= SILENT_BLOCKS_TO_POLL;
 
   if (polling != card->polling)
-    cxav_bus_write (chip->bus, CX_PCI_INT_MSK, polling ? 0 : CXAV_DMA_SUMMARIES);
+    cxav_bus_write (chip->bus, CX_PCI_INT_MSK, polling ? 0 : chip->bus->interrupting);
   card->polling = polling;
 }
 
@@ -258,7 +259,8 @@ cxav_transfers_service (CxavChip *chip)
   CxavCard *card = &chip->card;
   const guint32 summary = cxav_bus_read (chip->bus, CX_PCI_INT_MSK + CX_INT_STAT);
   guint32 statuses[CXAV_N_DMA_FUNCTIONS] = { 0 }, device_status;
-  gboolean running = FALSE, moved = FALSE;
+  gboolean moved = FALSE;
+  guint running = 0;
 
   /* Flags are cleared before counters are read, so that no block goes without an interrupt. */
   for (int i = 0; i < CXAV_N_DMA_FUNCTIONS; i++) {
@@ -284,15 +286,17 @@ cxav_transfers_service (CxavChip *chip)
     CxavFeed *feed = card->feeds[kind];
 
     if (feed) {
-      running = TRUE;
-      moved |= serve_feed (chip, feed,
-                           statuses[((Transfer *) feed->transport)->function - cxav_dma_functions]);
+      const CxavDmaFunction *function = ((Transfer *) feed->transport)->function;
+
+      running |= function->summary;
+      moved |= serve_feed (chip, feed, statuses[function - cxav_dma_functions]);
     }
   }
   if (chip->interrupted)
     chip->silent_blocks = 0;
   else if (moved && chip->timed_out && !card->polling)
     chip->silent_blocks++;
-  choose_polling (chip);
+  if (running)
+    choose_polling (chip, running);
   return !running ? G_MAXINT64 : card->polling ? POLL_INTERVAL : WATCH_INTERVAL;
 }
