@@ -1,16 +1,31 @@
+gst_test_deps = [gst_deps, gst_app_dep, dependency('gstreamer-check-1.0', version: gst_version),
+  dependency('gstreamer-controller-1.0', version: gst_version)]
+zvbi_dep = dependency('zvbi-0.2', required: false, disabler: true)
+umockdev_dep = dependency('umockdev-1.0', required: false, disabler: true)
+
+# Name: more sources, more dependencies.
 unit_tests = {
-  'elements': [gst_deps, dependency('gstreamer-check-1.0', version: gst_version),
-    dependency('gstreamer-controller-1.0', version: gst_version)],
-  'kernels': [],
-  'library': [],
+  'devices': [['unit/live.c', 'unit/mock-machine.c'], [gst_test_deps, umockdev_dep]],
+  'driver': [[], [zvbi_dep]],
+  'elements': [[], gst_test_deps],
+  'kernels': [[], []],
+  'library': [[], []],
+  'sources': [['unit/live.c', 'unit/tsan-glib.c'], gst_test_deps],
 }
 
-foreach name, extra_deps : unit_tests
+foreach name, parts : unit_tests
+  test_env = {'GST_PLUGIN_PATH': plugin_dir}
+  if name == 'devices'
+    test_env += {'LD_PRELOAD': 'libumockdev-preload.so.0'}
+  endif
   test(name,
-    executable('test-' + name, 'unit' / name + '.c', 'unit/red-signal.c',
-      dependencies: [cxav_dep, extra_deps]),
-    env: {'GST_PLUGIN_PATH': plugin_dir},
+    executable('test-' + name, 'unit' / name + '.c', 'unit/red-signal.c', parts[0],
+      dependencies: [cxav_dep, parts[1]],
+      export_dynamic: true),
+    env: test_env,
     depends: plugin,
     protocol: 'tap',
     timeout: 300)
 endforeach
+
+subdir('vm')

@@ -9,6 +9,7 @@ import gst
 def pytest_addoption(parser):
     parser.addoption("--long", action="store_true", help="run the soaks at full length")
     parser.addoption("--sanitize", action="store_true", help="the build has ASan and UBSan")
+    parser.addoption("--threads", action="store_true", help="the build has TSan")
 
 
 def pytest_configure(config):
@@ -18,6 +19,11 @@ def pytest_configure(config):
         library = subprocess.check_output(["cc", "-print-file-name=libasan.so"], text=True).strip()
         # gst.run() reads the reports, so that the program's own exit status still shows.
         gst.ENV.update(LD_PRELOAD=library, G_SLICE="always-malloc", ASAN_OPTIONS="exitcode=0")
+    if config.getoption("threads"):
+        # It sees only our code, and is told of GLib's locks by tests/unit/tsan-glib.c.
+        gst.ENV.update(G_SLICE="always-malloc", TSAN_OPTIONS="ignore_noninstrumented_modules=1", GST_REGISTRY_FORK="no")
+        config.option.keyword = config.option.keyword or "/sources/"
+        return
     # The scan loads every plugin on the machine, and their leaks are not ours.
     subprocess.run(["gst-inspect-1.0", "cx"], env=os.environ | gst.ENV | {"ASAN_OPTIONS": "detect_leaks=0"},
                    check=True, capture_output=True)

@@ -18,7 +18,8 @@ GLIB_LEAK = "SUMMARY: AddressSanitizer: 16384 byte(s) leaked in 1 allocation(s).
 
 
 def run(command, **options):
-    result = subprocess.run([str(word) for word in command], env=os.environ | ENV, capture_output=True,
+    env = os.environ | ENV | options.pop("env", {})
+    result = subprocess.run([str(word) for word in command], env=env, capture_output=True,
                             timeout=options.pop("timeout", 120), **options)
     result.text = (result.stdout + result.stderr).decode(errors="replace")
     reports = re.findall(r"SUMMARY: \w+Sanitizer: .*|runtime error: .*", result.text)
@@ -26,8 +27,8 @@ def run(command, **options):
     return result
 
 
-def launch(pipeline, data=None):
-    return run(["gst-launch-1.0", "-v", "-m", *shlex.split(pipeline)], input=data)
+def launch(pipeline, data=None, **env):
+    return run(["gst-launch-1.0", "-v", "-m", *shlex.split(pipeline)], input=data, env=env)
 
 
 def output_of(pipeline, data=None):

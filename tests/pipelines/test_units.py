@@ -4,14 +4,15 @@ import pytest
 
 import gst
 
-CASES = [(name, line) for name in ("kernels", "library", "elements")
+CASES = [(name, line) for name in ("kernels", "library", "elements", "driver", "sources", "devices")
          for line in gst.run([gst.BUILD / f"tests/test-{name}", "-l"]).text.splitlines() if line.startswith("/")]
 
 
 @pytest.mark.parametrize("program, case", CASES, ids=[case for _, case in CASES])
 def test_unit(program, case, long):
+    mocks = {"LD_PRELOAD": gst.ENV.get("LD_PRELOAD", "") + " libumockdev-preload.so.0"} if program == "devices" else {}
     result = gst.run([gst.BUILD / f"tests/test-{program}", "-p", case, "-m", "thorough" if long else "quick"],
-                     timeout=3600)
+                     timeout=3600 if long else 300, env=mocks)
     if "# SKIP" in result.text:
         pytest.skip(result.text.split("# SKIP")[1].splitlines()[0])
     assert result.returncode == 0 and f"ok 1 {case}" in result.text, result.text

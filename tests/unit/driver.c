@@ -1,0 +1,640 @@
+/* The driver and the model, below the elements. Addresses and values are spelt out here as the
+ * datasheet and other drivers have them, not taken from our register map. */
+#include "cx25800/driver.h"
+#include "boards.h"
+#include "capture/tap.h"
+#include "cx25800/pins.h"
+#include "cx25800/pll.h"
+#include "virtual/model.h"
+#include "virtual/virtual-card.h"
+
+#include <glib/gstdio.h>
+#include <libzvbi.h>
+#include <math.h>
+#include <string.h>
+#include <unistd.h>
+
+#define CRYSTAL 28636363
+
+/* The virtual bus, with its writes noted, and perhaps one of them spoilt. */
+typedef struct {
+  CxavCard *card;
+  CxavPciBus *bus;
+  CxavTap *tap;
+  CxavStreamPlan plan;
+} Bench;
+
+static CxavPciBusOps real_ops, spy_ops;
+static GHashTable *written;
+static guint32 spoilt_register, spoilt_bits;
+
+static void
+spy_write (CxavPciBus *bus, guint32 offset, guint32 value)
+{
+  if (offset == spoilt_register)
+    value ^= spoilt_bits;
+  g_hash_table_insert (written, GUINT_TO_POINTER (offset), GUINT_TO_POINTER (value));
+  real_ops.write (bus, offset, value);
+}
+
+static guint32
+last_write (guint32 offset)
+{
+  gpointer value = NULL;
+
+  g_assert_true (g_hash_table_lookup_extended (written, GUINT_TO_POINTER (offset), NULL, &value));
+  return GPOINTER_TO_UINT (value);
+}
+
+static Bench
+bench_open (const char *device, const CxavBoard *given, CxavStreamKind kind)
+{
+  Bench bench = { .bus = cxav_virtual_bus_new (device, NULL) };
+  CxavBoard board;
+
+  cxav_board_load (&board, "virtual", NULL);
+  spy_ops = real_ops = *bench.bus->ops;
+  spy_ops.write = spy_write;
+  bench.bus->ops = &spy_ops;
+  bench.card = cxav_cx25800_open (bench.bus, "bench", given ? given : &board, NULL);
+  bench.tap = cxav_tap_new (bench.card, kind, NULL);
+  return bench;
+}
+
+static void
+bench_start (Bench *bench, gint64 buffer_time)
+{
+  CxavPictureLayout picture = {
+    .format = CXAV_PIXEL_YUY2, .width = 720, .interlaced = TRUE, .divisor = 1
+  };
+
+  g_assert_true (cxav_tap_plan (bench->tap, &bench->plan, NULL));
+  picture.height = bench->plan.area.height;
+  cxav_picture_layout_pack (&picture);
+  g_assert_true (cxav_tap_start (bench->tap, &picture, buffer_time, NULL));
+}
+
+static CxavPacket
+bench_read (Bench *bench)
+{
+  CxavReadResult result;
+  CxavPacket packet;
+
+  while ((result = cxav_tap_read (bench->tap, &packet, NULL)) == CXAV_READ_NOTICE)
+    ;
+  g_assert_cmpint (result, ==, CXAV_READ_PACKET);
+  return packet;
+}
+
+static void
+bench_close (Bench *bench)
+{
+  cxav_tap_free (bench->tap);
+  cxav_card_free (bench->card);
+}
+
+static void
+check_registers (Bench *bench, const guint32 (*golden)[3], gsize count, int column)
+{
+  CXAV_LOCKED (&bench->card->lock);
+
+  for (gsize i = 0; i < count; i++) {
+    g_test_message ("register 0x%06X", golden[i][0]);
+    g_assert_cmphex (last_write (golden[i][0]), ==, golden[i][column]);
+  }
+}
+
+static void
+test_video_registers (void)
+{
+  /* NTSC and PAL at 27 MHz as DScaler has them, and Linux's for the rest, but for these. */
+  static const guint32 golden[][3] = {
+    { 0x310168, 0x00F15F16, 0x00F15F16 }, /* theirs is 2 more, for a crystal of 28,636,360 Hz */
+    { 0x310124, 0x7A, 0x84 },             /* BT.601's delays; theirs are 0x7E and 0x82 */
+    { 0x310128, 0x7A, 0x84 },
+    { 0x310164, 0x181F0000, 0x181F0000 }, /* limited range, where they set bit 3 */
+    { 0x310110, 0x3F00, 0x3F00 },         /* Linux's brightness and hue are one step below 0 */
+    { 0x310118, 0, 0 },
+    { 0x310188, 0x516C, 0x516C }, /* a line is shorter at 27 MHz */
+
+    { 0x310170, 0x21F07, 0x21F07 },
+    { 0x310178, 0x43E0F8, 0x541316 },
+    { 0x31017C, 0x538E39, 0x538E39 },
+    { 0x310104, 0x3E01, 0x3E04 },
+    { 0x31010C, 0x6D6B, 0x6D6B },
+    { 0x310120, 0x135A, 0x1B60 },
+    { 0x31013C, 0x2D0, 0x2D0 },
+    { 0x310140, 0x2D0, 0x2D0 },
+    { 0x31014C, 0, 0 },
+    { 0x310150, 0, 0 },
+    { 0x31012C, 0x18, 0x24 },
+    { 0x310130, 0x18, 0x24 },
+    { 0x310144, 0x1E0, 0x240 },
+    { 0x310148, 0x1E0, 0x240 },
+    { 0x310154, 0, 0 },
+    { 0x310158, 0, 0 },
+    { 0x31015C, 0x80008, 0x80008 },
+    { 0x310160, 0x80008, 0x80008 },
+    { 0x310184, 0x1044, 0x1044 },
+    { 0x310114, 0x5A7F, 0x5A7F },
+    { 0x300100, 0xB3, 0xB3 },
+    { 0x300140, 0x0C, 0x0C },
+    { 0x310180, 0x06, 0x06 },
+    { 0x31C040, 0x11, 0x11 },
+    { 0x200034, 0x20, 0x20 },
+    { 0x310200, 0xE00555, 0xE00555 },
+    { 0x310208, 0x0380000F, 0x0380000F },
+    { 0x310220, 0x6A2C34, 0x6A2C34 },
+    { 0x200000, 0x0707, 0x0707 },
+  };
+
+  for (int column = 1; column <= 2; column++) {
+    Bench bench = bench_open (column == 1 ? "virtual,speed=4" : "virtual,speed=4,norm=PAL", NULL,
+                              CXAV_STREAM_VIDEO);
+
+    bench_start (&bench, CXAV_SECOND); /* after raw mode has found the standard */
+    check_registers (&bench, golden, G_N_ELEMENTS (golden), column);
+    bench_close (&bench);
+  }
+}
+
+static void
+test_raw_registers (void)
+{
+  /* cxadc's, for 8 bits at the crystal's rate and 16 at 1.25 times, but for the first three. */
+  static const guint32 golden[][3] = {
+    { 0x310104, 0x10011, 0x10011 },       /* no AGC */
+    { 0x310204, 0xFFFF, 0xFFFF },         /* no sync slicer */
+    { 0x31016C, 0x0101F190, 0x0101F190 }, /* no trim of the PLL */
+
+    { 0x310168, 0x11000000, 0x01400000 },
+    { 0x310170, 0x20000, 0x19999 },
+    { 0x310180, 0x46, 0x66 },
+    { 0x310164, 0x0E, 0x0E },
+    { 0x310110, 0xFF00, 0xFF00 },
+    { 0x310188, 0x10001000, 0x10001000 },
+    { 0x310184, 0xEE, 0xEE },
+    { 0x30010C, 0xFF, 0xFF },
+    { 0x30014C, 0x10, 0x10 },
+    { 0x31C040, 0x88, 0x88 },
+    { 0x310200, 0x03000FFF, 0x03000FFF },
+    { 0x31020C, 0x40000F, 0x40000F },
+    { 0x310210, 0x1E48FF08, 0x1E48FF08 },
+    { 0x31021C, 0x282850, 0x282850 },
+    { 0x310220, 0x10FF00, 0x9FFF00 },
+  };
+
+  for (int column = 1; column <= 2; column++) {
+    Bench bench = bench_open ("virtual,speed=4", NULL, CXAV_STREAM_RAW);
+
+    if (column == 2) {
+      cxav_tap_set (bench.tap, CXAV_CONTROL_FORMAT, CXAV_SAMPLE_U16, NULL);
+      cxav_tap_set (bench.tap, CXAV_CONTROL_RATE, 17897727, NULL);
+      cxav_tap_set (bench.tap, CXAV_CONTROL_GAIN, 31, NULL);
+      cxav_tap_set (bench.tap, CXAV_CONTROL_BOOST, TRUE, NULL);
+    }
+    bench_start (&bench, CXAV_SECOND);
+    cxav_block_unref (bench_read (&bench).block);
+    cxav_block_unref (bench_read (&bench).block);
+    cxav_block_unref (bench_read (&bench).block);
+    check_registers (&bench, golden, G_N_ELEMENTS (golden), column);
+    g_assert_cmpint (cxav_tap_get_stats (bench.tap).counts[CXAV_COUNT_CLIPPED] > 0, ==,
+                     column == 2);
+    bench_close (&bench);
+  }
+}
+
+static void
+test_port_registers (void)
+{
+  /* Linux's */
+  static const guint32 audio[][3] = { { 0x320120, 0, 3 },       { 0x3205EC, 1, 1 },
+                                      { 0x3205D0, 0xC0, 0xC0 }, { 0x32058C, 0x9000, 0x9000 },
+                                      { 0x320108, 0, 0 },       { 0x320594, 0, 0 },
+                                      { 0x32C048, 1024, 1024 }, { 0x300150, 8, 8 },
+                                      { 0x32C040, 0x11, 0x11 } };
+  /* And bit 12 of 0x33C058, which counts errors. */
+  static const guint32 mpeg[][3] = {
+    { 0x30011C, 0x5D, 0x5D }, { 0x30015C, 0x0A, 0x0A },         { 0x33C048, 752, 752 },
+    { 0x33C050, 0x0C, 0x02 }, { 0x33C04C, 0x470BC1, 0x470BC1 }, { 0x33C058, 0x1000, 0x3000 },
+    { 0x35C044, 0, 0x80 },    { 0x33C040, 0x11, 0x11 }
+  };
+  CxavBoard board;
+
+  cxav_board_load (&board, "generic", NULL);
+  for (int run = 0; run < 4; run++) {
+    Bench bench =
+        bench_open ("virtual,speed=4", &board, run % 2 ? CXAV_STREAM_TS : CXAV_STREAM_AUDIO);
+
+    bench_start (&bench, CXAV_SECOND);
+    check_registers (&bench, run % 2 ? mpeg : audio,
+                     run % 2 ? G_N_ELEMENTS (mpeg) : G_N_ELEMENTS (audio), 1 + run / 2);
+    bench_close (&bench);
+    board.i2s.master = board.i2s.sony = run >= 1;
+    board.mpeg.parallel = board.mpeg.falling_edge = board.mpeg.byte_wide_start = run >= 1;
+    board.mpeg.punctured_clock = run < 1;
+  }
+}
+
+static void
+test_pll (void)
+{
+  g_assert_cmphex (cxav_pll_word (CRYSTAL, 40000000), ==, 0x0165965A); /* cxadc's */
+  g_assert_cmphex (cxav_pll_word (CRYSTAL, 35468950), ==, 0x013D14C7); /* Linux rounds down */
+  for (int hz = 10022728; hz < 40004999; hz += 9973) {
+    const guint32 word = cxav_pll_word (CRYSTAL, hz);
+
+    g_assert_cmpuint (word >> 20 & 0x3F, >=, 14);
+    g_assert_cmpfloat_with_epsilon (cxav_pll_frequency (CRYSTAL, word), hz, 1);
+  }
+}
+
+static void
+test_closing_powers_down (void)
+{
+  Bench bench = bench_open ("virtual,speed=4", NULL, CXAV_STREAM_RAW);
+
+  bench_start (&bench, CXAV_SECOND);
+  cxav_block_unref (bench_read (&bench).block);
+  bench_close (&bench);
+  g_assert_cmphex (last_write (0x35C04C), ==, 0x1E);
+  g_assert_cmphex (last_write (0x200034) | last_write (0x31C040) | last_write (0x200040), ==, 0);
+  g_assert_cmphex (last_write (0x310220), ==, 0x6A2C34);
+}
+
+static gboolean
+shows_red_bar (const CxavPacket *packet)
+{
+  static const int red[] = { 65, 100, 65, 212 };
+
+  for (gsize row = 100; row < 102; row++) {
+    for (gsize i = 0; i < 4 * (gsize) 30; i++) {
+      if (ABS (packet->block->data[row * 1440 + (gsize) 2 * 462 + i] - red[i % 4]) > 4)
+        return FALSE;
+    }
+  }
+  return TRUE;
+}
+
+static void
+test_a_wrong_register_gives_a_wrong_picture (void)
+{
+  static const guint32 spoilers[][2] = {
+    { 0, 0 },
+    { 0x310168, 0x10000 },
+    { 0x310170, 0x1000 },
+    { 0x310178, 0x4000 },
+    { 0x31010C, 0x4000 },
+    { 0x310120, 0x40 },
+    { 0x310104, 2 },
+    { 0x310104, 0xC000 },
+    { 0x310124, 1 },
+    { 0x310128, 0x40 },
+    { 0x310150, 0x400 },
+    { 0x310184, 0x300 },
+    { 0x310114, 0x1000 },
+    { 0x310118, 0x20 },
+    { 0x310164, 8 },
+    { 0x35C04C, 8 },
+    { 0x300100, 0x80 },
+    { 0x310110, 0x10 },
+  };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (spoilers); i++) {
+    CxavPacket packet;
+    Bench bench;
+
+    g_test_message ("register 0x%06X", spoilers[i][0]);
+    spoilt_register = spoilers[i][0];
+    spoilt_bits = spoilers[i][1];
+    bench = bench_open ("virtual,speed=20", NULL, CXAV_STREAM_VIDEO);
+    cxav_tap_set (bench.tap, CXAV_CONTROL_NORM, CXAV_NORM_NTSC, NULL);
+    bench_start (&bench, CXAV_SECOND / 10);
+    packet = bench_read (&bench);
+    g_assert_cmpint (shows_red_bar (&packet), ==, i == 0);
+    cxav_block_unref (packet.block);
+    bench_close (&bench);
+  }
+  spoilt_register = 0;
+}
+
+/* However late the driver and the reader are, a block that is held never changes, and every block
+ * has one unbroken piece of the stream, in order. */
+static void
+test_ring_under_random_lateness (void)
+{
+  for (int seed = 0; seed < (g_test_thorough () ? 200 : 12); seed++) {
+    g_autoptr (GRand) random = g_rand_new_with_seed (seed);
+    g_autoptr (GString) device = g_string_new ("virtual,speed=300");
+    struct {
+      CxavBlock *block;
+      guint8 copy[64 * 188];
+    } held[12] = { { NULL, { 0 } } };
+    guint32 next = 0;
+    Bench bench;
+
+    for (int i = 0; i < 16; i++)
+      g_string_append_printf (device, ",fault=%s@%d+%de-3", i % 5 ? "late" : "abort", 3 * i + 1,
+                              i % 5 ? g_rand_int_range (random, 1900, 2400) : 0);
+    bench = bench_open (device->str, NULL, CXAV_STREAM_TS);
+    bench_start (&bench, CXAV_SECOND / 10); /* 92 blocks of 24 ms */
+    while (next < 50 * 2667) {
+      const int place = g_rand_int_range (random, 0, G_N_ELEMENTS (held));
+      const CxavPacket packet = bench_read (&bench);
+      gboolean first = TRUE;
+
+      for (gsize i = 0; i < 64; i++, next++) {
+        const guint8 *data = packet.block->data + 188 * i;
+        const guint32 number = (guint32) data[4] << 24 | data[5] << 16 | data[6] << 8 | data[7];
+
+        if (data[1] != 0x1F)
+          continue;
+        g_assert_cmpuint (number, >=, next);
+        g_assert_true (number == next ||
+                       (first && (next < 64 || (packet.flags & CXAV_PACKET_BREAK))));
+        g_assert_cmpuint (data[187], ==, (guint8) (number + 187));
+        next = number;
+        first = FALSE;
+      }
+      if (held[place].block) {
+        g_assert_cmpmem (held[place].block->data, packet.size, held[place].copy, packet.size);
+        cxav_block_unref (held[place].block);
+      }
+      held[place].block = packet.block;
+      memcpy (held[place].copy, packet.block->data, packet.size);
+      if (g_rand_int_range (random, 0, 100) == 0)
+        g_usleep (g_rand_int_range (random, 0, 20000));
+    }
+    g_assert_cmpuint (cxav_tap_get_stats (bench.tap).counts[CXAV_COUNT_OVERRUNS], >, 0);
+    bench_close (&bench);
+    for (gsize i = 0; i < G_N_ELEMENTS (held); i++)
+      g_clear_pointer (&held[i].block, cxav_block_unref);
+  }
+}
+
+static void
+test_cadence_sees_through_a_late_host (void)
+{
+  for (int seed = 0; seed < 50; seed++) {
+    g_autoptr (GRand) random = g_rand_new_with_seed (seed);
+    const double period = 4e7 * g_rand_double_range (random, 0.95, 1.05);
+    CxavCadence cadence;
+
+    cxav_cadence_init (&cadence, 4e7, TRUE);
+    for (int index = 0; index < 600; index++) {
+      const gint64 truth =
+          (gint64) (index * period) + (index >= 300 ? 15 * CXAV_MS : 0); /* a cut */
+      const gint64 seen =
+          truth + g_rand_int_range (random, 0, (int) (index % 7 == 3 ? 30 * CXAV_MS : 2 * CXAV_MS));
+
+      cxav_cadence_observe (&cadence, index, seen - 46 * CXAV_MS, seen);
+      if (index % 300 > 20)
+        g_assert_cmpint (ABS (cxav_cadence_time (&cadence, index) - truth), <, 3 * CXAV_MS);
+    }
+  }
+}
+
+static void
+test_i2c_and_the_eeprom (void)
+{
+  static const guint8 expected[] = { 0x06, 0xFF, 0xFF, 0xFF, 0xF1, 0x14, 0x80, 0x25 };
+  CxavPciBus *bus = cxav_virtual_bus_new ("virtual,speed=100", NULL);
+  g_autoptr (GError) error = NULL;
+  guint8 data[8];
+
+  g_assert_true (cxav_eeprom_read (bus, 0, data, sizeof data, NULL)); /* it stretches the clock */
+  g_assert_cmpmem (data, sizeof data, expected, sizeof expected);
+  g_assert_false (cxav_i2c_transfer (bus, 0x44, NULL, 0, data, 1, &error));
+  g_assert_error (error, CXAV_ERROR, CXAV_ERROR_NOT_FOUND);
+  g_clear_error (&error);
+  g_assert_false (cxav_i2c_transfer (bus, 0x50, expected, 2, NULL, 0, &error));
+  g_assert_error (error, CXAV_ERROR, CXAV_ERROR_SETTINGS);
+  g_clear_error (&error);
+  g_assert_true (cxav_eeprom_read (bus, 5, data, 2, NULL));
+  g_assert_cmpmem (data, 2, expected + 5, 2);
+  bus->ops->free (bus);
+
+  bus = cxav_virtual_bus_new ("virtual,speed=100,fault=i2c@0", NULL);
+  g_assert_false (cxav_eeprom_read (bus, 0, data, 1, &error));
+  g_assert_error (error, CXAV_ERROR, CXAV_ERROR_DEVICE);
+  bus->ops->free (bus);
+}
+
+static gboolean
+load_text (CxavBoard *board, const char *text, gssize size, GError **error)
+{
+  g_autofree char *path = NULL;
+  gboolean loaded;
+
+  close (g_file_open_tmp (NULL, &path, NULL));
+  g_file_set_contents (path, text, size, NULL);
+  loaded = cxav_board_load (board, path, error);
+  g_unlink (path);
+  return loaded;
+}
+
+#define BOARD                                                                                      \
+  "# comment\r\n[board]\r\nname=Mine \r\ncrystal=40000000\r\ndefault-input=Rear\r\n"               \
+  "gpio-mask=0x800000\r\ngpio=0x800000\r\n[input front]\r\nmux = 2\r\ngpio-mask=0x0103\r\n"        \
+  "gpio=0x0101\r\n[input rear]\r\nmux=0\r\ngpio-mask=3\r\ngpio=2\r\n[mpeg]\r\nport=Parallel"
+
+static void
+test_a_board_file_sets_pins_inputs_and_the_clock (void)
+{
+  gsize size;
+  g_autofree char *wide = g_convert (BOARD, -1, "UTF-16", "UTF-8", NULL, &size, NULL);
+  CxavBoard board;
+  Bench bench;
+
+  g_assert_true (load_text (&board, wide, (gssize) size, NULL));
+  g_assert_true (load_text (&board, "\xEF\xBB\xBF" BOARD, -1, NULL));
+  g_assert_cmpstr (board.name, ==, "Mine");
+  g_assert_true (board.mpeg.parallel && !board.i2s.present);
+  bench = bench_open ("virtual,speed=4", &board, CXAV_STREAM_RAW);
+  g_assert_cmphex (cxav_gpio_read (bench.bus), ==, 0x800002);
+  cxav_tap_set (bench.tap, CXAV_CONTROL_INPUT, 0, NULL);
+  g_assert_cmphex (cxav_gpio_read (bench.bus), ==, 0x800101);
+  bench_start (&bench, CXAV_SECOND);
+  g_assert_cmpint (bench.plan.rate, ==, 40000000);
+  bench_close (&bench);
+  g_assert_cmphex (last_write (0x310104) >> 14 & 3, ==, 2);
+}
+
+static void
+test_a_bad_board_file_names_its_fault (void)
+{
+  static const char *const cases[][2] = {
+    { "", "[board]" },
+    { "\x01\xFF junk", "Mend" },
+    { "[board]\n[input a]\nmux=4", "0 to 3" },
+    { "[board]\n[input a]\n", "needs a mux" },
+    { "[board]\n[input 1]\nmux=1", "start with a letter" },
+    { "[board]\ncrystal=28.6\n[input a]\nmux=1", "crystal" },
+    { "[board]\ncristal=1\n[input a]\nmux=1", "cristal" },
+    { "[board]\nversion=2\n[input a]\nmux=1", "newer" },
+    { "[board]\ndefault-input=b\n[input a]\nmux=1", "default-input" },
+    { "[board]\n[input a]\nmux=1\ngpio=1", "gpio-mask" },
+    { "[board]\n[input a]\nmux=1\n[audio]\nformat=pcm", "philips or sony" },
+    { "[board]\n[input a]\nmux=1\n[tuner]", "[tuner]" },
+  };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (cases); i++) {
+    g_autoptr (GError) error = NULL;
+    CxavBoard board;
+
+    g_assert_false (load_text (&board, cases[i][0], -1, &error));
+    g_test_message ("%s", error->message);
+    g_assert_nonnull (strstr (error->message, cases[i][1]));
+  }
+}
+
+static void
+test_libzvbi_slices_the_vbi (gconstpointer device)
+{
+  Bench bench = bench_open (device, NULL, CXAV_STREAM_VBI);
+  g_autoptr (GString) text = g_string_new (NULL);
+  const CxavVbiLayout *vbi = &bench.plan.vbi;
+  vbi_raw_decoder slicer;
+  gboolean pal;
+
+  bench_start (&bench, 4 * CXAV_SECOND);
+  pal = bench.plan.standard->raster->lines == 625;
+  vbi_raw_decoder_init (&slicer);
+  slicer.scanning = bench.plan.standard->raster->lines;
+  slicer.sampling_format = VBI_PIXFMT_YUV420;
+  slicer.sampling_rate = vbi->rate;
+  slicer.bytes_per_line = vbi->width;
+  slicer.offset = vbi->offset;
+  memcpy (slicer.start, vbi->start, sizeof slicer.start);
+  memcpy (slicer.count, vbi->count, sizeof slicer.count);
+  slicer.synchronous = TRUE;
+  g_assert_true (vbi_raw_decoder_add_services (
+      &slicer, pal ? VBI_SLICED_TELETEXT_B : VBI_SLICED_CAPTION_525, 0));
+  for (int frame = 0; frame < 45; frame++) {
+    const CxavPacket packet = bench_read (&bench);
+    vbi_sliced lines[36];
+
+    g_assert_cmpint (vbi_raw_decode (&slicer, packet.block->data, lines), ==, 2);
+    g_assert_cmpint (lines[0].line, ==, pal ? 10 : 21);
+    g_assert_cmpint (lines[1].line, ==, pal ? 323 : 284);
+    if (pal)
+      g_assert_cmphex (vbi_unham16p (lines[1].data), ==, 1 << 3 | 1); /* row 1 of magazine 1 */
+    for (int i = pal ? 2 : 0; i < (pal ? 42 : 2); i++)
+      g_string_append_c (text, (char) MAX (vbi_unpar8 (lines[pal].data[i]), 1));
+    cxav_block_unref (packet.block);
+  }
+  g_assert_nonnull (strstr (text->str, "gst-cx virtual card"));
+  vbi_raw_decoder_destroy (&slicer);
+  bench_close (&bench);
+}
+
+static guint32 host_memory[1024];
+
+static gboolean
+read_host (gpointer host, int function, guint32 address, guint32 *word)
+{
+  *word = host_memory[address / 4 % G_N_ELEMENTS (host_memory)];
+  return address < sizeof host_memory;
+}
+
+static gboolean
+write_host (gpointer host, int function, guint32 address, const guint8 *data, gsize size)
+{
+  if (address + size <= sizeof host_memory)
+    memcpy ((guint8 *) host_memory + address, data, size);
+  return address + size <= sizeof host_memory;
+}
+
+/* Starts a hand-made program on the audio channel, whose lines of 192 bytes take a millisecond. */
+static CxavModel *
+start_program (const guint32 *program, gsize size)
+{
+  static const guint32 set_up[][2] = {
+    { 0x181000, 0x182000 }, { 0x181010, 0x1820C0 }, { 0x180140, 0 },   { 0x180144, 0x181000 },
+    { 0x180148, 4 },        { 0x18014C, 0x180400 }, { 0x180150, 16 },  { 0x3000D0, 0x181000 },
+    { 0x300110, 23 },       { 0x300150, 4 },        { 0x32C048, 192 }, { 0x200064, ~0u },
+    { 0x200034, 0x20 },     { 0x32C040, 0x11 },
+  };
+  static const CxavVirtualOptions options = { 0 };
+  CxavModel *model =
+      cxav_model_new (&options, (CxavModelHost){ read_host, write_host, NULL }, NULL);
+
+  memset (host_memory, 0, sizeof host_memory);
+  memcpy (host_memory, program, size);
+  for (gsize i = 0; i < G_N_ELEMENTS (set_up); i++)
+    cxav_model_write (model, set_up[i][0], set_up[i][1]);
+  return model;
+}
+
+/* Linux's driver unmaps its buffers after no more than a read. */
+static void
+test_data_trails_its_flag_and_the_stop_until_a_read (void)
+{
+  static const guint32 program[] = { 0x1D0100C0, 0x400, 0x1C0000C0, 0x600, 0x70000000, 0 };
+  CxavModel *model = start_program (program, sizeof program);
+
+  cxav_model_advance (model, 3 * CXAV_MS / 2);
+  g_assert_cmpuint (cxav_model_read (model, 0x32C020), ==, 1);
+  cxav_model_write (model, 0x32C040, 0);
+  g_assert_cmphex (host_memory[0x404 / 4], ==, 0);
+  cxav_model_read (model, 0x32C040);
+  g_assert_cmphex (host_memory[0x404 / 4], !=, 0);
+  cxav_model_free (model);
+}
+
+static void
+test_the_model_is_as_awkward_as_silicon (void)
+{
+  static const guint32 program[] = {
+    0x1D0100C0, 0x400,              /* WRITE with IRQ1 and a count */
+    0x70000000, 0x10,               /* JUMP */
+    0x18000040, 0x600,              /* the start of a line */
+    0x20000040, 0x54000040,         /* SKIP, WRITEC */
+    0xC0000000, 0x800,      0xCAFE, /* WRITECM */
+    0x1C0000C0, 0x100000,           /* to nowhere */
+    0x70000000, 0x2C,
+  };
+  CxavModel *model = start_program (program, sizeof program);
+
+  g_assert_cmphex (cxav_model_read (model, 0x200074), !=, 0);         /* stale */
+  g_assert_cmphex (cxav_model_read (model, 0x200034) & ~0x20, !=, 0); /* junk */
+  cxav_model_advance (model, CXAV_MS / 2);
+  g_assert_cmphex (cxav_model_read (model, 0x180154), ==, 0x2C); /* it has followed both JUMPs */
+  host_memory[3] = 0xF00;                                        /* so this patch is too late */
+  cxav_model_advance (model, 3 * CXAV_MS / 2);
+  g_assert_cmphex (cxav_model_read (model, 0x200064), ==, 1);
+  g_assert_cmpuint (cxav_model_read (model, 0x32C020), ==, 1);
+  cxav_model_advance (model, 5 * CXAV_MS / 2);
+  g_assert_true (host_memory[0x404 / 4] && host_memory[0x604 / 4] && !host_memory[0x644 / 4] &&
+                 host_memory[0x684 / 4]);
+  g_assert_cmphex (host_memory[0x800 / 4], ==, 0); /* executed, but not landed */
+  cxav_model_advance (model, 7 * CXAV_MS / 2);
+  g_assert_cmphex (host_memory[0x800 / 4], ==, 0xCAFE);
+  g_assert_cmphex (cxav_model_read (model, 0x200064), ==, 0x80001);
+  cxav_model_free (model);
+}
+
+int
+main (int argc, char **argv)
+{
+  g_autoptr (GHashTable) writes = written = g_hash_table_new (NULL, NULL);
+
+  g_test_init (&argc, &argv, NULL);
+  g_test_add_func ("/driver/registers/video", test_video_registers);
+  g_test_add_func ("/driver/registers/raw", test_raw_registers);
+  g_test_add_func ("/driver/registers/ports", test_port_registers);
+  g_test_add_func ("/driver/pll", test_pll);
+  g_test_add_func ("/driver/power-down", test_closing_powers_down);
+  g_test_add_func ("/driver/wrong-register", test_a_wrong_register_gives_a_wrong_picture);
+  g_test_add_func ("/driver/ring", test_ring_under_random_lateness);
+  g_test_add_func ("/driver/cadence", test_cadence_sees_through_a_late_host);
+  g_test_add_func ("/driver/i2c", test_i2c_and_the_eeprom);
+  g_test_add_func ("/driver/board/good", test_a_board_file_sets_pins_inputs_and_the_clock);
+  g_test_add_func ("/driver/board/bad", test_a_bad_board_file_names_its_fault);
+  g_test_add_data_func ("/driver/vbi/captions", "virtual,speed=8", test_libzvbi_slices_the_vbi);
+  g_test_add_data_func ("/driver/vbi/teletext", "virtual,speed=8,norm=PAL",
+                        test_libzvbi_slices_the_vbi);
+  g_test_add_func ("/driver/trailing-data", test_data_trails_its_flag_and_the_stop_until_a_read);
+  g_test_add_func ("/driver/awkward-model", test_the_model_is_as_awkward_as_silicon);
+  return g_test_run ();
+}
