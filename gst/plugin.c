@@ -17,6 +17,9 @@ plugin_init (GstPlugin *plugin)
   registered |= GST_ELEMENT_REGISTER (cxcomb, plugin);
   registered |= GST_ELEMENT_REGISTER (cxdecode, plugin);
   registered |= GST_ELEMENT_REGISTER (cxencode, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxflicker, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxoverscan, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxtvsink, plugin);
   registered |= GST_ELEMENT_REGISTER (cxaudiosrc, plugin);
   registered |= GST_ELEMENT_REGISTER (cxrawsrc, plugin);
   registered |= GST_ELEMENT_REGISTER (cxtssrc, plugin);

@@ -1,5 +1,6 @@
 #include "boards.h"
 
+#include "cx25874/registers.h"
 #include "virtual/model.h"
 
 #include <string.h>
@@ -24,6 +25,8 @@ static const struct {
   /* The cheap PCI Express cards, on the input that cxadc starts with. */
   { "cx25800-pcie", 0x45534E4F, "[board]\ndefault-input=composite1\n" FOUR_INPUTS },
   { "virtual", CXAV_MODEL_SUBSYSTEM, "[board]\n" FOUR_INPUTS "[audio]\n[mpeg]\n" },
+  { "tv-rgb", 0, "[board]\n[encoder]\n" },
+  { "tv-ycbcr", 0, "[board]\n[encoder]\nport=ycbcr422\nframebuffer=YUYV\n" },
 };
 
 /* Takes keys out of the file as it reads them, so that any left over are unknown. */
@@ -67,16 +70,32 @@ take_number (Parser *parser, const char *key, guint32 least, guint32 most, guint
   return (guint32) value;
 }
 
-/* Whether the key has the second of its two values. */
-static gboolean
-take_choice (Parser *parser, const char *key, const char *usual, const char *other)
+/* The index of the key's value among `names`, which are separated by spaces; 0 if it is absent. */
+static int
+take_choice (Parser *parser, const char *key, const char *names)
+{
+  g_autofree char *text = take_text (parser, key);
+  g_auto (GStrv) each = g_strsplit (names, " ", -1);
+
+  for (int i = 0; text && each[i]; i++) {
+    if (g_ascii_strcasecmp (text, each[i]) == 0)
+      return i;
+  }
+  if (text) {
+    g_autofree char *list = g_strjoinv (" or ", each);
+
+    complain (parser, "%s in [%s] must be %s, not \"%s\"", key, parser->group, list, text);
+  }
+  return 0;
+}
+
+static void
+take_name (Parser *parser, const char *key, char *name, gsize size)
 {
   g_autofree char *text = take_text (parser, key);
 
-  if (text && g_ascii_strcasecmp (text, usual) != 0 && g_ascii_strcasecmp (text, other) != 0)
-    complain (parser, "%s in [%s] must be %s or %s, not \"%s\"", key, parser->group, usual, other,
-              text);
-  return text && g_ascii_strcasecmp (text, other) == 0;
+  if (text && g_strlcpy (name, text, size) >= size)
+    complain (parser, "%s in [%s] must be under %zu bytes", key, parser->group, size);
 }
 
 static CxavGpioSetting
@@ -110,6 +129,55 @@ take_input (Parser *parser, CxavBoard *board)
 }
 
 static void
+take_dacs (Parser *parser, const char *key, const char *usual, char *dacs)
+{
+  g_autofree char *text = take_text (parser, key);
+  const gboolean none = text && g_ascii_strcasecmp (text, "none") == 0;
+  gsize count = 0;
+
+  for (const char *c = none ? "" : text ? text : usual; *c && count <= strlen (usual); c++) {
+    const char dac = g_ascii_toupper (*c);
+
+    if (count < strlen (usual) && dac >= 'A' && dac <= 'D' && !strchr (dacs, dac))
+      dacs[count++] = dac;
+    else if (!strchr (", ;", dac))
+      count = G_MAXSIZE;
+  }
+  if (!none && count != strlen (usual))
+    complain (parser, "%s in [%s] must be none, or %zu of the DACs A to D", key, parser->group,
+              strlen (usual));
+}
+
+static void
+take_encoder (Parser *parser, CxavTvWiring *wiring)
+{
+  static const char *const outputs[] = CXAV_OUTPUT_NAMES, *const usual_dacs[] = { NULL,   "A",
+                                                                                  "BC",   "BCA",
+                                                                                  "DABC", "ABC" };
+  static const int in_modes[] = { 0, 1, 2, 8, 4, 12, 6, 5 };
+
+  *wiring = (CxavTvWiring){ .present = TRUE };
+  take_name (parser, "i2c", wiring->i2c, sizeof wiring->i2c);
+  take_name (parser, "display", wiring->display, sizeof wiring->display);
+  take_name (parser, "connector", wiring->connector, sizeof wiring->connector);
+  wiring->address = (int) take_number (parser, "address", 0x44, 0x45, 0);
+  wiring->crystal = (int) take_number (parser, "crystal", 13000000, 15000000, TV_CRYSTAL);
+  wiring->timing = take_choice (parser, "timing", "pseudo-master master slave");
+  wiring->in_mode = in_modes[take_choice (
+      parser, "port",
+      "rgb888 rgb565 rgb555 rgb888-alt ycbcr444 ycbcr444-alt ycbcr422 ycbcr422-high")];
+  wiring->framebuffer =
+      CXAV_LAYOUT_XRGB8888 + take_choice (parser, "framebuffer", "XRGB8888 RGB565 YUYV UYVY");
+  wiring->hsync_high = take_choice (parser, "hsync", "low high");
+  wiring->vsync_high = take_choice (parser, "vsync", "low high");
+  wiring->trim = (int) take_number (parser, "pixel-delay", 0, 64, 0);
+  wiring->htotal_step = (int) take_number (parser, "htotal-step", 1, 16, 1);
+  wiring->least_blanking_us = take_number (parser, "least-blanking", 0, 10000, 2000) / 1000.0;
+  for (CxavTvOutput output = CXAV_OUTPUT_COMPOSITE; output < CXAV_N_OUTPUTS; output++)
+    take_dacs (parser, outputs[output], usual_dacs[output], wiring->dacs[output]);
+}
+
+static void
 take_header (Parser *parser, CxavBoard *board, char **default_input)
 {
   g_autofree char *name = take_text (parser, "name");
@@ -133,16 +201,18 @@ take_group (Parser *parser, CxavBoard *board, char **default_input)
     take_header (parser, board, default_input);
   } else if (g_str_has_prefix (parser->group, INPUT_GROUP)) {
     take_input (parser, board);
+  } else if (g_str_equal (parser->group, "encoder")) {
+    take_encoder (parser, &board->encoder);
   } else if (g_str_equal (parser->group, "audio")) {
     board->i2s.present = TRUE;
-    board->i2s.master = take_choice (parser, "clock", "slave", "master");
-    board->i2s.sony = take_choice (parser, "format", "philips", "sony");
+    board->i2s.master = take_choice (parser, "clock", "slave master");
+    board->i2s.sony = take_choice (parser, "format", "philips sony");
   } else if (g_str_equal (parser->group, "mpeg")) {
     board->mpeg.present = TRUE;
-    board->mpeg.parallel = take_choice (parser, "port", "serial", "parallel");
-    board->mpeg.punctured_clock = !take_choice (parser, "clock", "punctured", "continuous");
-    board->mpeg.falling_edge = take_choice (parser, "edge", "rising", "falling");
-    board->mpeg.byte_wide_start = take_choice (parser, "start-pulse", "bit", "byte");
+    board->mpeg.parallel = take_choice (parser, "port", "serial parallel");
+    board->mpeg.punctured_clock = !take_choice (parser, "clock", "punctured continuous");
+    board->mpeg.falling_edge = take_choice (parser, "edge", "rising falling");
+    board->mpeg.byte_wide_start = take_choice (parser, "start-pulse", "bit byte");
   } else {
     complain (parser, "the group [%s] is unknown", parser->group);
   }
@@ -167,12 +237,12 @@ parse (CxavBoard *board, const char *name, const char *text, GError **error)
     parser.group = groups[i];
     take_group (&parser, board, &default_input);
   }
-  if (!g_key_file_has_group (file, "board") || board->n_inputs == 0)
-    complain (&parser, "it needs a [board] group, and an [input NAME] group");
+  if (!g_key_file_has_group (file, "board") || (board->n_inputs == 0 && !board->encoder.present))
+    complain (&parser, "it needs a [board] group, and an [input NAME] or [encoder] group");
   while (default_input && board->default_input < board->n_inputs &&
          g_ascii_strcasecmp (default_input, board->inputs[board->default_input].name) != 0)
     board->default_input++;
-  if (board->default_input == board->n_inputs)
+  if (default_input && board->default_input == board->n_inputs)
     complain (&parser, "its default-input is none of its inputs");
   if (!parser.error) {
     /* It goes into messages, and may have been cut in mid-character. */
@@ -232,7 +302,7 @@ cxav_board_for_subsystem (CxavBoard *board, guint32 subsystem)
 {
   gsize index = G_N_ELEMENTS (built_in) - 1;
 
-  while (index > 0 && built_in[index].subsystem != subsystem)
+  while (index > 0 && (built_in[index].subsystem != subsystem || subsystem == 0))
     index--;
   cxav_board_load (board, built_in[index].name, NULL);
 }

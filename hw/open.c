@@ -54,6 +54,11 @@ cxav_card_open (const char *device, const char *board_name, GError **error)
 
   if ((!is_virtual && !info) || (board_name && !cxav_board_load (&board, board_name, error)))
     return NULL;
+  if (board_name && board.n_inputs == 0) {
+    g_set_error (error, CXAV_ERROR, CXAV_ERROR_SETTINGS,
+                 "The board %s has no inputs. Give it an [input NAME] group.", board.name);
+    return NULL;
+  }
   entry = find_entry (info ? info->address : device, NULL);
   if (entry && board_name && g_strcmp0 (board_name, entry->board) != 0) {
     g_set_error (error, CXAV_ERROR, CXAV_ERROR_SETTINGS,

@@ -1,5 +1,6 @@
 #include "capture/gstcxreport.h"
 
+#include "common/gstcxerror.h"
 #include "common/gstcxsignal.h"
 #include "gstcx.h"
 
@@ -32,16 +33,7 @@ static const struct {
 void
 gst_cx_report_error (gpointer element, GError *error)
 {
-  const GstResourceError code = error->code == CXAV_ERROR_NOT_FOUND ? GST_RESOURCE_ERROR_NOT_FOUND
-                                : error->code == CXAV_ERROR_BUSY    ? GST_RESOURCE_ERROR_BUSY
-                                : error->code == CXAV_ERROR_PERMISSION
-                                    ? GST_RESOURCE_ERROR_NOT_AUTHORIZED
-                                : error->code == CXAV_ERROR_SETTINGS ? GST_RESOURCE_ERROR_SETTINGS
-                                                                     : GST_RESOURCE_ERROR_READ;
-
-  gst_element_message_full (element, GST_MESSAGE_ERROR, GST_RESOURCE_ERROR, (int) code,
-                            g_utf8_make_valid (error->message, -1), NULL, __FILE__, GST_FUNCTION,
-                            __LINE__);
+  gst_cx_post_error (element, error, GST_RESOURCE_ERROR_READ);
   g_error_free (error);
 }
 

@@ -6,10 +6,12 @@
 
 #include <gst/video/video.h>
 
-#define GST_CX_ANALOG_CAPS                                                                         \
-  "video/x-analog, format = (string) { u8, s8, u16le, s16le, f32le }, "                            \
-  "rate = (int) [ " G_STRINGIFY (CXAV_MIN_RATE) ", " G_STRINGIFY (                                 \
-      CXAV_MAX_RATE) " ], layout = (string) composite"
+#define GST_CX_SAMPLES                                                                             \
+  "video/x-analog, format = (string) { u8, s8, u16le, s16le, f32le }, rate = (int) "               \
+  "[ " G_STRINGIFY (CXAV_MIN_RATE) ", " G_STRINGIFY (CXAV_MAX_RATE) " ], "
+#define GST_CX_ANALOG_CAPS GST_CX_SAMPLES "layout = (string) composite"
+#define GST_CX_ANY_ANALOG_CAPS                                                                     \
+  GST_CX_SAMPLES "layout = (string) { composite, yc, ypbpr, scart, scart-fb }"
 
 gboolean gst_cx_analog_caps_parse (const GstCaps *caps, CxavSampling *sampling);
 GstCaps *gst_cx_analog_caps_new (CxavSampling sampling);

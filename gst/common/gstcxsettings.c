@@ -3,38 +3,74 @@
 #define READABLE (G_PARAM_READABLE | G_PARAM_STATIC_STRINGS)
 
 /* v4l2src's spellings. Letters that differ only on the air share a value, named by the first. */
-static const GEnumValue norms[] = {
-  { CXAV_NORM_AUTO, "Automatic", "auto" },
-  { CXAV_NORM_NTSC, "NTSC-M, with set-up", "NTSC" },
-  { CXAV_NORM_NTSC_JP, "NTSC-J, without set-up", "NTSC-M-JP" },
-  { CXAV_NORM_NTSC_443, "NTSC at 4.43 MHz", "NTSC-443" },
-  { CXAV_NORM_PAL, "PAL-B/D/G/H/I", "PAL" },
-  { CXAV_NORM_PAL_M, "PAL-M", "PAL-M" },
-  { CXAV_NORM_PAL_N, "PAL-N, 4.43 MHz with set-up", "PAL-N" },
-  { CXAV_NORM_PAL_NC, "PAL-Nc, 3.58 MHz", "PAL-Nc" },
-  { CXAV_NORM_PAL_60, "PAL with 525 lines at 4.43 MHz", "PAL-60" },
-  { CXAV_NORM_SECAM, "SECAM", "SECAM" },
-  { CXAV_NORM_NTSC, "Same as NTSC", "NTSC-M" },
-  { CXAV_NORM_NTSC, "Same as NTSC", "NTSC-M-KR" },
-  { CXAV_NORM_PAL, "Same as PAL", "PAL-B" },
-  { CXAV_NORM_PAL, "Same as PAL", "PAL-B1" },
-  { CXAV_NORM_PAL, "Same as PAL", "PAL-BG" },
-  { CXAV_NORM_PAL, "Same as PAL", "PAL-D" },
-  { CXAV_NORM_PAL, "Same as PAL", "PAL-D1" },
-  { CXAV_NORM_PAL, "Same as PAL", "PAL-DK" },
-  { CXAV_NORM_PAL, "Same as PAL", "PAL-G" },
-  { CXAV_NORM_PAL, "Same as PAL", "PAL-H" },
-  { CXAV_NORM_PAL, "Same as PAL", "PAL-I" },
-  { CXAV_NORM_PAL, "Same as PAL", "PAL-K" },
-  { CXAV_NORM_SECAM, "Same as SECAM", "SECAM-B" },
-  { CXAV_NORM_SECAM, "Same as SECAM", "SECAM-D" },
-  { CXAV_NORM_SECAM, "Same as SECAM", "SECAM-DK" },
-  { CXAV_NORM_SECAM, "Same as SECAM", "SECAM-G" },
-  { CXAV_NORM_SECAM, "Same as SECAM", "SECAM-H" },
-  { CXAV_NORM_SECAM, "Same as SECAM", "SECAM-K" },
-  { CXAV_NORM_SECAM, "Same as SECAM", "SECAM-K1" },
-  { CXAV_NORM_SECAM, "Same as SECAM", "SECAM-L" },
-  { CXAV_NORM_SECAM, "Same as SECAM", "SECAM-Lc" },
+#define NORMS                                                                                      \
+  { CXAV_NORM_AUTO, "Automatic", "auto" }, { CXAV_NORM_NTSC, "NTSC-M, with set-up", "NTSC" },      \
+      { CXAV_NORM_NTSC_JP, "NTSC-J, without set-up", "NTSC-M-JP" },                                \
+      { CXAV_NORM_NTSC_443, "NTSC at 4.43 MHz", "NTSC-443" },                                      \
+      { CXAV_NORM_PAL, "PAL-B/D/G/H/I", "PAL" }, { CXAV_NORM_PAL_M, "PAL-M", "PAL-M" },            \
+      { CXAV_NORM_PAL_N, "PAL-N, 4.43 MHz with set-up", "PAL-N" },                                 \
+      { CXAV_NORM_PAL_NC, "PAL-Nc, 3.58 MHz", "PAL-Nc" },                                          \
+      { CXAV_NORM_PAL_60, "PAL with 525 lines at 4.43 MHz", "PAL-60" },                            \
+      { CXAV_NORM_SECAM, "SECAM", "SECAM" }, { CXAV_NORM_NTSC, "Same as NTSC", "NTSC-M" },         \
+      { CXAV_NORM_NTSC, "Same as NTSC", "NTSC-M-KR" }, { CXAV_NORM_PAL, "Same as PAL", "PAL-B" },  \
+      { CXAV_NORM_PAL, "Same as PAL", "PAL-B1" }, { CXAV_NORM_PAL, "Same as PAL", "PAL-BG" },      \
+      { CXAV_NORM_PAL, "Same as PAL", "PAL-D" }, { CXAV_NORM_PAL, "Same as PAL", "PAL-D1" },       \
+      { CXAV_NORM_PAL, "Same as PAL", "PAL-DK" }, { CXAV_NORM_PAL, "Same as PAL", "PAL-G" },       \
+      { CXAV_NORM_PAL, "Same as PAL", "PAL-H" }, { CXAV_NORM_PAL, "Same as PAL", "PAL-I" },        \
+      { CXAV_NORM_PAL, "Same as PAL", "PAL-K" }, { CXAV_NORM_SECAM, "Same as SECAM", "SECAM-B" },  \
+      { CXAV_NORM_SECAM, "Same as SECAM", "SECAM-D" },                                             \
+      { CXAV_NORM_SECAM, "Same as SECAM", "SECAM-DK" },                                            \
+      { CXAV_NORM_SECAM, "Same as SECAM", "SECAM-G" },                                             \
+      { CXAV_NORM_SECAM, "Same as SECAM", "SECAM-H" },                                             \
+      { CXAV_NORM_SECAM, "Same as SECAM", "SECAM-K" },                                             \
+      { CXAV_NORM_SECAM, "Same as SECAM", "SECAM-K1" },                                            \
+      { CXAV_NORM_SECAM, "Same as SECAM", "SECAM-L" },                                             \
+  {                                                                                                \
+    CXAV_NORM_SECAM, "Same as SECAM", "SECAM-Lc"                                                   \
+  }
+
+static const GEnumValue norms[] = { NORMS, { 0, NULL, NULL } };
+
+static const GEnumValue output_norms[] = {
+  NORMS,
+  { CXAV_NORM_480P, "480p component", "480p" },
+  { CXAV_NORM_576P, "576p component", "576p" },
+  { CXAV_NORM_720P, "720p component", "720p" },
+  { CXAV_NORM_1080I, "1080i component", "1080i" },
+  { CXAV_NORM_240P, "NTSC with 262 lines in every field", "240p" },
+  { CXAV_NORM_288P, "PAL with 312 lines in every field", "288p" },
+  { 0, NULL, NULL },
+};
+
+static const GEnumValue outputs[] = {
+  { CXAV_OUTPUT_AUTO, "What suits the norm, the sockets or the caps", "auto" },
+  { CXAV_OUTPUT_COMPOSITE, "Composite", "composite" },
+  { CXAV_OUTPUT_S_VIDEO, "Luma and chroma apart", "s-video" },
+  { CXAV_OUTPUT_YPBPR, "Component", "ypbpr" },
+  { CXAV_OUTPUT_SCART, "Composite with R, G and B", "scart" },
+  { CXAV_OUTPUT_VGA, "R, G and B for a monitor (cxtvsink only)", "vga" },
+  { CXAV_OUTPUT_S_VIDEO, "Same as s-video", "yc" },
+  { CXAV_OUTPUT_YPBPR, "Same as ypbpr", "component" },
+  { 0, NULL, NULL },
+};
+
+static const GEnumValue patterns[] = {
+  { CXAV_PATTERN_OFF, "The picture", "off" },
+  { CXAV_PATTERN_COLOUR_BARS, "75 % colour bars with 100 % white", "color-bars" },
+  { CXAV_PATTERN_BLUE_FIELD, "75 % blue", "blue-field" },
+  { CXAV_PATTERN_BLACK_BURST, "Black, with sync and burst", "black-burst" },
+  { 0, NULL, NULL },
+};
+
+static const GEnumValue flickers[] = {
+  { CXAV_FLICKER_OFF, "No filter", "off" },
+  { CXAV_FLICKER_2_LINE, "Over two lines", "2-line" },
+  { CXAV_FLICKER_3_LINE, "Over three lines", "3-line" },
+  { CXAV_FLICKER_4_LINE, "Over four lines", "4-line" },
+  { CXAV_FLICKER_5_LINE, "Over five lines", "5-line" },
+  { CXAV_FLICKER_ADAPTIVE, "Strong on thin lines and text, and light elsewhere", "adaptive" },
+  { CXAV_FLICKER_AUTO, "Adaptive, but off in cxtvsink where it is not needed; for chroma, as luma",
+    "auto" },
   { 0, NULL, NULL },
 };
 
@@ -93,64 +129,132 @@ gst_cx_sample_format_get_type (void)
   return gst_cx_enum_type ("GstCxSampleFormat", formats);
 }
 
+#define AT(member) G_STRUCT_OFFSET (GstCxSettings, member)
+#define CHOICE(name, values, usual) G_TYPE_ENUM, 0, 0, usual, name, values
+#define NUMBER(type, least, most, usual) type, least, most, usual, NULL, NULL
+#define REAL(least, most, usual) NUMBER (G_TYPE_DOUBLE, least, most, usual)
+#define SWITCH(usual) NUMBER (G_TYPE_BOOLEAN, 0, 1, usual)
+
+/* clang-format off */
+static const struct {
+  const char *name, *nick, *blurb;
+  GType type;
+  double least, most, usual;
+  const char *enum_name;
+  const GEnumValue *values;
+  GParamFlags flags;
+  glong offset;
+} properties[GST_CX_PROP_OWN] = {
+  [GST_CX_PROP_NORM] = { "norm", "Norm", "The television standard",
+    CHOICE ("GstCxNorm", norms, CXAV_NORM_AUTO), GST_CX_ANY_TIME, AT (norm) },
+  [GST_CX_PROP_FALLBACK_NORM] = { "fallback-norm", "Fallback norm",
+    "The standard of the filler while a live source has shown no signal, or if a capture never does",
+    CHOICE ("GstCxNorm", norms, CXAV_NORM_NTSC), GST_CX_BEFORE_START, AT (fallback_norm) },
+  [GST_CX_PROP_SCAN] = { "scan", "Scan", "Interlaced or progressive",
+    CHOICE ("GstCxScan", scans, CXAV_SCAN_AUTO), GST_CX_ANY_TIME, AT (scan) },
+  [GST_CX_PROP_COMB] = { "comb", "Comb", "How luma and chroma are separated",
+    CHOICE ("GstCxCombMode", combs, CXAV_COMB_AUTO), GST_CX_CONTROLLABLE, AT (comb) },
+  [GST_CX_PROP_HUE] = { "hue", "Hue", "Degrees by which colours turn, anticlockwise on a vectorscope",
+    REAL (-180, 180, 0), GST_CX_CONTROLLABLE, AT (picture.balance.hue) },
+  [GST_CX_PROP_BRIGHTNESS] = { "brightness", "Brightness",
+    "Added to luma; 1 is the step from black to white",
+    REAL (-1, 1, 0), GST_CX_CONTROLLABLE, AT (picture.balance.brightness) },
+  [GST_CX_PROP_CONTRAST] = { "contrast", "Contrast", "Gain of luma",
+    REAL (0, 2, 1), GST_CX_CONTROLLABLE, AT (picture.balance.contrast) },
+  [GST_CX_PROP_SATURATION] = { "saturation", "Saturation", "Gain of chroma",
+    REAL (0, 2, 1), GST_CX_CONTROLLABLE, AT (picture.balance.saturation) },
+  [GST_CX_PROP_N_THREADS] = { "n-threads", "Threads",
+    "Maximum number of threads to use (0 = one for each core)",
+    NUMBER (G_TYPE_UINT, 0, G_MAXUINT, 0), GST_CX_ANY_TIME, AT (n_threads) },
+  [GST_CX_PROP_FORMAT] = { "format", "Format", "How the samples are stored",
+    CHOICE ("GstCxSampleFormat", formats, CXAV_SAMPLE_AUTO), GST_CX_BEFORE_START, AT (format) },
+  [GST_CX_PROP_RATE] = { "rate", "Rate",
+    "Samples a second, from 13500000 to 125000000 (0 = auto, found from the signal)",
+    NUMBER (G_TYPE_INT, 0, G_MAXINT, 0), GST_CX_BEFORE_START, AT (rate) },
+  [GST_CX_PROP_OUTPUT_NORM] = { "norm", "Norm", "The television standard",
+    CHOICE ("GstCxOutputNorm", output_norms, CXAV_NORM_AUTO), GST_CX_ANY_TIME, AT (output_norm) },
+  [GST_CX_PROP_OUTPUT] = { "output", "Output", "The kind of signal",
+    CHOICE ("GstCxOutputKind", outputs, CXAV_OUTPUT_AUTO), GST_CX_ANY_TIME, AT (output) },
+  [GST_CX_PROP_PATTERN] = { "pattern", "Pattern", "What to send instead of the picture",
+    CHOICE ("GstCxPattern", patterns, CXAV_PATTERN_OFF), GST_CX_CONTROLLABLE, AT (picture.pattern) },
+  [GST_CX_PROP_PEAKING] = { "peaking", "Peaking", "Boost of luma near the subcarrier, in dB",
+    REAL (0, 6, 0), GST_CX_CONTROLLABLE, AT (picture.peaking) },
+  [GST_CX_PROP_CORING] = { "coring", "Coring", "Luma below this part of white becomes black",
+    REAL (0, 1, 0), GST_CX_CONTROLLABLE, AT (picture.coring) },
+  [GST_CX_PROP_CHROMA_CORING] = { "chroma-coring", "Chroma coring",
+    "Cb and Cr below this, of 0.5, become 0",
+    REAL (0, 0.5, 0), GST_CX_CONTROLLABLE, AT (picture.chroma_coring) },
+  [GST_CX_PROP_CHROMA_BANDWIDTH] = { "chroma-bandwidth", "Chroma bandwidth",
+    "MHz at which chroma is 3 dB down (0 = what suits the signal)",
+    REAL (0, 3, 0), GST_CX_CONTROLLABLE, AT (picture.chroma_bandwidth) },
+  [GST_CX_PROP_CROSS_COLOUR] = { "cross-color-reduction", "Cross-colour reduction",
+    "Take luma out of the subcarrier's band in a composite signal",
+    SWITCH (FALSE), GST_CX_CONTROLLABLE, AT (picture.reduces_cross_colour) },
+  [GST_CX_PROP_LUMA_DELAY] = { "luma-delay", "Luma delay", "Nanoseconds by which luma follows chroma",
+    REAL (-CXAV_MOST_LUMA_DELAY, CXAV_MOST_LUMA_DELAY, 0), GST_CX_CONTROLLABLE, AT (picture.luma_delay) },
+  [GST_CX_PROP_FLICKER] = { "flicker", "Flicker filter", "The vertical filter for luma",
+    CHOICE ("GstCxFlickerMode", flickers, CXAV_FLICKER_AUTO), GST_CX_CONTROLLABLE, AT (flicker) },
+  [GST_CX_PROP_CHROMA_FLICKER] = { "chroma-flicker", "Chroma flicker filter",
+    "The vertical filter for chroma",
+    CHOICE ("GstCxFlickerMode", flickers, CXAV_FLICKER_AUTO), GST_CX_CONTROLLABLE, AT (chroma_flicker) },
+  [GST_CX_PROP_OVERSCAN] = { "overscan", "Overscan",
+    "Percent by which the picture shrinks; sets overscan-x and overscan-y",
+    REAL (0, 25, 0), GST_CX_CONTROLLABLE, AT (overscan.x) },
+  [GST_CX_PROP_OVERSCAN_X] = { "overscan-x", "Horizontal overscan", "Percent by which its width shrinks",
+    REAL (0, 25, 0), GST_CX_CONTROLLABLE, AT (overscan.x) },
+  [GST_CX_PROP_OVERSCAN_Y] = { "overscan-y", "Vertical overscan", "Percent by which its height shrinks",
+    REAL (0, 25, 0), GST_CX_CONTROLLABLE, AT (overscan.y) },
+  [GST_CX_PROP_POSITION_X] = { "position-x", "Horizontal position",
+    "Percent of the screen's width by which the picture moves right",
+    REAL (-25, 25, 0), GST_CX_CONTROLLABLE, AT (overscan.position_x) },
+  [GST_CX_PROP_POSITION_Y] = { "position-y", "Vertical position",
+    "Percent of the screen's height by which the picture moves down",
+    REAL (-25, 25, 0), GST_CX_CONTROLLABLE, AT (overscan.position_y) },
+  [GST_CX_PROP_BORDER_COLOUR] = { "border-color", "Border colour", "Around the picture, as 0xAARRGGBB",
+    NUMBER (G_TYPE_UINT, 0, G_MAXUINT32, 0xFF000000), GST_CX_CONTROLLABLE, AT (border_colour) },
+  [GST_CX_PROP_ROM_MODE] = { "rom-mode", "ROM mode",
+    "One of the chip's own modes (-1 = a mode computed for the picture)",
+    NUMBER (G_TYPE_INT, -1, CXAV_TV_N_ROM_MODES - 1, -1), GST_CX_ANY_TIME, AT (rom_mode) },
+  [GST_CX_PROP_FORCE_ASPECT] = { "force-aspect-ratio", "Force aspect ratio",
+    "Keep the picture's shape, with black bars", SWITCH (TRUE), GST_CX_ANY_TIME, AT (keeps_aspect) },
+  [GST_CX_PROP_SLEEP] = { "sleep", "Sleep", "Power the chip and its outputs down",
+    SWITCH (FALSE), GST_CX_ANY_TIME, AT (sleeps) },
+  [GST_CX_PROP_SIGNAL] = { "signal", "Signal", "Whether there is a video signal",
+    SWITCH (FALSE), READABLE, -1 },
+  [GST_CX_PROP_DETECTED_NORM] = { "detected-norm", "Detected norm",
+    "The standard of the latest picture (auto = none yet)",
+    CHOICE ("GstCxNorm", norms, CXAV_NORM_AUTO), READABLE, -1 },
+  [GST_CX_PROP_STATS] = { "stats", "Statistics",
+    "Counts of data, filler and faults, and the state of the signal",
+    NUMBER (G_TYPE_BOXED, 0, 0, 0), READABLE, -1 },
+};
+/* clang-format on */
+
 static GParamSpec *
 describe (GstCxProperty property)
 {
-  switch (property) {
-  case GST_CX_PROP_NORM:
-    return g_param_spec_enum ("norm", "Norm", "The television standard", gst_cx_norm_get_type (),
-                              CXAV_NORM_AUTO, GST_CX_ANY_TIME);
-  case GST_CX_PROP_FALLBACK_NORM:
-    return g_param_spec_enum ("fallback-norm", "Fallback norm",
-                              "The standard of the filler while a live source has shown no signal, "
-                              "or if a capture never does",
-                              gst_cx_norm_get_type (), CXAV_NORM_NTSC, GST_CX_BEFORE_START);
-  case GST_CX_PROP_SCAN:
-    return g_param_spec_enum ("scan", "Scan", "Interlaced or progressive",
-                              gst_cx_enum_type ("GstCxScan", scans), CXAV_SCAN_AUTO,
-                              GST_CX_ANY_TIME);
-  case GST_CX_PROP_COMB:
-    return g_param_spec_enum ("comb", "Comb", "How luma and chroma are separated",
-                              gst_cx_enum_type ("GstCxCombMode", combs), CXAV_COMB_AUTO,
-                              GST_CX_CONTROLLABLE);
-  case GST_CX_PROP_HUE:
-    return g_param_spec_double ("hue", "Hue",
-                                "Degrees by which colours turn, anticlockwise on a vectorscope",
-                                -180, 180, 0, GST_CX_CONTROLLABLE);
-  case GST_CX_PROP_BRIGHTNESS:
-    return g_param_spec_double ("brightness", "Brightness",
-                                "Added to luma; 1 is the step from black to white", -1, 1, 0,
-                                GST_CX_CONTROLLABLE);
-  case GST_CX_PROP_CONTRAST:
-    return g_param_spec_double ("contrast", "Contrast", "Gain of luma", 0, 2, 1,
-                                GST_CX_CONTROLLABLE);
-  case GST_CX_PROP_SATURATION:
-    return g_param_spec_double ("saturation", "Saturation", "Gain of chroma", 0, 2, 1,
-                                GST_CX_CONTROLLABLE);
-  case GST_CX_PROP_N_THREADS:
-    return g_param_spec_uint ("n-threads", "Threads",
-                              "Maximum number of threads to use (0 = one for each core)", 0,
-                              G_MAXUINT, 0, GST_CX_ANY_TIME);
-  case GST_CX_PROP_FORMAT:
-    return g_param_spec_enum ("format", "Format", "How the samples are stored",
-                              gst_cx_sample_format_get_type (), CXAV_SAMPLE_AUTO,
-                              GST_CX_BEFORE_START);
-  case GST_CX_PROP_RATE:
-    return g_param_spec_int (
-        "rate", "Rate",
-        "Samples a second, from 13500000 to 125000000 (0 = auto, found from the signal)", 0,
-        G_MAXINT, 0, GST_CX_BEFORE_START);
-  case GST_CX_PROP_SIGNAL:
-    return g_param_spec_boolean ("signal", "Signal", "Whether there is a video signal", FALSE,
-                                 READABLE);
-  case GST_CX_PROP_DETECTED_NORM:
-    return g_param_spec_enum ("detected-norm", "Detected norm",
-                              "The standard of the latest picture (auto = none yet)",
-                              gst_cx_norm_get_type (), CXAV_NORM_AUTO, READABLE);
+  const char *name = properties[property].name, *nick = properties[property].nick,
+             *blurb = properties[property].blurb;
+  const double least = properties[property].least, most = properties[property].most,
+               usual = properties[property].usual;
+  const GParamFlags flags = properties[property].flags;
+
+  switch (properties[property].type) {
+  case G_TYPE_ENUM:
+    return g_param_spec_enum (
+        name, nick, blurb,
+        gst_cx_enum_type (properties[property].enum_name, properties[property].values), (int) usual,
+        flags);
+  case G_TYPE_DOUBLE:
+    return g_param_spec_double (name, nick, blurb, least, most, usual, flags);
+  case G_TYPE_INT:
+    return g_param_spec_int (name, nick, blurb, (int) least, (int) most, (int) usual, flags);
+  case G_TYPE_UINT:
+    return g_param_spec_uint (name, nick, blurb, (guint) least, (guint) most, (guint) usual, flags);
+  case G_TYPE_BOOLEAN:
+    return g_param_spec_boolean (name, nick, blurb, usual != 0, flags);
   default:
-    return g_param_spec_boxed ("stats", "Statistics",
-                               "Counts of data, filler and faults, and the state of the signal",
-                               GST_TYPE_STRUCTURE, READABLE);
+    return g_param_spec_boxed (name, nick, blurb, GST_TYPE_STRUCTURE, flags);
   }
 }
 
@@ -158,11 +262,8 @@ GParamSpec *
 gst_cx_describe_setting (const char *name)
 {
   for (GstCxProperty property = GST_CX_PROP_NORM; property <= GST_CX_PROP_STATS; property++) {
-    GParamSpec *spec = describe (property);
-
-    if (g_str_equal (spec->name, name))
-      return spec;
-    g_param_spec_unref (g_param_spec_ref_sink (spec));
+    if (g_str_equal (properties[property].name, name))
+      return describe (property);
   }
   g_return_val_if_reached (NULL);
 }
@@ -173,47 +274,78 @@ gst_cx_install_property (GObjectClass *klass, GstCxProperty property)
   g_object_class_install_property (klass, property, describe (property));
 }
 
-static const glong offsets[] = {
-  [GST_CX_PROP_NORM] = G_STRUCT_OFFSET (GstCxSettings, norm),
-  [GST_CX_PROP_FALLBACK_NORM] = G_STRUCT_OFFSET (GstCxSettings, fallback_norm),
-  [GST_CX_PROP_SCAN] = G_STRUCT_OFFSET (GstCxSettings, scan),
-  [GST_CX_PROP_COMB] = G_STRUCT_OFFSET (GstCxSettings, picture.comb),
-  [GST_CX_PROP_HUE] = G_STRUCT_OFFSET (GstCxSettings, picture.hue),
-  [GST_CX_PROP_BRIGHTNESS] = G_STRUCT_OFFSET (GstCxSettings, picture.brightness),
-  [GST_CX_PROP_CONTRAST] = G_STRUCT_OFFSET (GstCxSettings, picture.contrast),
-  [GST_CX_PROP_SATURATION] = G_STRUCT_OFFSET (GstCxSettings, picture.saturation),
-  [GST_CX_PROP_N_THREADS] = G_STRUCT_OFFSET (GstCxSettings, n_threads),
-  [GST_CX_PROP_FORMAT] = G_STRUCT_OFFSET (GstCxSettings, format),
-  [GST_CX_PROP_RATE] = G_STRUCT_OFFSET (GstCxSettings, rate),
-};
+void
+gst_cx_install_properties (GObjectClass *klass, const GstCxProperty *list)
+{
+  for (; *list; list++)
+    gst_cx_install_property (klass, *list);
+}
+
+static void
+store (GstCxSettings *settings, GstCxProperty property, double value)
+{
+  const glong offset = properties[property].offset;
+
+  if (properties[property].type == G_TYPE_DOUBLE)
+    G_STRUCT_MEMBER (double, settings, offset) = value;
+  else
+    G_STRUCT_MEMBER (guint, settings, offset) = (guint) (gint64) value;
+}
+
+GstCxSettings
+gst_cx_settings_default (void)
+{
+  GstCxSettings settings = { 0 };
+
+  for (GstCxProperty property = GST_CX_PROP_NORM; property < GST_CX_PROP_SIGNAL; property++)
+    store (&settings, property, properties[property].usual);
+  return settings;
+}
 
 void
 gst_cx_settings_set (GstCxSettings *settings, GObject *object, guint property, const GValue *value)
 {
+  const double number = G_VALUE_HOLDS_DOUBLE (value) ? g_value_get_double (value)
+                        : G_VALUE_HOLDS_INT (value)  ? (double) g_value_get_int (value)
+                        : G_VALUE_HOLDS_UINT (value) ? (double) g_value_get_uint (value)
+                        : G_VALUE_HOLDS_ENUM (value) ? g_value_get_enum (value)
+                                                     : g_value_get_boolean (value);
+
   GST_OBJECT_LOCK (object);
-  if (G_VALUE_HOLDS_DOUBLE (value))
-    G_STRUCT_MEMBER (double, settings, offsets[property]) = g_value_get_double (value);
-  else if (G_VALUE_HOLDS_INT (value))
-    G_STRUCT_MEMBER (int, settings, offsets[property]) = g_value_get_int (value);
-  else
-    G_STRUCT_MEMBER (guint, settings, offsets[property]) =
-        G_VALUE_HOLDS_UINT (value) ? g_value_get_uint (value) : (guint) g_value_get_enum (value);
+  store (settings, property, number);
+  if (property == GST_CX_PROP_OVERSCAN)
+    store (settings, GST_CX_PROP_OVERSCAN_Y, number);
+  settings->changes++;
   GST_OBJECT_UNLOCK (object);
 }
 
 void
 gst_cx_settings_get (const GstCxSettings *settings, GObject *object, guint property, GValue *value)
 {
-  GstCxSettings copy = gst_cx_settings_copy (settings, object);
+  const GstCxSettings copy = gst_cx_settings_copy (settings, object);
+  const glong offset = properties[property].offset;
 
   if (G_VALUE_HOLDS_DOUBLE (value))
-    g_value_set_double (value, G_STRUCT_MEMBER (double, &copy, offsets[property]));
+    g_value_set_double (value, G_STRUCT_MEMBER (const double, &copy, offset));
   else if (G_VALUE_HOLDS_INT (value))
-    g_value_set_int (value, G_STRUCT_MEMBER (int, &copy, offsets[property]));
+    g_value_set_int (value, G_STRUCT_MEMBER (const int, &copy, offset));
   else if (G_VALUE_HOLDS_UINT (value))
-    g_value_set_uint (value, G_STRUCT_MEMBER (guint, &copy, offsets[property]));
+    g_value_set_uint (value, G_STRUCT_MEMBER (const guint, &copy, offset));
+  else if (G_VALUE_HOLDS_ENUM (value))
+    g_value_set_enum (value, G_STRUCT_MEMBER (const int, &copy, offset));
   else
-    g_value_set_enum (value, (int) G_STRUCT_MEMBER (guint, &copy, offsets[property]));
+    g_value_set_boolean (value, G_STRUCT_MEMBER (const gboolean, &copy, offset));
+}
+
+void
+gst_cx_sync_controls (gpointer object, const GstSegment *segment, GstClockTime time)
+{
+  const GstClockTime stream_time = segment->format == GST_FORMAT_TIME
+                                       ? gst_segment_to_stream_time (segment, GST_FORMAT_TIME, time)
+                                       : GST_CLOCK_TIME_NONE;
+
+  if (GST_CLOCK_TIME_IS_VALID (stream_time))
+    gst_object_sync_values (object, stream_time);
 }
 
 GstCxSettings

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "picture/comb.h"
+#include "tvout/plan.h"
 
 #include <gst/gst.h>
 
@@ -17,24 +18,54 @@ typedef enum {
   GST_CX_PROP_N_THREADS,
   GST_CX_PROP_FORMAT,
   GST_CX_PROP_RATE,
+  GST_CX_PROP_OUTPUT_NORM,
+  GST_CX_PROP_OUTPUT,
+  GST_CX_PROP_PATTERN,
+  GST_CX_PROP_PEAKING,
+  GST_CX_PROP_CORING,
+  GST_CX_PROP_CHROMA_CORING,
+  GST_CX_PROP_CHROMA_BANDWIDTH,
+  GST_CX_PROP_CROSS_COLOUR,
+  GST_CX_PROP_LUMA_DELAY,
+  GST_CX_PROP_FLICKER,
+  GST_CX_PROP_CHROMA_FLICKER,
+  GST_CX_PROP_OVERSCAN,
+  GST_CX_PROP_OVERSCAN_X,
+  GST_CX_PROP_OVERSCAN_Y,
+  GST_CX_PROP_POSITION_X,
+  GST_CX_PROP_POSITION_Y,
+  GST_CX_PROP_BORDER_COLOUR,
+  GST_CX_PROP_ROM_MODE,
+  GST_CX_PROP_FORCE_ASPECT,
+  GST_CX_PROP_SLEEP,
   /* Read-only, and not in GstCxSettings. */
   GST_CX_PROP_SIGNAL,
   GST_CX_PROP_DETECTED_NORM,
   GST_CX_PROP_STATS,
+  /* The first number for an element's own properties. */
+  GST_CX_PROP_OWN,
 } GstCxProperty;
 
 /* Guarded by the element's object lock. */
 typedef struct {
   CxavNorm norm, fallback_norm;
   CxavScan scan;
-  CxavPictureParams picture;
+  CxavCombMode comb;
   guint n_threads;
   CxavSampleFormat format;
   int rate;
+  CxavEncodeParams picture; /* its balance serves every element */
+  int output_norm;
+  CxavTvOutput output;
+  CxavFlickerMode flicker, chroma_flicker;
+  CxavOverscan overscan;
+  guint border_colour;
+  int rom_mode;
+  gboolean keeps_aspect, sleeps;
+  guint changes; /* counts each time that one is set */
 } GstCxSettings;
 
-#define GST_CX_SETTINGS_DEFAULT                                                                    \
-  ((GstCxSettings){ .fallback_norm = CXAV_NORM_NTSC, .picture = CXAV_PICTURE_PARAMS_DEFAULT })
+GstCxSettings gst_cx_settings_default (void);
 
 #define GST_CX_BEFORE_START (G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY)
 #define GST_CX_ANY_TIME (G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING)
@@ -49,6 +80,22 @@ GType gst_cx_sample_format_get_type (void);
 GParamSpec *gst_cx_describe_setting (const char *name);
 
 void gst_cx_install_property (GObjectClass *klass, GstCxProperty property);
+
+/* Installs a list that ends in 0. */
+void gst_cx_install_properties (GObjectClass *klass, const GstCxProperty *properties);
+
+/* What cxencode and cxtvsink both have. */
+#define GST_CX_ENCODER_PROPERTIES                                                                  \
+  GST_CX_PROP_OUTPUT_NORM, GST_CX_PROP_OUTPUT, GST_CX_PROP_PATTERN, GST_CX_PROP_HUE,               \
+      GST_CX_PROP_BRIGHTNESS, GST_CX_PROP_CONTRAST, GST_CX_PROP_SATURATION, GST_CX_PROP_PEAKING,   \
+      GST_CX_PROP_CORING, GST_CX_PROP_CHROMA_CORING, GST_CX_PROP_CHROMA_BANDWIDTH,                 \
+      GST_CX_PROP_CROSS_COLOUR, GST_CX_PROP_LUMA_DELAY
+#define GST_CX_OVERSCAN_PROPERTIES                                                                 \
+  GST_CX_PROP_OVERSCAN, GST_CX_PROP_OVERSCAN_X, GST_CX_PROP_OVERSCAN_Y, GST_CX_PROP_POSITION_X,    \
+      GST_CX_PROP_POSITION_Y
+
+/* Lets controllers set an object's properties for a time in the segment. */
+void gst_cx_sync_controls (gpointer object, const GstSegment *segment, GstClockTime time);
 
 /* These take the object's lock. */
 void gst_cx_settings_set (GstCxSettings *settings, GObject *object, guint property,

@@ -298,7 +298,7 @@ finalize (GObject *object)
 static void
 gst_cx_field_filter_init (GstCxFieldFilter *self)
 {
-  self->settings = GST_CX_SETTINGS_DEFAULT;
+  self->settings = gst_cx_settings_default ();
 }
 
 static void

@@ -93,7 +93,7 @@ open_frame (GstCxPictureFilter *self, const CxavField *field, GstClockTime start
                        ("Could not write to the next element's video memory."), (NULL));
     return GST_FLOW_ERROR;
   }
-  self->params = settings.picture;
+  self->params = (CxavPictureParams){ settings.comb, settings.picture.balance };
   self->start = start;
   self->n_pictures = 0;
   return GST_FLOW_OK;

@@ -657,7 +657,7 @@ gst_cx_signal_parse_init (GstCxSignalParse *self)
 {
   GstElement *element = GST_ELEMENT (self);
 
-  self->settings = GST_CX_SETTINGS_DEFAULT;
+  self->settings = gst_cx_settings_default ();
   self->unprobed = gst_adapter_new ();
   self->unsent = gst_adapter_new ();
   gst_segment_init (&self->segment, GST_FORMAT_TIME);

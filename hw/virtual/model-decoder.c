@@ -185,10 +185,9 @@ render (CxavModel *model)
   const double v_gain = (gains >> 8 & 0xFF) / (double) CX_UNITY_VSAT, gain = MAX (u_gain, v_gain);
   const CxavPictureParams params = {
     comb_mode (model),
-    cxav_cx25800_step_value (CXAV_CONTROL_HUE, (gint8) cxav_model_get (model, CX_HUE)),
-    cxav_cx25800_step_value (CXAV_CONTROL_BRIGHTNESS, (gint8) levels),
-    cxav_cx25800_step_value (CXAV_CONTROL_CONTRAST, (int) (levels >> 8 & 0xFF)),
-    gain,
+    { cxav_cx25800_step_value (CXAV_CONTROL_HUE, (gint8) cxav_model_get (model, CX_HUE)),
+      cxav_cx25800_step_value (CXAV_CONTROL_BRIGHTNESS, (gint8) levels),
+      cxav_cx25800_step_value (CXAV_CONTROL_CONTRAST, (int) (levels >> 8 & 0xFF)), gain },
   };
 
   if (field->filler) {

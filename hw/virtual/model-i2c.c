@@ -1,15 +1,74 @@
-/* The I2C pins, and an EEPROM on them that stretches the clock after each byte. */
+/* The I2C pins, and the devices on them, which stretch the clock after each byte. */
 #include "virtual/model-parts.h"
 
 #define STRETCH_READS 2
 #define FUNCTION_ENABLES 0x06 /* audio and TS */
 
-static guint8
-eeprom_byte (guint8 offset)
+typedef struct {
+  CxavI2cDevice device;
+  guint8 offset;
+  gboolean has_offset;
+} Eeprom;
+
+static gboolean
+eeprom_start (CxavI2cDevice *device, gboolean reads, gboolean repeated)
 {
+  ((Eeprom *) device)->has_offset = FALSE;
+  return TRUE;
+}
+
+static gboolean
+eeprom_write (CxavI2cDevice *device, guint8 byte)
+{
+  Eeprom *eeprom = (Eeprom *) device;
+
+  if (eeprom->has_offset)
+    g_warning ("The EEPROM was written at 0x%02X.", eeprom->offset++);
+  else
+    eeprom->offset = byte;
+  eeprom->has_offset = TRUE;
+  return TRUE;
+}
+
+static guint8
+eeprom_read (CxavI2cDevice *device)
+{
+  const guint8 offset = ((Eeprom *) device)->offset++;
+
   if (offset >= 4 && offset < 8)
     return (guint8) (CXAV_MODEL_SUBSYSTEM >> 8 * (offset - 4));
   return offset == 0 ? FUNCTION_ENABLES : 0xFF;
+}
+
+static void
+eeprom_free (CxavI2cDevice *device)
+{
+  g_free (device);
+}
+
+static void
+free_device (gpointer device)
+{
+  ((CxavI2cDevice *) device)->free (device);
+}
+
+void
+cxav_model_attach (CxavModel *model, CxavI2cDevice *device)
+{
+  g_ptr_array_add (model->i2c.devices, device);
+}
+
+void
+cxav_model_i2c_init (CxavModel *model)
+{
+  Eeprom *eeprom = g_new0 (Eeprom, 1);
+
+  eeprom->device =
+      (CxavI2cDevice){ CX_EEPROM_ADDRESS, eeprom_start, eeprom_write, eeprom_read, eeprom_free, 0 };
+  model->i2c = (CxavModelI2c){ .clock = TRUE,
+                               .data = TRUE,
+                               .devices = g_ptr_array_new_with_free_func (free_device) };
+  cxav_model_attach (model, &eeprom->device);
 }
 
 static gboolean
@@ -18,19 +77,25 @@ data_line (const CxavModelI2c *i2c)
   return i2c->data && !i2c->pulls_data;
 }
 
-/* Whether the EEPROM acknowledges the byte that it has received. */
+/* Whether the byte that has been received is acknowledged. */
 static gboolean
 take_byte (CxavModelI2c *i2c)
 {
-  if (i2c->phase == CXAV_I2C_ADDRESS) {
-    i2c->phase = i2c->shift >> 1 != CX_EEPROM_ADDRESS ? CXAV_I2C_IDLE
-                 : i2c->shift & 1                     ? CXAV_I2C_READING
-                                                      : CXAV_I2C_OFFSET;
-  } else if (i2c->phase == CXAV_I2C_OFFSET) {
-    i2c->offset = i2c->shift;
-    i2c->phase = CXAV_I2C_WRITING;
-  } else {
-    g_warning ("The EEPROM was written at 0x%02X.", i2c->offset++);
+  const gboolean reads = i2c->shift & 1;
+
+  if (i2c->phase == CXAV_I2C_WRITING) {
+    i2c->phase =
+        i2c->selected->write (i2c->selected, i2c->shift) ? CXAV_I2C_WRITING : CXAV_I2C_IDLE;
+    return i2c->phase != CXAV_I2C_IDLE;
+  }
+  i2c->phase = CXAV_I2C_IDLE;
+  for (guint i = 0; i < i2c->devices->len; i++) {
+    CxavI2cDevice *device = i2c->devices->pdata[i];
+
+    if (device->address == i2c->shift >> 1 && device->start (device, reads, i2c->repeated)) {
+      i2c->selected = device;
+      i2c->phase = reads ? CXAV_I2C_READING : CXAV_I2C_WRITING;
+    }
   }
   return i2c->phase != CXAV_I2C_IDLE;
 }
@@ -50,15 +115,17 @@ clock_falls (CxavModelI2c *i2c)
   const gboolean reading = i2c->phase == CXAV_I2C_READING;
 
   if (i2c->n_bits == 8) {
-    i2c->offset += reading;
+
     i2c->pulls_data = !reading && take_byte (i2c);
     return;
   }
   if (i2c->n_bits > 8) {
     i2c->n_bits = 0;
     i2c->stretch = STRETCH_READS;
+    if (reading)
+      i2c->outgoing = i2c->selected->read (i2c->selected);
   }
-  i2c->pulls_data = reading && !(eeprom_byte (i2c->offset) << i2c->n_bits & 0x80);
+  i2c->pulls_data = reading && !(i2c->outgoing << i2c->n_bits & 0x80);
 }
 
 guint32
@@ -83,6 +150,10 @@ cxav_model_i2c_write (CxavModel *model, guint32 value)
   i2c->data = (value & CX_I2C_SDA) != 0;
   if (was_high && i2c->clock && old_data != data_line (i2c)) { /* START or STOP */
     i2c->phase = old_data ? CXAV_I2C_ADDRESS : CXAV_I2C_IDLE;
+    i2c->repeated = i2c->started;
+    i2c->started = old_data;
+    for (guint i = 0; i < i2c->devices->len; i++)
+      ((CxavI2cDevice *) i2c->devices->pdata[i])->now = model->time;
     i2c->n_bits = 0;
   } else if (i2c->phase != CXAV_I2C_IDLE && was_high && !i2c->clock) {
     clock_falls (i2c);

@@ -44,16 +44,18 @@ typedef struct {
 typedef struct {
   gboolean clock, data; /* as the master drives them */
   gboolean pulls_data;
-  int stretch; /* reads for which the EEPROM still holds the clock */
+  int stretch; /* reads for which a device still holds the clock */
   enum {
     CXAV_I2C_IDLE,
     CXAV_I2C_ADDRESS,
-    CXAV_I2C_OFFSET,
     CXAV_I2C_WRITING,
     CXAV_I2C_READING
   } phase;
+  gboolean started, repeated; /* there has been a START since the last STOP; two */
   int n_bits;
-  guint8 shift, offset;
+  guint8 shift, outgoing;
+  GPtrArray *devices;
+  CxavI2cDevice *selected;
 } CxavModelI2c;
 
 typedef struct CxavModelDecoder CxavModelDecoder;
@@ -131,5 +133,6 @@ gboolean cxav_model_has_i2s_clock (const CxavModel *model);
 void cxav_model_mpeg_step (CxavModel *model);
 
 /* model-i2c.c */
+void cxav_model_i2c_init (CxavModel *model);
 guint32 cxav_model_i2c_read (CxavModel *model);
 void cxav_model_i2c_write (CxavModel *model, guint32 value);

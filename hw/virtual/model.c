@@ -99,7 +99,7 @@ cxav_model_new (const CxavVirtualOptions *options, CxavModelHost host, GError **
   model->epoch = -1;
   model->to = 1;
   model->first_norm = options->norm != CXAV_NORM_AUTO ? options->norm : CXAV_NORM_NTSC;
-  model->i2c.clock = model->i2c.data = TRUE;
+  cxav_model_i2c_init (model);
   for (gsize i = 0; i < G_N_ELEMENTS (model->sram); i++)
     model->sram[i] = (guint32) i * 2654435761u;
   for (gsize i = 0; i < G_N_ELEMENTS (initial_values); i++)
@@ -120,6 +120,7 @@ cxav_model_free (CxavModel *model)
       model->inputs[i]->free (model->inputs[i]);
   }
   g_clear_pointer (&model->transport_stream, g_mapped_file_unref);
+  g_ptr_array_unref (model->i2c.devices);
   g_hash_table_unref (model->registers);
   g_free (model);
 }

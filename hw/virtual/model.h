@@ -2,6 +2,7 @@
  * clock: its owner moves time on, and keeps other threads out. */
 #pragma once
 
+#include "virtual/i2c-device.h"
 #include "virtual/options.h"
 
 typedef struct CxavModel CxavModel;
@@ -21,6 +22,9 @@ CXAV_PRIVATE void cxav_model_free (CxavModel *model);
 /* What would harm a real card or its host is logged as a warning. */
 CXAV_PRIVATE guint32 cxav_model_read (CxavModel *model, guint32 offset);
 CXAV_PRIVATE void cxav_model_write (CxavModel *model, guint32 offset, guint32 value);
+
+/* Takes a device, and puts it on the I2C bus. */
+CXAV_PRIVATE void cxav_model_attach (CxavModel *model, CxavI2cDevice *device);
 
 /* Runs up to a time, which starts at 0. Steps of a millisecond keep events in their order. */
 CXAV_PRIVATE void cxav_model_advance (CxavModel *model, gint64 time);

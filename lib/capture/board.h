@@ -1,7 +1,7 @@
 /* How a card's chip is wired. docs/boards.md describes the key files that this is read from. */
 #pragma once
 
-#include "core/base.h"
+#include "tvout/wiring.h"
 
 #define CXAV_MAX_INPUTS 16
 
@@ -27,4 +27,5 @@ typedef struct {
   struct {
     gboolean present, parallel, punctured_clock, falling_edge, byte_wide_start;
   } mpeg;
+  CxavTvWiring encoder;
 } CxavBoard;

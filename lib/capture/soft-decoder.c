@@ -87,10 +87,11 @@ comb_target (const CxavSoftDecoder *decoder)
 static void
 render (CxavSoftDecoder *decoder, const CxavField *field, const double *controls)
 {
-  const CxavPictureParams params = { (CxavCombMode) controls[CXAV_CONTROL_COMB],
-                                     controls[CXAV_CONTROL_HUE], controls[CXAV_CONTROL_BRIGHTNESS],
-                                     controls[CXAV_CONTROL_CONTRAST],
-                                     controls[CXAV_CONTROL_SATURATION] };
+  const CxavPictureParams params = {
+    (CxavCombMode) controls[CXAV_CONTROL_COMB],
+    { controls[CXAV_CONTROL_HUE], controls[CXAV_CONTROL_BRIGHTNESS],
+      controls[CXAV_CONTROL_CONTRAST], controls[CXAV_CONTROL_SATURATION] }
+  };
   const guint n_threads = (guint) controls[CXAV_CONTROL_N_THREADS];
   const CxavFrame frame = comb_target (decoder);
 

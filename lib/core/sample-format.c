@@ -27,3 +27,24 @@ cxav_sample_format_from_name (const char *name)
   }
   return CXAV_SAMPLE_AUTO;
 }
+
+const CxavSignalLayoutInfo *
+cxav_signal_layout_info (CxavSignalLayout layout)
+{
+  static const CxavSignalLayoutInfo layouts[CXAV_N_SIGNAL_LAYOUTS] = {
+    { "composite", 1 }, { "yc", 2 }, { "ypbpr", 3 }, { "scart", 4 }, { "scart-fb", 5 },
+  };
+
+  return &layouts[layout];
+}
+
+CxavSignalLayout
+cxav_signal_layout_from_name (const char *name)
+{
+  CxavSignalLayout layout = 0;
+
+  while (layout < CXAV_N_SIGNAL_LAYOUTS &&
+         g_strcmp0 (name, cxav_signal_layout_info (layout)->name) != 0)
+    layout++;
+  return layout;
+}

@@ -29,3 +29,32 @@ CXAV_PRIVATE const CxavSampleInfo *cxav_sample_info (CxavSampleFormat format);
 
 /* CXAV_SAMPLE_AUTO for an unknown name. */
 CXAV_PRIVATE CxavSampleFormat cxav_sample_format_from_name (const char *name);
+
+/* Which signals take turns in the samples. The first carries the sync. Append only. */
+typedef enum {
+  CXAV_SIGNAL_COMPOSITE,
+  CXAV_SIGNAL_YC,
+  CXAV_SIGNAL_YPBPR,
+  CXAV_SIGNAL_SCART,    /* composite, R, G, B */
+  CXAV_SIGNAL_SCART_FB, /* and fast blanking */
+  CXAV_N_SIGNAL_LAYOUTS
+} CxavSignalLayout;
+
+#define CXAV_MAX_CHANNELS 5
+
+typedef struct {
+  const char *name;
+  int n_channels;
+} CxavSignalLayoutInfo;
+
+CXAV_PRIVATE const CxavSignalLayoutInfo *cxav_signal_layout_info (CxavSignalLayout layout);
+
+/* CXAV_N_SIGNAL_LAYOUTS for an unknown name. */
+CXAV_PRIVATE CxavSignalLayout cxav_signal_layout_from_name (const char *name);
+
+/* Such a channel swings both ways from the middle of the range. */
+static inline gboolean
+cxav_channel_is_chroma (CxavSignalLayout layout, int channel)
+{
+  return channel > 0 && layout < CXAV_SIGNAL_SCART;
+}

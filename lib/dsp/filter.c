@@ -16,8 +16,8 @@ bessel_i0 (double x)
   return sum;
 }
 
-static double
-windowed_sinc (double t, double half_width, double cutoff, double beta)
+double
+cxav_windowed_sinc (double t, double half_width, double cutoff, double beta)
 {
   double x = 2 * G_PI * cutoff * t, edge = t / half_width;
 
@@ -41,7 +41,7 @@ design_lowpass (double *taps, int reach, double cutoff, double beta)
   double sum = 0;
 
   for (int k = 0; k <= reach; k++) {
-    taps[k] = windowed_sinc (k, reach, cutoff, beta);
+    taps[k] = cxav_windowed_sinc (k, reach, cutoff, beta);
     sum += k > 0 ? 2 * taps[k] : taps[k];
   }
   for (int k = 0; k <= reach; k++)
@@ -73,22 +73,30 @@ cxav_design_bandpass (CxavBandpass *filter, double centre, double half_width)
   quantise_symmetric (filter->re, re, reach, 0);
 }
 
+/* Rounding the running total makes the taps pass a flat field exactly. */
+void
+cxav_quantise_taps (gint16 *taps, const double *exact, int count, int unity)
+{
+  double sum = 0, so_far = 0;
+  long given = 0;
+
+  for (int k = 0; k < count; k++)
+    sum += exact[k];
+  for (int k = 0; k < count; k++) {
+    so_far += exact[k] / sum * unity;
+    taps[k] = (gint16) (lround (so_far) - given);
+    given += taps[k];
+  }
+}
+
 static void
 design_phase (gint16 *row, int taps, double fraction, double cutoff, double beta)
 {
-  double exact[CXAV_MAX_RESAMPLE_TAPS], sum = 0, so_far = 0;
-  long given = 0;
+  double exact[CXAV_MAX_RESAMPLE_TAPS];
 
-  for (int k = 0; k < taps; k++) {
-    exact[k] = windowed_sinc (k + 1 - taps / 2.0 - fraction, taps / 2.0, cutoff, beta);
-    sum += exact[k];
-  }
-  /* Rounding the running total makes every phase pass a flat field exactly. */
-  for (int k = 0; k < taps; k++) {
-    so_far += exact[k] / sum * CXAV_RESAMPLE_UNITY;
-    row[k] = (gint16) (lround (so_far) - given);
-    given += row[k];
-  }
+  for (int k = 0; k < taps; k++)
+    exact[k] = cxav_windowed_sinc (k + 1 - taps / 2.0 - fraction, taps / 2.0, cutoff, beta);
+  cxav_quantise_taps (row, exact, taps, CXAV_RESAMPLE_UNITY);
 }
 
 void

@@ -5,6 +5,12 @@
 
 #define CXAV_MAX_RESAMPLE_TAPS 80
 
+/* At `t` samples from the centre, under a Kaiser window, with no set gain. */
+double cxav_windowed_sinc (double t, double half_width, double cutoff, double beta);
+
+/* Scales the taps to sum to `unity`. */
+void cxav_quantise_taps (gint16 *taps, const double *exact, int count, int unity);
+
 /* Half of a low-pass with unity gain, from the centre outward. */
 void cxav_design_lowpass (gint16 taps[CXAV_FILTER_REACH + 1], double cutoff);
 

@@ -1,239 +1,278 @@
 #include "encode/modulator.h"
 
-#include "dsp/filter.h"
+#include "dsp/kernels.h"
 #include "encode/line-plan.h"
+#include "encode/secam-carrier.h"
 
 #include <math.h>
 #include <string.h>
 
-#define MAX_LINE CXAV_MODULATOR_MAX_LINE
-#define PER_US (CXAV_MODULATOR_RATE / 1e6)
-#define FRONT_PORCH_US 1.5
 #define BURST_RISE_US 0.3
-#define RISE_SHARE 0.5903 /* of a raised cosine's length, from 10 % to 90 % */
-#define SINE_BITS 13
-#define PAD 16 /* codes of black around a row, for the interpolators */
 
+#define PIXEL_WHITE (CXAV_MODULATOR_WHITE / 2.0) /* so that two pixels can be added */
+#define PAD 16
+
+/* Chroma joins luma at the pixel rate, and one upsampling puts both on the grid. */
 struct CxavModulator {
-  const CxavStandard *standard;
-  gboolean progressive;
-  int length;     /* of a line */
-  double rise_us; /* of sync and blanking edges */
-  CxavPolyphase luma_filter, chroma_filter;
-  float sine[1 << SINE_BITS];
-  float gate[MAX_LINE], signal[MAX_LINE], u[MAX_LINE], v[MAX_LINE];
+  const CxavSignalFormat *format;
+  CxavConditioner *conditioner;
+  CxavSecamModulator *secam;
+  CxavColourRows *rgb;
+
+  float *pixel_carrier[2], *carrier[2]; /* sine and cosine: at the pixels, and on the grid */
+  float *envelope;                      /* of the burst, or of SECAM's carrier */
+  int envelope_start, envelope_end;
+  CxavLinePlan plan; /* that the next four show */
+  float *exact_base, *exact_gate;
+  gint16 *base, *gate;
+  gint16 *pixels, *picture, *zeros; /* the second is on the grid */
 };
 
+static void
+draw_envelope (CxavModulator *modulator, double end_us)
+{
+  const CxavSignalFormat *format = modulator->format;
+  const double per_us = cxav_signal_grid_hz (format) / 1e6;
+
+  memset (modulator->envelope, 0, format->length * sizeof (float));
+  cxav_add_pulse (format, modulator->envelope, format->burst_us[0], end_us, BURST_RISE_US,
+                  format->burst_amplitude * CXAV_MODULATOR_WHITE);
+  modulator->envelope_start =
+      CLAMP ((int) ((format->burst_us[0] - BURST_RISE_US) * per_us), 0, format->length);
+  modulator->envelope_end =
+      CLAMP ((int) ((end_us + BURST_RISE_US) * per_us), modulator->envelope_start, format->length);
+}
+
+static gpointer
+new_row (const CxavSignalFormat *format, gsize size)
+{
+  return g_aligned_alloc0 (format->length + 2 * PAD, size, 64);
+}
+
 CxavModulator *
-cxav_modulator_new (const CxavStandard *standard, gboolean progressive)
+cxav_modulator_new (const CxavSignalFormat *format)
 {
   CxavModulator *modulator = g_new0 (CxavModulator, 1);
-  /* SECAM cannot be combed, so its luma has to stay out of the carrier's band. */
-  double luma_hz = standard->colour == CXAV_COLOUR_SECAM ? 3.3e6 : 6.4e6;
+  const double step =
+      2 * G_PI * (double) format->cycles_n / (double) format->cycles_d / format->length;
 
-  modulator->standard = standard;
-  modulator->progressive = progressive;
-  modulator->length = 2 * standard->raster->line_pixels;
-  modulator->rise_us = standard->raster->lines == 525 ? 0.14 : 0.2;
-  cxav_polyphase_init (&modulator->luma_filter, 16, luma_hz / CXAV_PIXEL_RATE, 4.5);
-  cxav_polyphase_init (&modulator->chroma_filter, 16, 1.75e6 / (CXAV_PIXEL_RATE / 2.0), 12);
-  for (gsize i = 0; i < G_N_ELEMENTS (modulator->sine); i++)
-    modulator->sine[i] = (float) sin (2 * G_PI * ((double) i + 0.5) / (1 << SINE_BITS));
+  *modulator = (CxavModulator){ format,
+                                cxav_conditioner_new (format),
+                                NULL,
+                                cxav_colour_rows_new (format->width),
+                                .envelope = new_row (format, sizeof (float)),
+                                .exact_base = new_row (format, sizeof (float)),
+                                .exact_gate = new_row (format, sizeof (float)),
+                                .base = new_row (format, sizeof (gint16)),
+                                .gate = new_row (format, sizeof (gint16)),
+                                .pixels = new_row (format, sizeof (gint16)),
+                                .picture = new_row (format, sizeof (gint16)),
+                                .zeros = new_row (format, sizeof (gint16)) };
+  for (int i = 0; i < 2; i++) {
+    modulator->carrier[i] = new_row (format, sizeof (float));
+    modulator->pixel_carrier[i] = new_row (format, sizeof (float));
+    for (int x = 0; x < format->length; x++)
+      modulator->carrier[i][x] = (float) sin (step * x + i * G_PI / 2);
+    for (int x = 0; x < format->width; x++)
+      modulator->pixel_carrier[i][x] =
+          modulator->carrier[i][format->picture_start + format->oversampling * x];
+  }
+  if (format->colour == CXAV_COLOUR_SECAM && format->layout != CXAV_SIGNAL_YPBPR)
+    modulator->secam = cxav_secam_modulator_new (format);
+  draw_envelope (modulator, format->burst_us[1]);
   return modulator;
 }
 
 void
 cxav_modulator_free (CxavModulator *modulator)
 {
-  cxav_polyphase_clear (&modulator->luma_filter);
-  cxav_polyphase_clear (&modulator->chroma_filter);
+  const gpointer rows[] = { modulator->pixel_carrier[0],
+                            modulator->pixel_carrier[1],
+                            modulator->carrier[0],
+                            modulator->carrier[1],
+                            modulator->envelope,
+                            modulator->exact_base,
+                            modulator->exact_gate,
+                            modulator->base,
+                            modulator->gate,
+                            modulator->pixels,
+                            modulator->picture,
+                            modulator->zeros };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (rows); i++)
+    g_aligned_free (rows[i]);
+  g_clear_pointer (&modulator->secam, cxav_secam_modulator_free);
+  cxav_colour_rows_free (modulator->rgb);
+  cxav_conditioner_free (modulator->conditioner);
   g_free (modulator);
 }
 
-/* Phases are in cycles times 2^32. */
-static guint32
-to_phase (double cycles)
+void
+cxav_modulator_set (CxavModulator *modulator, const CxavEncodeParams *params)
 {
-  return (guint32) (gint64) (cycles * 4294967296.0);
-}
-
-static inline float
-sine (const CxavModulator *modulator, guint32 phase)
-{
-  return modulator->sine[phase >> (32 - SINE_BITS)];
-}
-
-static inline float
-cosine (const CxavModulator *modulator, guint32 phase)
-{
-  return sine (modulator, phase + (1u << 30));
-}
-
-/* Adds a pulse with raised-cosine edges, whose middles are at the times given. */
-static void
-add_pulse (const CxavModulator *modulator, float *line, double from_us, double to_us,
-           double rise_us, double level)
-{
-  const double edge = rise_us / RISE_SHARE * PER_US, from = from_us * PER_US, to = to_us * PER_US;
-  const int end = MIN ((int) (to + edge / 2) + 1, modulator->length);
-
-  for (int x = MAX ((int) ceil (from - edge / 2), 0); x < end; x++) {
-    double inside = MIN (x - from, to - x);
-
-    line[x] +=
-        (float) (inside >= edge / 2 ? level : level * (0.5 + 0.5 * sin (G_PI * inside / edge)));
-  }
-}
-
-/* Interpolates a row of codes onto the line, as (code - zero) * gain. */
-static void
-place_codes (const CxavModulator *modulator, const CxavPolyphase *filter, const guint16 *codes,
-             int count, int zero, double gain, float *line)
-{
-  const int span = 2 * CXAV_PICTURE_WIDTH;
-  gint16 padded[CXAV_PICTURE_WIDTH + 2 * PAD] = { 0 };
-
-  for (int x = 0; x < count; x++)
-    padded[PAD + x] = (gint16) (MIN (codes[x], 1023) - zero);
-  cxav_interpolate (filter, line + 2 * (gsize) modulator->standard->raster->picture_start, span,
-                    padded, PAD, (double) count / span, (float) gain);
-}
-
-/* Fills `signal` with luma and `u` and `v` with chroma, all blanked. Returns where the picture
- * ends. */
-static double
-draw_picture (CxavModulator *modulator, const CxavLinePlan *plan, const CxavCodeRow *picture)
-{
-  const CxavStandard *standard = modulator->standard;
-  const double line_us = modulator->length / PER_US, span = 1 - standard->setup;
-  const double from_us = standard->blanking_end + (plan->picture[0] ? 0 : line_us / 2);
-  const double to_us = (plan->picture[1] ? line_us : line_us / 2) - FRONT_PORCH_US;
-  const float setup = (float) standard->setup;
-
-  memset (modulator->signal, 0, sizeof modulator->signal);
-  memset (modulator->u, 0, sizeof modulator->u);
-  memset (modulator->v, 0, sizeof modulator->v);
-  if (from_us > to_us)
-    return 0;
-  if (picture) {
-    place_codes (modulator, &modulator->luma_filter, picture->y, CXAV_PICTURE_WIDTH, 64, span / 876,
-                 modulator->signal);
-    place_codes (modulator, &modulator->chroma_filter, picture->cb, CXAV_PICTURE_WIDTH / 2, 512,
-                 span * CXAV_U_PER_CB / 896, modulator->u);
-    place_codes (modulator, &modulator->chroma_filter, picture->cr, CXAV_PICTURE_WIDTH / 2, 512,
-                 span * CXAV_V_PER_CR / 896, modulator->v);
-  }
-  memset (modulator->gate, 0, sizeof modulator->gate);
-  add_pulse (modulator, modulator->gate, from_us, to_us, 1.5 * modulator->rise_us, 1);
-  for (int x = 0; x < modulator->length; x++) {
-    modulator->signal[x] = (modulator->signal[x] + setup) * modulator->gate[x];
-    modulator->u[x] *= modulator->gate[x];
-    modulator->v[x] *= modulator->gate[x];
-  }
-  return to_us;
+  cxav_conditioner_set (modulator->conditioner, params);
 }
 
 static void
-add_qam (CxavModulator *modulator, CxavLinePlace place, gboolean burst, gboolean v_positive)
+follow_plan (CxavModulator *modulator, CxavLinePlan plan)
 {
-  const CxavStandard *standard = modulator->standard;
+  const int length = modulator->format->length;
+  double end_us;
+
+  if (memcmp (&plan, &modulator->plan, sizeof plan) == 0)
+    return;
+  modulator->plan = plan;
+  end_us =
+      cxav_draw_line_plan (modulator->format, &plan, modulator->exact_base, modulator->exact_gate);
+  cxav_kernels ()->to_int16 (modulator->base, (const guint8 *) modulator->exact_base,
+                             CXAV_SAMPLE_F32, length, 0, CXAV_MODULATOR_WHITE);
+  cxav_kernels ()->to_int16 (modulator->gate, (const guint8 *) modulator->exact_gate,
+                             CXAV_SAMPLE_F32, length, 0, 32768);
+  /* SECAM's carrier runs from where a burst would start to the picture's end. */
+  if (modulator->secam)
+    draw_envelope (modulator, end_us);
+}
+
+/* `row` has no luma if the line is black. */
+static void
+write_channel (CxavModulator *modulator, gint16 *dst, const CxavModulation *row, const gint16 *base)
+{
+  const CxavRowKernels *kernels = cxav_row_kernels ();
+  const CxavSignalFormat *format = modulator->format;
+  gint16 *picture = modulator->picture + format->picture_start;
+
+  if (!row->luma) {
+    memcpy (dst, base, format->length * sizeof *dst);
+    return;
+  }
+  kernels->modulate (format->oversampling == 2 ? modulator->pixels + PAD : picture, row,
+                     format->width);
+  if (format->oversampling == 2)
+    kernels->upsample_levels (picture, modulator->pixels + PAD, format->width);
+  kernels->frame_line (dst, modulator->picture, modulator->gate, base, format->length);
+}
+
+static CxavModulation
+plain (const CxavColourRows *pixels, int component, double gain)
+{
+  return (CxavModulation){ .luma = pixels ? pixels->rows[component] : NULL,
+                           .gain = (float) (gain * PIXEL_WHITE) };
+}
+
+static void
+write_scart (CxavModulator *modulator, const CxavColourRows *pixels, gint16 *const *channels)
+{
+  static const float limits[2] = { -0.1f, 1.15f }, no_core[2] = { 0 };
+  const CxavSignalFormat *format = modulator->format;
+
+  if (pixels) {
+    const CxavAffine affine = cxav_affine_between (cxav_signal_matrix (format), CXAV_MATRIX_RGB);
+
+    for (int c = 0; c < 3; c++)
+      memcpy (modulator->rgb->rows[c], pixels->rows[c], format->width * sizeof (float));
+    cxav_colour_rows_transform (modulator->rgb, &affine);
+  }
+  for (int c = 0; c < 3; c++) {
+    const CxavModulation row = plain (pixels ? modulator->rgb : NULL, c, format->rgb_gain);
+
+    cxav_row_kernels ()->limit (modulator->rgb->rows[c], limits, no_core, format->width);
+    write_channel (modulator, channels[c + 1], &row, modulator->zeros);
+  }
+  for (int x = 0; format->layout == CXAV_SIGNAL_SCART_FB && x < format->length; x++)
+    channels[4][x] = CXAV_MODULATOR_WHITE;
+}
+
+static void
+add_carrier (const CxavModulator *modulator, gint16 *dst, const float *sine, const float *cosine,
+             float u, float v)
+{
+  const int from = modulator->envelope_start;
+
+  cxav_row_kernels ()->add_carrier (dst + from, modulator->envelope + from, sine + from,
+                                    cosine + from, (float[]){ u, v },
+                                    modulator->envelope_end - from);
+}
+
+/* The line's own phase goes into U and V, so that all lines share one table of the carrier. */
+static void
+write_qam (CxavModulator *modulator, CxavLinePlace place, const CxavColourRows *pixels,
+           double luma_gain, const gint16 *base, gint16 *dst)
+{
+  const CxavSignalFormat *format = modulator->format;
+  const guint64 lines = format->reset_lines > 0 ? place.lines % format->reset_lines : place.lines;
   const guint64 numerator =
-      place.lines % standard->cycles_d * standard->cycles_n % standard->cycles_d;
-  const guint32 step = to_phase (cxav_standard_line_cycles (standard) / modulator->length);
-  const float v_sign = v_positive ? 1 : -1;
-  guint32 phase = to_phase ((double) numerator / standard->cycles_d);
+      lines % format->cycles_d * (format->cycles_n % format->cycles_d) % format->cycles_d;
+  const double phase = 2 * G_PI * ((double) numerator / (double) format->cycles_d + format->phase);
+  const gboolean pal = format->colour == CXAV_COLOUR_PAL, v_positive = !pal || place.lines % 2 == 0;
+  const float burst = (float) (phase + (!pal ? G_PI : v_positive ? 0.75 * G_PI : -0.75 * G_PI));
+  const float active = (float) (phase + 2 * G_PI * format->active_phase), c = cosf (active),
+              s = sinf (active);
+  const float u = (float) (format->gains[1] * PIXEL_WHITE),
+              v = (float) (format->gains[2] * (v_positive ? PIXEL_WHITE : -PIXEL_WHITE));
+  CxavModulation row = plain (pixels, 0, luma_gain);
 
-  if (burst) {
-    double end_us = standard->burst_start +
-                    1e6 * standard->burst_cycles / cxav_standard_subcarrier_hz (standard);
-    gboolean pal = standard->colour == CXAV_COLOUR_PAL;
-    double level = standard->burst_amplitude / (pal ? G_SQRT2 : 1);
-
-    add_pulse (modulator, modulator->u, standard->burst_start, end_us, BURST_RISE_US, -level);
-    add_pulse (modulator, modulator->v, standard->burst_start, end_us, BURST_RISE_US,
-               pal ? level : 0);
-  }
-  for (int x = 0; x < modulator->length; x++, phase += step)
-    modulator->signal[x] += modulator->u[x] * sine (modulator, phase) +
-                            v_sign * modulator->v[x] * cosine (modulator, phase);
+  if (pixels)
+    row = (CxavModulation){ row.luma,
+                            pixels->rows[1],
+                            pixels->rows[2],
+                            modulator->pixel_carrier[0],
+                            modulator->pixel_carrier[1],
+                            row.gain,
+                            { { u * c, -v * s }, { u * s, v * c } } };
+  write_channel (modulator, dst, &row, base);
+  if (modulator->plan.pulses[0] == CXAV_PULSE_LINE &&
+      cxav_line_has_burst (format, place.line, v_positive))
+    add_carrier (modulator, dst, modulator->carrier[0], modulator->carrier[1], cosf (burst),
+                 sinf (burst));
 }
 
-/* The inverse of the bell, (1 + j16F) / (1 + j1.26F) with F = f/f0 - f0/f, as a biquad. */
+/* Chroma, with so much luma. */
 static void
-boost_sidebands (float *carrier, int count)
+write_colour (CxavModulator *modulator, CxavLinePlace place, const CxavColourRows *pixels,
+              double luma_gain, const gint16 *base, gint16 *dst)
 {
-  const double angle = 2 * G_PI * CXAV_SECAM_BELL_HZ / CXAV_MODULATOR_RATE;
-  const double zero = tan (angle / (2 * CXAV_SECAM_BELL_Q)),
-               pole = tan (angle / (2 * CXAV_SECAM_BELL_SKIRT_Q));
-  const double middle = -2 * cos (angle), gain = pole / zero;
-  double in1 = 0, in2 = 0, out1 = 0, out2 = 0;
-
-  for (int x = 0; x < count; x++) {
-    double in = gain * carrier[x];
-    double out = ((1 + zero) * in + middle * (in1 - out1) + (1 - zero) * in2 - (1 - pole) * out2) /
-                 (1 + pole);
-
-    in2 = in1;
-    in1 = in;
-    out2 = out1;
-    out1 = out;
-    carrier[x] = (float) out;
-  }
-}
-
-static void
-add_secam (CxavModulator *modulator, CxavLinePlace place, double end_us)
-{
-  const CxavStandard *standard = modulator->standard;
   const gboolean dr = place.lines % 2 == 0;
-  const CxavSecamCarrier carrier = dr ? CXAV_SECAM_DR : CXAV_SECAM_DB;
-  float *wave = dr ? modulator->v : modulator->u;
-  CxavShelf emphasis = cxav_shelf_new (CXAV_SECAM_EMPHASIS_HZ / CXAV_MODULATOR_RATE,
-                                       3 * CXAV_SECAM_EMPHASIS_HZ / CXAV_MODULATOR_RATE);
-  /* The carrier is inverted on every third line and every second field, which hides its pattern. */
-  guint32 phase = (place.lines % 3 == 2) != (place.fields % 2 == 1) ? 1u << 31 : 0;
+  const CxavModulation luma = plain (pixels, 0, luma_gain);
+  const float *carrier;
 
-  for (int x = 0; x < modulator->length; x++) {
-    double hz =
-        carrier.rest_hz + carrier.hz_per_unit * cxav_shelf_step (&emphasis, wave[x] + 1e-12f);
-    guint32 half_step =
-        to_phase (CLAMP (hz, CXAV_SECAM_MIN_HZ, CXAV_SECAM_MAX_HZ) / (2 * CXAV_MODULATOR_RATE));
-
-    wave[x] = cosine (modulator, phase + half_step);
-    phase += 2 * half_step;
+  if (!modulator->secam) {
+    write_qam (modulator, place, pixels, luma_gain, base, dst);
+    return;
   }
-  boost_sidebands (wave, modulator->length);
-  memset (modulator->gate, 0, sizeof modulator->gate);
-  add_pulse (modulator, modulator->gate, standard->burst_start, end_us, BURST_RISE_US,
-             standard->burst_amplitude);
-  for (int x = 0; x < modulator->length; x++)
-    modulator->signal[x] += wave[x] * modulator->gate[x];
+  write_channel (modulator, dst, &luma, base);
+  /* The carrier is inverted on every third line and every second field, which hides its pattern. */
+  carrier = cxav_secam_modulate (modulator->secam, pixels ? pixels->rows[dr ? 2 : 1] : NULL,
+                                 modulator->exact_gate, dr,
+                                 (place.lines % 3 == 2) != (place.fields % 2 == 1));
+  add_carrier (modulator, dst, carrier, carrier, 1, 0);
 }
 
 void
-cxav_modulator_write_line (CxavModulator *modulator, CxavLinePlace place,
-                           const CxavCodeRow *picture, gint16 *dst)
+cxav_modulator_write_line (CxavModulator *modulator, CxavLinePlace place, CxavLineContent content,
+                           gint16 *const *channels)
 {
-  const CxavStandard *standard = modulator->standard;
-  const gboolean v_positive = standard->colour != CXAV_COLOUR_PAL || place.lines % 2 == 0;
-  const CxavLinePlan plan =
-      cxav_plan_line (standard, modulator->progressive, place.line, v_positive);
-  const double line_us = modulator->length / PER_US,
-               picture_end_us = draw_picture (modulator, &plan, picture);
+  const CxavSignalFormat *format = modulator->format;
+  const int n_plain = format->layout == CXAV_SIGNAL_YPBPR ? 3 : format->layout == CXAV_SIGNAL_YC;
+  CxavLinePlan plan = cxav_plan_line (format, place.line);
+  CxavColourRows *pixels = NULL;
 
-  if (standard->colour != CXAV_COLOUR_SECAM)
-    add_qam (modulator, place, plan.burst, v_positive);
-  else if (picture_end_us > 0)
-    add_secam (modulator, place, picture_end_us);
+  if (content.kind == CXAV_LINE_BLANK)
+    plan.picture[0] = plan.picture[1] = FALSE;
+  follow_plan (modulator, plan);
+  if (content.kind == CXAV_LINE_PICTURE)
+    pixels = cxav_conditioner_read (modulator->conditioner, content.image, content.row);
+  if (format->layout >= CXAV_SIGNAL_SCART)
+    write_scart (modulator, pixels, channels);
+  for (int c = 0; pixels && c < 3; c++)
+    cxav_conditioner_filter (modulator->conditioner, c);
 
-  /* The third pulse is the next line's, whose edge begins in this one. */
-  for (int half = 0; half < 3; half++) {
-    double start_us = half * line_us / 2, width_us = half < 2 ? plan.pulse_us[half] : 1;
+  for (int c = 0; c < n_plain; c++) {
+    const CxavModulation row = plain (pixels, c, format->gains[c]);
 
-    if (width_us > 0)
-      add_pulse (modulator, modulator->signal, start_us, start_us + width_us, modulator->rise_us,
-                 -standard->sync_depth);
+    write_channel (modulator, channels[c], &row, c == 0 ? modulator->base : modulator->zeros);
   }
-  cxav_kernels ()->to_int16 (dst, (const guint8 *) modulator->signal, CXAV_SAMPLE_F32,
-                             modulator->length, 0, CXAV_MODULATOR_WHITE);
+  if (format->layout == CXAV_SIGNAL_YC)
+    write_colour (modulator, place, pixels, 0, modulator->zeros, channels[1]);
+  else if (format->layout != CXAV_SIGNAL_YPBPR)
+    write_colour (modulator, place, pixels, format->gains[0], modulator->base, channels[0]);
 }

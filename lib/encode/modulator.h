@@ -1,11 +1,9 @@
-/* Builds composite lines on a line-locked 27 MHz grid. */
+/* Builds the lines of a signal on a line-locked grid. */
 #pragma once
 
-#include "core/standard.h"
-#include "dsp/kernels.h"
-#include "picture/frame.h"
+#include "encode/conditioner.h"
 
-#define CXAV_MODULATOR_RATE 27000000
+#define CXAV_MODULATOR_RATE 27000000 /* in the standard-definition formats */
 #define CXAV_MODULATOR_MAX_LINE 1728
 #define CXAV_MODULATOR_WHITE 16384 /* blanking is 0 */
 
@@ -17,9 +15,21 @@ typedef struct {
   int line;              /* see cxav_plan_line() */
 } CxavLinePlace;
 
-CxavModulator *cxav_modulator_new (const CxavStandard *standard, gboolean progressive);
-void cxav_modulator_free (CxavModulator *modulator);
+typedef struct {
+  enum {
+    CXAV_LINE_BLACK,
+    CXAV_LINE_PICTURE,
+    CXAV_LINE_BLANK
+  } kind; /* blank lacks set-up too */
+  const CxavImage *image;
+  int row;
+} CxavLineContent;
 
-/* Writes one line from its 0H. `picture` is NULL for black. */
+/* The format must outlive it. */
+CxavModulator *cxav_modulator_new (const CxavSignalFormat *format);
+void cxav_modulator_free (CxavModulator *modulator);
+void cxav_modulator_set (CxavModulator *modulator, const CxavEncodeParams *params);
+
+/* Writes one line of each channel from its 0H. */
 void cxav_modulator_write_line (CxavModulator *modulator, CxavLinePlace place,
-                                const CxavCodeRow *picture, gint16 *dst);
+                                CxavLineContent content, gint16 *const *channels);

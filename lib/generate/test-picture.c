@@ -118,6 +118,7 @@ get_field (TestPicture *picture, guint64 number)
 {
   const int length = 2 * picture->raster->line_pixels;
   Field *field = &picture->fields[number % 2];
+  const CxavImage image = cxav_image_from_frame (&picture->frame);
   const CxavField *encoded;
 
   if (field->number == number)
@@ -125,8 +126,7 @@ get_field (TestPicture *picture, guint64 number)
   field->number = number;
   draw_motion (picture, number);
   cxav_encoder_seek (picture->encoder, number);
-  encoded =
-      cxav_encoder_put_field (picture->encoder, &picture->frame, picture->raster->top_field_first);
+  encoded = cxav_encoder_put_field (picture->encoder, &image, picture->raster->top_field_first);
   memcpy (field->samples, (const gint16 *) encoded->samples.data + (gsize) encoded->rows[0].start,
           (start_line (picture, number + 1) - start_line (picture, number)) * length *
               sizeof *field->samples);
@@ -167,11 +167,13 @@ free_picture (CxavWaveform *waveform)
 CxavWaveform *
 cxav_test_picture_new (const CxavStandard *standard)
 {
+  const CxavSignalFormat format =
+      cxav_signal_format_sd (standard, CXAV_SIGNAL_COMPOSITE, FALSE, standard->raster->height);
   TestPicture *picture = g_new0 (TestPicture, 1);
 
   picture->waveform = (CxavWaveform){ CXAV_MODULATOR_RATE, read_picture, free_picture };
   picture->raster = standard->raster;
-  picture->encoder = cxav_encoder_new (standard, FALSE, CXAV_SAMPLE_S16, CXAV_MODULATOR_RATE);
+  picture->encoder = cxav_encoder_new (&format, CXAV_SAMPLE_S16, CXAV_MODULATOR_RATE);
   picture->frame = cxav_frame_allocate (standard->raster->height);
   picture->fields[0].number = picture->fields[1].number = G_MAXUINT64;
   draw_still (&picture->frame);

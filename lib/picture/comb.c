@@ -55,17 +55,17 @@ static void
 set_levels (CxavComb *comb, const CxavField *field, const CxavPictureParams *params)
 {
   const CxavStandard *standard = field->standard;
-  const double span = 1 - standard->setup, hue = params->hue * G_PI / 180;
-  double chroma = CHROMA_CODES * params->saturation / span;
+  const double span = 1 - standard->setup, hue = params->balance.hue * G_PI / 180;
+  double chroma = CHROMA_CODES * params->balance.saturation / span;
 
   if (field->carrier.present && standard->colour != CXAV_COLOUR_SECAM) {
     double gain = standard->burst_amplitude / (field->carrier.amplitude * field->gain + 1e-9);
 
     chroma *= CLAMP (gain, LEAST_CHROMA_GAIN, MOST_CHROMA_GAIN);
   }
-  comb->luma_gain = (float) (LUMA_CODES * params->contrast / span);
-  comb->luma_offset =
-      (float) (BLACK_CODE + LUMA_CODES * params->brightness - standard->setup * comb->luma_gain);
+  comb->luma_gain = (float) (LUMA_CODES * params->balance.contrast / span);
+  comb->luma_offset = (float) (BLACK_CODE + LUMA_CODES * params->balance.brightness -
+                               standard->setup * comb->luma_gain);
   comb->cb_from_u = (float) (chroma * cos (hue) / CXAV_U_PER_CB);
   comb->cb_from_v = (float) (chroma * -sin (hue) / CXAV_V_PER_CR);
   comb->cr_from_u = (float) (chroma * sin (hue) / CXAV_U_PER_CB);

@@ -1,7 +1,7 @@
 /* Turns fields into pictures: Y/C separation, colour demodulation and the picture controls. */
 #pragma once
 
-#include "picture/frame.h"
+#include "image/colour.h"
 #include "tbc/field.h"
 
 /* The values are those of the `comb` property: append only. */
@@ -15,13 +15,10 @@ typedef enum {
 
 typedef struct {
   CxavCombMode comb;
-  double hue;        /* degrees, from Cb toward Cr */
-  double brightness; /* added, as a part of white */
-  double contrast;   /* gain of luma */
-  double saturation; /* gain of chroma */
+  CxavBalance balance;
 } CxavPictureParams;
 
-#define CXAV_PICTURE_PARAMS_DEFAULT ((CxavPictureParams){ CXAV_COMB_AUTO, 0, 0, 1, 1 })
+#define CXAV_PICTURE_PARAMS_DEFAULT ((CxavPictureParams){ CXAV_COMB_AUTO, CXAV_BALANCE_NEUTRAL })
 
 typedef struct CxavComb CxavComb;
 

@@ -35,24 +35,6 @@ cxav_frame_begin_row (const CxavFrame *frame, int row, CxavCodeStore *store)
   return (CxavCodeRow){ store->y, store->cb, store->cr };
 }
 
-static void
-unpack_bytes (guint16 *restrict codes, const guint8 *restrict src, int count)
-{
-  for (int x = 0; x < count; x++)
-    codes[x] = (guint16) (src[x] << 2);
-}
-
-CxavCodeRow
-cxav_frame_read_row (const CxavFrame *frame, int row, CxavCodeStore *store)
-{
-  if (frame->format == CXAV_PIXEL_Y42B) {
-    unpack_bytes (store->y, plane_row (frame, 0, row), WIDTH);
-    unpack_bytes (store->cb, plane_row (frame, 1, row), HALF);
-    unpack_bytes (store->cr, plane_row (frame, 2, row), HALF);
-  }
-  return cxav_frame_begin_row (frame, row, store);
-}
-
 /* In interlaced 4:2:0 a chroma row serves two rows of one field. It lies a quarter of the way
  * between them in the top field, and three quarters in the bottom one. */
 static void

@@ -25,9 +25,6 @@ CxavCodeRow cxav_frame_begin_row (const CxavFrame *frame, int row, CxavCodeStore
 /* For I420, one thread must finish rows 4n and 4n + 2, or 4n + 1 and 4n + 3, in that order. */
 void cxav_frame_finish_row (const CxavFrame *frame, int row, CxavCodeRow codes);
 
-/* A row of an I422_10 or Y42B frame, in the frame itself or in `store`. */
-CxavCodeRow cxav_frame_read_row (const CxavFrame *frame, int row, CxavCodeStore *store);
-
 void cxav_frame_clear_row (const CxavFrame *frame, int row);
 CXAV_PRIVATE void cxav_frame_clear (const CxavFrame *frame);
 

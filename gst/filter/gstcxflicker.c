@@ -1,0 +1,90 @@
+/* cxflicker: calms detail that would flicker on an interlaced screen.
+ *
+ *   gst-launch-1.0 videotestsrc pattern=checkers-1 ! cxflicker flicker=3-line ! cxencode ! fakesink
+ */
+#include "filter/gstcximagefilter.h"
+#include "gstcx.h"
+
+G_DECLARE_FINAL_TYPE (GstCxFlicker, gst_cx_flicker, GST, CX_FLICKER, GstCxImageFilter)
+
+struct _GstCxFlicker {
+  GstCxImageFilter parent;
+  CxavFlicker *flicker;
+  GstBuffer *before; /* the last interlaced frame */
+};
+
+G_DEFINE_TYPE (GstCxFlicker, gst_cx_flicker, GST_TYPE_CX_IMAGE_FILTER)
+GST_ELEMENT_REGISTER_DEFINE (cxflicker, "cxflicker", GST_RANK_NONE, gst_cx_flicker_get_type ())
+
+static gboolean
+is_neutral (GstCxImageFilter *filter)
+{
+  return filter->applied.flicker == CXAV_FLICKER_OFF &&
+         (filter->applied.chroma_flicker == CXAV_FLICKER_OFF ||
+          filter->applied.chroma_flicker == CXAV_FLICKER_AUTO);
+}
+
+static void
+process (GstCxImageFilter *filter, const CxavImage *dst, const CxavImage *src, GstVideoFrame *input)
+{
+  GstCxFlicker *self = GST_CX_FLICKER (filter);
+  GstVideoFrame frame;
+  const gboolean compares =
+      src->interlaced && self->before &&
+      gst_video_frame_map (&frame, &filter->parent.in_info, self->before, GST_MAP_READ);
+  const CxavImage before = compares ? gst_cx_image_from_video (&frame) : *src;
+
+  if (!self->flicker)
+    self->flicker = cxav_flicker_new ();
+  cxav_flicker_apply (self->flicker, dst, src, compares ? &before : NULL,
+                      filter->applied.flicker == CXAV_FLICKER_AUTO ? CXAV_FLICKER_ADAPTIVE
+                                                                   : filter->applied.flicker,
+                      filter->applied.chroma_flicker);
+  if (compares)
+    gst_video_frame_unmap (&frame);
+  gst_buffer_replace (&self->before, src->interlaced ? input->buffer : NULL);
+}
+
+static void
+forget (GstCxImageFilter *filter)
+{
+  g_clear_pointer (&GST_CX_FLICKER (filter)->flicker, cxav_flicker_free);
+  gst_clear_buffer (&GST_CX_FLICKER (filter)->before);
+}
+
+/* Upstream's pool needs room for the frame that is held. */
+static gboolean
+propose_allocation (GstBaseTransform *transform, GstQuery *decided, GstQuery *query)
+{
+  const gboolean answered = GST_BASE_TRANSFORM_CLASS (gst_cx_flicker_parent_class)
+                                ->propose_allocation (transform, decided, query);
+
+  for (guint i = 0; answered && i < gst_query_get_n_allocation_pools (query); i++) {
+    g_autoptr (GstBufferPool) pool = NULL;
+    guint size, least, most;
+
+    gst_query_parse_nth_allocation_pool (query, i, &pool, &size, &least, &most);
+    gst_query_set_nth_allocation_pool (query, i, pool, size, least + 1, most > 0 ? most + 1 : 0);
+  }
+  return answered;
+}
+
+static void
+gst_cx_flicker_init (GstCxFlicker *self)
+{
+}
+
+static void
+gst_cx_flicker_class_init (GstCxFlickerClass *klass)
+{
+  gst_cx_image_filter_class_set_up (
+      klass, GST_CX_IMAGE_CAPS,
+      (GstCxProperty[]){ GST_CX_PROP_FLICKER, GST_CX_PROP_CHROMA_FLICKER, 0 });
+  klass->parent_class.is_neutral = is_neutral;
+  klass->parent_class.process = process;
+  klass->parent_class.forget = forget;
+  GST_BASE_TRANSFORM_CLASS (klass)->propose_allocation = propose_allocation;
+  gst_element_class_set_static_metadata (
+      GST_ELEMENT_CLASS (klass), "Flicker filter", "Filter/Effect/Video",
+      "Calms detail that would flicker on an interlaced screen", GST_CX_AUTHOR);
+}

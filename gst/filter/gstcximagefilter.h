@@ -1,0 +1,33 @@
+/* Base class of the filters on ordinary pictures: shared properties, controllers and passthrough.
+ */
+#pragma once
+
+#include "common/gstcximage.h"
+#include "common/gstcxsettings.h"
+
+#include <gst/video/gstvideofilter.h>
+
+#define GST_TYPE_CX_IMAGE_FILTER (gst_cx_image_filter_get_type ())
+
+typedef struct {
+  GstVideoFilter parent;
+  GstCxSettings settings; /* under the object lock */
+  GstCxSettings applied;  /* to the frame in hand */
+} GstCxImageFilter;
+
+typedef struct {
+  GstVideoFilterClass parent_class;
+
+  gboolean (*is_neutral) (GstCxImageFilter *filter);
+  void (*process) (GstCxImageFilter *filter, const CxavImage *dst, const CxavImage *src,
+                   GstVideoFrame *input);
+  /* Optional: forgets earlier frames. */
+  void (*forget) (GstCxImageFilter *filter);
+} GstCxImageFilterClass;
+
+GType gst_cx_image_filter_get_type (void);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstCxImageFilter, gst_object_unref)
+
+/* Adds the pads, and a list of properties that ends in 0. */
+void gst_cx_image_filter_class_set_up (gpointer klass, const char *caps,
+                                       const GstCxProperty *properties);

@@ -1,0 +1,63 @@
+/* cxoverscan: shrinks the picture within its frame, so that a television's bezel hides none of it.
+ *
+ *   gst-launch-1.0 videotestsrc ! cxoverscan overscan=10 ! cxencode ! fakesink
+ */
+#include "filter/gstcximagefilter.h"
+#include "gstcx.h"
+
+G_DECLARE_FINAL_TYPE (GstCxOverscan, gst_cx_overscan, GST, CX_OVERSCAN, GstCxImageFilter)
+
+struct _GstCxOverscan {
+  GstCxImageFilter parent;
+  CxavScaler *scaler;
+};
+
+G_DEFINE_TYPE (GstCxOverscan, gst_cx_overscan, GST_TYPE_CX_IMAGE_FILTER)
+GST_ELEMENT_REGISTER_DEFINE (cxoverscan, "cxoverscan", GST_RANK_NONE, gst_cx_overscan_get_type ())
+
+static gboolean
+is_neutral (GstCxImageFilter *filter)
+{
+  const CxavOverscan *overscan = &filter->applied.overscan;
+
+  return overscan->x == 0 && overscan->y == 0 && overscan->position_x == 0 &&
+         overscan->position_y == 0;
+}
+
+static void
+process (GstCxImageFilter *filter, const CxavImage *dst, const CxavImage *src, GstVideoFrame *input)
+{
+  GstCxOverscan *self = GST_CX_OVERSCAN (filter);
+  const CxavRect whole = { 0, 0, src->width, src->height };
+
+  if (!self->scaler)
+    self->scaler = cxav_scaler_new ();
+  cxav_scaler_apply (self->scaler, dst, src,
+                     &(CxavScaling){ whole, cxav_overscan_rect (&filter->applied.overscan, whole),
+                                     .border = filter->applied.border_colour });
+}
+
+static void
+forget (GstCxImageFilter *filter)
+{
+  g_clear_pointer (&GST_CX_OVERSCAN (filter)->scaler, cxav_scaler_free);
+}
+
+static void
+gst_cx_overscan_init (GstCxOverscan *self)
+{
+}
+
+static void
+gst_cx_overscan_class_init (GstCxOverscanClass *klass)
+{
+  gst_cx_image_filter_class_set_up (
+      klass, GST_CX_IMAGE_CAPS,
+      (GstCxProperty[]){ GST_CX_OVERSCAN_PROPERTIES, GST_CX_PROP_BORDER_COLOUR, 0 });
+  klass->parent_class.is_neutral = is_neutral;
+  klass->parent_class.process = process;
+  klass->parent_class.forget = forget;
+  gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass), "Overscan compensation",
+                                         "Filter/Effect/Video",
+                                         "Shrinks the picture within its frame", GST_CX_AUTHOR);
+}

@@ -1,0 +1,332 @@
+/* cxtvsink: pictures to a television, through a CX25874 or CX25875.
+ *
+ *   gst-launch-1.0 videotestsrc num-buffers=60 ! cxtvsink device=virtual:tv.s16 overscan=10
+ */
+#include "common/gstcxbalance.h"
+#include "common/gstcxcaps.h"
+#include "common/gstcxerror.h"
+#include "common/gstcximage.h"
+#include "common/gstcxsettings.h"
+#include "gstcx.h"
+#include "open-tv.h"
+#include "tvout/gstcxtvreport.h"
+#include "virtual/options.h"
+
+#include <gst/video/gstvideosink.h>
+
+/* A flip waits for the vertical blanking: half a field on average. */
+#define RENDER_DELAY (10 * GST_MSECOND)
+#define USUAL_DURATION (GST_SECOND / 25)
+
+enum {
+  PROP_DEVICE = GST_CX_PROP_OWN,
+  PROP_BOARD,
+  PROP_DISPLAY,
+  PROP_CONNECTED,
+  PROP_STATUS
+};
+
+G_DECLARE_FINAL_TYPE (GstCxTvSink, gst_cx_tv_sink, GST, CX_TV_SINK, GstVideoSink)
+
+struct _GstCxTvSink {
+  GstVideoSink parent;
+
+  /* Under the object lock. */
+  GstCxSettings settings;
+  GstCxSettings taken; /* what the chip made of them, if its `changes` is theirs */
+  char *names[3];      /* device, board, display */
+  CxavTvReport report;
+
+  CxavTvOut *out;
+  GstVideoInfo info;
+  gboolean configured;
+  guint applied; /* the settings' `changes` */
+  /* The signal's time is the running time plus an offset, so that it goes on through a seek. */
+  GstClockTimeDiff offset;
+  gboolean has_offset;
+  gint64 end;
+};
+
+static GstColorBalanceType
+get_balance_type (GstColorBalance *balance)
+{
+  return GST_COLOR_BALANCE_HARDWARE;
+}
+
+static void
+balance_init (GstColorBalanceInterface *iface)
+{
+  gst_cx_balance_interface_init (iface);
+  iface->get_balance_type = get_balance_type;
+}
+
+G_DEFINE_TYPE_WITH_CODE (GstCxTvSink, gst_cx_tv_sink, GST_TYPE_VIDEO_SINK,
+                         G_IMPLEMENT_INTERFACE (GST_TYPE_COLOR_BALANCE, balance_init))
+GST_ELEMENT_REGISTER_DEFINE (cxtvsink, "cxtvsink", GST_RANK_NONE, gst_cx_tv_sink_get_type ())
+
+static void
+publish (GstCxTvSink *self)
+{
+  const CxavTvReport before = self->report, *now = cxav_tv_out_report (self->out);
+
+  GST_OBJECT_LOCK (self);
+  self->report = *now;
+  GST_OBJECT_UNLOCK (self);
+  gst_cx_tv_announce (GST_ELEMENT (self), &before, now);
+}
+
+static gboolean
+start (GstBaseSink *sink)
+{
+  GstCxTvSink *self = GST_CX_TV_SINK (sink);
+  g_autofree char *device = NULL, *board = NULL, *display = NULL;
+  g_autoptr (GError) error = NULL;
+
+  g_object_get (self, "device", &device, "board", &board, "display", &display, NULL);
+  self->out = cxav_tv_out_open (device ? device : "auto", board, display, &error);
+  if (!self->out) {
+    gst_cx_post_error (GST_ELEMENT (self), error, GST_RESOURCE_ERROR_OPEN_WRITE);
+    return FALSE;
+  }
+  /* The model's file has a place for every frame, however late it comes. */
+  if (device && cxav_is_virtual_device (device)) {
+    gst_base_sink_set_max_lateness (sink, -1);
+    gst_base_sink_set_qos_enabled (sink, FALSE);
+  }
+  self->configured = self->has_offset = FALSE;
+  self->end = 0;
+  publish (self);
+  return TRUE;
+}
+
+static gboolean
+stop (GstBaseSink *sink)
+{
+  GstCxTvSink *self = GST_CX_TV_SINK (sink);
+
+  g_clear_pointer (&self->out, cxav_tv_out_free);
+  GST_OBJECT_LOCK (self);
+  self->report = (CxavTvReport){ 0 };
+  self->settings.changes++;
+  GST_OBJECT_UNLOCK (self);
+  return TRUE;
+}
+
+static gboolean
+configure (GstCxTvSink *self, GError **error)
+{
+  const GstVideoInfo *info = &self->info;
+  GstCxSettings settings = gst_cx_settings_copy (&self->settings, self);
+  const CxavTvSource source = { info->width, info->height,
+                                (double) info->width * info->par_n / info->par_d / info->height,
+                                gst_cx_fps (info), GST_VIDEO_INFO_IS_INTERLACED (info) };
+  const CxavTvSettings wanted = { settings.output_norm,    settings.output,       settings.flicker,
+                                  settings.chroma_flicker, settings.overscan,     settings.picture,
+                                  settings.rom_mode,       settings.keeps_aspect, settings.sleeps };
+
+  if (self->configured && settings.changes == self->applied)
+    return TRUE;
+  self->applied = settings.changes;
+  self->configured = cxav_tv_out_configure (self->out, &source, &wanted, error);
+  if (self->configured) {
+    settings.picture = cxav_tv_out_report (self->out)->plan.taken.picture;
+    GST_OBJECT_LOCK (self);
+    self->taken = settings;
+    GST_OBJECT_UNLOCK (self);
+  }
+  return self->configured;
+}
+
+static gboolean
+set_info (GstVideoSink *sink, GstCaps *caps, const GstVideoInfo *info)
+{
+  GstCxTvSink *self = GST_CX_TV_SINK (sink);
+
+  self->info = *info;
+  self->configured = FALSE;
+  GST_VIDEO_SINK_WIDTH (sink) = info->width;
+  GST_VIDEO_SINK_HEIGHT (sink) = info->height;
+  return TRUE;
+}
+
+static gboolean
+show (GstCxTvSink *self, const GstVideoFrame *frame, GError **error)
+{
+  const GstSegment *segment = &GST_BASE_SINK (self)->segment;
+  const GstClockTime running =
+      segment->format == GST_FORMAT_TIME
+          ? gst_segment_to_running_time (segment, GST_FORMAT_TIME, GST_BUFFER_PTS (frame->buffer))
+          : GST_CLOCK_TIME_NONE;
+  const CxavImage image = gst_cx_image_from_video (frame);
+  gint64 begin = self->end;
+
+  if (GST_CLOCK_TIME_IS_VALID (running)) {
+    if (!self->has_offset)
+      self->offset = self->end - (gint64) running;
+    self->has_offset = TRUE;
+    begin = (gint64) running + self->offset;
+  }
+  self->end = MAX (self->end, begin + (gint64) ((double) gst_cx_frame_duration (
+                                                    &self->info, frame->buffer, USUAL_DURATION) /
+                                                ABS (segment->rate)));
+  return cxav_tv_out_show (self->out, &image, gst_cx_is_top_field_first (frame), begin, self->end,
+                           error);
+}
+
+static GstFlowReturn
+show_frame (GstVideoSink *sink, GstBuffer *buffer)
+{
+  GstCxTvSink *self = GST_CX_TV_SINK (sink);
+  g_autoptr (GError) error = NULL;
+  GstVideoFrame frame;
+
+  gst_cx_sync_controls (self, &GST_BASE_SINK (self)->segment, GST_BUFFER_PTS (buffer));
+  if (!gst_cx_map_frame (GST_ELEMENT (self), &frame, &self->info, buffer))
+    return GST_FLOW_ERROR;
+  if (configure (self, &error))
+    show (self, &frame, &error);
+  gst_video_frame_unmap (&frame);
+  publish (self);
+  if (!error)
+    return GST_FLOW_OK;
+  gst_cx_delay_early_error ();
+  gst_cx_post_error (GST_ELEMENT (self), error, GST_RESOURCE_ERROR_WRITE);
+  return GST_FLOW_ERROR;
+}
+
+static gboolean
+event (GstBaseSink *sink, GstEvent *event)
+{
+  if (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP)
+    GST_CX_TV_SINK (sink)->has_offset = FALSE;
+  return GST_BASE_SINK_CLASS (gst_cx_tv_sink_parent_class)->event (sink, event);
+}
+
+static GstCaps *
+get_caps (GstBaseSink *sink, GstCaps *filter)
+{
+  const GstCxSettings settings = gst_cx_settings_copy (&GST_CX_TV_SINK (sink)->settings, sink);
+
+  return gst_cx_caps_preferring (
+      settings.rom_mode >= 0 ? (int) cxav_tv_rom_mode (settings.rom_mode).norm
+                             : settings.output_norm,
+      FALSE, gst_pad_get_pad_template_caps (GST_BASE_SINK_PAD (sink)), filter);
+}
+
+static gboolean
+propose_allocation (GstBaseSink *sink, GstQuery *query)
+{
+  gst_query_add_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL);
+  return TRUE;
+}
+
+static void
+set_property (GObject *object, guint property, const GValue *value, GParamSpec *spec)
+{
+  GstCxTvSink *self = GST_CX_TV_SINK (object);
+
+  if (property < GST_CX_PROP_OWN) {
+    gst_cx_settings_set (&self->settings, object, property, value);
+    return;
+  }
+  GST_OBJECT_LOCK (self);
+  g_free (self->names[property - PROP_DEVICE]);
+  self->names[property - PROP_DEVICE] = g_value_dup_string (value);
+  GST_OBJECT_UNLOCK (self);
+}
+
+static void
+get_property (GObject *object, guint property, GValue *value, GParamSpec *spec)
+{
+  GstCxTvSink *self = GST_CX_TV_SINK (object);
+  GstCxSettings settings;
+
+  GST_OBJECT_LOCK (self);
+  settings = self->report.has_plan && self->taken.changes == self->settings.changes
+                 ? self->taken
+                 : self->settings;
+  if (property == PROP_CONNECTED)
+    g_value_set_flags (value, self->report.connected);
+  else if (property == PROP_STATUS)
+    g_value_take_boxed (value, gst_cx_tv_describe (&self->report));
+  else if (property >= PROP_DEVICE)
+    g_value_set_string (value, self->names[property - PROP_DEVICE]);
+  GST_OBJECT_UNLOCK (self);
+  if (property < GST_CX_PROP_OWN)
+    gst_cx_settings_get (&settings, object, property, value);
+}
+
+static void
+finalize (GObject *object)
+{
+  for (gsize i = 0; i < G_N_ELEMENTS (GST_CX_TV_SINK (object)->names); i++)
+    g_free (GST_CX_TV_SINK (object)->names[i]);
+  G_OBJECT_CLASS (gst_cx_tv_sink_parent_class)->finalize (object);
+}
+
+static void
+gst_cx_tv_sink_init (GstCxTvSink *self)
+{
+  self->settings = gst_cx_settings_default ();
+  self->names[0] = g_strdup ("auto");
+  gst_cx_balance_attach (G_OBJECT (self));
+  gst_base_sink_set_render_delay (GST_BASE_SINK (self), RENDER_DELAY);
+  gst_base_sink_set_max_lateness (GST_BASE_SINK (self), 2 * RENDER_DELAY);
+}
+
+static void
+gst_cx_tv_sink_class_init (GstCxTvSinkClass *klass)
+{
+  GObjectClass *object_class = G_OBJECT_CLASS (klass);
+  GstBaseSinkClass *sink_class = GST_BASE_SINK_CLASS (klass);
+
+  object_class->set_property = set_property;
+  object_class->get_property = get_property;
+  object_class->finalize = finalize;
+  sink_class->start = start;
+  sink_class->stop = stop;
+  sink_class->event = event;
+  sink_class->get_caps = get_caps;
+  sink_class->propose_allocation = propose_allocation;
+  GST_VIDEO_SINK_CLASS (klass)->set_info = set_info;
+  GST_VIDEO_SINK_CLASS (klass)->show_frame = show_frame;
+
+  gst_cx_install_properties (object_class,
+                             (GstCxProperty[]){ GST_CX_ENCODER_PROPERTIES,
+                                                GST_CX_OVERSCAN_PROPERTIES, GST_CX_PROP_FLICKER,
+                                                GST_CX_PROP_CHROMA_FLICKER, GST_CX_PROP_ROM_MODE,
+                                                GST_CX_PROP_FORCE_ASPECT, GST_CX_PROP_SLEEP, 0 });
+  g_object_class_install_property (
+      object_class, PROP_DEVICE,
+      g_param_spec_string ("device", "Device",
+                           "auto (the board's bus), /dev/i2c-N, virtual or virtual:FILE", "auto",
+                           GST_CX_BEFORE_START));
+  g_object_class_install_property (
+      object_class, PROP_BOARD,
+      g_param_spec_string ("board", "Board",
+                           "A built-in board's name, or the path of a key file (NULL = tv-rgb; "
+                           "tv-ycbcr for virtual)",
+                           NULL, GST_CX_BEFORE_START));
+  g_object_class_install_property (
+      object_class, PROP_DISPLAY,
+      g_param_spec_string (
+          "display", "Display",
+          "The /dev/dri/cardN or /dev/fbN that feeds the encoder (NULL = the board's)", NULL,
+          GST_CX_BEFORE_START));
+  g_object_class_install_property (object_class, PROP_CONNECTED,
+                                   g_param_spec_flags ("connected", "Connected",
+                                                       "The outputs that have a television on them",
+                                                       gst_cx_tv_outputs_get_type (), 0,
+                                                       G_PARAM_READABLE | G_PARAM_STATIC_STRINGS));
+  g_object_class_install_property (
+      object_class, PROP_STATUS,
+      g_param_spec_boxed ("status", "Status",
+                          "The chip's mode and state, and which work is done in software",
+                          GST_TYPE_STRUCTURE, G_PARAM_READABLE | G_PARAM_STATIC_STRINGS));
+
+  gst_cx_add_pad_template (GST_ELEMENT_CLASS (klass), GST_PAD_SINK,
+                           gst_caps_from_string (GST_CX_IMAGE_CAPS));
+  gst_element_class_set_static_metadata (
+      GST_ELEMENT_CLASS (klass), "CX25874 TV output", "Sink/Video/Hardware",
+      "Shows pictures on a television through a CX25874 or CX25875", GST_CX_AUTHOR);
+}

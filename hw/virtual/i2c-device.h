@@ -1,0 +1,19 @@
+/* The model of a chip as an I2C bus sees it, byte by byte. */
+#pragma once
+
+#include "core/i2c.h"
+
+typedef struct CxavI2cDevice CxavI2cDevice;
+
+/* A model's own structure starts with this. `start` and `write` return whether it acknowledges. */
+struct CxavI2cDevice {
+  int address;
+  gboolean (*start) (CxavI2cDevice *device, gboolean reads, gboolean repeated);
+  gboolean (*write) (CxavI2cDevice *device, guint8 byte);
+  guint8 (*read) (CxavI2cDevice *device);
+  void (*free) (CxavI2cDevice *device);
+  gint64 now; /* kept up by its bus */
+};
+
+/* A bus with one device, or none, which it takes. Its time passes only in sleeps. */
+CXAV_PRIVATE CxavI2c *cxav_i2c_for_device (CxavI2cDevice *device);

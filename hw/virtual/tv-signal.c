@@ -1,0 +1,404 @@
+#include "virtual/tv-signal.h"
+
+#include "cx25874/mode.h"
+#include "encode/encoder.h"
+#include "encode/sampler.h"
+#include "image/fitter.h"
+#include "image/flicker.h"
+
+#include <math.h>
+#include <string.h>
+
+#define VOLTS 0.7
+#define CODE (TV_VOLTS_PER_CODE / VOLTS)
+#define SETUP_VOLTS 0.0536
+#define TWO_32 4294967296.0
+#define SILENCE (256 * (CXAV_ENCODER_BLANKING - 128))
+
+struct CxavTvSignal {
+  CxavTvModel *model;
+  int crystal, dac;
+  CxavTvRegisters registers; /* that the rest follows */
+  CxavDisplayMode host;
+
+  CxavSignalFormat format;
+  int channel; /* -1 if the DAC is off */
+  gboolean locked;
+  CxavFit fit;
+  CxavEncoder *encoder;
+  CxavFitter *fitter;
+  CxavFlicker *flicker;
+  CxavCanvas calmed;
+  gint16 *samples;
+};
+
+CxavTvSignal *
+cxav_tv_signal_new (CxavTvModel *model, int crystal, int dac)
+{
+  CxavTvSignal *signal = g_new0 (CxavTvSignal, 1);
+
+  signal->model = model;
+  signal->crystal = crystal;
+  signal->dac = dac;
+  signal->fitter = cxav_fitter_new ();
+  signal->flicker = cxav_flicker_new ();
+  return signal;
+}
+
+void
+cxav_tv_signal_free (CxavTvSignal *signal)
+{
+  g_clear_pointer (&signal->encoder, cxav_encoder_free);
+  cxav_fitter_free (signal->fitter);
+  cxav_flicker_free (signal->flicker);
+  cxav_canvas_clear (&signal->calmed);
+  g_free (signal->samples);
+  g_free (signal);
+}
+
+static int
+get (const CxavTvSignal *signal, CxavTvField field)
+{
+  return (int) cxav_tv_get (&signal->registers, field);
+}
+
+static gboolean
+takes_ycbcr (const CxavTvSignal *signal)
+{
+  return (get (signal, TV_IN_MODE) & TV_IN_YCBCR) != 0;
+}
+
+static int
+doubling (const CxavTvSignal *signal)
+{
+  return 1 + get (signal, TV_PIX_DOUBLE);
+}
+
+static double
+encoder_hz (const CxavTvSignal *signal)
+{
+  if (get (signal, TV_EN_XCLK))
+    return signal->host.clock_hz * doubling (signal) * (1 + get (signal, TV_DIV2)) /
+           (get (signal, TV_PLL_32CLK) ? 1.5 : 1);
+  return cxav_tv_encoder_hz (&signal->registers, signal->crystal);
+}
+
+/* The DAC's signal, as a channel of one of the encoder's layouts. Returns whether its luma is
+ * delayed. */
+static gboolean
+choose_channel (CxavTvSignal *signal, CxavSignalLayout *layout)
+{
+  static const struct {
+    CxavSignalLayout layout;
+    int channel;
+  } videos[][4] = {
+    { { CXAV_SIGNAL_COMPOSITE, 0 },
+      { CXAV_SIGNAL_YC, 0 },
+      { CXAV_SIGNAL_YC, 1 },
+      { CXAV_SIGNAL_YC, 0 } },
+    { { CXAV_SIGNAL_YPBPR, 2 },
+      { CXAV_SIGNAL_YPBPR, 0 },
+      { CXAV_SIGNAL_YPBPR, 1 },
+      { CXAV_SIGNAL_YPBPR, 0 } },
+    { { CXAV_SIGNAL_SCART, 1 },
+      { CXAV_SIGNAL_SCART, 2 },
+      { CXAV_SIGNAL_SCART, 3 },
+      { CXAV_SIGNAL_COMPOSITE, 0 } },
+  };
+  const int video = get (signal, TV_OUT_MUX) >> 2 * signal->dac & 3,
+            mode = get (signal, TV_OUT_MODE);
+  const gboolean hd_yuv =
+      get (signal, TV_HDTV_EN) && (get (signal, TV_RGB2YPRPB) || takes_ycbcr (signal));
+  const int kind = mode < TV_OUT_YUV ? 0 : mode == TV_OUT_YUV || hd_yuv ? 1 : 2;
+
+  *layout = videos[kind][video].layout;
+  signal->channel = videos[kind][video].channel;
+  if (get (signal, TV_DACOFF) || get (signal, TV_SLEEP_EN) ||
+      get (signal, TV_DACDIS) >> signal->dac & 1)
+    signal->channel = -1;
+  return mode != TV_OUT_RGB && (video == 3 || (video == 0 && mode == TV_OUT_DELAYED));
+}
+
+/* Deviations, from gains that allow for the DAC's droop. */
+static void
+follow_secam (const CxavTvSignal *signal, CxavSignalFormat *format, double hz)
+{
+  const double unit = 84 * hz * cxav_tv_dac_gain (CXAV_SECAM_DR.rest_hz / hz) / (1 << 26);
+
+  format->secam[0] = (CxavSecamCarrier){ cxav_tv_get (&signal->registers, TV_MSC_DB) / TWO_32 * hz,
+                                         get (signal, TV_MCB) * unit *
+                                             (takes_ycbcr (signal) ? 112 * 0.564 : 127) };
+  format->secam[1] = (CxavSecamCarrier){ signal->model->increment / TWO_32 * hz,
+                                         -get (signal, TV_MCR) * unit *
+                                             (takes_ycbcr (signal) ? 112 * 0.713 : 127) };
+  format->secam_hz[0] = get (signal, TV_DR_LIMITN) * hz / 8192;
+  format->secam_hz[1] = get (signal, TV_DR_LIMITP) * hz / 8192;
+  format->gains[1] = 1.772;
+  format->gains[2] = 1.402;
+  format->burst_amplitude = cxav_standard_get (CXAV_NORM_SECAM)->burst_amplitude;
+}
+
+static void
+follow_levels (const CxavTvSignal *signal, CxavSignalFormat *format, double hz)
+{
+  const gboolean component = format->layout == CXAV_SIGNAL_YPBPR, ycbcr = takes_ycbcr (signal);
+  const gboolean has_chroma =
+      !get (signal, TV_DCHROMA) && (component || signal->model->increment > 0);
+  const double droop = !has_chroma ? 0
+                       : component ? 1
+                                   : cxav_tv_dac_gain (signal->model->increment / TWO_32);
+
+  format->volts = VOLTS;
+  format->rgb_gain = 1;
+  format->sync_depth = get (signal, TV_SYNC_AMP) * CODE;
+  format->setup = get (signal, TV_SETUP) * SETUP_VOLTS / VOLTS;
+  format->gains[0] = get (signal, TV_MY) * (ycbcr ? 219 : 255) / 64.0 * CODE *
+                     (component ? get (signal, TV_MCOMPY) / 128.0 : 1);
+  format->gains[1] = get (signal, TV_MCB) * (ycbcr ? 224 * 127 / 8192.0 : 3.938 * 1.772) * CODE *
+                     droop * (component ? get (signal, TV_MCOMPU) / 128.0 : 1);
+  format->gains[2] = get (signal, TV_MCR) * (ycbcr ? 224 * 127 / 8192.0 : 3.938 * 1.402) * CODE *
+                     droop * (component ? get (signal, TV_MCOMPV) / 128.0 : 1);
+  format->burst_amplitude =
+      get (signal, TV_BST_AMP) * CODE * droop * (format->colour == CXAV_COLOUR_PAL ? G_SQRT2 : 1);
+  if (format->colour == CXAV_COLOUR_SECAM && !component && has_chroma)
+    follow_secam (signal, format, hz);
+}
+
+/* Whether the host's timing keeps the FIFO between empty and full. */
+static gboolean
+is_locked (const CxavTvSignal *signal, double hz)
+{
+  const CxavDisplayMode *host = &signal->host;
+  const double host_field =
+      (double) host->h_total * host->v_total / host->clock_hz / (host->interlaced ? 2 : 1);
+  const double own_field =
+      get (signal, TV_H_CLKO) * (get (signal, TV_625LINE) ? 312.5 : 262.5) / hz;
+
+  return host->h_total * doubling (signal) == get (signal, TV_H_CLKI) &&
+         host->interlaced == get (signal, TV_DIV2) && fabs (host_field / own_field - 1) < 50e-6;
+}
+
+static gboolean
+follow_sd (CxavTvSignal *signal, CxavSignalLayout layout)
+{
+  const CxavDisplayMode *host = &signal->host;
+  const CxavStandard *standard =
+      cxav_standard_get (get (signal, TV_625LINE) ? CXAV_NORM_PAL : CXAV_NORM_NTSC);
+  const double hz = encoder_hz (signal), fields = host->interlaced ? 2 : 1;
+  const double rows = 2.0 * host->height / fields / (1 + get (signal, TV_V_SCALE) / 4096.0);
+  const int first_row = get (signal, TV_V_BLANKO) + standard->raster->vsync_start / 2 - 1;
+  CxavSignalFormat *format = &signal->format;
+
+  *format =
+      cxav_signal_format_sd (standard, layout, get (signal, TV_NI_OUT), standard->raster->height);
+  format->standard = NULL;
+  format->length = get (signal, TV_H_CLKO);
+  format->line_hz = hz / format->length;
+  format->vsync_halves = 5 + get (signal, TV_VSYNC_DUR);
+  format->sync_us = get (signal, TV_HSYNC_WIDTH) * 1e6 / hz;
+  format->width = get (signal, TV_H_ACTIVE) / 2 * 2;
+  format->height = 2 * get (signal, TV_V_ACTIVEO);
+  format->picture_start = get (signal, TV_H_BLANKO) - CXAV_TV_PIPELINE_CLOCKS;
+  format->first_rows[0] = format->first_rows[1] = first_row;
+  format->top_field_first = TRUE;
+  format->colour = get (signal, TV_FM)       ? CXAV_COLOUR_SECAM
+                   : get (signal, TV_PAL_MD) ? CXAV_COLOUR_PAL
+                                             : CXAV_COLOUR_NTSC;
+  format->cycles_n = (guint64) signal->model->increment * format->length;
+  format->cycles_d = (guint64) TWO_32;
+  format->reset_lines =
+      get (signal, TV_DIS_SCRST) ? 0 : standard->raster->lines * (get (signal, TV_PAL_MD) ? 4 : 2);
+  format->phase = get (signal, TV_PHASE_OFF) / 256.0;
+  format->active_phase = get (signal, TV_HUE_ADJ) / 256.0;
+  format->burst_us[0] = get (signal, TV_HBURST_BEGIN) * 1e6 / hz;
+  format->burst_us[1] = (get (signal, TV_HBURST_END) + 128) * 1e6 / hz;
+  follow_levels (signal, format, hz);
+
+  /* The chip counts from the host's syncs, and so moves a picture that comes early or late. */
+  signal->locked = is_locked (signal, hz);
+  signal->fit = (CxavFit){
+    format->width,
+    format->height,
+    { (host->h_lead - get (signal, TV_H_BLANKI) / doubling (signal)) * doubling (signal),
+      (format->height - rows) / 2 +
+          (host->v_lead - fields * get (signal, TV_V_BLANKI)) * rows / host->height,
+      host->width * doubling (signal), rows },
+    CXAV_BOTH_FIELDS,
+    .taps = 4
+  };
+  return fabs (format->line_hz / cxav_raster_line_hz (standard->raster) - 1) < 0.1 && hz > 15e6 &&
+         format->width >= 16 && format->height >= 16 && format->picture_start >= 0 &&
+         format->picture_start + 2 * format->width <= format->length;
+}
+
+/* HD and VGA pass the host's pixels straight through, at its own pace. */
+static gboolean
+follow_bypass (CxavTvSignal *signal, CxavSignalLayout layout)
+{
+  const CxavDisplayMode *host = &signal->host;
+  const int raster = get (signal, TV_RASTER_SEL);
+  const gboolean wide = get (signal, TV_CSC_SEL), rgb = !takes_ycbcr (signal);
+  CxavSignalFormat *format = &signal->format;
+
+  *format = cxav_signal_format_hd (
+      raster > 1 ? CXAV_NORM_720P + raster - 2 : CXAV_NORM_480P + get (signal, TV_625LINE), 60);
+  if (layout == CXAV_SIGNAL_SCART) {
+    format->length = host->h_total;
+    format->field_halves = 2 * host->v_total;
+    format->width = host->width;
+    format->height = host->height;
+    format->picture_start = host->h_lead;
+    format->first_rows[0] = format->first_rows[1] = host->v_lead;
+    format->first_picture_half = format->vsync_start = format->vsync_halves = 0;
+    format->end_picture_half = format->field_halves;
+    format->blanking_end = format->front_porch_us = 0;
+  }
+  format->layout = layout;
+  format->line_hz = encoder_hz (signal) / format->length;
+  format->gains[0] = get (signal, TV_MCOMPY) / 128.0;
+  format->gains[1] = get (signal, TV_MCOMPU) / 128.0 * (!rgb ? 1 : wide ? 1.8556 : 1.772);
+  format->gains[2] = get (signal, TV_MCOMPV) / 128.0 * (!rgb ? 1 : wide ? 1.5748 : 1.402);
+  if (get (signal, TV_SYNC_DIS) & 2)
+    format->sync_depth = 0;
+  signal->locked = host->h_total == format->length &&
+                   host->v_total * (host->interlaced ? 1 : 2) == format->field_halves &&
+                   fabs (host->clock_hz / encoder_hz (signal) - 1) < 50e-6;
+  signal->fit = (CxavFit){ format->width,
+                           format->height,
+                           { host->h_lead - format->picture_start, 0, host->width, host->height },
+                           CXAV_BOTH_FIELDS,
+                           .taps = 4 };
+  return raster > 0 && format->line_hz > 20e3;
+}
+
+static CxavEncodeParams
+picture_params (const CxavTvSignal *signal, gboolean delayed)
+{
+  static const double attenuation[] = { 1, 15 / 16., 7 / 8., 3 / 4., 1 / 2., 1 / 4., 1 / 8., 0 };
+  static const double peaking[] = TV_PEAKING_DB, coring[8] = TV_CORING,
+                      chroma_mhz[] = TV_CHROMA_MHZ;
+  CxavEncodeParams params = CXAV_ENCODE_PARAMS_DEFAULT;
+
+  params.pattern = !get (signal, TV_EACTIVE) ? CXAV_PATTERN_BLACK_BURST
+                   : get (signal, TV_FFCBAR) ? CXAV_PATTERN_COLOUR_BARS
+                                             : CXAV_PATTERN_OFF;
+  if (signal->format.oversampling == 1)
+    return params;
+  if (get (signal, TV_EACTIVE) && (get (signal, TV_ECBAR) || get (signal, TV_BLUEFLD)))
+    params.pattern = get (signal, TV_ECBAR) ? CXAV_PATTERN_COLOUR_BARS : CXAV_PATTERN_BLUE_FIELD;
+  params.balance.contrast = attenuation[get (signal, TV_YATTENUATE)];
+  params.balance.saturation = attenuation[get (signal, TV_CATTENUATE)];
+  params.balance.brightness =
+      (gint8) get (signal, TV_Y_OFF) * CODE / MAX (signal->format.gains[0], 1e-3);
+  params.peaking = peaking[get (signal, TV_PKFIL_SEL)];
+  params.coring = coring[get (signal, TV_YCORING)];
+  params.chroma_coring = coring[get (signal, TV_CCORING)] / 2;
+  params.chroma_bandwidth = chroma_mhz[get (signal, TV_CHROMA_BW)];
+  params.luma_delay =
+      delayed ? get (signal, TV_LUMADLY) * 2e9 / cxav_signal_grid_hz (&signal->format) : 0;
+  params.reduces_cross_colour = !get (signal, TV_BY_YCCR);
+  return params;
+}
+
+static void
+rebuild (CxavTvSignal *signal)
+{
+  const gboolean bypasses = get (signal, TV_OUT_MODE) == TV_OUT_RGB && !get (signal, TV_EN_SCART);
+  CxavSignalLayout layout;
+  const gboolean delayed = choose_channel (signal, &layout);
+  CxavEncodeParams params;
+
+  /* Registers that make no raster give a silent DAC. */
+  if (!(bypasses ? follow_bypass (signal, layout) : follow_sd (signal, layout))) {
+    signal->format = cxav_signal_format_sd (cxav_standard_get (CXAV_NORM_NTSC),
+                                            CXAV_SIGNAL_COMPOSITE, FALSE, 480);
+    signal->channel = -1;
+    signal->locked = FALSE;
+  }
+  params = picture_params (signal, delayed);
+  g_clear_pointer (&signal->encoder, cxav_encoder_free);
+  signal->encoder = cxav_encoder_new (&signal->format, CXAV_SAMPLE_S16, CXAV_TV_SIGNAL_RATE);
+  cxav_encoder_set (signal->encoder, &params);
+}
+
+/* Captions and status change all the time, and change nothing else. */
+static gboolean
+has_changed (const CxavTvSignal *signal, const CxavDisplayMode *host)
+{
+  for (int address = 0x26; address <= TV_LAST_REGISTER; address += 2) {
+    if (signal->registers.at[address] != signal->model->registers.at[address] &&
+        (address < 0xBC || address > 0xC2))
+      return TRUE;
+  }
+  return host->clock_hz != signal->host.clock_hz || host->width != signal->host.width ||
+         host->height != signal->host.height || host->h_total != signal->host.h_total ||
+         host->h_lead != signal->host.h_lead || host->v_lead != signal->host.v_lead;
+}
+
+double
+cxav_tv_signal_follow (CxavTvSignal *signal, const CxavDisplayMode *host)
+{
+  if (!signal->encoder || has_changed (signal, host)) {
+    signal->registers = signal->model->registers;
+    signal->host = *host;
+    rebuild (signal);
+  }
+  return cxav_signal_field_seconds (&signal->format);
+}
+
+gboolean
+cxav_tv_signal_at_first_field (const CxavTvSignal *signal)
+{
+  return signal->model->fields % 2 == 0;
+}
+
+static CxavFlickerMode
+flicker_mode (const CxavTvSignal *signal, CxavTvField standard, CxavTvField alternate)
+{
+  const int code = get (signal, standard);
+
+  if (get (signal, TV_ADPT_FF) && get (signal, alternate) != code)
+    return CXAV_FLICKER_ADAPTIVE;
+  return code >= 1 && code <= 3 ? (CxavFlickerMode) code : CXAV_FLICKER_5_LINE;
+}
+
+static const CxavImage *
+process (CxavTvSignal *signal, const CxavImage *frame)
+{
+  CxavImage input = *frame;
+
+  input.interlaced = signal->host.interlaced;
+  if (signal->format.oversampling == 1 && input.matrix != CXAV_MATRIX_RGB)
+    input.matrix = cxav_signal_matrix (&signal->format);
+  if (signal->format.oversampling == 2 && !get (signal, TV_DIV2) && !get (signal, TV_DIS_FFILT)) {
+    input = *cxav_canvas_reset (&signal->calmed, signal->host.layout, frame->width, frame->height);
+    cxav_flicker_apply (signal->flicker, &input, frame, NULL,
+                        flicker_mode (signal, TV_F_SELY, TV_Y_ALTFF),
+                        flicker_mode (signal, TV_F_SELC, TV_C_ALTFF));
+  }
+  signal->fit.copies = TRUE;
+  return cxav_fitter_apply (signal->fitter, &input, &signal->fit);
+}
+
+const gint16 *
+cxav_tv_signal_next (CxavTvSignal *signal, const CxavImage *frame, gboolean renders, gsize *count)
+{
+  CxavTvModel *model = signal->model;
+  const gboolean locked = signal->locked && model->in_step;
+  const gsize n_channels = cxav_signal_layout_info (signal->format.layout)->n_channels;
+
+  model->fifo_error |= !locked && !get (signal, TV_SLEEP_EN);
+  cxav_encoder_seek (signal->encoder, model->fields++);
+  *count = 0;
+  if (!renders)
+    return NULL;
+  cxav_encoder_put_field (signal->encoder, frame && locked ? process (signal, frame) : NULL, TRUE);
+  *count = cxav_encoder_available (signal->encoder);
+  signal->samples = g_renew (gint16, signal->samples, *count * n_channels);
+  cxav_encoder_read (signal->encoder, signal->samples);
+  for (gsize i = 0; (n_channels > 1 || signal->channel < 0) && i < *count; i++)
+    signal->samples[i] =
+        (gint16) (signal->channel < 0 ? SILENCE
+                                      : signal->samples[i * n_channels + signal->channel]);
+  return signal->samples;
+}

@@ -1,0 +1,23 @@
+/* What a modelled CX25874 puts on one of its DACs, from its registers and the host's frame. The
+ * datasheet gives no filter taps, so these are those of our software encoder. */
+#pragma once
+
+#include "tvout/display.h"
+#include "virtual/tv-chip.h"
+
+#define CXAV_TV_SIGNAL_RATE 28636363
+
+typedef struct CxavTvSignal CxavTvSignal;
+
+CxavTvSignal *cxav_tv_signal_new (CxavTvModel *model, int crystal, int dac);
+void cxav_tv_signal_free (CxavTvSignal *signal);
+
+/* Takes the registers as they now are, with the host's timing. Returns the length of a field. */
+double cxav_tv_signal_follow (CxavTvSignal *signal, const CxavDisplayMode *host);
+
+gboolean cxav_tv_signal_at_first_field (const CxavTvSignal *signal);
+
+/* The next field, as s16le in the levels of cxencode's PAL; valid until the next call. `frame` may
+ * be NULL. Unless it `renders`, the field only passes. */
+const gint16 *cxav_tv_signal_next (CxavTvSignal *signal, const CxavImage *frame, gboolean renders,
+                                   gsize *count);

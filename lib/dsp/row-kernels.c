@@ -1,0 +1,416 @@
+/* Plain loops, shaped so that the compiler can make vector code of them. The few that it cannot
+ * have a version of their own in x86/. */
+#include "dsp/row-kernels.h"
+
+#include <math.h>
+#include <string.h>
+
+#define ALWAYS_INLINE static inline __attribute__ ((always_inline))
+#define BYTE_SHIFT (CXAV_LEVEL_BITS - 8)
+#define MOTION_NOISE (6 << BYTE_SHIFT)
+#define RAMP_LENGTH (16 << BYTE_SHIFT)
+#define SIXTH 5461
+#define FORTY_SECOND 780
+#define UPSAMPLE_TAPS                                                                              \
+  {                                                                                                \
+    20617, -6111, 2876, -1385, 589, -202                                                           \
+  } /* a Kaiser-windowed sinc */
+
+ALWAYS_INLINE gint16
+scale (gint16 level, gint16 factor)
+{
+  return (gint16) (((level * factor >> 14) + 1) >> 1);
+}
+
+ALWAYS_INLINE gint16
+hold (gint16 level, gint16 least, gint16 most)
+{
+  const gint16 above = (gint16) MAX (level, least);
+
+  return (gint16) MIN (above, most);
+}
+
+ALWAYS_INLINE gint16
+saturate (int level)
+{
+  return (gint16) CLAMP (level, G_MININT16, G_MAXINT16);
+}
+
+ALWAYS_INLINE gint16
+magnitude (gint16 level)
+{
+  return (gint16) MAX (level, (gint16) -level);
+}
+
+ALWAYS_INLINE float
+hold_float (float value, float least, float most)
+{
+  value = value > least ? value : least;
+  return value < most ? value : most;
+}
+
+ALWAYS_INLINE guint16
+to_code (gint16 level, int shift)
+{
+  const gint16 half = (gint16) (1 << shift >> 1);
+
+  return (
+      guint16) ((guint16) (hold (level, 0, (gint16) ((1 << CXAV_LEVEL_BITS) - 1 - half)) + half) >>
+                shift);
+}
+
+#ifdef __AVX2__
+#include "dsp/x86/row-kernels-avx2.h"
+#else
+#define load_vectors(...) 0
+#define store_vectors(...) 0
+#define mix_vectors(...) 0
+#define filter_vectors(...) 0
+#define calm_vectors(...) 0
+#define upsample_vectors(...) 0
+#define spline_vectors(...) 0
+#endif
+
+static void
+load_bytes (gint16 *restrict dst, const guint8 *restrict src, int step, int count)
+{
+  for (gssize i = load_vectors (dst, src, step, count); i < count; i++)
+    dst[i] = (gint16) (src[i * step] << BYTE_SHIFT);
+}
+
+static void
+store_bytes (guint8 *restrict dst, const gint16 *restrict src, int step, int count)
+{
+  for (gssize i = store_vectors (dst, src, step, count); i < count; i++)
+    dst[i * step] = (guint8) to_code (src[i], BYTE_SHIFT);
+}
+
+static void
+load_words (gint16 *restrict dst, const guint16 *restrict src, int bits, int count)
+{
+  const guint16 most = (guint16) ((1 << bits) - 1),
+                factor = (guint16) (1 << (CXAV_LEVEL_BITS - bits));
+
+  for (int i = 0; i < count; i++)
+    dst[i] = (gint16) ((guint16) MIN (src[i], most) * factor);
+}
+
+static void
+store_words (guint16 *restrict dst, const gint16 *restrict src, int bits, int count)
+{
+  for (int i = 0; bits == 10 && i < count; i++)
+    dst[i] = to_code (src[i], CXAV_LEVEL_BITS - 10);
+  for (int i = 0; bits != 10 && i < count; i++)
+    dst[i] = to_code (src[i], CXAV_LEVEL_BITS - bits);
+}
+
+static void
+mix_rows (gint16 *dst, const gint16 *const *rows, const gint16 *factors, int n_rows, int count)
+{
+  for (int i = mix_vectors (dst, rows, factors, n_rows, count); i < count; i++) {
+    gint16 sum = 0;
+
+    for (int row = 0; row < n_rows; row++)
+      sum = saturate (sum + scale (rows[row][i], factors[row]));
+    dst[i] = sum;
+  }
+}
+
+static void
+filter_columns (gint16 *dst, const gint16 *src, const CxavColumnFilter *filter, int count)
+{
+  for (int i = filter_vectors (dst, src, filter, count); i < count; i++) {
+    const gint16 *taps = filter->taps + (gsize) i * filter->n_taps;
+    int sum = 1 << (CXAV_LEVEL_BITS - 1);
+
+    for (int k = 0; k < filter->n_taps; k++)
+      sum += taps[k] * src[filter->first[i] + k];
+    dst[i] = saturate (sum >> CXAV_LEVEL_BITS);
+  }
+}
+
+/* What a 1-2-1 filter takes from the middle level. */
+ALWAYS_INLINE gint16
+curvature (gint16 above, gint16 centre, gint16 below)
+{
+  return (gint16) ((gint16) ((gint16) (centre - above) + (gint16) (centre - below)) >> 2);
+}
+
+/* From 0 to 1 as `excess` goes from 0 to 16 eight-bit codes. */
+ALWAYS_INLINE gint16
+ramp (gint16 excess)
+{
+  return (gint16) (hold (excess, 0, RAMP_LENGTH - 1) * (32768 / RAMP_LENGTH));
+}
+
+static void
+calm (gint16 *restrict dst, const gint16 *const *rows, int threshold, int count)
+{
+  const gint16 *a = rows[0], *b = rows[1], *c = rows[2], *d = rows[3], *e = rows[4];
+
+  for (int i = calm_vectors (dst, rows, threshold, count); i < count; i++) {
+    const gint16 above = curvature (a[i], b[i], c[i]), centre = curvature (b[i], c[i], d[i]),
+                 below = curvature (c[i], d[i], e[i]);
+    const gint16 alternating = curvature (above, centre, below);
+    const gint16 beside = MAX (magnitude (above), magnitude (below));
+    const gint16 weight =
+        ramp ((gint16) ((gint16) MAX (beside, magnitude (centre)) - (gint16) threshold));
+
+    dst[i] = (gint16) (c[i] - alternating - scale ((gint16) (centre - alternating), weight));
+  }
+}
+
+static void
+spare_motion (gint16 *restrict filtered, const gint16 *const *rows, const gint16 *const *before,
+              int count)
+{
+  const gint16 *a = rows[0], *b = rows[1], *c = rows[2];
+  const gint16 *old_a = before[0], *old_b = before[1], *old_c = before[2];
+
+  for (int i = 0; i < count; i++) {
+    const gint16 beside =
+        MAX (magnitude ((gint16) (a[i] - old_a[i])), magnitude ((gint16) (c[i] - old_c[i])));
+    const gint16 change = MAX (beside, magnitude ((gint16) (b[i] - old_b[i])));
+
+    filtered[i] = (gint16) (filtered[i] + scale ((gint16) (b[i] - filtered[i]),
+                                                 ramp ((gint16) (change - MOTION_NOISE))));
+  }
+}
+
+static void
+combine (gint16 *restrict dst, const gint16 *a, const gint16 *b, const gint32 gains[3], int least,
+         int most, int count)
+{
+  const gint16 a_gain = (gint16) gains[0], b_gain = (gint16) gains[1];
+  const int offset = gains[2] + (1 << 11);
+
+  for (int i = 0; i < count; i++) {
+    const int level = MAX ((a[i] * a_gain + b[i] * b_gain + offset) >> 12, least);
+
+    dst[i] = (gint16) MIN (level, most);
+  }
+}
+
+static void
+levels_to_floats (float *restrict dst, const gint16 *restrict src, float gain, float offset,
+                  int count)
+{
+  for (int i = 0; i < count; i++)
+    dst[i] = (float) src[i] * gain + offset;
+}
+
+static void
+matrix (float *restrict a, float *restrict b, float *restrict c, const float given[3][4], int count)
+{
+  float m[3][4];
+
+  memcpy (m, given, sizeof m);
+  for (int i = 0; i < count; i++) {
+    const float x = a[i], y = b[i], z = c[i];
+
+    a[i] = m[0][3] + m[0][0] * x + m[0][1] * y + m[0][2] * z;
+    b[i] = m[1][3] + m[1][0] * x + m[1][1] * y + m[1][2] * z;
+    c[i] = m[2][3] + m[2][0] * x + m[2][1] * y + m[2][2] * z;
+  }
+}
+
+static void
+limit (float *row, const float limits[2], const float core[2], int count)
+{
+  const float least = limits[0], most = limits[1], from = core[0], to = core[1];
+
+  for (int i = 0; i < count; i++) {
+    const float value = hold_float (row[i], least, most);
+
+    row[i] = (value > from) & (value < to) ? 0 : value;
+  }
+}
+
+ALWAYS_INLINE void
+convolve_block (float *restrict dst, const float *restrict src, const float *restrict taps,
+                int n_taps, gboolean adds, int count)
+{
+  for (int i = 0; i < count; i++) {
+    float even = adds ? dst[i] : 0, odd = 0;
+
+#pragma GCC unroll 8
+    for (int k = 0; k < n_taps; k += 2) {
+      even += taps[k] * src[i + k];
+      odd += taps[k + 1] * src[i + k + 1];
+    }
+    dst[i] = even + odd;
+  }
+}
+
+static void
+convolve (float *dst, const float *src, const float *taps, int n_taps, int count)
+{
+  const int first = n_taps > CXAV_TAP_BLOCK ? 2 * CXAV_TAP_BLOCK : CXAV_TAP_BLOCK;
+
+  if (first == CXAV_TAP_BLOCK)
+    convolve_block (dst, src, taps, CXAV_TAP_BLOCK, FALSE, count);
+  else
+    convolve_block (dst, src, taps, 2 * CXAV_TAP_BLOCK, FALSE, count);
+  for (int k = first; k < n_taps; k += CXAV_TAP_BLOCK)
+    convolve_block (dst, src + k, taps + k, CXAV_TAP_BLOCK, TRUE, count);
+}
+
+static void
+upsample (float *restrict dst, const float *restrict src, const float given[2][CXAV_TAP_BLOCK],
+          int count)
+{
+  float taps[2][CXAV_TAP_BLOCK];
+
+  memcpy (taps, given, sizeof taps);
+  for (gssize i = 0; i < count; i++) {
+    float even = 0, odd = 0;
+
+#pragma GCC unroll 8
+    for (int k = 0; k < CXAV_TAP_BLOCK; k++) {
+      even += taps[0][k] * src[i + k - 3];
+      odd += taps[1][k] * src[i + k - 3];
+    }
+    dst[2 * i] = even;
+    dst[2 * i + 1] = odd;
+  }
+}
+
+static void
+upsample_levels (gint16 *dst, const gint16 *src, int count)
+{
+  static const gint16 taps[CXAV_UPSAMPLE_REACH] = UPSAMPLE_TAPS;
+
+  for (gssize i = upsample_vectors (dst, src, count); i < count; i++) {
+    int sum = 0;
+
+    for (int k = 0; k < CXAV_UPSAMPLE_REACH; k++)
+      sum += scale ((gint16) (src[i - k] + src[i + 1 + k]), taps[k]);
+    dst[2 * i] = src[i];
+    dst[2 * i + 1] = (gint16) sum;
+  }
+}
+
+/* Adding half the range first makes the conversion round. */
+ALWAYS_INLINE gint16
+to_sample (float value, float most)
+{
+  return (gint16) ((int) hold_float (value + 32768.5f, 32768 - most, 32768 + most) - 32768);
+}
+
+static void
+modulate (gint16 *restrict dst, const CxavModulation *row, int count)
+{
+  const CxavModulation in = *row;
+
+  for (int i = 0; !in.u && i < count; i++)
+    dst[i] = to_sample (in.gain * in.luma[i], CXAV_MODULATION_LIMIT);
+  for (int i = 0; in.u && i < count; i++) {
+    const float u = in.mix[0][0] * in.u[i] + in.mix[0][1] * in.v[i],
+                v = in.mix[1][0] * in.u[i] + in.mix[1][1] * in.v[i];
+
+    dst[i] =
+        to_sample (in.gain * in.luma[i] + u * in.sine[i] + v * in.cosine[i], CXAV_MODULATION_LIMIT);
+  }
+}
+
+static void
+frame_line (gint16 *restrict dst, const gint16 *picture, const gint16 *gate, const gint16 *base,
+            int count)
+{
+  for (int i = 0; i < count; i++) {
+    const gint16 twice =
+        (gint16) (2 * hold (picture[i], -CXAV_MODULATION_LIMIT, CXAV_MODULATION_LIMIT));
+
+    dst[i] = (gint16) (base[i] + scale (twice, gate[i]));
+  }
+}
+
+static void
+add_carrier (gint16 *restrict dst, const float *envelope, const float *sine, const float *cosine,
+             const float gains[2], int count)
+{
+  const float u = gains[0], v = gains[1];
+
+  for (int i = 0; i < count; i++)
+    dst[i] = to_sample ((float) dst[i] + envelope[i] * (u * sine[i] + v * cosine[i]), G_MAXINT16);
+}
+
+/* t^3 / 6 + t / 42 */
+ALWAYS_INLINE gint16
+spline_weight (gint16 t)
+{
+  return scale ((gint16) (scale (scale (t, t), SIXTH) + FORTY_SECOND), t);
+}
+
+/* Positions are rounded to 15 bits in runs of eight, as a vector unit has them. */
+static void
+spline (gint16 *dst, const gint16 *src, guint64 position, guint64 step, int count)
+{
+  for (int i = spline_vectors (dst, src, position, step, count); i < count; i++) {
+    const guint64 place = ((position + (i & ~7) * step) >> 17) + ((i & 7) * step >> 17);
+    const gint16 *y = src + (place >> 15), t = (gint16) (place & G_MAXINT16);
+    const gint16 before = saturate (y[1] - y[0]), rise = saturate (y[2] - y[1]),
+                 after = saturate (y[3] - y[2]);
+    const int bend = scale (saturate (rise - before), spline_weight ((gint16) (G_MAXINT16 - t))) +
+                     scale (saturate (after - rise), spline_weight (t));
+
+    dst[i] = saturate (saturate (y[1] + scale (rise, t)) + bend);
+  }
+}
+
+static void
+store_samples (guint8 *restrict dst, const gint16 *restrict src, CxavSampleFormat format,
+               int offset, int count)
+{
+  const gboolean bytes = format == CXAV_SAMPLE_U8 || format == CXAV_SAMPLE_S8;
+  const gint16 lift = (gint16) (offset + (bytes ? 64 : 0)), most = (gint16) (G_MAXINT16 - lift);
+  const guint16 flip = format == CXAV_SAMPLE_S8 || format == CXAV_SAMPLE_S16 ? 0x8000 : 0;
+
+  for (int i = 0; bytes && i < count; i++)
+    dst[i] =
+        (guint8) ((guint16) ((guint16) (2 * (hold (src[i], (gint16) -lift, most) + lift)) ^ flip) >>
+                  8);
+  for (gssize i = 0; !bytes && i < count; i++) {
+    const guint16 word = (guint16) (2 * (hold (src[i], (gint16) -lift, most) + lift)) ^ flip;
+
+    memcpy (dst + 2 * i, &word, sizeof word);
+  }
+}
+
+static void
+sweep (float *restrict dst, const float *deviations, const float *sums, float start, float rest,
+       int count)
+{
+  for (int i = 0; i < count; i++) {
+    const float cycles = fabsf (start + (float) i * rest + sums[i] - deviations[i] / 2);
+    /* A triangle wave, and then the sine of that to within 0.01 %. */
+    const float x = fabsf (cycles - (float) (int) cycles - 0.5f) - 0.25f;
+
+    dst[i] = x * (6.28128f + x * x * (-41.0953f + x * x * 73.5855f));
+  }
+}
+
+const CxavRowKernels CXAV_ROW_TABLE = {
+  .load_bytes = load_bytes,
+  .store_bytes = store_bytes,
+  .load_words = load_words,
+  .store_words = store_words,
+  .mix_rows = mix_rows,
+  .filter_columns = filter_columns,
+  .calm = calm,
+  .spare_motion = spare_motion,
+  .combine = combine,
+  .levels_to_floats = levels_to_floats,
+
+  .matrix = matrix,
+  .limit = limit,
+  .convolve = convolve,
+  .upsample = upsample,
+  .upsample_levels = upsample_levels,
+  .modulate = modulate,
+  .frame_line = frame_line,
+  .add_carrier = add_carrier,
+  .spline = spline,
+  .store_samples = store_samples,
+  .sweep = sweep,
+};

@@ -1,0 +1,107 @@
+/* The hot loops of the encoder and the picture filters. row-kernels.c is built once as the
+ * reference, and once more for each vector unit. No pointer needs to be aligned, and no output may
+ * overlap an input. */
+#pragma once
+
+#include "core/sample-format.h"
+
+/* Levels are codes widened to 14 bits, whatever their depth. Factors are Q15. */
+#define CXAV_LEVEL_BITS 14
+#define CXAV_TAP_BLOCK 8 /* filters have a multiple of this many taps */
+#define CXAV_UPSAMPLE_REACH 6
+
+typedef struct {
+  const gint32 *first; /* each output's first input */
+  const gint16 *taps;  /* `n_taps` for each output, summing to 1 << CXAV_LEVEL_BITS */
+  int n_taps;
+} CxavColumnFilter;
+
+/* A row of pixels on their carrier: luma * gain + the sum of (u, v) * mix * (sine, cosine). */
+typedef struct {
+  const float *luma, *u, *v; /* the last two may be NULL */
+  const float *sine, *cosine;
+  float gain, mix[2][2];
+} CxavModulation;
+
+#define CXAV_MODULATION_LIMIT 14000
+#define CXAV_MOST_SPLINE_STEP 2
+
+typedef struct {
+  /* Codes `step` bytes apart. A store keeps the bytes between them. */
+  void (*load_bytes) (gint16 *dst, const guint8 *src, int step, int count);
+  void (*store_bytes) (guint8 *dst, const gint16 *src, int step, int count);
+  /* Codes in the low bits of consecutive words. */
+  void (*load_words) (gint16 *dst, const guint16 *src, int bits, int count);
+  void (*store_words) (guint16 *dst, const gint16 *src, int bits, int count);
+
+  /* dst = the sum of factors[i] * rows[i], saturated at each step */
+  void (*mix_rows) (gint16 *dst, const gint16 *const *rows, const gint16 *factors, int n_rows,
+                    int count);
+  void (*filter_columns) (gint16 *dst, const gint16 *src, const CxavColumnFilter *filter,
+                          int count);
+  /* The middle of five rows, without what alternates from row to row; and through a 1-2-1 filter
+   * where it stands out from its neighbours by more than `threshold`. */
+  void (*calm) (gint16 *dst, const gint16 *const *rows, int threshold, int count);
+  /* Moves `filtered` back to the middle one of three rows where they differ from `before`. */
+  void (*spare_motion) (gint16 *filtered, const gint16 *const *rows, const gint16 *const *before,
+                        int count);
+  /* dst = a * gains[0] + b * gains[1] + gains[2], held within the limits. Gains are Q12. */
+  void (*combine) (gint16 *dst, const gint16 *a, const gint16 *b, const gint32 gains[3], int least,
+                   int most, int count);
+
+  /* dst = src * gain + offset */
+  void (*levels_to_floats) (float *dst, const gint16 *src, float gain, float offset, int count);
+
+  /* Each row becomes its line of the matrix times (a, b, c, 1). */
+  void (*matrix) (float *a, float *b, float *c, const float m[3][4], int count);
+  /* Holds values within the limits, and makes those between the two `core` values 0. */
+  void (*limit) (float *row, const float limits[2], const float core[2], int count);
+  /* dst[i] = the sum of taps[k] * src[i + k] */
+  void (*convolve) (float *dst, const float *src, const float *taps, int n_taps, int count);
+  /* Twice as many samples: output 2i + p is the sum of taps[p][k] * src[i + k - 3]. */
+  void (*upsample) (float *dst, const float *src, const float taps[2][CXAV_TAP_BLOCK], int count);
+  /* The same for levels, flat to 0.39 of their rate, from CXAV_UPSAMPLE_REACH more on each side. */
+  void (*upsample_levels) (gint16 *dst, const gint16 *src, int count);
+  /* Rounded, and held within CXAV_MODULATION_LIMIT. */
+  void (*modulate) (gint16 *dst, const CxavModulation *row, int count);
+  /* dst = base + 2 * gate * picture */
+  void (*frame_line) (gint16 *dst, const gint16 *picture, const gint16 *gate, const gint16 *base,
+                      int count);
+  /* dst += envelope * (gains[0] * sine + gains[1] * cosine), saturated. */
+  void (*add_carrier) (gint16 *dst, const float *envelope, const float *sine, const float *cosine,
+                       const float gains[2], int count);
+  /* Output i lies at src[1 + (position + i * step) / 2^32], on a cubic o-MOMS spline. That keeps
+   * images 65 dB down at a sixth of the rate, but droops. `count` is a multiple of 16, the step is
+   * at most CXAV_MOST_SPLINE_STEP, and 20 samples beyond the last position are read. */
+  void (*spline) (gint16 *dst, const gint16 *src, guint64 position, guint64 step, int count);
+  /* Integer samples: 16 bits are 2 * (src + offset) when unsigned, and 8 bits the top of that. */
+  void (*store_samples) (guint8 *dst, const gint16 *src, CxavSampleFormat format, int offset,
+                         int count);
+  /* dst[i] = cos 2 pi (start + i * rest + sums[i] - deviations[i] / 2) */
+  void (*sweep) (float *dst, const float *deviations, const float *sums, float start, float rest,
+                 int count);
+} CxavRowKernels;
+
+/* Plain interpolation, for a signal under a quarter of its rate. */
+#define CXAV_CUBIC_UPSAMPLING                                                                      \
+  {                                                                                                \
+    { 0, 0, 0, 1 },                                                                                \
+    {                                                                                              \
+      0, 0, -0.0625f, 0.5625f, 0.5625f, -0.0625f                                                   \
+    }                                                                                              \
+  }
+
+/* The set for CXAV_CPU_C, or for a vector unit; NULL if the processor lacks it. */
+typedef enum {
+  CXAV_CPU_C,
+  CXAV_CPU_AVX2,
+  CXAV_CPU_AVX512,
+  CXAV_N_CPU_LEVELS
+} CxavCpuLevel;
+
+CXAV_PRIVATE const CxavRowKernels *cxav_row_kernels_for (CxavCpuLevel level);
+
+/* The fastest set, or at most the one that CXAV_CPU names: c or avx2. */
+CXAV_PRIVATE const CxavRowKernels *cxav_row_kernels (void);
+
+extern const CxavRowKernels cxav_row_table_c, cxav_row_table_avx2, cxav_row_table_avx512;

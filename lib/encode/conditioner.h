@@ -1,0 +1,49 @@
+/* What an encoder does to a row of pixels before it modulates them. */
+#pragma once
+
+#include "encode/signal-format.h"
+#include "image/colour.h"
+
+/* The values are those of the `pattern` property: append only. */
+typedef enum {
+  CXAV_PATTERN_OFF,
+  CXAV_PATTERN_COLOUR_BARS,
+  CXAV_PATTERN_BLUE_FIELD,
+  CXAV_PATTERN_BLACK_BURST,
+} CxavPattern;
+
+#define CXAV_MOST_LUMA_DELAY 300 /* ns */
+
+typedef struct {
+  CxavBalance balance;
+  double peaking;               /* dB, at a quarter of the pixel rate */
+  double coring, chroma_coring; /* levels below these become 0 */
+  double chroma_bandwidth;      /* MHz at -3 dB; 0 for what suits the layout */
+  double luma_delay;            /* ns */
+  gboolean reduces_cross_colour;
+  CxavPattern pattern;
+} CxavEncodeParams;
+
+#define CXAV_ENCODE_PARAMS_DEFAULT ((CxavEncodeParams){ .balance = CXAV_BALANCE_NEUTRAL })
+
+typedef struct CxavConditioner CxavConditioner;
+
+/* The format must outlive it. */
+CxavConditioner *cxav_conditioner_new (const CxavSignalFormat *format);
+void cxav_conditioner_free (CxavConditioner *conditioner);
+void cxav_conditioner_set (CxavConditioner *conditioner, const CxavEncodeParams *params);
+
+/* Y, Cb and Cr of a row, or of the pattern, with the picture controls; NULL if it is black. `image`
+ * may be NULL. The rows are valid, and the caller's to change, until the next call. */
+CxavColourRows *cxav_conditioner_read (CxavConditioner *conditioner, const CxavImage *image,
+                                       int row);
+
+/* Filters one of those rows. */
+void cxav_conditioner_filter (CxavConditioner *conditioner, int component);
+
+/* The matrix of those rows. */
+static inline CxavMatrix
+cxav_signal_matrix (const CxavSignalFormat *format)
+{
+  return format->sync == CXAV_SYNC_TRILEVEL ? CXAV_MATRIX_709 : CXAV_MATRIX_601;
+}

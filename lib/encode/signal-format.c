@@ -1,0 +1,129 @@
+#include "encode/signal-format.h"
+
+#include <math.h>
+
+#define COMPONENT_VOLTS 0.7
+
+/* Component levels are those of EBU N10 and EIA-770.2, without set-up on 525 lines too. */
+static void
+use_component_levels (CxavSignalFormat *format)
+{
+  format->volts = COMPONENT_VOLTS;
+  format->sync_depth = 3 / 7.;
+  format->setup = 0;
+  format->gains[0] = format->gains[1] = format->gains[2] = format->rgb_gain = 1;
+}
+
+CxavSignalFormat
+cxav_signal_format_sd (const CxavStandard *standard, CxavSignalLayout layout, gboolean progressive,
+                       int height)
+{
+  const CxavRaster *raster = standard->raster;
+  const double span = 1 - standard->setup, line_us = 1e6 / cxav_raster_line_hz (raster);
+  const int halves = raster->lines - (progressive ? 1 : 0);
+  CxavSignalFormat format = {
+    .standard = standard,
+    .layout = layout,
+    .line_hz = cxav_raster_line_hz (raster),
+    .length = 2 * raster->line_pixels,
+    .oversampling = 2,
+    .field_halves = halves,
+    .vsync_start = raster->vsync_start,
+    .vsync_halves = raster->vsync_pulses,
+    .first_picture_half = raster->first_picture_half,
+    .end_picture_half = halves,
+    .sync_us = 4.7,
+    .rise_us = raster->lines == 525 ? 0.14 : 0.2,
+    .broad_us = { 0, line_us / 2 - 4.7 },
+    .blanking_end = standard->blanking_end,
+    .front_porch_us = 1.5,
+    .width = CXAV_PICTURE_WIDTH,
+    .height = progressive ? raster->height / 2 : height,
+    .picture_start = 2 * raster->picture_start,
+    .first_rows = { cxav_raster_first_row (raster, progressive ? raster->height : height, TRUE),
+                    cxav_raster_first_row (raster, progressive ? raster->height : height,
+                                           progressive) },
+    .top_field_first = raster->top_field_first,
+    .volts = 1 / (1 + standard->sync_depth),
+    .sync_depth = standard->sync_depth,
+    .setup = standard->setup,
+    .gains = { span, span * CXAV_U_PER_CB, span * CXAV_V_PER_CR },
+    .rgb_gain = COMPONENT_VOLTS * (1 + standard->sync_depth),
+    .colour = standard->colour,
+    .cycles_n = standard->cycles_n,
+    .cycles_d = standard->cycles_d,
+    .burst_amplitude = standard->burst_amplitude,
+    .burst_us = { standard->burst_start,
+                  standard->burst_start +
+                      1e6 * standard->burst_cycles / cxav_standard_subcarrier_hz (standard) },
+    .secam = { CXAV_SECAM_DB, CXAV_SECAM_DR },
+    .secam_hz = { CXAV_SECAM_MIN_HZ, CXAV_SECAM_MAX_HZ },
+  };
+
+  if (layout == CXAV_SIGNAL_YPBPR)
+    use_component_levels (&format);
+  return format;
+}
+
+static gboolean
+is_multiple_of (double fps, double base)
+{
+  return fps > 0 && fabs (remainder (fps, base)) < 2e-4 * fps;
+}
+
+CxavNorm
+cxav_norm_for_pictures (int height, double fps)
+{
+  if (height == 240 || height == 480 || height == 486)
+    return CXAV_NORM_NTSC;
+  return height == 288 || height == 576 || is_multiple_of (fps, 25) ? CXAV_NORM_PAL
+                                                                    : CXAV_NORM_NTSC;
+}
+
+CxavSignalFormat
+cxav_signal_format_hd (int norm, double fps)
+{
+  /* In pixels and lines, from SMPTE 293M, ITU-R BT.1358, SMPTE 296M and SMPTE 274M. */
+  static const struct {
+    int length, length_50, field_halves, width, height, start, first_line;
+    int vsync_line, vsync_lines, sync, broad[2];
+  } rasters[] = {
+    { 858, 858, 1050, 720, 480, 122, 43, 7, 6, 63, { 0, 795 } },
+    { 864, 864, 1250, 720, 576, 132, 45, 1, 5, 63, { 0, 801 } },
+    { 1650, 1980, 1500, 1280, 720, 260, 26, 1, 5, 40, { 260, 1540 } },
+    { 2200, 2640, 1125, 1920, 1080, 192, 21, 1, 5, 44, { 132, 1012 } },
+  };
+  const int index = norm - CXAV_NORM_480P;
+  const gboolean hd = norm >= CXAV_NORM_720P, fifty = is_multiple_of (fps, 25);
+  const double mhz = !hd ? 27 : fifty || is_multiple_of (fps, 1) ? 74.25 : 74.25 / 1.001;
+  const int length = fifty ? rasters[index].length_50 : rasters[index].length;
+  const int first_row = rasters[index].first_line - 1, start = rasters[index].start;
+  const gboolean interlaced = norm == CXAV_NORM_1080I;
+  CxavSignalFormat format = {
+    .layout = CXAV_SIGNAL_YPBPR,
+    .line_hz = mhz * 1e6 / length,
+    .length = length,
+    .oversampling = 1,
+    .field_halves = rasters[index].field_halves,
+    .sync = hd ? CXAV_SYNC_TRILEVEL : CXAV_SYNC_BILEVEL,
+    .vsync_start = 2 * (rasters[index].vsync_line - 1),
+    .vsync_halves = 2 * rasters[index].vsync_lines,
+    /* A second field starts in mid-line, so its lines start on odd halves. */
+    .first_picture_half = 2 * first_row,
+    .end_picture_half = 2 * first_row + rasters[index].height * (interlaced ? 1 : 2) + interlaced,
+    .sync_us = rasters[index].sync / mhz,
+    .rise_us = hd ? 4 / mhz : 0.07,
+    .broad_us = { rasters[index].broad[0] / mhz, rasters[index].broad[1] / mhz },
+    .blanking_end = (start - 8) / mhz,
+    .front_porch_us = (length - start - rasters[index].width - 7) / mhz,
+    .width = rasters[index].width,
+    .height = rasters[index].height,
+    .picture_start = start,
+    .first_rows = { first_row, first_row },
+    .top_field_first = TRUE,
+    .cycles_d = 1,
+  };
+
+  use_component_levels (&format);
+  return format;
+}

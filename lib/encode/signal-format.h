@@ -1,0 +1,91 @@
+/* Everything that shapes an encoder's waveform: from a standard, or from a chip's registers. */
+#pragma once
+
+#include "core/sample-format.h"
+#include "core/standard.h"
+
+/* The values are those of the outputs' `norm` property, after CxavNorm's: append only. */
+typedef enum {
+  CXAV_NORM_480P = 32,
+  CXAV_NORM_576P,
+  CXAV_NORM_720P,
+  CXAV_NORM_1080I,
+  CXAV_NORM_240P,
+  CXAV_NORM_288P,
+} CxavOutputNorm;
+
+static inline gboolean
+cxav_norm_is_component_only (int norm)
+{
+  return norm >= CXAV_NORM_480P && norm <= CXAV_NORM_1080I;
+}
+
+typedef enum {
+  CXAV_SYNC_SD, /* with equalising pulses */
+  CXAV_SYNC_BILEVEL,
+  CXAV_SYNC_TRILEVEL,
+} CxavSyncShape;
+
+/* Times are microseconds after 0H, and levels are parts of `volts`. Rows and half-lines count as
+ * in CxavRaster. */
+typedef struct {
+  const CxavStandard *standard; /* NULL above standard definition */
+  CxavSignalLayout layout;
+
+  double line_hz;
+  int length;       /* grid samples in a line */
+  int oversampling; /* grid samples in a pixel: 1 or 2 */
+  int field_halves; /* odd if interlaced */
+  CxavSyncShape sync;
+  int vsync_start, vsync_halves;
+  int first_picture_half, end_picture_half;
+  double sync_us, rise_us, broad_us[2], blanking_end, front_porch_us;
+
+  int width, height; /* of the picture; if it is not interlaced, each field shows all of it */
+  int picture_start; /* grid samples */
+  int first_rows[2]; /* in each field */
+  gboolean top_field_first;
+
+  double volts, sync_depth, setup;
+  double gains[3]; /* of Y, Cb and Cr; the last two give U and V, or Pb and Pr */
+  double rgb_gain;
+
+  CxavColourSystem colour;
+  guint64 cycles_n,
+      cycles_d;        /* of the subcarrier in a line; both under 2^32 but for the whole part */
+  guint64 reset_lines; /* after which its phase starts again; 0 for never */
+  double phase, active_phase; /* added to it, in cycles: all along, and in the picture alone */
+  double burst_amplitude, burst_us[2];
+  CxavSecamCarrier secam[2]; /* Db, Dr */
+  double secam_hz[2];        /* least, most */
+} CxavSignalFormat;
+
+/* `height` is the raster's, or its full height; a progressive signal has half the first. */
+CXAV_PRIVATE CxavSignalFormat cxav_signal_format_sd (const CxavStandard *standard,
+                                                     CxavSignalLayout layout, gboolean progressive,
+                                                     int height);
+
+/* For a norm that is component only. 720p and 1080i run at 50, 59.94 or 60 fields a second,
+ * whichever suits pictures at `fps`; at 59.94 if that is 0. */
+CXAV_PRIVATE CxavSignalFormat cxav_signal_format_hd (int norm, double fps);
+
+/* What `norm=auto` means for pictures of this height and rate. */
+CXAV_PRIVATE CxavNorm cxav_norm_for_pictures (int height, double fps);
+
+static inline gboolean
+cxav_signal_is_interlaced (const CxavSignalFormat *format)
+{
+  return format->field_halves % 2 == 1;
+}
+
+static inline double
+cxav_signal_field_seconds (const CxavSignalFormat *format)
+{
+  return format->field_halves / 2.0 / format->line_hz;
+}
+
+static inline double
+cxav_signal_grid_hz (const CxavSignalFormat *format)
+{
+  return format->line_hz * format->length;
+}

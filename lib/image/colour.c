@@ -1,0 +1,255 @@
+#include "image/colour.h"
+
+#include "dsp/kernels.h"
+
+#include <math.h>
+#include <string.h>
+
+#define PAD CXAV_COLOUR_ROW_PAD
+#define ROUNDING 0.006f /* by which a legal colour in eight bits may lie outside RGB */
+
+static const CxavAffine identity = { { { 1, 0, 0, 0 }, { 0, 1, 0, 0 }, { 0, 0, 1, 0 } } };
+
+/* The shares of red and blue in luma. */
+static const float shares[][2] = {
+  [CXAV_MATRIX_601] = { 0.299f, 0.114f },
+  [CXAV_MATRIX_709] = { 0.2126f, 0.0722f },
+  [CXAV_MATRIX_2020] = { 0.2627f, 0.0593f },
+};
+
+CxavAffine
+cxav_affine_for_balance (const CxavBalance *balance)
+{
+  const float c = (float) (balance->saturation * cos (balance->hue * G_PI / 180));
+  const float s = (float) (balance->saturation * sin (balance->hue * G_PI / 180));
+
+  return (CxavAffine){ { { (float) balance->contrast, 0, 0, (float) balance->brightness },
+                         { 0, c, -s, 0 },
+                         { 0, s, c, 0 } } };
+}
+
+static CxavAffine
+from_rgb (CxavMatrix matrix)
+{
+  const float r = shares[matrix][0], b = shares[matrix][1], g = 1 - r - b;
+  const float cb = 0.5f / (1 - b), cr = 0.5f / (1 - r);
+
+  return (CxavAffine){
+    { { r, g, b, 0 }, { -r * cb, -g * cb, 0.5f, 0 }, { 0.5f, -g * cr, -b * cr, 0 } }
+  };
+}
+
+static CxavAffine
+to_rgb (CxavMatrix matrix)
+{
+  const float r = shares[matrix][0], b = shares[matrix][1], g = 1 - r - b;
+  const float cb = 2 * (1 - b), cr = 2 * (1 - r);
+
+  return (CxavAffine){ { { 1, 0, cr, 0 }, { 1, -cb * b / g, -cr * r / g, 0 }, { 1, cb, 0, 0 } } };
+}
+
+CxavAffine
+cxav_affine_between (CxavMatrix from, CxavMatrix to)
+{
+  if (from == to)
+    return identity;
+  return cxav_affine_then (from == CXAV_MATRIX_RGB ? identity : to_rgb (from),
+                           to == CXAV_MATRIX_RGB ? identity : from_rgb (to));
+}
+
+CxavAffine
+cxav_affine_then (CxavAffine first, CxavAffine second)
+{
+  CxavAffine both = { 0 };
+
+  for (int i = 0; i < 3; i++) {
+    both.m[i][3] = second.m[i][3];
+    for (int j = 0; j < 4; j++) {
+      for (int k = 0; k < 3; k++)
+        both.m[i][j] += second.m[i][k] * first.m[k][j];
+    }
+  }
+  return both;
+}
+
+void
+cxav_affine_apply (const CxavAffine *affine, float values[3])
+{
+  cxav_row_kernels ()->matrix (values, values + 1, values + 2, affine->m, 1);
+}
+
+CxavColourRows *
+cxav_colour_rows_new (int width)
+{
+  CxavColourRows *rows = g_new (CxavColourRows, 1);
+
+  rows->width = width;
+  for (int c = 0; c < 4; c++)
+    *(c < 3 ? &rows->rows[c] : &rows->spare) =
+        (float *) g_aligned_alloc0 (width + 2 * PAD, sizeof (float), 64) + PAD;
+  for (int c = 0; c < 3; c++)
+    rows->levels[c] = g_new (gint16, width);
+  return rows;
+}
+
+void
+cxav_colour_rows_free (CxavColourRows *rows)
+{
+  for (int c = 0; c < 3; c++) {
+    g_aligned_free (rows->rows[c] - PAD);
+    g_free (rows->levels[c]);
+  }
+  g_aligned_free (rows->spare - PAD);
+  g_free (rows);
+}
+
+gboolean
+cxav_image_has_usual_chroma (const CxavImage *image)
+{
+  const CxavComponent *chroma = &image->components[1];
+
+  return image->n_components < 3 ||
+         ((chroma->width == image->width || 2 * chroma->width == image->width) &&
+          (chroma->height == image->height || 2 * chroma->height == image->height));
+}
+
+/* In interlaced 4:2:0 a row takes its chroma from its own field. */
+static void
+load_between_rows (CxavColourRows *rows, const CxavImage *image, const CxavComponent *chroma,
+                   int row)
+{
+  const int fields = image->interlaced && chroma->height > 1 ? 2 : 1, parity = row % fields;
+  const double place = ((row + 0.5) / 2 - 0.5 - parity) / fields;
+  const int above = (int) floor (place), last = (chroma->height - 1 - parity) / fields;
+  const gint16 factors[2] = { cxav_q15 ((float) (above + 1 - place)),
+                              cxav_q15 ((float) (place - above)) };
+
+  for (int k = 0; k < 2; k++)
+    cxav_component_load (chroma, CLAMP (above + k, 0, last) * fields + parity, rows->levels[k + 1]);
+  cxav_row_kernels ()->mix_rows (rows->levels[0],
+                                 (const gint16 *[]){ rows->levels[1], rows->levels[2] }, factors, 2,
+                                 chroma->width);
+}
+
+void
+cxav_colour_rows_read (CxavColourRows *rows, const CxavImage *image, int row,
+                       const float upsampling[2][CXAV_TAP_BLOCK])
+{
+  static const float cubic[2][CXAV_TAP_BLOCK] = CXAV_CUBIC_UPSAMPLING;
+  const CxavRowKernels *kernels = cxav_row_kernels ();
+
+  for (int c = 0; c < 3; c++) {
+    const CxavComponent *component = &image->components[c];
+    const CxavLevelScale scale = cxav_image_scale_of (image, MIN (c, image->n_components - 1));
+    float *values = component->width < image->width ? rows->spare : rows->rows[c];
+
+    if (c >= image->n_components) {
+      memset (rows->rows[c], 0, rows->width * sizeof (float));
+      continue;
+    }
+    if (component->height < image->height)
+      load_between_rows (rows, image, component, row);
+    else
+      cxav_component_load (component, row, rows->levels[0]);
+    kernels->levels_to_floats (values, rows->levels[0], 1 / scale.span, -scale.zero / scale.span,
+                               component->width);
+    if (values != rows->spare)
+      continue;
+    for (int k = 1; k <= CXAV_TAP_BLOCK / 2; k++) {
+      values[-k] = values[0];
+      values[component->width - 1 + k] = values[component->width - 1];
+    }
+    kernels->upsample (rows->rows[c], values, upsampling ? upsampling : cubic, component->width);
+    memset (values - CXAV_TAP_BLOCK / 2, 0, CXAV_TAP_BLOCK / 2 * sizeof *values);
+  }
+}
+
+static void
+fit_into_rgb (float *restrict r, float *restrict g, float *restrict b, int count)
+{
+  for (int x = 0; x < count; x++) {
+    const float luma = 0.299f * r[x] + 0.587f * g[x] + 0.114f * b[x], y = CLAMP (luma, 0, 1);
+    const float most = MAX (MAX (r[x], g[x]), b[x]) - luma,
+                least = luma - MIN (MIN (r[x], g[x]), b[x]);
+    const float room = MIN ((1 + ROUNDING - y) / (most + 1e-6f), (y + ROUNDING) / (least + 1e-6f)),
+                keep = MIN (room, 1);
+
+    r[x] = y + (r[x] - luma) * keep;
+    g[x] = y + (g[x] - luma) * keep;
+    b[x] = y + (b[x] - luma) * keep;
+  }
+}
+
+static const float *
+halve (float *restrict dst, const float *restrict src, int count)
+{
+  dst[0] = (3 * src[0] + src[1]) / 4;
+  for (gssize x = 1; x < count; x++)
+    dst[x] = (src[2 * x - 1] + 2 * src[2 * x] + src[2 * x + 1]) / 4;
+  return dst;
+}
+
+void
+cxav_colour_rows_write (CxavColourRows *rows, const CxavImage *image, int row)
+{
+  if (image->matrix == CXAV_MATRIX_RGB)
+    fit_into_rgb (rows->rows[0], rows->rows[1], rows->rows[2], rows->width);
+  for (int c = 0; c < MIN (image->n_components, 3); c++) {
+    const CxavComponent *component = &image->components[c];
+    const CxavLevelScale scale = cxav_image_scale_of (image, c);
+    const float *values = component->width < image->width
+                              ? halve (rows->spare, rows->rows[c], component->width)
+                              : rows->rows[c];
+
+    cxav_kernels ()->to_int16 (rows->levels[0], (const guint8 *) values, CXAV_SAMPLE_F32,
+                               component->width, -scale.zero / scale.span, scale.span);
+    cxav_component_store (component, row, rows->levels[0]);
+  }
+}
+
+static gboolean
+is_identity (const CxavAffine *affine)
+{
+  gboolean same = TRUE;
+
+  for (int i = 0; i < 12; i++)
+    same &= affine->m[i / 4][i % 4] == identity.m[i / 4][i % 4];
+  return same;
+}
+
+void
+cxav_colour_rows_transform (CxavColourRows *rows, const CxavAffine *affine)
+{
+  if (!is_identity (affine))
+    cxav_row_kernels ()->matrix (rows->rows[0], rows->rows[1], rows->rows[2], affine->m,
+                                 rows->width);
+}
+
+void
+cxav_image_convert (const CxavImage *dst, const CxavImage *src, const CxavBalance *balance,
+                    CxavColourRows *rows)
+{
+  const CxavMatrix between = dst->matrix != CXAV_MATRIX_RGB   ? dst->matrix
+                             : src->matrix != CXAV_MATRIX_RGB ? src->matrix
+                                                              : CXAV_MATRIX_601;
+  const CxavAffine affine =
+      cxav_affine_then (cxav_affine_then (cxav_affine_between (src->matrix, between),
+                                          cxav_affine_for_balance (balance)),
+                        cxav_affine_between (between, dst->matrix));
+
+  for (int row = 0; row < src->height; row++) {
+    cxav_colour_rows_read (rows, src, row, NULL);
+    cxav_colour_rows_transform (rows, &affine);
+    cxav_colour_rows_write (rows, dst, row);
+  }
+}
+
+void
+cxav_colour_bar (int bar, float rgb[3])
+{
+  const float level = bar == 0 ? 1 : 0.75f;
+
+  rgb[0] = bar & 2 ? 0 : level;
+  rgb[1] = bar & 4 ? 0 : level;
+  rgb[2] = bar & 1 ? 0 : level;
+}

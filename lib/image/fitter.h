@@ -1,0 +1,26 @@
+/* Brings any picture to the size that an output needs. */
+#pragma once
+
+#include "image/scaler.h"
+
+typedef struct CxavFitter CxavFitter;
+
+#define CXAV_BOTH_FIELDS (-1)
+
+typedef struct {
+  int width, height;
+  CxavRect place; /* of the picture, within that size */
+  int field;      /* the parity of the one field to show, or CXAV_BOTH_FIELDS */
+  int taps;       /* as in CxavScaling, with the next two */
+  gboolean swaps_fields;
+  guint32 border;
+  gboolean copies; /* even a picture that would do as it is */
+} CxavFit;
+
+CXAV_PRIVATE CxavFitter *cxav_fitter_new (void);
+CXAV_PRIVATE void cxav_fitter_free (CxavFitter *fitter);
+
+/* `src` itself if it will do; else the fitter's own image, until the next call. Either has chroma
+ * that cxav_colour_rows_read() takes. */
+CXAV_PRIVATE const CxavImage *cxav_fitter_apply (CxavFitter *fitter, const CxavImage *src,
+                                                 const CxavFit *fit);

@@ -1,0 +1,111 @@
+/* A picture in any layout of up to 16 bits, seen as components whose rows load as levels. */
+#pragma once
+
+#include "dsp/row-kernels.h"
+#include "picture/frame.h"
+
+#define CXAV_IMAGE_MAX_SIZE 8192
+#define CXAV_MAX_COMPONENTS 4
+
+typedef struct {
+  guint8 *data; /* the first sample */
+  gssize stride;
+  int step; /* bytes between samples */
+  int width, height;
+  int bits, shift; /* in a byte, or in a little-endian word if `in_word` */
+  gboolean in_word;
+  int source_bits; /* if it is a copy of a shallower one, whose white at full range it keeps */
+} CxavComponent;
+
+typedef enum {
+  CXAV_MATRIX_601,
+  CXAV_MATRIX_709,
+  CXAV_MATRIX_2020,
+  CXAV_MATRIX_RGB
+} CxavMatrix;
+
+/* Y, Cb, Cr or R, G, B, and then alpha; or Y alone. Chroma lies on the even pixels unless
+ * `centred`. */
+typedef struct {
+  int width, height, n_components;
+  CxavComponent components[CXAV_MAX_COMPONENTS];
+  CxavMatrix matrix;
+  gboolean full_range, centred;
+  gboolean interlaced;
+} CxavImage;
+
+typedef enum {
+  CXAV_LAYOUT_LEVELS, /* three planes of words */
+  CXAV_LAYOUT_XRGB8888,
+  CXAV_LAYOUT_RGB565,
+  CXAV_LAYOUT_YUYV,
+  CXAV_LAYOUT_UYVY,
+} CxavImageLayout;
+
+/* Of the first plane. */
+int cxav_layout_pixel_bytes (CxavImageLayout layout);
+CxavImage cxav_image_wrap (CxavImageLayout layout, int width, int height, guint8 *data,
+                           gssize stride);
+
+/* Of an I422_10 or Y42B frame. */
+CXAV_PRIVATE CxavImage cxav_image_from_frame (const CxavFrame *frame);
+
+/* One field as a picture of its own. */
+CxavComponent cxav_component_field (const CxavComponent *component, int parity);
+CxavImage cxav_image_field (const CxavImage *image, int parity);
+
+/* An image in memory of its own, without gaps between rows. Start with all zeros. */
+typedef struct {
+  CxavImage image;
+  guint8 *memory;
+  gsize size;
+} CxavCanvas;
+
+/* The memory is kept if it has the right size. */
+CxavImage *cxav_canvas_reset (CxavCanvas *canvas, CxavImageLayout layout, int width, int height);
+/* As levels, in the colour space of another image, without its alpha. */
+CxavImage *cxav_canvas_reset_like (CxavCanvas *canvas, const CxavImage *like, int width,
+                                   int height);
+void cxav_canvas_clear (CxavCanvas *canvas);
+
+void cxav_component_load (const CxavComponent *component, int row, gint16 *levels);
+void cxav_component_store (const CxavComponent *component, int row, const gint16 *levels);
+
+/* level = zero + span * value, where white is 1, and Cb and Cr lie within +-0.5. */
+typedef struct {
+  float zero, span;
+} CxavLevelScale;
+
+CxavLevelScale cxav_image_scale_of (const CxavImage *image, int component);
+
+/* The latest rows of a component as levels. */
+typedef struct {
+  const CxavComponent *component;
+  int n_rows;
+  gsize stride, size;
+  gint16 *levels;
+  int next; /* the first row that is not loaded */
+} CxavRowWindow;
+
+/* Keeps the window's memory if it is enough. Start with all zeros. */
+void cxav_row_window_reset (CxavRowWindow *window, const CxavComponent *component, int n_rows);
+void cxav_row_window_clear (CxavRowWindow *window);
+
+/* No row may be asked for that lies `n_rows` or more above an earlier one. */
+void cxav_row_window_load (CxavRowWindow *window, int row);
+
+static inline const gint16 *
+cxav_row_window_get (CxavRowWindow *window, int row)
+{
+  if (row >= window->next)
+    cxav_row_window_load (window, row);
+  return window->levels + (row & (window->n_rows - 1)) * window->stride;
+}
+
+/* Reflects a row number about the first and last of `height` rows. */
+static inline int
+cxav_mirror (int row, int height)
+{
+  row = row < 0 ? -row : row >= height ? 2 * (height - 1) - row : row;
+  return CLAMP (row, 0, height - 1);
+}

@@ -1,0 +1,43 @@
+/* How a TV encoder is wired to its host and its sockets. docs/boards.md describes the keys. */
+#pragma once
+
+#include "image/image.h"
+
+/* The values are those of the `output` property: append only. */
+typedef enum {
+  CXAV_OUTPUT_AUTO,
+  CXAV_OUTPUT_COMPOSITE,
+  CXAV_OUTPUT_S_VIDEO,
+  CXAV_OUTPUT_YPBPR,
+  CXAV_OUTPUT_SCART,
+  CXAV_OUTPUT_VGA,
+  CXAV_N_OUTPUTS
+} CxavTvOutput;
+
+#define CXAV_OUTPUT_NAMES                                                                          \
+  {                                                                                                \
+    "auto", "composite", "s-video", "ypbpr", "scart", "vga"                                        \
+  }
+
+typedef enum {
+  CXAV_TIMING_PSEUDO_MASTER,
+  CXAV_TIMING_MASTER,
+  CXAV_TIMING_SLAVE
+} CxavTvTiming;
+
+typedef struct {
+  gboolean present;
+  char i2c[128], display[128], connector[32]; /* empty if the board does not say */
+  int address;                                /* 0 for either */
+  int crystal;
+  CxavTvTiming timing;
+  int in_mode;
+  CxavImageLayout framebuffer;
+  gboolean hsync_high, vsync_high;
+  int trim; /* clocks by which the host's pixels come late for its syncs */
+  int htotal_step;
+  double least_blanking_us;
+  /* The letter of each signal's DAC, in the order of the output's channels; empty if it has no
+   * socket. */
+  char dacs[CXAV_N_OUTPUTS][5];
+} CxavTvWiring;
