@@ -35,6 +35,16 @@ plugin_sources = files(
   'plugin.c',
   'tvout/gstcxtvreport.c',
   'tvout/gstcxtvsink.c',
+  'vbi/gstcxlineinput.c',
+  'vbi/gstcxscc.c',
+  'vbi/gstcxsccenc.c',
+  'vbi/gstcxsccparse.c',
+  'vbi/gstcxvbicaps.c',
+  'vbi/gstcxvbidec.c',
+  'vbi/gstcxvbienc.c',
+  'vbi/gstcxvbimetas.c',
+  'vbi/gstcxvbinotes.c',
+  'vbi/gstcxvbipads.c',
 )
 
 plugin = shared_module('gstcx', plugin_sources,

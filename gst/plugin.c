@@ -20,6 +20,10 @@ plugin_init (GstPlugin *plugin)
   registered |= GST_ELEMENT_REGISTER (cxflicker, plugin);
   registered |= GST_ELEMENT_REGISTER (cxoverscan, plugin);
   registered |= GST_ELEMENT_REGISTER (cxtvsink, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxsccenc, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxsccparse, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxvbidec, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxvbienc, plugin);
   registered |= GST_ELEMENT_REGISTER (cxaudiosrc, plugin);
   registered |= GST_ELEMENT_REGISTER (cxrawsrc, plugin);
   registered |= GST_ELEMENT_REGISTER (cxtssrc, plugin);

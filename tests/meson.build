@@ -10,6 +10,8 @@ unit_tests = {
   'elements': [[], gst_test_deps],
   'kernels': [[], []],
   'library': [[], []],
+  'row-kernels': [[], []],
+  'tv-chip': [[], []],
   'sources': [['unit/live.c', 'unit/tsan-glib.c'], gst_test_deps],
 }
 

@@ -12,6 +12,7 @@ enum {
   PROP_SIGNAL,
   PROP_DETECTED_NORM,
   PROP_STATS,
+  PROP_SETTINGS, /* plus a GstCxProperty */
 };
 
 G_DEFINE_ABSTRACT_TYPE (GstCxSource, gst_cx_source, GST_TYPE_PUSH_SRC)
@@ -105,6 +106,26 @@ decide_allocation (GstBaseSrc *base, GstQuery *query)
   return TRUE;
 }
 
+static gboolean
+choose_vbi (GstCxSource *self)
+{
+  const GstCxSettings settings = gst_cx_settings_copy (&self->settings, self);
+  const gboolean is_video = class_of (self)->kind == CXAV_STREAM_VIDEO;
+
+  if (settings.changes == self->applied.changes && !self->needs_plan)
+    return TRUE;
+  if (!gst_cx_settings_choose_vbi (&settings, GST_ELEMENT (self),
+                                   is_video ? settings.services : settings.all_services,
+                                   &self->vbi_choice))
+    return FALSE;
+  if (is_video)
+    cxav_tap_choose_vbi (self->tap, &self->vbi_choice);
+  /* The chip's VBI stream starts and stops with the video. */
+  self->needs_start |= is_video && !settings.services != !self->applied.services;
+  self->applied = settings;
+  return TRUE;
+}
+
 static GstFlowReturn
 keep_running (GstCxSource *self)
 {
@@ -121,6 +142,8 @@ keep_running (GstCxSource *self)
     cxav_tap_stop (self->tap);
     self->needs_plan = self->discont = TRUE;
   }
+  if (!choose_vbi (self))
+    return GST_FLOW_ERROR;
   if (self->needs_plan && !gst_base_src_negotiate (GST_BASE_SRC (self)))
     return GST_PAD_IS_FLUSHING (GST_BASE_SRC_PAD (self)) ? GST_FLOW_FLUSHING
                                                          : GST_FLOW_NOT_NEGOTIATED;
@@ -189,9 +212,7 @@ make_buffer (GstCxSource *self, const CxavPacket *packet, GstClockTime time)
   self->after_gap = is_gap;
   gst_buffer_add_reference_timestamp_meta (buffer, reference, MAX (packet->time, 0),
                                            GST_BUFFER_DURATION (buffer));
-  if (class_of (self)->finish_buffer)
-    class_of (self)->finish_buffer (self, buffer);
-  return buffer;
+  return class_of (self)->finish_buffer ? class_of (self)->finish_buffer (self, buffer) : buffer;
 }
 
 /* NULL if the packet is from before the pipeline played. */
@@ -291,6 +312,7 @@ stop (GstCxSource *self)
   gst_clear_caps (&self->offer);
   GST_OBJECT_UNLOCK (self);
   gst_cx_link_stop (self->link);
+  gst_cx_vbi_notes_clear (&self->notes);
   if (self->clock)
     gst_element_post_message (GST_ELEMENT (self), gst_message_new_clock_lost (
                                                       GST_OBJECT (self), GST_CLOCK (self->clock)));
@@ -386,6 +408,10 @@ set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
   GstCxSource *self = GST_CX_SOURCE (object);
   GError *error = NULL;
 
+  if (id > PROP_SETTINGS) {
+    gst_cx_settings_set (&self->settings, object, id - PROP_SETTINGS, value);
+    return;
+  }
   if (id < GST_CX_LINK_N_PROPS) {
     if (!gst_cx_link_set_property (self->link, id, value, &error))
       gst_cx_report_warning (self, error);
@@ -407,6 +433,10 @@ get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
   GstCxSource *self = GST_CX_SOURCE (object);
   CxavStreamStats stats = { 0 };
 
+  if (id > PROP_SETTINGS) {
+    gst_cx_settings_get (&self->settings, object, id - PROP_SETTINGS, value);
+    return;
+  }
   if (id < GST_CX_LINK_N_PROPS) {
     gst_cx_link_get_property (self->link, id, value);
     return;
@@ -439,6 +469,7 @@ static void
 gst_cx_source_init (GstCxSource *self)
 {
   self->link = gst_cx_link_new ();
+  self->settings = gst_cx_settings_default ();
   self->buffer_time = DEFAULT_BUFFER_TIME;
   gst_base_src_set_live (GST_BASE_SRC (self), TRUE);
   gst_base_src_set_format (GST_BASE_SRC (self), GST_FORMAT_TIME);
@@ -488,4 +519,12 @@ gst_cx_source_class_set_up (gpointer klass, CxavStreamKind kind, const char *cap
     g_object_class_install_property (klass, PROP_DETECTED_NORM,
                                      gst_cx_describe_setting ("detected-norm"));
   }
+}
+
+void
+gst_cx_source_class_add_settings (gpointer klass, const GstCxProperty *properties)
+{
+  for (; *properties; properties++)
+    g_object_class_install_property (klass, PROP_SETTINGS + *properties,
+                                     gst_cx_describe_property (*properties));
 }

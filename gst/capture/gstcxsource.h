@@ -3,6 +3,8 @@
 
 #include "capture/gstcxlink.h"
 #include "capture/gstcxreport.h"
+#include "common/gstcxsettings.h"
+#include "vbi/gstcxvbinotes.h"
 
 #include <gst/base/gstpushsrc.h>
 
@@ -21,6 +23,7 @@ typedef struct {
   gint64 buffer_time; /* microseconds */
   gboolean paused;    /* since the last buffer */
   GstCxReport report;
+  GstCxSettings settings; /* for VBI data */
 
   /* The streaming thread's. */
   GstCxClock *clock;
@@ -29,6 +32,9 @@ typedef struct {
   gint64 start_time; /* of the card: time 0 if there is no clock */
   GstClockTime last_time;
   guint64 offset;
+  GstCxSettings applied;
+  CxavVbiChoice vbi_choice;
+  GstCxVbiNotes notes;
 } GstCxSource;
 
 typedef struct {
@@ -41,8 +47,8 @@ typedef struct {
   GstCaps *(*offer) (const CxavStreamPlan *plan);
   /* Optional: completes `plan` from the caps that were chosen. */
   gboolean (*take_caps) (GstCxSource *source, const GstCaps *caps);
-  /* Optional: the last touch to a buffer. */
-  void (*finish_buffer) (GstCxSource *source, GstBuffer *buffer);
+  /* Optional: the last touch to a buffer, or another in its place. */
+  GstBuffer *(*finish_buffer) (GstCxSource *source, GstBuffer *buffer);
 } GstCxSourceClass;
 
 GType gst_cx_source_get_type (void);
@@ -51,3 +57,6 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstCxSource, gst_object_unref)
 /* From a subclass's class_init. `controls` ends with CXAV_N_CONTROLS. */
 void gst_cx_source_class_set_up (gpointer klass, CxavStreamKind kind, const char *caps,
                                  const CxavControl *controls);
+
+/* Adds shared properties, in a list that ends in 0. */
+void gst_cx_source_class_add_settings (gpointer klass, const GstCxProperty *properties);

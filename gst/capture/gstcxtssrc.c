@@ -17,12 +17,13 @@ G_DEFINE_TYPE (GstCxTsSrc, gst_cx_ts_src, GST_TYPE_CX_SOURCE)
 GST_ELEMENT_REGISTER_DEFINE (cxtssrc, "cxtssrc", GST_RANK_NONE, gst_cx_ts_src_get_type ())
 
 /* tsdemux follows the stream's clock by arrival times in DTS, and takes offsets as bytes. */
-static void
+static GstBuffer *
 finish_buffer (GstCxSource *source, GstBuffer *buffer)
 {
   GST_BUFFER_DTS (buffer) = GST_BUFFER_PTS (buffer);
   GST_BUFFER_OFFSET (buffer) *= CXAV_TS_PACKET;
   GST_BUFFER_OFFSET_END (buffer) *= CXAV_TS_PACKET;
+  return buffer;
 }
 
 static void

@@ -18,6 +18,7 @@ G_DECLARE_FINAL_TYPE (GstCxVideoSrc, gst_cx_video_src, GST, CX_VIDEO_SRC, GstCxS
 
 struct _GstCxVideoSrc {
   GstCxSource parent;
+  gboolean said_wide, is_wide; /* by the latest WSS; in the caps */
 };
 
 static void uri_interface_init (GstURIHandlerInterface *iface);
@@ -42,17 +43,44 @@ fixate (GstBaseSrc *base, GstCaps *caps)
 }
 
 static void
+set_wide (GstCxVideoSrc *self, gboolean wide)
+{
+  g_autoptr (GstCaps) caps =
+      wide != self->is_wide ? gst_pad_get_current_caps (GST_BASE_SRC_PAD (self)) : NULL;
+  int n, d;
+
+  if (!caps ||
+      !gst_structure_get_fraction (gst_caps_get_structure (caps, 0), "pixel-aspect-ratio", &n, &d))
+    return;
+  caps = gst_caps_make_writable (caps);
+  gst_caps_set_simple (caps, "pixel-aspect-ratio", GST_TYPE_FRACTION, n * (wide ? 4 : 3),
+                       d * (wide ? 3 : 4), NULL);
+  if (gst_pad_peer_query_accept_caps (GST_BASE_SRC_PAD (self), caps) &&
+      gst_base_src_set_caps (GST_BASE_SRC (self), caps))
+    self->is_wide = wide;
+}
+
+static GstBuffer *
 finish_buffer (GstCxSource *source, GstBuffer *buffer)
 {
+  GstCxVideoSrc *self = GST_CX_VIDEO_SRC (source);
+  const CxavRaster *raster = source->plan.standard->raster;
+  const CxavVbiData *data = cxav_tap_get_vbi (source->tap);
   if (source->plan.picture.interlaced)
     GST_BUFFER_FLAG_SET (buffer,
                          GST_VIDEO_BUFFER_FLAG_INTERLACED |
                              (source->plan.top_field_first ? GST_VIDEO_BUFFER_FLAG_TFF : 0));
+  gst_cx_vbi_attach_metas (buffer, raster, data);
+  gst_cx_vbi_notes_post (&source->notes, GST_ELEMENT (self), raster, data, GST_BUFFER_PTS (buffer));
+  gst_cx_vbi_tells_aspect (data, &self->said_wide);
+  set_wide (self, self->said_wide && source->applied.follows_wss);
+  return buffer;
 }
 
 static gboolean
 take_caps (GstCxSource *source, const GstCaps *caps)
 {
+  GST_CX_VIDEO_SRC (source)->is_wide = FALSE;
   return gst_cx_video_caps_parse (&source->plan, caps, &source->plan.picture);
 }
 
@@ -175,6 +203,9 @@ gst_cx_video_src_class_init (GstCxVideoSrcClass *klass)
   }
   *end = CXAV_N_CONTROLS;
   gst_cx_source_class_set_up (klass, CXAV_STREAM_VIDEO, GST_CX_VIDEO_SOURCE_CAPS, controls);
+  gst_cx_source_class_add_settings (
+      klass,
+      (GstCxProperty[]){ GST_CX_PROP_SERVICES, GST_CX_PROP_LINES, GST_CX_PROP_WSS_ASPECT, 0 });
   klass->parent_class.prepare = prepare;
   klass->parent_class.offer = gst_cx_video_caps_offer;
   klass->parent_class.take_caps = take_caps;

@@ -129,6 +129,33 @@ gst_cx_add_pad_template (GstElementClass *klass, GstPadDirection direction, GstC
   gst_caps_unref (caps);
 }
 
+GstPad *
+gst_cx_add_sink_pad (GstElement *element, GstPadChainFunction chain, GstPadEventFunction event)
+{
+  GstPad *pad = gst_pad_new_from_template (gst_element_get_pad_template (element, "sink"), "sink");
+
+  gst_pad_set_chain_function (pad, chain);
+  gst_pad_set_event_function (pad, event);
+  GST_PAD_SET_ACCEPT_INTERSECT (pad);
+  gst_element_add_pad (element, pad);
+  return pad;
+}
+
+GstEvent *
+gst_cx_segment_in_time (GstEvent *event, GstSegment *segment)
+{
+  GstEvent *in_time;
+
+  gst_event_copy_segment (event, segment);
+  if (segment->format == GST_FORMAT_TIME)
+    return event;
+  gst_segment_init (segment, GST_FORMAT_TIME);
+  in_time = gst_event_new_segment (segment);
+  gst_event_set_seqnum (in_time, gst_event_get_seqnum (event));
+  gst_event_unref (event);
+  return in_time;
+}
+
 gboolean
 gst_cx_query_standard (GstPad *sinkpad, const CxavStandard **standard, gboolean *progressive)
 {

@@ -31,6 +31,14 @@ CxavFrame gst_cx_frame_from_video (const GstVideoFrame *video);
 /* Takes the caps. */
 void gst_cx_add_pad_template (GstElementClass *klass, GstPadDirection direction, GstCaps *caps);
 
+/* Adds the pad of the element's "sink" template. */
+GstPad *gst_cx_add_sink_pad (GstElement *element, GstPadChainFunction chain,
+                             GstPadEventFunction event);
+
+/* Copies a segment event's segment, or one from 0 if it is not in time, and makes the event say so.
+ */
+GstEvent *gst_cx_segment_in_time (GstEvent *event, GstSegment *segment);
+
 /* Asks upstream for the signal's standard and scan. FALSE if nobody knows yet. */
 gboolean gst_cx_query_standard (GstPad *sinkpad, const CxavStandard **standard,
                                 gboolean *progressive);

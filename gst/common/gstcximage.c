@@ -59,6 +59,18 @@ gst_cx_is_top_field_first (const GstVideoFrame *frame)
 }
 
 double
+gst_cx_aspect (const GstVideoInfo *info)
+{
+  return (double) info->width * info->par_n / info->par_d / info->height;
+}
+
+gboolean
+gst_cx_is_wide (const GstVideoInfo *info)
+{
+  return gst_cx_aspect (info) > 1.7 && gst_cx_aspect (info) < 1.9;
+}
+
+double
 gst_cx_fps (const GstVideoInfo *info)
 {
   return (double) info->fps_n / info->fps_d;

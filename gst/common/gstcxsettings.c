@@ -1,5 +1,8 @@
 #include "common/gstcxsettings.h"
 
+#include "common/gstcxerror.h"
+#include "gstcx.h"
+
 #define READABLE (G_PARAM_READABLE | G_PARAM_STATIC_STRINGS)
 
 /* v4l2src's spellings. Letters that differ only on the air share a value, named by the first. */
@@ -100,8 +103,29 @@ static const GEnumValue formats[] = {
   { 0, NULL, NULL },
 };
 
-GType
-gst_cx_enum_type (const char *name, const GEnumValue *values)
+static const GEnumValue vbi_files[] = {
+  { CXAV_VBI_FILE_AUTO, "Found from the data", "auto" },
+  { CXAV_VBI_FILE_BT8X8, "bt8x8, 625 lines", "bt8x8" },
+  { CXAV_VBI_FILE_CX88_625, "cx88, 625 lines", "cx88-625" },
+  { CXAV_VBI_FILE_CX88_525, "cx88, 525 lines", "cx88-525" },
+  { 0, NULL, NULL },
+};
+
+static const GFlagsValue services[] = {
+  { CXAV_VBI_BIT (CAPTIONS), "CEA-608 captions and XDS", "captions" },
+  { CXAV_VBI_BIT (TELETEXT), "Teletext system B, and PDC", "teletext" },
+  { CXAV_VBI_BIT (NABTS), "NABTS", "nabts" },
+  { CXAV_VBI_BIT (WSS), "Wide-screen signalling", "wss" },
+  { CXAV_VBI_BIT (CGMS), "CGMS-A", "cgms" },
+  { CXAV_VBI_BIT (VPS), "VPS", "vps" },
+  { CXAV_VBI_BIT (VITC), "Time code", "vitc" },
+  { CXAV_VBI_BIT (GEMSTAR_1X), "Gemstar 1x", "gemstar-1x" },
+  { CXAV_VBI_BIT (GEMSTAR_2X), "Gemstar 2x", "gemstar-2x" },
+  { 0, NULL, NULL },
+};
+
+static GType
+find_type (const char *name, const GEnumValue *values, const GFlagsValue *flags)
 {
   static GMutex lock;
   GType type;
@@ -110,11 +134,23 @@ gst_cx_enum_type (const char *name, const GEnumValue *values)
   type = g_type_from_name (name);
 
   if (!type) {
-    type = g_enum_register_static (name, values);
+    type = values ? g_enum_register_static (name, values) : g_flags_register_static (name, flags);
     gst_type_mark_as_plugin_api (type, 0);
   }
   g_mutex_unlock (&lock);
   return type;
+}
+
+GType
+gst_cx_enum_type (const char *name, const GEnumValue *values)
+{
+  return find_type (name, values, NULL);
+}
+
+GType
+gst_cx_flags_type (const char *name, const GFlagsValue *values)
+{
+  return find_type (name, NULL, values);
 }
 
 GType
@@ -129,6 +165,9 @@ gst_cx_sample_format_get_type (void)
   return gst_cx_enum_type ("GstCxSampleFormat", formats);
 }
 
+#define PICTURE_SERVICES                                                                           \
+  (CXAV_VBI_BIT (CAPTIONS) | CXAV_VBI_BIT (WSS) | CXAV_VBI_BIT (CGMS) | CXAV_VBI_BIT (VPS) |       \
+   CXAV_VBI_BIT (VITC))
 #define AT(member) G_STRUCT_OFFSET (GstCxSettings, member)
 #define CHOICE(name, values, usual) G_TYPE_ENUM, 0, 0, usual, name, values
 #define NUMBER(type, least, most, usual) type, least, most, usual, NULL, NULL
@@ -219,6 +258,31 @@ static const struct {
     "Keep the picture's shape, with black bars", SWITCH (TRUE), GST_CX_ANY_TIME, AT (keeps_aspect) },
   [GST_CX_PROP_SLEEP] = { "sleep", "Sleep", "Power the chip and its outputs down",
     SWITCH (FALSE), GST_CX_ANY_TIME, AT (sleeps) },
+  [GST_CX_PROP_SERVICES] = { "services", "Services", "The data of the vertical interval to use",
+    NUMBER (G_TYPE_FLAGS, 0, 0, PICTURE_SERVICES), GST_CX_ANY_TIME, AT (services) },
+  [GST_CX_PROP_ALL_SERVICES] = { "services", "Services", "The data of the vertical interval to use",
+    NUMBER (G_TYPE_FLAGS, 0, 0, CXAV_VBI_ALL), GST_CX_ANY_TIME, AT (all_services) },
+  [GST_CX_PROP_LINES] = { "lines", "Lines",
+    "Pins services to lines, as in \"captions=21,284 vitc=14-18\" (NULL = wherever they are, or belong)",
+    NUMBER (G_TYPE_STRING, 0, 0, 0), GST_CX_ANY_TIME, AT (lines) },
+  [GST_CX_PROP_WSS] = { "wss", "WSS",
+    "The 14 bits to send on 625 lines, whose parity is set for you (-1 = from the picture's shape)",
+    NUMBER (G_TYPE_INT, -1, 0x3FFF, -1), GST_CX_CONTROLLABLE, AT (wss) },
+  [GST_CX_PROP_CGMS] = { "cgms", "CGMS-A",
+    "The 14 bits to send on 525 lines, before their CRC (-1 = from the picture's shape)",
+    NUMBER (G_TYPE_INT, -1, 0x3FFF, -1), GST_CX_CONTROLLABLE, AT (cgms) },
+  [GST_CX_PROP_WSS_ASPECT] = { "wss-aspect", "WSS aspect",
+    "Let WSS and CGMS-A change the pixel aspect ratio in the caps",
+    SWITCH (FALSE), GST_CX_ANY_TIME, AT (follows_wss) },
+  [GST_CX_PROP_VBI_FILE] = { "layout", "Layout", "Of a .vbi file that comes without caps",
+    CHOICE ("GstCxVbiFile", vbi_files, CXAV_VBI_FILE_AUTO), GST_CX_BEFORE_START, AT (vbi_file) },
+  [GST_CX_PROP_DROP_DAMAGED] = { "drop-damaged", "Drop damaged packets",
+    "Leave damaged packets out, instead of marking them", SWITCH (FALSE), GST_CX_ANY_TIME, AT (drops_damaged) },
+  [GST_CX_PROP_FIRST_TIME_CODE] = { "first-time-code", "First time code",
+    "The file's time code for the stream's first frame (NULL = 00:00:00:00)",
+    NUMBER (G_TYPE_STRING, 0, 0, 0), GST_CX_BEFORE_START, AT (first_time_code) },
+  [GST_CX_PROP_DROP_FRAME] = { "drop-frame", "Drop-frame", "Write drop-frame time code",
+    SWITCH (TRUE), GST_CX_BEFORE_START, AT (drops_frames) },
   [GST_CX_PROP_SIGNAL] = { "signal", "Signal", "Whether there is a video signal",
     SWITCH (FALSE), READABLE, -1 },
   [GST_CX_PROP_DETECTED_NORM] = { "detected-norm", "Detected norm",
@@ -230,8 +294,8 @@ static const struct {
 };
 /* clang-format on */
 
-static GParamSpec *
-describe (GstCxProperty property)
+GParamSpec *
+gst_cx_describe_property (GstCxProperty property)
 {
   const char *name = properties[property].name, *nick = properties[property].nick,
              *blurb = properties[property].blurb;
@@ -245,6 +309,11 @@ describe (GstCxProperty property)
         name, nick, blurb,
         gst_cx_enum_type (properties[property].enum_name, properties[property].values), (int) usual,
         flags);
+  case G_TYPE_FLAGS:
+    return g_param_spec_flags (name, nick, blurb, gst_cx_flags_type ("GstCxServices", services),
+                               (guint) usual, flags);
+  case G_TYPE_STRING:
+    return g_param_spec_string (name, nick, blurb, NULL, flags);
   case G_TYPE_DOUBLE:
     return g_param_spec_double (name, nick, blurb, least, most, usual, flags);
   case G_TYPE_INT:
@@ -263,7 +332,7 @@ gst_cx_describe_setting (const char *name)
 {
   for (GstCxProperty property = GST_CX_PROP_NORM; property <= GST_CX_PROP_STATS; property++) {
     if (g_str_equal (properties[property].name, name))
-      return describe (property);
+      return gst_cx_describe_property (property);
   }
   g_return_val_if_reached (NULL);
 }
@@ -271,7 +340,7 @@ gst_cx_describe_setting (const char *name)
 void
 gst_cx_install_property (GObjectClass *klass, GstCxProperty property)
 {
-  g_object_class_install_property (klass, property, describe (property));
+  g_object_class_install_property (klass, property, gst_cx_describe_property (property));
 }
 
 void
@@ -302,17 +371,39 @@ gst_cx_settings_default (void)
   return settings;
 }
 
+static double
+number_in (const GValue *value)
+{
+  switch (G_TYPE_FUNDAMENTAL (G_VALUE_TYPE (value))) {
+  case G_TYPE_DOUBLE:
+    return g_value_get_double (value);
+  case G_TYPE_INT:
+    return g_value_get_int (value);
+  case G_TYPE_UINT:
+    return g_value_get_uint (value);
+  case G_TYPE_ENUM:
+    return g_value_get_enum (value);
+  case G_TYPE_FLAGS:
+    return g_value_get_flags (value);
+  case G_TYPE_BOOLEAN:
+    return g_value_get_boolean (value);
+  default:
+    return 0;
+  }
+}
+
 void
 gst_cx_settings_set (GstCxSettings *settings, GObject *object, guint property, const GValue *value)
 {
-  const double number = G_VALUE_HOLDS_DOUBLE (value) ? g_value_get_double (value)
-                        : G_VALUE_HOLDS_INT (value)  ? (double) g_value_get_int (value)
-                        : G_VALUE_HOLDS_UINT (value) ? (double) g_value_get_uint (value)
-                        : G_VALUE_HOLDS_ENUM (value) ? g_value_get_enum (value)
-                                                     : g_value_get_boolean (value);
+  const char *text = G_VALUE_HOLDS_STRING (value) ? g_value_get_string (value) : NULL;
+  const double number = number_in (value);
 
   GST_OBJECT_LOCK (object);
   store (settings, property, number);
+  /* One that is too long must fail where it is read, and not mean something shorter. */
+  if (text)
+    g_strlcpy (G_STRUCT_MEMBER_P (settings, properties[property].offset),
+               strlen (text) < GST_CX_MOST_TEXT ? text : "(over-255-bytes)", GST_CX_MOST_TEXT);
   if (property == GST_CX_PROP_OVERSCAN)
     store (settings, GST_CX_PROP_OVERSCAN_Y, number);
   settings->changes++;
@@ -325,7 +416,13 @@ gst_cx_settings_get (const GstCxSettings *settings, GObject *object, guint prope
   const GstCxSettings copy = gst_cx_settings_copy (settings, object);
   const glong offset = properties[property].offset;
 
-  if (G_VALUE_HOLDS_DOUBLE (value))
+  if (G_VALUE_HOLDS_STRING (value))
+    g_value_set_string (value, G_STRUCT_MEMBER (const char, &copy, offset)
+                                   ? G_STRUCT_MEMBER_P (&copy, offset)
+                                   : NULL);
+  else if (G_VALUE_HOLDS_FLAGS (value))
+    g_value_set_flags (value, G_STRUCT_MEMBER (const guint, &copy, offset));
+  else if (G_VALUE_HOLDS_DOUBLE (value))
     g_value_set_double (value, G_STRUCT_MEMBER (const double, &copy, offset));
   else if (G_VALUE_HOLDS_INT (value))
     g_value_set_int (value, G_STRUCT_MEMBER (const int, &copy, offset));
@@ -335,6 +432,20 @@ gst_cx_settings_get (const GstCxSettings *settings, GObject *object, guint prope
     g_value_set_enum (value, G_STRUCT_MEMBER (const int, &copy, offset));
   else
     g_value_set_boolean (value, G_STRUCT_MEMBER (const gboolean, &copy, offset));
+}
+
+gboolean
+gst_cx_settings_choose_vbi (const GstCxSettings *settings, GstElement *element, guint chosen,
+                            CxavVbiChoice *choice)
+{
+  g_autoptr (GError) error = NULL;
+
+  choice->services = chosen;
+  if (cxav_vbi_choice_pin (choice, settings->lines, &error))
+    return TRUE;
+  gst_cx_delay_early_error ();
+  gst_cx_post_error (element, error, GST_RESOURCE_ERROR_SETTINGS);
+  return FALSE;
 }
 
 void

@@ -3,6 +3,8 @@
 
 #include "picture/comb.h"
 #include "tvout/plan.h"
+#include "vbi/raw-file.h"
+#include "vbi/services.h"
 
 #include <gst/gst.h>
 
@@ -38,6 +40,16 @@ typedef enum {
   GST_CX_PROP_ROM_MODE,
   GST_CX_PROP_FORCE_ASPECT,
   GST_CX_PROP_SLEEP,
+  GST_CX_PROP_SERVICES,
+  GST_CX_PROP_ALL_SERVICES,
+  GST_CX_PROP_LINES,
+  GST_CX_PROP_WSS,
+  GST_CX_PROP_CGMS,
+  GST_CX_PROP_WSS_ASPECT,
+  GST_CX_PROP_VBI_FILE,
+  GST_CX_PROP_DROP_DAMAGED,
+  GST_CX_PROP_FIRST_TIME_CODE,
+  GST_CX_PROP_DROP_FRAME,
   /* Read-only, and not in GstCxSettings. */
   GST_CX_PROP_SIGNAL,
   GST_CX_PROP_DETECTED_NORM,
@@ -45,6 +57,8 @@ typedef enum {
   /* The first number for an element's own properties. */
   GST_CX_PROP_OWN,
 } GstCxProperty;
+
+#define GST_CX_MOST_TEXT 256
 
 /* Guarded by the element's object lock. */
 typedef struct {
@@ -62,6 +76,11 @@ typedef struct {
   guint border_colour;
   int rom_mode;
   gboolean keeps_aspect, sleeps;
+  guint services, all_services; /* one property, with two defaults */
+  char lines[GST_CX_MOST_TEXT], first_time_code[GST_CX_MOST_TEXT];
+  int wss, cgms;
+  CxavVbiFile vbi_file;
+  gboolean follows_wss, drops_damaged, drops_frames;
   guint changes; /* counts each time that one is set */
 } GstCxSettings;
 
@@ -73,11 +92,13 @@ GstCxSettings gst_cx_settings_default (void);
 
 /* Registers the type on first use. */
 GType gst_cx_enum_type (const char *name, const GEnumValue *values);
+GType gst_cx_flags_type (const char *name, const GFlagsValue *values);
 GType gst_cx_norm_get_type (void);
 GType gst_cx_sample_format_get_type (void);
 
 /* For an element that keeps the value itself. */
 GParamSpec *gst_cx_describe_setting (const char *name);
+GParamSpec *gst_cx_describe_property (GstCxProperty property);
 
 void gst_cx_install_property (GObjectClass *klass, GstCxProperty property);
 
@@ -89,10 +110,15 @@ void gst_cx_install_properties (GObjectClass *klass, const GstCxProperty *proper
   GST_CX_PROP_OUTPUT_NORM, GST_CX_PROP_OUTPUT, GST_CX_PROP_PATTERN, GST_CX_PROP_HUE,               \
       GST_CX_PROP_BRIGHTNESS, GST_CX_PROP_CONTRAST, GST_CX_PROP_SATURATION, GST_CX_PROP_PEAKING,   \
       GST_CX_PROP_CORING, GST_CX_PROP_CHROMA_CORING, GST_CX_PROP_CHROMA_BANDWIDTH,                 \
-      GST_CX_PROP_CROSS_COLOUR, GST_CX_PROP_LUMA_DELAY
+      GST_CX_PROP_CROSS_COLOUR, GST_CX_PROP_LUMA_DELAY, GST_CX_PROP_SERVICES, GST_CX_PROP_LINES,   \
+      GST_CX_PROP_WSS, GST_CX_PROP_CGMS
 #define GST_CX_OVERSCAN_PROPERTIES                                                                 \
   GST_CX_PROP_OVERSCAN, GST_CX_PROP_OVERSCAN_X, GST_CX_PROP_OVERSCAN_Y, GST_CX_PROP_POSITION_X,    \
       GST_CX_PROP_POSITION_Y
+
+/* These services, on the lines of the settings; or posts an error. */
+gboolean gst_cx_settings_choose_vbi (const GstCxSettings *settings, GstElement *element,
+                                     guint services, CxavVbiChoice *choice);
 
 /* Lets controllers set an object's properties for a time in the segment. */
 void gst_cx_sync_controls (gpointer object, const GstSegment *segment, GstClockTime time);

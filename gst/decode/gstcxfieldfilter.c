@@ -269,13 +269,8 @@ constructed (GObject *object)
   g_autoptr (GstCaps) accepted = NULL;
 
   G_OBJECT_CLASS (gst_cx_field_filter_parent_class)->constructed (object);
-  self->sinkpad =
-      gst_pad_new_from_template (gst_element_get_pad_template (element, "sink"), "sink");
-  gst_pad_set_chain_function (self->sinkpad, sink_chain);
-  gst_pad_set_event_function (self->sinkpad, sink_event);
+  self->sinkpad = gst_cx_add_sink_pad (element, sink_chain, sink_event);
   gst_pad_set_query_function (self->sinkpad, sink_query);
-  GST_PAD_SET_ACCEPT_INTERSECT (self->sinkpad);
-  gst_element_add_pad (element, self->sinkpad);
 
   gst_cx_output_init (&self->output, element);
   gst_pad_set_event_function (self->output.pad, src_event);

@@ -26,17 +26,25 @@ scan_of_signal (GstCxPictureFilter *self, const CxavField *field)
 /* Converters downstream list the caps that they would pass through first, which says nothing about
  * the signal. So what describes the signal keeps our order, and only the format follows theirs. */
 static GstCaps *
-choose_caps (GstCxOutput *output, const CxavRaster *raster, CxavScan scan)
+choose_caps (GstCxOutput *output, const CxavRaster *raster, CxavScan scan, gboolean wide)
 {
   g_autoptr (GstCaps) ours = gst_cx_picture_caps_new (raster, scan);
   g_autoptr (GstCaps) theirs = gst_cx_output_choose (output, gst_caps_ref (ours));
 
+  if (theirs && wide) {
+    GstCaps *preferred = gst_caps_copy (ours);
+
+    gst_caps_set_simple (preferred, "pixel-aspect-ratio", GST_TYPE_FRACTION,
+                         raster->lines == 525 ? 40 : 16, raster->lines == 525 ? 33 : 11, NULL);
+    gst_caps_append (preferred, ours);
+    ours = preferred;
+  }
   return theirs ? gst_caps_fixate (gst_caps_intersect_full (ours, theirs, GST_CAPS_INTERSECT_FIRST))
                 : NULL;
 }
 
 static GstFlowReturn
-negotiate (GstCxPictureFilter *self, const CxavField *field, CxavScan setting)
+negotiate (GstCxPictureFilter *self, const CxavField *field, CxavScan setting, gboolean wide)
 {
   GstCxOutput *output = &self->parent.output;
   CxavScan scan = setting != CXAV_SCAN_AUTO ? setting : scan_of_signal (self, field);
@@ -45,37 +53,59 @@ negotiate (GstCxPictureFilter *self, const CxavField *field, CxavScan setting)
   gst_clear_buffer (&self->previous);
   self->raster = field->standard->raster;
   self->scan_setting = setting;
-  caps = choose_caps (output, self->raster, scan);
+  self->is_wide = wide;
+  caps = choose_caps (output, self->raster, scan, self->is_wide);
   if (!caps && setting == CXAV_SCAN_AUTO)
-    caps =
-        choose_caps (output, self->raster,
-                     scan == CXAV_SCAN_INTERLACED ? CXAV_SCAN_PROGRESSIVE : CXAV_SCAN_INTERLACED);
+    caps = choose_caps (output, self->raster,
+                        scan == CXAV_SCAN_INTERLACED ? CXAV_SCAN_PROGRESSIVE : CXAV_SCAN_INTERLACED,
+                        self->is_wide);
   if (caps)
     gst_video_info_from_caps (&self->info, caps);
   return gst_cx_output_configure (output, caps, GST_VIDEO_INFO_SIZE (&self->info));
+}
+
+static gboolean
+choose_vbi (GstCxPictureFilter *self, const GstCxSettings *settings)
+{
+  CxavVbiChoice choice;
+
+  if (self->slicer && settings->changes == self->vbi_applied)
+    return TRUE;
+  if (!gst_cx_settings_choose_vbi (settings, GST_ELEMENT (self), settings->services, &choice))
+    return FALSE;
+  if (!self->slicer)
+    self->slicer = cxav_slicer_new (TRUE);
+  cxav_slicer_choose (self->slicer, &choice);
+  self->vbi_applied = settings->changes;
+  return TRUE;
 }
 
 static GstFlowReturn
 open_frame (GstCxPictureFilter *self, const CxavField *field, GstClockTime start)
 {
   GstCxFieldFilter *filter = &self->parent;
-  GstClockTime stream_time = gst_segment_to_stream_time (&filter->segment, GST_FORMAT_TIME,
-                                                         MAX (start, filter->segment.start));
   GstFlowReturn flow = GST_FLOW_OK;
   GstCxSettings settings;
   GstBuffer *buffer;
+  gboolean wide;
 
-  if (GST_CLOCK_TIME_IS_VALID (stream_time))
-    gst_object_sync_values (GST_OBJECT (self), stream_time);
+  gst_cx_sync_controls (self, &filter->segment, MAX (start, filter->segment.start));
   settings = gst_cx_settings_copy (&filter->settings, self);
+  if (!choose_vbi (self, &settings))
+    return GST_FLOW_ERROR;
+  self->vbi.n_packets = 0;
+  cxav_slicer_read_field (self->slicer, field, &self->vbi);
+  gst_cx_vbi_tells_aspect (&self->vbi, &self->said_wide);
+  wide = self->said_wide && settings.follows_wss;
   if (!self->comb || settings.n_threads != self->n_threads) {
     g_clear_pointer (&self->comb, cxav_comb_free);
     self->comb = cxav_comb_new (settings.n_threads);
     self->n_threads = settings.n_threads;
   }
   if (gst_pad_check_reconfigure (filter->output.pad) || !filter->output.pool ||
-      field->standard->raster != self->raster || settings.scan != self->scan_setting)
-    flow = negotiate (self, field, settings.scan);
+      field->standard->raster != self->raster || settings.scan != self->scan_setting ||
+      wide != self->is_wide)
+    flow = negotiate (self, field, settings.scan, wide);
   if (flow == GST_FLOW_OK)
     flow = gst_cx_output_acquire (&filter->output, &buffer);
   if (flow != GST_FLOW_OK)
@@ -136,6 +166,8 @@ close_frame (GstCxPictureFilter *self, gboolean send)
     gst_buffer_unref (buffer);
     return GST_FLOW_OK;
   }
+  gst_cx_vbi_attach_metas (buffer, self->raster, &self->vbi);
+  gst_cx_vbi_notes_post (&self->notes, GST_ELEMENT (self), self->raster, &self->vbi, self->start);
   return gst_cx_output_push (&self->parent.output, buffer, self->start, self->end,
                              GST_VIDEO_INFO_IS_INTERLACED (&self->info) ? &self->previous : NULL);
 }
@@ -172,6 +204,8 @@ handle_field (GstCxFieldFilter *filter, const CxavField *field, GstClockTime sta
     flow = close_frame (self, TRUE);
   if (flow == GST_FLOW_OK && !self->video.buffer)
     flow = open_frame (self, field, start);
+  else if (flow == GST_FLOW_OK)
+    cxav_slicer_read_field (self->slicer, field, &self->vbi);
   if (flow != GST_FLOW_OK)
     return flow;
 
@@ -191,6 +225,9 @@ stop (GstCxFieldFilter *filter)
   GstCxPictureFilter *self = (GstCxPictureFilter *) filter;
 
   g_clear_pointer (&self->comb, cxav_comb_free);
+  g_clear_pointer (&self->slicer, cxav_slicer_free);
+  gst_cx_vbi_notes_clear (&self->notes);
+  self->said_wide = FALSE;
   self->signal_scan = CXAV_SCAN_AUTO;
 }
 
@@ -213,6 +250,9 @@ gst_cx_picture_filter_class_init (GstCxPictureFilterClass *klass)
   gst_cx_field_filter_class_add_setting (klass, GST_CX_PROP_BRIGHTNESS);
   gst_cx_field_filter_class_add_setting (klass, GST_CX_PROP_CONTRAST);
   gst_cx_field_filter_class_add_setting (klass, GST_CX_PROP_SATURATION);
+  gst_cx_field_filter_class_add_setting (klass, GST_CX_PROP_SERVICES);
+  gst_cx_field_filter_class_add_setting (klass, GST_CX_PROP_LINES);
+  gst_cx_field_filter_class_add_setting (klass, GST_CX_PROP_WSS_ASPECT);
   gst_cx_add_pad_template (GST_ELEMENT_CLASS (klass), GST_PAD_SRC,
                            gst_cx_picture_caps_new (NULL, CXAV_SCAN_AUTO));
   gst_type_mark_as_plugin_api (GST_TYPE_CX_PICTURE_FILTER, 0);

@@ -2,6 +2,8 @@
 #pragma once
 
 #include "decode/gstcxfieldfilter.h"
+#include "vbi/gstcxvbinotes.h"
+#include "vbi/slicer.h"
 
 #define GST_TYPE_CX_PICTURE_FILTER (gst_cx_picture_filter_get_type ())
 
@@ -11,7 +13,14 @@ typedef struct {
   CxavComb *comb;
   guint n_threads; /* of the comb */
 
+  CxavSlicer *slicer;
+  guint vbi_applied; /* the settings' `changes` */
+  GstCxVbiNotes notes;
+  CxavVbiData vbi;    /* of the frame being woven */
+  gboolean said_wide; /* by the latest WSS */
+
   /* What the caps were chosen for. */
+  gboolean is_wide;
   const CxavRaster *raster;
   CxavScan scan_setting;
   CxavScan signal_scan; /* decided once, so that the caps hold through 240p/480i switches */

@@ -13,6 +13,7 @@
 #include "encode/gstcxsignalchoice.h"
 #include "gstcx.h"
 #include "image/fitter.h"
+#include "vbi/gstcxvbimetas.h"
 
 #include <math.h>
 
@@ -32,6 +33,8 @@ struct _GstCxEncode {
 
   GstCxSignalChoice signal;
   CxavEncoder *encoder;
+  CxavVbiSchedule schedule;
+  CxavVbiData vbi;
   CxavGridWriter *grid_writer;
   GstClockTime origin; /* of the encoder's time, or where it will be */
   guint64 n_samples;
@@ -55,6 +58,7 @@ end_signal (GstCxEncode *self)
   if (self->encoder)
     self->origin = signal_time (self, cxav_encoder_time (self->encoder));
   g_clear_pointer (&self->encoder, cxav_encoder_free);
+  self->schedule = (CxavVbiSchedule){ 0 };
   self->n_samples = 0;
 }
 
@@ -143,7 +147,15 @@ push_samples (GstCxEncode *self)
 static GstFlowReturn
 push_field (GstCxEncode *self, const CxavImage *image, gboolean top_first)
 {
-  const CxavField *field = cxav_encoder_put_field (self->encoder, image, top_first);
+  const CxavStandard *standard = self->signal.format.standard;
+  const CxavField *field;
+
+  self->vbi.n_packets = 0;
+  if (standard)
+    cxav_vbi_schedule_fill (&self->schedule, standard->raster,
+                            !cxav_encoder_at_first_field (self->encoder), &self->vbi);
+  cxav_encoder_set_vbi (self->encoder, &self->vbi);
+  field = cxav_encoder_put_field (self->encoder, image, top_first);
 
   if (self->signal.sampling.rate > 0)
     return push_samples (self);
@@ -209,8 +221,14 @@ encode (GstCxEncode *self, GstBuffer *buffer, const GstCxSettings *settings)
   GstVideoFrame input, picture;
   GstFlowReturn flow;
 
-  if (!gst_cx_map_frame (GST_ELEMENT (self), &input, &self->in_info, buffer))
+  if ((changed && !gst_cx_settings_choose_vbi (settings, GST_ELEMENT (self), settings->services,
+                                               &self->schedule.choice)) ||
+      !gst_cx_map_frame (GST_ELEMENT (self), &input, &self->in_info, buffer))
     return GST_FLOW_ERROR;
+  if (self->signal.format.standard)
+    gst_cx_vbi_schedule_frame (&self->schedule, GST_ELEMENT (self), buffer,
+                               self->signal.format.standard->raster, settings,
+                               gst_cx_is_wide (&self->in_info));
   if (!self->encoder) {
     if (GST_BUFFER_PTS_IS_VALID (buffer))
       self->origin = GST_BUFFER_PTS (buffer);
@@ -345,14 +363,9 @@ gst_cx_encode_init (GstCxEncode *self)
   GstElement *element = GST_ELEMENT (self);
 
   self->settings = gst_cx_settings_default ();
-  self->sinkpad =
-      gst_pad_new_from_template (gst_element_get_pad_template (element, "sink"), "sink");
-  gst_pad_set_chain_function (self->sinkpad, sink_chain);
-  gst_pad_set_event_function (self->sinkpad, sink_event);
+  self->sinkpad = gst_cx_add_sink_pad (element, sink_chain, sink_event);
   gst_pad_set_query_function (self->sinkpad, sink_query);
-  GST_PAD_SET_ACCEPT_INTERSECT (self->sinkpad);
   GST_PAD_SET_ACCEPT_TEMPLATE (self->sinkpad);
-  gst_element_add_pad (element, self->sinkpad);
   gst_cx_output_init (&self->output, element);
   gst_segment_init (&self->segment, GST_FORMAT_TIME);
   gst_cx_balance_attach (G_OBJECT (self));

@@ -16,23 +16,16 @@ gst_cx_tv_outputs_get_type (void)
     { 1 << CXAV_OUTPUT_VGA, "VGA", "vga" },
     { 0, NULL, NULL },
   };
-  static GType type;
 
-  if (g_once_init_enter (&type)) {
-    const GType registered = g_flags_register_static ("GstCxOutputs", values);
-
-    gst_type_mark_as_plugin_api (registered, 0);
-    g_once_init_leave (&type, registered);
-  }
-  return type;
+  return gst_cx_flags_type ("GstCxOutputs", values);
 }
 
 static GstStructure *
 describe_state (const CxavTvReport *report)
 {
-  static const char *const jobs[CXAV_N_JOBS] = { "flicker",       "overscan",  "enlarging",
-                                                 "deinterlacing", "hue",       "brightness",
-                                                 "contrast",      "saturation" };
+  static const char *const jobs[CXAV_N_JOBS] = { "flicker",       "overscan",   "enlarging",
+                                                 "deinterlacing", "hue",        "brightness",
+                                                 "contrast",      "saturation", "time-code" };
   static const char *const doers[] = { "none", "chip", "software", "both" };
   const CxavTvPlan *plan = &report->plan;
   GstStructure *structure =

@@ -10,6 +10,7 @@
 #include "gstcx.h"
 #include "open-tv.h"
 #include "tvout/gstcxtvreport.h"
+#include "vbi/gstcxvbimetas.h"
 #include "virtual/options.h"
 
 #include <gst/video/gstvideosink.h>
@@ -40,7 +41,10 @@ struct _GstCxTvSink {
   CxavTvOut *out;
   GstVideoInfo info;
   gboolean configured;
-  guint applied; /* the settings' `changes` */
+  CxavVbiSchedule schedule;
+  gboolean has_time_code; /* any frame has had one */
+  GstBuffer *prerolled;   /* only to compare: it comes again, and its captions must not */
+  guint applied;          /* the settings' `changes` */
   /* The signal's time is the running time plus an offset, so that it goes on through a seek. */
   GstClockTimeDiff offset;
   gboolean has_offset;
@@ -94,6 +98,9 @@ start (GstBaseSink *sink)
     gst_base_sink_set_qos_enabled (sink, FALSE);
   }
   self->configured = self->has_offset = FALSE;
+  self->schedule = (CxavVbiSchedule){ 0 };
+  self->has_time_code = FALSE;
+  self->prerolled = NULL;
   self->end = 0;
   publish (self);
   return TRUE;
@@ -112,14 +119,36 @@ stop (GstBaseSink *sink)
   return TRUE;
 }
 
+/* The first of the lines for time code, counted in its field. */
+static int
+time_code_line (const GstCxTvSink *self, int norm)
+{
+  const CxavVbiChoice *choice = &self->schedule.choice;
+  const CxavStandard *standard = cxav_standard_get (
+      norm != CXAV_NORM_AUTO
+          ? (CxavNorm) norm
+          : cxav_norm_for_pictures (self->info.height, gst_cx_fps (&self->info)));
+  CxavVbiData data;
+  int first = G_MAXINT;
+
+  data.n_packets = 0;
+  if (standard && self->has_time_code)
+    cxav_vbi_add_time_code (&data, standard->raster, choice, &(CxavTimeCode){ 0 });
+  for (int i = 0; i < data.n_packets; i++)
+    first = MIN (first, data.packets[i].line % standard->raster->field_rows);
+  return data.n_packets > 0 ? first : 0;
+}
+
 static gboolean
-configure (GstCxTvSink *self, GError **error)
+configure (GstCxTvSink *self, GstCxSettings settings, GError **error)
 {
   const GstVideoInfo *info = &self->info;
-  GstCxSettings settings = gst_cx_settings_copy (&self->settings, self);
-  const CxavTvSource source = { info->width, info->height,
-                                (double) info->width * info->par_n / info->par_d / info->height,
-                                gst_cx_fps (info), GST_VIDEO_INFO_IS_INTERLACED (info) };
+  CxavTvSource source = { info->width,
+                          info->height,
+                          gst_cx_aspect (info),
+                          gst_cx_fps (info),
+                          GST_VIDEO_INFO_IS_INTERLACED (info),
+                          0 };
   const CxavTvSettings wanted = { settings.output_norm,    settings.output,       settings.flicker,
                                   settings.chroma_flicker, settings.overscan,     settings.picture,
                                   settings.rom_mode,       settings.keeps_aspect, settings.sleeps };
@@ -127,6 +156,10 @@ configure (GstCxTvSink *self, GError **error)
   if (self->configured && settings.changes == self->applied)
     return TRUE;
   self->applied = settings.changes;
+  self->schedule.choice.services = settings.services;
+  if (!cxav_vbi_choice_pin (&self->schedule.choice, settings.lines, error))
+    return FALSE;
+  source.time_code_line = time_code_line (self, settings.output_norm);
   self->configured = cxav_tv_out_configure (self->out, &source, &wanted, error);
   if (self->configured) {
     settings.picture = cxav_tv_out_report (self->out)->plan.taken.picture;
@@ -169,8 +202,8 @@ show (GstCxTvSink *self, const GstVideoFrame *frame, GError **error)
   self->end = MAX (self->end, begin + (gint64) ((double) gst_cx_frame_duration (
                                                     &self->info, frame->buffer, USUAL_DURATION) /
                                                 ABS (segment->rate)));
-  return cxav_tv_out_show (self->out, &image, gst_cx_is_top_field_first (frame), begin, self->end,
-                           error);
+  return cxav_tv_out_show (self->out, &image, gst_cx_is_top_field_first (frame), &self->schedule,
+                           begin, self->end, error);
 }
 
 static GstFlowReturn
@@ -178,13 +211,26 @@ show_frame (GstVideoSink *sink, GstBuffer *buffer)
 {
   GstCxTvSink *self = GST_CX_TV_SINK (sink);
   g_autoptr (GError) error = NULL;
+  GstCxSettings settings;
   GstVideoFrame frame;
 
   gst_cx_sync_controls (self, &GST_BASE_SINK (self)->segment, GST_BUFFER_PTS (buffer));
   if (!gst_cx_map_frame (GST_ELEMENT (self), &frame, &self->info, buffer))
     return GST_FLOW_ERROR;
-  if (configure (self, &error))
+  settings = gst_cx_settings_copy (&self->settings, self);
+  if (!self->has_time_code && gst_buffer_get_video_time_code_meta (buffer)) {
+    self->has_time_code = TRUE;
+    self->configured = FALSE;
+  }
+  if (configure (self, settings, &error)) {
+    const CxavTvPlan *plan = &cxav_tv_out_report (self->out)->plan;
+
+    if (!plan->bypasses && buffer != g_steal_pointer (&self->prerolled))
+      gst_cx_vbi_schedule_frame (&self->schedule, GST_ELEMENT (self), buffer,
+                                 cxav_standard_get (plan->mode.norm)->raster, &settings,
+                                 !settings.keeps_aspect && gst_cx_is_wide (&self->info));
     show (self, &frame, &error);
+  }
   gst_video_frame_unmap (&frame);
   publish (self);
   if (!error)
@@ -192,6 +238,18 @@ show_frame (GstVideoSink *sink, GstBuffer *buffer)
   gst_cx_delay_early_error ();
   gst_cx_post_error (GST_ELEMENT (self), error, GST_RESOURCE_ERROR_WRITE);
   return GST_FLOW_ERROR;
+}
+
+static GstFlowReturn
+preroll (GstBaseSink *sink, GstBuffer *buffer)
+{
+  GstCxTvSink *self = GST_CX_TV_SINK (sink);
+  const guint64 shown = cxav_tv_out_report (self->out)->frames;
+  const GstFlowReturn flow =
+      GST_BASE_SINK_CLASS (gst_cx_tv_sink_parent_class)->preroll (sink, buffer);
+
+  self->prerolled = cxav_tv_out_report (self->out)->frames > shown ? buffer : NULL;
+  return flow;
 }
 
 static gboolean
@@ -285,6 +343,7 @@ gst_cx_tv_sink_class_init (GstCxTvSinkClass *klass)
   object_class->finalize = finalize;
   sink_class->start = start;
   sink_class->stop = stop;
+  sink_class->preroll = preroll;
   sink_class->event = event;
   sink_class->get_caps = get_caps;
   sink_class->propose_allocation = propose_allocation;

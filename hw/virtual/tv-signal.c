@@ -29,6 +29,7 @@ struct CxavTvSignal {
   CxavFitter *fitter;
   CxavFlicker *flicker;
   CxavCanvas calmed;
+  CxavVbiData vbi;
   gint16 *samples;
 };
 
@@ -201,6 +202,7 @@ follow_sd (CxavTvSignal *signal, CxavSignalLayout layout)
   format->picture_start = get (signal, TV_H_BLANKO) - CXAV_TV_PIPELINE_CLOCKS;
   format->first_rows[0] = format->first_rows[1] = first_row;
   format->top_field_first = TRUE;
+  format->first_picture_half = MIN (format->first_picture_half, 2 * first_row);
   format->colour = get (signal, TV_FM)       ? CXAV_COLOUR_SECAM
                    : get (signal, TV_PAL_MD) ? CXAV_COLOUR_PAL
                                              : CXAV_COLOUR_NTSC;
@@ -380,6 +382,39 @@ process (CxavTvSignal *signal, const CxavImage *frame)
   return cxav_fitter_apply (signal->fitter, &input, &signal->fit);
 }
 
+/* Data are sent only if their clocks have been set for the mode. */
+static void
+gather_vbi (CxavTvSignal *signal, int field)
+{
+  CxavTvModel *model = signal->model;
+  const gboolean is_625 = get (signal, TV_625LINE);
+  const double hz = cxav_signal_grid_hz (&signal->format);
+  const guint pair =
+      model->captions_pending[field] || !get (signal, TV_ECCGATE) ? model->captions[field] : 0x8080;
+  const gboolean captions_timed =
+      fabs (get (signal, TV_CC_ADD) * hz / (1 << 17) / 503.5e3 - 1) < 0.02 &&
+      fabs ((get (signal, TV_CCR_START) - 60) / hz - 10e-6) < 0.5e-6;
+  const gboolean word_timed =
+      fabs (get (signal, TV_WSSINC) * hz / (1 << 20) / (is_625 ? 5e6 : 447443) - 1) < 0.005;
+
+  signal->vbi.n_packets = 0;
+  if (signal->format.oversampling == 1)
+    return;
+  for (int i = 0; captions_timed && get (signal, TV_ECC) >> field & 1 && i < 4; i++) {
+    if (get (signal, field ? TV_XDSSEL : TV_CCSEL) >> i & 1)
+      memcpy (cxav_vbi_data_add (&signal->vbi, CXAV_VBI_CAPTIONS,
+                                 (is_625 ? 21 + 312 * field : 19 + 263 * field) + i)
+                  ->bytes,
+              &pair, 2);
+    model->captions_pending[field] = FALSE;
+  }
+  if (word_timed && get (signal, TV_EWSS) >> field & 1 && !(is_625 && field))
+    memcpy (cxav_vbi_data_add (&signal->vbi, is_625 ? CXAV_VBI_WSS : CXAV_VBI_CGMS,
+                               is_625 ? 23 : 20 + 263 * field)
+                ->bytes,
+            &model->wss, 3);
+}
+
 const gint16 *
 cxav_tv_signal_next (CxavTvSignal *signal, const CxavImage *frame, gboolean renders, gsize *count)
 {
@@ -388,6 +423,8 @@ cxav_tv_signal_next (CxavTvSignal *signal, const CxavImage *frame, gboolean rend
   const gsize n_channels = cxav_signal_layout_info (signal->format.layout)->n_channels;
 
   model->fifo_error |= !locked && !get (signal, TV_SLEEP_EN);
+  gather_vbi (signal, (int) (model->fields % 2));
+  cxav_encoder_set_vbi (signal->encoder, &signal->vbi);
   cxav_encoder_seek (signal->encoder, model->fields++);
   *count = 0;
   if (!renders)

@@ -29,7 +29,7 @@ cxav_stream_unit_size (const CxavStreamPlan *plan)
   case CXAV_STREAM_VIDEO:
     return plan->picture.size;
   case CXAV_STREAM_VBI:
-    return (gsize) plan->vbi.width * (plan->vbi.count[0] + plan->vbi.count[1]);
+    return cxav_vbi_layout_size (&plan->vbi);
   case CXAV_STREAM_AUDIO:
     return CXAV_AUDIO_FRAME;
   case CXAV_STREAM_RAW:
@@ -106,12 +106,4 @@ cxav_picture_layout_row (const CxavPictureLayout *picture, guint8 *data, int row
   for (int plane = 1; plane < 3; plane++)
     planes[plane] =
         has_chroma ? data + picture->offsets[plane] + chroma_row * picture->strides[plane] : NULL;
-}
-
-CxavVbiLayout
-cxav_vbi_layout_default (const CxavRaster *raster)
-{
-  if (raster->lines == 525)
-    return (CxavVbiLayout){ 2 * CXAV_PIXEL_RATE, 244, 1456, { 10, 273 }, { 12, 12 } };
-  return (CxavVbiLayout){ 2 * CXAV_PIXEL_RATE, 244, 1456, { 6, 319 }, { 18, 18 } };
 }

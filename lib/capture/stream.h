@@ -5,6 +5,7 @@
 #include "core/sample-format.h"
 #include "core/standard.h"
 #include "picture/pixel-format.h"
+#include "vbi/lines.h"
 
 #define CXAV_AUDIO_RATE 48000
 #define CXAV_AUDIO_FRAME 4 /* bytes: 16-bit stereo */
@@ -33,14 +34,6 @@ typedef struct {
   gsize offsets[3], size;
   int strides[3];
 } CxavPictureLayout;
-
-/* A block holds the first field's lines, and then the second's. */
-typedef struct {
-  int rate;
-  int offset; /* samples from 0H to a line's first */
-  int width;  /* samples in a line */
-  int start[2], count[2];
-} CxavVbiLayout;
 
 /* How a stream will run, given the card's controls and its signal. */
 typedef struct {
@@ -127,6 +120,3 @@ CXAV_PRIVATE void cxav_picture_layout_pack (CxavPictureLayout *picture);
 /* Where a row starts in each plane; NULL for the chroma of rows that have none. */
 void cxav_picture_layout_row (const CxavPictureLayout *picture, guint8 *data, int row,
                               guint8 *planes[3]);
-
-/* The lines that the cx88 family captures, at 27 MHz. */
-CxavVbiLayout cxav_vbi_layout_default (const CxavRaster *raster);

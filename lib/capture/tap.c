@@ -3,6 +3,7 @@
 #include "capture/field-source.h"
 #include "capture/planner.h"
 #include "capture/soft-decoder.h"
+#include "capture/vbi-rider.h"
 
 #include <math.h>
 #include <string.h>
@@ -29,6 +30,7 @@ struct CxavTap {
   CxavFieldSource *fields;
   CxavSoftDecoder *decoder;
   const CxavField *field; /* pulled, and not yet decoded */
+  CxavVbiRider rider;
 };
 
 static gboolean
@@ -65,6 +67,7 @@ static void
 drop_input (CxavTap *tap)
 {
   cxav_card_detach (tap->card, &tap->reader);
+  cxav_vbi_rider_stop (&tap->rider, tap->card);
   g_clear_pointer (&tap->fields, cxav_field_source_free);
   tap->field = NULL;
 }
@@ -102,6 +105,7 @@ cxav_tap_free (CxavTap *tap)
   if (!card->taps[CXAV_STREAM_VIDEO] && !card->taps[CXAV_STREAM_VBI])
     card->standard = NULL;
   g_mutex_unlock (&card->lock);
+  cxav_vbi_rider_choose (&tap->rider, NULL);
   g_cond_clear (&tap->wake);
   g_free (tap);
 }
@@ -241,6 +245,8 @@ cxav_tap_start (CxavTap *tap, const CxavPictureLayout *picture, gint64 buffer_ti
   }
   if (tap->plan.software)
     return start_software (tap, buffer_time, error);
+  if (tap->kind == CXAV_STREAM_VIDEO)
+    cxav_vbi_rider_start (&tap->rider, card, &tap->wake, buffer_time);
   return cxav_card_attach (card, &tap->reader, &tap->plan, buffer_time, error);
 }
 
@@ -297,11 +303,14 @@ read_decoded (CxavTap *tap, CxavPacket *packet, GError **error)
   while (tap->decoder && follow_field (tap, tap->field, controls)) {
     const CxavField *field = g_steal_pointer (&tap->field);
 
-    if (field && (field->filler || field->standard->raster == tap->plan.standard->raster) &&
-        cxav_soft_decoder_put (tap->decoder, field,
-                               cxav_field_source_time (tap->fields, field->start),
-                               cxav_field_source_is_loss (tap->fields, field), controls, packet))
-      return CXAV_READ_PACKET;
+    if (field && (field->filler || field->standard->raster == tap->plan.standard->raster)) {
+      cxav_vbi_rider_take_field (&tap->rider, field);
+      tap->rider.is_complete = cxav_soft_decoder_put (
+          tap->decoder, field, cxav_field_source_time (tap->fields, field->start),
+          cxav_field_source_is_loss (tap->fields, field), controls, packet);
+      if (tap->rider.is_complete)
+        return CXAV_READ_PACKET;
+    }
     cxav_field_source_set_norm (tap->fields, (CxavNorm) controls[CXAV_CONTROL_NORM]);
     tap->field = cxav_field_source_pull (tap->fields);
     if (!tap->field) {
@@ -389,6 +398,8 @@ cxav_tap_read (CxavTap *tap, CxavPacket *packet, GError **error)
 
     if (result != CXAV_READ_PACKET)
       return result;
+    if (tap->kind == CXAV_STREAM_VIDEO && !tap->plan.software)
+      cxav_vbi_rider_take_frame (&tap->rider, tap->card, packet->time);
     measure_loss (tap, packet);
     if (packet->lost > 0 && (tap->kind == CXAV_STREAM_AUDIO || tap->kind == CXAV_STREAM_RAW)) {
       tap->held = *packet;
@@ -402,6 +413,18 @@ cxav_tap_read (CxavTap *tap, CxavPacket *packet, GError **error)
   tap->has_read = TRUE;
   tap->restarted = FALSE;
   return CXAV_READ_PACKET;
+}
+
+void
+cxav_tap_choose_vbi (CxavTap *tap, const CxavVbiChoice *choice)
+{
+  cxav_vbi_rider_choose (&tap->rider, choice);
+}
+
+const CxavVbiData *
+cxav_tap_get_vbi (const CxavTap *tap)
+{
+  return &tap->rider.data;
 }
 
 void

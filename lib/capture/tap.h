@@ -7,6 +7,7 @@
 
 #include "capture/controls.h"
 #include "capture/stream.h"
+#include "vbi/services.h"
 
 typedef struct CxavCard CxavCard;
 typedef struct CxavTap CxavTap;
@@ -47,6 +48,11 @@ CXAV_PRIVATE void cxav_tap_stop (CxavTap *tap);
 /* Waits for a packet. Lost sound is replaced by filler, and so are raw samples if reading that
  * costs no real ones. Copy a block that cxav_block_is_scarce() rather than keep it. */
 CXAV_PRIVATE CxavReadResult cxav_tap_read (CxavTap *tap, CxavPacket *packet, GError **error);
+
+/* On the reading thread of video: the services to read from the next start on, and those of the
+ * latest frame. */
+CXAV_PRIVATE void cxav_tap_choose_vbi (CxavTap *tap, const CxavVbiChoice *choice);
+CXAV_PRIVATE const CxavVbiData *cxav_tap_get_vbi (const CxavTap *tap);
 
 /* While set, reads return at once. */
 CXAV_PRIVATE void cxav_tap_set_interrupted (CxavTap *tap, gboolean interrupted);

@@ -154,6 +154,13 @@ cxav_tv_chip_name (const CxavTvChip *chip)
   return cxav_tv_get (&chip->found, TV_ID) == TV_ID_CX25875 ? "CX25875" : "CX25874";
 }
 
+/* A write to these is a pair to send, and no setting. */
+static gboolean
+is_caption_data (int address)
+{
+  return address >= cxav_tv_address_of (TV_CCF2) && address <= cxav_tv_address_of (TV_CCF1) + 2;
+}
+
 /* In ascending order, which MSC and WSSDAT need: each takes effect with its last byte. */
 static gboolean
 write_registers (CxavTvChip *chip, const CxavTvRegisters *registers, gboolean all, GError **error)
@@ -165,7 +172,7 @@ write_registers (CxavTvChip *chip, const CxavTvRegisters *registers, gboolean al
     const gboolean differs = registers->at[address] != chip->shadow.at[address];
 
     if (!cxav_tv_is_writable (address) || address == TV_CONFIG_REGISTER ||
-        address == TV_CONTROL_REGISTER)
+        address == TV_CONTROL_REGISTER || is_caption_data (address))
       continue;
     if ((all || differs || (is_last && latches)) &&
         !write_register (chip, registers, address, error))
@@ -285,6 +292,27 @@ cxav_tv_chip_update (CxavTvChip *chip, const CxavTvRegisters *registers, GError 
   return write_registers (chip, registers, FALSE, error) &&
          (registers->at[TV_CONTROL_REGISTER] == chip->shadow.at[TV_CONTROL_REGISTER] ||
           write_register (chip, registers, TV_CONTROL_REGISTER, error));
+}
+
+gboolean
+cxav_tv_chip_wants_captions (CxavTvChip *chip, gboolean wants[2], GError **error)
+{
+  CxavTvRegisters seen = { 0 };
+  const gboolean read = read_register (chip, &seen, cxav_tv_address_of (TV_CCSTAT_O), error);
+
+  wants[0] = !cxav_tv_get (&seen, TV_CCSTAT_O);
+  wants[1] = !cxav_tv_get (&seen, TV_CCSTAT_E);
+  return read;
+}
+
+gboolean
+cxav_tv_chip_send_captions (CxavTvChip *chip, int field, const guint8 pair[2], GError **error)
+{
+  const CxavTvField data = field == 0 ? TV_CCF1 : TV_CCF2;
+
+  cxav_tv_set (&chip->shadow, data, pair[0] | pair[1] << 8);
+  return write_register (chip, &chip->shadow, cxav_tv_address_of (data), error) &&
+         write_register (chip, &chip->shadow, cxav_tv_address_of (data) + 2, error);
 }
 
 gboolean

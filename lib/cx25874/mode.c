@@ -244,8 +244,8 @@ write_interlaced (const CxavTvMode *mode, CxavTvRegisters *registers)
   cxav_tv_set (registers, TV_V_SCALE, 0);
   cxav_tv_set (registers, TV_V_ACTIVEO, mode->height / 2);
   cxav_tv_set (registers, TV_V_ACTIVEI, mode->height / 2);
-  cxav_tv_set (registers, TV_V_BLANKO, is_525 ? 20 : 23);
-  cxav_tv_set (registers, TV_V_BLANKI, is_525 ? 19 : 22);
+  cxav_tv_set (registers, TV_V_BLANKO, (is_525 ? 20 : 23) - mode->vbi_lines);
+  cxav_tv_set (registers, TV_V_BLANKI, (is_525 ? 19 : 22) - mode->vbi_lines);
   cxav_tv_set (registers, TV_H_BLANKI, 10);
   cxav_tv_set (registers, TV_VBLANKDLY, 1);
   return cxav_tv_set (registers, TV_H_FRACT, is_525 ? 0x15 : 0xFA);

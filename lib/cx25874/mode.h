@@ -8,6 +8,7 @@
 #include "image/scaler.h"
 
 #define CXAV_TV_N_ROM_MODES 48
+#define CXAV_TV_FIRST_LINE 23 /* of an interlaced picture, counted in each field */
 
 typedef struct {
   CxavNorm norm;
@@ -16,6 +17,7 @@ typedef struct {
   gboolean three_two;   /* the input's clock is 3/2 of the encoder's */
   gboolean ycbcr;
   gboolean interlaced;  /* BT.601 input, which is neither filtered nor scaled */
+  int vbi_lines;        /* of each field, that an interlaced frame has above its picture */
   int shift_x, shift_y; /* from the centre: in the encoder's clocks, and in lines of a field */
 } CxavTvMode;
 

@@ -2,6 +2,7 @@
 
 #include "encode/modulator.h"
 #include "encode/sampler.h"
+#include "vbi/waveform.h"
 
 #include <math.h>
 
@@ -12,6 +13,7 @@ struct CxavEncoder {
   CxavModulator *modulator;
   CxavSampler sampler;
 
+  const CxavVbiData *vbi;
   guint64 fields;
   /* The latest field, between the line before it and the two after it. */
   gint16 *channels[CXAV_MAX_CHANNELS];
@@ -49,6 +51,25 @@ void
 cxav_encoder_set (CxavEncoder *encoder, const CxavEncodeParams *params)
 {
   cxav_modulator_set (encoder->modulator, params);
+}
+
+void
+cxav_encoder_set_vbi (CxavEncoder *encoder, const CxavVbiData *data)
+{
+  encoder->vbi = encoder->format.sync == CXAV_SYNC_SD ? data : NULL;
+}
+
+static const CxavVbiPacket *
+packet_for (const CxavEncoder *encoder, const CxavRaster *raster, int row)
+{
+  const int line = row + 1 + (cxav_encoder_at_first_field (encoder) ? 0 : raster->field_rows);
+
+  for (int i = 0; encoder->vbi && row < raster->field_rows - 1 && i < encoder->vbi->n_packets;
+       i++) {
+    if (encoder->vbi->packets[i].line == line)
+      return &encoder->vbi->packets[i];
+  }
+  return NULL;
 }
 
 /* Fields are made of whole lines; the line in which the second starts goes with the first. */
@@ -120,6 +141,7 @@ cxav_encoder_put_field (CxavEncoder *encoder, const CxavImage *image, gboolean t
   const CxavSignalFormat *format = &encoder->format;
   const guint64 first_line = field_start_line (encoder, encoder->fields);
   const int n_lines = (int) (field_start_line (encoder, encoder->fields + 1) - first_line);
+  const CxavRaster *raster = cxav_raster_for_lines (format->field_halves);
   const int cycle = format->field_halves / (cxav_signal_is_interlaced (format) ? 1 : 2);
 
   /* Lines beside a field's ends are at blanking near their syncs, so they need no picture. */
@@ -127,13 +149,22 @@ cxav_encoder_put_field (CxavEncoder *encoder, const CxavImage *image, gboolean t
     const guint64 lines = first_line + row;
     const CxavLinePlace place = { lines, encoder->fields, (int) ((lines + cycle) % cycle) };
     CxavLineContent content = { CXAV_LINE_BLACK, image, picture_row_for (encoder, top_first, row) };
+    const CxavVbiPacket *packet = row >= 0 ? packet_for (encoder, raster, row) : NULL;
     gint16 *dst[CXAV_MAX_CHANNELS];
 
     if (content.row >= 0 && content.row < format->height && row < n_lines)
       content.kind = CXAV_LINE_PICTURE;
+    /* WSS leaves the second half of its usual line to the picture. */
+    if (packet && (packet->service != CXAV_VBI_WSS ||
+                   packet->line !=
+                       cxav_vbi_coding (CXAV_VBI_WSS, cxav_raster_for_lines (625))->usual_lines[0]))
+      content.kind = CXAV_LINE_BLANK;
     for (int c = 0; c < encoder->n_channels; c++)
       dst[c] = encoder->channels[c] + (gsize) (row + 1) * format->length;
     cxav_modulator_write_line (encoder->modulator, place, content, dst);
+    if (packet)
+      cxav_vbi_draw (packet, raster, cxav_signal_grid_hz (format), 0, CXAV_MODULATOR_WHITE, dst[0],
+                     format->length);
   }
   if (format->standard)
     describe_field (encoder, n_lines);

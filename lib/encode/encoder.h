@@ -3,6 +3,7 @@
 
 #include "encode/conditioner.h"
 #include "tbc/field.h"
+#include "vbi/services.h"
 
 typedef struct CxavEncoder CxavEncoder;
 
@@ -18,6 +19,10 @@ CXAV_PRIVATE gboolean cxav_encoder_at_first_field (const CxavEncoder *encoder);
 
 /* Makes the next field the one with this number, counted from 0. */
 void cxav_encoder_seek (CxavEncoder *encoder, guint64 field);
+
+/* Until the next call, each field carries the packets that are for its lines. `data` may be NULL,
+ * and must last as long. Above standard definition nothing is sent. */
+CXAV_PRIVATE void cxav_encoder_set_vbi (CxavEncoder *encoder, const CxavVbiData *data);
 
 /* Encodes the next field from a picture of the format's size, or from none. If that is woven, its
  * first field in time is the top one if `top_first`; if not, give the format's own order. The

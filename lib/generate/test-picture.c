@@ -2,7 +2,7 @@
 #include "encode/modulator.h"
 #include "generate/test-signals.h"
 #include "generate/waveform.h"
-#include "vbi/lines.h"
+#include "vbi/contents.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -13,8 +13,7 @@
 #define WHITE 940
 #define BOX_WIDTH 48
 #define BOX_SPEED 4 /* pixels a field */
-#define CAPTION_ROW 20
-#define TELETEXT_ROW 9
+#define TELETEXT_LINE 10
 
 G_STATIC_ASSERT (CXAV_WAVEFORM_WHITE == CXAV_MODULATOR_WHITE);
 
@@ -28,6 +27,7 @@ typedef struct {
   const CxavRaster *raster;
   CxavEncoder *encoder;
   CxavFrame frame;
+  CxavVbiData vbi;
   Field fields[2]; /* readers look back a little */
 } TestPicture;
 
@@ -85,26 +85,47 @@ draw_motion (TestPicture *picture, guint64 field)
 }
 
 static void
-draw_vbi (const TestPicture *picture, Field *field, int length)
+add_teletext (CxavVbiData *data, int row, const char *text)
+{
+  guint8 *bytes = cxav_vbi_data_add (data, CXAV_VBI_TELETEXT, TELETEXT_LINE + 313 * row)->bytes;
+
+  /* Magazine 1, and in the header page 100. */
+  bytes[0] = cxav_hamming_encode (1 | row << 3);
+  for (int i = 1; i < 42; i++)
+    bytes[i] = i < (row == 0 ? 10 : 2) ? cxav_hamming_encode (0)
+                                       : cxav_with_odd_parity (*text ? *text++ : ' ');
+}
+
+static void
+describe_vbi (TestPicture *picture, guint64 frame)
 {
   /* Roll-up in two rows, and a carriage return. */
   static const char caption[] = "\x14\x25\x14\x2D\x14\x70gst-cx virtual card ";
-  const guint64 frame = field->number / 2;
-  const gboolean second = field->number % 2 == 1;
+  const CxavVbiChoice usual = { CXAV_VBI_ALL, { { 0 } } };
+  const CxavRaster *raster = picture->raster;
+  const gsize place = frame % cxav_flash_interval (raster) * 2;
+  CxavVbiData *data = &picture->vbi;
   char text[41];
 
-  if (picture->raster->lines == 525) {
-    const gsize place = frame % cxav_flash_interval (picture->raster) * 2;
+  data->n_packets = 0;
+  if (raster->lines == 525) {
+    const char *pair = place + 1 < sizeof caption ? caption + place : "\0";
+    const CxavTimeCode time = cxav_time_code_for_frame (frame, TRUE);
 
-    cxav_vbi_draw_caption (second || place + 1 >= sizeof caption ? "\0" : caption + place,
-                           CXAV_MODULATOR_RATE, CXAV_WAVEFORM_WHITE,
-                           field->samples + (gsize) CAPTION_ROW * length, length);
+    cxav_vbi_add_captions (
+        data, raster, &usual, 0,
+        (guint8[]){ cxav_with_odd_parity (pair[0]), cxav_with_odd_parity (pair[1]) });
+    cxav_vbi_add_captions (data, raster, &usual, 1,
+                           (guint8[]){ CXAV_CAPTION_IDLE, CXAV_CAPTION_IDLE });
+    cxav_vbi_add_time_code (data, raster, &usual, &time);
     return;
   }
   g_snprintf (text, sizeof text, "gst-cx virtual card, frame %" G_GUINT64_FORMAT, frame);
-  cxav_vbi_draw_teletext (second, second ? text : "gst-cx 100", CXAV_MODULATOR_RATE,
-                          CXAV_WAVEFORM_WHITE, field->samples + (gsize) TELETEXT_ROW * length,
-                          length);
+  add_teletext (data, 0, "gst-cx 100");
+  add_teletext (data, 1, text);
+  cxav_vbi_add_word (data, raster, &usual, CXAV_VBI_WSS, 0);
+  cxav_vbi_add_label (data, raster, &usual,
+                      &(CxavProgrammeLabel){ .network = 0xFFF, 12, 31, 20, 15, .audio = 2 });
 }
 
 static guint64
@@ -125,12 +146,14 @@ get_field (TestPicture *picture, guint64 number)
     return field;
   field->number = number;
   draw_motion (picture, number);
+  describe_vbi (picture, number / 2);
+  cxav_encoder_set_vbi (picture->encoder, &picture->vbi);
   cxav_encoder_seek (picture->encoder, number);
   encoded = cxav_encoder_put_field (picture->encoder, &image, picture->raster->top_field_first);
   memcpy (field->samples, (const gint16 *) encoded->samples.data + (gsize) encoded->rows[0].start,
           (start_line (picture, number + 1) - start_line (picture, number)) * length *
               sizeof *field->samples);
-  draw_vbi (picture, field, length);
+
   return field;
 }
 

@@ -1,7 +1,11 @@
 #include "tvout/painter.h"
 
 #include "image/fitter.h"
+#include "vbi/waveform.h"
 
+#include <string.h>
+
+#define WHITE 16384
 #define BLACK 0xFF000000u
 #define BLUE 0xFF0000BFu
 
@@ -86,4 +90,33 @@ cxav_painter_paint (CxavPainter *painter, const CxavTvPlan *plan, const CxavImag
     frame->matrix = plan->matrix;
   cxav_image_convert (frame, image, &plan->balance, painter->rows);
   return &painter->frame;
+}
+
+void
+cxav_painter_add_time_code (CxavPainter *painter, const CxavTvPlan *plan, const CxavVbiData *data)
+{
+  const CxavStandard *standard = cxav_standard_get (plan->mode.norm);
+  const CxavImage *frame = &painter->frame.image;
+  const CxavAffine grey = cxav_affine_between (CXAV_MATRIX_601, frame->matrix);
+  /* The chip adds its set-up to these lines too, which only YCbCr can take off again. */
+  const float gain = (float) (1 / (1 - standard->setup)), black = (float) -standard->setup * gain;
+
+  for (int row = 0; row < 2 * plan->mode.vbi_lines; row++) {
+    const int line = CXAV_TV_FIRST_LINE - plan->mode.vbi_lines + row / 2 +
+                     row % 2 * standard->raster->field_rows;
+    gint16 levels[CXAV_PICTURE_WIDTH] = { 0 };
+
+    for (int i = 0; i < data->n_packets; i++) {
+      if (data->packets[i].line == line)
+        cxav_vbi_draw (&data->packets[i], standard->raster, CXAV_PIXEL_RATE,
+                       1e6 * standard->raster->picture_start / CXAV_PIXEL_RATE, WHITE, levels,
+                       CXAV_PICTURE_WIDTH);
+    }
+    cxav_row_kernels ()->levels_to_floats (painter->rows->rows[0], levels, gain / WHITE, black,
+                                           CXAV_PICTURE_WIDTH);
+    for (int c = 1; c < 3; c++)
+      memset (painter->rows->rows[c], 0, CXAV_PICTURE_WIDTH * sizeof (float));
+    cxav_colour_rows_transform (painter->rows, &grey);
+    cxav_colour_rows_write (painter->rows, frame, row);
+  }
 }

@@ -6,6 +6,7 @@
 #include <math.h>
 
 #define SD_ASPECT (15 / 11.) /* of all 720 pixels; 704 of them make 4:3 */
+#define LEAST_VBI_LINE 10
 #define NEAR_IN_SIZE                                                                               \
   0.005 /* a picture this near its size, and this near its place, is not resampled */
 #define NEAR_IN_PLACE 1.6 /* pixels */
@@ -203,7 +204,14 @@ choose_mode (CxavTvPlan *plan, const CxavTvWiring *wiring, const CxavTvSource *s
     return TRUE;
   }
   plan->mode = cxav_tv_mode_interlaced (plan->taken.norm, ycbcr);
-  if (source->interlaced)
+  /* The chip has no time code of its own. Where it does not scale, the frame can start above the
+   * picture. */
+  if (source->time_code_line >= LEAST_VBI_LINE && source->time_code_line < CXAV_TV_FIRST_LINE) {
+    plan->mode.vbi_lines = CXAV_TV_FIRST_LINE - source->time_code_line;
+    plan->mode.height += 2 * plan->mode.vbi_lines;
+    plan->jobs[CXAV_JOB_TIME_CODE] = CXAV_BY_SOFTWARE;
+  }
+  if (source->interlaced || plan->mode.vbi_lines > 0)
     return TRUE;
   if (source->width % 2 == 0 &&
       solve (&plan->mode, wiring, source->width, source->height, wanted, &suits, NULL) && suits)
@@ -240,6 +248,8 @@ plan_sd (CxavTvPlan *plan, const CxavTvWiring *wiring, const CxavTvSource *sourc
                                      fields * (int) cxav_tv_get (registers, TV_V_BLANKI),
                                      .interlaced = mode->interlaced };
   shown = cxav_tv_picture_rect (registers);
+  shown.top += 2 * mode->vbi_lines;
+  shown.height -= 2 * mode->vbi_lines;
   plan->chip_overscan = (CxavOverscan){ 100 * (1 - shown.width / CXAV_PICTURE_WIDTH),
                                         100 * (1 - shown.height / raster->height), 0, 0 };
   if (plan->chip_overscan.x > 0.1 || plan->chip_overscan.y > 0.1)
@@ -247,7 +257,10 @@ plan_sd (CxavTvPlan *plan, const CxavTvWiring *wiring, const CxavTvSource *sourc
   /* A ROM mode's frame is the whole screen as far as we are concerned. */
   if (plan->taken.rom_mode >= 0)
     shown = (CxavRect){ 0, 0, CXAV_PICTURE_WIDTH, raster->height };
+  plan->display.height -= 2 * mode->vbi_lines;
   place_in_frame (plan, source, wanted, shown);
+  plan->display.height += 2 * mode->vbi_lines;
+  plan->place.top += 2 * mode->vbi_lines;
   return TRUE;
 }
 

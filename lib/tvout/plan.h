@@ -22,6 +22,7 @@ typedef struct {
   double aspect; /* of the whole picture */
   double fps;
   gboolean interlaced;
+  int time_code_line; /* the highest that is to carry it, counted in its field; 0 for none */
 } CxavTvSource;
 
 typedef enum {
@@ -40,6 +41,7 @@ typedef enum {
   CXAV_JOB_BRIGHTNESS,
   CXAV_JOB_CONTRAST,
   CXAV_JOB_SATURATION,
+  CXAV_JOB_TIME_CODE,
   CXAV_N_JOBS
 } CxavTvJob;
 

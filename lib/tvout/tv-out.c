@@ -6,6 +6,11 @@
 
 #define POLL_INTERVAL (250 * CXAV_MS) /* longer than a check for loads takes */
 
+#define CAPTION_CHOICES 4 /* lines, up to one after the usual one on 525 lines and two on 625 */
+
+/* These follow the frames, and outlast a change of settings. */
+static const CxavTvField vbi_fields[] = { TV_EWSS, TV_WSSDAT, TV_ECC, TV_ECCGATE };
+
 struct CxavTvOut {
   CxavTvWiring wiring;
   CxavI2c *bus;
@@ -69,7 +74,8 @@ static gboolean
 is_same_source (const CxavTvSource *a, const CxavTvSource *b)
 {
   return a->width == b->width && a->height == b->height && a->aspect == b->aspect &&
-         a->fps == b->fps && a->interlaced == b->interlaced;
+         a->fps == b->fps && a->interlaced == b->interlaced &&
+         a->time_code_line == b->time_code_line;
 }
 
 static gboolean
@@ -103,6 +109,9 @@ cxav_tv_out_configure (CxavTvOut *out, const CxavTvSource *source, const CxavTvS
   out->settings = *settings;
   plan = out->mode_plan;
   cxav_tv_plan_controls (&plan, &out->wiring, source, settings);
+  for (gsize i = 0; had_plan && !plan.bypasses && i < G_N_ELEMENTS (vbi_fields); i++)
+    cxav_tv_set (&plan.registers, vbi_fields[i],
+                 cxav_tv_get (&out->report.plan.registers, vbi_fields[i]));
 
   if (had_plan && is_same_mode (&plan, &out->report.plan))
     out->report.has_plan = cxav_tv_chip_update (out->chip, &plan.registers, error);
@@ -131,20 +140,79 @@ poll_chip (CxavTvOut *out, gint64 time, GError **error)
   return TRUE;
 }
 
+static void
+choose_caption_line (CxavTvRegisters *registers, const CxavRaster *raster,
+                     const CxavVbiChoice *choice, int field)
+{
+  /* On 625 lines the second field's choices start a line earlier in their field. */
+  const int first = raster->lines == 525 ? 19 + 263 * field : 21 + 312 * field;
+  int bits = 1 << (cxav_vbi_coding (CXAV_VBI_CAPTIONS, raster)->usual_lines[field] - first);
+
+  for (int i = 0; i < CAPTION_CHOICES; i++)
+    bits = cxav_vbi_choice_has_line (choice, CXAV_VBI_CAPTIONS, first + i) ? 1 << i : bits;
+  cxav_tv_set (registers, field == 0 ? TV_CCSEL : TV_XDSSEL, bits);
+}
+
+/* The chip holds one pair for each field, and sends idle ones when it has none. */
+static gboolean
+send_vbi (CxavTvOut *out, CxavVbiSchedule *schedule, GError **error)
+{
+  CxavTvRegisters *registers = &out->report.plan.registers;
+  const CxavRaster *raster = cxav_standard_get (out->report.plan.mode.norm)->raster;
+  const gboolean is_625 = raster->lines == 625;
+  const gboolean has_word =
+      schedule->has_word &&
+      schedule->choice.services & (is_625 ? CXAV_VBI_BIT (WSS) : CXAV_VBI_BIT (CGMS));
+  const int fields = schedule->choice.services & CXAV_VBI_BIT (CAPTIONS)
+                         ? schedule->captions[0].used | schedule->captions[1].used << 1
+                         : 0;
+  gboolean wants[2] = { TRUE, TRUE };
+  guint8 pair[2];
+
+  cxav_tv_set (registers, TV_EWSS, !has_word ? 0 : is_625 ? 1 : 3);
+  cxav_tv_set (registers, TV_WSSDAT,
+               !has_word ? 0
+               : is_625  ? cxav_wss_complete (schedule->word)
+                         : cxav_cgms_complete (schedule->word));
+  cxav_tv_set (registers, TV_ECC, fields);
+  cxav_tv_set (registers, TV_ECCGATE, fields != 0);
+  for (int field = 0; field < 2; field++)
+    choose_caption_line (registers, raster, &schedule->choice, field);
+  if (!cxav_tv_chip_update (out->chip, registers, error) ||
+      (fields && !cxav_tv_chip_wants_captions (out->chip, wants, error)))
+    return FALSE;
+  for (int field = 0; field < 2; field++) {
+    if (wants[field] && schedule->captions[field].count > 0 &&
+        cxav_vbi_schedule_next_pair (schedule, field, pair) &&
+        !cxav_tv_chip_send_captions (out->chip, field, pair, error))
+      return FALSE;
+  }
+  return TRUE;
+}
+
 gboolean
-cxav_tv_out_show (CxavTvOut *out, const CxavImage *picture, gboolean top_first, gint64 start,
-                  gint64 end, GError **error)
+cxav_tv_out_show (CxavTvOut *out, const CxavImage *picture, gboolean top_first,
+                  CxavVbiSchedule *schedule, gint64 start, gint64 end, GError **error)
 {
   const CxavTvPlan *plan = &out->report.plan;
   const int n_parts = picture->interlaced && !plan->display.interlaced ? 2 : 1;
+  CxavVbiData time_code;
 
   g_return_val_if_fail (out->report.has_plan, FALSE);
+  if (!plan->bypasses && !send_vbi (out, schedule, error))
+    return FALSE;
+  time_code.n_packets = 0;
+  if (plan->mode.vbi_lines > 0 && schedule->has_time_code)
+    cxav_vbi_add_time_code (&time_code, cxav_standard_get (plan->mode.norm)->raster,
+                            &schedule->choice, &schedule->time_code);
   for (int part = 0; part < n_parts; part++) {
-    const int field = n_parts == 1 ? CXAV_BOTH_FIELDS : part == top_first;
+    const CxavCanvas *frame =
+        cxav_painter_paint (out->painter, plan, picture,
+                            n_parts == 1 ? CXAV_BOTH_FIELDS : part == top_first, top_first);
 
-    if (!out->display->show (out->display,
-                             cxav_painter_paint (out->painter, plan, picture, field, top_first),
-                             start + (end - start) * part / n_parts,
+    if (plan->mode.vbi_lines > 0)
+      cxav_painter_add_time_code (out->painter, plan, &time_code);
+    if (!out->display->show (out->display, frame, start + (end - start) * part / n_parts,
                              start + (end - start) * (part + 1) / n_parts, error))
       return FALSE;
   }

@@ -3,6 +3,7 @@
 
 #include "core/i2c.h"
 #include "tvout/plan.h"
+#include "vbi/schedule.h"
 
 typedef struct CxavTvOut CxavTvOut;
 
@@ -27,9 +28,9 @@ CXAV_PRIVATE void cxav_tv_out_free (CxavTvOut *out);
 CXAV_PRIVATE gboolean cxav_tv_out_configure (CxavTvOut *out, const CxavTvSource *source,
                                              const CxavTvSettings *settings, GError **error);
 
-/* Times never go back. */
+/* Times never go back. Above standard definition the schedule is not used. */
 CXAV_PRIVATE gboolean cxav_tv_out_show (CxavTvOut *out, const CxavImage *picture,
-                                        gboolean top_first, gint64 start, gint64 end,
-                                        GError **error);
+                                        gboolean top_first, CxavVbiSchedule *schedule, gint64 start,
+                                        gint64 end, GError **error);
 
 CXAV_PRIVATE const CxavTvReport *cxav_tv_out_report (const CxavTvOut *out);

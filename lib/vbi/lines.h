@@ -13,22 +13,19 @@
 void cxav_vbi_sample_line (const CxavField *field, int row, const CxavPolyphase *filter,
                            double per_line, int offset, int count, guint8 *dst);
 
-/* Data as levels on a line-locked grid. */
+/* A block holds the first field's lines, and then the second's. */
 typedef struct {
-  double start_us; /* of the first bit, after 0H */
-  double bit_rate;
-  double level; /* of a one, as a part of white */
-} CxavVbiCoding;
+  int rate;
+  int offset; /* samples from 0H to a line's first */
+  int width;  /* samples in a line */
+  int start[2], count[2];
+} CxavVbiLayout;
 
-/* Adds bits, lowest of each byte first, with raised-cosine edges one bit long. `white` is the
- * line's step from blanking to white. */
-void cxav_vbi_draw_bits (const CxavVbiCoding *coding, const guint8 *bytes, int n_bits, double rate,
-                         int white, gint16 *line, int length);
+static inline gsize
+cxav_vbi_layout_size (const CxavVbiLayout *layout)
+{
+  return (gsize) layout->width * (layout->count[0] + layout->count[1]);
+}
 
-/* CEA-608: run-in, start bit and two characters, to which it adds parity. */
-void cxav_vbi_draw_caption (const char pair[2], double rate, int white, gint16 *line, int length);
-
-/* Teletext system B on 625 lines: a row from 1 to 24 of 40 characters, or for row 0 a header of 32,
- * in magazine 1, page 100. */
-void cxav_vbi_draw_teletext (int row, const char *text, double rate, int white, gint16 *line,
-                             int length);
+/* The lines that the cx88 family captures, at 27 MHz. */
+CXAV_PRIVATE CxavVbiLayout cxav_vbi_layout_default (const CxavRaster *raster);

@@ -24,7 +24,7 @@ def check(*cases):
 def read_trace():
     """For each case: its register writes, its DMA faults, its bytes above 4 GiB and its interrupts."""
     names = ["boot"] + Path("order").read_text().split()
-    cases, name = defaultdict(lambda: {"writes": [], "faults": []}), "boot"
+    cases, name = defaultdict(lambda: {"writes": [], "faults": [], "encoders": []}), "boot"
     for kind, *values in map(str.split, Path("trace").read_text().splitlines()):
         if kind == "mark":
             cases[name].update(high_bytes=int(values[1]), interrupts=int(values[2]))
@@ -167,10 +167,49 @@ def check_card_passes_and_leaves_no_change(bus, n_run):
 
 @check(("v4l2-busy", "/dev/video0 is busy"), ("v4l2-no-crop", "no control for crop-top"), ("no-driver", "has no driver"),
        ("vfio-busy", "is busy. Close the program"), ("vfio-no-permission", "join the group video"),
-       ("vfio-memlock", "Raise memlock"), ("vfio-unbound", "is gone"))
+       ("vfio-memlock", "Raise memlock"), ("vfio-unbound", "is gone"), ("tv-kms-busy", "card0 is busy"),
+       ("tv-fbdev-busy", "fb1 is busy"), ("tv-chip-busy", "is busy. Close"), ("tv-fixed-fbdev", "cannot show"),
+       ("tv-absent", "No TV encoder answers"), ("tv-nack", "stopped answering (NACK)"))
 def an_obstacle_is_named(name, words):
     text = Path(f"{name}.log").read_text()
     assert words in text, text
+
+
+def encoder(name):
+    """The TV encoder's writable registers as a case began."""
+    return bytes(TRACE[name]["encoders"][0][0x26:])
+
+
+@check(("tv-kms", "60 80 8A A6 68 C1 2E F2 27 00 B0 0A 0B 71 5A E0 06 00 50 72 1C 0D 24 F0 58 81 49 8C 0C 8C 79 26"),
+       ("tv-fbdev", "00 80 84 96 60 7D 22 D4 27 00 10 7E 03 58 4B E0 06 92 54 0E 88 0C 0A E5 76 79 44 85 00 00 80 20"))
+def tv_out_programs_the_encoder_over_i2c_dev(name, registers):
+    assert encoder(name)[0x76 - 0x26:0xB6 - 0x26:2] == bytes.fromhex(registers)
+    assert encoder(name)[0x6C - 0x26] == 0x46 and "connected=(GstCxOutputs)S-Video" in log(f"{name}-end")
+
+
+@check()
+def tv_out_sets_the_mode_and_flips_on_kms():
+    assert re.search(r'"640x480": 50 29500 640 678 742 944 480 535 538 625 ', log("tv-kms")), log("tv-kms")
+    assert len(set(re.findall(r"fb=\d+", log("tv-kms")))) == 2 and "fbcon" not in log("tv-kms"), log("tv-kms")
+    log("tv-solved")
+    log("tv-interlaced")
+
+
+@check()
+def tv_out_sets_the_mode_and_pans_on_fbdev():
+    assert re.search(r"geometry 640 480 640 960 32\s+timings 35466 63 18 72 45 63 3", log("tv-fbdev")), log("tv-fbdev")
+    pixels = np.fromfile("tv-fbdev.data", "u1", 640 * 960 * 4).reshape(-1, 4).astype(int)
+    assert abs(pixels[:, :3] - (255, 0, 0)).max() <= 2  # this driver keeps red first
+    assert encoder("tv-fbdev")[0x5C - 0x26] == 32
+
+
+@check()
+def tv_out_leaves_all_as_it_was_found():
+    assert "fbcon" in log("tv-before") and log("tv-after") == log("tv-before"), log("tv-after")
+    before, after = (bytearray(encoder(name)) for name in ("tv-before", "tv-restored"))
+    before[0x6C - 0x26] |= 4  # EACTIVE cannot be read before read-back is on
+    before[0xB8 - 0x26] = after[0xB8 - 0x26]
+    assert before == after
 
 
 def registers_while_capturing(name):

@@ -3,12 +3,13 @@
  *   qemu-card TRACE QEMU [ARGUMENT...]
  *
  * TRACE gets a line for each register write, each DMA that faults, and each mark that the guest
- * makes. QEMU's x-pci-proxy-dev passes accesses on; its interrupt needs KVM, so the card drives the
- * I/O APIC through qtest instead.
+ * makes, with the registers of the TV encoder on the card's I2C bus. QEMU's x-pci-proxy-dev passes
+ * accesses on; its interrupt needs KVM, so the card drives the I/O APIC through qtest instead.
  */
 #include "cx25800/registers.h"
 #include "iommu.h"
 #include "virtual/model.h"
+#include "virtual/tv-chip.h"
 
 #include <linux/pci_regs.h>
 #include <poll.h>
@@ -29,6 +30,8 @@
 #define CONFIG_MARK 0x80
 #define CONFIG_OLD_AUDIO                                                                           \
   0x81 /* 1 takes INT_DIS and INT_STAT from function 1, as in the datasheet */
+
+#define CONFIG_SILENCE 0x82 /* the TV encoder stops answering until the next mark */
 
 enum {
   SYNC_SYSMEM,
@@ -66,6 +69,7 @@ typedef struct {
   FILE *trace;
   guint8 config[N_FUNCTIONS][256];
   gboolean level;
+  CxavTvModel *encoder;           /* the model's, on its I2C bus */
   guint64 high_bytes, interrupts; /* since the last mark */
 } Card;
 
@@ -204,6 +208,15 @@ writable_bits (const Card *card, int function, guint32 offset)
   }
 }
 
+static void
+trace_encoder (const Card *card)
+{
+  (void) fputs ("encoder", card->trace);
+  for (int address = 0; address <= TV_LAST_REGISTER; address++)
+    (void) fprintf (card->trace, " %X", card->encoder->registers.at[address]);
+  (void) fputc ('\n', card->trace);
+}
+
 static guint64
 access_config (Card *card, int function, const Message *message)
 {
@@ -221,6 +234,10 @@ access_config (Card *card, int function, const Message *message)
       (void) fprintf (card->trace, "mark %d %" G_GUINT64_FORMAT " %" G_GUINT64_FORMAT "\n", given,
                       card->high_bytes, card->interrupts);
       card->high_bytes = card->interrupts = 0;
+      trace_encoder (card);
+      card->encoder->silent = FALSE;
+    } else if (offset == CONFIG_SILENCE && given != 0) {
+      card->encoder->silent = TRUE;
     } else {
       *byte = (*byte & ~mask) | (given & mask);
     }
@@ -365,6 +382,10 @@ main (int argc, char **argv)
     return 2;
   }
   card.model = cxav_model_new (&options, (CxavModelHost){ read_guest, write_guest, &card }, NULL);
+  card.encoder = cxav_tv_model_new (0x45, TV_ID_CX25874 << 5 | 3);
+  card.encoder->loads = 0x6;
+  card.encoder->has_clock = TRUE;
+  cxav_model_attach (card.model, &card.encoder->device);
   for (int function = 0; function < N_FUNCTIONS; function++)
     reset_config (&card, function);
   qemu = start_qemu (&card, argv + 2);

@@ -1,0 +1,139 @@
+#include "vbi/gstcxscc.h"
+
+#include "common/gstcxcaps.h"
+#include "gstcx.h"
+
+G_DEFINE_ABSTRACT_TYPE (GstCxScc, gst_cx_scc, GST_TYPE_ELEMENT)
+
+static GstCxSccClass *
+class_of (GstCxScc *self)
+{
+  return (GstCxSccClass *) G_OBJECT_GET_CLASS (self);
+}
+
+static GstFlowReturn
+start (GstCxScc *self)
+{
+  const GstCxSettings settings = gst_cx_settings_copy (&self->settings, self);
+  g_autoptr (GstCaps) caps = NULL;
+  CxavTimeCode first = { 0 };
+  GstSegment segment;
+
+  if (self->started)
+    return GST_FLOW_OK;
+  if (*settings.first_time_code && !cxav_time_code_parse (&first, settings.first_time_code)) {
+    gst_cx_delay_early_error ();
+    GST_ELEMENT_ERROR (
+        self, RESOURCE, SETTINGS,
+        ("first-time-code must look like 01:00:00:00, or 01:00:00;00 for drop-frame."), (NULL));
+    return GST_FLOW_ERROR;
+  }
+  self->first_frame = cxav_time_code_frame (&first);
+  caps = class_of (self)->start (self, &segment);
+  if (!caps)
+    return GST_PAD_IS_FLUSHING (self->srcpad) ? GST_FLOW_FLUSHING : GST_FLOW_NOT_NEGOTIATED;
+  gst_pad_set_caps (self->srcpad, caps);
+  gst_pad_push_event (self->srcpad, gst_event_new_segment (&segment));
+  self->started = TRUE;
+  return GST_FLOW_OK;
+}
+
+static GstFlowReturn
+sink_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
+{
+  GstCxScc *self = (GstCxScc *) parent;
+  GstFlowReturn flow = start (self);
+
+  if (flow == GST_FLOW_OK)
+    flow = class_of (self)->take (self, pad, buffer);
+  gst_buffer_unref (buffer);
+  return flow;
+}
+
+static gboolean
+sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
+{
+  GstCxScc *self = (GstCxScc *) parent;
+  const GstEventType type = GST_EVENT_TYPE (event);
+  GstFlowReturn flow = type == GST_EVENT_EOS || type == GST_EVENT_GAP ? start (self) : GST_FLOW_OK;
+
+  if (type == GST_EVENT_EOS && flow == GST_FLOW_OK)
+    flow = class_of (self)->finish (self);
+  if (flow == GST_FLOW_NOT_NEGOTIATED)
+    GST_ELEMENT_FLOW_ERROR (self, flow);
+  if (type == GST_EVENT_FLUSH_STOP)
+    self->started = FALSE;
+  if (type != GST_EVENT_CAPS && type != GST_EVENT_SEGMENT && type != GST_EVENT_GAP &&
+      type != GST_EVENT_TAG)
+    return gst_pad_event_default (pad, parent, event);
+  gst_event_unref (event);
+  return TRUE;
+}
+
+/* Text is not read or written from the middle. */
+static gboolean
+src_event (GstPad *pad, GstObject *parent, GstEvent *event)
+{
+  if (GST_EVENT_TYPE (event) != GST_EVENT_SEEK)
+    return gst_pad_event_default (pad, parent, event);
+  gst_event_unref (event);
+  return FALSE;
+}
+
+static GstStateChangeReturn
+change_state (GstElement *element, GstStateChange transition)
+{
+  if (transition == GST_STATE_CHANGE_READY_TO_PAUSED)
+    ((GstCxScc *) element)->started = FALSE;
+  return GST_ELEMENT_CLASS (gst_cx_scc_parent_class)->change_state (element, transition);
+}
+
+static void
+set_property (GObject *object, guint property, const GValue *value, GParamSpec *spec)
+{
+  gst_cx_settings_set (&((GstCxScc *) object)->settings, object, property, value);
+}
+
+static void
+get_property (GObject *object, guint property, GValue *value, GParamSpec *spec)
+{
+  gst_cx_settings_get (&((GstCxScc *) object)->settings, object, property, value);
+}
+
+static void
+constructed (GObject *object)
+{
+  GstCxScc *self = (GstCxScc *) object;
+  GstElement *element = GST_ELEMENT (object);
+
+  G_OBJECT_CLASS (gst_cx_scc_parent_class)->constructed (object);
+  gst_cx_add_sink_pad (element, sink_chain, sink_event);
+  self->srcpad = gst_pad_new_from_template (gst_element_get_pad_template (element, "src"), "src");
+  gst_pad_set_event_function (self->srcpad, src_event);
+  gst_element_add_pad (element, self->srcpad);
+}
+
+void
+gst_cx_scc_class_set_up (gpointer klass, const char *sink_caps, const char *src_caps,
+                         const GstCxProperty *properties)
+{
+  G_OBJECT_CLASS (klass)->set_property = set_property;
+  G_OBJECT_CLASS (klass)->get_property = get_property;
+  gst_cx_install_properties (klass, properties);
+  gst_cx_add_pad_template (klass, GST_PAD_SINK, gst_caps_from_string (sink_caps));
+  gst_cx_add_pad_template (klass, GST_PAD_SRC, gst_caps_from_string (src_caps));
+}
+
+static void
+gst_cx_scc_init (GstCxScc *self)
+{
+  self->settings = gst_cx_settings_default ();
+}
+
+static void
+gst_cx_scc_class_init (GstCxSccClass *klass)
+{
+  G_OBJECT_CLASS (klass)->constructed = constructed;
+  GST_ELEMENT_CLASS (klass)->change_state = change_state;
+  gst_type_mark_as_plugin_api (GST_TYPE_CX_SCC, 0);
+}

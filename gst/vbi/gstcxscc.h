@@ -1,0 +1,32 @@
+/* What cxsccparse and cxsccenc share: two pads, and the time code of the stream's first frame. */
+#pragma once
+
+#include "common/gstcxsettings.h"
+#include "vbi/gstcxvbicaps.h"
+#include "vbi/scc.h"
+
+#define GST_TYPE_CX_SCC (gst_cx_scc_get_type ())
+#define GST_CX_SCC_CAPS "application/x-scc"
+
+typedef struct {
+  GstElement parent;
+  GstPad *srcpad;
+  GstCxSettings settings;
+  gboolean started; /* it has sent its caps and its segment */
+  guint64 first_frame;
+} GstCxScc;
+
+typedef struct {
+  GstElementClass parent_class;
+  /* The fixed caps to send. The subclass starts afresh. */
+  GstCaps *(*start) (GstCxScc *scc, GstSegment *segment);
+  GstFlowReturn (*take) (GstCxScc *scc, GstPad *sinkpad, GstBuffer *buffer);
+  GstFlowReturn (*finish) (GstCxScc *scc);
+} GstCxSccClass;
+
+GType gst_cx_scc_get_type (void);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstCxScc, gst_object_unref)
+
+/* `properties` ends in 0. */
+void gst_cx_scc_class_set_up (gpointer klass, const char *sink_caps, const char *src_caps,
+                              const GstCxProperty *properties);

@@ -1,0 +1,336 @@
+/* cxvbidec: the vertical interval's lines to captions, teletext and other data. Each source pad
+ * gives the form that its peer takes.
+ *
+ *   gst-launch-1.0 filesrc location=tape.vbi ! cxvbidec ! application/x-t42 ! filesink
+ * location=tape.t42
+ */
+#include "common/gstcxerror.h"
+#include "common/gstcxoutput.h"
+#include "decode/gstcxfieldinput.h"
+#include "gstcx.h"
+#include "tbc/tbc.h"
+#include "vbi/gstcxlineinput.h"
+#include "vbi/gstcxvbinotes.h"
+#include "vbi/gstcxvbipads.h"
+#include "vbi/slicer.h"
+
+G_DECLARE_FINAL_TYPE (GstCxVbiDec, gst_cx_vbi_dec, GST, CX_VBI_DEC, GstElement)
+
+struct _GstCxVbiDec {
+  GstElement parent;
+  GstPad *sinkpad;
+  GstCxSettings settings; /* under the object lock, as are the counts */
+  guint64 counts[CXAV_N_VBI_SERVICES], n_damaged;
+
+  GstCxVbiPads pads;
+  GstCxLineInput *lines;
+  GstCxFieldInput *fields; /* instead, for video/x-tbc and video/x-analog */
+  CxavSlicer *slicer;
+  guint applied;
+  gboolean drops_damaged;
+  GstCxVbiNotes notes;
+
+  /* The frame in hand, if it has a raster. */
+  const CxavRaster *raster;
+  CxavVbiData data;
+  GstClockTime start, end;
+};
+
+G_DEFINE_TYPE (GstCxVbiDec, gst_cx_vbi_dec, GST_TYPE_ELEMENT)
+GST_ELEMENT_REGISTER_DEFINE (cxvbidec, "cxvbidec", GST_RANK_NONE, gst_cx_vbi_dec_get_type ())
+
+static GstFlowReturn
+send_frame (GstCxVbiDec *self)
+{
+  const CxavRaster *raster = g_steal_pointer (&self->raster);
+  CxavVbiData *data = &self->data;
+  int n_kept = 0;
+
+  if (!raster)
+    return GST_FLOW_OK;
+  gst_cx_vbi_notes_post (&self->notes, GST_ELEMENT (self), raster, data, self->start);
+  GST_OBJECT_LOCK (self);
+  for (int i = 0; i < data->n_packets; i++) {
+    self->counts[data->packets[i].service]++;
+    self->n_damaged += data->packets[i].damaged;
+    if (!data->packets[i].damaged || !self->drops_damaged)
+      data->packets[n_kept++] = data->packets[i];
+  }
+  GST_OBJECT_UNLOCK (self);
+  data->n_packets = n_kept;
+  return gst_cx_vbi_pads_push (&self->pads, raster, data, self->start, self->end);
+}
+
+static void
+open_frame (GstCxVbiDec *self, const CxavRaster *raster, GstClockTime start)
+{
+  self->raster = raster;
+  self->data.n_packets = 0;
+  self->start = start;
+}
+
+static GstFlowReturn
+take_lines (gpointer element, const CxavRaster *raster, const CxavVbiLayout *layout,
+            const guint8 *frame, GstClockTime start)
+{
+  GstCxVbiDec *self = element;
+
+  open_frame (self, raster, start);
+  self->end = start + gst_cx_frames_to_time (raster, 1);
+  cxav_slicer_read_frame (self->slicer, raster, layout, frame, &self->data);
+  return send_frame (self);
+}
+
+static GstFlowReturn
+take_field (gpointer element, const CxavField *field, GstClockTime start, GstClockTime end)
+{
+  GstCxVbiDec *self = element;
+  const GstFlowReturn flow = field->first_field || field->standard->raster != self->raster
+                                 ? send_frame (self)
+                                 : GST_FLOW_OK;
+
+  if (!self->raster)
+    open_frame (self, field->standard->raster, start);
+  self->end = end;
+  cxav_slicer_read_field (self->slicer, field, &self->data);
+  return field->first_field || flow != GST_FLOW_OK ? flow : send_frame (self);
+}
+
+static gboolean
+apply_settings (GstCxVbiDec *self)
+{
+  const GstCxSettings settings = gst_cx_settings_copy (&self->settings, self);
+  CxavVbiChoice choice;
+
+  if (self->slicer && settings.changes == self->applied)
+    return TRUE;
+  if (!gst_cx_settings_choose_vbi (&settings, GST_ELEMENT (self), settings.all_services, &choice))
+    return FALSE;
+  if (!self->slicer)
+    self->slicer = cxav_slicer_new (FALSE);
+  cxav_slicer_choose (self->slicer, &choice);
+  self->drops_damaged = settings.drops_damaged;
+  self->applied = settings.changes;
+  return TRUE;
+}
+
+static GstFlowReturn
+sink_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
+{
+  GstCxVbiDec *self = GST_CX_VBI_DEC (parent);
+  GstFlowReturn flow = GST_FLOW_ERROR;
+
+  if (apply_settings (self))
+    flow = self->fields ? gst_cx_field_input_push (self->fields, buffer)
+                        : gst_cx_line_input_push (self->lines, buffer);
+  gst_buffer_unref (buffer);
+  return flow;
+}
+
+/* An event cannot return a flow error, so that has to be posted here. */
+static void
+drain (GstCxVbiDec *self, gboolean at_end)
+{
+  GstFlowReturn flow = GST_FLOW_OK;
+
+  if (apply_settings (self))
+    flow = self->fields ? gst_cx_field_input_drain (self->fields)
+           : at_end     ? gst_cx_line_input_finish (self->lines)
+                        : GST_FLOW_OK;
+  if (flow == GST_FLOW_OK)
+    flow = send_frame (self);
+  if (flow == GST_FLOW_NOT_NEGOTIATED)
+    GST_ELEMENT_FLOW_ERROR (self, flow);
+}
+
+static void
+restart (GstCxVbiDec *self, GstClockTime time)
+{
+  self->raster = NULL;
+  gst_cx_line_input_restart (self->lines, time);
+  if (self->fields)
+    gst_cx_field_input_restart (self->fields, time);
+}
+
+static gboolean
+set_caps (GstCxVbiDec *self, const GstCaps *caps)
+{
+  if (gst_structure_has_name (gst_caps_get_structure (caps, 0), "video/x-vbi")) {
+    g_clear_pointer (&self->fields, gst_cx_field_input_free);
+    return gst_cx_line_input_set_caps (self->lines, caps);
+  }
+  if (!self->fields)
+    self->fields = gst_cx_field_input_new (self->sinkpad, &self->settings, take_field);
+  return gst_cx_field_input_set_caps (self->fields, caps);
+}
+
+static gboolean
+sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
+{
+  GstCxVbiDec *self = GST_CX_VBI_DEC (parent);
+  GstClockTime start, duration;
+  gboolean taken = TRUE;
+  GstCaps *caps;
+
+  switch (GST_EVENT_TYPE (event)) {
+  case GST_EVENT_CAPS:
+    gst_event_parse_caps (event, &caps);
+    taken = set_caps (self, caps);
+    break;
+  case GST_EVENT_SEGMENT:
+    drain (self, FALSE);
+    gst_cx_vbi_pads_set_segment (&self->pads, event);
+    restart (self, self->pads.segment.start);
+    break;
+  case GST_EVENT_GAP:
+    gst_event_parse_gap (event, &start, &duration);
+    if (self->fields && apply_settings (self))
+      taken = gst_cx_field_input_skip (
+                  self->fields, start,
+                  start + (GST_CLOCK_TIME_IS_VALID (duration) ? duration : 0)) == GST_FLOW_OK;
+    break;
+  case GST_EVENT_STREAM_START:
+  case GST_EVENT_TAG: /* they describe the samples */
+    break;
+  case GST_EVENT_EOS:
+  case GST_EVENT_SEGMENT_DONE:
+    drain (self, TRUE);
+    gst_cx_vbi_pads_prepare_end (&self->pads);
+    return gst_pad_event_default (pad, parent, event);
+  case GST_EVENT_FLUSH_STOP:
+    restart (self, 0);
+    G_GNUC_FALLTHROUGH;
+  default:
+    return gst_pad_event_default (pad, parent, event);
+  }
+  gst_event_unref (event);
+  return taken;
+}
+
+static gboolean
+sink_query (GstPad *pad, GstObject *parent, GstQuery *query)
+{
+  return GST_QUERY_TYPE (query) != GST_QUERY_ALLOCATION &&
+         gst_pad_query_default (pad, parent, query);
+}
+
+static gboolean
+src_query (GstPad *pad, GstObject *parent, GstQuery *query)
+{
+  GstPad *sinkpad = GST_CX_VBI_DEC (parent)->sinkpad;
+  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (sinkpad);
+  const GstStructure *input = caps ? gst_caps_get_structure (caps, 0) : NULL;
+
+  if (GST_QUERY_TYPE (query) != GST_QUERY_LATENCY ||
+      (input && gst_structure_has_name (input, "video/x-vbi")))
+    return gst_pad_query_default (pad, parent, query);
+  return gst_cx_query_latency (sinkpad, query, 21 * GST_MSECOND + CXAV_TBC_DELAY_US * GST_USECOND);
+}
+
+static GstPad *
+add_source_pad (GstElement *element, GstPadTemplate *template, const char *name,
+                const GstCaps *caps)
+{
+  return gst_cx_vbi_pads_add (&GST_CX_VBI_DEC (element)->pads, template, name, src_query);
+}
+
+static void
+release_pad (GstElement *element, GstPad *pad)
+{
+  gst_pad_set_active (pad, FALSE);
+  gst_element_remove_pad (element, pad);
+}
+
+static GstStateChangeReturn
+change_state (GstElement *element, GstStateChange transition)
+{
+  GstCxVbiDec *self = GST_CX_VBI_DEC (element);
+  GstStateChangeReturn result;
+
+  if (transition == GST_STATE_CHANGE_READY_TO_PAUSED) {
+    GST_OBJECT_LOCK (self);
+    memset (self->counts, 0, sizeof self->counts);
+    self->n_damaged = 0;
+    GST_OBJECT_UNLOCK (self);
+    g_clear_pointer (&self->lines, gst_cx_line_input_free);
+    self->lines = gst_cx_line_input_new (
+        self->sinkpad, gst_cx_settings_copy (&self->settings, self).vbi_file, take_lines);
+  }
+  result = GST_ELEMENT_CLASS (gst_cx_vbi_dec_parent_class)->change_state (element, transition);
+  if (transition == GST_STATE_CHANGE_PAUSED_TO_READY ||
+      (transition == GST_STATE_CHANGE_READY_TO_PAUSED && result == GST_STATE_CHANGE_FAILURE)) {
+    self->raster = NULL;
+    g_clear_pointer (&self->lines, gst_cx_line_input_free);
+    g_clear_pointer (&self->fields, gst_cx_field_input_free);
+    g_clear_pointer (&self->slicer, cxav_slicer_free);
+    gst_cx_vbi_notes_clear (&self->notes);
+  }
+  return result;
+}
+
+static void
+set_property (GObject *object, guint property, const GValue *value, GParamSpec *spec)
+{
+  gst_cx_settings_set (&GST_CX_VBI_DEC (object)->settings, object, property, value);
+}
+
+static void
+get_property (GObject *object, guint property, GValue *value, GParamSpec *spec)
+{
+  static const char *const names[] = CXAV_VBI_NAMES;
+  GstCxVbiDec *self = GST_CX_VBI_DEC (object);
+  GstStructure *stats;
+
+  if (property != GST_CX_PROP_STATS) {
+    gst_cx_settings_get (&self->settings, object, property, value);
+    return;
+  }
+  GST_OBJECT_LOCK (self);
+  stats =
+      gst_structure_new ("application/x-cx-stats", "damaged", G_TYPE_UINT64, self->n_damaged, NULL);
+  for (int service = 0; service < CXAV_N_VBI_SERVICES; service++)
+    gst_structure_set (stats, names[service], G_TYPE_UINT64, self->counts[service], NULL);
+  GST_OBJECT_UNLOCK (self);
+  g_value_take_boxed (value, stats);
+}
+
+static void
+gst_cx_vbi_dec_init (GstCxVbiDec *self)
+{
+  GstElement *element = GST_ELEMENT (self);
+
+  self->settings = gst_cx_settings_default ();
+  self->sinkpad = gst_cx_add_sink_pad (element, sink_chain, sink_event);
+  gst_pad_set_query_function (self->sinkpad, sink_query);
+  gst_cx_vbi_pads_init (&self->pads, element);
+  add_source_pad (element, gst_element_get_pad_template (element, "src"), "src", NULL);
+}
+
+static void
+gst_cx_vbi_dec_class_init (GstCxVbiDecClass *klass)
+{
+  GObjectClass *object_class = G_OBJECT_CLASS (klass);
+  GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
+  GstCaps *accepted = gst_caps_from_string (GST_CX_RAW_VBI_CAPS "; " GST_CX_ANALOG_CAPS);
+  g_autoptr (GstCaps) sliced = gst_caps_from_string (GST_CX_SLICED_CAPS);
+
+  object_class->set_property = set_property;
+  object_class->get_property = get_property;
+  element_class->change_state = change_state;
+  element_class->request_new_pad = add_source_pad;
+  element_class->release_pad = release_pad;
+  gst_cx_install_properties (object_class,
+                             (GstCxProperty[]){ GST_CX_PROP_ALL_SERVICES, GST_CX_PROP_LINES,
+                                                GST_CX_PROP_VBI_FILE, GST_CX_PROP_DROP_DAMAGED,
+                                                GST_CX_PROP_STATS, 0 });
+
+  gst_caps_append (accepted, gst_cx_tbc_caps_new (NULL));
+  gst_cx_add_pad_template (element_class, GST_PAD_SINK, accepted);
+  gst_cx_add_pad_template (element_class, GST_PAD_SRC, gst_caps_ref (sliced));
+  gst_element_class_add_pad_template (
+      element_class, gst_pad_template_new ("src_%u", GST_PAD_SRC, GST_PAD_REQUEST, sliced));
+  gst_element_class_set_static_metadata (
+      element_class, "VBI decoder", "Codec/Decoder/Video/ClosedCaption",
+      "Reads captions, teletext, time code and other data from the vertical interval",
+      GST_CX_AUTHOR);
+}

@@ -1,0 +1,165 @@
+#include "vbi/gstcxvbinotes.h"
+
+#include "vbi/contents.h"
+#include "vbi/gstcxvbicaps.h"
+
+#include <gst/video/video.h>
+
+void
+gst_cx_vbi_notes_clear (GstCxVbiNotes *notes)
+{
+  g_clear_pointer (&notes->posted, g_hash_table_unref);
+  *notes = (GstCxVbiNotes){ 0 };
+}
+
+static GstStructure *
+describe_word (const CxavVbiPacket *packet)
+{
+  const guint word = cxav_vbi_word (packet) & 0x3FFF;
+  gboolean wide;
+  const int afd = cxav_afd_from_packet (packet, &wide);
+  GstStructure *structure = gst_structure_new (
+      packet->service == CXAV_VBI_WSS ? "cx-wss" : "cx-cgms", "value", G_TYPE_UINT, word, "afd",
+      G_TYPE_INT, afd, "anamorphic", G_TYPE_BOOLEAN, wide, NULL);
+
+  if (packet->service == CXAV_VBI_WSS)
+    gst_structure_set (structure, "film", G_TYPE_BOOLEAN, word >> 4 & 1, "copyright",
+                       G_TYPE_BOOLEAN, word >> 12 & 1, "copy-restricted", G_TYPE_BOOLEAN,
+                       word >> 13 & 1, NULL);
+  else if ((word >> 2 & 15) == 0)
+    gst_structure_set (structure, "copy", G_TYPE_STRING,
+                       (const char *[]){ "free", "once", "no-more", "never" }[word >> 6 & 3], NULL);
+  return structure;
+}
+
+static GstStructure *
+describe_label (const char *name, const CxavProgrammeLabel *label)
+{
+  return gst_structure_new (
+      name, "network", G_TYPE_INT, label->network, "month", G_TYPE_INT, label->month, "day",
+      G_TYPE_INT, label->day, "hour", G_TYPE_INT, label->hour, "minute", G_TYPE_INT, label->minute,
+      "audio", G_TYPE_STRING, (const char *[]){ "unknown", "mono", "stereo", "dual" }[label->audio],
+      "type", G_TYPE_INT, label->type, NULL);
+}
+
+static GstStructure *
+describe_xds (int class, const CxavXdsPacket *packet)
+{
+  static const char *const classes[CXAV_XDS_CLASSES] = {
+    "current", "future", "channel", "miscellaneous", "public-service", "reserved", "private"
+  };
+  const gboolean is_text = class < 2
+                               ? packet->type == 3 || (packet->type >= 0x10 && packet->type <= 0x17)
+                               : class == 2 && packet->type <= 2;
+  g_autoptr (GString) hex = g_string_new (NULL), text = g_string_new (NULL);
+  GstStructure *structure;
+
+  for (int i = 0; i < packet->size; i++) {
+    g_string_append_printf (hex, "%02x", packet->bytes[i]);
+    if (g_ascii_isprint (packet->bytes[i]))
+      g_string_append_c (text, (char) packet->bytes[i]);
+  }
+  structure = gst_structure_new ("cx-xds", "class", G_TYPE_STRING, classes[class], "type",
+                                 G_TYPE_INT, packet->type, "data", G_TYPE_STRING, hex->str, NULL);
+  if (is_text)
+    gst_structure_set (structure, "text", G_TYPE_STRING, text->str, NULL);
+  return structure;
+}
+
+static void
+post_if_new (GstCxVbiNotes *notes, GstElement *element, int key, GstStructure *structure,
+             GstClockTime time)
+{
+  const GstStructure *last;
+
+  if (!notes->posted)
+    notes->posted = g_hash_table_new_full (NULL, NULL, NULL, (GDestroyNotify) gst_structure_free);
+  last = g_hash_table_lookup (notes->posted, GINT_TO_POINTER (key));
+  if (last && gst_structure_is_equal (last, structure)) {
+    gst_structure_free (structure);
+    return;
+  }
+  g_hash_table_insert (notes->posted, GINT_TO_POINTER (key), gst_structure_copy (structure));
+  gst_structure_set (structure, "timestamp", GST_TYPE_CLOCK_TIME, time, NULL);
+  gst_element_post_message (element, gst_message_new_element (GST_OBJECT (element), structure));
+}
+
+void
+gst_cx_vbi_notes_post (GstCxVbiNotes *notes, GstElement *element, const CxavRaster *raster,
+                       const CxavVbiData *data, GstClockTime time)
+{
+  for (int i = 0; i < data->n_packets; i++) {
+    const CxavVbiPacket *packet = &data->packets[i];
+    CxavProgrammeLabel label;
+    CxavXdsPacket xds;
+
+    if (packet->service == CXAV_VBI_CAPTIONS && cxav_vbi_field_of (raster, packet->line) == 1) {
+      const int class = cxav_xds_put (&notes->xds, packet->bytes, &xds);
+
+      if (class >= 0)
+        post_if_new (notes, element, (class + 1) << 8 | xds.type, describe_xds (class, &xds), time);
+    } else if (!packet->damaged &&
+               (packet->service == CXAV_VBI_WSS || packet->service == CXAV_VBI_CGMS)) {
+      post_if_new (notes, element, packet->service, describe_word (packet), time);
+    } else if (!packet->damaged && cxav_label_from_packet (&label, packet)) {
+      post_if_new (notes, element, packet->service,
+                   describe_label (packet->service == CXAV_VBI_VPS ? "cx-vps" : "cx-pdc", &label),
+                   time);
+    }
+  }
+}
+
+static const CxavVbiPacket *
+find_aspect (const CxavVbiData *data)
+{
+  const CxavVbiPacket *wss = cxav_vbi_data_find (data, CXAV_VBI_WSS);
+
+  return wss ? wss : cxav_vbi_data_find (data, CXAV_VBI_CGMS);
+}
+
+gboolean
+gst_cx_vbi_tells_aspect (const CxavVbiData *data, gboolean *wide)
+{
+  if (find_aspect (data))
+    cxav_afd_from_packet (find_aspect (data), wide);
+  return find_aspect (data) != NULL;
+}
+
+static void
+attach_time_code (GstBuffer *frame, const CxavRaster *raster, const CxavVbiPacket *packet)
+{
+  GstVideoTimeCode code;
+  CxavTimeCode time;
+
+  if (!cxav_time_code_from_vitc (&time, packet, raster))
+    return;
+  gst_video_time_code_init (&code, raster->lines == 525 ? 30000 : 25,
+                            raster->lines == 525 ? 1001 : 1, NULL,
+                            (time.drops_frames ? GST_VIDEO_TIME_CODE_FLAGS_DROP_FRAME : 0) |
+                                (GST_BUFFER_FLAG_IS_SET (frame, GST_VIDEO_BUFFER_FLAG_INTERLACED)
+                                     ? GST_VIDEO_TIME_CODE_FLAGS_INTERLACED
+                                     : 0),
+                            time.hours, time.minutes, time.seconds, time.frames, 0);
+  if (gst_video_time_code_is_valid (&code))
+    gst_buffer_add_video_time_code_meta (frame, &code);
+}
+
+void
+gst_cx_vbi_attach_metas (GstBuffer *frame, const CxavRaster *raster, const CxavVbiData *data)
+{
+  g_autoptr (GstBuffer) captions =
+      data->n_packets > 0 ? gst_cx_vbi_pack (GST_CX_FORM_S334, raster, data) : NULL;
+  const CxavVbiPacket *vitc = cxav_vbi_data_find (data, CXAV_VBI_VITC),
+                      *aspect = find_aspect (data);
+  guint8 bytes[3 * CXAV_VBI_MOST_PACKETS];
+  const gsize size = captions ? gst_buffer_extract (captions, 0, bytes, sizeof bytes) : 0;
+  gboolean wide;
+
+  if (size > 0)
+    gst_buffer_add_video_caption_meta (frame, GST_VIDEO_CAPTION_TYPE_CEA608_S334_1A, bytes, size);
+  if (vitc)
+    attach_time_code (frame, raster, vitc);
+  if (aspect)
+    gst_buffer_add_video_afd_meta (frame, 0, GST_VIDEO_AFD_SPEC_DVB_ETSI,
+                                   cxav_afd_from_packet (aspect, &wide));
+}

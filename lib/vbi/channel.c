@@ -1,0 +1,139 @@
+#include "vbi/channel.h"
+
+#include <math.h>
+#include <string.h>
+
+#define N_TAPS (2 * CXAV_CHANNEL_REACH + 1)
+#define MEMORY CXAV_CHANNEL_MEMORY
+#define N_PATTERNS CXAV_CHANNEL_PATTERNS
+#define N_STATES (N_PATTERNS / 2)
+#define NEVER 1e20f
+#define BEND_DOUBT 20 /* sightings at which half of a pattern's bend is believed */
+
+void
+cxav_channel_reset (CxavChannel *channel)
+{
+  *channel = (CxavChannel){ 0 };
+  cxav_linear_fit_reset (&channel->fit, N_TAPS + MEMORY + 1);
+}
+
+/* Errors come alone, or in runs of alternating sign. */
+static float
+least_distance (const double shares[MEMORY + 1])
+{
+  double least = INFINITY;
+
+  for (int run = 1; run <= 8; run++) {
+    double energy = 0;
+
+    for (int n = 0; n < run + MEMORY; n++) {
+      double sum = 0;
+
+      for (int k = MAX (n - run + 1, 0); k <= MIN (n, MEMORY); k++)
+        sum += (n - k) % 2 ? -shares[k] : shares[k];
+      energy += sum * sum;
+    }
+    least = MIN (least, energy);
+  }
+  return (float) sqrt (least);
+}
+
+static void
+solve (CxavChannel *channel)
+{
+  double weights[CXAV_FIT_MOST_TERMS], shares[MEMORY + 1] = { 1 };
+
+  cxav_linear_fit_solve (&channel->fit, weights);
+  for (int k = 0; k < N_TAPS; k++)
+    channel->equaliser[k] = (float) weights[k];
+  for (int k = 1; k <= MEMORY; k++)
+    shares[k] = -weights[N_TAPS + k - 1];
+  channel->bias = (float) weights[N_TAPS + MEMORY];
+  channel->distance = least_distance (shares);
+  for (int pattern = 0; pattern < N_PATTERNS; pattern++) {
+    channel->outputs[pattern] = 0;
+    for (int k = 0; k <= MEMORY; k++)
+      channel->outputs[pattern] += (float) shares[k] * (float) (pattern >> k & 1);
+  }
+}
+
+void
+cxav_channel_learn (CxavChannel *channel, const float *samples, const guint8 *bits, int count,
+                    double keep)
+{
+  float values[CXAV_CHANNEL_MOST_BITS];
+  double terms[CXAV_FIT_MOST_TERMS];
+
+  cxav_linear_fit_fade (&channel->fit, keep);
+  terms[N_TAPS + MEMORY] = 1;
+  for (int n = 0; n < count; n++) {
+    for (int k = 0; k < N_TAPS; k++)
+      terms[k] = samples[2 * n + k - CXAV_CHANNEL_REACH];
+    for (int k = 1; k <= MEMORY; k++)
+      terms[N_TAPS + k - 1] = n >= k ? bits[n - k] : 0;
+    cxav_linear_fit_add (&channel->fit, terms, bits[n]);
+  }
+  solve (channel);
+
+  cxav_channel_equalise (channel, samples, count, values);
+  for (int n = 0, pattern = 0; n < count; n++) {
+    pattern = (2 * pattern + bits[n]) % N_PATTERNS;
+    channel->bends[pattern] += values[n] - channel->outputs[pattern];
+    channel->seen[pattern]++;
+  }
+  for (int pattern = 0; pattern < N_PATTERNS; pattern++) {
+    channel->outputs[pattern] += channel->bends[pattern] / (channel->seen[pattern] + BEND_DOUBT);
+    channel->bends[pattern] *= (float) keep;
+    channel->seen[pattern] *= (float) keep;
+  }
+}
+
+void
+cxav_channel_equalise (const CxavChannel *channel, const float *restrict samples, int count,
+                       float *restrict values)
+{
+  for (int n = 0; n < count; n++)
+    values[n] = channel->bias;
+  for (int k = 0; k < N_TAPS; k++) {
+    const float tap = channel->equaliser[k], *from = samples + k - CXAV_CHANNEL_REACH;
+
+    for (gssize n = 0; n < count; n++)
+      values[n] += tap * from[2 * n];
+  }
+}
+
+void
+cxav_channel_detect (const CxavChannel *channel, const float *values, int count, guint8 *bits,
+                     float *expected)
+{
+  guint8 oldest[CXAV_CHANNEL_MOST_BITS][N_STATES]; /* the bit that left each state's pattern */
+  float costs[N_STATES], totals[N_PATTERNS];
+  int state = 0;
+
+  for (int s = 0; s < N_STATES; s++)
+    costs[s] = s == 0 ? 0 : NEVER;
+  for (int n = 0; n < count; n++) {
+    const float barred[2] = { bits[n] == 1 ? NEVER : 0, bits[n] == 0 ? NEVER : 0 };
+
+    for (gssize s = 0; s < N_STATES; s++) {
+      for (int bit = 0; bit < 2; bit++) {
+        const float error = values[n] - channel->outputs[2 * s + bit];
+
+        totals[2 * s + bit] = costs[s] + error * error + barred[bit];
+      }
+    }
+    for (int s = 0; s < N_STATES; s++) {
+      oldest[n][s] = totals[s + N_STATES] < totals[s];
+      costs[s] = MIN (totals[s], totals[s + N_STATES]);
+    }
+  }
+  for (int s = 1; s < N_STATES; s++)
+    state = costs[s] < costs[state] ? s : state;
+  for (int n = count - 1; n >= 0; n--) {
+    const int pattern = state + N_STATES * oldest[n][state];
+
+    bits[n] = pattern & 1;
+    expected[n] = channel->outputs[pattern];
+    state = pattern / 2;
+  }
+}

@@ -1,0 +1,210 @@
+#include "vbi/contents.h"
+
+#include <string.h>
+
+#define FRAMES_IN_TEN_MINUTES 17982
+#define FRAMES_IN_A_SHORT_MINUTE 1798
+#define CGMS_NO_RIGHTS 0x3C /* word 1 says that word 2 holds nothing */
+#define WSS_ANAMORPHIC 7
+#define AFD_FULL_FRAME 8
+
+/* By WSS's three bits of aspect: ETSI TS 101 154, annex B. */
+static const int afds[8] = { 9, 11, 3, 10, 2, 4, 13, AFD_FULL_FRAME };
+
+CxavTimeCode
+cxav_time_code_for_frame (guint64 frame, gboolean drops_frames)
+{
+  const guint64 rest = frame % FRAMES_IN_TEN_MINUTES;
+
+  if (drops_frames)
+    frame += 18 * (frame / FRAMES_IN_TEN_MINUTES) +
+             (rest < 2 ? 0 : 2 * ((rest - 2) / FRAMES_IN_A_SHORT_MINUTE));
+  return (CxavTimeCode){ (int) (frame / 108000 % 24), (int) (frame / 1800 % 60),
+                         (int) (frame / 30 % 60), (int) (frame % 30), drops_frames };
+}
+
+guint64
+cxav_time_code_frame (const CxavTimeCode *time)
+{
+  const int minutes = 60 * time->hours + time->minutes;
+
+  return 1800 * minutes + 30 * time->seconds + time->frames -
+         (time->drops_frames ? 2 * (minutes - minutes / 10) : 0);
+}
+
+static gboolean
+is_in_range (const CxavTimeCode *time, int fps)
+{
+  return time->hours < 24 && time->minutes < 60 && time->seconds < 60 && time->frames < fps;
+}
+
+gboolean
+cxav_time_code_from_vitc (CxavTimeCode *time, const CxavVbiPacket *packet, const CxavRaster *raster)
+{
+  int *const parts[] = { &time->frames, &time->seconds, &time->minutes, &time->hours };
+  const guint8 *bytes = packet->bytes;
+
+  time->drops_frames = raster->lines == 525 && bytes[1] & 4;
+  for (int i = 0; i < 4; i++, bytes += 2) {
+    if ((bytes[0] & 15) > 9)
+      return FALSE;
+    *parts[i] = (bytes[0] & 15) + 10 * (bytes[1] & (i == 0 || i == 3 ? 3 : 7));
+  }
+  return is_in_range (time, raster->lines == 525 ? 30 : 25);
+}
+
+gboolean
+cxav_time_code_parse (CxavTimeCode *time, const char *text)
+{
+  int *const parts[] = { &time->hours, &time->minutes, &time->seconds, &time->frames };
+
+  for (int i = 0; i < 4; i++) {
+    const gsize digits = strspn (text, "0123456789");
+
+    if (digits < 1 || digits > 2 ||
+        (i < 3 ? !text[digits] || !strchr (":;,.", text[digits]) : text[digits] != '\0'))
+      return FALSE;
+    *parts[i] = (int) g_ascii_strtoll (text, NULL, 10);
+    if (i == 2)
+      time->drops_frames = text[digits] != ':';
+    text += digits + 1;
+  }
+  return is_in_range (time, 30);
+}
+
+/* The seven bytes that VPS and PDC share, with their first bit at the top. */
+static void
+read_label (CxavProgrammeLabel *label, const guint8 *bytes)
+{
+  *label = (CxavProgrammeLabel){ .network = (bytes[2] & 3) << 10 | (bytes[3] & 0xC0) << 2 |
+                                            (bytes[0] & 0xC0) | (bytes[3] & 0x3F),
+                                 .month = (bytes[0] & 1) << 3 | bytes[1] >> 5,
+                                 .day = bytes[0] >> 1 & 31,
+                                 .hour = bytes[1] & 31,
+                                 .minute = bytes[2] >> 2,
+                                 .type = bytes[4] };
+}
+
+gboolean
+cxav_label_from_packet (CxavProgrammeLabel *label, const CxavVbiPacket *packet)
+{
+  const guint8 *bytes = packet->bytes;
+  guint8 pdc[7] = { 0 };
+
+  if (packet->service == CXAV_VBI_VPS) {
+    read_label (label, bytes + 8);
+    label->audio = bytes[2] >> 6;
+    return TRUE;
+  }
+  if (packet->service != CXAV_VBI_TELETEXT || cxav_hamming_decode (bytes[0]) != 0 ||
+      cxav_hamming_decode (bytes[1]) != 15 || cxav_hamming_decode (bytes[2]) / 2 != 1)
+    return FALSE;
+  for (int i = 1; i < 14; i++) {
+    const int nibble = cxav_hamming_decode (bytes[8 + i]);
+
+    if (nibble < 0)
+      return FALSE;
+    for (int bit = 0; bit < 4; bit++)
+      pdc[i / 2] |= (nibble >> bit & 1) << (7 - i % 2 * 4 - bit);
+  }
+  read_label (label, pdc + 2);
+  label->network |= (pdc[1] & 15) << 12;
+  label->audio = pdc[1] >> 6;
+  return TRUE;
+}
+
+int
+cxav_afd_from_packet (const CxavVbiPacket *packet, gboolean *wide)
+{
+  const int bits = packet->bytes[0];
+  const int aspect = packet->service == CXAV_VBI_WSS ? bits & 7
+                     : bits & 1                      ? WSS_ANAMORPHIC
+                     : bits & 2                      ? 3
+                                                     : 0;
+
+  *wide = aspect == WSS_ANAMORPHIC;
+  return afds[aspect];
+}
+
+guint32
+cxav_word_from_afd (const CxavRaster *raster, int afd, gboolean wide)
+{
+  guint32 aspect = afd == 14 || afd == 15 ? 3 : 0; /* 16:9, with a protected centre */
+
+  for (guint32 i = 0; i < WSS_ANAMORPHIC; i++)
+    aspect = afds[i] == afd ? i : aspect;
+  if (raster->lines == 625)
+    return wide ? WSS_ANAMORPHIC : aspect;
+  return CGMS_NO_RIGHTS | (wide ? 1 : aspect >= 1 && aspect <= 5 ? 2 : 0);
+}
+
+/* `fields` has a bit for each that is to carry it. */
+static void
+add (CxavVbiData *data, const CxavRaster *raster, const CxavVbiChoice *choice,
+     CxavVbiService service, guint fields, const guint8 *bytes, gsize size)
+{
+  const CxavVbiCoding *coding = cxav_vbi_coding (service, raster);
+  const gboolean pinned = cxav_vbi_choice_is_pinned (choice, service);
+
+  for (int line = 1; coding && choice->services >> service & 1 && line <= raster->lines; line++) {
+    const int field = cxav_vbi_field_of (raster, line), usual = coding->usual_lines[field];
+    /* Time code goes twice, against dropouts. */
+    const gboolean chosen = pinned
+                                ? cxav_vbi_choice_has_line (choice, service, line)
+                                : line == usual || (service == CXAV_VBI_VITC && line == usual + 2);
+    CxavVbiPacket *packet =
+        chosen && fields >> field & 1 ? cxav_vbi_data_add (data, service, line) : NULL;
+
+    if (packet)
+      memcpy (packet->bytes, bytes, size);
+  }
+}
+
+void
+cxav_vbi_add_captions (CxavVbiData *data, const CxavRaster *raster, const CxavVbiChoice *choice,
+                       int field, const guint8 pair[2])
+{
+  add (data, raster, choice, CXAV_VBI_CAPTIONS, 1u << field, pair, 2);
+}
+
+void
+cxav_vbi_add_word (CxavVbiData *data, const CxavRaster *raster, const CxavVbiChoice *choice,
+                   CxavVbiService service, guint32 word)
+{
+  word = service == CXAV_VBI_WSS ? cxav_wss_complete (word) : cxav_cgms_complete (word);
+  add (data, raster, choice, service, 3,
+       (guint8[]){ (guint8) word, (guint8) (word >> 8), (guint8) (word >> 16) }, 3);
+}
+
+void
+cxav_vbi_add_time_code (CxavVbiData *data, const CxavRaster *raster, const CxavVbiChoice *choice,
+                        const CxavTimeCode *time)
+{
+  const int parts[] = { time->frames, time->seconds, time->minutes, time->hours };
+  guint8 bytes[8];
+
+  for (gsize i = 0; i < 4; i++) {
+    bytes[2 * i] = (guint8) (parts[i] % 10);
+    bytes[2 * i + 1] = (guint8) (parts[i] / 10 % 8);
+  }
+  bytes[1] |= time->drops_frames ? 4 : 0;
+  add (data, raster, choice, CXAV_VBI_VITC, 1, bytes, sizeof bytes);
+  bytes[raster->lines == 525 ? 3 : 7] |= 8; /* the second field's mark */
+  add (data, raster, choice, CXAV_VBI_VITC, 2, bytes, sizeof bytes);
+}
+
+void
+cxav_vbi_add_label (CxavVbiData *data, const CxavRaster *raster, const CxavVbiChoice *choice,
+                    const CxavProgrammeLabel *label)
+{
+  const guint8 bytes[13] = {
+    [2] = (guint8) (label->audio << 6),
+    [8] = (guint8) ((label->network & 0xC0) | label->day << 1 | label->month >> 3),
+    [9] = (guint8) (label->month << 5 | label->hour),
+    [10] = (guint8) (label->minute << 2 | (label->network >> 10 & 3)),
+    [11] = (guint8) ((label->network >> 2 & 0xC0) | (label->network & 0x3F)),
+    [12] = (guint8) label->type
+  };
+
+  add (data, raster, choice, CXAV_VBI_VPS, 3, bytes, sizeof bytes);
+}

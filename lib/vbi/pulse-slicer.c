@@ -1,0 +1,297 @@
+/* Each element is the mean of its samples, which is the best filter against noise; so no threshold
+ * is ever applied to a sample. The preamble gives the place, and the data their own levels and
+ * rate. */
+#include "vbi/pulse-slicer.h"
+
+#include "dsp/least-squares.h"
+
+#include <math.h>
+#include <string.h>
+
+#define MOST_BITS 104
+#define MOST_OFFSETS 1024
+#define PACE_RANGE 0.025
+#define LEAST_CLARITY 2.3 /* half the step between the levels, over the rms error */
+#define SURE_CLARITY 5
+#define LEAST_ODDS 7 /* as a logarithm, against errors that the checks cannot see */
+
+typedef struct {
+  const CxavVbiLine *line;
+  const CxavVbiCoding *coding;
+  int n_preamble, n_elements;
+  double start, length; /* of the first element, in samples */
+} Timing;
+
+typedef struct {
+  guint8 bits[MOST_BITS];
+  double step, clarity;
+  double odds[2]; /* of the two weakest bits */
+} Reading;
+
+static float
+sum_to (const CxavVbiLine *line, double position)
+{
+  const double place = CLAMP (position + 0.5, 0, line->count - 1e-3);
+  const int whole = (int) place;
+
+  return line->sums[whole] + (line->sums[whole + 1] - line->sums[whole]) * (float) (place - whole);
+}
+
+/* Over some elements, but for what lies beyond the line. */
+static float
+mean_of (const Timing *timing, double first, double count)
+{
+  const double from = CLAMP (timing->start + first * timing->length, -0.5, timing->line->count - 2);
+  const double to =
+      CLAMP (timing->start + (first + count) * timing->length, from + 1, timing->line->count - 0.5);
+
+  return (sum_to (timing->line, to) - sum_to (timing->line, from)) / (float) (to - from);
+}
+
+static void
+find_preamble (Timing *timing, int from, int count)
+{
+  const char *preamble = timing->coding->preamble;
+  float scores[MOST_OFFSETS] = { 0 }, mean = 0, before = 0;
+  int best = 0;
+
+  for (int k = 0; k < timing->n_preamble; k++)
+    mean += (float) (preamble[k] == '1') / (float) timing->n_preamble;
+  for (int k = 0; k <= timing->n_preamble; k++) {
+    const float level = k < timing->n_preamble ? (float) (preamble[k] == '1') - mean : 0,
+                weight = before - level;
+    const float *sums = timing->line->sums + from + lround (k * timing->length);
+
+    for (int i = 0; weight != 0 && i < count; i++)
+      scores[i] += weight * sums[i];
+    before = level;
+  }
+  for (int i = 1; i < count; i++)
+    best = scores[i] > scores[best] ? i : best;
+  timing->start = from + best - 0.5;
+}
+
+/* For a preamble too short to stand out: the first rise to half the height of the line's pulses. */
+static gboolean
+find_first_edge (Timing *timing, int from, int count)
+{
+  const float *sums = timing->line->sums + from;
+  const int width = MAX ((int) (timing->length * 0.6), 1),
+            span = MIN (count + (int) (12 * timing->length), timing->line->count - from - width);
+  float least = G_MAXFLOAT, most = -G_MAXFLOAT;
+
+  for (int i = 0; i < span; i += 1 + width / 4) {
+    least = MIN (least, sums[i + width] - sums[i]);
+    most = MAX (most, sums[i + width] - sums[i]);
+  }
+  for (int i = 1; i < count; i++) {
+    const float before = sums[i - 1 + width] - sums[i - 1] - (least + most) / 2,
+                now = sums[i + width] - sums[i] - (least + most) / 2;
+
+    if (before < 0 && now >= 0) {
+      timing->start = from + i + width / 2.0 - 0.5 - now / (now - before);
+      return TRUE;
+    }
+  }
+  return FALSE;
+}
+
+/* The correlation of the preamble's elements with what they should be, and their two levels. */
+static double
+match_preamble (const Timing *timing, double levels[2])
+{
+  double sums[2] = { 0 }, counts[2] = { 0 }, squares = 0, spread;
+
+  for (int k = 0; k < timing->n_preamble; k++) {
+    const double value = mean_of (timing, k + 0.1, 0.8);
+
+    sums[timing->coding->preamble[k] == '1'] += value;
+    counts[timing->coding->preamble[k] == '1']++;
+    squares += value * value;
+  }
+  levels[0] = sums[0] / counts[0];
+  levels[1] = sums[1] / counts[1];
+  spread = squares - (sums[0] + sums[1]) * (sums[0] + sums[1]) / timing->n_preamble;
+  return (levels[1] - levels[0]) *
+         sqrt (counts[0] * counts[1] / timing->n_preamble / MAX (spread, 1e-9));
+}
+
+/* The terms of a bit's value: a constant, the bit, and where there are enough bits its neighbours.
+ */
+static void
+terms_of (const Reading *reading, int index, int count, double terms[4])
+{
+  terms[0] = 1;
+  terms[1] = reading->bits[index] - 0.5;
+  terms[2] = index > 0 ? reading->bits[index - 1] - 0.5 : 0;
+  terms[3] = index + 1 < count ? reading->bits[index + 1] - 0.5 : 0;
+}
+
+static void
+judge (Reading *reading, const float *values, int count, const double weights[4])
+{
+  double error = 0, terms[4], weakest[2] = { INFINITY, INFINITY };
+
+  for (int i = 0; i < count; i++) {
+    double own;
+
+    terms_of (reading, i, count, terms);
+    own = values[i] - weights[0] - weights[2] * terms[2] - weights[3] * terms[3];
+    reading->bits[i] = own > 0;
+    own = fabs (own);
+    error += (own - weights[1] / 2) * (own - weights[1] / 2) / (count - 2);
+    weakest[1] = MIN (weakest[1], MAX (weakest[0], own));
+    weakest[0] = MIN (weakest[0], own);
+  }
+  error += 1e-4 * weights[1] * weights[1] + 1e-9;
+  reading->step = weights[1];
+  reading->clarity = weights[1] / 2 / sqrt (error);
+  reading->odds[0] = weights[1] * weakest[0] / error;
+  reading->odds[1] = weights[1] * weakest[1] / error;
+}
+
+static Reading
+read_bits (const Timing *timing, const double levels[2])
+{
+  const CxavVbiCoding *coding = timing->coding;
+  const int count = coding->n_bits;
+  const double size = coding->bit_elements / (coding->biphase ? 2.0 : 1), margin = 0.1 * size;
+  double weights[4] = { coding->biphase ? 0 : (levels[0] + levels[1]) / 2 }, terms[4];
+  float values[MOST_BITS];
+  Reading reading = { 0 };
+  CxavLinearFit fit;
+
+  for (int i = 0; i < count; i++) {
+    const double first = timing->n_preamble + i * coding->bit_elements + margin;
+
+    values[i] = mean_of (timing, first, size - 2 * margin) -
+                (coding->biphase ? mean_of (timing, first + size, size - 2 * margin) : 0);
+    reading.bits[i] = values[i] > weights[0];
+  }
+  /* One more bit of each kind, for data that are all of one. */
+  cxav_linear_fit_reset (&fit, count >= 32 ? 4 : 2);
+  for (int bit = 0; bit < 2; bit++)
+    cxav_linear_fit_add (&fit, (double[4]){ 0.3, 0.3 * (bit - 0.5) },
+                         0.3 * (coding->biphase ? levels[bit] - levels[!bit] : levels[bit]));
+  for (int i = 0; i < count; i++) {
+    terms_of (&reading, i, count, terms);
+    terms[0] = !coding->biphase;
+    cxav_linear_fit_add (&fit, terms, values[i]);
+  }
+  cxav_linear_fit_solve (&fit, weights);
+  weights[0] *= !coding->biphase;
+  judge (&reading, values, count, weights);
+  return reading;
+}
+
+/* The middle of the preamble stays where it is. */
+static Timing
+at_pace (Timing timing, double pace)
+{
+  timing.start +=
+      (timing.n_preamble > 2 ? timing.n_preamble / 2.0 : 0) * timing.length * (1 - 1 / pace);
+  timing.length /= pace;
+  return timing;
+}
+
+/* The part of the samples' variance that the elements' means hold. Noise has little. */
+static double
+explained_share (const Timing *timing)
+{
+  const int from = MAX ((int) timing->start, 0),
+            to = MIN ((int) (timing->start + timing->n_elements * timing->length),
+                      timing->line->count);
+  const double mean = mean_of (timing, 0, timing->n_elements);
+  gint64 sum = 0, squares = 0;
+  double held = 0;
+
+  for (int x = from; x < to; x++) {
+    sum += timing->line->samples[x];
+    squares += (gint64) timing->line->samples[x] * timing->line->samples[x];
+  }
+  for (int k = 0; k < timing->n_elements; k++) {
+    const double value = mean_of (timing, k, 1) - mean;
+
+    held += value * value;
+  }
+  return held * timing->length /
+         ((double) squares - (double) sum * (double) sum / (to - from) + 1e-9);
+}
+
+static gboolean
+locate (Timing *timing, double levels[2])
+{
+  const CxavVbiLine *line = timing->line;
+  const double nominal = cxav_vbi_line_position (line, timing->coding->start_us),
+               reach = CXAV_VBI_SEARCH_US * line->rate / 1e6;
+  const int from = MAX ((int) (nominal - reach), 0);
+  const int count =
+      MIN ((int) MIN (nominal + reach,
+                      line->count - (timing->n_elements - 1) * timing->length / (1 + PACE_RANGE)) -
+               from,
+           MOST_OFFSETS);
+
+  if (count < 2)
+    return FALSE;
+  if (timing->n_preamble > 2)
+    find_preamble (timing, from, count);
+  else if (!find_first_edge (timing, from, count))
+    return FALSE;
+  return match_preamble (timing, levels) > (timing->coding->biphase ? 0.55 : 0.75);
+}
+
+static gboolean
+read_at_best_pace (const Timing *timing, const double levels[2], double *pace, Reading *best,
+                   CxavVbiPacket *packet)
+{
+  const double known = *pace, step = 0.2 / timing->n_elements;
+  const int n_steps = (int) (PACE_RANGE / step);
+  gboolean passed = FALSE;
+
+  for (int i = -n_steps - 1; i <= n_steps && !(passed && best->clarity > 2 * SURE_CLARITY); i++) {
+    const double each = i < -n_steps ? known : 1 + i * step;
+    const Timing paced = at_pace (*timing, each);
+    const Reading reading = read_bits (&paced, levels);
+
+    /* In noise, a rate that has served before is the likelier one. */
+    if (i < -n_steps || reading.clarity > best->clarity * (*pace == known ? 1.15 : 1)) {
+      *best = reading;
+      *pace = each;
+      passed = cxav_vbi_packet_from_bits (packet, timing->coding, reading.bits);
+    }
+  }
+  return passed;
+}
+
+gboolean
+cxav_vbi_slice_pulses (const CxavVbiLine *line, const CxavVbiCoding *coding, double *pace,
+                       CxavVbiPacket *packet)
+{
+  const int n_preamble = (int) strlen (coding->preamble);
+  const gboolean has_crc = n_preamble == 2;
+  Timing timing = { line,       coding,
+                    n_preamble, n_preamble + coding->n_bits * coding->bit_elements,
+                    0,          line->rate / coding->element_hz };
+  double levels[2], found = *pace;
+  Reading reading = { 0 };
+  gboolean passed;
+
+  if (!locate (&timing, levels))
+    return FALSE;
+  passed = read_at_best_pace (&timing, levels, &found, &reading, packet);
+  timing = at_pace (timing, found);
+  /* Without its CRC, a line of such a service is just some pulses. And six bits of CRC are few. */
+  if (reading.step < line->least_step || (has_crc && !passed) ||
+      reading.clarity < (!passed                            ? SURE_CLARITY
+                         : coding->service == CXAV_VBI_CGMS ? 3.5
+                                                            : LEAST_CLARITY) ||
+      explained_share (&timing) < 0.25)
+    return FALSE;
+  packet->damaged =
+      !passed ||
+      (!has_crc &&
+       reading.odds[0] + (coding->service == CXAV_VBI_CAPTIONS ? reading.odds[1] : 0) < LEAST_ODDS);
+  if (!packet->damaged)
+    *pace = found;
+  return TRUE;
+}

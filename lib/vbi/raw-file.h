@@ -1,0 +1,21 @@
+/* The layouts of headerless .vbi files. */
+#pragma once
+
+#include "vbi/lines.h"
+
+/* The values are those of cxvbidec's `layout` property: append only. */
+typedef enum {
+  CXAV_VBI_FILE_AUTO,
+  CXAV_VBI_FILE_BT8X8,
+  CXAV_VBI_FILE_CX88_625,
+  CXAV_VBI_FILE_CX88_525,
+  CXAV_N_VBI_FILES
+} CxavVbiFile;
+
+#define CXAV_VBI_FILE_PROBE_SIZE (2048 * 288) /* whole frames in every layout */
+
+CXAV_PRIVATE CxavVbiLayout cxav_vbi_file_layout (CxavVbiFile kind, const CxavRaster **raster);
+
+/* From some of a file, which starts a multiple of CXAV_VBI_FILE_PROBE_SIZE into it. `file_size` is
+ * 0 if it is unknown. CXAV_VBI_FILE_AUTO if that part has no data to tell by. */
+CXAV_PRIVATE CxavVbiFile cxav_vbi_file_detect (const guint8 *data, gsize size, guint64 file_size);

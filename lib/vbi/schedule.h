@@ -1,0 +1,32 @@
+/* What an encoder has still to send in the vertical interval, whatever the pace of its pictures. */
+#pragma once
+
+#include "vbi/contents.h"
+
+#define CXAV_CAPTION_QUEUE 256
+
+/* Start with all zeros. */
+typedef struct {
+  CxavVbiChoice choice;
+  gboolean has_word, has_time_code;
+  guint32 word; /* WSS or CGMS-A */
+  CxavTimeCode time_code;
+  struct {
+    gboolean used; /* so it is sent, idle, when the queue is empty */
+    int first, count;
+    guint8 pairs[CXAV_CAPTION_QUEUE][2];
+  } captions[2];
+  guint64 lost_captions;
+} CxavVbiSchedule;
+
+/* Idle pairs give way to those that wait. */
+CXAV_PRIVATE void cxav_vbi_schedule_captions (CxavVbiSchedule *schedule, int field,
+                                              const guint8 pair[2]);
+
+/* The next pair for a field; FALSE if that has never had captions. */
+CXAV_PRIVATE gboolean cxav_vbi_schedule_next_pair (CxavVbiSchedule *schedule, int field,
+                                                   guint8 pair[2]);
+
+/* Adds what the next field with this parity carries. */
+CXAV_PRIVATE void cxav_vbi_schedule_fill (CxavVbiSchedule *schedule, const CxavRaster *raster,
+                                          int field, CxavVbiData *data);

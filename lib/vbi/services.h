@@ -1,0 +1,120 @@
+/* The data services of the vertical interval, and their packets. */
+#pragma once
+
+#include "core/standard.h"
+
+/* A service's bit in the `services` property, and its number in video/x-vbi-sliced: append only. */
+typedef enum {
+  CXAV_VBI_CAPTIONS,   /* 2 bytes with their parity */
+  CXAV_VBI_TELETEXT,   /* system B: 42 bytes on 625 lines, 34 on 525 */
+  CXAV_VBI_NABTS,      /* 33 bytes */
+  CXAV_VBI_WSS,        /* 14 bits */
+  CXAV_VBI_CGMS,       /* 14 bits, and 6 of CRC */
+  CXAV_VBI_VPS,        /* 13 bytes, each with its first bit at the top */
+  CXAV_VBI_VITC,       /* 8 bytes, without sync bits or CRC */
+  CXAV_VBI_GEMSTAR_1X, /* 2 bytes */
+  CXAV_VBI_GEMSTAR_2X, /* 4 bytes */
+  CXAV_N_VBI_SERVICES
+} CxavVbiService;
+
+#define CXAV_VBI_NAMES                                                                             \
+  {                                                                                                \
+    "captions", "teletext", "nabts", "wss", "cgms", "vps", "vitc", "gemstar-1x", "gemstar-2x"      \
+  }
+#define CXAV_VBI_BIT(service) (1u << CXAV_VBI_##service)
+#define CXAV_VBI_ALL ((1u << CXAV_N_VBI_SERVICES) - 1)
+#define CXAV_VBI_MOST_BYTES 44
+#define CXAV_VBI_MOST_PACKETS 64
+#define CXAV_CAPTION_IDLE 0x80
+
+/* Also a record of video/x-vbi-sliced. The first bit sent is the lowest, but for VPS. */
+typedef struct {
+  guint8 service;
+  guint8 damaged; /* a check failed, or the signal leaves a doubt that the checks could miss */
+  guint16 line;   /* from 1, in the frame */
+  guint8 bytes[CXAV_VBI_MOST_BYTES];
+} CxavVbiPacket;
+
+G_STATIC_ASSERT (sizeof (CxavVbiPacket) == 48);
+
+typedef struct {
+  int n_packets;
+  CxavVbiPacket packets[CXAV_VBI_MOST_PACKETS];
+} CxavVbiData;
+
+/* How a service looks on a line, in elements of equal length. */
+typedef struct {
+  CxavVbiService service;
+  int lines; /* of the raster */
+  double element_hz, start_us;
+  double level; /* of a one, as a part of white */
+  double edge;  /* its length, in elements */
+  const char *preamble;
+  int n_bits, bit_elements;
+  gboolean biphase;
+  int usual_lines[2]; /* in each field; 0 for none */
+} CxavVbiCoding;
+
+#define CXAV_VBI_MOST_ELEMENTS 360
+
+/* NULL if the raster has no such service. */
+CXAV_PRIVATE const CxavVbiCoding *cxav_vbi_coding (CxavVbiService service,
+                                                   const CxavRaster *raster);
+
+/* Between a packet and its coding's `n_bits` bits, one to a byte. Reading returns whether the
+ * packet's parity, Hamming code or CRC is right. */
+void cxav_vbi_packet_to_bits (const CxavVbiPacket *packet, const CxavVbiCoding *coding,
+                              guint8 *bits);
+gboolean cxav_vbi_packet_from_bits (CxavVbiPacket *packet, const CxavVbiCoding *coding,
+                                    const guint8 *bits);
+
+/* A new packet of zeros, or NULL if there is no room. */
+CXAV_PRIVATE CxavVbiPacket *cxav_vbi_data_add (CxavVbiData *data, CxavVbiService service, int line);
+
+/* The first undamaged packet of a service, or NULL. */
+CXAV_PRIVATE const CxavVbiPacket *cxav_vbi_data_find (const CxavVbiData *data,
+                                                      CxavVbiService service);
+
+static inline int
+cxav_vbi_field_of (const CxavRaster *raster, int line)
+{
+  return line > raster->field_rows;
+}
+
+static inline guint8
+cxav_with_odd_parity (int character)
+{
+  return (guint8) ((character & 0x7F) | (__builtin_parity (character & 0x7F) ? 0 : 0x80));
+}
+
+CXAV_PRIVATE guint8 cxav_hamming_encode (int nibble);
+
+/* Corrects one wrong bit; -1 for two. */
+CXAV_PRIVATE int cxav_hamming_decode (guint8 byte);
+
+/* The 14 bits of WSS with their parity, and the 20 of CGMS-A with their CRC. */
+CXAV_PRIVATE guint32 cxav_wss_complete (guint32 bits);
+CXAV_PRIVATE guint32 cxav_cgms_complete (guint32 bits);
+
+static inline guint32
+cxav_vbi_word (const CxavVbiPacket *packet)
+{
+  return packet->bytes[0] | packet->bytes[1] << 8 | packet->bytes[2] << 16;
+}
+
+/* Which services to use, and where. */
+typedef struct {
+  guint services;
+  guint64 lines[CXAV_N_VBI_SERVICES][10]; /* a bit for each line, if the service is pinned */
+} CxavVbiChoice;
+
+/* From text such as "captions=21,284 teletext=7-22,320-335", or NULL for none. Keeps `services`. */
+CXAV_PRIVATE gboolean cxav_vbi_choice_pin (CxavVbiChoice *choice, const char *text, GError **error);
+CXAV_PRIVATE gboolean cxav_vbi_choice_is_pinned (const CxavVbiChoice *choice,
+                                                 CxavVbiService service);
+
+static inline gboolean
+cxav_vbi_choice_has_line (const CxavVbiChoice *choice, CxavVbiService service, int line)
+{
+  return choice->lines[service][line / 64] >> line % 64 & 1;
+}

@@ -1,0 +1,305 @@
+#include "vbi/slicer.h"
+
+#include "vbi/pulse-slicer.h"
+#include "vbi/teletext-slicer.h"
+
+#include <math.h>
+#include <string.h>
+
+#define PAD CXAV_VBI_LINE_PAD
+#define N_LINES 626
+#define FROM_US 7.8 /* after the burst */
+#define TO_US 63.3
+#define LEAST_STEP 0.08 /* of white */
+#define LEAST_CODES 6   /* the same in a raw line, whose white is unknown */
+#define RETRY_FIELDS 32
+#define FLOAT_WHITE 8192
+#define TELETEXTS (CXAV_VBI_BIT (TELETEXT) | CXAV_VBI_BIT (NABTS))
+
+typedef struct {
+  guint8 service; /* plus 1; 0 if it has had none */
+  guint8 rest;    /* times that it is still passed over */
+  guint8 misses;
+} LineMemory;
+
+struct CxavSlicer {
+  gboolean thrifty;
+  CxavVbiChoice choice;
+  const CxavRaster *raster;
+  guint wanted[N_LINES], usual[N_LINES]; /* services */
+  LineMemory lines[N_LINES];
+  gboolean had_usual_captions[2];
+  double paces[CXAV_N_VBI_SERVICES];
+  CxavTeletextSlicer *teletext;
+  gint16 samples[CXAV_MAX_ROW_SAMPLES + 2 * PAD];
+  float sums[CXAV_MAX_ROW_SAMPLES + 1];
+};
+
+CxavSlicer *
+cxav_slicer_new (gboolean thrifty)
+{
+  CxavSlicer *slicer = g_new0 (CxavSlicer, 1);
+
+  slicer->thrifty = thrifty;
+  slicer->choice.services = CXAV_VBI_ALL;
+  return slicer;
+}
+
+void
+cxav_slicer_free (CxavSlicer *slicer)
+{
+  g_clear_pointer (&slicer->teletext, cxav_teletext_slicer_free);
+  g_free (slicer);
+}
+
+void
+cxav_slicer_choose (CxavSlicer *slicer, const CxavVbiChoice *choice)
+{
+  if (choice->services != slicer->choice.services ||
+      memcmp (choice->lines, slicer->choice.lines, sizeof choice->lines) != 0)
+    slicer->raster = NULL;
+  slicer->choice = *choice;
+}
+
+static void
+use_raster (CxavSlicer *slicer, const CxavRaster *raster)
+{
+  if (raster == slicer->raster)
+    return;
+  slicer->raster = raster;
+  g_clear_pointer (&slicer->teletext, cxav_teletext_slicer_free);
+  memset (slicer->wanted, 0, sizeof slicer->wanted);
+  memset (slicer->usual, 0, sizeof slicer->usual);
+  memset (slicer->lines, 0, sizeof slicer->lines);
+  slicer->had_usual_captions[0] = slicer->had_usual_captions[1] = FALSE;
+  for (CxavVbiService service = 0; service < CXAV_N_VBI_SERVICES; service++) {
+    const CxavVbiCoding *coding = cxav_vbi_coding (service, raster);
+    const gboolean pinned = cxav_vbi_choice_is_pinned (&slicer->choice, service);
+
+    slicer->paces[service] = 1;
+    for (int line = 1; coding && slicer->choice.services >> service & 1 && line <= raster->lines;
+         line++) {
+      const int in_field = line - cxav_vbi_field_of (raster, line) * raster->field_rows;
+      /* Tapes and cards may have data a line or two into the picture. */
+      const gboolean in_interval =
+          in_field >= (raster->lines == 525 ? 10 : 6) - (line > in_field) && in_field <= 24;
+      const gboolean chosen = cxav_vbi_choice_has_line (&slicer->choice, service, line);
+
+      slicer->wanted[line] |= (guint) (pinned ? chosen : in_interval) << service;
+      slicer->usual[line] |=
+          (guint) (pinned ? chosen
+                          : line == coding->usual_lines[0] || line == coding->usual_lines[1])
+          << service;
+    }
+  }
+}
+
+static gboolean
+try_service (CxavSlicer *slicer, const CxavVbiLine *line, CxavVbiService service,
+             CxavVbiPacket *packet)
+{
+  CxavVbiCoding other;
+
+  if (service == CXAV_VBI_TELETEXT) {
+    if (!slicer->teletext)
+      slicer->teletext = cxav_teletext_slicer_new (slicer->raster);
+    return cxav_teletext_slice (slicer->teletext, line, packet);
+  }
+  other = *cxav_vbi_coding (service, slicer->raster);
+  if (cxav_vbi_slice_pulses (line, &other, &slicer->paces[service], packet))
+    return TRUE;
+  /* Descriptions of Gemstar differ in its start code. */
+  other.preamble = "10101010"
+                   "10011011101";
+  return service == CXAV_VBI_GEMSTAR_2X &&
+         cxav_vbi_slice_pulses (line, &other, &slicer->paces[service], packet);
+}
+
+/* The services that one reader serves go by the first of them. */
+static guint
+readers_of (guint services)
+{
+  services |= services & CXAV_VBI_BIT (NABTS) ? CXAV_VBI_BIT (TELETEXT) : 0;
+  services |= services & CXAV_VBI_BIT (GEMSTAR_1X) ? CXAV_VBI_BIT (CAPTIONS) : 0;
+  return services & ~(CXAV_VBI_BIT (NABTS) | CXAV_VBI_BIT (GEMSTAR_1X));
+}
+
+static gboolean
+identify (CxavSlicer *slicer, const CxavVbiLine *line, guint services, CxavVbiPacket *packet)
+{
+  /* Those with the most telling preambles first. */
+  static const CxavVbiService order[] = { CXAV_VBI_WSS,      CXAV_VBI_VPS,        CXAV_VBI_VITC,
+                                          CXAV_VBI_CAPTIONS, CXAV_VBI_GEMSTAR_2X, CXAV_VBI_TELETEXT,
+                                          CXAV_VBI_CGMS };
+  const int last = slicer->lines[packet->line].service - 1;
+  guint readers = readers_of (services);
+
+  if (last >= 0 && readers >> last & 1 && try_service (slicer, line, last, packet))
+    return TRUE;
+  for (gsize i = 0; i < G_N_ELEMENTS (order); i++) {
+    if ((int) order[i] != last && readers >> order[i] & 1 &&
+        try_service (slicer, line, order[i], packet)) {
+      slicer->lines[packet->line].service = (guint8) (order[i] + 1);
+      return TRUE;
+    }
+  }
+  return FALSE;
+}
+
+/* Whether any microsecond of it stands out from the rest. */
+static gboolean
+has_swing (const CxavVbiLine *line)
+{
+  const int width = (int) (line->rate / 1e6);
+  float least = G_MAXFLOAT, most = -G_MAXFLOAT;
+
+  for (int x = 0; x + width <= line->count; x += width) {
+    least = MIN (least, line->sums[x + width] - line->sums[x]);
+    most = MAX (most, line->sums[x + width] - line->sums[x]);
+  }
+  return most - least > line->least_step * (float) width / 2;
+}
+
+/* The samples are in place. */
+static void
+read_line (CxavSlicer *slicer, CxavVbiLine line, int number, guint services, CxavVbiData *data)
+{
+  gint16 *samples = slicer->samples + PAD;
+  LineMemory *memory = &slicer->lines[number];
+  CxavVbiPacket packet = { .line = (guint16) number }, *kept;
+
+  line.samples = samples;
+  line.sums = slicer->sums;
+  cxav_kernels ()->to_float (slicer->sums + 1, (const guint8 *) samples, CXAV_SAMPLE_S16,
+                             line.count, samples[line.count / 2]);
+  cxav_kernels ()->running_sum (slicer->sums + 1, line.count);
+  if (!has_swing (&line)) {
+    memory->misses = 0;
+    return;
+  }
+  for (int x = 1; services & TELETEXTS && x <= PAD; x++) {
+    samples[-x] = samples[0];
+    samples[line.count - 1 + x] = samples[line.count - 1];
+  }
+  if (!identify (slicer, &line, services, &packet)) {
+    /* A line that has carried data is given up on later. Lines wake in turn. */
+    if (services == slicer->wanted[number] &&
+        ++memory->misses > (memory->service ? RETRY_FIELDS : 1))
+      *memory = (LineMemory){ 0, (guint8) (RETRY_FIELDS / 2 + number % 7), 1 };
+    return;
+  }
+  memory->misses = memory->rest = 0;
+  kept = cxav_vbi_data_add (data, packet.service, number);
+  if (kept)
+    *kept = packet;
+}
+
+/* The services to look for on a line, this time. */
+static guint
+take_turn (CxavSlicer *slicer, int number)
+{
+  LineMemory *memory = &slicer->lines[number];
+
+  if (!slicer->thrifty || memory->rest == 0)
+    return slicer->wanted[number];
+  memory->rest--;
+  return slicer->usual[number] & slicer->wanted[number];
+}
+
+/* Captions and Gemstar 1x have one waveform. A field's captions are on the line nearest their usual
+ * one, unless either is pinned. Then drops what was only read alongside a wanted service. */
+static void
+sort_out (CxavSlicer *slicer, CxavVbiData *data, int first)
+{
+  const CxavVbiChoice *choice = &slicer->choice;
+  const int *usual = cxav_vbi_coding (CXAV_VBI_CAPTIONS, slicer->raster)->usual_lines;
+  const gboolean pinned = cxav_vbi_choice_is_pinned (choice, CXAV_VBI_CAPTIONS);
+  int n_kept = first, nearest = 0;
+
+  for (int i = first; i < data->n_packets; i++) {
+    const int line = data->packets[i].line, field = cxav_vbi_field_of (slicer->raster, line);
+
+    if (data->packets[i].service != CXAV_VBI_CAPTIONS ||
+        cxav_vbi_choice_has_line (choice, CXAV_VBI_GEMSTAR_1X, line))
+      continue;
+    /* The usual line keeps its claim through a dropout. */
+    slicer->had_usual_captions[field] |= line == usual[field];
+    if (slicer->had_usual_captions[field]
+            ? line == usual[field]
+            : ABS (line - usual[field]) < ABS (nearest - usual[field]))
+      nearest = line;
+  }
+  for (int i = first; i < data->n_packets; i++) {
+    CxavVbiPacket *packet = &data->packets[i];
+
+    if (packet->service == CXAV_VBI_CAPTIONS &&
+        (pinned ? !cxav_vbi_choice_has_line (choice, CXAV_VBI_CAPTIONS, packet->line)
+                : packet->line != nearest))
+      packet->service = CXAV_VBI_GEMSTAR_1X;
+    if (slicer->wanted[packet->line] >> packet->service & 1)
+      data->packets[n_kept++] = *packet;
+  }
+  data->n_packets = n_kept;
+}
+
+void
+cxav_slicer_read_field (CxavSlicer *slicer, const CxavField *field, CxavVbiData *data)
+{
+  const CxavRaster *raster = field->standard->raster;
+  const CxavSampleFormat format = field->samples.format;
+  const double line_us = 1e6 / cxav_raster_line_hz (raster);
+  const int first = data->n_packets;
+
+  use_raster (slicer, raster);
+  for (int row = 0; !field->filler && row < MIN (field->n_rows, raster->field_rows - 1); row++) {
+    const CxavRow *place = &field->rows[row];
+    const int number = row + 1 + (field->first_field ? 0 : raster->field_rows);
+    const guint services = slicer->wanted[number] ? take_turn (slicer, number) : 0;
+    const float scale = format == CXAV_SAMPLE_F32 ? field->gain * FLOAT_WHITE : 1;
+    const double per_us = place->length / line_us, start = ceil (place->start + FROM_US * per_us);
+    CxavVbiLine line;
+
+    if (!services)
+      continue;
+    line = (CxavVbiLine){ .count = (int) MIN ((TO_US - FROM_US) * per_us, CXAV_MAX_ROW_SAMPLES),
+                          per_us * 1e6,
+                          (start - place->start) / per_us,
+                          (float) (LEAST_STEP * scale / field->gain) };
+    cxav_samples_to_int16 (&field->samples, (gint64) start, line.count,
+                           format == CXAV_SAMPLE_F32   ? place->blanking
+                           : format == CXAV_SAMPLE_U16 ? 32768
+                                                       : 0,
+                           scale, slicer->samples + PAD);
+    read_line (slicer, line, number, services, data);
+  }
+  sort_out (slicer, data, first);
+}
+
+void
+cxav_slicer_read_frame (CxavSlicer *slicer, const CxavRaster *raster, const CxavVbiLayout *layout,
+                        const guint8 *frame, CxavVbiData *data)
+{
+  /* bt8x8 lines end in the next line's sync, or in a counter. */
+  const CxavVbiLine line = { .count = MIN (layout->width - 4, (int) (TO_US * layout->rate / 1e6) -
+                                                                  layout->offset + 64),
+                             layout->rate,
+                             1e6 * layout->offset / layout->rate,
+                             LEAST_CODES };
+
+  use_raster (slicer, raster);
+  for (int field = 0; field < 2; field++) {
+    const int first = data->n_packets;
+
+    for (int i = 0; i < layout->count[field]; i++, frame += layout->width) {
+      const int number = layout->start[field] + i;
+      const guint services =
+          number <= raster->lines && line.count >= 64 ? take_turn (slicer, number) : 0;
+
+      if (services) {
+        cxav_kernels ()->to_int16 (slicer->samples + PAD, frame, CXAV_SAMPLE_U8, line.count, 0, 1);
+        read_line (slicer, line, number, services, data);
+      }
+    }
+    sort_out (slicer, data, first);
+  }
+}

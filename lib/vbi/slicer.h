@@ -1,0 +1,21 @@
+/* Finds which service each line of the vertical interval carries, and reads it. It needs no levels.
+ */
+#pragma once
+
+#include "vbi/lines.h"
+#include "vbi/services.h"
+
+typedef struct CxavSlicer CxavSlicer;
+
+/* A `thrifty` one looks at a line that has held nothing it knows only now and then, unless that is
+ * a service's usual line. */
+CXAV_PRIVATE CxavSlicer *cxav_slicer_new (gboolean thrifty);
+CXAV_PRIVATE void cxav_slicer_free (CxavSlicer *slicer);
+CXAV_PRIVATE void cxav_slicer_choose (CxavSlicer *slicer, const CxavVbiChoice *choice);
+
+/* These add to `data`. The layout's width is at most CXAV_VBI_MAX_SAMPLES. */
+CXAV_PRIVATE void cxav_slicer_read_field (CxavSlicer *slicer, const CxavField *field,
+                                          CxavVbiData *data);
+CXAV_PRIVATE void cxav_slicer_read_frame (CxavSlicer *slicer, const CxavRaster *raster,
+                                          const CxavVbiLayout *layout, const guint8 *frame,
+                                          CxavVbiData *data);

@@ -1,0 +1,183 @@
+"""cxvbidec and cxvbienc on raw lines, against libzvbi and real tape."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import gst
+import vbi
+from vbi import BT8X8, CX88
+
+
+def recording(name):
+    if not (gst.RECORDINGS / name).exists():
+        pytest.skip("the recordings are not on this machine")
+    return gst.RECORDINGS / name
+
+
+def crc6(word):
+    """x^6 + x + 1 by long division, with the first six bits inverted."""
+    bits = [(word >> i & 1) ^ (i < 6) for i in range(14)] + [0] * 6
+    for i in range(14):
+        if bits[i]:
+            bits[i], bits[i + 5], bits[i + 6] = 0, bits[i + 5] ^ 1, bits[i + 6] ^ 1
+    return sum(bit << i for i, bit in enumerate(bits[14:]))
+
+
+OTHERS = {525: [("vitc", 14, bytes([5, 0, 4, 5, 7, 0, 1, 0])), ("gemstar-2x", 16, b"\x12\xff\x00\x9a"), ("gemstar-1x", 18, b"\xc1\xc2"),
+                ("cgms", 20, (0xC1 | crc6(0xC1) << 14).to_bytes(3, "little")), ("captions", 21, b"\x94\x2c")],
+          625: [("vitc", 19, bytes([4, 2, 9, 5, 9, 5, 3, 2])), ("vitc", 332, bytes(8))]}
+
+
+@pytest.mark.parametrize("service, lines", vbi.ZVBI)
+def test_libzvbi_reads_us_and_we_read_it(service, lines):
+    sent, layout = vbi.packets(service, lines, 6), CX88[lines]
+    assert vbi.decode(vbi.zvbi_encode(sent, layout), layout) == (sent, [])
+    assert vbi.zvbi_decode(vbi.encode(sent, layout), layout, service) == sent
+
+
+@pytest.mark.parametrize("lines", OTHERS)
+def test_the_services_that_libzvbi_lacks(lines):
+    raw = vbi.encode([OTHERS[lines]] * 3, CX88[lines])
+    assert vbi.decode(vbi.degrade(raw, CX88[lines], 2.5, 22), CX88[lines]) == ([OTHERS[lines]] * 3, [])
+
+
+def test_cgms_against_its_standard():
+    line = vbi.encode([OTHERS[525]], CX88[525])[0, 10].astype(int)
+    middles = line[np.round((11.2 + (np.arange(22) + 0.5) * 2.235) * 28.636 - 244).astype(int)]
+    assert list(middles) == [60 + 98 * (0b01 + (0xC1 + (crc6(0xC1) << 14) << 2) >> i & 1) for i in range(22)]
+
+
+@pytest.mark.parametrize("service, lines", vbi.TABLE)
+@pytest.mark.parametrize("gain, offset, shift_us, speed", [(0.25, 150, -1.5, 1), (1.6, 5, 0.9, 1.008), (1, 60, 0.4, 0.992)])
+def test_level_offset_and_timing_need_no_tuning(service, lines, gain, offset, shift_us, speed):
+    sent, layout = vbi.packets(service, lines, 2), CX88[lines]
+    skewed = replace(layout, rate=round(layout.rate / speed), offset=round(244 - shift_us * layout.rate / 1e6))
+    raw = np.round(offset + gain * (vbi.zvbi_encode(sent, skewed) - 60.0)).clip(0, 255).astype("u1")
+    assert vbi.decode(raw, layout) == (sent, [])
+
+
+@pytest.mark.parametrize("layout", [vbi.Layout(625, 13_500_000, 720, (6, 319), 18, 128), vbi.Layout(625, 27_000_000, 1440, (6, 319), 18, 256)])
+def test_other_cards(layout):
+    sent = [sorted(a[:9] + b + c, key=lambda packet: packet[1]) for a, b, c in zip(*(vbi.packets(s, 625, 3) for s in ("teletext", "vps", "wss")))]
+    assert vbi.decode(vbi.zvbi_encode(sent, layout), layout) == (sent, [])
+
+
+def test_any_line_or_pinned_lines():
+    frame = [("captions", 12, b"\xc1\xc2"), ("captions", 19, b"\x94\x2c"), ("cgms", 275, OTHERS[525][3][2])]
+    raw = vbi.encode([frame], CX88[525])
+
+    def found(settings):
+        return [(service, line) for service, line, _ in vbi.decode(raw, CX88[525], settings)[0][0]]
+
+    assert found("") == [("gemstar-1x", 12), ("captions", 19), ("cgms", 275)]
+    assert found('lines="captions=12 cgms=20,283"') == [("captions", 12), ("gemstar-1x", 19)]
+    assert found("services=cgms+gemstar-1x") == [("gemstar-1x", 12), ("cgms", 275)]
+    assert 'Cannot use "700"' in gst.launch(f"filesrc location=lines ! {CX88[525].caps} ! cxvbidec lines=vitc=700 ! fakesink").text
+
+
+def flip(packet, index, mask):
+    return (*packet[:2], packet[2][:index] + bytes([packet[2][index] ^ mask]) + packet[2][index + 1:])
+
+
+def test_damage_is_never_passed_as_good():
+    row, wss = vbi.packets("teletext", 625, 1)[0], ("wss", 23, b"\x08\x00")
+    bad = [flip(row[1], 20, 4), flip(row[2], 0, 1), flip(wss, 0, 1)]
+    raw = vbi.encode([[row[0], *bad[:2], flip(row[3], 1, 3), bad[2]]], CX88[625])
+    assert vbi.decode(raw, CX88[625]) == ([[row[0], *bad]], [(0, packet) for packet in bad])
+    assert vbi.decode(raw, CX88[625], "drop-damaged=true") == ([[row[0]]], [])
+
+    caption = ("captions", 21, b"\x41\xc2")
+    raw = vbi.encode([[OTHERS[525][0], flip(OTHERS[525][3], 1, 1), caption]], CX88[525]).copy()
+    raw[0, 4, 435:451] = 172 + 60 - raw[0, 4, 443]  # one bit of the time code
+    assert vbi.decode(raw, CX88[525]) == ([[caption]], [(0, caption)])
+
+
+@pytest.mark.parametrize("service, lines", vbi.TABLE)
+def test_never_worse_than_libzvbi(service, lines, long):
+    for condition in vbi.CONDITIONS if long else vbi.CONDITIONS[1::2]:
+        ours, theirs, passed_wrong = vbi.error_rates(service, lines, *condition, 400 if long else 60)
+        assert ours <= theirs and passed_wrong <= 0.01, condition
+
+
+@pytest.mark.parametrize("lines", CX88)
+def test_noise_alone_gives_nothing(lines, long):
+    for mhz in (0.5, 1, 5):
+        shape, hz = (2000 if long else 40, 2 * CX88[lines].count, 2048), np.fft.rfftfreq(2048, 1 / CX88[lines].rate)
+        noise = np.fft.irfft(np.fft.rfft(np.random.default_rng(3).standard_normal(shape, "f4")) * (hz < mhz * 1e6))
+        assert not any(vbi.decode((110 + 35 * noise / noise.std()).clip(0, 255).astype("u1"), CX88[lines])[0]), mhz
+
+
+@pytest.mark.parametrize("order", [2, 4, 30])
+def test_simulated_tape(order):
+    sent = vbi.packets("teletext", 625, 10)
+    got = vbi.decode(vbi.degrade(vbi.zvbi_encode(sent, BT8X8), BT8X8, 3, 35, order), BT8X8)[0]
+    right = sum(x == y for a, b in zip(sent, got) for _, line, data in a for _, other, read in b if line == other for x, y in zip(data, read))
+    assert right >= 0.99 * 320 * 42
+
+
+def test_real_tape():
+    data = gst.output_of(f"filesrc location={recording('teletext-vhs-bt8x8.vbi')} ! cxvbidec ! application/x-t42")[0]
+    rows = [data[at:at + 42] for at in range(0, len(data), 42)]
+    text = bytes(byte & 127 for byte in data)
+    assert len(rows) == 240 and b"Front page" in text[:42] and b"Sport" in text[:42]
+    assert all(words in text for words in (b"THIRD TEST, Melbourne", b"North West England", b"Please send donations to:"))
+    shown = [row for row in rows if vbi.HAMMING.index(row[1]) < 13]
+    assert sum(row == vbi.odd(row) for row in shown) >= 0.98 * len(shown)
+
+
+@pytest.mark.parametrize("layout, service", [(BT8X8, "teletext"), (CX88[625], "teletext"), (CX88[625], "wss"), (CX88[525], "captions")])
+def test_a_files_layout_is_found(layout, service):
+    sent = [[]] * 36 + [frame[:5] for frame in vbi.packets(service, layout.lines, 36)]
+    Path("tape.vbi").write_bytes(vbi.zvbi_encode(sent, layout).tobytes())
+    assert vbi.records("filesrc location=tape.vbi ! cxvbidec", layout.lines) == (sent, [])
+
+
+def test_bad_files():
+    Path("blank.vbi").write_bytes(bytes(100_000))
+    assert "No VBI data were found" in gst.launch("filesrc location=blank.vbi ! cxvbidec ! fakesink").text
+    assert "less than a frame" in gst.launch("filesrc location=blank.vbi ! cxvbidec layout=bt8x8 ! fakesink").text
+    assert "such as application/x-t42" in gst.launch("filesrc location=blank.vbi ! cxvbienc ! fakesink").text
+
+
+def page(text):
+    header = bytes(vbi.HAMMING[n] for n in (1, 0, 0, 0, 0, 0, 0, 0, 0, 0)) + vbi.odd(b"header".ljust(32))
+    return header + bytes([vbi.HAMMING[9], vbi.HAMMING[0]]) + vbi.odd(text.ljust(40)) + header[:2] + b"\x02" + header[3:]
+
+
+def test_stock_elements_take_the_outputs():
+    Path("pages.t42").write_bytes(page(b"Hello teletext") * 60)
+    head = "filesrc location=pages.t42 blocksize=100 ! application/x-t42 ! cxvbienc ! cxvbidec"
+    assert gst.output_of(f"{head} ! application/x-t42")[0] == Path("pages.t42").read_bytes()
+    leaks = {"ASAN_OPTIONS": "detect_leaks=0"}  # theirs
+    result = gst.launch(f"{head} name=d ! queue ! teletextdec ! text/x-raw,format=utf-8 ! filesink location=text async=false "
+                        "d. ! queue ! mpegtsmux ! filesink location=out.ts async=false", **leaks)
+    assert result.returncode == 0 and b"Hello teletext" in Path("text").read_bytes(), result.text[-1000:]
+    assert "dvb_teletext" in gst.run(["ffprobe", "out.ts"]).text
+
+
+def test_messages_for_labels_and_xds():
+    def messages(frames, lines):
+        Path("lines").write_bytes(vbi.encode(frames, CX88[lines]).tobytes())
+        text = gst.launch(f"filesrc location=lines ! {CX88[lines].caps} ! cxvbidec ! fakesink").text
+        return [(name, gst.parse_caps(rest)) for name, rest in re.findall(r"\(element\): (cx-\w+)(.*), timestamp", text)]
+
+    zvbi, vps = vbi.ctypes.CDLL("libzvbi.so.0"), vbi.ctypes.create_string_buffer(13)
+    identifier = np.array([4, 2, 0xDC2, 24 << 15 | 12 << 11 | 20 << 6 | 15, 0, 1, 0, 2, 0x42] + [0] * 20, "u4")
+    assert zvbi.vbi_encode_vps_pdc(vps, identifier.tobytes())
+    label = {"network": str(0xDC2), "month": "12", "day": "24", "hour": "20", "minute": "15", "audio": "stereo", "type": "66"}
+    bits = "0000" + "1000" + "0000" + "".join(f"{byte:08b}" for byte in vps.raw[8:])
+    pdc = bytes(vbi.HAMMING[n] for n in (0, 15, 2, 0, 0, 0, 0, 0, 0, *(int(bits[i:i + 4][::-1], 2) for i in range(0, 52, 4))))
+    frame = [("teletext", 10, pdc + vbi.odd(b" " * 20)), ("vps", 16, vps.raw), ("wss", 23, b"\x07\x10")]
+    assert messages([frame] * 3, 625) == [("cx-pdc", label), ("cx-vps", label), ("cx-wss", {
+        "value": "4103", "afd": "8", "anamorphic": "true", "film": "false", "copyright": "true", "copy-restricted": "false"})]
+
+    def xds(name, error=0):
+        return b"\x01\x03" + name[:2] + b"\x15\x25hi\x02\x03" + name[2:] + bytes([15, (error - 19 - sum(name)) % 128])
+
+    stream = vbi.odd(xds(b"News") * 2 + xds(b"Junk", 1) + xds(b"Film"))
+    got = messages([[("captions", 284, stream[at:at + 2])] for at in range(0, len(stream), 2)], 525)
+    assert [(name, fields["class"], fields["text"]) for name, fields in got] == [("cx-xds", "current", text) for text in ("News", "Film")]

@@ -1,0 +1,150 @@
+"""VBI lines through our elements and through libzvbi. Run it to print the manual's table of errors."""
+
+import ctypes
+import os
+import struct
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+import gst
+
+SERVICES = "captions teletext nabts wss cgms vps vitc gemstar-1x gemstar-2x".split()
+HAMMING = bytes.fromhex("15 02 49 5e 64 73 38 2f d0 c7 8c 9b a1 b6 fd ea")
+# Service and lines: libzvbi's ID, bytes, and lines to send it on.
+ZVBI = {("captions", 525): (0x60, 2, (21, 284)), ("captions", 625): (0x18, 2, (22, 335)),
+        ("teletext", 625): (0x3, 42, (*range(7, 23), *range(320, 336))), ("teletext", 525): (0x10000, 34, range(10, 20)),
+        ("nabts", 525): (0x100, 33, range(10, 20)), ("wss", 625): (0x400, 2, (23,)), ("vps", 625): (0x4, 13, (16,))}
+WORDS = "the of and to in news weather sport page today north rain London 1996 at said for Report 18:29".split()
+
+
+@dataclass(frozen=True)
+class Layout:
+    lines: int
+    rate: int
+    width: int
+    starts: tuple
+    count: int
+    offset: int = 244
+
+    @property
+    def caps(self):
+        return (f"video/x-vbi,format=u8,lines={self.lines},framerate={'25/1' if self.lines == 625 else '30000/1001'},"
+                f"rate={self.rate},offset={self.offset},width={self.width},first-start={self.starts[0]},"
+                f"first-count={self.count},second-start={self.starts[1]},second-count={self.count}")
+
+    @property
+    def sampling(self):
+        """libzvbi's vbi_raw_decoder, of which this is the public start."""
+        return struct.pack("11i", self.lines, 1, self.rate, self.width, self.offset, *self.starts, self.count, self.count, 0, 1)
+
+
+CX88 = {525: Layout(525, 28_636_363, 2048, (10, 273), 12), 625: Layout(625, 35_468_950, 2048, (6, 319), 18)}
+BT8X8 = Layout(625, 35_468_950, 2048, (7, 320), 16)
+
+
+def odd(data):
+    return bytes(byte & 127 | (bin(byte & 127).count("1") % 2 == 0) << 7 for byte in data)
+
+
+def payload(service, size, random):
+    text = odd(" ".join(random.choice(WORDS, 20)).encode())
+    if service == "wss":
+        return struct.pack("<H", random.choice([8, 1, 2, 11, 4, 13, 14, 7]) | random.integers(1024) << 4)
+    if service in ("teletext", "nabts"):
+        address = (random.integers(16), random.integers(1, 12), *random.integers(16, size=3 * (service == "nabts")))
+        return (bytes(HAMMING[nibble] for nibble in address) + text)[:size]
+    return odd(random.integers(32, 127, 2).tolist()) if service == "captions" else random.bytes(size)
+
+
+def packets(service, lines, n_frames, seed=1):
+    """For each frame, a list of (service, line, bytes)."""
+    random, (_, size, numbers) = np.random.default_rng(seed), ZVBI[service, lines]
+    return [[(service, line, payload(service, size, random)) for line in numbers] for _ in range(n_frames)]
+
+
+def zvbi_encode(frames, layout):
+    zvbi, raw = ctypes.CDLL("libzvbi.so.0"), np.zeros((len(frames), 2 * layout.count, layout.width), "u1")
+    for image, frame in zip(raw, frames):
+        sliced = b"".join(struct.pack("II56s", ZVBI[service, layout.lines][0], line, data) for service, line, data in frame)
+        assert zvbi.vbi_raw_vbi_image(ctypes.c_void_p(image.ctypes.data), ctypes.c_ulong(image.size), layout.sampling + bytes(2000),
+                                      60, 200, 0, sliced, len(frame))
+    return raw
+
+
+def zvbi_decode(raw, layout, service):
+    zvbi, decoder, sliced = ctypes.CDLL("libzvbi.so.0"), ctypes.create_string_buffer(4096), ctypes.create_string_buffer(64 * 64)
+    wanted, size, _ = ZVBI[service, layout.lines]
+    zvbi.vbi_raw_decoder_init(decoder)
+    ctypes.memmove(decoder, layout.sampling, len(layout.sampling))
+    assert zvbi.vbi_raw_decoder_add_services(decoder, wanted, 0)
+    frames = []
+    for image in raw:
+        count = zvbi.vbi_raw_decode(decoder, ctypes.c_void_p(image.ctypes.data), sliced)
+        frames.append([(service, line, data[:size]) for _, line, data in struct.iter_unpack("II56s", sliced.raw[:64 * count])])
+    zvbi.vbi_raw_decoder_destroy(decoder)
+    return frames
+
+
+def size_of(service, lines):
+    return ZVBI[service, lines][1] if (service, lines) in ZVBI else {"cgms": 3, "vitc": 8, "gemstar-1x": 2, "gemstar-2x": 4}[service]
+
+
+def records(head, lines, n_frames=None):
+    """What a pipeline that ends in cxvbidec gives: the packets of each frame, and the damaged ones among them."""
+    buffers = gst.Decoded(*gst.output_of(f"{head} ! video/x-vbi-sliced"))
+    numbers = [round(buffer.seconds * (25 if lines == 625 else 30 / 1.001)) for buffer in buffers]
+    frames, damaged = [[] for _ in range(n_frames or max(numbers, default=-1) + 1)], []
+    for number, buffer in zip(numbers, buffers):
+        for service, is_damaged, line, data in struct.iter_unpack("BBH44s", buffer.data):
+            frames[number].append((SERVICES[service], line, data[:size_of(SERVICES[service], lines)]))
+            damaged += [(number, frames[number][-1])] * is_damaged
+    return frames, damaged
+
+
+def decode(raw, layout, settings=""):
+    Path("lines").write_bytes(raw.tobytes())
+    return records(f"filesrc location=lines ! {layout.caps} ! cxvbidec {settings}", layout.lines, len(raw))
+
+
+def encode(frames, layout):
+    Path("records").write_bytes(b"".join(struct.pack("BBH44s", SERVICES.index(service), 0, line, data)
+                                         for frame in frames for service, line, data in frame))
+    data = gst.output_of(f"filesrc location=records ! video/x-vbi-sliced,lines={layout.lines},framerate="
+                         f"{'25/1' if layout.lines == 625 else '30000/1001'} ! cxvbienc ! {layout.caps}")[0]
+    return np.frombuffer(data, "u1").reshape(-1, 2 * layout.count, layout.width)
+
+
+def degrade(raw, layout, mhz, snr_db, order=4, seed=2):
+    """A Butterworth low-pass without delay, 3 dB down at `mhz`; then noise 5 MHz wide, so many dB below white."""
+    hz = np.fft.rfftfreq(layout.width, 1 / layout.rate)
+    signal = np.fft.irfft(np.fft.rfft(raw - 60.0) / np.sqrt(1 + (hz / mhz / 1e6)**(2 * order)))
+    noise = np.fft.irfft(np.fft.rfft(np.random.default_rng(seed).standard_normal(raw.shape)) * (hz < 5e6))
+    return np.round(60 + signal + noise / noise.std() * 140 * 10**(-snr_db / 20)).clip(0, 255).astype("u1")
+
+
+def error_rates(service, lines, mhz, snr_db, n_packets):
+    """Of packets missed or wrong, ours and libzvbi's; and of wrong ones that we passed as good."""
+    layout = CX88[lines]
+    sent = packets(service, lines, -(-n_packets // len(ZVBI[service, lines][2])))
+    raw = degrade(zvbi_encode(sent, layout), layout, mhz, snr_db)
+    (ours, damaged), theirs = decode(raw, layout), zvbi_decode(raw, layout, service)
+    total = sum(map(len, sent))
+    passed_wrong = sum(packet not in frame and (number, packet) not in damaged
+                       for number, (frame, got) in enumerate(zip(sent, ours)) for packet in got)
+    return *(sum(len(set(a) - set(b)) for a, b in zip(sent, got)) / total for got in (ours, theirs)), passed_wrong / total
+
+
+CONDITIONS = [(6, 35), (6, 20), (6, 14), (6, 8), (3, 35), (3, 20), (2, 35), (1.5, 26)]
+TABLE = [("teletext", 625), ("nabts", 525), ("captions", 525), ("wss", 625), ("vps", 625)]
+
+if __name__ == "__main__":
+    os.environ["GST_PLUGIN_PATH"] = str(gst.BUILD / "gst")
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        print("| MHz | dB | " + " | ".join(service for service, _ in TABLE) + " |\n" + "|---" * (len(TABLE) + 2) + "|")
+        for condition in CONDITIONS:
+            rates = [error_rates(*kind, *condition, 400) for kind in TABLE]
+            print("| %g | %g | " % condition + " | ".join(f"{100 * a:.1f} / {100 * b:.1f}" + f" ({100 * c:.1f})" * (c > 0) for a, b, c in rates) + " |")
