@@ -112,7 +112,7 @@ choose_vbi (GstCxSource *self)
   const GstCxSettings settings = gst_cx_settings_copy (&self->settings, self);
   const gboolean is_video = class_of (self)->kind == CXAV_STREAM_VIDEO;
 
-  if (settings.changes == self->applied.changes && !self->needs_plan)
+  if (settings.changes == self->applied.changes && !self->needs_plan && !self->needs_start)
     return TRUE;
   if (!gst_cx_settings_choose_vbi (&settings, GST_ELEMENT (self),
                                    is_video ? settings.services : settings.all_services,

@@ -142,6 +142,9 @@ gst_cx_vbi_pack (GstCxVbiForm form, const CxavRaster *raster, const CxavVbiData 
 
   for (int i = 0; i < data->n_packets; i++) {
     if (pack_one (form, raster, &data->packets[i], bytes + size)) {
+      /* teletextdec stalls for good on 32 rising lines, so the 32nd repeats the line before it. */
+      if (form == GST_CX_FORM_DVB && size == 31 * gst_cx_vbi_form_size (form))
+        bytes[size + 2] = bytes[size + 2 - gst_cx_vbi_form_size (form)];
       size += gst_cx_vbi_form_size (form);
       damaged |= data->packets[i].damaged;
     }

@@ -1,8 +1,7 @@
 /* cxvbidec: the vertical interval's lines to captions, teletext and other data. Each source pad
  * gives the form that its peer takes.
  *
- *   gst-launch-1.0 filesrc location=tape.vbi ! cxvbidec ! application/x-t42 ! filesink
- * location=tape.t42
+ *   gst-launch-1.0 filesrc location=tape.vbi ! cxvbidec ! application/x-t42 ! fdsink
  */
 #include "common/gstcxerror.h"
 #include "common/gstcxoutput.h"
@@ -326,9 +325,10 @@ gst_cx_vbi_dec_class_init (GstCxVbiDecClass *klass)
 
   gst_caps_append (accepted, gst_cx_tbc_caps_new (NULL));
   gst_cx_add_pad_template (element_class, GST_PAD_SINK, accepted);
-  gst_cx_add_pad_template (element_class, GST_PAD_SRC, gst_caps_ref (sliced));
+  /* Linking asks only the first template that fits for a further pad. */
   gst_element_class_add_pad_template (
       element_class, gst_pad_template_new ("src_%u", GST_PAD_SRC, GST_PAD_REQUEST, sliced));
+  gst_cx_add_pad_template (element_class, GST_PAD_SRC, gst_caps_ref (sliced));
   gst_element_class_set_static_metadata (
       element_class, "VBI decoder", "Codec/Decoder/Video/ClosedCaption",
       "Reads captions, teletext, time code and other data from the vertical interval",

@@ -13,7 +13,6 @@
 #define WHITE 940
 #define BOX_WIDTH 48
 #define BOX_SPEED 4 /* pixels a field */
-#define TELETEXT_LINE 10
 
 G_STATIC_ASSERT (CXAV_WAVEFORM_WHITE == CXAV_MODULATOR_WHITE);
 
@@ -84,15 +83,15 @@ draw_motion (TestPicture *picture, guint64 field)
   }
 }
 
+/* In magazine 1. Only a header, row 0, has the page. */
 static void
-add_teletext (CxavVbiData *data, int row, const char *text)
+add_teletext (CxavVbiData *data, int line, int page, int row, const char *text)
 {
-  guint8 *bytes = cxav_vbi_data_add (data, CXAV_VBI_TELETEXT, TELETEXT_LINE + 313 * row)->bytes;
+  guint8 *bytes = cxav_vbi_data_add (data, CXAV_VBI_TELETEXT, line)->bytes;
+  const int nibbles[10] = { 1 | row << 3, 0, page & 15, page >> 4 };
 
-  /* Magazine 1, and in the header page 100. */
-  bytes[0] = cxav_hamming_encode (1 | row << 3);
-  for (int i = 1; i < 42; i++)
-    bytes[i] = i < (row == 0 ? 10 : 2) ? cxav_hamming_encode (0)
+  for (int i = 0; i < 42; i++)
+    bytes[i] = i < (row == 0 ? 10 : 2) ? cxav_hamming_encode (nibbles[i])
                                        : cxav_with_odd_parity (*text ? *text++ : ' ');
 }
 
@@ -121,8 +120,9 @@ describe_vbi (TestPicture *picture, guint64 frame)
     return;
   }
   g_snprintf (text, sizeof text, "gst-cx virtual card, frame %" G_GUINT64_FORMAT, frame);
-  add_teletext (data, 0, "gst-cx 100");
-  add_teletext (data, 1, text);
+  add_teletext (data, 10, 0, 0, "gst-cx 100");
+  add_teletext (data, 323, 0, 1, text);
+  add_teletext (data, 324, 0xFF, 0, "gst-cx 100"); /* ends the page */
   cxav_vbi_add_word (data, raster, &usual, CXAV_VBI_WSS, 0);
   cxav_vbi_add_label (data, raster, &usual,
                       &(CxavProgrammeLabel){ .network = 0xFFF, 12, 31, 20, 15, .audio = 2 });

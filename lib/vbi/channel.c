@@ -7,6 +7,7 @@
 #define MEMORY CXAV_CHANNEL_MEMORY
 #define N_PATTERNS CXAV_CHANNEL_PATTERNS
 #define N_STATES (N_PATTERNS / 2)
+#define LONGEST_RUN 8
 #define NEVER 1e20f
 #define BEND_DOUBT 20 /* sightings at which half of a pattern's bend is believed */
 
@@ -23,7 +24,7 @@ least_distance (const double shares[MEMORY + 1])
 {
   double least = INFINITY;
 
-  for (int run = 1; run <= 8; run++) {
+  for (int run = 1; run <= LONGEST_RUN; run++) {
     double energy = 0;
 
     for (int n = 0; n < run + MEMORY; n++) {
@@ -135,5 +136,46 @@ cxav_channel_detect (const CxavChannel *channel, const float *values, int count,
     bits[n] = pattern & 1;
     expected[n] = channel->outputs[pattern];
     state = pattern / 2;
+  }
+}
+
+/* What it would cost, in squared error, if so many bits from `first` on were the other way. */
+static float
+cost_of_flipping (const CxavChannel *channel, const float *values, const guint8 *bits, int count,
+                  int first, int run)
+{
+  int pattern = 0, flipped = 0;
+  float cost = 0;
+
+  for (int n = MAX (first - MEMORY, 0); n < MIN (first + run + MEMORY, count); n++) {
+    pattern = (2 * pattern + bits[n]) % N_PATTERNS;
+    flipped = (2 * flipped + (bits[n] ^ (n >= first && n < first + run))) % N_PATTERNS;
+    cost += (channel->outputs[pattern] - channel->outputs[flipped]) *
+            (2 * values[n] - channel->outputs[pattern] - channel->outputs[flipped]);
+  }
+  return cost;
+}
+
+void
+cxav_channel_doubt (const CxavChannel *channel, const float *values, const guint8 *bits, int count,
+                    int first, double variance, double doubts[2])
+{
+  double odd_in_byte = 0;
+
+  doubts[0] = doubts[1] = 0;
+  for (int n = first; n < count - MEMORY; n++) {
+    odd_in_byte *= (n - first) % 8 != 0;
+    for (int run = 1; run <= LONGEST_RUN && n + run <= count - MEMORY &&
+                      (run == 1 || bits[n + run - 1] != bits[n + run - 2]);
+         run++) {
+      const double odds = cost_of_flipping (channel, values, bits, count, n, run) / (2 * variance);
+      const double chance = odds < 20 ? 1 / (1 + exp (odds)) : 0;
+      const gboolean keeps_parity =
+          run % 2 == 0 && ((n - first) % 8 + run <= 8 || (n - first) % 2 == 0);
+
+      doubts[0] += chance;
+      doubts[1] += keeps_parity ? chance : chance * odd_in_byte;
+      odd_in_byte += keeps_parity ? 0 : chance;
+    }
   }
 }

@@ -35,3 +35,8 @@ void cxav_channel_equalise (const CxavChannel *channel, const float *samples, in
  * values that they should have given. */
 void cxav_channel_detect (const CxavChannel *channel, const float *values, int count, guint8 *bits,
                           float *expected);
+
+/* The chance that the detected bits from `first` on, but for the last few, hold an error; and that
+ * they hold one which parity over each eight would miss. `variance` is that of `values`' noise. */
+void cxav_channel_doubt (const CxavChannel *channel, const float *values, const guint8 *bits,
+                         int count, int first, double variance, double doubts[2]);

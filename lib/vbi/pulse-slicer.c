@@ -13,6 +13,7 @@
 #define PACE_RANGE 0.025
 #define LEAST_CLARITY 2.3 /* half the step between the levels, over the rms error */
 #define SURE_CLARITY 5
+#define SURE_MATCH 0.75
 #define LEAST_ODDS 7 /* as a logarithm, against errors that the checks cannot see */
 
 typedef struct {
@@ -168,6 +169,12 @@ read_bits (const Timing *timing, const double levels[2])
                 (coding->biphase ? mean_of (timing, first + size, size - 2 * margin) : 0);
     reading.bits[i] = values[i] > weights[0];
   }
+  /* Some senders of VPS, libzvbi among them, leave out the last half of the last bit. */
+  if (coding->service == CXAV_VBI_VPS) {
+    values[count - 1] = 2 * (mean_of (timing, timing->n_elements - 2 + margin, 1 - 2 * margin) -
+                             mean_of (timing, timing->n_preamble, 2 * (count - 1)));
+    reading.bits[count - 1] = values[count - 1] > 0;
+  }
   /* One more bit of each kind, for data that are all of one. */
   cxav_linear_fit_reset (&fit, count >= 32 ? 4 : 2);
   for (int bit = 0; bit < 2; bit++)
@@ -218,7 +225,8 @@ explained_share (const Timing *timing)
          ((double) squares - (double) sum * (double) sum / (to - from) + 1e-9);
 }
 
-static gboolean
+/* Returns how well the preamble matches. */
+static double
 locate (Timing *timing, double levels[2])
 {
   const CxavVbiLine *line = timing->line;
@@ -232,12 +240,12 @@ locate (Timing *timing, double levels[2])
            MOST_OFFSETS);
 
   if (count < 2)
-    return FALSE;
+    return 0;
   if (timing->n_preamble > 2)
     find_preamble (timing, from, count);
   else if (!find_first_edge (timing, from, count))
-    return FALSE;
-  return match_preamble (timing, levels) > (timing->coding->biphase ? 0.55 : 0.75);
+    return 0;
+  return match_preamble (timing, levels);
 }
 
 static gboolean
@@ -273,10 +281,12 @@ cxav_vbi_slice_pulses (const CxavVbiLine *line, const CxavVbiCoding *coding, dou
                     n_preamble, n_preamble + coding->n_bits * coding->bit_elements,
                     0,          line->rate / coding->element_hz };
   double levels[2], found = *pace;
+  const double match = locate (&timing, levels);
   Reading reading = { 0 };
   gboolean passed;
 
-  if (!locate (&timing, levels))
+  /* A narrow channel flattens the fast run-in of WSS and VPS, whose data must then be clear. */
+  if (match < (coding->biphase ? 0.55 : SURE_MATCH))
     return FALSE;
   passed = read_at_best_pace (&timing, levels, &found, &reading, packet);
   timing = at_pace (timing, found);
@@ -293,5 +303,5 @@ cxav_vbi_slice_pulses (const CxavVbiLine *line, const CxavVbiCoding *coding, dou
        reading.odds[0] + (coding->service == CXAV_VBI_CAPTIONS ? reading.odds[1] : 0) < LEAST_ODDS);
   if (!packet->damaged)
     *pace = found;
-  return TRUE;
+  return match >= SURE_MATCH || (!packet->damaged && reading.clarity > 3.5);
 }

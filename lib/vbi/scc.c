@@ -73,6 +73,15 @@ cxav_scc_read (CxavSccReader *reader, guint8 byte, guint8 pair[2], guint64 *fram
   return result;
 }
 
+/* Erase displayed memory, carriage return and end of caption, on either channel. */
+static gboolean
+changes_the_screen (const guint8 pair[2])
+{
+  const int command = pair[1] & 0x7F;
+
+  return (pair[0] & 0x76) == 0x14 && (command == 0x2C || command == 0x2D || command == 0x2F);
+}
+
 void
 cxav_scc_write (CxavSccWriter *writer, guint64 frame, gboolean drops_frames, const guint8 pair[2],
                 GString *text)
@@ -81,11 +90,14 @@ cxav_scc_write (CxavSccWriter *writer, guint64 frame, gboolean drops_frames, con
 
   if (((pair[0] | pair[1]) & 0x7F) == 0)
     return;
-  if (frame > writer->next || writer->n_in_line % MOST_IN_LINE == 0) {
+  /* Many readers act on a whole line at its time code. */
+  if (frame > writer->next || writer->n_in_line % MOST_IN_LINE == 0 ||
+      (changes_the_screen (pair) && memcmp (pair, writer->last, 2) != 0)) {
     g_string_append_printf (text, "\r\n\r\n%02d:%02d:%02d%c%02d\t", time.hours, time.minutes,
                             time.seconds, drops_frames ? ';' : ':', time.frames);
     writer->n_in_line = 0;
   }
   g_string_append_printf (text, "%s%02x%02x", writer->n_in_line++ > 0 ? " " : "", pair[0], pair[1]);
   writer->next = MAX (frame, writer->next) + 1;
+  memcpy (writer->last, pair, 2);
 }

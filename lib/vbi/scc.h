@@ -32,6 +32,7 @@ CXAV_PRIVATE CxavSccResult cxav_scc_read (CxavSccReader *reader, guint8 byte, gu
 typedef struct {
   guint64 next; /* the first free frame */
   int n_in_line;
+  guint8 last[2];
 } CxavSccWriter;
 
 /* Appends a pair, unless it is idle. The text must follow the header, and be followed by a line's

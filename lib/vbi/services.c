@@ -126,6 +126,12 @@ check_teletext (const guint8 *bytes, int count)
                                       : are_triplets (bytes + 3, row == 27 ? 12 : 13);
 }
 
+gboolean
+cxav_vbi_checks_every_byte (const CxavVbiPacket *packet)
+{
+  return packet->service == CXAV_VBI_TELETEXT && cxav_hamming_decode (packet->bytes[1]) < 15;
+}
+
 /* The CRC of x^8 + 1 makes every eighth bit, the preamble's too, add up to 0. */
 static guint8
 vitc_sums (const guint8 *bits, int count)

@@ -68,6 +68,9 @@ void cxav_vbi_packet_to_bits (const CxavVbiPacket *packet, const CxavVbiCoding *
 gboolean cxav_vbi_packet_from_bits (CxavVbiPacket *packet, const CxavVbiCoding *coding,
                                     const guint8 *bits);
 
+/* Of teletext and NABTS: false if the packet may hold data of any kind. */
+gboolean cxav_vbi_checks_every_byte (const CxavVbiPacket *packet);
+
 /* A new packet of zeros, or NULL if there is no room. */
 CXAV_PRIVATE CxavVbiPacket *cxav_vbi_data_add (CxavVbiData *data, CxavVbiService service, int line);
 

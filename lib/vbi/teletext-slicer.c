@@ -21,6 +21,8 @@
 #define LEAST_MATCH 0.7
 #define MOST_PACE_ERROR 0.02
 #define SURE_ERROR 0.13 /* at which one packet in 50 may have a wrong bit */
+#define MOST_DOUBT 0.01
+#define DOUBT_MARGIN 1.2 /* the error of the bits that fit best understates the noise */
 #define GOOD_PARITY 0.83
 #define KEEP 0.98 /* of what was learnt, at each line */
 
@@ -46,6 +48,8 @@ typedef struct {
   double match,
       error;     /* the preamble's correlation; the rms error over the model's least distance */
   double parity; /* the share of bytes that have it */
+  gboolean has_address;
+  double doubts[2]; /* see cxav_channel_doubt() */
   guint8 bits[CXAV_CHANNEL_MOST_BITS];
 } Attempt;
 
@@ -208,6 +212,9 @@ refine (const CxavTeletextSlicer *slicer, const CxavVbiLine *line, const CxavCha
     flat += channel->equaliser[k];
   weights[1] = CLAMP (weights[1], -0.5, 0.5);
   attempt->error = sqrt (error / count) / channel->distance;
+  if (count == bit_count (slicer))
+    cxav_channel_doubt (channel, values, attempt->bits, count, PREAMBLE,
+                        DOUBT_MARGIN * error / count + 1e-9, attempt->doubts);
   attempt->gain *= (float) (1 + weights[1]);
   attempt->offset = (float) (attempt->offset * (1 + weights[1]) +
                              CLAMP (weights[0] / (fabs (flat) + 1e-3), -0.5, 0.5));
@@ -229,19 +236,23 @@ detect (const CxavTeletextSlicer *slicer, const CxavVbiLine *line, const CxavCha
   for (int round = 0; round < 4 && refine (slicer, line, channel, count, attempt) > 0.05; round++)
     ;
   attempt->parity = 0;
+  attempt->has_address = TRUE;
   for (int byte = 0; byte < n_bytes; byte++) {
-    int sum = 0;
+    guint8 value = 0;
 
     for (int k = 0; k < 8; k++)
-      sum += attempt->bits[PREAMBLE + 8 * byte + k];
-    attempt->parity += (double) (sum % 2) / n_bytes;
+      value |= attempt->bits[PREAMBLE + 8 * byte + k] << k;
+    attempt->parity += (double) __builtin_parity (value) / n_bytes;
+    if (byte < 2)
+      attempt->has_address &= cxav_hamming_encode (cxav_hamming_decode (value)) == value;
   }
 }
 
 static gboolean
 is_convincing (const Attempt *attempt)
 {
-  return attempt->error < SURE_ERROR || (attempt->error < 0.4 && attempt->parity > GOOD_PARITY);
+  return (attempt->error < SURE_ERROR && attempt->has_address) ||
+         (attempt->error < 0.4 && attempt->parity > GOOD_PARITY);
 }
 
 static void
@@ -384,7 +395,6 @@ cxav_teletext_slice (CxavTeletextSlicer *slicer, const CxavVbiLine *line, CxavVb
   if (attempt.bits[KNOWN] + attempt.bits[KNOWN + 1] == 2 && slicer->raster->lines == 525)
     coding = cxav_vbi_coding (CXAV_VBI_NABTS, slicer->raster);
   passed = cxav_vbi_packet_from_bits (packet, coding, attempt.bits + PREAMBLE);
-  /* Two wrong bits side by side keep their byte's parity. */
-  packet->damaged = !passed || attempt.error > SURE_ERROR;
+  packet->damaged = !passed || attempt.doubts[cxav_vbi_checks_every_byte (packet)] > MOST_DOUBT;
   return cxav_hamming_decode (packet->bytes[0]) >= 0 && cxav_hamming_decode (packet->bytes[1]) >= 0;
 }

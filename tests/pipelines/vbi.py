@@ -65,12 +65,23 @@ def packets(service, lines, n_frames, seed=1):
     return [[(service, line, payload(service, size, random)) for line in numbers] for _ in range(n_frames)]
 
 
+def draw_525_teletext(line, layout, service, data):
+    """From ITU-R BT.653. libzvbi 0.2.41 reads these, but draws them at a level that not even it can read."""
+    framing, start_us = (b"\x27", 9.6) if service == "teletext" else (b"\xe7", 10.48)
+    bits = np.pad(np.unpackbits(np.frombuffer(b"\x55\x55" + framing + data, "u1"), bitorder="little"), 40)
+    place = ((np.arange(layout.width) + layout.offset) / layout.rate - start_us / 1e6) * 5_727_272 + 39.5
+    line[:] = np.round(60 + 98 * np.sin(np.pi / 2 * np.interp(place, np.arange(len(bits)), bits))**2)
+
+
 def zvbi_encode(frames, layout):
     zvbi, raw = ctypes.CDLL("libzvbi.so.0"), np.zeros((len(frames), 2 * layout.count, layout.width), "u1")
     for image, frame in zip(raw, frames):
         sliced = b"".join(struct.pack("II56s", ZVBI[service, layout.lines][0], line, data) for service, line, data in frame)
         assert zvbi.vbi_raw_vbi_image(ctypes.c_void_p(image.ctypes.data), ctypes.c_ulong(image.size), layout.sampling + bytes(2000),
                                       60, 200, 0, sliced, len(frame))
+        for service, line, data in frame:
+            if layout.lines == 525 and service in ("teletext", "nabts"):
+                draw_525_teletext(image[line - layout.starts[0]], layout, service, data)
     return raw
 
 
