@@ -508,7 +508,7 @@ gst_cx_source_class_set_up (gpointer klass, CxavStreamKind kind, const char *cap
       klass, PROP_BUFFER_TIME,
       g_param_spec_int64 ("buffer-time", "Buffer time",
                           "Microseconds for which the pipeline may stall without a loss", 100000,
-                          20 * G_USEC_PER_SEC, DEFAULT_BUFFER_TIME, GST_CX_BEFORE_START));
+                          20 * G_TIME_SPAN_SECOND, DEFAULT_BUFFER_TIME, GST_CX_BEFORE_START));
   g_object_class_install_property (klass, PROP_PROVIDE_CLOCK,
                                    g_param_spec_boolean ("provide-clock", "Provide clock",
                                                          "Offer the card's clock to the pipeline",

@@ -103,7 +103,7 @@ GParamSpec *gst_cx_describe_property (GstCxProperty property);
 void gst_cx_install_property (GObjectClass *klass, GstCxProperty property);
 
 /* Installs a list that ends in 0. */
-void gst_cx_install_properties (GObjectClass *klass, const GstCxProperty *properties);
+void gst_cx_install_properties (GObjectClass *klass, const GstCxProperty *list);
 
 /* What cxencode and cxtvsink both have. */
 #define GST_CX_ENCODER_PROPERTIES                                                                  \
@@ -118,7 +118,7 @@ void gst_cx_install_properties (GObjectClass *klass, const GstCxProperty *proper
 
 /* These services, on the lines of the settings; or posts an error. */
 gboolean gst_cx_settings_choose_vbi (const GstCxSettings *settings, GstElement *element,
-                                     guint services, CxavVbiChoice *choice);
+                                     guint chosen, CxavVbiChoice *choice);
 
 /* Lets controllers set an object's properties for a time in the segment. */
 void gst_cx_sync_controls (gpointer object, const GstSegment *segment, GstClockTime time);

@@ -33,7 +33,7 @@ unmap (Fbdev *fbdev)
 static gboolean
 map (Fbdev *fbdev)
 {
-  struct fb_fix_screeninfo fixed;
+  struct fb_fix_screeninfo fixed = { 0 };
   gpointer memory;
 
   unmap (fbdev);

@@ -252,7 +252,7 @@ cxav_model_put_line (CxavModel *model, int number, int line, const guint8 *data,
 
   if (!channel->fifo_on || !is_running (model, channel))
     return;
-  channel->next_line = (line + 1) & CX_RISC_LINE;
+  channel->next_line = (line + 1) & (int) CX_RISC_LINE;
   if (channel->lines_to_drop > 0) {
     channel->lines_to_drop--;
     return;

@@ -109,9 +109,8 @@ void cxav_model_dma_init (CxavModel *model);
 void cxav_model_dma_enable (CxavModel *model, int function, guint32 control);
 void cxav_model_dma_step (CxavModel *model);
 void cxav_model_dma_flush_stopped (CxavModel *model);
-void cxav_model_put_line (CxavModel *model, int channel, int number, const guint8 *data,
-                          gsize size);
-void cxav_model_put_bytes (CxavModel *model, int channel, CxavModelStream *stream, gsize line_size,
+void cxav_model_put_line (CxavModel *model, int number, int line, const guint8 *data, gsize size);
+void cxav_model_put_bytes (CxavModel *model, int number, CxavModelStream *stream, gsize line_size,
                            const guint8 *data, gsize size);
 
 /* model-front-end.c. The waveform is NULL if the selected input has nothing, or the ADC is off. */

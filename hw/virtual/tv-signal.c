@@ -188,6 +188,7 @@ follow_sd (CxavTvSignal *signal, CxavSignalLayout layout)
   const double hz = encoder_hz (signal), fields = host->interlaced ? 2 : 1;
   const double rows = 2.0 * host->height / fields / (1 + get (signal, TV_V_SCALE) / 4096.0);
   const int first_row = get (signal, TV_V_BLANKO) + standard->raster->vsync_start / 2 - 1;
+  const int lateness = host->h_lead - get (signal, TV_H_BLANKI) / doubling (signal);
   CxavSignalFormat *format = &signal->format;
 
   *format =
@@ -218,16 +219,15 @@ follow_sd (CxavTvSignal *signal, CxavSignalLayout layout)
 
   /* The chip counts from the host's syncs, and so moves a picture that comes early or late. */
   signal->locked = is_locked (signal, hz);
-  signal->fit = (CxavFit){
-    format->width,
-    format->height,
-    { (host->h_lead - get (signal, TV_H_BLANKI) / doubling (signal)) * doubling (signal),
-      (format->height - rows) / 2 +
-          (host->v_lead - fields * get (signal, TV_V_BLANKI)) * rows / host->height,
-      host->width * doubling (signal), rows },
-    CXAV_BOTH_FIELDS,
-    .taps = 4
-  };
+  signal->fit =
+      (CxavFit){ format->width,
+                 format->height,
+                 { lateness * doubling (signal),
+                   (format->height - rows) / 2 +
+                       (host->v_lead - fields * get (signal, TV_V_BLANKI)) * rows / host->height,
+                   host->width * doubling (signal), rows },
+                 CXAV_BOTH_FIELDS,
+                 .taps = 4 };
   return fabs (format->line_hz / cxav_raster_line_hz (standard->raster) - 1) < 0.1 && hz > 15e6 &&
          format->width >= 16 && format->height >= 16 && format->picture_start >= 0 &&
          format->picture_start + 2 * format->width <= format->length;

@@ -222,7 +222,7 @@ limit (float *row, const float limits[2], const float core[2], int count)
   for (int i = 0; i < count; i++) {
     const float value = hold_float (row[i], least, most);
 
-    row[i] = (value > from) & (value < to) ? 0 : value;
+    row[i] = ((value > from) & (value < to)) ? 0 : value;
   }
 }
 

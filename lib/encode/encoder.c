@@ -64,8 +64,7 @@ packet_for (const CxavEncoder *encoder, const CxavRaster *raster, int row)
 {
   const int line = row + 1 + (cxav_encoder_at_first_field (encoder) ? 0 : raster->field_rows);
 
-  for (int i = 0; encoder->vbi && row < raster->field_rows - 1 && i < encoder->vbi->n_packets;
-       i++) {
+  for (int i = 0; row < raster->field_rows - 1 && i < encoder->vbi->n_packets; i++) {
     if (encoder->vbi->packets[i].line == line)
       return &encoder->vbi->packets[i];
   }
@@ -149,7 +148,8 @@ cxav_encoder_put_field (CxavEncoder *encoder, const CxavImage *image, gboolean t
     const guint64 lines = first_line + row;
     const CxavLinePlace place = { lines, encoder->fields, (int) ((lines + cycle) % cycle) };
     CxavLineContent content = { CXAV_LINE_BLACK, image, picture_row_for (encoder, top_first, row) };
-    const CxavVbiPacket *packet = row >= 0 ? packet_for (encoder, raster, row) : NULL;
+    const CxavVbiPacket *packet =
+        row >= 0 && raster && encoder->vbi ? packet_for (encoder, raster, row) : NULL;
     gint16 *dst[CXAV_MAX_CHANNELS];
 
     if (content.row >= 0 && content.row < format->height && row < n_lines)

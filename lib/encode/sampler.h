@@ -21,4 +21,4 @@ void cxav_sampler_clear (CxavSampler *sampler);
 
 /* Reads up to 100 grid samples beyond either end. */
 void cxav_sampler_read (const CxavSampler *sampler, gint16 *const *channels, double position,
-                        gsize count, guint8 *dst);
+                        gsize total, guint8 *dst);

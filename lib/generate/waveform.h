@@ -14,7 +14,8 @@ struct CxavWaveform {
 };
 
 /* Colour bars, a multiburst, a ramp, and a box that moves. Once a second the bottom band flashes
- * white for a frame. The vertical interval has captions on 525 lines and teletext on 625. */
+ * white for a frame. The vertical interval has captions and time code on 525 lines, and teletext,
+ * WSS and VPS on 625. */
 CxavWaveform *cxav_test_picture_new (const CxavStandard *standard);
 
 /* Finds the file's sample format, rate and levels from its first picture. After its end it repeats,

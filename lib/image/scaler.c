@@ -158,10 +158,10 @@ filter_rows (CxavScaler *scaler, const Axis *down, int row)
   int count = 0;
 
   for (int k = 0; k < down->n_taps; k++) {
-    if (taps[k] != 0) {
-      rows[count] = cxav_row_window_get (&scaler->window, first + k);
-      factors[count++] = (gint16) MIN (2 * taps[k], G_MAXINT16);
-    }
+    if (taps[k] == 0)
+      continue;
+    rows[count] = cxav_row_window_get (&scaler->window, first + k);
+    factors[count++] = (gint16) MIN (2 * taps[k], G_MAXINT16);
     if (taps[k] >= UNITY) { /* more than a factor holds */
       rows[count] = rows[count - 1];
       factors[count++] = (gint16) (2 * taps[k] - G_MAXINT16);

@@ -181,6 +181,7 @@ cxav_field_finder_next (CxavFieldFinder *finder, CxavSpan *span)
   Ending ending;
   gint64 start, length;
 
+  g_assert (finder->raster);
   if (!find_ending (finder, &ending))
     return FALSE;
   if (ending.real)

@@ -125,7 +125,7 @@ measure_levels (const Lines *lines, const CxavField *field, CxavFieldLevels *lev
   double total = 0;
   int count = 0, on_floor = 0;
 
-  for (int i = FIRST_PICTURE_ROW; i < field->n_rows; i++) {
+  for (int i = FIRST_PICTURE_ROW; i < MIN (field->n_rows, lines->count); i++) {
     const CxavPulse *pulse = &lines->line[i]->pulse;
 
     if (has_usual_height (lines, pulse)) {

@@ -12,7 +12,7 @@ typedef enum {
   CXAV_N_VBI_FILES
 } CxavVbiFile;
 
-#define CXAV_VBI_FILE_PROBE_SIZE (2048 * 288) /* whole frames in every layout */
+#define CXAV_VBI_FILE_PROBE_SIZE ((gsize) 2048 * 288) /* whole frames in every layout */
 
 CXAV_PRIVATE CxavVbiLayout cxav_vbi_file_layout (CxavVbiFile kind, const CxavRaster **raster);
 

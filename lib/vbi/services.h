@@ -119,5 +119,5 @@ CXAV_PRIVATE gboolean cxav_vbi_choice_is_pinned (const CxavVbiChoice *choice,
 static inline gboolean
 cxav_vbi_choice_has_line (const CxavVbiChoice *choice, CxavVbiService service, int line)
 {
-  return choice->lines[service][line / 64] >> line % 64 & 1;
+  return (choice->lines[service][line / 64] >> line % 64 & 1) != 0;
 }

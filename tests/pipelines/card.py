@@ -78,16 +78,16 @@ def pixels(frame):
     return (y - 64) / 876, ((cb - 512) + 1j * (cr - 512)) / 896
 
 
-def bar_values(frame):
+def bar_values(frame, shift=0):
     def means(plane):
-        rows, width = plane[len(plane) // 8:len(plane) * 3 // 8], plane.shape[1]
+        rows, width = plane[len(plane) // 8:len(plane) * 3 // 8, shift:], plane.shape[1]
         return np.array([rows[:, round(width * (k + 0.35) / 8):round(width * (k + 0.65) / 8)].mean() for k in range(8)])
 
     return tuple(map(means, pixels(frame)))
 
 
-def assert_bars(frame, tolerance=0.012):
-    luma, chroma = bar_values(frame)
+def assert_bars(frame, tolerance=0.012, shift=0):
+    luma, chroma = bar_values(frame, shift)
     assert abs(luma - synth.LUMA).max() < tolerance
     assert abs(chroma - (0 if frame.caps["format"] == "GRAY8" else synth.CHROMA)).max() < tolerance
 

@@ -8,6 +8,7 @@ import gst
 
 def pytest_addoption(parser):
     parser.addoption("--long", action="store_true", help="run the soaks at full length")
+    parser.addoption("--brief", action="store_true", help="of each pipeline test's cases, run only the last")
     parser.addoption("--sanitize", action="store_true", help="the build has ASan and UBSan")
     parser.addoption("--threads", action="store_true", help="the build has TSan")
 
@@ -27,6 +28,11 @@ def pytest_configure(config):
     # The scan loads every plugin on the machine, and their leaks are not ours.
     subprocess.run(["gst-inspect-1.0", "cx"], env=os.environ | gst.ENV | {"ASAN_OPTIONS": "detect_leaks=0"},
                    check=True, capture_output=True)
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("brief"):
+        items[:] = {item.nodeid if item.originalname == "test_unit" else item.nodeid.split("[")[0]: item for item in items}.values()
 
 
 @pytest.fixture

@@ -28,7 +28,7 @@ def run(command, **options):
 
 
 def launch(pipeline, data=None, **env):
-    return run(["gst-launch-1.0", "-v", "-m", *shlex.split(pipeline)], input=data, env=env)
+    return run(["gst-launch-1.0", "--no-fault", "-v", "-m", *shlex.split(pipeline)], input=data, env=env)
 
 
 def output_of(pipeline, data=None):

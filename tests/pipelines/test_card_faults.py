@@ -70,7 +70,7 @@ def test_flash_and_beep_stay_together(decoder, long):
     flashes, offsets, frame_times = flash_offsets("tape.mkv")
     print(f"{len(flashes)} flashes; the beep is {offsets.min() * 1e3:.1f} to {offsets.max() * 1e3:.1f} ms later")
     assert len(flashes) > 0.5 * seconds and flashes[-1] > 0.9 * seconds and abs(offsets).max() < FIELD
-    assert text.count("Signal lost") == text.count("Signal back") == 2
+    assert text.count("Signal lost") == Path("trace").read_text().count("Signal back") == 2
 
     reported = [int(count) for count in re.findall(r'element "video" \(qos\).*dropped=\(guint64\)(\d+)', text)]
     missing = np.sum(np.round(np.diff(frame_times) / (card.FRAME[525] * (1 + ppm / 1e6))) - 1)

@@ -64,7 +64,8 @@ def test_ten_bits_choose_the_software_decoder(caps):
 def test_scaling(width, height, aspect, mode, decoder):
     frame = card.picture(f"norm=PAL {decoder}", f"format=YUY2,width={width},height={height}")
     assert (frame.caps["pixel-aspect-ratio"], frame.caps["interlace-mode"]) == (aspect, mode)
-    card.assert_bars(frame, 0.012 if width > 48 else 0.03)
+    # The chip's delay counts pairs of scaled pixels, which at the least width moves the bars right by 0.8 of one.
+    card.assert_bars(frame, 0.012 if width > 48 else 0.03, shift=int(width == 48 and "hardware" in decoder))
     ramp = card.pixels(frame)[0][round(0.65 * height - 0.5), width // 8:-width // 8]
     assert abs(ramp - (np.arange(width)[width // 8:-width // 8] + 0.5) / width).max() < 0.03 + 2 / height
 

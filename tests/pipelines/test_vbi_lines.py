@@ -156,7 +156,8 @@ def test_stock_elements_take_the_outputs():
     result = gst.launch(f"{head} name=d ! queue ! teletextdec ! text/x-raw,format=utf-8 ! filesink location=text async=false "
                         "d. ! queue ! mpegtsmux ! filesink location=out.ts async=false", **leaks)
     assert result.returncode == 0 and b"Hello teletext" in Path("text").read_bytes(), result.text[-1000:]
-    assert "dvb_teletext" in gst.run(["ffprobe", "out.ts"]).text
+    units = gst.run("ffmpeg -v error -i out.ts -map 0 -c copy -f data -".split()).stdout
+    assert units[:3] == b"\x10\x02\x2c" and bytes(int(f"{byte:08b}"[::-1], 2) for byte in vbi.odd(b"Hello teletext")) in units
 
 
 def test_messages_for_labels_and_xds():

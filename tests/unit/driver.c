@@ -514,7 +514,7 @@ test_libzvbi_slices_the_vbi (gconstpointer device)
     const CxavPacket packet = bench_read (&bench);
     vbi_sliced lines[36];
 
-    g_assert_cmpint (vbi_raw_decode (&slicer, packet.block->data, lines), ==, 2);
+    g_assert_cmpint (vbi_raw_decode (&slicer, packet.block->data, lines), ==, pal ? 3 : 2);
     g_assert_cmpint (lines[0].line, ==, pal ? 10 : 21);
     g_assert_cmpint (lines[1].line, ==, pal ? 323 : 284);
     if (pal)
@@ -617,7 +617,7 @@ test_the_model_is_as_awkward_as_silicon (void)
 int
 main (int argc, char **argv)
 {
-  g_autoptr (GHashTable) writes = written = g_hash_table_new (NULL, NULL);
+  G_GNUC_UNUSED g_autoptr (GHashTable) writes = written = g_hash_table_new (NULL, NULL);
 
   g_test_init (&argc, &argv, NULL);
   g_test_add_func ("/driver/registers/video", test_video_registers);

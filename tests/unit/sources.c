@@ -136,17 +136,17 @@ test_input_norm_crop_and_decoder_change_while_playing (void)
   g_autoptr (Live) live = live_play ("cxvideosrc name=source device=" DEVICE);
   g_autofree char *input = NULL;
 
-  wait_for_size (live, 720 * 480 * (gsize) 2);
+  wait_for_size (live, (gsize) 720 * 480 * 2);
   g_object_set (live->source, "input", "1", NULL);
-  wait_for_size (live, 720 * 576 * (gsize) 2);
+  wait_for_size (live, (gsize) 720 * 576 * 2);
   g_object_set (live->source, "crop-left", 80, NULL);
-  wait_for_size (live, 640 * 576 * (gsize) 2);
+  wait_for_size (live, (gsize) 640 * 576 * 2);
   g_object_set (live->source, "decoder", CXAV_DECODER_SOFTWARE, NULL);
-  wait_for_size (live, 640 * 576 * (gsize) 4);
+  wait_for_size (live, (gsize) 640 * 576 * 4);
   g_object_set (live->source, "input", "composite0", "norm", CXAV_NORM_PAL_M, NULL);
-  wait_for_size (live, 640 * 480 * (gsize) 4);
+  wait_for_size (live, (gsize) 640 * 480 * 4);
   g_object_set (live->source, "decoder", CXAV_DECODER_HARDWARE, NULL);
-  wait_for_size (live, 640 * 480 * (gsize) 2);
+  wait_for_size (live, (gsize) 640 * 480 * 2);
 
   gst_bus_set_flushing (GST_ELEMENT_BUS (live->pipeline), TRUE);
   gst_bus_set_flushing (GST_ELEMENT_BUS (live->pipeline), FALSE);
@@ -156,7 +156,7 @@ test_input_norm_crop_and_decoder_change_while_playing (void)
   g_assert_cmpstr (input, ==, "composite0");
   g_object_set (live->source, "gain", 3, NULL);
   live_expect (live, GST_MESSAGE_WARNING, "Set decoder=software");
-  wait_for_size (live, 640 * 480 * (gsize) 2);
+  wait_for_size (live, (gsize) 640 * 480 * 2);
 }
 
 static void

@@ -46,8 +46,9 @@ test_solutions_are_within_limits (void)
     hz = input_hz / (GET (&r, PLL_32CLK) ? 1.5 : 1);
     g_assert_cmpfloat (input_hz, <=, 80e6);
     g_assert_cmpint (GET (&r, H_CLKO) % 2, ==, 0);
-    g_assert_cmpint (4 * GET (&r, H_CLKI) * GET (&r, V_LINESI), ==,
-                     (2 + GET (&r, PLL_32CLK)) * GET (&r, H_CLKO) * standard->raster->lines);
+    g_assert_cmpint ((gint64) 4 * GET (&r, H_CLKI) * GET (&r, V_LINESI), ==,
+                     (gint64) (2 + GET (&r, PLL_32CLK)) * GET (&r, H_CLKO) *
+                         standard->raster->lines);
     g_assert_cmpint (GET (&r, H_ACTIVE), ==, wish.width << GET (&r, PIX_DOUBLE));
     g_assert_cmpint (GET (&r, H_ACTIVE) + GET (&r, H_BLANKI), <, GET (&r, H_CLKI));
     g_assert_cmpint (GET (&r, V_ACTIVEI) + GET (&r, V_BLANKI), <, GET (&r, V_LINESI));

@@ -17,7 +17,7 @@
 /* Spaced codes are the low bytes of words. The last one's word may overrun the row, so it is left.
  * The last block overlaps the one before it. */
 #define FOR_BLOCKS(at, end)                                                                        \
-  for (gssize at = 0, next = 0; next < (end); next += 16, at = MIN (next, (end) -16))
+  for (gssize at = 0, next = 0; next < (end); next += 16, (at) = MIN (next, (end) -16))
 
 static inline int
 load_vectors (gint16 *dst, const guint8 *src, int step, int count)
