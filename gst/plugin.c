@@ -19,6 +19,9 @@ plugin_init (GstPlugin *plugin)
   registered |= GST_ELEMENT_REGISTER (cxencode, plugin);
   registered |= GST_ELEMENT_REGISTER (cxflicker, plugin);
   registered |= GST_ELEMENT_REGISTER (cxoverscan, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxprocamp, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxenhance, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxscale, plugin);
   registered |= GST_ELEMENT_REGISTER (cxtvsink, plugin);
   registered |= GST_ELEMENT_REGISTER (cxsccenc, plugin);
   registered |= GST_ELEMENT_REGISTER (cxsccparse, plugin);

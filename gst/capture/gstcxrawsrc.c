@@ -41,7 +41,8 @@ prepare (GstCxSource *source, const GstCaps *accepted, GError **error)
 static GstCaps *
 offer (const CxavStreamPlan *plan)
 {
-  return gst_cx_analog_caps_new ((CxavSampling){ plan->sample_format, plan->rate });
+  return gst_cx_analog_caps_new (
+      (CxavSampling){ plan->sample_format, plan->rate, CXAV_SIGNAL_COMPOSITE });
 }
 
 static void

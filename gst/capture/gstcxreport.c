@@ -115,5 +115,9 @@ gst_cx_report_stats (const GstCxReport *report, CxavStreamKind kind, const CxavS
     gst_structure_set (structure, "signal-losses", G_TYPE_UINT64, report->signal_losses, "decoder",
                        G_TYPE_STRING, stats->software ? "software" : "hardware", "trick-play",
                        G_TYPE_BOOLEAN, stats->trick_play, NULL);
+  if (FRAMES >> kind & 1 && (stats->software || stats->chip))
+    gst_cx_describe_report (structure, &stats->report);
+  if (FRAMES >> kind & 1 && stats->chip)
+    gst_structure_set (structure, "chip", G_TYPE_STRING, stats->chip, NULL);
   return structure;
 }

@@ -2,6 +2,7 @@
 
 #include "common/gstcxcaps.h"
 #include "common/gstcxsettings.h"
+#include "common/gstcxsignal.h"
 #include "gstcx.h"
 
 #define DEFAULT_BUFFER_TIME G_USEC_PER_SEC
@@ -236,8 +237,12 @@ take_packet (GstCxSource *self, const CxavPacket *packet)
   }
   if (packet->lost > 0 || (packet->flags & (CXAV_PACKET_DAMAGED | CXAV_PACKET_BREAK)))
     g_object_notify (G_OBJECT (self), "stats");
-  if (self->plan.standard)
+  if (self->plan.standard) {
+    const CxavStreamStats stats = cxav_tap_get_stats (self->tap);
+
     gst_cx_report_signal (&self->report, element, packet, cxav_tap_get_standard (self->tap), time);
+    gst_cx_announce_report (element, &self->posted, &stats.report, time);
+  }
   gst_object_sync_values (GST_OBJECT (self), time + packet->duration);
   return make_buffer (self, packet, time);
 }
@@ -345,6 +350,7 @@ start (GstCxSource *self)
   self->needs_plan = self->discont = TRUE;
   self->last_time = GST_CLOCK_TIME_NONE;
   self->offset = 0;
+  self->posted = (CxavSignalReport){ 0 };
   return TRUE;
 }
 

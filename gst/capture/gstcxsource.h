@@ -35,6 +35,7 @@ typedef struct {
   GstCxSettings applied;
   CxavVbiChoice vbi_choice;
   GstCxVbiNotes notes;
+  CxavSignalReport posted;
 } GstCxSource;
 
 typedef struct {

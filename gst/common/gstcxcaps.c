@@ -10,12 +10,13 @@ gboolean
 gst_cx_analog_caps_parse (const GstCaps *caps, CxavSampling *sampling)
 {
   const GstStructure *structure = gst_caps_get_structure (caps, 0);
+  const char *layout = gst_structure_get_string (structure, "layout");
 
   *sampling =
       (CxavSampling){ cxav_sample_format_from_name (gst_structure_get_string (structure, "format")),
-                      0 };
+                      0, layout ? cxav_signal_layout_from_name (layout) : CXAV_SIGNAL_COMPOSITE };
   return gst_structure_has_name (structure, "video/x-analog") &&
-         sampling->format != CXAV_SAMPLE_AUTO &&
+         sampling->format != CXAV_SAMPLE_AUTO && sampling->layout < CXAV_N_SIGNAL_LAYOUTS &&
          gst_structure_get_int (structure, "rate", &sampling->rate) &&
          sampling->rate >= CXAV_MIN_RATE && sampling->rate <= CXAV_MAX_RATE;
 }
@@ -25,7 +26,8 @@ gst_cx_analog_caps_new (CxavSampling sampling)
 {
   return gst_caps_new_simple ("video/x-analog", "format", G_TYPE_STRING,
                               cxav_sample_info (sampling.format)->name, "rate", G_TYPE_INT,
-                              sampling.rate, "layout", G_TYPE_STRING, "composite", NULL);
+                              sampling.rate, "layout", G_TYPE_STRING,
+                              cxav_signal_layout_info (sampling.layout)->name, NULL);
 }
 
 GstCaps *
@@ -104,11 +106,31 @@ gst_cx_picture_caps_new (const CxavRaster *raster, CxavScan scan)
   return caps;
 }
 
+GstCaps *
+gst_cx_square_picture_caps_new (const CxavRaster *raster, CxavScan scan)
+{
+  g_autoptr (GstStructure) square =
+      gst_structure_new_from_string ("square, pixel-aspect-ratio = (fraction) { 1/1, 4/3 }");
+  GstCaps *caps = gst_cx_picture_caps_new (raster, scan);
+
+  gst_caps_set_value (caps, "pixel-aspect-ratio",
+                      gst_structure_get_value (square, "pixel-aspect-ratio"));
+  for (guint i = 0; i < gst_caps_get_size (caps); i++) {
+    GstStructure *structure = gst_caps_get_structure (caps, i);
+
+    gst_structure_set (structure, "width", G_TYPE_INT,
+                       gst_structure_has_field_typed (structure, "height", G_TYPE_INT) ? 768 : 640,
+                       NULL);
+  }
+  return caps;
+}
+
 CxavFrame
 gst_cx_frame_from_video (const GstVideoFrame *video)
 {
   CxavFrame frame = {
     .format = cxav_pixel_format_from_name (GST_VIDEO_INFO_NAME (&video->info)),
+    .width = GST_VIDEO_FRAME_WIDTH (video),
     .height = GST_VIDEO_FRAME_HEIGHT (video),
     .progressive = !GST_VIDEO_INFO_IS_INTERLACED (&video->info),
   };

@@ -25,6 +25,8 @@ const CxavStandard *gst_cx_tbc_caps_parse (const GstCaps *caps);
 /* Every way in which we can show a raster, best first; for NULL, all rasters and scans. */
 GstCaps *gst_cx_picture_caps_new (const CxavRaster *raster, CxavScan scan);
 
+GstCaps *gst_cx_square_picture_caps_new (const CxavRaster *raster, CxavScan scan);
+
 /* The frame must be in one of the formats of those caps. */
 CxavFrame gst_cx_frame_from_video (const GstVideoFrame *video);
 

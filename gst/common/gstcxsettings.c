@@ -103,6 +103,30 @@ static const GEnumValue formats[] = {
   { 0, NULL, NULL },
 };
 
+static const GEnumValue layouts[] = {
+  { CXAV_SIGNAL_COMPOSITE, "One channel", "composite" },
+  { CXAV_SIGNAL_YC, "Y and C in turn", "yc" },
+  { CXAV_SIGNAL_YPBPR, "Y, Pb and Pr in turn", "ypbpr" },
+  { CXAV_SIGNAL_SCART, "Composite, R, G and B in turn", "scart" },
+  { CXAV_SIGNAL_SCART_FB, "Those, and fast blanking", "scart-fb" },
+  { CXAV_SIGNAL_YC, "Same as yc", "s-video" },
+  { 0, NULL, NULL },
+};
+
+static const GEnumValue overlays[] = {
+  { CXAV_OVERLAY_AUTO, "RGB where fast blanking is high, or everywhere if there is none", "auto" },
+  { CXAV_OVERLAY_COMPOSITE, "Only the composite picture", "composite" },
+  { CXAV_OVERLAY_RGB, "RGB everywhere", "rgb" },
+  { 0, NULL, NULL },
+};
+
+static const GEnumValue ranges[] = {
+  { CXAV_RANGE_FULL, "Every code", "full" },
+  { CXAV_RANGE_EXTENDED, "1 to 254 of 8 bits, as BT.656 allows", "extended" },
+  { CXAV_RANGE_NOMINAL, "Black to white: 16 to 235, and 240 for chroma", "nominal" },
+  { 0, NULL, NULL },
+};
+
 static const GEnumValue vbi_files[] = {
   { CXAV_VBI_FILE_AUTO, "Found from the data", "auto" },
   { CXAV_VBI_FILE_BT8X8, "bt8x8, 625 lines", "bt8x8" },
@@ -283,6 +307,54 @@ static const struct {
     NUMBER (G_TYPE_STRING, 0, 0, 0), GST_CX_BEFORE_START, AT (first_time_code) },
   [GST_CX_PROP_DROP_FRAME] = { "drop-frame", "Drop-frame", "Write drop-frame time code",
     SWITCH (TRUE), GST_CX_BEFORE_START, AT (drops_frames) },
+  [GST_CX_PROP_LAYOUT] = { "layout", "Layout", "The channels whose samples take turns",
+    CHOICE ("GstCxSignalLayout", layouts, CXAV_SIGNAL_COMPOSITE), GST_CX_BEFORE_START, AT (layout) },
+  [GST_CX_PROP_AGC] = { "agc", "AGC", "Let the gain follow the signal; if not, it is frozen",
+    SWITCH (TRUE), GST_CX_CONTROLLABLE, AT (levels.agc) },
+  [GST_CX_PROP_LUMA_GAIN] = { "luma-gain", "Luma gain",
+    "A manual gain, where 1 suits a signal of the standard level (0 = as agc says)",
+    REAL (0, 16, 0), GST_CX_CONTROLLABLE, AT (levels.luma_gain) },
+  [GST_CX_PROP_WHITE_CRUSH] = { "white-crush", "White crush", "Lower the gain if the picture is too bright",
+    SWITCH (TRUE), GST_CX_CONTROLLABLE, AT (levels.white_crush) },
+  [GST_CX_PROP_CHROMA_AGC] = { "chroma-agc", "Chroma AGC", "Let the gain of chroma follow the burst",
+    SWITCH (TRUE), GST_CX_CONTROLLABLE, AT (levels.chroma_agc) },
+  [GST_CX_PROP_COLOUR_KILLER] = { "color-killer", "Colour killer", "Remove colour if the burst is weak",
+    SWITCH (TRUE), GST_CX_CONTROLLABLE, AT (levels.colour_killer) },
+  [GST_CX_PROP_KILL_THRESHOLD] = { "color-kill-threshold", "Colour-kill threshold",
+    "The weakest burst that counts as colour, as a part of the standard's (0 = the decoder's own)",
+    REAL (0, 1, 0), GST_CX_CONTROLLABLE, AT (levels.kill_threshold) },
+  [GST_CX_PROP_LUMA_BANDWIDTH] = { "luma-bandwidth", "Luma bandwidth",
+    "MHz at which luma is 3 dB down (0 = no limit)",
+    REAL (0, 6, 0), GST_CX_CONTROLLABLE, AT (luma_bandwidth) },
+  [GST_CX_PROP_NOTCH_WIDTH] = { "notch-width", "Notch width",
+    "MHz that a notch takes out of luma, and leaves to chroma (0 = the decoder's own)",
+    REAL (0, 3, 0), GST_CX_CONTROLLABLE, AT (notch_width) },
+  [GST_CX_PROP_NOISE_REDUCTION] = { "noise-reduction", "Noise reduction",
+    "Fine detail smaller than this part of white is taken out",
+    REAL (0, 0.25, 0), GST_CX_CONTROLLABLE, AT (noise_reduction) },
+  [GST_CX_PROP_TRANSIENTS] = { "color-transients", "Colour transients", "How much the edges of colours are steepened",
+    REAL (0, 1, 0), GST_CX_CONTROLLABLE, AT (transients) },
+  [GST_CX_PROP_BLUE_SCREEN] = { "blue-screen", "Blue screen", "Show blue instead of black while there is no signal",
+    SWITCH (FALSE), GST_CX_CONTROLLABLE, AT (shows_blue) },
+  [GST_CX_PROP_OVERLAY] = { "overlay", "Overlay", "What a SCART input shows",
+    CHOICE ("GstCxOverlay", overlays, CXAV_OVERLAY_AUTO), GST_CX_CONTROLLABLE, AT (overlay) },
+  [GST_CX_PROP_OVERLAY_ALPHA] = { "overlay-alpha", "Overlay alpha", "RGB's share of the picture where it is shown",
+    REAL (0, 1, 1), GST_CX_CONTROLLABLE, AT (overlay_alpha) },
+  [GST_CX_PROP_SQUARE_PIXELS] = { "square-pixels", "Square pixels", "Prefer pictures 640 or 768 pixels wide to 720",
+    SWITCH (FALSE), GST_CX_ANY_TIME, AT (wants_square_pixels) },
+  [GST_CX_PROP_RANGE] = { "range", "Range", "The limits of the codes",
+    CHOICE ("GstCxRange", ranges, CXAV_RANGE_FULL), GST_CX_CONTROLLABLE, AT (range) },
+  [GST_CX_PROP_CROP_LEFT] = { "crop-left", "Crop left", "Pixels to cut off the left, before scaling",
+    NUMBER (G_TYPE_INT, 0, CXAV_IMAGE_MAX_SIZE, 0), GST_CX_ANY_TIME, AT (crop_left) },
+  [GST_CX_PROP_CROP_RIGHT] = { "crop-right", "Crop right", "Pixels to cut off the right, before scaling",
+    NUMBER (G_TYPE_INT, 0, CXAV_IMAGE_MAX_SIZE, 0), GST_CX_ANY_TIME, AT (crop_right) },
+  [GST_CX_PROP_CROP_TOP] = { "crop-top", "Crop top", "Rows to cut off the top, before scaling",
+    NUMBER (G_TYPE_INT, 0, CXAV_IMAGE_MAX_SIZE, 0), GST_CX_ANY_TIME, AT (crop_top) },
+  [GST_CX_PROP_CROP_BOTTOM] = { "crop-bottom", "Crop bottom", "Rows to cut off the bottom, before scaling",
+    NUMBER (G_TYPE_INT, 0, CXAV_IMAGE_MAX_SIZE, 0), GST_CX_ANY_TIME, AT (crop_bottom) },
+  [GST_CX_PROP_TAPS] = { "taps", "Taps",
+    "The filter's length, which grows as the picture shrinks (0 = enough to stop all aliasing)",
+    NUMBER (G_TYPE_INT, 0, 16, 6), GST_CX_ANY_TIME, AT (taps) },
   [GST_CX_PROP_SIGNAL] = { "signal", "Signal", "Whether there is a video signal",
     SWITCH (FALSE), READABLE, -1 },
   [GST_CX_PROP_DETECTED_NORM] = { "detected-norm", "Detected norm",
@@ -432,6 +504,17 @@ gst_cx_settings_get (const GstCxSettings *settings, GObject *object, guint prope
     g_value_set_enum (value, G_STRUCT_MEMBER (const int, &copy, offset));
   else
     g_value_set_boolean (value, G_STRUCT_MEMBER (const gboolean, &copy, offset));
+}
+
+CxavEnhancement
+gst_cx_settings_enhancement (const GstCxSettings *settings)
+{
+  const CxavEncodeParams *picture = &settings->picture;
+
+  return (CxavEnhancement){ settings->luma_bandwidth, picture->chroma_bandwidth,
+                            picture->luma_delay,      settings->noise_reduction,
+                            picture->peaking,         settings->transients,
+                            picture->coring,          picture->chroma_coring };
 }
 
 gboolean

@@ -1,7 +1,9 @@
 /* The properties that elements share: each has one name, unit and range, declared here. */
 #pragma once
 
+#include "image/procamp.h"
 #include "picture/comb.h"
+#include "picture/levels.h"
 #include "tvout/plan.h"
 #include "vbi/raw-file.h"
 #include "vbi/services.h"
@@ -50,6 +52,27 @@ typedef enum {
   GST_CX_PROP_DROP_DAMAGED,
   GST_CX_PROP_FIRST_TIME_CODE,
   GST_CX_PROP_DROP_FRAME,
+  GST_CX_PROP_LAYOUT,
+  GST_CX_PROP_AGC,
+  GST_CX_PROP_LUMA_GAIN,
+  GST_CX_PROP_WHITE_CRUSH,
+  GST_CX_PROP_CHROMA_AGC,
+  GST_CX_PROP_COLOUR_KILLER,
+  GST_CX_PROP_KILL_THRESHOLD,
+  GST_CX_PROP_LUMA_BANDWIDTH,
+  GST_CX_PROP_NOTCH_WIDTH,
+  GST_CX_PROP_NOISE_REDUCTION,
+  GST_CX_PROP_TRANSIENTS,
+  GST_CX_PROP_BLUE_SCREEN,
+  GST_CX_PROP_OVERLAY,
+  GST_CX_PROP_OVERLAY_ALPHA,
+  GST_CX_PROP_SQUARE_PIXELS,
+  GST_CX_PROP_RANGE,
+  GST_CX_PROP_CROP_LEFT,
+  GST_CX_PROP_CROP_RIGHT,
+  GST_CX_PROP_CROP_TOP,
+  GST_CX_PROP_CROP_BOTTOM,
+  GST_CX_PROP_TAPS,
   /* Read-only, and not in GstCxSettings. */
   GST_CX_PROP_SIGNAL,
   GST_CX_PROP_DETECTED_NORM,
@@ -81,6 +104,13 @@ typedef struct {
   int wss, cgms;
   CxavVbiFile vbi_file;
   gboolean follows_wss, drops_damaged, drops_frames;
+  CxavSignalLayout layout;
+  CxavLevelParams levels;
+  double luma_bandwidth, notch_width, noise_reduction, transients, overlay_alpha;
+  CxavOverlay overlay;
+  gboolean shows_blue, wants_square_pixels;
+  CxavRange range;
+  int crop_left, crop_right, crop_top, crop_bottom, taps;
   guint changes; /* counts each time that one is set */
 } GstCxSettings;
 
@@ -112,9 +142,17 @@ void gst_cx_install_properties (GObjectClass *klass, const GstCxProperty *list);
       GST_CX_PROP_CORING, GST_CX_PROP_CHROMA_CORING, GST_CX_PROP_CHROMA_BANDWIDTH,                 \
       GST_CX_PROP_CROSS_COLOUR, GST_CX_PROP_LUMA_DELAY, GST_CX_PROP_SERVICES, GST_CX_PROP_LINES,   \
       GST_CX_PROP_WSS, GST_CX_PROP_CGMS
+#define GST_CX_BALANCE_PROPERTIES                                                                  \
+  GST_CX_PROP_HUE, GST_CX_PROP_BRIGHTNESS, GST_CX_PROP_CONTRAST, GST_CX_PROP_SATURATION
+#define GST_CX_ENHANCEMENT_PROPERTIES                                                              \
+  GST_CX_PROP_LUMA_BANDWIDTH, GST_CX_PROP_CHROMA_BANDWIDTH, GST_CX_PROP_LUMA_DELAY,                \
+      GST_CX_PROP_NOISE_REDUCTION, GST_CX_PROP_PEAKING, GST_CX_PROP_TRANSIENTS,                    \
+      GST_CX_PROP_CORING, GST_CX_PROP_CHROMA_CORING
 #define GST_CX_OVERSCAN_PROPERTIES                                                                 \
   GST_CX_PROP_OVERSCAN, GST_CX_PROP_OVERSCAN_X, GST_CX_PROP_OVERSCAN_Y, GST_CX_PROP_POSITION_X,    \
       GST_CX_PROP_POSITION_Y
+
+CxavEnhancement gst_cx_settings_enhancement (const GstCxSettings *settings);
 
 /* These services, on the lines of the settings; or posts an error. */
 gboolean gst_cx_settings_choose_vbi (const GstCxSettings *settings, GstElement *element,

@@ -3,6 +3,10 @@
 #include "common/gstcxsettings.h"
 #include "gstcx.h"
 
+#include <math.h>
+
+#define SNR_STEP 3 /* dB */
+
 void
 gst_cx_announce_signal (GstElement *element, GstCxSignalState before, GstCxSignalState now,
                         GstClockTime time)
@@ -29,4 +33,28 @@ gst_cx_announce_signal (GstElement *element, GstCxSignalState before, GstCxSigna
   else if (!before.signal && now.losses > 0)
     GST_ELEMENT_INFO (element, STREAM, DECODE,
                       ("Signal back at %" GST_TIME_FORMAT ".", GST_TIME_ARGS (time)), (NULL));
+}
+
+void
+gst_cx_describe_report (GstStructure *structure, const CxavSignalReport *report)
+{
+  gst_structure_set (structure, "macrovision", G_TYPE_INT, report->macrovision, "letterbox-top",
+                     G_TYPE_INT, report->letterbox_top, "letterbox-bottom", G_TYPE_INT,
+                     report->letterbox_bottom, "snr", G_TYPE_DOUBLE, report->snr, NULL);
+}
+
+void
+gst_cx_announce_report (GstElement *element, CxavSignalReport *posted, const CxavSignalReport *now,
+                        GstClockTime time)
+{
+  GstStructure *structure;
+
+  if (now->macrovision == posted->macrovision && now->letterbox_top == posted->letterbox_top &&
+      now->letterbox_bottom == posted->letterbox_bottom && fabs (now->snr - posted->snr) < SNR_STEP)
+    return;
+  *posted = *now;
+  structure = gst_structure_new_empty ("cx-report");
+  gst_cx_describe_report (structure, now);
+  gst_structure_set (structure, "timestamp", GST_TYPE_CLOCK_TIME, time, NULL);
+  gst_element_post_message (element, gst_message_new_element (GST_OBJECT (element), structure));
 }

@@ -1,7 +1,7 @@
 /* How every element tells of a change in `signal` or `detected-norm`. */
 #pragma once
 
-#include "core/standard.h"
+#include "picture/inspector.h"
 
 #include <gst/gst.h>
 
@@ -14,3 +14,11 @@ typedef struct {
 /* Notifies and posts for what differs. */
 void gst_cx_announce_signal (GstElement *element, GstCxSignalState before, GstCxSignalState now,
                              GstClockTime time);
+
+/* Adds the report's fields. */
+void gst_cx_describe_report (GstStructure *structure, const CxavSignalReport *report);
+
+/* Posts the element message cx-report if more than a little has changed since `posted`, which it
+ * then updates. */
+void gst_cx_announce_report (GstElement *element, CxavSignalReport *posted,
+                             const CxavSignalReport *now, GstClockTime time);

@@ -1,4 +1,4 @@
-/* cxdecode: a composite signal to pictures, in one pass over its samples.
+/* cxdecode: an analog signal to pictures, in one pass over its samples.
  *
  *   gst-launch-1.0 filesrc location=tape.u8 ! cxsignalparse ! cxdecode ! \
  *       videoconvert ! autovideosink
@@ -24,13 +24,16 @@ static void
 gst_cx_decode_class_init (GstCxDecodeClass *klass)
 {
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
-  GstCaps *accepted = gst_caps_from_string (GST_CX_ANALOG_CAPS);
+  GstCaps *accepted = gst_caps_from_string (GST_CX_ANY_ANALOG_CAPS);
 
   gst_caps_append (accepted, gst_cx_tbc_caps_new (NULL));
   gst_cx_add_pad_template (element_class, GST_PAD_SINK, accepted);
-  gst_cx_field_filter_class_add_setting (klass, GST_CX_PROP_NORM);
-  gst_cx_field_filter_class_add_setting (klass, GST_CX_PROP_FALLBACK_NORM);
+  gst_cx_field_filter_class_add_settings (
+      klass, (GstCxProperty[]){ GST_CX_PROP_NORM, GST_CX_PROP_FALLBACK_NORM, GST_CX_PROP_AGC,
+                                GST_CX_PROP_LUMA_GAIN, GST_CX_PROP_WHITE_CRUSH, GST_CX_PROP_OVERLAY,
+                                GST_CX_PROP_OVERLAY_ALPHA, 0 });
   gst_element_class_set_static_metadata (
-      element_class, "Composite video decoder", "Codec/Decoder/Video",
-      "Decodes NTSC, PAL and SECAM from a sampled composite signal", GST_CX_AUTHOR);
+      element_class, "Analog video decoder", "Codec/Decoder/Video",
+      "Decodes NTSC, PAL and SECAM from sampled composite, S-Video, component or SCART signals",
+      GST_CX_AUTHOR);
 }

@@ -314,10 +314,10 @@ gst_cx_field_filter_class_init (GstCxFieldFilterClass *klass)
 }
 
 void
-gst_cx_field_filter_class_add_setting (gpointer klass, GstCxProperty property)
+gst_cx_field_filter_class_add_settings (gpointer klass, const GstCxProperty *properties)
 {
   /* GObject calls the accessors of the class that installed a property. */
   G_OBJECT_CLASS (klass)->set_property = set_property;
   G_OBJECT_CLASS (klass)->get_property = get_property;
-  gst_cx_install_property (klass, property);
+  gst_cx_install_properties (klass, properties);
 }

@@ -40,7 +40,8 @@ typedef struct {
 GType gst_cx_field_filter_get_type (void);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstCxFieldFilter, gst_object_unref)
 
-void gst_cx_field_filter_class_add_setting (gpointer klass, GstCxProperty property);
+/* The list ends in 0. */
+void gst_cx_field_filter_class_add_settings (gpointer klass, const GstCxProperty *properties);
 
 /* Whether any of this time lies in the segment. */
 gboolean gst_cx_field_filter_in_segment (const GstCxFieldFilter *filter, GstClockTime start,

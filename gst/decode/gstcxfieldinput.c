@@ -27,7 +27,9 @@ struct GstCxFieldInput {
   /* video/x-tbc */
   const CxavStandard *grid_standard;
   CxavColourLock *colour;
-  CxavField field;
+
+  CxavField field; /* as it is given out */
+  float gain;      /* of the field before */
 };
 
 GstCxFieldInput *
@@ -71,12 +73,12 @@ gboolean
 gst_cx_field_input_set_caps (GstCxFieldInput *input, const GstCaps *caps)
 {
   const CxavStandard *grid_standard = gst_cx_tbc_caps_parse (caps);
-  CxavSampling sampling = { CXAV_SAMPLE_AUTO, 0 };
+  CxavSampling sampling = { 0 };
 
   if (!grid_standard && !gst_cx_analog_caps_parse (caps, &sampling))
     return FALSE;
   if (sampling.format != input->sampling.format || sampling.rate != input->sampling.rate ||
-      grid_standard != input->grid_standard)
+      sampling.layout != input->sampling.layout || grid_standard != input->grid_standard)
     gst_cx_field_input_drain (input);
   input->sampling = sampling;
   input->grid_standard = grid_standard;
@@ -116,7 +118,7 @@ start_tbc (GstCxFieldInput *input, GstClockTime time)
 
   if (GST_CLOCK_TIME_IS_VALID (time))
     input->origin = time;
-  input->tbc = cxav_tbc_new (input->sampling.format, input->sampling.rate);
+  input->tbc = cxav_tbc_new (input->sampling.format, input->sampling.rate, input->sampling.layout);
   if (gst_cx_query_standard (input->pad, &standard, &progressive))
     cxav_tbc_expect (input->tbc, standard, progressive);
   else if (upstream_is_live (input))
@@ -131,16 +133,29 @@ sample_clock (const GstCxFieldInput *input)
 }
 
 static GstFlowReturn
+give_field (GstCxFieldInput *input, GstClockTime start, GstClockTime end)
+{
+  const CxavLevelParams levels = current_settings (input).levels;
+
+  if (!input->field.filler)
+    cxav_levels_apply (&input->field, &levels, &input->gain);
+  return input->func (GST_PAD_PARENT (input->pad), &input->field, start, end);
+}
+
+static GstFlowReturn
 pull_fields (GstCxFieldInput *input)
 {
+  const GstCxSettings settings = current_settings (input);
   GstFlowReturn flow = GST_FLOW_OK;
   const CxavField *field;
 
-  cxav_tbc_set_norm (input->tbc, current_settings (input).norm);
-  while (flow == GST_FLOW_OK && (field = cxav_tbc_pull (input->tbc)))
-    flow = input->func (GST_PAD_PARENT (input->pad), field,
-                        input->origin + llround (field->start * GST_SECOND),
-                        input->origin + llround (field->end * GST_SECOND));
+  cxav_tbc_set_norm (input->tbc, settings.norm);
+  cxav_tbc_set_kill_level (input->tbc, cxav_levels_kill_level (&settings.levels));
+  while (flow == GST_FLOW_OK && (field = cxav_tbc_pull (input->tbc))) {
+    input->field = *field;
+    flow = give_field (input, input->origin + llround (field->start * GST_SECOND),
+                       input->origin + llround (field->end * GST_SECOND));
+  }
   return flow;
 }
 
@@ -174,7 +189,7 @@ give_grid_field (GstCxFieldInput *input, GstClockTime duration)
   GstClockTime start = input->origin;
 
   input->origin += duration;
-  return input->func (GST_PAD_PARENT (input->pad), &input->field, start, input->origin);
+  return give_field (input, start, input->origin);
 }
 
 static GstFlowReturn
@@ -240,7 +255,7 @@ follow_break (GstCxFieldInput *input, GstBuffer *buffer)
 static GstFlowReturn
 push_samples (GstCxFieldInput *input)
 {
-  const gsize size = cxav_sample_info (input->sampling.format)->size;
+  const gsize size = cxav_sampling_size (input->sampling);
   GstFlowReturn flow = GST_FLOW_OK;
 
   while (flow == GST_FLOW_OK && gst_adapter_available (input->adapter) >= size) {
@@ -258,8 +273,8 @@ push_samples (GstCxFieldInput *input)
 static GstFlowReturn
 push_grid (GstCxFieldInput *input, GstBuffer *buffer)
 {
-  const CxavStandard *standard = input->grid_standard,
-                     *forced = cxav_standard_get (current_settings (input).norm);
+  const GstCxSettings settings = current_settings (input);
+  const CxavStandard *standard = input->grid_standard, *forced = cxav_standard_get (settings.norm);
   GstClockTime duration = GST_BUFFER_DURATION_IS_VALID (buffer) ? GST_BUFFER_DURATION (buffer)
                                                                 : grid_field_duration (input);
   CxavField *field = &input->field;
@@ -283,6 +298,7 @@ push_grid (GstCxFieldInput *input, GstBuffer *buffer)
   }
   if (has_picture && field->n_rows >= LEAST_ROWS &&
       !GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP)) {
+    cxav_colour_lock_set_kill_level (input->colour, cxav_levels_kill_level (&settings.levels));
     cxav_colour_lock_run (input->colour, field, standard->raster, forced ? forced : standard);
     flow = give_grid_field (input, duration);
   } else {

@@ -23,45 +23,58 @@ scan_of_signal (GstCxPictureFilter *self, const CxavField *field)
   return self->signal_scan;
 }
 
+static GstCaps *
+offer_caps (const CxavRaster *raster, CxavScan scan, gboolean square, gboolean wide)
+{
+  GstCaps *caps =
+      (square ? gst_cx_square_picture_caps_new : gst_cx_picture_caps_new) (raster, scan);
+  GstCaps *preferred = wide ? gst_caps_copy (caps) : gst_caps_new_empty ();
+
+  if (wide) {
+    GstStructure *structure = gst_caps_get_structure (preferred, 0);
+
+    gst_structure_fixate_field_nearest_fraction (structure, "pixel-aspect-ratio", 2, 1);
+  }
+  gst_caps_append (preferred, caps);
+  return preferred;
+}
+
 /* Converters downstream list the caps that they would pass through first, which says nothing about
  * the signal. So what describes the signal keeps our order, and only the format follows theirs. */
 static GstCaps *
-choose_caps (GstCxOutput *output, const CxavRaster *raster, CxavScan scan, gboolean wide)
+choose_caps (GstCxPictureFilter *self, CxavScan scan)
 {
-  g_autoptr (GstCaps) ours = gst_cx_picture_caps_new (raster, scan);
-  g_autoptr (GstCaps) theirs = gst_cx_output_choose (output, gst_caps_ref (ours));
+  for (int other = 0; other < 2; other++) {
+    g_autoptr (GstCaps) ours =
+        offer_caps (self->raster, scan, self->wants_square != other, self->is_wide);
+    g_autoptr (GstCaps) theirs = gst_cx_output_choose (&self->parent.output, gst_caps_ref (ours));
 
-  if (theirs && wide) {
-    GstCaps *preferred = gst_caps_copy (ours);
-
-    gst_caps_set_simple (preferred, "pixel-aspect-ratio", GST_TYPE_FRACTION,
-                         raster->lines == 525 ? 40 : 16, raster->lines == 525 ? 33 : 11, NULL);
-    gst_caps_append (preferred, ours);
-    ours = preferred;
+    if (theirs)
+      return gst_caps_fixate (gst_caps_intersect_full (ours, theirs, GST_CAPS_INTERSECT_FIRST));
   }
-  return theirs ? gst_caps_fixate (gst_caps_intersect_full (ours, theirs, GST_CAPS_INTERSECT_FIRST))
-                : NULL;
+  return NULL;
 }
 
 static GstFlowReturn
-negotiate (GstCxPictureFilter *self, const CxavField *field, CxavScan setting, gboolean wide)
+negotiate (GstCxPictureFilter *self, const CxavField *field, const GstCxSettings *settings,
+           gboolean wide)
 {
-  GstCxOutput *output = &self->parent.output;
-  CxavScan scan = setting != CXAV_SCAN_AUTO ? setting : scan_of_signal (self, field);
+  const CxavScan scan =
+      settings->scan != CXAV_SCAN_AUTO ? settings->scan : scan_of_signal (self, field);
   GstCaps *caps;
 
   gst_clear_buffer (&self->previous);
   self->raster = field->standard->raster;
-  self->scan_setting = setting;
+  self->scan_setting = settings->scan;
+  self->wants_square = settings->wants_square_pixels;
   self->is_wide = wide;
-  caps = choose_caps (output, self->raster, scan, self->is_wide);
-  if (!caps && setting == CXAV_SCAN_AUTO)
-    caps = choose_caps (output, self->raster,
-                        scan == CXAV_SCAN_INTERLACED ? CXAV_SCAN_PROGRESSIVE : CXAV_SCAN_INTERLACED,
-                        self->is_wide);
+  caps = choose_caps (self, scan);
+  if (!caps && settings->scan == CXAV_SCAN_AUTO)
+    caps = choose_caps (self, scan == CXAV_SCAN_INTERLACED ? CXAV_SCAN_PROGRESSIVE
+                                                           : CXAV_SCAN_INTERLACED);
   if (caps)
     gst_video_info_from_caps (&self->info, caps);
-  return gst_cx_output_configure (output, caps, GST_VIDEO_INFO_SIZE (&self->info));
+  return gst_cx_output_configure (&self->parent.output, caps, GST_VIDEO_INFO_SIZE (&self->info));
 }
 
 static gboolean
@@ -104,8 +117,8 @@ open_frame (GstCxPictureFilter *self, const CxavField *field, GstClockTime start
   }
   if (gst_pad_check_reconfigure (filter->output.pad) || !filter->output.pool ||
       field->standard->raster != self->raster || settings.scan != self->scan_setting ||
-      wide != self->is_wide)
-    flow = negotiate (self, field, settings.scan, wide);
+      wide != self->is_wide || settings.wants_square_pixels != self->wants_square)
+    flow = negotiate (self, field, &settings, wide);
   if (flow == GST_FLOW_OK)
     flow = gst_cx_output_acquire (&filter->output, &buffer);
   if (flow != GST_FLOW_OK)
@@ -123,7 +136,11 @@ open_frame (GstCxPictureFilter *self, const CxavField *field, GstClockTime start
                        ("Could not write to the next element's video memory."), (NULL));
     return GST_FLOW_ERROR;
   }
-  self->params = (CxavPictureParams){ settings.comb, settings.picture.balance };
+  self->params =
+      (CxavPictureParams){ settings.comb,          settings.picture.balance,
+                           settings.notch_width,   settings.overlay,
+                           settings.overlay_alpha, gst_cx_settings_enhancement (&settings) };
+  self->shows_blue = settings.shows_blue;
   self->start = start;
   self->n_pictures = 0;
   return GST_FLOW_OK;
@@ -138,7 +155,10 @@ complete_frame (GstCxPictureFilter *self)
   GstVideoFrame before;
 
   if (self->n_pictures == 0) {
-    cxav_frame_clear (&frame);
+    if (self->shows_blue)
+      cxav_frame_paint (&frame, CXAV_BLUE_SCREEN);
+    else
+      cxav_frame_clear (&frame);
     GST_BUFFER_FLAG_SET (self->video.buffer, GST_BUFFER_FLAG_GAP);
   } else if (self->n_pictures == 1 && self->previous &&
              gst_video_frame_map (&before, &self->info, self->previous, GST_MAP_READ)) {
@@ -244,16 +264,15 @@ gst_cx_picture_filter_class_init (GstCxPictureFilterClass *klass)
   klass->parent_class.handle_field = handle_field;
   klass->parent_class.finish = finish;
   klass->parent_class.stop = stop;
-  gst_cx_field_filter_class_add_setting (klass, GST_CX_PROP_SCAN);
-  gst_cx_field_filter_class_add_setting (klass, GST_CX_PROP_COMB);
-  gst_cx_field_filter_class_add_setting (klass, GST_CX_PROP_HUE);
-  gst_cx_field_filter_class_add_setting (klass, GST_CX_PROP_BRIGHTNESS);
-  gst_cx_field_filter_class_add_setting (klass, GST_CX_PROP_CONTRAST);
-  gst_cx_field_filter_class_add_setting (klass, GST_CX_PROP_SATURATION);
-  gst_cx_field_filter_class_add_setting (klass, GST_CX_PROP_SERVICES);
-  gst_cx_field_filter_class_add_setting (klass, GST_CX_PROP_LINES);
-  gst_cx_field_filter_class_add_setting (klass, GST_CX_PROP_WSS_ASPECT);
+  gst_cx_field_filter_class_add_settings (
+      klass, (GstCxProperty[]){ GST_CX_PROP_SCAN, GST_CX_PROP_COMB, GST_CX_PROP_NOTCH_WIDTH,
+                                GST_CX_BALANCE_PROPERTIES, GST_CX_ENHANCEMENT_PROPERTIES,
+                                GST_CX_PROP_CHROMA_AGC, GST_CX_PROP_COLOUR_KILLER,
+                                GST_CX_PROP_KILL_THRESHOLD, GST_CX_PROP_BLUE_SCREEN,
+                                GST_CX_PROP_SQUARE_PIXELS, GST_CX_PROP_SERVICES, GST_CX_PROP_LINES,
+                                GST_CX_PROP_WSS_ASPECT, 0 });
   gst_cx_add_pad_template (GST_ELEMENT_CLASS (klass), GST_PAD_SRC,
-                           gst_cx_picture_caps_new (NULL, CXAV_SCAN_AUTO));
+                           gst_caps_merge (gst_cx_picture_caps_new (NULL, CXAV_SCAN_AUTO),
+                                           gst_cx_square_picture_caps_new (NULL, CXAV_SCAN_AUTO)));
   gst_type_mark_as_plugin_api (GST_TYPE_CX_PICTURE_FILTER, 0);
 }

@@ -20,7 +20,7 @@ typedef struct {
   gboolean said_wide; /* by the latest WSS */
 
   /* What the caps were chosen for. */
-  gboolean is_wide;
+  gboolean is_wide, wants_square;
   const CxavRaster *raster;
   CxavScan scan_setting;
   CxavScan signal_scan; /* decided once, so that the caps hold through 240p/480i switches */
@@ -30,6 +30,7 @@ typedef struct {
   /* The frame being woven, if `video.buffer` is set. */
   GstVideoFrame video;
   CxavPictureParams params;
+  gboolean shows_blue;
   GstClockTime start, end;
   int n_pictures;
   int parity; /* of the latest picture's rows */

@@ -23,7 +23,8 @@ count_field (GstCxStatus *status, const CxavField *field)
   status->filler_run = 0;
   status->signal = TRUE;
   status->detected = field->detected;
-  status->colour = field->carrier.present;
+  status->colour = field->carrier.present || field->layout == CXAV_SIGNAL_YPBPR;
+  cxav_inspector_put (&status->inspector, field);
   status->combable = field->carrier.present && field->carrier.combable;
   status->progressive = field->progressive;
 
@@ -62,6 +63,10 @@ gst_cx_status_update (GstCxStatus *status, GstElement *element, const CxavField 
   gst_cx_announce_signal (
       element, (GstCxSignalState){ before.signal, before.detected, before.signal_losses },
       (GstCxSignalState){ now.signal, now.detected, now.signal_losses }, time);
+  gst_cx_announce_report (element, &now.posted, &now.inspector.report, time);
+  GST_OBJECT_LOCK (element);
+  status->posted = now.posted;
+  GST_OBJECT_UNLOCK (element);
 }
 
 void
@@ -87,13 +92,14 @@ gst_cx_status_get (const GstCxStatus *status, GObject *element, guint property, 
   } else if (property == GST_CX_PROP_DETECTED_NORM) {
     g_value_set_enum (value, detected_norm (&now));
   } else {
-    g_value_take_boxed (
-        value,
-        gst_structure_new ("application/x-cx-stats", "fields", G_TYPE_UINT64, now.fields,
-                           "filler-fields", G_TYPE_UINT64, now.filler_fields, "signal-losses",
-                           G_TYPE_UINT64, now.signal_losses, "missed-syncs", G_TYPE_UINT64,
-                           now.missed_syncs, "timing-steps", G_TYPE_UINT64, now.timing_steps,
-                           "colour", G_TYPE_BOOLEAN, now.colour, "combable", G_TYPE_BOOLEAN,
-                           now.combable, "progressive", G_TYPE_BOOLEAN, now.progressive, NULL));
+    GstStructure *stats = gst_structure_new (
+        "application/x-cx-stats", "fields", G_TYPE_UINT64, now.fields, "filler-fields",
+        G_TYPE_UINT64, now.filler_fields, "signal-losses", G_TYPE_UINT64, now.signal_losses,
+        "missed-syncs", G_TYPE_UINT64, now.missed_syncs, "timing-steps", G_TYPE_UINT64,
+        now.timing_steps, "colour", G_TYPE_BOOLEAN, now.colour, "combable", G_TYPE_BOOLEAN,
+        now.combable, "progressive", G_TYPE_BOOLEAN, now.progressive, NULL);
+
+    gst_cx_describe_report (stats, &now.inspector.report);
+    g_value_take_boxed (value, stats);
   }
 }

@@ -1,7 +1,7 @@
 /* The read-only properties `signal`, `detected-norm` and `stats`, and the messages about them. */
 #pragma once
 
-#include "tbc/field.h"
+#include "picture/inspector.h"
 
 #include <gst/gst.h>
 
@@ -11,6 +11,8 @@ typedef struct {
   const CxavStandard *detected;
   gboolean colour, progressive, combable;
   guint64 fields, filler_fields, missed_syncs, timing_steps, signal_losses;
+  CxavInspector inspector;
+  CxavSignalReport posted;
   guint filler_run;
   gboolean warned_of_norm;
 } GstCxStatus;

@@ -13,6 +13,7 @@ struct GstCxDetect {
   GstPad *pad;
   CxavProbe *probe;
   gboolean started;
+  guint block, unit; /* bytes to read at once, and of which each offset is a multiple */
 };
 
 static CxavSampling
@@ -37,6 +38,8 @@ gst_cx_detect_new (GstPad *sinkpad, CxavSampling given)
   GstCxDetect *detect = g_new0 (GstCxDetect, 1);
 
   detect->pad = sinkpad;
+  detect->block = CXAV_PROBE_BLOCK * cxav_sampling_channels (given);
+  detect->unit = 4 * cxav_sampling_channels (given);
   detect->probe = cxav_probe_new (given, find_hint (sinkpad));
   return detect;
 }
@@ -144,7 +147,7 @@ gst_cx_detect_finish (GstCxDetect *detect, CxavProbeResult *result)
 }
 
 static gboolean
-is_interlaced_at (GstPad *pad, guint64 offset, CxavSampling sampling)
+is_interlaced_at (const GstCxDetect *detect, guint64 offset, CxavSampling sampling)
 {
   CxavProbe *probe = cxav_probe_new (sampling, sampling);
   CxavProbeState state = CXAV_PROBE_MEASURING;
@@ -154,7 +157,7 @@ is_interlaced_at (GstPad *pad, guint64 offset, CxavSampling sampling)
     g_autoptr (GstBuffer) block = NULL;
     GstMapInfo map;
 
-    if (gst_pad_pull_range (pad, offset + (guint64) i * CXAV_PROBE_BLOCK, CXAV_PROBE_BLOCK,
+    if (gst_pad_pull_range (detect->pad, offset + (guint64) i * detect->block, detect->block,
                             &block) != GST_FLOW_OK ||
         !gst_buffer_map (block, &map, GST_MAP_READ))
       break;
@@ -174,10 +177,10 @@ gst_cx_detect_look_ahead (GstCxDetect *detect, CxavProbeResult *result)
 
   gst_pad_peer_query_duration (detect->pad, GST_FORMAT_BYTES, &size);
   size = MAX (size, 0);
-  stride = MAX (GST_ROUND_DOWN_4 (size / MOST_BLANK_BLOCKS), CXAV_PROBE_BLOCK);
+  stride = MAX (size / MOST_BLANK_BLOCKS / detect->unit * detect->unit, detect->block);
   while (state == CXAV_PROBE_BLANK || state == CXAV_PROBE_MEASURING) {
     g_autoptr (GstBuffer) block = NULL;
-    GstFlowReturn flow = gst_pad_pull_range (detect->pad, offset, CXAV_PROBE_BLOCK, &block);
+    GstFlowReturn flow = gst_pad_pull_range (detect->pad, offset, detect->block, &block);
 
     if (flow == GST_FLOW_EOS || (flow == GST_FLOW_OK && gst_buffer_get_size (block) == 0)) {
       state = gst_cx_detect_finish (detect, result);
@@ -186,12 +189,12 @@ gst_cx_detect_look_ahead (GstCxDetect *detect, CxavProbeResult *result)
     if (flow != GST_FLOW_OK)
       return flow;
     state = gst_cx_detect_feed (detect, block, result);
-    offset += state == CXAV_PROBE_BLANK ? stride : CXAV_PROBE_BLOCK;
+    offset += state == CXAV_PROBE_BLANK ? stride : detect->block;
   }
 
   /* A tape that starts on its VCR's progressive blue screen is still an interlaced tape. */
   for (int eighth = 1; eighth < 8 && state == CXAV_PROBE_FOUND && result->progressive; eighth++)
-    result->progressive =
-        !is_interlaced_at (detect->pad, GST_ROUND_DOWN_4 (size / 8 * eighth), result->sampling);
+    result->progressive = !is_interlaced_at (
+        detect, size / 8 / detect->unit * detect->unit * eighth, result->sampling);
   return state == CXAV_PROBE_FAILED ? GST_FLOW_ERROR : GST_FLOW_OK;
 }

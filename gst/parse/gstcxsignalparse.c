@@ -82,7 +82,7 @@ set_segment (GstCxSignalParse *self, const GstSegment *segment)
 static gboolean
 convert (CxavSampling sampling, GstFormat from, gint64 value, GstFormat to, gint64 *result)
 {
-  const int size = cxav_sample_info (sampling.format)->size;
+  const int size = cxav_sampling_size (sampling);
   gint64 samples = value;
 
   if (from == to || value < 0) {
@@ -174,7 +174,7 @@ announce (GstCxSignalParse *self)
 static GstFlowReturn
 send_samples (GstCxSignalParse *self)
 {
-  const gsize size = cxav_sample_info (self->found.sampling.format)->size;
+  const gsize size = cxav_sampling_size (self->found.sampling);
   GstFlowReturn flow = GST_FLOW_OK;
 
   announce (self);
@@ -206,7 +206,8 @@ new_detect (GstCxSignalParse *self)
 {
   GstCxSettings settings = gst_cx_settings_copy (&self->settings, self);
 
-  return gst_cx_detect_new (self->sinkpad, (CxavSampling){ settings.format, settings.rate });
+  return gst_cx_detect_new (self->sinkpad,
+                            (CxavSampling){ settings.format, settings.rate, settings.layout });
 }
 
 static void
@@ -222,11 +223,16 @@ drop_data (GstCxSignalParse *self)
 /* Push mode. Until the sampling is known, the latest bytes are held and earlier ones only counted.
  */
 
+static gsize
+probe_block (const GstCxSignalParse *self)
+{
+  return (gsize) CXAV_PROBE_BLOCK * cxav_sampling_channels (self->found.sampling);
+}
+
 static GstFlowReturn
 take_verdict (GstCxSignalParse *self, CxavProbeState state, CxavProbeResult result)
 {
-  gsize kept =
-      gst_adapter_available (self->unprobed) + (gsize) BLANK_BLOCKS_KEPT * CXAV_PROBE_BLOCK;
+  gsize kept = gst_adapter_available (self->unprobed) + BLANK_BLOCKS_KEPT * probe_block (self);
 
   if (state == CXAV_PROBE_FOUND) {
     set_found (self, result);
@@ -235,7 +241,8 @@ take_verdict (GstCxSignalParse *self, CxavProbeState state, CxavProbeResult resu
     gst_adapter_clear (self->unprobed);
   } else if (state == CXAV_PROBE_BLANK && !is_known (self->found.sampling) &&
              gst_adapter_available (self->unsent) > kept) {
-    gsize blank = GST_ROUND_DOWN_4 (gst_adapter_available (self->unsent) - kept);
+    const gsize unit = (gsize) 4 * cxav_sampling_channels (self->found.sampling);
+    const gsize blank = (gst_adapter_available (self->unsent) - kept) / unit * unit;
 
     gst_adapter_flush (self->unsent, blank);
     self->offset += blank;
@@ -253,7 +260,7 @@ probe_blocks (GstCxSignalParse *self, gsize least)
     self->detect = new_detect (self);
   while (flow == GST_FLOW_OK && !self->checked && gst_adapter_available (self->unprobed) >= least) {
     g_autoptr (GstBuffer) block = gst_adapter_take_buffer (
-        self->unprobed, MIN (gst_adapter_available (self->unprobed), CXAV_PROBE_BLOCK));
+        self->unprobed, MIN (gst_adapter_available (self->unprobed), probe_block (self)));
     CxavProbeResult result = self->found;
     CxavProbeState state = gst_cx_detect_feed (self->detect, block, &result);
 
@@ -274,7 +281,7 @@ sink_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
   if (!self->checked)
     gst_adapter_push (self->unprobed, gst_buffer_ref (buffer));
   gst_adapter_push (self->unsent, buffer);
-  flow = probe_blocks (self, CXAV_PROBE_BLOCK);
+  flow = probe_blocks (self, probe_block (self));
   return flow == GST_FLOW_OK && is_known (self->found.sampling) ? send_samples (self) : flow;
 }
 
@@ -594,7 +601,7 @@ static gboolean
 start (GstCxSignalParse *self)
 {
   const GstCxSettings settings = gst_cx_settings_copy (&self->settings, self);
-  const CxavSampling given = { settings.format, settings.rate };
+  const CxavSampling given = { settings.format, settings.rate, settings.layout };
 
   if (given.rate != 0 && (given.rate < CXAV_MIN_RATE || given.rate > CXAV_MAX_RATE)) {
     GST_ELEMENT_ERROR (self, LIBRARY, SETTINGS,
@@ -604,7 +611,9 @@ start (GstCxSignalParse *self)
                        (NULL));
     return FALSE;
   }
-  set_found (self, (CxavProbeResult){ .sampling = is_known (given) ? given : (CxavSampling){ 0 } });
+  set_found (self, (CxavProbeResult){ .sampling = is_known (given)
+                                                      ? given
+                                                      : (CxavSampling){ .layout = given.layout } });
   gst_segment_init (&self->upstream, GST_FORMAT_TIME);
   set_segment (self, &self->upstream);
   self->checked = FALSE;
@@ -689,8 +698,10 @@ gst_cx_signal_parse_class_init (GstCxSignalParseClass *klass)
   element_class->change_state = change_state;
   gst_cx_install_property (object_class, GST_CX_PROP_FORMAT);
   gst_cx_install_property (object_class, GST_CX_PROP_RATE);
+  gst_cx_install_property (object_class, GST_CX_PROP_LAYOUT);
   gst_cx_add_pad_template (element_class, GST_PAD_SINK, gst_caps_new_any ());
-  gst_cx_add_pad_template (element_class, GST_PAD_SRC, gst_caps_from_string (GST_CX_ANALOG_CAPS));
+  gst_cx_add_pad_template (element_class, GST_PAD_SRC,
+                           gst_caps_from_string (GST_CX_ANY_ANALOG_CAPS));
   gst_element_class_set_static_metadata (
       element_class, "Composite signal parser", "Codec/Parser/Video",
       "Finds the sample format and rate of a raw composite capture, and times it", GST_CX_AUTHOR);

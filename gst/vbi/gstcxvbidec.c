@@ -310,7 +310,7 @@ gst_cx_vbi_dec_class_init (GstCxVbiDecClass *klass)
 {
   GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
-  GstCaps *accepted = gst_caps_from_string (GST_CX_RAW_VBI_CAPS "; " GST_CX_ANALOG_CAPS);
+  GstCaps *accepted = gst_caps_from_string (GST_CX_RAW_VBI_CAPS "; " GST_CX_ANY_ANALOG_CAPS);
   g_autoptr (GstCaps) sliced = gst_caps_from_string (GST_CX_SLICED_CAPS);
 
   object_class->set_property = set_property;

@@ -10,6 +10,8 @@
 #include <sys/file.h>
 #include <sys/mman.h>
 
+#define MOST_USED                                                                                  \
+  ((gsize) 16 << 20)          /* bytes, for two pages of the largest mode; all are put back */
 #define CLOCK_TOLERANCE 50e-6 /* beyond it a television loses the colour */
 
 typedef struct {
@@ -42,7 +44,7 @@ map (Fbdev *fbdev)
     return FALSE;
   fbdev->can_pan = fixed.ypanstep > 0 && fbdev->current.yres % fixed.ypanstep == 0;
   fbdev->stride = fixed.line_length;
-  fbdev->size = MIN (fixed.smem_len, fbdev->stride * fbdev->current.yres_virtual);
+  fbdev->size = MIN (fixed.smem_len, MAX (fbdev->stride * fbdev->current.yres_virtual, MOST_USED));
   memory = mmap (NULL, fbdev->size, PROT_READ | PROT_WRITE, MAP_SHARED, fbdev->fd, 0);
   fbdev->memory = memory != MAP_FAILED ? memory : NULL;
   return fbdev->memory != NULL;
@@ -150,7 +152,8 @@ show (CxavDisplay *display, const CxavCanvas *frame, gint64 start, gint64 end, G
 {
   Fbdev *fbdev = (Fbdev *) display;
   struct fb_var_screeninfo *info = &fbdev->current;
-  const gboolean pans = fbdev->can_pan && fbdev->size >= 2 * fbdev->stride * info->yres;
+  const gboolean pans = fbdev->can_pan && info->yres_virtual >= 2 * info->yres &&
+                        fbdev->size >= 2 * fbdev->stride * info->yres;
   const guint32 crtc = 0;
 
   /* With one page, the copy starts in the blanking and outruns the beam. Not every driver can wait.

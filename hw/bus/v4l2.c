@@ -246,16 +246,24 @@ set_picture (V4l2 *v4l2, int fd, const CxavStreamPlan *video, GError **error)
 }
 
 static gboolean
-start (CxavCard *card, CxavFeed *feed, GError **error)
+start_queue (V4l2 *v4l2, CxavFeed *feed, GError **error)
 {
-  V4l2 *v4l2 = (V4l2 *) card;
   const gboolean is_video = feed->plan.kind == CXAV_STREAM_VIDEO;
-  const char *path = is_video ? card->name : v4l2->vbi_node;
+  const char *path = is_video ? v4l2->card.name : v4l2->vbi_node;
   int fd = cxav_node_open (path, O_RDWR | O_NONBLOCK, error);
 
   if (fd >= 0 && is_video && !set_picture (v4l2, fd, &feed->plan, error))
     cxav_node_close (&fd);
   return fd >= 0 && cxav_v4l2_queue_start (feed, fd, path, &v4l2->waiter, error);
+}
+
+/* cx88 takes no video format while VBI runs, so VBI ends, and its readers start again. */
+static gboolean
+start (CxavCard *card, CxavFeed *feed, GError **error)
+{
+  if (feed->plan.kind == CXAV_STREAM_VIDEO)
+    cxav_card_end_feed (card, CXAV_STREAM_VBI);
+  return start_queue ((V4l2 *) card, feed, error);
 }
 
 static void

@@ -1,9 +1,9 @@
 /* The video decoder and scaler: our software ones, set from the registers at the start of each
  * field. The time-base corrector reads ahead, so that each line leaves when it would on the chip.
  */
-#include "colour/burst-gain.h"
 #include "cx25800/chip.h"
 #include "generate/test-signals.h"
+#include "picture/levels.h"
 #include "picture/shaper.h"
 #include "tbc/tbc.h"
 #include "vbi/lines.h"
@@ -90,7 +90,7 @@ start (CxavModel *model, CxavWaveform *input)
   decoder->rate = input ? input->rate : CXAV_MIN_RATE;
   decoder->origin = decoder->position =
       (gint64) ((double) MAX (model->from - RUN_UP, 0) / 1e9 * decoder->rate);
-  decoder->tbc = cxav_tbc_new (CXAV_SAMPLE_S16, decoder->rate);
+  decoder->tbc = cxav_tbc_new (CXAV_SAMPLE_S16, decoder->rate, CXAV_SIGNAL_COMPOSITE);
   cxav_tbc_expect (decoder->tbc, forced ? forced : cxav_standard_get (CXAV_NORM_NTSC), FALSE);
   decoder->comb = cxav_comb_new (1);
   decoder->shaper = cxav_shaper_new ();
@@ -105,6 +105,10 @@ fetch_field (CxavModel *model)
   const CxavField *field;
 
   cxav_tbc_set_norm (decoder->tbc, forced_norm (model));
+  cxav_tbc_set_kill_level (decoder->tbc, cxav_model_get (model, CX_INPUT_FORMAT) & CX_CKILLEN
+                                             ? cxav_levels_chip_threshold (cxav_standard_get (
+                                                   MAX (forced_norm (model), CXAV_NORM_NTSC)))
+                                             : 0);
   while (!(field = cxav_tbc_pull (decoder->tbc))) {
     if (decoder->chunk_done == CHUNK) {
       cxav_model_read_input (model, decoder->input, decoder->position, CHUNK, decoder->chunk);
@@ -183,11 +187,15 @@ render (CxavModel *model)
   const guint32 gains = cxav_model_get (model, CX_UV_SATURATION);
   const double u_gain = (gains & 0xFF) / (double) CX_UNITY_USAT;
   const double v_gain = (gains >> 8 & 0xFF) / (double) CX_UNITY_VSAT, gain = MAX (u_gain, v_gain);
+  const CxavLevelParams switches = { TRUE, 0, (input & CX_WCEN) != 0, (input & CX_CAGCEN) != 0,
+                                     TRUE, 0 };
+  float held = 0;
   const CxavPictureParams params = {
-    comb_mode (model),
-    { cxav_cx25800_step_value (CXAV_CONTROL_HUE, (gint8) cxav_model_get (model, CX_HUE)),
-      cxav_cx25800_step_value (CXAV_CONTROL_BRIGHTNESS, (gint8) levels),
-      cxav_cx25800_step_value (CXAV_CONTROL_CONTRAST, (int) (levels >> 8 & 0xFF)), gain },
+    .comb = comb_mode (model),
+    .balance = { cxav_cx25800_step_value (CXAV_CONTROL_HUE, (gint8) cxav_model_get (model, CX_HUE)),
+                 cxav_cx25800_step_value (CXAV_CONTROL_BRIGHTNESS, (gint8) levels),
+                 cxav_cx25800_step_value (CXAV_CONTROL_CONTRAST, (int) (levels >> 8 & 0xFF)),
+                 gain },
   };
 
   if (field->filler) {
@@ -195,7 +203,8 @@ render (CxavModel *model)
     return;
   }
   field->carrier.present &= can_see_colour (model, field->standard);
-  cxav_apply_burst_switches (field, (input & CX_CAGCEN) != 0, (input & CX_CKILLEN) != 0);
+
+  cxav_levels_apply (field, &switches, &held);
   cxav_comb_render (decoder->comb, field, &params, &decoder->picture);
   if (gain > 0) {
     scale_plane (&decoder->picture, 1, decoder->setup.parity, u_gain / gain);
@@ -297,7 +306,7 @@ set_up_field (CxavModel *model, gint64 start_time)
     field->n_rows = 0;
   }
   if (!(cxav_model_get (model, CX_INPUT_FORMAT) & CX_AGCEN))
-    field->gain = 1.f / CXAV_WAVEFORM_WHITE;
+    field->gain = field->sync_gain = 1.f / CXAV_WAVEFORM_WHITE;
   model->status = (model->status & CX_LOF) | CX_NSPLAY | (odd ? 0 : CX_FIELD) |
                   (field->filler ? 0 : CX_VPRES | CX_HLOCK) |
                   (!field->filler && field->detected->raster->lines == 625 ? CX_NUML : 0);

@@ -24,6 +24,18 @@ static const CxavControlInfo infos[] = {
   [CXAV_CONTROL_CHROMA_AGC] = { "chroma-agc", TRUE, CXAV_SCOPE_PICTURE, FALSE },
   [CXAV_CONTROL_COLOR_KILLER] = { "color-killer", TRUE, CXAV_SCOPE_PICTURE, FALSE },
   [CXAV_CONTROL_COLOR_BARS] = { "color-bars", FALSE, CXAV_SCOPE_PICTURE, FALSE },
+  [CXAV_CONTROL_WHITE_CRUSH] = { "white-crush", TRUE, CXAV_SCOPE_PICTURE, FALSE },
+  [CXAV_CONTROL_LUMA_GAIN] = { "luma-gain", 0, CXAV_SCOPE_PICTURE, FALSE },
+  [CXAV_CONTROL_KILL_THRESHOLD] = { "color-kill-threshold", 0, CXAV_SCOPE_PICTURE, FALSE },
+  [CXAV_CONTROL_LUMA_BANDWIDTH] = { "luma-bandwidth", 0, CXAV_SCOPE_PICTURE, FALSE },
+  [CXAV_CONTROL_CHROMA_BANDWIDTH] = { "chroma-bandwidth", 0, CXAV_SCOPE_PICTURE, FALSE },
+  [CXAV_CONTROL_NOTCH_WIDTH] = { "notch-width", 0, CXAV_SCOPE_PICTURE, FALSE },
+  [CXAV_CONTROL_LUMA_DELAY] = { "luma-delay", 0, CXAV_SCOPE_PICTURE, FALSE },
+  [CXAV_CONTROL_NOISE_REDUCTION] = { "noise-reduction", 0, CXAV_SCOPE_PICTURE, FALSE },
+  [CXAV_CONTROL_TRANSIENTS] = { "color-transients", 0, CXAV_SCOPE_PICTURE, FALSE },
+  [CXAV_CONTROL_BLUE_SCREEN] = { "blue-screen", FALSE, CXAV_SCOPE_PICTURE, FALSE },
+  [CXAV_CONTROL_OVERLAY] = { "overlay", CXAV_OVERLAY_AUTO, CXAV_SCOPE_PICTURE, FALSE },
+  [CXAV_CONTROL_OVERLAY_ALPHA] = { "overlay-alpha", 1, CXAV_SCOPE_PICTURE, FALSE },
   [CXAV_CONTROL_FORMAT] = { "format", CXAV_SAMPLE_AUTO, CXAV_SCOPE_ADC, TRUE },
   [CXAV_CONTROL_RATE] = { "rate", 0, CXAV_SCOPE_ADC, TRUE },
   [CXAV_CONTROL_GAIN] = { "gain", -1, CXAV_SCOPE_ADC, FALSE },
@@ -57,4 +69,35 @@ cxav_controls_reset (double controls[CXAV_N_CONTROLS])
 {
   for (int i = 0; i < CXAV_N_CONTROLS; i++)
     controls[i] = infos[i].neutral;
+}
+
+CxavPictureParams
+cxav_controls_picture (const double controls[CXAV_N_CONTROLS])
+{
+  return (CxavPictureParams){
+    (CxavCombMode) controls[CXAV_CONTROL_COMB],
+    { controls[CXAV_CONTROL_HUE], controls[CXAV_CONTROL_BRIGHTNESS],
+      controls[CXAV_CONTROL_CONTRAST], controls[CXAV_CONTROL_SATURATION] },
+    controls[CXAV_CONTROL_NOTCH_WIDTH],
+    (CxavOverlay) controls[CXAV_CONTROL_OVERLAY],
+    controls[CXAV_CONTROL_OVERLAY_ALPHA],
+    { .luma_bandwidth = controls[CXAV_CONTROL_LUMA_BANDWIDTH],
+      .chroma_bandwidth = controls[CXAV_CONTROL_CHROMA_BANDWIDTH],
+      .luma_delay = controls[CXAV_CONTROL_LUMA_DELAY],
+      .noise_reduction = controls[CXAV_CONTROL_NOISE_REDUCTION],
+      .transients = controls[CXAV_CONTROL_TRANSIENTS] },
+  };
+}
+
+CxavLevelParams
+cxav_controls_levels (const double controls[CXAV_N_CONTROLS], const CxavStandard *standard)
+{
+  const double threshold = controls[CXAV_CONTROL_KILL_THRESHOLD];
+
+  return (CxavLevelParams){ controls[CXAV_CONTROL_AGC] != 0,
+                            controls[CXAV_CONTROL_LUMA_GAIN],
+                            controls[CXAV_CONTROL_WHITE_CRUSH] != 0,
+                            controls[CXAV_CONTROL_CHROMA_AGC] != 0,
+                            controls[CXAV_CONTROL_COLOR_KILLER] != 0,
+                            threshold > 0 ? threshold : cxav_levels_chip_threshold (standard) };
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "picture/comb.h"
+#include "picture/levels.h"
 
 /* The values are those of the `decoder` property: append only. */
 typedef enum {
@@ -35,6 +36,19 @@ typedef enum {
   CXAV_CONTROL_CHROMA_AGC,
   CXAV_CONTROL_COLOR_KILLER,
   CXAV_CONTROL_COLOR_BARS,
+  CXAV_CONTROL_WHITE_CRUSH,
+  /* The CX25800's decoder lacks these. */
+  CXAV_CONTROL_LUMA_GAIN,
+  CXAV_CONTROL_KILL_THRESHOLD,
+  CXAV_CONTROL_LUMA_BANDWIDTH,
+  CXAV_CONTROL_CHROMA_BANDWIDTH,
+  CXAV_CONTROL_NOTCH_WIDTH,
+  CXAV_CONTROL_LUMA_DELAY,
+  CXAV_CONTROL_NOISE_REDUCTION,
+  CXAV_CONTROL_TRANSIENTS,
+  CXAV_CONTROL_BLUE_SCREEN,
+  CXAV_CONTROL_OVERLAY,
+  CXAV_CONTROL_OVERLAY_ALPHA,
 
   CXAV_CONTROL_FORMAT,
   CXAV_CONTROL_RATE,
@@ -69,3 +83,8 @@ CXAV_PRIVATE const CxavControlInfo *cxav_control_info (CxavControl control);
 CXAV_PRIVATE CxavControl cxav_control_from_name (const char *name);
 
 CXAV_PRIVATE void cxav_controls_reset (double controls[CXAV_N_CONTROLS]);
+
+/* The controls as our software decoder takes them. Peaking and coring are left to the shaper. */
+CxavPictureParams cxav_controls_picture (const double controls[CXAV_N_CONTROLS]);
+CxavLevelParams cxav_controls_levels (const double controls[CXAV_N_CONTROLS],
+                                      const CxavStandard *standard);

@@ -21,7 +21,7 @@ cxav_field_source_new (const CxavStreamPlan *raw, const CxavStandard *expected)
 {
   CxavFieldSource *source = g_new0 (CxavFieldSource, 1);
 
-  source->tbc = cxav_tbc_new (raw->sample_format, raw->rate);
+  source->tbc = cxav_tbc_new (raw->sample_format, raw->rate, CXAV_SIGNAL_COMPOSITE);
   source->rate = raw->rate;
   source->sample_size = cxav_stream_unit_size (raw);
   if (expected)
@@ -38,8 +38,9 @@ cxav_field_source_free (CxavFieldSource *source)
 }
 
 void
-cxav_field_source_set_norm (CxavFieldSource *source, CxavNorm norm)
+cxav_field_source_set (CxavFieldSource *source, CxavNorm norm, double kill_level)
 {
+  cxav_tbc_set_kill_level (source->tbc, kill_level);
   cxav_tbc_set_norm (source->tbc, norm);
 }
 

@@ -9,7 +9,7 @@ typedef struct CxavFieldSource CxavFieldSource;
 /* `expected` is the standard of filler before the first picture; with NULL there is none. */
 CxavFieldSource *cxav_field_source_new (const CxavStreamPlan *raw, const CxavStandard *expected);
 void cxav_field_source_free (CxavFieldSource *source);
-void cxav_field_source_set_norm (CxavFieldSource *source, CxavNorm norm);
+void cxav_field_source_set (CxavFieldSource *source, CxavNorm norm, double kill_level);
 
 /* Takes the packet's reference. Call only after a pull has given NULL. */
 void cxav_field_source_push (CxavFieldSource *source, const CxavPacket *packet);

@@ -44,6 +44,11 @@ need_for_software (CxavCard *card)
   if (is_set (card, CXAV_CONTROL_GAIN) || is_set (card, CXAV_CONTROL_BOOST) ||
       is_set (card, CXAV_CONTROL_OFFSET))
     return "The chip's decoder sets its own gain and offset";
+  for (int control = CXAV_CONTROL_LUMA_GAIN; control < CXAV_CONTROL_OVERLAY; control++) {
+    if (is_set (card, control))
+      return "The CX25800's decoder has no manual gain, colour-kill threshold, filter choices, "
+             "luma delay, noise reduction, colour transients or blue screen";
+  }
   return NULL;
 }
 

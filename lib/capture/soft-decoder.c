@@ -1,6 +1,5 @@
 #include "capture/soft-decoder.h"
 
-#include "colour/burst-gain.h"
 #include "picture/shaper.h"
 #include "vbi/lines.h"
 
@@ -87,11 +86,8 @@ comb_target (const CxavSoftDecoder *decoder)
 static void
 render (CxavSoftDecoder *decoder, const CxavField *field, const double *controls)
 {
-  const CxavPictureParams params = {
-    (CxavCombMode) controls[CXAV_CONTROL_COMB],
-    { controls[CXAV_CONTROL_HUE], controls[CXAV_CONTROL_BRIGHTNESS],
-      controls[CXAV_CONTROL_CONTRAST], controls[CXAV_CONTROL_SATURATION] }
-  };
+  const CxavPictureParams params = cxav_controls_picture (controls);
+  const CxavLevelParams levels = cxav_controls_levels (controls, field->standard);
   const guint n_threads = (guint) controls[CXAV_CONTROL_N_THREADS];
   const CxavFrame frame = comb_target (decoder);
 
@@ -100,12 +96,8 @@ render (CxavSoftDecoder *decoder, const CxavField *field, const double *controls
     decoder->comb = cxav_comb_new (n_threads);
     decoder->n_threads = n_threads;
   }
-  if (controls[CXAV_CONTROL_AGC] != 0 || decoder->gain == 0)
-    decoder->gain = field->gain;
   decoder->field = *field;
-  decoder->field.gain = decoder->gain;
-  cxav_apply_burst_switches (&decoder->field, controls[CXAV_CONTROL_CHROMA_AGC] != 0,
-                             controls[CXAV_CONTROL_COLOR_KILLER] != 0);
+  cxav_levels_apply (&decoder->field, &levels, &decoder->gain);
   decoder->parity = cxav_comb_render (decoder->comb, &decoder->field, &params, &frame);
 }
 
@@ -178,6 +170,17 @@ open_packet (CxavSoftDecoder *decoder, gint64 time, const double *controls)
 }
 
 static void
+write_filler (CxavSoftDecoder *decoder, const double *controls)
+{
+  if (decoder->plan.kind != CXAV_STREAM_VIDEO || controls[CXAV_CONTROL_BLUE_SCREEN] == 0) {
+    cxav_stream_write_filler (&decoder->plan, decoder->packet.block->data, decoder->packet.size);
+    return;
+  }
+  cxav_frame_paint (&decoder->whole, CXAV_BLUE_SCREEN);
+  shape (decoder, controls);
+}
+
+static void
 close_packet (CxavSoftDecoder *decoder, const double *controls)
 {
   CxavPacket *packet = &decoder->packet;
@@ -185,7 +188,7 @@ close_packet (CxavSoftDecoder *decoder, const double *controls)
 
   cxav_block_lend (packet->block);
   if (decoder->n_pictures == 0) {
-    cxav_stream_write_filler (&decoder->plan, packet->block->data, packet->size);
+    write_filler (decoder, controls);
     packet->flags = CXAV_PACKET_FILLER | (decoder->is_loss ? 0 : CXAV_PACKET_NO_SIGNAL);
     packet->lost = decoder->is_loss;
   } else if (decoder->plan.kind == CXAV_STREAM_VIDEO) {

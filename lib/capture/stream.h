@@ -4,6 +4,7 @@
 #include "capture/pool.h"
 #include "core/sample-format.h"
 #include "core/standard.h"
+#include "picture/inspector.h"
 #include "picture/pixel-format.h"
 #include "vbi/lines.h"
 
@@ -94,6 +95,8 @@ typedef enum {
 typedef struct {
   guint64 counts[CXAV_N_COUNTS];
   gboolean software, polling, trick_play;
+  const char *chip; /* that decodes, if it is a companion; a static string */
+  CxavSignalReport report;
 } CxavStreamStats;
 
 static inline double

@@ -31,6 +31,7 @@ struct CxavTap {
   CxavSoftDecoder *decoder;
   const CxavField *field; /* pulled, and not yet decoded */
   CxavVbiRider rider;
+  CxavInspector inspector;
 };
 
 static gboolean
@@ -245,9 +246,11 @@ cxav_tap_start (CxavTap *tap, const CxavPictureLayout *picture, gint64 buffer_ti
   }
   if (tap->plan.software)
     return start_software (tap, buffer_time, error);
+  if (!cxav_card_attach (card, &tap->reader, &tap->plan, buffer_time, error))
+    return FALSE;
   if (tap->kind == CXAV_STREAM_VIDEO)
     cxav_vbi_rider_start (&tap->rider, card, &tap->wake, buffer_time);
-  return cxav_card_attach (card, &tap->reader, &tap->plan, buffer_time, error);
+  return TRUE;
 }
 
 static CxavReadResult
@@ -285,6 +288,7 @@ follow_field (CxavTap *tap, const CxavField *field, double controls[CXAV_N_CONTR
   memcpy (controls, card->controls, sizeof card->controls);
   if (tap->generation != card->generation)
     return FALSE;
+  tap->stats.report = tap->inspector.report;
   if (field && field->detected)
     tap->detected = field->detected;
   if (field && controls[CXAV_CONTROL_NORM] == CXAV_NORM_AUTO && field->detected &&
@@ -302,8 +306,10 @@ read_decoded (CxavTap *tap, CxavPacket *packet, GError **error)
 
   while (tap->decoder && follow_field (tap, tap->field, controls)) {
     const CxavField *field = g_steal_pointer (&tap->field);
+    const CxavLevelParams levels = cxav_controls_levels (controls, tap->plan.standard);
 
     if (field && (field->filler || field->standard->raster == tap->plan.standard->raster)) {
+      cxav_inspector_put (&tap->inspector, field);
       cxav_vbi_rider_take_field (&tap->rider, field);
       tap->rider.is_complete = cxav_soft_decoder_put (
           tap->decoder, field, cxav_field_source_time (tap->fields, field->start),
@@ -311,7 +317,8 @@ read_decoded (CxavTap *tap, CxavPacket *packet, GError **error)
       if (tap->rider.is_complete)
         return CXAV_READ_PACKET;
     }
-    cxav_field_source_set_norm (tap->fields, (CxavNorm) controls[CXAV_CONTROL_NORM]);
+    cxav_field_source_set (tap->fields, (CxavNorm) controls[CXAV_CONTROL_NORM],
+                           cxav_levels_kill_level (&levels));
     tap->field = cxav_field_source_pull (tap->fields);
     if (!tap->field) {
       const CxavReadResult result = wait_for_packet (tap, packet, error);

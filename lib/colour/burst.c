@@ -6,6 +6,8 @@
 
 /* Macrovision turns the burst round on up to four lines in a row; a longer run is real. */
 #define LONGEST_STRIPE 5
+#define FIRST_STRIPE_ROW 20
+#define LEAST_STRIPES 7
 #define DISTANT_ROWS 24
 
 /* The middle of the tone window, as a fraction of the line. */
@@ -147,6 +149,28 @@ choose_comb (const CxavField *field, gboolean was_combable, CxavCarrier *carrier
   carrier->comb_skew = carrier->combable ? cimagf (turn) / (cabsf (turn) - crealf (turn)) / 2 : 0;
 }
 
+/* Macrovision spoils all or a part of the burst on two rows in 17, or on four in 21. */
+static int
+find_stripes (const CxavField *field, const gboolean *spoilt)
+{
+  int runs[LONGEST_STRIPE + 2] = { 0 }, run = 0, total = 0;
+
+  for (int i = FIRST_STRIPE_ROW; i < field->n_rows; i++) {
+    if (spoilt[i]) {
+      run++;
+    } else if (run > 0) {
+      runs[MIN (run, LONGEST_STRIPE + 1)]++;
+      total++;
+      run = 0;
+    }
+  }
+  for (int length = 2; length <= 4; length += 2) {
+    if (runs[length] >= LEAST_STRIPES && runs[length] > total * 2 / 3)
+      return length;
+  }
+  return 0;
+}
+
 void
 cxav_burst_lock (const CxavBurstFit *fit, const CxavPorches *porches, gboolean was_combable,
                  CxavField *field)
@@ -157,6 +181,7 @@ cxav_burst_lock (const CxavBurstFit *fit, const CxavPorches *porches, gboolean w
   CxavCarrier *carrier = &field->carrier;
   float sizes[CXAV_MAX_FIELD_ROWS], synced[CXAV_MAX_FIELD_ROWS] = { 0 }, usual_size;
   double phases[CXAV_MAX_SERIES], noise, slope = 0, amplitude = 0, bursts = 1e-9, cycles = 0;
+  gboolean spoilt[CXAV_MAX_FIELD_ROWS] = { 0 };
   CxavSeries series;
 
   for (int i = 0; i < n_rows; i++) {
@@ -181,6 +206,7 @@ cxav_burst_lock (const CxavBurstFit *fit, const CxavPorches *porches, gboolean w
     row->phase = fit->cycles[i] + i * (double) fit->drift + phases[i] - place * row->cycles;
     row->v_sign = row_v_sign (fit, i);
     row->present = TRUE;
+    spoilt[i] = !field->rows[i].coasted && (series.weight[i] == 0 || sizes[i] < 0.6f * usual_size);
     amplitude += series.weight[i] * sizes[i] * fmax (1 - error * error / 2, 0.5);
     bursts += series.weight[i];
     cycles += row->cycles;
@@ -189,5 +215,6 @@ cxav_burst_lock (const CxavBurstFit *fit, const CxavPorches *porches, gboolean w
   carrier->amplitude = (float) (amplitude / bursts) / field->gain;
   carrier->uncertainty = (float) (2 * G_PI * noise / sqrt (bursts));
   carrier->line_cycles = cycles / n_rows;
+  carrier->stripe_rows = find_stripes (field, spoilt);
   choose_comb (field, was_combable, carrier);
 }

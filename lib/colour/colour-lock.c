@@ -15,6 +15,7 @@ struct CxavColourLock {
   int index;   /* of the burst's window */
   float power; /* in that window */
   CxavBurstFit fit, trial;
+  float kill_level;
 
   /* From the fields before. */
   const CxavStandard *detected;
@@ -28,6 +29,7 @@ cxav_colour_lock_new (double rate)
   CxavColourLock *lock = g_new0 (CxavColourLock, 1);
 
   cxav_polyphase_init_for_rates (&lock->filter, rate, CXAV_PIXEL_RATE);
+  lock->kill_level = KILL_LEVEL;
   return lock;
 }
 
@@ -38,11 +40,17 @@ cxav_colour_lock_free (CxavColourLock *lock)
   g_free (lock);
 }
 
+void
+cxav_colour_lock_set_kill_level (CxavColourLock *lock, double level)
+{
+  lock->kill_level = level > 0 ? (float) level : KILL_LEVEL;
+}
+
 static gboolean
 is_burst (const CxavColourLock *lock, const CxavBurstFit *fit)
 {
   float margin = lock->had_colour && fit->standard == lock->detected ? KILL_HYSTERESIS : 1;
-  float least = margin * KILL_LEVEL * (float) fit->standard->burst_amplitude;
+  float least = margin * lock->kill_level * (float) fit->standard->burst_amplitude;
 
   return fit->score > least * least && fit->coherence > margin * 0.3f &&
          fit->score > margin * 0.05f * lock->power;
@@ -95,6 +103,12 @@ cxav_colour_lock_run (CxavColourLock *lock, CxavField *field, const CxavRaster *
   } else if (!lock->detected || lock->detected->raster != raster || !lock->detected->detectable) {
     lock->detected = cxav_standard_get (raster->usual_norm);
     lock->had_colour = FALSE;
+  }
+  if (field->layout == CXAV_SIGNAL_YPBPR) {
+    field->detected = lock->detected;
+    field->standard = forced ? forced : lock->detected;
+    carrier->present = FALSE;
+    return;
   }
   cxav_porches_read (&lock->porches, field, raster, &lock->filter);
   lock->index = cxav_porches_find_burst (&lock->porches);

@@ -13,3 +13,6 @@ CXAV_PRIVATE void cxav_colour_lock_free (CxavColourLock *lock);
  * the signal's; `forced` may be NULL. */
 CXAV_PRIVATE void cxav_colour_lock_run (CxavColourLock *lock, CxavField *field,
                                         const CxavRaster *raster, const CxavStandard *forced);
+
+/* The weakest burst that counts as colour, as a part of the standard's; 0 for the usual 12 %. */
+CXAV_PRIVATE void cxav_colour_lock_set_kill_level (CxavColourLock *lock, double level);

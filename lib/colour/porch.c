@@ -24,7 +24,8 @@ cxav_porches_read (CxavPorches *porches, const CxavField *field, const CxavRaste
   porches->n_rows = field->n_rows;
   porches->line_pixels = raster->line_pixels;
   for (int row = 0; row < field->n_rows; row++) {
-    cxav_field_load_row (field, row, from, from + CXAV_PORCH_PIXELS * pixel, filter, &loaded);
+    cxav_field_load_row (field, cxav_field_carrier_channel (field), row, from,
+                         from + CXAV_PORCH_PIXELS * pixel, filter, &loaded);
     cxav_row_resample (&loaded, filter, from, pixel, CXAV_PORCH_PIXELS, porches->pixels[row]);
   }
 }

@@ -46,6 +46,7 @@ cxav_secam_lock (const CxavPorches *porches, CxavField *field)
   carrier->present = TRUE;
   carrier->combable = FALSE;
   carrier->comb_distance = 1;
+  carrier->stripe_rows = 0;
   carrier->comb_skew = carrier->uncertainty = 0;
   carrier->amplitude = sqrtf (carried / count) / field->gain;
   carrier->line_cycles =

@@ -4,12 +4,12 @@
 G_STATIC_ASSERT (G_BYTE_ORDER == G_LITTLE_ENDIAN);
 
 static const CxavSampleInfo formats[CXAV_N_SAMPLE_FORMATS] = {
-  [CXAV_SAMPLE_AUTO] = { "auto", 1, 0, 0 },
-  [CXAV_SAMPLE_U8] = { "u8", 1, 0, G_MAXUINT8 },
-  [CXAV_SAMPLE_S8] = { "s8", 1, G_MININT8, G_MAXINT8 },
-  [CXAV_SAMPLE_U16] = { "u16le", 2, 0, G_MAXUINT16 },
-  [CXAV_SAMPLE_S16] = { "s16le", 2, G_MININT16, G_MAXINT16 },
-  [CXAV_SAMPLE_F32] = { "f32le", 4, -CXAV_FLOAT_SAMPLE_LIMIT, CXAV_FLOAT_SAMPLE_LIMIT },
+  [CXAV_SAMPLE_AUTO] = { "auto", 1, 0, 0, 0 },
+  [CXAV_SAMPLE_U8] = { "u8", 1, 0, G_MAXUINT8, 140 },
+  [CXAV_SAMPLE_S8] = { "s8", 1, G_MININT8, G_MAXINT8, 140 },
+  [CXAV_SAMPLE_U16] = { "u16le", 2, 0, G_MAXUINT16, 140 * 256 },
+  [CXAV_SAMPLE_S16] = { "s16le", 2, G_MININT16, G_MAXINT16, 140 * 256 },
+  [CXAV_SAMPLE_F32] = { "f32le", 4, -CXAV_FLOAT_SAMPLE_LIMIT, CXAV_FLOAT_SAMPLE_LIMIT, 0.7f },
 };
 
 const CxavSampleInfo *

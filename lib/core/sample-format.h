@@ -21,6 +21,7 @@ typedef struct {
   const char *name;
   int size;       /* bytes */
   float min, max; /* for floats, the bounds to which we hold values; NaN reads as 0 */
+  float white;    /* the step from blanking to white, as our encoder makes it */
 } CxavSampleInfo;
 
 #define CXAV_FLOAT_SAMPLE_LIMIT 1e12f

@@ -58,7 +58,8 @@ vertical_delay (const CxavStreamPlan *plan)
 static void
 apply_front_end (CxavChip *chip, const CxavStreamPlan *plan)
 {
-  const guint32 agc = chip->card.controls[CXAV_CONTROL_AGC] != 0 ? CX_AGCEN | CX_WCEN : 0;
+  const guint32 crush = cxav_chip_step (chip, CXAV_CONTROL_WHITE_CRUSH) ? CX_WCEN : 0;
+  const guint32 agc = cxav_chip_step (chip, CXAV_CONTROL_AGC) ? CX_AGCEN | crush : 0;
 
   cxav_bus_write (chip->bus, CX_INPUT_FORMAT,
                   cxav_card_input (&chip->card)->mux << CX_YADC_SEL_SHIFT | agc | CX_NCAGC |

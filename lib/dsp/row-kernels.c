@@ -192,6 +192,49 @@ combine (gint16 *restrict dst, const gint16 *a, const gint16 *b, const gint32 ga
 }
 
 static void
+soften (gint16 *restrict dst, const gint16 *restrict src, int threshold, int count)
+{
+  const gint16 twice = (gint16) (2 * threshold);
+
+  for (int i = 0; i < count; i++) {
+    const gint16 smooth =
+        (gint16) (scale ((gint16) (src[i - 2] + src[i + 2]), 4096) +
+                  scale ((gint16) (src[i - 1] + src[i + 1]), 8192) + scale (src[i], 8192));
+    const gint16 detail = (gint16) (src[i] - smooth);
+    const gint16 most = hold ((gint16) (twice - magnitude (detail)), 0, G_MAXINT16);
+
+    dst[i] = (gint16) (src[i] - hold (detail, (gint16) -most, most));
+  }
+}
+
+static void
+steepen (gint16 *restrict dst, const gint16 *restrict src, int amount, int count)
+{
+  for (int i = 0; i < count; i++) {
+    const gint16 before = src[i - 1], after = src[i + 1];
+    const gint16 least = MIN (before, after), most = MAX (before, after);
+    const gint16 bend = curvature (src[i - 2], src[i], src[i + 2]);
+    const gint16 push = (gint16) (4 * hold (scale (bend, (gint16) amount), -4095, 4095));
+
+    dst[i] = hold ((gint16) (src[i] + push), MIN (least, src[i]), MAX (most, src[i]));
+  }
+}
+
+static void
+core (gint16 *row, int from, int to, int level, int count)
+{
+  for (int i = 0; i < count; i++)
+    row[i] = (gint16) (((row[i] > (gint16) from) & (row[i] < (gint16) to)) ? level : row[i]);
+}
+
+static void
+dissolve (guint16 *restrict codes, const guint16 *others, const gint16 *shares, int count)
+{
+  for (int i = 0; i < count; i++)
+    codes[i] = (guint16) (codes[i] + scale ((gint16) (others[i] - codes[i]), shares[i]));
+}
+
+static void
 levels_to_floats (float *restrict dst, const gint16 *restrict src, float gain, float offset,
                   int count)
 {
@@ -400,6 +443,10 @@ const CxavRowKernels CXAV_ROW_TABLE = {
   .calm = calm,
   .spare_motion = spare_motion,
   .combine = combine,
+  .soften = soften,
+  .steepen = steepen,
+  .core = core,
+  .dissolve = dissolve,
   .levels_to_floats = levels_to_floats,
 
   .matrix = matrix,

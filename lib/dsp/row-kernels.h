@@ -49,6 +49,16 @@ typedef struct {
   void (*combine) (gint16 *dst, const gint16 *a, const gint16 *b, const gint32 gains[3], int least,
                    int most, int count);
 
+  /* These two read two samples beyond each end. The first takes out fine detail that is smaller
+   * than `threshold`, and less of it up to twice that. The second steepens edges by a Q15 amount,
+   * without overshoot. */
+  void (*soften) (gint16 *dst, const gint16 *src, int threshold, int count);
+  void (*steepen) (gint16 *dst, const gint16 *src, int amount, int count);
+  /* Levels between `from` and `to` become `level`. */
+  void (*core) (gint16 *row, int from, int to, int level, int count);
+  /* Moves ten-bit codes toward others, by Q15 shares. */
+  void (*dissolve) (guint16 *codes, const guint16 *others, const gint16 *shares, int count);
+
   /* dst = src * gain + offset */
   void (*levels_to_floats) (float *dst, const gint16 *src, float gain, float offset, int count);
 

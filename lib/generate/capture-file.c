@@ -75,7 +75,7 @@ static gboolean
 find_levels (CaptureFile *file, guint64 offset)
 {
   const gsize size = cxav_sample_info (file->format)->size;
-  CxavTbc *tbc = cxav_tbc_new (file->format, file->waveform.rate);
+  CxavTbc *tbc = cxav_tbc_new (file->format, file->waveform.rate, CXAV_SIGNAL_COMPOSITE);
   gboolean found = FALSE;
 
   for (int i = 0; !found && i < MOST_LEVEL_BLOCKS; i++, offset += CXAV_PROBE_BLOCK) {

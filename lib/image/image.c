@@ -58,7 +58,7 @@ CxavImage
 cxav_image_from_frame (const CxavFrame *frame)
 {
   const gboolean words = frame->format == CXAV_PIXEL_I422_10;
-  CxavImage image = { .width = CXAV_PICTURE_WIDTH,
+  CxavImage image = { .width = frame->width,
                       .height = frame->height,
                       .n_components = 3,
                       .interlaced = !frame->progressive };
@@ -67,7 +67,7 @@ cxav_image_from_frame (const CxavFrame *frame)
     image.components[c] = (CxavComponent){ frame->planes[c],
                                            frame->strides[c],
                                            words ? 2 : 1,
-                                           CXAV_PICTURE_WIDTH / (c > 0 ? 2 : 1),
+                                           frame->width / (c > 0 ? 2 : 1),
                                            frame->height,
                                            words ? 10 : 8,
                                            0,

@@ -2,7 +2,8 @@
 
 #include "core/workers.h"
 #include "dsp/filter.h"
-#include "picture/separator.h"
+#include "image/scaler.h"
+#include "picture/components.h"
 
 #include <math.h>
 
@@ -11,23 +12,41 @@
 #define LUMA_CODES 876
 #define CHROMA_CODES 896
 
-/* The range of the colour gain control. */
-#define LEAST_CHROMA_GAIN 0.3
-#define MOST_CHROMA_GAIN 6.0
+/* The range of the colour gain control. Above the middle value, rows are amplified first. */
+#define LEAST_CHROMA_GAIN 0.2
+#define MOST_DIRECT_GAIN 4.0
+#define MOST_CHROMA_GAIN 28.0
+
+#define SQUARE_SOURCE 704 /* the pixels that make 4:3 */
+
+/* What one thread works with. */
+typedef struct {
+  CxavSeparator *separator;
+  CxavComponents *components;
+  CxavEnhancer *enhancer;
+  CxavScaler *scaler;
+} Tools;
+
+/* From U and V to the codes of Cb and Cr. */
+typedef struct {
+  float cb_from_u, cb_from_v, cr_from_u, cr_from_v;
+  float boost;
+} ChromaGains;
 
 struct CxavComb {
   CxavWorkers *workers;
-  CxavSeparator *separators[CXAV_MAX_THREADS];
+  Tools tools[CXAV_MAX_THREADS];
   CxavPolyphase resampler;
   double rate; /* that the resampler is for */
 
   /* The field in hand. */
   CxavSeparation separation;
+  const CxavPictureParams *params;
   const CxavFrame *frame;
   int first_row; /* of the field */
   int parity;
   float luma_gain, luma_offset;
-  float cb_from_u, cb_from_v, cr_from_u, cr_from_v;
+  ChromaGains chroma, rgb_chroma;
 };
 
 CxavComb *
@@ -37,39 +56,52 @@ cxav_comb_new (guint n_threads)
 
   comb->workers = cxav_workers_new (n_threads);
   for (int i = 0; i < cxav_workers_count (comb->workers); i++)
-    comb->separators[i] = cxav_separator_new ();
+    comb->tools[i] = (Tools){ cxav_separator_new (), cxav_components_new (), cxav_enhancer_new (),
+                              cxav_scaler_new () };
   return comb;
 }
 
 void
 cxav_comb_free (CxavComb *comb)
 {
-  for (int i = 0; i < cxav_workers_count (comb->workers); i++)
-    cxav_separator_free (comb->separators[i]);
+  for (int i = 0; i < cxav_workers_count (comb->workers); i++) {
+    cxav_separator_free (comb->tools[i].separator);
+    cxav_components_free (comb->tools[i].components);
+    cxav_enhancer_free (comb->tools[i].enhancer);
+    cxav_scaler_free (comb->tools[i].scaler);
+  }
   cxav_workers_free (comb->workers);
   cxav_polyphase_clear (&comb->resampler);
   g_free (comb);
 }
 
+static ChromaGains
+chroma_gains (const CxavBalance *balance, double span, double gain)
+{
+  const double boost = MAX (gain / MOST_DIRECT_GAIN, 1), hue = balance->hue * G_PI / 180;
+  const double chroma = CHROMA_CODES * balance->saturation / span * gain / boost;
+
+  return (ChromaGains){ (float) (chroma * cos (hue) / CXAV_U_PER_CB),
+                        (float) (chroma * -sin (hue) / CXAV_V_PER_CR),
+                        (float) (chroma * sin (hue) / CXAV_U_PER_CB),
+                        (float) (chroma * cos (hue) / CXAV_V_PER_CR), (float) boost };
+}
+
 static void
-set_levels (CxavComb *comb, const CxavField *field, const CxavPictureParams *params)
+set_levels (CxavComb *comb, const CxavField *field, const CxavBalance *balance)
 {
   const CxavStandard *standard = field->standard;
-  const double span = 1 - standard->setup, hue = params->balance.hue * G_PI / 180;
-  double chroma = CHROMA_CODES * params->balance.saturation / span;
+  const double setup = cxav_field_setup (field);
+  double gain = 1;
 
-  if (field->carrier.present && standard->colour != CXAV_COLOUR_SECAM) {
-    double gain = standard->burst_amplitude / (field->carrier.amplitude * field->gain + 1e-9);
-
-    chroma *= CLAMP (gain, LEAST_CHROMA_GAIN, MOST_CHROMA_GAIN);
-  }
-  comb->luma_gain = (float) (LUMA_CODES * params->balance.contrast / span);
-  comb->luma_offset = (float) (BLACK_CODE + LUMA_CODES * params->balance.brightness -
-                               standard->setup * comb->luma_gain);
-  comb->cb_from_u = (float) (chroma * cos (hue) / CXAV_U_PER_CB);
-  comb->cb_from_v = (float) (chroma * -sin (hue) / CXAV_V_PER_CR);
-  comb->cr_from_u = (float) (chroma * sin (hue) / CXAV_U_PER_CB);
-  comb->cr_from_v = (float) (chroma * cos (hue) / CXAV_V_PER_CR);
+  if (field->carrier.present && standard->colour != CXAV_COLOUR_SECAM)
+    gain = standard->burst_amplitude / (field->carrier.amplitude * field->gain + 1e-9);
+  comb->luma_gain = (float) (LUMA_CODES * balance->contrast / (1 - setup));
+  comb->luma_offset =
+      (float) (BLACK_CODE + LUMA_CODES * balance->brightness - setup * comb->luma_gain);
+  comb->chroma =
+      chroma_gains (balance, 1 - setup, CLAMP (gain, LEAST_CHROMA_GAIN, MOST_CHROMA_GAIN));
+  comb->rgb_chroma = chroma_gains (balance, 1 - setup, 1);
 }
 
 static void
@@ -86,34 +118,122 @@ prefetch_row (CxavCodeRow codes)
 }
 
 static void
+write_codes (const CxavComb *comb, CxavCodeRow codes, CxavSeparatedRow row,
+             const ChromaGains *gains)
+{
+  const CxavKernels *kernels = cxav_kernels ();
+  gint16 u[CXAV_ROW_WIDTH], v[CXAV_ROW_WIDTH];
+
+  if (gains->boost > 1) {
+    const gint32 boost[3] = { (gint32) lrintf (4096 * gains->boost) };
+
+    cxav_row_kernels ()->combine (u, row.colour.u, row.colour.u, boost, -CXAV_WHITE, CXAV_WHITE,
+                                  CXAV_ROW_WIDTH);
+    cxav_row_kernels ()->combine (v, row.colour.v, row.colour.v, boost, -CXAV_WHITE, CXAV_WHITE,
+                                  CXAV_ROW_WIDTH);
+    row.colour = (CxavChromaRow){ u, v };
+  }
+  kernels->write_luma (codes.y, row.composite, row.in_luma, comb->luma_gain, comb->luma_offset);
+  kernels->write_chroma (codes.cb, row.colour, gains->cb_from_u, gains->cb_from_v);
+  kernels->write_chroma (codes.cr, row.colour, gains->cr_from_u, gains->cr_from_v);
+}
+
+static CxavSeparatedRow
+read_row (const CxavComb *comb, const Tools *tools, int number)
+{
+  const CxavField *field = comb->separation.field;
+  CxavSeparatedRow row;
+
+  if (field->layout != CXAV_SIGNAL_YC && field->layout != CXAV_SIGNAL_YPBPR)
+    return cxav_separator_get_row (tools->separator, number);
+  row = cxav_components_read (tools->components, &comb->separation, number);
+  if (field->carrier.present)
+    row.colour = cxav_separator_get_row (tools->separator, number).colour;
+  return row;
+}
+
+static void
+lay_rgb_over (const CxavComb *comb, const Tools *tools, CxavCodeRow codes, int number)
+{
+  const gint16 *keys[2];
+  CxavCodeStore rgb;
+
+  if (!cxav_components_read_key (tools->components, &comb->separation, number, comb->params, keys))
+    return;
+  write_codes (comb, cxav_code_store_row (&rgb),
+               cxav_components_read_rgb (tools->components, &comb->separation, number),
+               &comb->rgb_chroma);
+  cxav_row_kernels ()->dissolve (codes.y, rgb.y, keys[0], CXAV_PICTURE_WIDTH);
+  cxav_row_kernels ()->dissolve (codes.cb, rgb.cb, keys[1], CXAV_PICTURE_WIDTH / 2);
+  cxav_row_kernels ()->dissolve (codes.cr, rgb.cr, keys[1], CXAV_PICTURE_WIDTH / 2);
+}
+
+static CxavImage
+image_of (CxavCodeRow codes, int width)
+{
+  return cxav_image_from_frame (
+      &(CxavFrame){ .format = CXAV_PIXEL_I422_10,
+                    .width = width,
+                    .height = 1,
+                    .progressive = TRUE,
+                    .planes = { (guint8 *) codes.y, (guint8 *) codes.cb, (guint8 *) codes.cr } });
+}
+
+/* `codes` are BT.601's 720, and become `out`, which may be the same. */
+static void
+refine_row (const CxavComb *comb, const Tools *tools, CxavCodeRow codes, CxavCodeRow out)
+{
+  const int width = comb->frame->width;
+  const CxavImage from = image_of (codes, CXAV_PICTURE_WIDTH), to = image_of (out, width);
+
+  if (!cxav_enhancement_is_neutral (&comb->params->enhancement))
+    cxav_enhancer_apply (tools->enhancer, &from, &from, &comb->params->enhancement);
+  if (width != CXAV_PICTURE_WIDTH)
+    cxav_scaler_apply (
+        tools->scaler, &to, &from,
+        &(CxavScaling){ { (CXAV_PICTURE_WIDTH - SQUARE_SOURCE) / 2.0, 0, SQUARE_SOURCE, 1 },
+                        { 0, 0, width, 1 },
+                        .taps = 12 });
+  for (int c = 0; c < 3; c++) {
+    gint16 *row = (gint16 *) to.components[c].data;
+
+    cxav_row_kernels ()->core (row, -1, CXAV_CODE_MIN, CXAV_CODE_MIN, to.components[c].width);
+    cxav_row_kernels ()->core (row, CXAV_CODE_MAX, G_MAXINT16, CXAV_CODE_MAX,
+                               to.components[c].width);
+  }
+}
+
+static void
 render_slice (gpointer job, int slice, int n_slices)
 {
   const CxavComb *comb = job;
-  const CxavKernels *kernels = cxav_kernels ();
-  CxavSeparator *separator = comb->separators[slice];
+  const Tools *tools = &comb->tools[slice];
+  const gboolean scales = comb->frame->width != CXAV_PICTURE_WIDTH;
+  const gboolean refines = scales || !cxav_enhancement_is_neutral (&comb->params->enhancement);
   /* Slices hold pairs of rows, which share their chroma in 4:2:0. */
   const int n_rows = comb->frame->height / 2, n_pairs = (n_rows + 1) / 2;
   const int end = MIN (2 * (n_pairs * (slice + 1) / n_slices), n_rows);
-  CxavCodeStore store;
+  CxavCodeStore store, unscaled;
 
-  cxav_separator_start (separator, &comb->separation);
+  cxav_separator_start (tools->separator, &comb->separation);
   for (int i = 2 * (n_pairs * slice / n_slices); i < end; i++) {
-    int frame_row = 2 * i + comb->parity;
-    CxavSeparatedRow row;
-    CxavCodeRow codes;
+    const int frame_row = 2 * i + comb->parity, number = comb->first_row + i;
+    CxavCodeRow codes, out;
 
-    if (comb->first_row + i >= comb->separation.field->n_rows) {
+    if (number >= comb->separation.field->n_rows) {
       cxav_frame_clear_row (comb->frame, frame_row);
       continue;
     }
+    out = cxav_frame_begin_row (comb->frame, frame_row, &store);
+    codes = scales ? cxav_code_store_row (&unscaled) : out;
     /* The frame is rarely in cache; let its row arrive while the comb works. */
-    codes = cxav_frame_begin_row (comb->frame, frame_row, &store);
     prefetch_row (codes);
-    row = cxav_separator_get_row (separator, comb->first_row + i);
-    kernels->write_luma (codes.y, row.composite, row.in_luma, comb->luma_gain, comb->luma_offset);
-    kernels->write_chroma (codes.cb, row.colour, comb->cb_from_u, comb->cb_from_v);
-    kernels->write_chroma (codes.cr, row.colour, comb->cr_from_u, comb->cr_from_v);
-    cxav_frame_finish_row (comb->frame, frame_row, codes);
+    write_codes (comb, codes, read_row (comb, tools, number), &comb->chroma);
+    if (comb->separation.field->layout >= CXAV_SIGNAL_SCART)
+      lay_rgb_over (comb, tools, codes, number);
+    if (refines)
+      refine_row (comb, tools, codes, out);
+    cxav_frame_finish_row (comb->frame, frame_row, out);
   }
 }
 
@@ -135,8 +255,9 @@ cxav_comb_render (CxavComb *comb, const CxavField *field, const CxavPictureParam
       field->first_field == raster->top_field_first || (field->progressive && frame->progressive)
           ? 0
           : 1;
-  cxav_separation_prepare (&comb->separation, field, &comb->resampler, params->comb);
-  set_levels (comb, field, params);
+  cxav_separation_prepare (&comb->separation, field, &comb->resampler, params);
+  comb->params = params;
+  set_levels (comb, field, &params->balance);
   cxav_workers_run (comb->workers, render_slice, comb);
   return comb->parity;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "image/colour.h"
+#include "image/enhancer.h"
 #include "tbc/field.h"
 
 /* The values are those of the `comb` property: append only. */
@@ -13,12 +14,24 @@ typedef enum {
   CXAV_COMB_5_LINE,
 } CxavCombMode;
 
+/* What a SCART input shows. The values are those of the `overlay` property: append only. */
+typedef enum {
+  CXAV_OVERLAY_AUTO, /* RGB where fast blanking is high, or everywhere if there is none */
+  CXAV_OVERLAY_COMPOSITE,
+  CXAV_OVERLAY_RGB,
+} CxavOverlay;
+
 typedef struct {
   CxavCombMode comb;
   CxavBalance balance;
+  double notch_width; /* MHz at -6 dB; 0 for the usual 1.5 */
+  CxavOverlay overlay;
+  double overlay_alpha; /* RGB's share where it is shown */
+  CxavEnhancement enhancement;
 } CxavPictureParams;
 
-#define CXAV_PICTURE_PARAMS_DEFAULT ((CxavPictureParams){ CXAV_COMB_AUTO, CXAV_BALANCE_NEUTRAL })
+#define CXAV_PICTURE_PARAMS_DEFAULT                                                                \
+  ((CxavPictureParams){ .balance = CXAV_BALANCE_NEUTRAL, .overlay_alpha = 1 })
 
 typedef struct CxavComb CxavComb;
 

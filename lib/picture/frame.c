@@ -2,8 +2,7 @@
 
 #include <string.h>
 
-#define WIDTH CXAV_PICTURE_WIDTH
-#define HALF (WIDTH / 2)
+static const guint16 black[] = { 64, 512, 512 };
 
 static gpointer
 plane_row (const CxavFrame *frame, int plane, int row)
@@ -14,9 +13,10 @@ plane_row (const CxavFrame *frame, int plane, int row)
 CxavFrame
 cxav_frame_allocate (int height)
 {
-  const gssize stride = WIDTH * sizeof (guint16), luma = stride * height;
+  const gssize stride = CXAV_PICTURE_WIDTH * sizeof (guint16), luma = stride * height;
   guint8 *data = g_malloc (2 * luma);
   const CxavFrame frame = { CXAV_PIXEL_I422_10,
+                            CXAV_PICTURE_WIDTH,
                             height,
                             FALSE,
                             { data, data + luma, data + luma * 3 / 2 },
@@ -32,15 +32,15 @@ cxav_frame_begin_row (const CxavFrame *frame, int row, CxavCodeStore *store)
   if (frame->format == CXAV_PIXEL_I422_10)
     return (CxavCodeRow){ plane_row (frame, 0, row), plane_row (frame, 1, row),
                           plane_row (frame, 2, row) };
-  return (CxavCodeRow){ store->y, store->cb, store->cr };
+  return cxav_code_store_row (store);
 }
 
 /* In interlaced 4:2:0 a chroma row serves two rows of one field. It lies a quarter of the way
  * between them in the top field, and three quarters in the bottom one. */
 static void
-blend_420_chroma (guint8 *restrict dst, const guint16 *restrict codes, int weight)
+blend_420_chroma (guint8 *restrict dst, const guint16 *restrict codes, int weight, int count)
 {
-  for (int x = 0; x < HALF; x++)
+  for (int x = 0; x < count; x++)
     dst[x] = (guint8) MIN ((dst[x] * 4 * (4 - weight) + codes[x] * weight + 8) >> 4, 254);
 }
 
@@ -58,31 +58,45 @@ cxav_frame_finish_row (const CxavFrame *frame, int row, CxavCodeRow codes)
     planes[1] = plane_row (frame, 1, chroma_row);
     planes[2] = plane_row (frame, 2, chroma_row);
     if (halved && !frame->progressive && row % 4 >= 2) {
-      blend_420_chroma (g_steal_pointer (&planes[1]), codes.cb, row % 2 ? 3 : 1);
-      blend_420_chroma (g_steal_pointer (&planes[2]), codes.cr, row % 2 ? 3 : 1);
+      blend_420_chroma (g_steal_pointer (&planes[1]), codes.cb, row % 2 ? 3 : 1, frame->width / 2);
+      blend_420_chroma (g_steal_pointer (&planes[2]), codes.cr, row % 2 ? 3 : 1, frame->width / 2);
     }
   }
-  cxav_pack_line (frame->format, codes, WIDTH, planes);
+  cxav_pack_line (frame->format, codes, frame->width, planes);
+}
+
+static void
+paint_row (const CxavFrame *frame, int row, const guint16 colour[3])
+{
+  CxavCodeStore store;
+  CxavCodeRow codes = cxav_frame_begin_row (frame, row, &store);
+
+  for (int x = 0; x < frame->width; x++)
+    codes.y[x] = colour[0];
+  for (int x = 0; x < frame->width / 2; x++) {
+    codes.cb[x] = colour[1];
+    codes.cr[x] = colour[2];
+  }
+  cxav_frame_finish_row (frame, row, codes);
 }
 
 void
 cxav_frame_clear_row (const CxavFrame *frame, int row)
 {
-  CxavCodeStore store;
-  CxavCodeRow codes = cxav_frame_begin_row (frame, row, &store);
+  paint_row (frame, row, black);
+}
 
-  for (int x = 0; x < WIDTH; x++)
-    codes.y[x] = 64;
-  for (int x = 0; x < HALF; x++)
-    codes.cb[x] = codes.cr[x] = 512;
-  cxav_frame_finish_row (frame, row, codes);
+void
+cxav_frame_paint (const CxavFrame *frame, const guint16 colour[3])
+{
+  for (int row = 0; row < frame->height; row++)
+    paint_row (frame, row, colour);
 }
 
 void
 cxav_frame_clear (const CxavFrame *frame)
 {
-  for (int row = 0; row < frame->height; row++)
-    cxav_frame_clear_row (frame, row);
+  cxav_frame_paint (frame, black);
 }
 
 void
@@ -90,7 +104,7 @@ cxav_frame_fill_field (const CxavFrame *frame, int parity, const CxavFrame *from
 {
   for (int plane = 0; plane < cxav_pixel_info (frame->format)->n_planes; plane++) {
     gboolean halved = plane > 0 && frame->format == CXAV_PIXEL_I420;
-    gsize bytes = cxav_pixel_line_bytes (frame->format, plane, WIDTH);
+    gsize bytes = cxav_pixel_line_bytes (frame->format, plane, frame->width);
 
     if (halved && frame->progressive)
       return;

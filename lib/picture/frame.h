@@ -1,4 +1,4 @@
-/* Output frames, 720 pixels wide, in the caller's memory. */
+/* Output frames in the caller's memory. */
 #pragma once
 
 #include "core/standard.h"
@@ -6,15 +6,23 @@
 
 typedef struct {
   CxavPixelFormat format; /* up to CXAV_PIXEL_I420 */
-  int height;
-  gboolean progressive; /* it shows one field, with each line twice */
+  int width, height;      /* 720 wide, or 640 or 768 with square pixels */
+  gboolean progressive;   /* it shows one field, with each line twice */
   guint8 *planes[3];
   gssize strides[3];
 } CxavFrame;
 
+#define CXAV_FRAME_MAX_WIDTH 768
+
 typedef struct {
-  guint16 y[CXAV_PICTURE_WIDTH], cb[CXAV_PICTURE_WIDTH / 2], cr[CXAV_PICTURE_WIDTH / 2];
+  guint16 y[CXAV_FRAME_MAX_WIDTH], cb[CXAV_FRAME_MAX_WIDTH / 2], cr[CXAV_FRAME_MAX_WIDTH / 2];
 } CxavCodeStore;
+
+static inline CxavCodeRow
+cxav_code_store_row (CxavCodeStore *store)
+{
+  return (CxavCodeRow){ store->y, store->cb, store->cr };
+}
 
 /* A black I422_10 frame in one allocation: g_free() its first plane. */
 CxavFrame cxav_frame_allocate (int height);
@@ -27,6 +35,10 @@ void cxav_frame_finish_row (const CxavFrame *frame, int row, CxavCodeRow codes);
 
 void cxav_frame_clear_row (const CxavFrame *frame, int row);
 CXAV_PRIVATE void cxav_frame_clear (const CxavFrame *frame);
+
+/* Y, Cb and Cr are ten-bit codes. */
+#define CXAV_BLUE_SCREEN ((const guint16[]){ 140, 848, 456 }) /* 75 % blue */
+CXAV_PRIVATE void cxav_frame_paint (const CxavFrame *frame, const guint16 colour[3]);
 
 /* Fills every second row, starting at `parity`, from the same row of a frame of the same kind, or
  * if `from` is NULL from the row above. */

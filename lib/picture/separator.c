@@ -59,9 +59,10 @@ chroma_of (Plane *u, Plane *v)
 
 void
 cxav_separation_prepare (CxavSeparation *separation, const CxavField *field,
-                         const CxavPolyphase *resampler, CxavCombMode mode)
+                         const CxavPolyphase *resampler, const CxavPictureParams *params)
 {
   const CxavCarrier *carrier = &field->carrier;
+  const CxavCombMode mode = params->comb;
   double narrow_hz;
 
   separation->field = field;
@@ -69,11 +70,14 @@ cxav_separation_prepare (CxavSeparation *separation, const CxavField *field,
   separation->mode = mode;
   if (!carrier->present)
     return;
-  if (mode == CXAV_COMB_AUTO && !carrier->combable)
+  if (mode == CXAV_COMB_AUTO && (!carrier->combable || field->layout == CXAV_SIGNAL_YC))
     separation->mode = CXAV_COMB_NOTCH;
   narrow_hz = separation->mode == CXAV_COMB_AUTO && carrier->comb_distance == 1
                   ? NARROW_ADJACENT_COMB_HZ
                   : NARROW_CHROMA_HZ;
+  if (separation->mode == CXAV_COMB_NOTCH && params->notch_width > 0 &&
+      field->standard->colour != CXAV_COLOUR_SECAM)
+    narrow_hz = params->notch_width * 1e6 / 2;
   cxav_design_bandpass (&separation->bandpass,
                         carrier->line_cycles / field->standard->raster->line_pixels,
                         WIDE_CHROMA_HZ / CXAV_PIXEL_RATE);
@@ -146,33 +150,49 @@ phasor (double cycles)
   return (CxavComplex){ crealf (z), cimagf (z) };
 }
 
+/* Of row sample 0, as a fraction of the line. */
+static double
+row_start (const CxavRaster *raster)
+{
+  return (raster->picture_start - 2 * CXAV_ROW_MARGIN) * (1.0 / raster->line_pixels);
+}
+
+void
+cxav_separation_read_pixels (const CxavSeparation *separation, int channel, int row,
+                             CxavRowSamples *loaded, gint16 *even, gint16 *odd)
+{
+  const CxavRaster *raster = separation->field->standard->raster;
+  const double pixel = 1.0 / raster->line_pixels,
+               from = row_start (raster) - 2 * CXAV_FILTER_REACH * pixel;
+  const int count = CXAV_ROW_WIDTH + 2 * CXAV_FILTER_REACH;
+
+  cxav_field_load_row (separation->field, channel, row, from, from + 2 * count * pixel,
+                       separation->resampler, loaded);
+  cxav_row_resample_levels (loaded, separation->resampler, from, 2 * pixel, count,
+                            even - CXAV_FILTER_REACH);
+  cxav_row_resample_levels (loaded, separation->resampler, from + pixel, 2 * pixel, count,
+                            odd - CXAV_FILTER_REACH);
+}
+
 static const CxavDemodRow *
 get_demodulated (CxavSeparator *separator, int row)
 {
   const CxavSeparation *separation = separator->separation;
   const CxavField *field = separation->field;
   const CxavRaster *raster = field->standard->raster;
-  const int stored = stored_row (field, row), count = CXAV_ROW_WIDTH + 2 * CXAV_FILTER_REACH;
+  const int stored = stored_row (field, row);
   const CxavRowCarrier *carrier = &field->carrier.rows[stored];
   Slot *slot = slot_for (separator, row);
   CxavDemodRow *composite = &slot->composite;
-  double pixel, start, from;
 
   if (slot->demodulated == row)
     return composite;
   slot->demodulated = row;
-  pixel = 1.0 / raster->line_pixels;
-  start = (raster->picture_start - 2 * CXAV_ROW_MARGIN) * pixel;
-  from = start - 2 * CXAV_FILTER_REACH * pixel;
-  cxav_field_load_row (field, stored, from, from + 2 * count * pixel, separation->resampler,
-                       &separator->loaded);
-  cxav_row_resample_levels (&separator->loaded, separation->resampler, from, 2 * pixel, count,
-                            composite->even - CXAV_FILTER_REACH);
-  cxav_row_resample_levels (&separator->loaded, separation->resampler, from + pixel, 2 * pixel,
-                            count, composite->odd - CXAV_FILTER_REACH);
+  cxav_separation_read_pixels (separation, cxav_field_carrier_channel (field), stored,
+                               &separator->loaded, composite->even, composite->odd);
   if (field->carrier.present) {
-    composite->phase = phasor (carrier->phase + carrier->cycles * start);
-    composite->pixel_turn = phasor (carrier->cycles * pixel);
+    composite->phase = phasor (carrier->phase + carrier->cycles * row_start (raster));
+    composite->pixel_turn = phasor (carrier->cycles / raster->line_pixels);
     composite->v_sign = field->standard->colour == CXAV_COLOUR_PAL && carrier->v_sign < 0 ? -1 : 1;
     separator->kernels->demodulate (composite, &separation->bandpass);
   }
@@ -272,6 +292,11 @@ get_combed (CxavSeparator *separator, int row)
     separator->kernels->lowpass (chroma.u, chroma.v, separator->separation->narrow);
   } else if (separator->separation->mode == CXAV_COMB_AUTO) {
     comb_adaptively (separator, row, slot);
+  } else if (separator->separation->mode == CXAV_COMB_NOTCH && field->layout == CXAV_SIGNAL_YC) {
+    memcpy (chroma.u, get_demodulated (separator, row)->chroma.u,
+            CXAV_ROW_WIDTH * sizeof *chroma.u);
+    memcpy (chroma.v, get_demodulated (separator, row)->chroma.v,
+            CXAV_ROW_WIDTH * sizeof *chroma.v);
   } else if (separator->separation->mode == CXAV_COMB_NOTCH) {
     narrow_band (separator, chroma, get_demodulated (separator, row)->chroma);
   } else {

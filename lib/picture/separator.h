@@ -27,7 +27,11 @@ typedef struct {
 } CxavSeparatedRow;
 
 void cxav_separation_prepare (CxavSeparation *separation, const CxavField *field,
-                              const CxavPolyphase *resampler, CxavCombMode mode);
+                              const CxavPolyphase *resampler, const CxavPictureParams *params);
+
+/* A channel's even and odd pixels, with the filters' reach on each side. `loaded` is scratch. */
+void cxav_separation_read_pixels (const CxavSeparation *separation, int channel, int row,
+                                  CxavRowSamples *loaded, gint16 *even, gint16 *odd);
 
 CxavSeparator *cxav_separator_new (void);
 void cxav_separator_free (CxavSeparator *separator);

@@ -57,7 +57,7 @@ cxav_sampling_from_name (const char *path)
 {
   g_autofree char *base = g_path_get_basename (path);
   g_autofree char *name = g_ascii_strdown (base, -1);
-  CxavSampling sampling = { CXAV_SAMPLE_AUTO, rate_in_digits (name) };
+  CxavSampling sampling = { CXAV_SAMPLE_AUTO, rate_in_digits (name), CXAV_SIGNAL_COMPOSITE };
 
   for (gsize i = 0; i < G_N_ELEMENTS (suffixes); i++) {
     if (g_str_has_suffix (name, suffixes[i].suffix))

@@ -3,6 +3,7 @@
 #include "probe/foreign.h"
 #include "probe/line-search.h"
 #include "probe/rate.h"
+#include "tbc/channels.h"
 #include "tbc/sync-pulse.h"
 #include "tbc/tbc.h"
 
@@ -113,7 +114,8 @@ conclude (CxavProbe *probe, CxavProbeResult *result, GError **error)
                                 (rate < CXAV_MIN_RATE || rate > CXAV_MAX_RATE)))
     return refuse_rate (rate, error);
   *result = (CxavProbeResult){ { probe->lines.format,
-                                 (int) lround (CLAMP (rate, CXAV_MIN_RATE, CXAV_MAX_RATE)) },
+                                 (int) lround (CLAMP (rate, CXAV_MIN_RATE, CXAV_MAX_RATE)),
+                                 given.layout },
                                probe->standard,
                                probe->progressive };
   return CXAV_PROBE_FOUND;
@@ -154,7 +156,8 @@ stop_measuring (CxavProbe *probe, CxavProbeResult *result, GError **error)
 static CxavProbeState
 measure (CxavProbe *probe, const guint8 *block, gsize size, CxavProbeResult *result, GError **error)
 {
-  const gsize sample_size = cxav_sample_info (probe->lines.format)->size,
+  const gsize sample_size = (gsize) cxav_sample_info (probe->lines.format)->size *
+                            cxav_sampling_channels (probe->given),
               count = size / sample_size;
 
   for (gsize done = 0; done < count && probe->evidence.n_fields < FIELDS_WANTED;) {
@@ -179,6 +182,27 @@ examine_blank (CxavProbe *probe, const guint8 *block, gsize size, GError **error
   return probe->fm_blocks >= FM_BLOCKS_WANTED ? refuse_fm (error) : CXAV_PROBE_BLANK;
 }
 
+/* In the first channel. Taking that out needs the samples' size, so each size is tried. */
+static gboolean
+search_lines (CxavProbe *probe, const guint8 *block, gsize size, CxavSampleFormat preferred,
+              double most_rate)
+{
+  const int n_channels = cxav_sampling_channels (probe->given);
+  g_autofree guint8 *first = n_channels > 1 ? g_malloc (size / n_channels + 1) : NULL;
+
+  if (n_channels == 1)
+    return cxav_search_lines (block, size, preferred, most_rate, &probe->lines);
+  for (int width = 1; width <= 4; width *= 2) {
+    const gsize count = size / n_channels / width;
+
+    cxav_channel_extract (first, block, width, n_channels, 0, count);
+    if (cxav_search_lines (first, count * width, preferred, most_rate, &probe->lines) &&
+        cxav_sample_info (probe->lines.format)->size == width)
+      return TRUE;
+  }
+  return FALSE;
+}
+
 CxavProbeState
 cxav_probe_feed (CxavProbe *probe, const guint8 *block, gsize size, CxavProbeResult *result,
                  GError **error)
@@ -192,8 +216,8 @@ cxav_probe_feed (CxavProbe *probe, const guint8 *block, gsize size, CxavProbeRes
     const gboolean far = stray_rate > 0 || probe->n_blocks % FAR_SEARCH_INTERVAL == 1;
 
     probe->stray_rate = 0;
-    if (!cxav_search_lines (block, size, preferred,
-                            far ? FAR_RATE : CXAV_MAX_RATE * (1 + SPEED_LIMIT), &probe->lines))
+    if (!search_lines (probe, block, size, preferred,
+                       far ? FAR_RATE : CXAV_MAX_RATE * (1 + SPEED_LIMIT)))
       return examine_blank (probe, block, size, error);
     if (!is_near_range (rough_rate (probe))) {
       probe->stray_rate = rough_rate (probe);
@@ -201,7 +225,7 @@ cxav_probe_feed (CxavProbe *probe, const guint8 *block, gsize size, CxavProbeRes
                                                               : CXAV_PROBE_BLANK;
     }
     probe->saw_lines = TRUE;
-    probe->tbc = cxav_tbc_new (probe->lines.format, rough_rate (probe));
+    probe->tbc = cxav_tbc_new (probe->lines.format, rough_rate (probe), probe->given.layout);
     probe->samples_left = PATIENCE_LINES * probe->lines.period;
   }
   return measure (probe, block, size, result, error);
@@ -232,7 +256,7 @@ cxav_probe_finish (CxavProbe *probe, CxavProbeResult *result, GError **error)
     return CXAV_PROBE_BLANK;
   g_set_error (error, CXAV_ERROR, CXAV_ERROR_NO_SIGNAL,
                "%s, so the sample format and rate are unknown. Check that this is a raw composite "
-               "capture; to decode it anyway, set format and rate.",
+               "capture, or set layout; to decode it anyway, set format and rate.",
                probe->saw_lines
                    ? "The capture has video lines but is too short or broken to hold a whole field"
                    : "No video signal was found");

@@ -4,7 +4,8 @@
 #include "core/sample-format.h"
 #include "core/standard.h"
 
-/* Bytes are examined in blocks of this size: enough lines at the highest rate in the widest format.
+/* Bytes are examined in blocks of this size for each channel: enough lines at the highest rate in
+ * the widest format.
  */
 #define CXAV_PROBE_BLOCK (5 << 18)
 
@@ -12,7 +13,21 @@
 typedef struct {
   CxavSampleFormat format;
   int rate;
+  CxavSignalLayout layout; /* is never searched for */
 } CxavSampling;
+
+static inline int
+cxav_sampling_channels (CxavSampling sampling)
+{
+  return cxav_signal_layout_info (sampling.layout)->n_channels;
+}
+
+/* The bytes of one sample of each channel. */
+static inline int
+cxav_sampling_size (CxavSampling sampling)
+{
+  return cxav_sample_info (sampling.format)->size * cxav_sampling_channels (sampling);
+}
 
 typedef struct {
   CxavSampling sampling;
@@ -34,7 +49,7 @@ CXAV_PRIVATE CxavProbe *cxav_probe_new (CxavSampling given, CxavSampling hint);
 CXAV_PRIVATE void cxav_probe_free (CxavProbe *probe);
 
 /* Takes the next block, which only at the end may be short. After CXAV_PROBE_BLANK the next block
- * may come from any multiple of 4 bytes. `error` is set with CXAV_PROBE_FAILED. */
+ * may come from any multiple of 4 bytes for each channel. `error` is set with CXAV_PROBE_FAILED. */
 CXAV_PRIVATE CxavProbeState cxav_probe_feed (CxavProbe *probe, const guint8 *block, gsize size,
                                              CxavProbeResult *result, GError **error);
 

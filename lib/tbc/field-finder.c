@@ -2,8 +2,9 @@
 
 /* In half-lines. */
 #define NOT_FOUND (-1)
-#define NEAR 16 /* a sync this close to the expected one ends a whole field */
-#define LONGEST_FIELD 645
+#define NEAR 16            /* a sync this close to the expected one ends a whole field */
+#define SHORTEST_FIELD 440 /* 71 Hz */
+#define LONGEST_FIELD 795  /* 39.5 Hz */
 #define SYNC_REACH 28      /* what is_vsync() looks at */
 #define WHOLE_SHORTFALL 12 /* the end of a capture may take this much from a whole field */
 
@@ -88,23 +89,28 @@ typedef struct {
   gint64 vsync;
   gboolean real;
   const CxavRaster *raster; /* set if the span is a whole field, of this raster */
+  gboolean is_odd;          /* steady, and far from any standard's length */
 } Ending;
 
-/* Syncs at the other raster's spacing are a new standard if a third follows; else it was a cut. */
+/* Syncs at another spacing are a new standard or field rate if a third follows; else it was a cut.
+ */
 static gboolean
 check_new_raster (const CxavFieldFinder *finder, Ending *ending)
 {
   gint64 length = ending->vsync - finder->vsync, third = ending->vsync + length;
   const CxavRaster *raster = cxav_raster_for_lines (length);
+  const gboolean needs_third = finder->raster_seen || !raster;
 
-  if (!finder->real || !raster || raster == finder->raster)
+  if (!finder->real || length < SHORTEST_FIELD || ABS (length - finder->length) <= NEAR)
     return TRUE;
-  if (finder->raster_seen && !can_search (finder, third + 2))
+  if (needs_third && !can_search (finder, third + 2))
     return FALSE;
-  if (!finder->raster_seen || find_vsync (finder, third - 2, third + 2) != NOT_FOUND ||
-      (third + SYNC_REACH > 2 * finder->tracker->count && finder->tracker->samples->complete &&
-       ABS (length - raster->lines) <= 1))
-    ending->raster = raster;
+  if (!needs_third || find_vsync (finder, third - 2, third + 2) != NOT_FOUND ||
+      (raster && third + SYNC_REACH > 2 * finder->tracker->count &&
+       finder->tracker->samples->complete && ABS (length - raster->lines) <= 1)) {
+    ending->raster = cxav_raster_for_lines (length < (525 + 625) / 2 ? 525 : 625);
+    ending->is_odd = ABS (length - ending->raster->lines) > NEAR;
+  }
   return TRUE;
 }
 
@@ -117,18 +123,19 @@ find_ending (const CxavFieldFinder *finder, Ending *ending)
 
   if (!can_search (finder, expected + NEAR))
     return FALSE;
-  *ending = (Ending){ find_vsync (finder, expected - NEAR, expected + NEAR), TRUE, finder->raster };
+  *ending = (Ending){ find_vsync (finder, expected - NEAR, expected + NEAR), TRUE, finder->raster,
+                      ABS (finder->length - finder->raster->lines) > NEAR };
   if (finder->locked && ending->vsync != NOT_FOUND)
     return TRUE;
 
   if (!can_search (finder, last))
     return FALSE;
   *ending = (Ending){ find_vsync (finder, finder->vsync + (finder->locked ? NEAR : 0), last), TRUE,
-                      NULL };
+                      NULL, FALSE };
   if (ending->vsync != NOT_FOUND && !check_new_raster (finder, ending))
     return FALSE;
   if (ending->vsync == NOT_FOUND || (!ending->raster && ending->vsync > expected))
-    *ending = (Ending){ expected, FALSE, finder->raster };
+    *ending = (Ending){ expected, FALSE, finder->raster, FALSE };
   return TRUE;
 }
 
@@ -172,7 +179,7 @@ judge_lone_field (CxavFieldFinder *finder, Ending *ending)
     return;
   finder->raster = longer;
   finder->length = longer->lines;
-  *ending = (Ending){ finder->vsync + longer->lines, FALSE, longer };
+  *ending = (Ending){ finder->vsync + longer->lines, FALSE, longer, FALSE };
 }
 
 gboolean
@@ -198,7 +205,9 @@ cxav_field_finder_next (CxavFieldFinder *finder, CxavSpan *span)
   if (ending.raster && span->measured) {
     finder->raster = ending.raster;
     finder->raster_seen = TRUE;
-    finder->length = ABS (length - ending.raster->lines) <= 5 ? (int) length : ending.raster->lines;
+    finder->length = ending.is_odd || ABS (length - ending.raster->lines) <= 5
+                         ? (int) length
+                         : ending.raster->lines;
   }
   start = finder->vsync - finder->raster->vsync_start;
   span->start = position_of (finder, start);

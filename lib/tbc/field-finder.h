@@ -5,7 +5,7 @@
 #include "tbc/line-tracker.h"
 
 /* The most lines, from the start of a span, that are tracked before it is given out. */
-#define CXAV_FINDER_REACH 680
+#define CXAV_FINDER_REACH 830
 
 /* Spans follow one another without a gap. */
 typedef struct {

@@ -7,25 +7,25 @@
 #define FLOAT_WHITE 12288 /* leaves room for 2.6 times white */
 
 void
-cxav_field_load_row (const CxavField *field, int row, double from, double to,
+cxav_field_load_row (const CxavField *field, int channel, int row, double from, double to,
                      const CxavPolyphase *filter, CxavRowSamples *loaded)
 {
   const CxavRow *line = &field->rows[row];
+  const float blanking = channel > 0 ? field->others[channel - 1].zeros[row] : line->blanking;
   gint64 first = (gint64) floor (line->start + from * line->length) - filter->taps / 2 - 1;
   int count = (int) ((to - from) * line->length) + filter->taps + 5;
   /* Integers go into the filter as they are, which is exact and costs least. */
   const CxavSampleFormat format = field->samples.format;
-  const float zero = format == CXAV_SAMPLE_F32   ? line->blanking
-                     : format == CXAV_SAMPLE_U16 ? 32768
-                                                 : 0;
+  const float zero = format == CXAV_SAMPLE_F32 ? blanking : format == CXAV_SAMPLE_U16 ? 32768 : 0;
   const float scale = format == CXAV_SAMPLE_F32 ? field->gain * FLOAT_WHITE : 1;
 
   g_assert (count <= CXAV_MAX_ROW_SAMPLES);
   loaded->origin = line->start - (double) first;
   loaded->length = line->length;
   loaded->gain = field->gain / scale;
-  loaded->offset = (zero - line->blanking) * field->gain;
-  cxav_samples_to_int16 (&field->samples, first, count, zero, scale, loaded->values);
+  loaded->offset = (zero - blanking) * field->gain;
+  cxav_samples_to_int16 (channel > 0 ? &field->others[channel - 1].samples : &field->samples, first,
+                         count, zero, scale, loaded->values);
 }
 
 static CxavResampling

@@ -38,6 +38,7 @@ typedef struct {
   int comb_distance;
   float comb_skew;
   gboolean combable;
+  int stripe_rows; /* 2 or 4, if bursts are turned round in groups of so many rows; else 0 */
   CxavRowCarrier rows[CXAV_MAX_FIELD_ROWS];
 } CxavCarrier;
 
@@ -50,12 +51,40 @@ typedef struct {
   gboolean progressive;
   int n_rows; /* later rows are blank */
 
-  CxavSamples samples;
+  CxavSamples samples; /* of the first channel, which has the sync */
   double rate;
-  float gain; /* makes the step from blanking to white 1 */
+  float gain;      /* makes the step from blanking to white 1 */
+  float sync_gain; /* the same, however bright the picture is */
+  float unit_gain; /* what it would be for a signal at our encoder's level */
   CxavRow rows[CXAV_MAX_FIELD_ROWS];
   CxavCarrier carrier;
+
+  CxavSignalLayout layout;
+  struct {
+    CxavSamples samples;
+    float zeros[CXAV_MAX_FIELD_ROWS]; /* each row's blanking, as a sample value */
+  } others[CXAV_MAX_CHANNELS - 1];
 } CxavField;
+
+/* Component signals have the same levels in every standard. */
+static inline double
+cxav_field_sync_depth (const CxavField *field)
+{
+  return field->layout == CXAV_SIGNAL_YPBPR ? 3 / 7. : field->standard->sync_depth;
+}
+
+static inline double
+cxav_field_setup (const CxavField *field)
+{
+  return field->layout == CXAV_SIGNAL_YPBPR ? 0 : field->standard->setup;
+}
+
+/* The channel that has the subcarrier. */
+static inline int
+cxav_field_carrier_channel (const CxavField *field)
+{
+  return field->layout == CXAV_SIGNAL_YC;
+}
 
 /* One row's samples, ready to be resampled. */
 typedef struct {
@@ -66,7 +95,7 @@ typedef struct {
 } CxavRowSamples;
 
 /* Loads the part of a row between two fractions of its length, at most 1.05 apart. */
-void cxav_field_load_row (const CxavField *field, int row, double from, double to,
+void cxav_field_load_row (const CxavField *field, int channel, int row, double from, double to,
                           const CxavPolyphase *filter, CxavRowSamples *loaded);
 
 /* Resamples at fractions of the row's length. Blanking is 0 and white is 1. */

@@ -5,16 +5,13 @@
 #define OVERLOAD 1.12f    /* luma above this much of white means the gain is too high */
 #define PEAK_DECAY 0.998f /* each field */
 
-float
-cxav_gain_control_update (CxavGainControl *control, const CxavField *field,
-                          const CxavFieldLevels *levels)
+static void
+follow_levels (CxavGainControl *control, const CxavField *field, const CxavFieldLevels *levels)
 {
   const CxavStandard *standard = field->standard;
-  const float nominal = (float) standard->sync_depth;
+  const float nominal = (float) cxav_field_sync_depth (field);
   float depth = levels->sync_depth, by_burst = 0, by_peak;
 
-  if (!(depth > 0))
-    return nominal / (control->sync_depth > 0 ? control->sync_depth : 1);
   if (field->carrier.present && standard->colour != CXAV_COLOUR_SECAM)
     by_burst = field->carrier.amplitude * nominal / (float) standard->burst_amplitude;
 
@@ -28,8 +25,19 @@ cxav_gain_control_update (CxavGainControl *control, const CxavField *field,
       (control->sync_is_weak || by_burst > 1.6f * depth || by_peak > OVERLOAD * depth);
   if (control->sync_is_weak || (levels->clipped && by_burst > 1.02f * depth))
     depth = by_burst;
+  control->unlimited_depth =
+      cxav_settle_level (control->unlimited_depth, depth, levels->uncertainty);
   depth = MAX (depth, by_peak / OVERLOAD);
-
   control->sync_depth = cxav_settle_level (control->sync_depth, depth, levels->uncertainty);
-  return nominal / control->sync_depth;
+}
+
+void
+cxav_gain_control_update (CxavGainControl *control, CxavField *field, const CxavFieldLevels *levels)
+{
+  const float nominal = (float) cxav_field_sync_depth (field);
+
+  if (levels->sync_depth > 0)
+    follow_levels (control, field, levels);
+  field->gain = nominal / (control->sync_depth > 0 ? control->sync_depth : 1);
+  field->sync_gain = nominal / (control->unlimited_depth > 0 ? control->unlimited_depth : 1);
 }

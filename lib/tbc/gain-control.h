@@ -4,11 +4,12 @@
 #include "tbc/row-timing.h"
 
 typedef struct {
-  float sync_depth; /* what sync would measure if it were sound; 0 at first */
-  float peak;       /* the picture's, held for some seconds */
+  float sync_depth;      /* what sync would measure if it were sound; 0 at first */
+  float unlimited_depth; /* the same, without regard to the peak */
+  float peak;            /* the picture's, held for some seconds */
   gboolean sync_is_weak;
 } CxavGainControl;
 
-/* The gain for a field whose standard and carrier are known. */
-float cxav_gain_control_update (CxavGainControl *control, const CxavField *field,
-                                const CxavFieldLevels *levels);
+/* Sets the gains of a field whose standard and carrier are known. */
+void cxav_gain_control_update (CxavGainControl *control, CxavField *field,
+                               const CxavFieldLevels *levels);

@@ -51,7 +51,7 @@ write_rows (gpointer job, int slice, int n_slices)
     guint16 *dst = writer->grid + (gsize) row * width;
 
     if (row < field->n_rows) {
-      cxav_field_load_row (field, row, 0, 1, &writer->filter, &loaded);
+      cxav_field_load_row (field, 0, row, 0, 1, &writer->filter, &loaded);
       cxav_row_resample (&loaded, &writer->filter, 0, 1.0 / width, width, levels);
     } else {
       for (int x = 0; x < width; x++)
@@ -143,7 +143,8 @@ cxav_grid_view (const CxavStandard *standard, gconstpointer grid, const CxavGrid
 
   field->samples = cxav_samples_wrap (grid, cxav_grid_samples (standard), CXAV_SAMPLE_U16);
   field->rate = cxav_grid_rate (standard);
-  field->gain = 1 / (layout->white - layout->blanking);
+  field->gain = field->sync_gain = field->unit_gain = 1 / (layout->white - layout->blanking);
+  field->layout = CXAV_SIGNAL_COMPOSITE;
   for (int row = 0; row < field->n_rows; row++)
     field->rows[row] = (CxavRow){ row * width + layout->zero_h,
                                   width,

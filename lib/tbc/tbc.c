@@ -1,14 +1,15 @@
 #include "tbc/tbc.h"
 
 #include "colour/colour-lock.h"
+#include "tbc/channels.h"
 #include "tbc/gain-control.h"
 #include "tbc/timeline.h"
 
 #include <math.h>
-#include <string.h>
 
 struct CxavTbc {
-  guint8 *ring;
+  guint8 *ring; /* one for each channel, end to end */
+  int n_channels;
   CxavSamples samples;
   CxavLineTracker tracker;
   CxavFieldFinder finder;
@@ -25,15 +26,18 @@ struct CxavTbc {
 };
 
 CxavTbc *
-cxav_tbc_new (CxavSampleFormat format, double rate)
+cxav_tbc_new (CxavSampleFormat format, double rate, CxavSignalLayout layout)
 {
   CxavTbc *tbc = g_new0 (CxavTbc, 1);
   double slow_line = rate * CXAV_LINE_US / 1e6 * (1 + CXAV_SPEED_RANGE);
   gint64 capacity = (gint64) ((CXAV_FINDER_REACH + 2 * CXAV_ACQUIRE_REACH) * slow_line);
 
-  tbc->ring = g_malloc_n (capacity, cxav_sample_info (format)->size);
+  tbc->n_channels = cxav_signal_layout_info (layout)->n_channels;
+  tbc->ring = g_malloc_n (capacity * tbc->n_channels, cxav_sample_info (format)->size);
   tbc->samples = (CxavSamples){ .data = tbc->ring, .capacity = capacity, .format = format };
   tbc->field.rate = rate;
+  tbc->field.layout = layout;
+  tbc->field.unit_gain = 1 / cxav_sample_info (format)->white;
   tbc->colour = cxav_colour_lock_new (rate);
   cxav_line_tracker_init (&tbc->tracker, &tbc->samples, rate);
   cxav_field_finder_reset (&tbc->finder, &tbc->tracker, cxav_standard_get (CXAV_NORM_NTSC)->raster);
@@ -53,6 +57,12 @@ void
 cxav_tbc_set_norm (CxavTbc *tbc, CxavNorm norm)
 {
   tbc->forced = cxav_standard_get (norm);
+}
+
+void
+cxav_tbc_set_kill_level (CxavTbc *tbc, double level)
+{
+  cxav_colour_lock_set_kill_level (tbc->colour, level);
 }
 
 static void
@@ -86,7 +96,9 @@ cxav_tbc_push (CxavTbc *tbc, gconstpointer samples, gsize count)
   if (room == 0)
     room = (gint64) tbc->tracker.nominal_period;
   count = MIN (count, (gsize) MIN (room, held->capacity - index));
-  memcpy (tbc->ring + index * size, samples, count * size);
+  for (int c = 0; c < tbc->n_channels; c++)
+    cxav_channel_extract (tbc->ring + (c * held->capacity + index) * size, samples, (int) size,
+                          tbc->n_channels, c, count);
   held->end += (gint64) count;
   held->first = MAX (held->first, held->end - held->capacity);
   return count;
@@ -133,12 +145,18 @@ build_picture (CxavTbc *tbc)
   CxavFieldLevels levels;
 
   field->samples = tbc->samples;
+  for (int c = 1; c < tbc->n_channels; c++) {
+    field->others[c - 1].samples = tbc->samples;
+    field->others[c - 1].samples.data +=
+        c * tbc->samples.capacity * cxav_sample_info (tbc->samples.format)->size;
+  }
   field->progressive = tbc->span.progressive;
   cxav_time_rows (&tbc->tracker, &tbc->span, field, &levels);
   /* Near enough for reading the burst, which the final gain may depend on. */
   field->gain = 0.41f / (levels.sync_depth > 0 ? levels.sync_depth : tbc->tracker.shape.height);
+  cxav_channels_clamp (field);
   cxav_colour_lock_run (tbc->colour, field, tbc->span.raster, tbc->forced);
-  field->gain = cxav_gain_control_update (&tbc->gain, field, &levels);
+  cxav_gain_control_update (&tbc->gain, field, &levels);
   return place_field (tbc, cxav_timeline_picture (&tbc->timeline, &tbc->span), FALSE);
 }
 

@@ -13,18 +13,22 @@
 
 typedef struct CxavTbc CxavTbc;
 
-CXAV_PRIVATE CxavTbc *cxav_tbc_new (CxavSampleFormat format, double rate);
+CXAV_PRIVATE CxavTbc *cxav_tbc_new (CxavSampleFormat format, double rate, CxavSignalLayout layout);
 CXAV_PRIVATE void cxav_tbc_free (CxavTbc *tbc);
 
 /* CXAV_NORM_AUTO detects the standard. Takes effect from the next field. */
 CXAV_PRIVATE void cxav_tbc_set_norm (CxavTbc *tbc, CxavNorm norm);
+
+/* See cxav_colour_lock_set_kill_level(). */
+CXAV_PRIVATE void cxav_tbc_set_kill_level (CxavTbc *tbc, double level);
 
 /* What to assume before the first picture. Without it, filler for a blank start is held back until
  * there is a picture. Call before the first samples. */
 CXAV_PRIVATE void cxav_tbc_expect (CxavTbc *tbc, const CxavStandard *standard,
                                    gboolean progressive);
 
-/* Copies in up to `count` samples and returns how many. Pull every field before the next push. */
+/* Copies in up to `count` samples of each channel, and returns how many. Pull every field before
+ * the next push. */
 CXAV_PRIVATE gsize cxav_tbc_push (CxavTbc *tbc, gconstpointer samples, gsize count);
 
 /* No samples follow these. `fallback` is the standard of the filler if there never was a picture;

@@ -14,7 +14,7 @@ cxav_vbi_sample_line (const CxavField *field, int row, const CxavPolyphase *filt
   memset (dst, CXAV_VBI_BLANKING, count);
   if (row >= field->n_rows || in_line <= 0)
     return;
-  cxav_field_load_row (field, row, offset / per_line, 1, filter, &loaded);
+  cxav_field_load_row (field, 0, row, offset / per_line, 1, filter, &loaded);
   cxav_row_resample (&loaded, filter, offset / per_line, 1 / per_line, in_line, levels);
   for (int x = 0; x < in_line; x++)
     dst[x] = (guint8) CLAMP (

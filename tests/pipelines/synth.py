@@ -65,11 +65,11 @@ def bars(values, us, std):
 
 
 def volts(norm, fields, rate=RATE, start=0.0, speed=1.0, wobble=None, carrier_wobbles=False, progressive=False,
-          sync=1.0, colour=1.0, phase_error=0.0, vsync=True, detail=None):
+          sync=1.0, colour=1.0, phase_error=0.0, vsync=True, detail=None, halves=None, fsc_error=0):
     """Blanking is 0 and white is 1. `wobble` maps seconds to a timing error; `start` is in fields.
     `detail` maps microseconds and rows to the luma and U + jV that replace the picture."""
     std = STANDARDS[norm]
-    halves = std.lines - progressive
+    halves = (halves or std.lines) - progressive
     field_seconds, half_us = halves / 2 / std.line_hz, 0.5e6 / std.line_hz
     clock = np.arange(round(fields * field_seconds / speed * rate)) / rate
     t = clock * speed + start * field_seconds
@@ -96,8 +96,17 @@ def volts(norm, fields, rate=RATE, start=0.0, speed=1.0, wobble=None, carrier_wo
     if std.pal:
         uv, burst = (np.where(half // 2 % 2, np.conj(z), z) for z in (uv, burst))
     z = colour * (uv * np.exp(1j * np.radians(phase_error)) + burst)
-    angle = 2 * np.pi * std.fsc * (t if carrier_wobbles else clock)
+    angle = 2 * np.pi * (std.fsc + fsc_error) * (t if carrier_wobbles else clock)
     return signal + (luma + std.setup / (1 - std.setup)) * shown + z.real * np.sin(angle) + z.imag * np.cos(angle)
+
+
+def picture_only(norm, fields, values, rate=RATE):
+    """A channel without sync, in which 1 is white and 0 is blanking. `values` are the bars', or a function as `detail`."""
+    def signal(scale):
+        level = values if callable(values) else lambda us, row: bars(values, us, STANDARDS[norm])
+        return volts(norm, fields, rate, colour=0, detail=lambda us, row: (scale * level(us, row), 0))
+
+    return (signal(1) - signal(0)) / (1 - STANDARDS[norm].setup)
 
 
 def noise(count, rms, seed=1):

@@ -88,15 +88,15 @@ test_name_hints (void)
     const char *name;
     CxavSampling hint;
   } cases[] = {
-    { "/tapes 40msps/plain.raw", { CXAV_SAMPLE_AUTO, 0 } },
-    { "VHS_28msps_8-bit.U8", { CXAV_SAMPLE_U8, 28636363 } },
-    { "a-17.8msps-16bit.r16", { CXAV_SAMPLE_U16, 17897727 } },
-    { "b_40MSPS.s16", { CXAV_SAMPLE_S16, 40000000 } },
-    { "c_45msps.s8", { CXAV_SAMPLE_S8, 45000000 } },
-    { "cvbs-28636363-2024.r8", { CXAV_SAMPLE_U8, 28636363 } },
-    { "10bit_10cxadc.u16", { CXAV_SAMPLE_U16, 14318182 } },
-    { "tape_cxadc3.u8", { CXAV_SAMPLE_U8, 35795454 } },
-    { "RF-Sample_20240131_120000.s16", { CXAV_SAMPLE_S16, 0 } },
+    { "/tapes 40msps/plain.raw", { CXAV_SAMPLE_AUTO, 0, CXAV_SIGNAL_COMPOSITE } },
+    { "VHS_28msps_8-bit.U8", { CXAV_SAMPLE_U8, 28636363, CXAV_SIGNAL_COMPOSITE } },
+    { "a-17.8msps-16bit.r16", { CXAV_SAMPLE_U16, 17897727, CXAV_SIGNAL_COMPOSITE } },
+    { "b_40MSPS.s16", { CXAV_SAMPLE_S16, 40000000, CXAV_SIGNAL_COMPOSITE } },
+    { "c_45msps.s8", { CXAV_SAMPLE_S8, 45000000, CXAV_SIGNAL_COMPOSITE } },
+    { "cvbs-28636363-2024.r8", { CXAV_SAMPLE_U8, 28636363, CXAV_SIGNAL_COMPOSITE } },
+    { "10bit_10cxadc.u16", { CXAV_SAMPLE_U16, 14318182, CXAV_SIGNAL_COMPOSITE } },
+    { "tape_cxadc3.u8", { CXAV_SAMPLE_U8, 35795454, CXAV_SIGNAL_COMPOSITE } },
+    { "RF-Sample_20240131_120000.s16", { CXAV_SAMPLE_S16, 0, CXAV_SIGNAL_COMPOSITE } },
   };
 
   for (gsize i = 0; i < G_N_ELEMENTS (cases); i++) {
@@ -122,7 +122,7 @@ run_new (CxavSampleFormat format, int rate, guint n_threads)
 {
   Run *run = g_new0 (Run, 1);
 
-  run->tbc = cxav_tbc_new (format, rate);
+  run->tbc = cxav_tbc_new (format, rate, CXAV_SIGNAL_COMPOSITE);
   run->comb = cxav_comb_new (n_threads);
   run->sum = g_checksum_new (G_CHECKSUM_MD5);
   return run;
@@ -148,6 +148,7 @@ run_pull (Run *run)
   while ((field = cxav_tbc_pull (run->tbc))) {
     const gssize stride = sizeof run->planes[0][0];
     const CxavFrame frame = { CXAV_PIXEL_I422_10,
+                              CXAV_PICTURE_WIDTH,
                               field->standard->raster->height,
                               FALSE,
                               { (guint8 *) run->planes[0], (guint8 *) run->planes[1],

@@ -13,9 +13,8 @@ test_signal_new (CxavNorm norm, CxavSampleFormat format, int rate, int n_fields)
   CxavEncoder *encoder = cxav_encoder_new (&shape, format, rate);
   GByteArray *signal = g_byte_array_new ();
   guint8 y[CXAV_PICTURE_WIDTH], cb[CXAV_PICTURE_WIDTH / 2], cr[CXAV_PICTURE_WIDTH / 2];
-  const CxavFrame frame = {
-    CXAV_PIXEL_Y42B, standard->raster->height, FALSE, { y, cb, cr }, { 0, 0, 0 }
-  };
+  const CxavFrame frame = { CXAV_PIXEL_Y42B, CXAV_PICTURE_WIDTH, standard->raster->height,
+                            FALSE,           { y, cb, cr },      { 0, 0, 0 } };
   const CxavImage image = cxav_image_from_frame (&frame);
 
   memset (y, 65, sizeof y);

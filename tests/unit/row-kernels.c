@@ -43,6 +43,10 @@ CALL (filter_columns, m->out, LEVELS (0), &(CxavColumnFilter){ m->first, m->taps
 CALL (calm, m->out, ROWS (0), m->choice * 50, m->count)
 CALL (spare_motion, LEVELS (8), ROWS (0), ROWS (3), m->count)
 CALL (combine, m->out, LEVELS (0), LEVELS (1), (gint32[]){ m->taps[0] / 2, m->taps[1] / 2, m->taps[2] * 999 }, -500, 15000, m->count)
+CALL (soften, m->out, LEVELS (0), m->choice * 30, m->count)
+CALL (steepen, m->out, LEVELS (0), m->choice * 540, m->count)
+CALL (core, LEVELS (0), m->choice * 10, 1500, 1024, m->count)
+CALL (dissolve, (guint16 *) LEVELS (0), (const guint16 *) LEVELS (1), LEVELS (2), m->count)
 CALL (levels_to_floats, FLOATS (0), LEVELS (0), 1e-4f, 0.3f, m->count)
 CALL (matrix, FLOATS (0), FLOATS (1), FLOATS (2), (const float (*)[4]) FLOATS (3), m->count)
 CALL (limit, FLOATS (0), (float[]){ -0.5f, 0.7f }, (float[]){ -0.1f, 0.2f }, m->count)
@@ -133,6 +137,10 @@ main (int argc, char **argv)
     CASE (calm),
     CASE (spare_motion),
     CASE (combine),
+    CASE (soften),
+    CASE (steepen),
+    CASE (core),
+    CASE (dissolve),
     CASE (levels_to_floats),
     CASE (matrix),
     CASE (limit),

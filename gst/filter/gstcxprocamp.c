@@ -1,0 +1,50 @@
+/* cxprocamp: hue, brightness, contrast, saturation and the limits of the codes.
+ *
+ *   gst-launch-1.0 videotestsrc ! cxprocamp hue=10 range=nominal ! autovideosink
+ */
+#include "common/gstcxbalance.h"
+#include "filter/gstcximagefilter.h"
+#include "gstcx.h"
+
+G_DECLARE_FINAL_TYPE (GstCxProcamp, gst_cx_procamp, GST, CX_PROCAMP, GstCxImageFilter)
+
+struct _GstCxProcamp {
+  GstCxImageFilter parent;
+};
+
+G_DEFINE_TYPE_WITH_CODE (GstCxProcamp, gst_cx_procamp, GST_TYPE_CX_IMAGE_FILTER,
+                         G_IMPLEMENT_INTERFACE (GST_TYPE_COLOR_BALANCE,
+                                                gst_cx_balance_interface_init))
+GST_ELEMENT_REGISTER_DEFINE (cxprocamp, "cxprocamp", GST_RANK_NONE, gst_cx_procamp_get_type ())
+
+static gboolean
+is_neutral (GstCxImageFilter *filter)
+{
+  return cxav_balance_is_neutral (&filter->applied.picture.balance) &&
+         filter->applied.range == CXAV_RANGE_FULL;
+}
+
+static void
+process (GstCxImageFilter *filter, const CxavImage *dst, const CxavImage *src, GstVideoFrame *input)
+{
+  cxav_procamp_apply (dst, src, &filter->applied.picture.balance, filter->applied.range);
+}
+
+static void
+gst_cx_procamp_init (GstCxProcamp *self)
+{
+  gst_cx_balance_attach (G_OBJECT (self));
+}
+
+static void
+gst_cx_procamp_class_init (GstCxProcampClass *klass)
+{
+  gst_cx_image_filter_class_set_up (
+      klass, GST_CX_IMAGE_CAPS,
+      (GstCxProperty[]){ GST_CX_BALANCE_PROPERTIES, GST_CX_PROP_RANGE, 0 });
+  klass->parent_class.is_neutral = is_neutral;
+  klass->parent_class.process = process;
+  gst_element_class_set_static_metadata (
+      GST_ELEMENT_CLASS (klass), "Processing amplifier", "Filter/Effect/Video",
+      "Adjusts hue, brightness, contrast and saturation, and limits the range", GST_CX_AUTHOR);
+}

@@ -1,0 +1,179 @@
+/* cxscale: crops and scales, field by field if the picture is interlaced.
+ *
+ *   gst-launch-1.0 videotestsrc ! cxscale crop-left=8 ! video/x-raw,width=640 ! autovideosink
+ */
+#include "filter/gstcximagefilter.h"
+#include "gstcx.h"
+
+#include <math.h>
+
+G_DECLARE_FINAL_TYPE (GstCxScale, gst_cx_scale, GST, CX_SCALE, GstCxImageFilter)
+
+struct _GstCxScale {
+  GstCxImageFilter parent;
+  CxavScaler *scaler;
+};
+
+G_DEFINE_TYPE (GstCxScale, gst_cx_scale, GST_TYPE_CX_IMAGE_FILTER)
+GST_ELEMENT_REGISTER_DEFINE (cxscale, "cxscale", GST_RANK_NONE, gst_cx_scale_get_type ())
+
+#define LEAST_SIZE 16
+
+/* What cropping leaves of a picture; at least a pixel. */
+static CxavRect
+cropped (const GstCxSettings *settings, int width, int height)
+{
+  const int left = MIN (settings->crop_left, width - 1), top = MIN (settings->crop_top, height - 1);
+
+  return (CxavRect){ left, top, MAX (width - left - settings->crop_right, 1),
+                     MAX (height - top - settings->crop_bottom, 1) };
+}
+
+static gboolean
+is_neutral (GstCxImageFilter *filter)
+{
+  const GstVideoInfo *in = &filter->parent.in_info, *out = &filter->parent.out_info;
+  const CxavRect area = cropped (&filter->applied, in->width, in->height);
+
+  return area.width == in->width && area.height == in->height && out->width == in->width &&
+         out->height == in->height;
+}
+
+static void
+process (GstCxImageFilter *filter, const CxavImage *dst, const CxavImage *src, GstVideoFrame *input)
+{
+  GstCxScale *self = GST_CX_SCALE (filter);
+  CxavRect from = cropped (&filter->applied, src->width, src->height);
+
+  if (!self->scaler)
+    self->scaler = cxav_scaler_new ();
+  /* An odd number of rows would put each field between its own lines. */
+  if (src->interlaced)
+    from.top = (int) from.top & ~1;
+  cxav_scaler_apply (
+      self->scaler, dst, src,
+      &(CxavScaling){ from,
+                      { 0, 0, dst->width, dst->height },
+                      .taps = filter->applied.taps == 1 ? 2 : filter->applied.taps });
+}
+
+static void
+forget (GstCxImageFilter *filter)
+{
+  g_clear_pointer (&GST_CX_SCALE (filter)->scaler, cxav_scaler_free);
+}
+
+static GstCaps *
+transform_caps (GstBaseTransform *transform, GstPadDirection direction, GstCaps *caps,
+                GstCaps *filter)
+{
+  g_autoptr (GstCaps) any_size = gst_caps_copy (caps);
+
+  for (guint i = 0; i < gst_caps_get_size (any_size); i++) {
+    GstStructure *structure = gst_caps_get_structure (any_size, i);
+
+    gst_structure_set (structure, "width", GST_TYPE_INT_RANGE, LEAST_SIZE, CXAV_IMAGE_MAX_SIZE,
+                       "height", GST_TYPE_INT_RANGE, LEAST_SIZE, CXAV_IMAGE_MAX_SIZE, NULL);
+    gst_structure_remove_field (structure, "pixel-aspect-ratio");
+  }
+  return filter ? gst_caps_intersect_full (filter, any_size, GST_CAPS_INTERSECT_FIRST)
+                : g_steal_pointer (&any_size);
+}
+
+static int
+fixate_size (GstStructure *structure, const char *field, double wanted)
+{
+  int size = 0;
+
+  gst_structure_fixate_field_nearest_int (structure, field,
+                                          (int) CLAMP (wanted + 0.5, 1, G_MAXINT16));
+  gst_structure_get_int (structure, field, &size);
+  return size;
+}
+
+/* The picture keeps its shape: by a size that is free, or else by the pixels' aspect. */
+static GstCaps *
+fixate_caps (GstBaseTransform *transform, GstPadDirection direction, GstCaps *caps, GstCaps *other)
+{
+  const GstCxSettings settings =
+      gst_cx_settings_copy (&GST_CX_SCALE (transform)->parent.settings, transform);
+  GstStructure *out;
+  GstVideoInfo in;
+  CxavRect area;
+  int n, d, width, height;
+  double shape;
+
+  other = gst_caps_make_writable (gst_caps_truncate (other));
+  if (direction != GST_PAD_SINK || gst_caps_is_empty (other) ||
+      !gst_video_info_from_caps (&in, caps))
+    return gst_caps_fixate (other);
+  out = gst_caps_get_structure (other, 0);
+  area = cropped (&settings, in.width, in.height);
+  if (!gst_structure_get_fraction (out, "pixel-aspect-ratio", &n, &d) || n <= 0) {
+    n = in.par_n;
+    d = in.par_d;
+  }
+  shape = area.width * in.par_n / in.par_d / area.height * d / n;
+  height = fixate_size (out, "height",
+                        gst_structure_get_int (out, "width", &width) ? width / shape : area.height);
+  width = fixate_size (out, "width", height * shape);
+  if (fabs (width / shape - height) > 1 && fabs (height * shape - width) > 1)
+    gst_util_fraction_multiply (in.par_n, in.par_d, (int) area.width * height,
+                                (int) area.height * width, &n, &d);
+  if (gst_structure_has_field (out, "pixel-aspect-ratio"))
+    gst_structure_fixate_field_nearest_fraction (out, "pixel-aspect-ratio", n, d);
+  else
+    gst_structure_set (out, "pixel-aspect-ratio", GST_TYPE_FRACTION, n, d, NULL);
+  return gst_caps_fixate (other);
+}
+
+static gboolean
+set_caps (GstBaseTransform *transform, GstCaps *in_caps, GstCaps *out_caps)
+{
+  const GstCxSettings settings =
+      gst_cx_settings_copy (&GST_CX_SCALE (transform)->parent.settings, transform);
+  GstVideoInfo in;
+
+  if (gst_video_info_from_caps (&in, in_caps) &&
+      (settings.crop_left + settings.crop_right >= in.width ||
+       settings.crop_top + settings.crop_bottom >= in.height)) {
+    gst_cx_delay_early_error ();
+    GST_ELEMENT_ERROR (
+        transform, LIBRARY, SETTINGS,
+        ("Cropping leaves nothing of the %dx%d picture. Crop less.", in.width, in.height), (NULL));
+    return FALSE;
+  }
+  return GST_BASE_TRANSFORM_CLASS (gst_cx_scale_parent_class)
+      ->set_caps (transform, in_caps, out_caps);
+}
+
+static void
+notify (GObject *object, GParamSpec *spec)
+{
+  if (g_str_has_prefix (spec->name, "crop-"))
+    gst_base_transform_reconfigure_src (GST_BASE_TRANSFORM (object));
+}
+
+static void
+gst_cx_scale_init (GstCxScale *self)
+{
+}
+
+static void
+gst_cx_scale_class_init (GstCxScaleClass *klass)
+{
+  gst_cx_image_filter_class_set_up (
+      klass, GST_CX_IMAGE_CAPS,
+      (GstCxProperty[]){ GST_CX_PROP_CROP_LEFT, GST_CX_PROP_CROP_RIGHT, GST_CX_PROP_CROP_TOP,
+                         GST_CX_PROP_CROP_BOTTOM, GST_CX_PROP_TAPS, 0 });
+  G_OBJECT_CLASS (klass)->notify = notify;
+  GST_BASE_TRANSFORM_CLASS (klass)->transform_caps = transform_caps;
+  GST_BASE_TRANSFORM_CLASS (klass)->fixate_caps = fixate_caps;
+  GST_BASE_TRANSFORM_CLASS (klass)->set_caps = set_caps;
+  klass->parent_class.is_neutral = is_neutral;
+  klass->parent_class.process = process;
+  klass->parent_class.forget = forget;
+  gst_element_class_set_static_metadata (
+      GST_ELEMENT_CLASS (klass), "Field-aware scaler", "Filter/Converter/Video/Scaler",
+      "Crops and scales, field by field if the picture is interlaced", GST_CX_AUTHOR);
+}
