@@ -92,6 +92,20 @@ typedef struct {
   gboolean is_odd;          /* steady, and far from any standard's length */
 } Ending;
 
+/* For a field rate that no standard has. */
+static const CxavRaster *
+raster_by_line_rate (const CxavFieldFinder *finder)
+{
+  const CxavRaster *shorter = cxav_raster_for_lines (525), *longer = cxav_raster_for_lines (625);
+  const double period =
+      (position_of (finder, finder->vsync + SHORTEST_FIELD) - position_of (finder, finder->vsync)) *
+      2 / SHORTEST_FIELD;
+  const double line_hz = 1e6 / CXAV_LINE_US * finder->tracker->nominal_period / period;
+
+  return line_hz > (cxav_raster_line_hz (shorter) + cxav_raster_line_hz (longer)) / 2 ? shorter
+                                                                                      : longer;
+}
+
 /* Syncs at another spacing are a new standard or field rate if a third follows; else it was a cut.
  */
 static gboolean
@@ -108,7 +122,7 @@ check_new_raster (const CxavFieldFinder *finder, Ending *ending)
   if (!needs_third || find_vsync (finder, third - 2, third + 2) != NOT_FOUND ||
       (raster && third + SYNC_REACH > 2 * finder->tracker->count &&
        finder->tracker->samples->complete && ABS (length - raster->lines) <= 1)) {
-    ending->raster = cxav_raster_for_lines (length < (525 + 625) / 2 ? 525 : 625);
+    ending->raster = raster ? raster : raster_by_line_rate (finder);
     ending->is_odd = ABS (length - ending->raster->lines) > NEAR;
   }
   return TRUE;

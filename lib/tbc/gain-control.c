@@ -19,10 +19,9 @@ follow_levels (CxavGainControl *control, const CxavField *field, const CxavField
   control->peak = MAX (control->peak * PEAK_DECAY, levels->peak / depth);
   by_peak = control->peak * depth * nominal;
 
-  /* A sharpened source has a large burst too, so a modest excess needs the picture to agree. */
+  /* A sharpened or oversaturated source has a large burst too, so the picture must agree. */
   control->sync_is_weak =
-      by_burst > 1.15f * depth &&
-      (control->sync_is_weak || by_burst > 1.6f * depth || by_peak > OVERLOAD * depth);
+      by_burst > 1.15f * depth && (control->sync_is_weak || by_peak > OVERLOAD * depth);
   if (control->sync_is_weak || (levels->clipped && by_burst > 1.02f * depth))
     depth = by_burst;
   control->unlimited_depth =

@@ -74,20 +74,24 @@ def bar_errors(norm):
 
 
 def crosstalk(norm):
-    """From a full swing at the subcarrier on S-Video's C, into its Y."""
-    y = synth.volts(norm, 4.1, RATE, colour=0, detail=lambda us, row: (0.5, 0))
-    c = synth.volts(norm, 4.1, RATE, detail=lambda us, row: (0.5, 0.4 + 0j * us)) - y
+    """From a full swing at the subcarrier on S-Video's C, into its Y. The ramp keeps rounding from hiding it."""
+    y = synth.volts(norm, 4.1, RATE, colour=0, detail=lambda us, row: (0.4 + us / 300, 0))
+    c = synth.volts(norm, 4.1, RATE, detail=lambda us, row: (0.4 + us / 300, 0.4 + 0j * us)) - y
     data = np.stack([np.frombuffer(twelve_bits(each, 1.6, norm), "<u2") for each in (y, c + 0.4)], axis=1).tobytes()
     luma = gst.decode(data, parser=f"layout=yc format=u16le rate={RATE}")[1].y[ROWS, 60:660]
-    return 20 * np.log10(0.4 / np.sqrt(2) / max(luma.std(), 1 / 876 / np.sqrt(12)))
+    tone = np.hanning(600) * np.exp(2j * np.pi * synth.STANDARDS[norm].fsc / 13.5e6 * np.arange(600))
+    return 20 * np.log10(0.4 / (abs(luma @ tone).mean() / 150))
 
 
-def locks(norm, levels=True, settings="", span=1.6, **options):
+def locks(norm, levels=True, settings="", span=1.6, saturation=1, **options):
     """Whether the bars are right and steady, in fields that follow one another."""
-    frames = decode(synth.volts(norm, 8.1, RATE, **options), norm, settings, span)[-3:-1]
+    def bars(us, row):
+        return synth.bars(synth.LUMA, us, synth.STANDARDS[norm]), saturation * synth.bars(synth.UV, us, synth.STANDARDS[norm])
+
+    frames = decode(synth.volts(norm, 8.1, RATE, detail=bars, **options), norm, settings, span)[-3:-1]
     for frame in frames:
         luma, chroma = synth.bar_values(frame)
-        ratio = chroma[1:7] / synth.CHROMA[1:7]
+        ratio = chroma[1:7] / synth.CHROMA[1:7] / saturation
         if frame.gap or abs(np.degrees(np.angle(ratio))).max() > 2 or np.std(frame.y[ROWS, 85:95], axis=0).max() > 0.05 or (
                 levels and (abs(luma - synth.LUMA).max() > 0.02 or abs(abs(ratio) - 1).max() > 0.03)):
             return False
@@ -101,6 +105,11 @@ def widest(values, trial):
 
 def field_rate(norm, hz):
     return locks(norm, halves=round(synth.STANDARDS[norm].line_hz / hz) * 2 + 1)
+
+
+def colour_gain(norm, percent):
+    """Full bars at 400 % would span 3.5 V, which no 1.6 V converter takes: they are paler there."""
+    return locks(norm, settings="color-kill-threshold=0.025", span=1.6 if percent < 100 else 2.2, saturation=min(150 / percent, 1), colour=percent / 100)
 
 
 def lines_to_colour(norm):
@@ -132,8 +141,6 @@ def worst(measure, pick=max):
     return lambda: pick(measure(norm) for norm in NORMS)
 
 
-WEAK = "color-kill-threshold=0.025"
-
 # Name, unit, the chip's figure, whether ours must be at most (1), at least (-1) or as wide (0), and how it is measured.
 TABLE = [
     ("Differential phase", "°", 0.4, 1, worst(lambda norm: staircase(norm)[0])),
@@ -152,7 +159,7 @@ TABLE = [
     ("Time to switch standard", " lines", 100, 1, worst(lines_to_switch)),
     ("Sync depth", " %", (20, 200), 0, lambda: widest(((20,), (200,)), lambda norm, x: locks(norm, x < 100, span=2, sync=x / 100))),
     ("Burst amplitude and colour AGC range", " %", (5, 400), 0,
-     lambda: widest(((5,), (400,)), lambda norm, x: locks(norm, settings=WEAK, span=1.6 * max(x / 125, 1), colour=x / 100))),
+     lambda: widest(((5,), (400,)), colour_gain)),
     ("Hue accuracy", "°", 1, 1, worst(lambda norm: bar_errors(norm)[0])),
     ("Saturation accuracy", " %", 1, 1, worst(lambda norm: bar_errors(norm)[1])),
     ("Chroma amplitude error", " %", 0.4, 1, worst(lambda norm: three_chromas(norm)[0])),

@@ -54,7 +54,7 @@ def test_s_video_keeps_luma_at_the_subcarrier():
 def test_our_encoders_outputs(output, layout, norm):
     frames = gst.Decoded(*gst.output_of(f"videotestsrc num-buffers=3 pattern=smpte75 ! cxencode norm={norm} output={output} ! cxdecode"))
     assert f"layout=(string){layout}" in frames.log
-    assert abs(frames[1].c[100:200, 250:280].mean() - synth.CHROMA[5]) < 0.02 and abs(frames[1].y[100:200, 520:580].mean() - synth.LUMA[5]) < 0.01
+    assert abs(frames[1].c[100:200, 268:298].mean() - synth.CHROMA[5]) < 0.02 and abs(frames[1].y[100:200, 536:596].mean() - synth.LUMA[5]) < 0.01
 
 
 @pytest.mark.parametrize("layout, settings, share", [

@@ -20,7 +20,7 @@ def colours():
                  for low, high in ((90, 140), (100, 150), (100, 150)))
 
 
-@pytest.mark.parametrize("via", ["Y444", "Y444_10LE", "AYUV", "BGRx", "RGBA", "GBR_10LE"])
+@pytest.mark.parametrize("via", ["Y444", "Y444_10LE", "AYUV", "GBR_10LE"])
 def test_procamp_by_arithmetic(via):
     y, cb, cr = picture = colours()
     convert = "videoconvert dither=none ! video/x-raw,format="
@@ -28,6 +28,19 @@ def test_procamp_by_arithmetic(via):
     chroma = 1.4 * np.exp(1j * np.radians(30)) * (cb - 128 + 1j * (cr - 128))
     for plane, wanted in zip(got, (16 + 0.8 * (y - 16) + 21.9, 128 + chroma.real, 128 + chroma.imag)):
         assert abs(plane - wanted).max() <= (0.55 if via in ("Y444", "AYUV") else 1.1 if via == "Y444_10LE" else 3.5)
+
+
+@pytest.mark.parametrize("format, order", [("bgrx", [2, 1, 0]), ("rgba", [0, 1, 2])])
+def test_procamp_on_rgb(format, order):
+    pixels = np.random.default_rng(6).integers(90, 160, (64 * 64, 4), "u1")
+    got = np.frombuffer(gst.output_of(f"fdsrc ! rawvideoparse format={format} width=64 height=64 ! "
+                                      "cxprocamp hue=30 brightness=0.1 contrast=0.8 saturation=1.4", pixels.tobytes())[0], "u1").reshape(-1, 4)
+    r, g, b = pixels[:, order].T.astype(float)
+    y = 0.299 * r + 0.587 * g + 0.114 * b
+    y, chroma = 0.8 * y + 25.5, 1.4 * np.exp(1j * np.radians(30)) * ((b - y) / 1.772 + 1j * (r - y) / 1.402)
+    r, b = y + 1.402 * chroma.imag, y + 1.772 * chroma.real
+    assert abs(got[:, order].T - [r, (y - 0.299 * r - 0.114 * b) / 0.587, b]).max() < 0.7
+    assert format == "bgrx" or (got[:, 3] == pixels[:, 3]).all()
 
 
 @DEPTHS
