@@ -27,6 +27,8 @@ plugin_init (GstPlugin *plugin)
   registered |= GST_ELEMENT_REGISTER (cxsccparse, plugin);
   registered |= GST_ELEMENT_REGISTER (cxvbidec, plugin);
   registered |= GST_ELEMENT_REGISTER (cxvbienc, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxirsink, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxirsrc, plugin);
   registered |= GST_ELEMENT_REGISTER (cxaudiosrc, plugin);
   registered |= GST_ELEMENT_REGISTER (cxrawsrc, plugin);
   registered |= GST_ELEMENT_REGISTER (cxtssrc, plugin);

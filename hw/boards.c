@@ -1,6 +1,7 @@
 #include "boards.h"
 
 #include "cx25874/registers.h"
+#include "decoders/companion.h"
 #include "virtual/model.h"
 
 #include <string.h>
@@ -15,6 +16,11 @@
   "[input composite0]\nmux=0\n[input composite1]\nmux=1\n"                                         \
   "[input composite2]\nmux=2\n[input composite3]\nmux=3\n"
 
+#define COMPANION_BOARD(keys)                                                                      \
+  "[board]\n[audio]\n[decoder]\n" keys "[input composite0]\npins=1\n[input composite1]\npins=2\n"  \
+  "[input composite2]\npins=3\n[input composite3]\npins=4\n[input direct]\nmux=0\n"
+#define INPUT(type, pins) "[input " type "]\ntype=" type "\npins=" pins "\n"
+
 static const struct {
   const char *name;
   guint32 subsystem;
@@ -25,6 +31,13 @@ static const struct {
   /* The cheap PCI Express cards, on the input that cxadc starts with. */
   { "cx25800-pcie", 0x45534E4F, "[board]\ndefault-input=composite1\n" FOUR_INPUTS },
   { "virtual", CXAV_MODEL_SUBSYSTEM, "[board]\n" FOUR_INPUTS "[audio]\n[mpeg]\n" },
+  { "virtual-cx25840", 0,
+    COMPANION_BOARD ("chip=cx25840\ninfrared=active-low\n") INPUT ("s-video", "5,8")
+        INPUT ("ypbpr", "5,6,7") },
+  { "virtual-adv7188", 0,
+    COMPANION_BOARD ("chip=adv7188\n") INPUT ("s-video", "3,6") INPUT ("ypbpr", "2,3,6")
+        INPUT ("scart", "11,7,8,9") },
+  { "virtual-tvp5040", 0, COMPANION_BOARD ("chip=tvp5040\n") INPUT ("s-video", "2,4") },
   { "tv-rgb", 0, "[board]\n[encoder]\n" },
   { "tv-ycbcr", 0, "[board]\n[encoder]\nport=ycbcr422\nframebuffer=YUYV\n" },
 };
@@ -109,16 +122,47 @@ take_gpio (Parser *parser)
   return (CxavGpioSetting){ mask, levels };
 }
 
+static CxavCompanionInput
+take_pins (Parser *parser)
+{
+  CxavCompanionInput input = { .layout =
+                                   take_choice (parser, "type", "composite s-video ypbpr scart") };
+  g_autofree char *text = take_text (parser, "pins");
+  g_auto (GStrv) words = g_strsplit_set (text ? text : "", ", ;", -1);
+  const int wanted = text || input.layout != CXAV_SIGNAL_COMPOSITE
+                         ? cxav_signal_layout_info (input.layout)->n_channels
+                         : 0;
+  int count = 0, used = 0;
+
+  for (char **word = words; *word && count <= wanted; word++) {
+    guint64 pin = 0;
+
+    if (count < wanted && g_ascii_string_to_unsigned (*word, 10, 1, 12, &pin, NULL) &&
+        !(used >> pin & 1))
+      input.pins[count++] = (int) pin;
+    else if (**word)
+      count = wanted + 1;
+    used |= 1 << pin;
+  }
+  if (count != wanted)
+    complain (parser, "pins in [%s] must be %d different ones of the decoder's, from 1 to 12",
+              parser->group, wanted);
+  return input;
+}
+
 static void
 take_input (Parser *parser, CxavBoard *board)
 {
   CxavBoardInput input = { .mux = (int) take_number (parser, "mux", 0, 3, 4),
+                           .companion = take_pins (parser),
+                           .swaps_chroma = take_choice (parser, "swap-chroma", "false true"),
                            .gpio = take_gpio (parser) };
   const gsize length =
       g_strlcpy (input.name, parser->group + strlen (INPUT_GROUP), sizeof input.name);
 
-  if (input.mux > 3)
-    complain (parser, "[%s] needs a mux", parser->group);
+  if ((input.mux > 3) != (input.companion.pins[0] > 0))
+    complain (parser, "[%s] needs a mux, or else pins", parser->group);
+  input.mux %= 4;
   if (length >= sizeof input.name || !g_ascii_isalpha (input.name[0]))
     complain (parser, "the name in [%s] must start with a letter, and be under %zu bytes",
               parser->group, sizeof input.name);
@@ -178,6 +222,66 @@ take_encoder (Parser *parser, CxavTvWiring *wiring)
 }
 
 static void
+take_decoder (Parser *parser, CxavCompanionWiring *wiring)
+{
+  static const struct {
+    guint32 least, most;
+  } addresses[CXAV_N_COMPANIONS] = { { 0x44, 0x47 }, { 0x20, 0x21 }, { 0x5C, 0x5D } };
+  gboolean is_cx25840;
+  int infrared;
+
+  if (!g_key_file_has_key (parser->file, parser->group, "chip", NULL))
+    complain (parser, "[%s] needs a chip", parser->group);
+  *wiring =
+      (CxavCompanionWiring){ .present = TRUE, take_choice (parser, "chip", CXAV_COMPANION_NAMES) };
+  is_cx25840 = wiring->kind == CXAV_COMPANION_CX25840;
+  wiring->on_vip =
+      take_choice (parser, "bus", wiring->kind == CXAV_COMPANION_ADV7188 ? "i2c" : "i2c vip");
+  if (wiring->on_vip) { /* the TVP5040 is always slave 1 */
+    wiring->address =
+        (int) take_number (parser, "address", !is_cx25840, is_cx25840 ? 3 : 1, !is_cx25840);
+  } else {
+    wiring->address =
+        (int) take_number (parser, "address", addresses[wiring->kind].least,
+                           addresses[wiring->kind].most, addresses[wiring->kind].least);
+    take_name (parser, "i2c", wiring->i2c, sizeof wiring->i2c);
+  }
+  if (wiring->kind == CXAV_COMPANION_ADV7188)
+    wiring->ttl_clock = take_choice (parser, "clock-source", "crystal ttl");
+  else
+    take_name (parser, "firmware", wiring->firmware, sizeof wiring->firmware);
+  wiring->at_27_mhz = take_choice (parser, "clock", is_cx25840 ? "usual" : "usual 27mhz");
+  wiring->scales = take_choice (parser, "scaler", is_cx25840 ? "bridge decoder" : "bridge");
+  wiring->ancillary = take_choice (parser, "ancillary", "false true");
+  /* Pins 0 to 7 carry the pixels. */
+  wiring->interrupt_gpio = (int) take_number (parser, "interrupt-gpio", 8, 23, G_MAXUINT32);
+  infrared = take_choice (parser, "infrared", is_cx25840 ? "none active-low active-high" : "none");
+  wiring->has_infrared = infrared > 0;
+  wiring->infrared_active_high = infrared > 1;
+}
+
+/* What the groups say of each other. */
+static void
+check_wiring (Parser *parser, const CxavBoard *board)
+{
+  const CxavCompanionDriver *driver = cxav_companion_driver (board->decoder.kind);
+
+  for (int i = 0; i < board->n_inputs && !parser->error; i++) {
+    const CxavBoardInput *input = &board->inputs[i];
+
+    if (input->companion.pins[0] > 0 && !board->decoder.present)
+      complain (parser, "the input %s has pins, but there is no [decoder]", input->name);
+    else if (input->companion.pins[0] > 0 && !driver->can_route (&input->companion))
+      complain (parser, "the %s cannot take the input %s. It has %s", driver->name, input->name,
+                driver->inputs);
+  }
+  if (board->bt656_out.has_syncs && board->decoder.present)
+    complain (parser, "the separate syncs of [bt656-out] need the pins of [decoder]");
+  if (board->bt656_out.ten_bits && board->mpeg.parallel)
+    complain (parser, "10 bits in [bt656-out] need the pins of a parallel [mpeg] port");
+}
+
+static void
 take_header (Parser *parser, CxavBoard *board, char **default_input)
 {
   g_autofree char *name = take_text (parser, "name");
@@ -203,6 +307,12 @@ take_group (Parser *parser, CxavBoard *board, char **default_input)
     take_input (parser, board);
   } else if (g_str_equal (parser->group, "encoder")) {
     take_encoder (parser, &board->encoder);
+  } else if (g_str_equal (parser->group, "decoder")) {
+    take_decoder (parser, &board->decoder);
+  } else if (g_str_equal (parser->group, "bt656-out")) {
+    board->bt656_out.present = TRUE;
+    board->bt656_out.ten_bits = take_choice (parser, "bits", "8 10");
+    board->bt656_out.has_syncs = take_choice (parser, "syncs", "embedded separate");
   } else if (g_str_equal (parser->group, "audio")) {
     board->i2s.present = TRUE;
     board->i2s.master = take_choice (parser, "clock", "slave master");
@@ -239,6 +349,7 @@ parse (CxavBoard *board, const char *name, const char *text, GError **error)
   }
   if (!g_key_file_has_group (file, "board") || (board->n_inputs == 0 && !board->encoder.present))
     complain (&parser, "it needs a [board] group, and an [input NAME] or [encoder] group");
+  check_wiring (&parser, board);
   while (default_input && board->default_input < board->n_inputs &&
          g_ascii_strcasecmp (default_input, board->inputs[board->default_input].name) != 0)
     board->default_input++;

@@ -25,6 +25,13 @@ open_real (const CxavDeviceInfo *info, const CxavBoard *given, GError **error)
     return NULL;
   if (info->bus == CXAV_BUS_VFIO)
     return cxav_vfio_open (info, given ? given : &board, error);
+  if (given && given->decoder.present) {
+    g_set_error (error, CXAV_ERROR, CXAV_ERROR_SETTINGS,
+                 "The decoder chip of the board %s works only with our own driver. Bind the "
+                 "card to vfio-pci.",
+                 given->name);
+    return NULL;
+  }
   if (info->bus == CXAV_BUS_CXADC)
     return cxav_cxadc_open (info, given ? given : &board, error);
   return cxav_v4l2_open (info, given, error);

@@ -82,11 +82,8 @@ gst_cx_vbi_form_size (GstCxVbiForm form)
 static void
 copy_reversed (guint8 *dst, const guint8 *src)
 {
-  for (int i = 0; i < T42_BYTES; i++) {
-    dst[i] = 0;
-    for (int bit = 0; bit < 8; bit++)
-      dst[i] |= (src[i] >> bit & 1) << (7 - bit);
-  }
+  for (int i = 0; i < T42_BYTES; i++)
+    dst[i] = cxav_reverse_byte (src[i]);
 }
 
 /* SMPTE 334 counts lines from these. */

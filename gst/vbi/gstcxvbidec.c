@@ -8,10 +8,13 @@
 #include "decode/gstcxfieldinput.h"
 #include "gstcx.h"
 #include "tbc/tbc.h"
+#include "vbi/ancillary.h"
 #include "vbi/gstcxlineinput.h"
 #include "vbi/gstcxvbinotes.h"
 #include "vbi/gstcxvbipads.h"
 #include "vbi/slicer.h"
+
+#define BT656_CAPS "video/x-bt656, lines = (int) { 525, 625 }"
 
 G_DECLARE_FINAL_TYPE (GstCxVbiDec, gst_cx_vbi_dec, GST, CX_VBI_DEC, GstElement)
 
@@ -23,8 +26,12 @@ struct _GstCxVbiDec {
 
   GstCxVbiPads pads;
   GstCxLineInput *lines;
-  GstCxFieldInput *fields; /* instead, for video/x-tbc and video/x-analog */
+  GstCxFieldInput *fields;       /* instead, for video/x-tbc and video/x-analog */
+  CxavAncillaryReader ancillary; /* instead, if it has a raster */
+  GstClockTime origin;
+  guint64 n_frames; /* of BT.656, since then */
   CxavSlicer *slicer;
+  CxavVbiChoice choice;
   guint applied;
   gboolean drops_damaged;
   GstCxVbiNotes notes;
@@ -95,19 +102,70 @@ take_field (gpointer element, const CxavField *field, GstClockTime start, GstClo
   return field->first_field || flow != GST_FLOW_OK ? flow : send_frame (self);
 }
 
+static GstFlowReturn
+send_ancillary (GstCxVbiDec *self)
+{
+  const CxavRaster *raster = self->ancillary.raster;
+  CxavVbiData *found = &self->ancillary.data;
+
+  open_frame (self, raster, self->origin + gst_cx_frames_to_time (raster, self->n_frames++));
+  self->end = self->origin + gst_cx_frames_to_time (raster, self->n_frames);
+  for (int i = 0; i < found->n_packets; i++) {
+    const CxavVbiPacket *packet = &found->packets[i];
+
+    if ((self->choice.services >> packet->service & 1) &&
+        (!cxav_vbi_choice_is_pinned (&self->choice, packet->service) ||
+         cxav_vbi_choice_has_line (&self->choice, packet->service, packet->line)))
+      self->data.packets[self->data.n_packets++] = *packet;
+  }
+  found->n_packets = 0;
+  return send_frame (self);
+}
+
+static GstFlowReturn
+take_bt656 (GstCxVbiDec *self, GstBuffer *buffer)
+{
+  GstFlowReturn flow = GST_FLOW_OK;
+  gboolean ends_frame;
+  GstMapInfo map;
+
+  if (!gst_buffer_map (buffer, &map, GST_MAP_READ))
+    return GST_FLOW_ERROR;
+  for (gsize done = 0; flow == GST_FLOW_OK && done < map.size;) {
+    done += cxav_ancillary_read (&self->ancillary, map.data + done, map.size - done, &ends_frame);
+    flow = ends_frame ? send_ancillary (self) : flow;
+  }
+  gst_buffer_unmap (buffer, &map);
+  return flow;
+}
+
+static GstFlowReturn
+finish_bt656 (GstCxVbiDec *self)
+{
+  if (self->ancillary.n_codes > 0)
+    return self->ancillary.in_second || self->ancillary.data.n_packets > 0 ? send_ancillary (self)
+                                                                           : GST_FLOW_OK;
+  gst_cx_delay_early_error ();
+  GST_ELEMENT_ERROR (
+      self, STREAM, WRONG_TYPE,
+      ("The stream has no BT.656 timing codes. Give all of its 8-bit words, with blanking."),
+      (NULL));
+  return GST_FLOW_ERROR;
+}
+
 static gboolean
 apply_settings (GstCxVbiDec *self)
 {
   const GstCxSettings settings = gst_cx_settings_copy (&self->settings, self);
-  CxavVbiChoice choice;
 
   if (self->slicer && settings.changes == self->applied)
     return TRUE;
-  if (!gst_cx_settings_choose_vbi (&settings, GST_ELEMENT (self), settings.all_services, &choice))
+  if (!gst_cx_settings_choose_vbi (&settings, GST_ELEMENT (self), settings.all_services,
+                                   &self->choice))
     return FALSE;
   if (!self->slicer)
     self->slicer = cxav_slicer_new (FALSE);
-  cxav_slicer_choose (self->slicer, &choice);
+  cxav_slicer_choose (self->slicer, &self->choice);
   self->drops_damaged = settings.drops_damaged;
   self->applied = settings.changes;
   return TRUE;
@@ -120,8 +178,9 @@ sink_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
   GstFlowReturn flow = GST_FLOW_ERROR;
 
   if (apply_settings (self))
-    flow = self->fields ? gst_cx_field_input_push (self->fields, buffer)
-                        : gst_cx_line_input_push (self->lines, buffer);
+    flow = self->ancillary.raster ? take_bt656 (self, buffer)
+           : self->fields         ? gst_cx_field_input_push (self->fields, buffer)
+                                  : gst_cx_line_input_push (self->lines, buffer);
   gst_buffer_unref (buffer);
   return flow;
 }
@@ -133,9 +192,10 @@ drain (GstCxVbiDec *self, gboolean at_end)
   GstFlowReturn flow = GST_FLOW_OK;
 
   if (apply_settings (self))
-    flow = self->fields ? gst_cx_field_input_drain (self->fields)
-           : at_end     ? gst_cx_line_input_finish (self->lines)
-                        : GST_FLOW_OK;
+    flow = self->fields             ? gst_cx_field_input_drain (self->fields)
+           : !at_end                ? GST_FLOW_OK
+           : self->ancillary.raster ? finish_bt656 (self)
+                                    : gst_cx_line_input_finish (self->lines);
   if (flow == GST_FLOW_OK)
     flow = send_frame (self);
   if (flow == GST_FLOW_NOT_NEGOTIATED)
@@ -146,6 +206,9 @@ static void
 restart (GstCxVbiDec *self, GstClockTime time)
 {
   self->raster = NULL;
+  self->ancillary = (CxavAncillaryReader){ .raster = self->ancillary.raster };
+  self->origin = time;
+  self->n_frames = 0;
   gst_cx_line_input_restart (self->lines, time);
   if (self->fields)
     gst_cx_field_input_restart (self->fields, time);
@@ -154,9 +217,15 @@ restart (GstCxVbiDec *self, GstClockTime time)
 static gboolean
 set_caps (GstCxVbiDec *self, const GstCaps *caps)
 {
-  if (gst_structure_has_name (gst_caps_get_structure (caps, 0), "video/x-vbi")) {
+  const GstStructure *structure = gst_caps_get_structure (caps, 0);
+  int lines = 0;
+
+  if (gst_structure_has_name (structure, "video/x-bt656"))
+    gst_structure_get_int (structure, "lines", &lines);
+  self->ancillary.raster = cxav_raster_for_lines (lines);
+  if (self->ancillary.raster || gst_structure_has_name (structure, "video/x-vbi")) {
     g_clear_pointer (&self->fields, gst_cx_field_input_free);
-    return gst_cx_line_input_set_caps (self->lines, caps);
+    return self->ancillary.raster || gst_cx_line_input_set_caps (self->lines, caps);
   }
   if (!self->fields)
     self->fields = gst_cx_field_input_new (self->sinkpad, &self->settings, take_field);
@@ -258,7 +327,7 @@ change_state (GstElement *element, GstStateChange transition)
   result = GST_ELEMENT_CLASS (gst_cx_vbi_dec_parent_class)->change_state (element, transition);
   if (transition == GST_STATE_CHANGE_PAUSED_TO_READY ||
       (transition == GST_STATE_CHANGE_READY_TO_PAUSED && result == GST_STATE_CHANGE_FAILURE)) {
-    self->raster = NULL;
+    self->raster = self->ancillary.raster = NULL;
     g_clear_pointer (&self->lines, gst_cx_line_input_free);
     g_clear_pointer (&self->fields, gst_cx_field_input_free);
     g_clear_pointer (&self->slicer, cxav_slicer_free);
@@ -310,7 +379,8 @@ gst_cx_vbi_dec_class_init (GstCxVbiDecClass *klass)
 {
   GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
-  GstCaps *accepted = gst_caps_from_string (GST_CX_RAW_VBI_CAPS "; " GST_CX_ANY_ANALOG_CAPS);
+  GstCaps *accepted =
+      gst_caps_from_string (GST_CX_RAW_VBI_CAPS "; " GST_CX_ANY_ANALOG_CAPS "; " BT656_CAPS);
   g_autoptr (GstCaps) sliced = gst_caps_from_string (GST_CX_SLICED_CAPS);
 
   object_class->set_property = set_property;

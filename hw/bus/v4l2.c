@@ -117,17 +117,16 @@ apply (CxavCard *card, CxavControl control, GError **error)
 }
 
 /* cx88 cannot detect the standard, so this is what it was last set to. */
-static const CxavStandard *
-current_standard (CxavCard *card)
+static gboolean
+detect (CxavCard *card, const CxavStandard **standard, GError **error)
 {
   v4l2_std_id id = 0;
 
   cxav_ioctl (((V4l2 *) card)->fd, VIDIOC_G_STD, &id);
-  for (gsize i = 0; i < G_N_ELEMENTS (standards); i++) {
-    if (id & standards[i].id)
-      return cxav_standard_get (standards[i].norm);
-  }
-  return cxav_standard_get (CXAV_NORM_NTSC);
+  *standard = NULL;
+  for (gsize i = 0; !*standard && i < G_N_ELEMENTS (standards); i++)
+    *standard = id & standards[i].id ? cxav_standard_get (standards[i].norm) : NULL;
+  return TRUE;
 }
 
 static void
@@ -317,8 +316,8 @@ free_v4l2 (CxavCard *card)
   g_free (v4l2);
 }
 
-static const CxavCardOps ops = { can,     take,      apply, plan, current_standard, start, stop,
-                                 service, host_time, wait,  wake, free_v4l2 };
+static const CxavCardOps ops = { can,  take,    apply,     plan, detect, start,
+                                 stop, service, host_time, wait, wake,   free_v4l2 };
 
 /* Names such as "Composite1" become "composite1". */
 static gboolean

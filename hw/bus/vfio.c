@@ -1,5 +1,6 @@
 /* The card through vfio-pci, for our own driver. */
 #include "bus/buses.h"
+#include "bus/i2c-dev.h"
 #include "bus/node.h"
 #include "cx25800/driver.h"
 #include "cx25800/registers.h"
@@ -188,8 +189,28 @@ free_bus (CxavPciBus *base)
   g_free (bus);
 }
 
-static const CxavPciBusOps ops = { read_register, write_register,     map,  unmap,   now,
-                                   sleep_for,     wait_for_interrupt, wake, free_bus };
+static guint8
+read_byte (CxavPciBus *base, guint32 offset)
+{
+  VfioBus *bus = (VfioBus *) base;
+
+  device_barrier ();
+  return g_atomic_int_get (&bus->gone) ? G_MAXUINT8 : ((volatile guint8 *) bus->registers)[offset];
+}
+
+static void
+write_byte (CxavPciBus *base, guint32 offset, guint8 value)
+{
+  VfioBus *bus = (VfioBus *) base;
+
+  device_barrier ();
+  if (!g_atomic_int_get (&bus->gone))
+    ((volatile guint8 *) bus->registers)[offset] = value;
+}
+
+static const CxavPciBusOps ops = { read_register, write_register,     map,  unmap,    now,
+                                   sleep_for,     wait_for_interrupt, wake, free_bus, read_byte,
+                                   write_byte };
 
 static gboolean
 join_group (VfioBus *bus, const CxavDeviceInfo *info, GError **error)
@@ -320,5 +341,5 @@ cxav_vfio_open (const CxavDeviceInfo *info, const CxavBoard *board, GError **err
   }
 
   bus->release = listen_to (bus, bus->functions[0].device, VFIO_PCI_REQ_IRQ_INDEX, RELEASE_TAG);
-  return cxav_cx25800_open (&bus->bus, name, board, error);
+  return cxav_open_with_buses (&bus->bus, name, board, error);
 }

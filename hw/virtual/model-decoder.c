@@ -1,12 +1,12 @@
 /* The video decoder and scaler: our software ones, set from the registers at the start of each
  * field. The time-base corrector reads ahead, so that each line leaves when it would on the chip.
- */
+ * With the BT.656 input on, the registers that set the decoder are the companion's. */
 #include "cx25800/chip.h"
 #include "generate/test-signals.h"
 #include "picture/levels.h"
 #include "picture/shaper.h"
 #include "tbc/tbc.h"
-#include "vbi/lines.h"
+#include "vbi/slicer.h"
 #include "virtual/model-parts.h"
 
 #include <math.h>
@@ -42,7 +42,7 @@ struct CxavModelDecoder {
   CxavShaper *shaper;
   CxavPolyphase vbi_filter;
   CxavFrame picture, bars;
-  gint16 chunk[CHUNK];
+  gint16 chunk[CHUNK * CXAV_MAX_CHANNELS];
   int chunk_done;
 
   gboolean has_field, is_set_up;
@@ -50,6 +50,11 @@ struct CxavModelDecoder {
   Setup setup;
   int row, line; /* the next of the field's, and of the scaled picture's */
   guint n_frames;
+
+  CxavSlicer *slicer; /* the companion's; NULL if it is not in use */
+  CxavCompanionView view;
+  CxavInspector inspector;
+  float held_gain;
 };
 
 void
@@ -62,6 +67,7 @@ cxav_model_decoder_stop (CxavModel *model)
   cxav_tbc_free (decoder->tbc);
   cxav_comb_free (decoder->comb);
   cxav_shaper_free (decoder->shaper);
+  g_clear_pointer (&decoder->slicer, cxav_slicer_free);
   cxav_polyphase_clear (&decoder->vbi_filter);
   g_free (decoder->picture.planes[0]);
   g_free (decoder->bars.planes[0]);
@@ -73,6 +79,9 @@ forced_norm (const CxavModel *model)
 {
   const guint32 code = cxav_model_get (model, CX_INPUT_FORMAT) & CX_FMT;
 
+  if (model->decoder->slicer)
+    return model->decoder->view.norm;
+
   for (CxavNorm norm = CXAV_NORM_NTSC; code != 0 && norm < CXAV_N_NORMS; norm++) {
     if (cxav_cx25800_format_code (norm) == code)
       return norm;
@@ -81,16 +90,24 @@ forced_norm (const CxavModel *model)
 }
 
 static void
-start (CxavModel *model, CxavWaveform *input)
+start (CxavModel *model, CxavWaveform *input, const CxavCompanionView *view)
 {
   CxavModelDecoder *decoder = model->decoder = g_new0 (CxavModelDecoder, 1);
-  const CxavStandard *forced = cxav_standard_get (forced_norm (model));
+  const CxavStandard *forced;
+
+  if (view) {
+    decoder->view = *view;
+    decoder->slicer = cxav_slicer_new (TRUE);
+    cxav_slicer_choose (decoder->slicer, &(CxavVbiChoice){ .services = CXAV_VBI_ALL });
+  }
+  forced = cxav_standard_get (forced_norm (model));
 
   decoder->input = input;
   decoder->rate = input ? input->rate : CXAV_MIN_RATE;
   decoder->origin = decoder->position =
       (gint64) ((double) MAX (model->from - RUN_UP, 0) / 1e9 * decoder->rate);
-  decoder->tbc = cxav_tbc_new (CXAV_SAMPLE_S16, decoder->rate, CXAV_SIGNAL_COMPOSITE);
+  decoder->tbc =
+      cxav_tbc_new (CXAV_SAMPLE_S16, decoder->rate, input ? input->layout : CXAV_SIGNAL_COMPOSITE);
   cxav_tbc_expect (decoder->tbc, forced ? forced : cxav_standard_get (CXAV_NORM_NTSC), FALSE);
   decoder->comb = cxav_comb_new (1);
   decoder->shaper = cxav_shaper_new ();
@@ -98,25 +115,38 @@ start (CxavModel *model, CxavWaveform *input)
   decoder->chunk_done = CHUNK;
 }
 
+static double
+kill_level (const CxavModel *model)
+{
+  const CxavStandard *standard = cxav_standard_get (MAX (forced_norm (model), CXAV_NORM_NTSC));
+  const CxavLevelParams levels = cxav_controls_levels (model->decoder->view.controls, standard);
+
+  if (model->decoder->slicer)
+    return cxav_levels_kill_level (&levels);
+  return cxav_model_get (model, CX_INPUT_FORMAT) & CX_CKILLEN
+             ? cxav_levels_chip_threshold (standard)
+             : 0;
+}
+
 static void
 fetch_field (CxavModel *model)
 {
   CxavModelDecoder *decoder = model->decoder;
+  const gsize n_channels =
+      decoder->input ? cxav_signal_layout_info (decoder->input->layout)->n_channels : 1;
   const CxavField *field;
 
   cxav_tbc_set_norm (decoder->tbc, forced_norm (model));
-  cxav_tbc_set_kill_level (decoder->tbc, cxav_model_get (model, CX_INPUT_FORMAT) & CX_CKILLEN
-                                             ? cxav_levels_chip_threshold (cxav_standard_get (
-                                                   MAX (forced_norm (model), CXAV_NORM_NTSC)))
-                                             : 0);
+  cxav_tbc_set_kill_level (decoder->tbc, kill_level (model));
   while (!(field = cxav_tbc_pull (decoder->tbc))) {
     if (decoder->chunk_done == CHUNK) {
       cxav_model_read_input (model, decoder->input, decoder->position, CHUNK, decoder->chunk);
       decoder->position += CHUNK;
       decoder->chunk_done = 0;
     }
-    decoder->chunk_done += (int) cxav_tbc_push (decoder->tbc, decoder->chunk + decoder->chunk_done,
-                                                CHUNK - decoder->chunk_done);
+    decoder->chunk_done +=
+        (int) cxav_tbc_push (decoder->tbc, decoder->chunk + decoder->chunk_done * n_channels,
+                             CHUNK - decoder->chunk_done);
   }
   decoder->field = *field;
   decoder->has_field = TRUE;
@@ -212,6 +242,61 @@ render (CxavModel *model)
   }
 }
 
+static void
+render_companion (CxavModelDecoder *decoder)
+{
+  const double *controls = decoder->view.controls;
+  const CxavLevelParams levels = cxav_controls_levels (controls, decoder->field.standard);
+  const CxavPictureParams params = cxav_controls_picture (controls);
+
+  if (decoder->field.filler && controls[CXAV_CONTROL_BLUE_SCREEN] != 0) {
+    cxav_frame_paint (&decoder->picture, CXAV_BLUE_SCREEN);
+  } else if (decoder->field.filler) {
+    cxav_frame_clear (&decoder->picture);
+  } else {
+    cxav_levels_apply (&decoder->field, &levels, &decoder->held_gain);
+    cxav_comb_render (decoder->comb, &decoder->field, &params, &decoder->picture);
+  }
+}
+
+/* The companion's scaler, and then the port's own. */
+static void
+shape_for_companion (const CxavModel *model, CxavShape *shape)
+{
+  const CxavCompanionView *view = &model->decoder->view;
+
+  shape->step = view->step * (1 + (cxav_model_get (model, CX_VIP_HSCALE) & 0xFFFF) / 4096.0);
+  shape->left = (field_register (model, CX_HDELAY_EVEN) & 0x3FF) * shape->step -
+                model->decoder->field.standard->raster->picture_start;
+  shape->row_step =
+      view->row_step * (1 + (-cxav_model_get (model, CX_VIP_VSCALE) & 0x1FFF) / 512.0);
+  shape->peaking = view->controls[CXAV_CONTROL_PEAKING];
+  shape->coring = view->controls[CXAV_CONTROL_CORING];
+  shape->chroma_coring = view->controls[CXAV_CONTROL_CHROMA_CORING];
+}
+
+static void
+show_to_companion (CxavModel *model)
+{
+  CxavModelDecoder *decoder = model->decoder;
+  CxavField *field = &decoder->field;
+  CxavVbiData data;
+
+  data.n_packets = 0;
+  if (field->detected && field->detected->raster != field->standard->raster)
+    field->carrier.present = FALSE;
+  field->carrier.present &= !(decoder->view.colourless >> field->standard->norm & 1);
+  if (decoder->view.no_setup && field->standard->norm == CXAV_NORM_NTSC)
+    field->standard = cxav_standard_get (CXAV_NORM_NTSC_JP);
+  cxav_inspector_put (&decoder->inspector, field);
+  cxav_slicer_read_field (decoder->slicer, field, &data);
+  cxav_companion_model_see (model->companion,
+                            (CxavCompanionSight){ field->filler ? NULL : field->detected,
+                                                  field->carrier.present, !field->first_field,
+                                                  decoder->inspector.report },
+                            &data);
+}
+
 static CxavShape
 read_shape (const CxavModel *model, const CxavStandard *standard, guint32 colour)
 {
@@ -272,10 +357,13 @@ set_up_picture (CxavModel *model, Setup *setup)
   /* The odd field's format is four bits up, and its swaps one bit up. */
   setup->colour = field->first_field ? (colour >> 4 & 15) | (colour >> 1 & 0x500) : colour & 0x50F;
   setup->shape = read_shape (model, field->standard, setup->colour);
+  if (decoder->slicer)
+    shape_for_companion (model, &setup->shape);
   setup->n_lines =
       (int) ((field_register (model, CX_VACTIVE_EVEN) & 0x3FF) / 2.0 / setup->shape.row_step +
              1e-6);
-  setup->interlaced = (field_register (model, CX_FILTER_EVEN) & CX_VINT) != 0;
+  setup->interlaced = decoder->slicer ? (cxav_model_get (model, CX_VIP_CONFIG) & CX_VIP_VS_INT) != 0
+                                      : (field_register (model, CX_FILTER_EVEN) & CX_VINT) != 0;
   setup->parity = field->first_field == raster->top_field_first ? 0 : 1;
   setup->source_row =
       setup->picture_row -
@@ -286,7 +374,10 @@ set_up_picture (CxavModel *model, Setup *setup)
     setup->source.planes[2] = (colour & CX_COLOR_EN ? decoder->bars : decoder->picture).planes[1];
   }
   cxav_shaper_set (decoder->shaper, &setup->shape);
-  render (model);
+  if (decoder->slicer)
+    render_companion (decoder);
+  else
+    render (model);
 }
 
 static void
@@ -301,11 +392,14 @@ set_up_field (CxavModel *model, gint64 start_time)
   guint32 capture = cxav_model_get (model, CX_CAPTURE_CTRL);
   Setup *setup = &decoder->setup;
 
-  if (!can_lock (model, raster)) {
+  if (decoder->slicer) {
+    show_to_companion (model);
+    capture &= ~(CX_CAPTURE_VBI_ODD | CX_CAPTURE_VBI_EVEN);
+  } else if (!can_lock (model, raster)) {
     field->filler = TRUE;
     field->n_rows = 0;
   }
-  if (!(cxav_model_get (model, CX_INPUT_FORMAT) & CX_AGCEN))
+  if (!decoder->slicer && !(cxav_model_get (model, CX_INPUT_FORMAT) & CX_AGCEN))
     field->gain = field->sync_gain = 1.f / CXAV_WAVEFORM_WHITE;
   model->status = (model->status & CX_LOF) | CX_NSPLAY | (odd ? 0 : CX_FIELD) |
                   (field->filler ? 0 : CX_VPRES | CX_HLOCK) |
@@ -384,16 +478,24 @@ void
 cxav_model_decoder_step (CxavModel *model)
 {
   const guint32 capture = cxav_model_get (model, CX_CAPTURE_CTRL);
-  const gboolean wanted = (capture & ANY_FIELD) && !(capture & CX_CAP_RAW_ALL);
-  CxavWaveform *input = wanted ? cxav_model_input (model) : NULL;
+  const gboolean digital = cxav_model_takes_bt656 (model);
+  const CxavCompanionView view =
+      digital ? cxav_model_view_companion (model) : (CxavCompanionView){ 0 };
+  const gboolean wanted =
+      digital ? view.decodes : (capture & ANY_FIELD) && !(capture & CX_CAP_RAW_ALL);
+  CxavWaveform *input = !wanted   ? NULL
+                        : digital ? cxav_model_companion_input (model, &view)
+                                  : cxav_model_input (model);
   CxavModelDecoder *decoder;
 
-  if (model->decoder && (!wanted || input != model->decoder->input))
+  if (model->decoder &&
+      (!wanted || input != model->decoder->input || digital != (model->decoder->slicer != NULL)))
     cxav_model_decoder_stop (model);
   if (!wanted)
     return;
   if (!model->decoder)
-    start (model, input);
+    start (model, input, digital ? &view : NULL);
+  model->decoder->view = view;
   for (decoder = model->decoder;; decoder->has_field = FALSE) {
     const double origin = (double) decoder->origin / decoder->rate;
     const CxavField *field = &decoder->field;

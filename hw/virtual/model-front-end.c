@@ -31,16 +31,25 @@ struct CxavModelAdc {
 };
 
 CxavWaveform *
+cxav_model_signal (CxavModel *model, int index)
+{
+  const CxavNorm norm = index == 1   ? CXAV_NORM_PAL
+                        : index == 2 ? CXAV_NORM_SECAM
+                                     : model->first_norm;
+
+  if (!model->inputs[index] && index != 3)
+    model->inputs[index] =
+        cxav_test_picture_new (cxav_standard_get (norm), MAX (index - 3, CXAV_SIGNAL_COMPOSITE));
+  return model->inputs[index];
+}
+
+CxavWaveform *
 cxav_model_input (CxavModel *model)
 {
-  const CxavNorm norms[] = { model->first_norm, CXAV_NORM_PAL, CXAV_NORM_SECAM };
-  const guint32 mux = cxav_model_get (model, CX_INPUT_FORMAT) >> CX_YADC_SEL_SHIFT & 3;
-
-  if (mux >= G_N_ELEMENTS (norms) || (cxav_model_get (model, CX_AFE_CFG_IO) & CX_Y_PWRDN))
+  if (cxav_model_get (model, CX_AFE_CFG_IO) & CX_Y_PWRDN)
     return NULL;
-  if (!model->inputs[mux])
-    model->inputs[mux] = cxav_test_picture_new (cxav_standard_get (norms[mux]));
-  return model->inputs[mux];
+  return cxav_model_signal (
+      model, (int) (cxav_model_get (model, CX_INPUT_FORMAT) >> CX_YADC_SEL_SHIFT & 3));
 }
 
 void
@@ -50,10 +59,12 @@ cxav_model_read_input (CxavModel *model, CxavWaveform *input, gint64 position, i
   const int early = (int) CLAMP (-position, 0, count);
   const gint64 time = input ? (gint64) ((double) position / input->rate * 1e9) : 0;
 
-  memset (dst, 0, count * sizeof *dst);
+  const gsize n_channels = input ? cxav_signal_layout_info (input->layout)->n_channels : 1;
+
+  memset (dst, 0, count * n_channels * sizeof *dst);
   if (input && !cxav_fault_is_on (model->options, CXAV_FAULT_NO_SIGNAL, time, time + 1) &&
       !cxav_fault_is_on (model->options, CXAV_FAULT_NO_FIELDS, time, time + 1))
-    input->read (input, position + early, count - early, dst + early);
+    input->read (input, position + early, count - early, dst + early * n_channels);
 }
 
 double

@@ -149,7 +149,8 @@ cxav_model_i2c_write (CxavModel *model, guint32 value)
   i2c->clock = (value & CX_I2C_SCL) != 0;
   i2c->data = (value & CX_I2C_SDA) != 0;
   if (was_high && i2c->clock && old_data != data_line (i2c)) { /* START or STOP */
-    i2c->phase = old_data ? CXAV_I2C_ADDRESS : CXAV_I2C_IDLE;
+    i2c->phase = old_data && !cxav_model_has_fault (model, CXAV_FAULT_NACK) ? CXAV_I2C_ADDRESS
+                                                                            : CXAV_I2C_IDLE;
     i2c->repeated = i2c->started;
     i2c->started = old_data;
     for (guint i = 0; i < i2c->devices->len; i++)

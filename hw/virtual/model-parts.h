@@ -3,6 +3,7 @@
 
 #include "cx25800/registers.h"
 #include "generate/waveform.h"
+#include "virtual/companion-model.h"
 #include "virtual/model.h"
 
 #define CXAV_MODEL_CHANNELS 8 /* 21 to 28 */
@@ -75,7 +76,11 @@ struct CxavModel {
   gint64 pll_settled; /* time */
 
   CxavNorm first_norm;
-  CxavWaveform *inputs[4]; /* made when they are first selected */
+  /* Four composite signals, and then S-Video, YPbPr and SCART; made when they are first selected.
+   */
+  CxavWaveform *inputs[7];
+  CxavBoard board;
+  CxavCompanionModel *companion; /* the I2C bus owns it */
   GMappedFile *transport_stream;
   guint64 first_packet;
 
@@ -115,6 +120,7 @@ void cxav_model_put_bytes (CxavModel *model, int number, CxavModelStream *stream
 
 /* model-front-end.c. The waveform is NULL if the selected input has nothing, or the ADC is off. */
 CxavWaveform *cxav_model_input (CxavModel *model);
+CxavWaveform *cxav_model_signal (CxavModel *model, int index);
 void cxav_model_read_input (CxavModel *model, CxavWaveform *input, gint64 position, int count,
                             gint16 *dst);
 /* The decoder's clock, by the crystal; 0 if the PLL is out of lock. */
@@ -125,6 +131,12 @@ void cxav_model_adc_stop (CxavModel *model);
 /* model-decoder.c */
 void cxav_model_decoder_step (CxavModel *model);
 void cxav_model_decoder_stop (CxavModel *model);
+
+/* model-bridge.c */
+gboolean cxav_model_takes_bt656 (const CxavModel *model);
+CxavCompanionView cxav_model_view_companion (CxavModel *model);
+CxavWaveform *cxav_model_companion_input (CxavModel *model, const CxavCompanionView *view);
+guint32 cxav_model_read_gpio (CxavModel *model, int byte);
 
 /* model-ports.c */
 void cxav_model_audio_step (CxavModel *model);

@@ -110,15 +110,22 @@ cxav_model_new (const CxavVirtualOptions *options, CxavModelHost host, GError **
   return model;
 }
 
+static void
+drop_signals (CxavModel *model)
+{
+  for (gsize i = 0; i < G_N_ELEMENTS (model->inputs); i++) {
+    if (model->inputs[i])
+      model->inputs[i]->free (model->inputs[i]);
+    model->inputs[i] = NULL;
+  }
+}
+
 void
 cxav_model_free (CxavModel *model)
 {
   cxav_model_decoder_stop (model);
   cxav_model_adc_stop (model);
-  for (gsize i = 0; i < G_N_ELEMENTS (model->inputs); i++) {
-    if (model->inputs[i])
-      model->inputs[i]->free (model->inputs[i]);
-  }
+  drop_signals (model);
   g_clear_pointer (&model->transport_stream, g_mapped_file_unref);
   g_ptr_array_unref (model->i2c.devices);
   g_hash_table_unref (model->registers);
@@ -132,9 +139,7 @@ cxav_model_suggest_norm (CxavModel *model, CxavNorm norm)
       model->options->norm != CXAV_NORM_AUTO || model->options->capture)
     return;
   cxav_model_decoder_stop (model);
-  if (model->inputs[0])
-    model->inputs[0]->free (model->inputs[0]);
-  model->inputs[0] = NULL;
+  drop_signals (model);
   model->first_norm = norm;
 }
 
@@ -219,6 +224,9 @@ cxav_model_read (CxavModel *model, guint32 offset)
     return (cxav_model_get (model, offset) & 0x3E) | (model->mpeg.running ? CX_MPEG_IN_SYNC : 0);
   case CX_I2C:
     return cxav_model_i2c_read (model);
+  case CX_GP_IO (1):
+  case CX_GP_IO (2):
+    return cxav_model_read_gpio (model, (int) (offset - CX_GP_IO (0)) / 4);
   default:
     return cxav_model_get (model, offset);
   }
@@ -289,6 +297,11 @@ cxav_model_write (CxavModel *model, guint32 offset, guint32 value)
     model->status &= ~(value & CX_LOF);
   } else if (offset == CX_PLL && value != old) {
     model->pll_settled = model->time + PLL_SETTLING;
+  } else if (offset == CX_VIP_CONFIG && (value & ~old & CX_VIP_IN_EN)) {
+    model->epoch = model->epoch < 0 ? model->time : model->epoch;
+    value &= cxav_model_view_companion (model).decodes
+                 ? ~0u
+                 : ~CX_VIP_IN_EN; /* it needs its clock first */
   } else if (offset == CX_OUTPUT_FORMAT) {
     value &= ~1u;
   } else if (offset == CX_I2C) {
@@ -304,7 +317,7 @@ cxav_model_is_busy (const CxavModel *model)
     if (model->channels[i].risc_on)
       return TRUE;
   }
-  return FALSE;
+  return cxav_model_takes_bt656 (model);
 }
 
 void
@@ -313,6 +326,10 @@ cxav_model_advance (CxavModel *model, gint64 time)
   const gint64 before = model->time;
 
   model->time = time;
+  if (model->companion)
+    model->companion->device.now = time;
+  if (model->companion && model->companion->ops->pass_time)
+    model->companion->ops->pass_time (model->companion);
   if (model->epoch < 0)
     return;
   model->from = before - model->epoch;

@@ -2,6 +2,7 @@
  * clock: its owner moves time on, and keeps other threads out. */
 #pragma once
 
+#include "capture/board.h"
 #include "virtual/i2c-device.h"
 #include "virtual/options.h"
 
@@ -22,6 +23,13 @@ CXAV_PRIVATE void cxav_model_free (CxavModel *model);
 /* What would harm a real card or its host is logged as a warning. */
 CXAV_PRIVATE guint32 cxav_model_read (CxavModel *model, guint32 offset);
 CXAV_PRIVATE void cxav_model_write (CxavModel *model, guint32 offset, guint32 value);
+
+/* In the windows of the VIP host port. */
+guint8 cxav_model_read_byte (CxavModel *model, guint32 offset);
+void cxav_model_write_byte (CxavModel *model, guint32 offset, guint8 value);
+
+/* Adds the board's decoder, or the chip that the options name, wired as the board says. */
+void cxav_model_fit_companion (CxavModel *model, const CxavBoard *board);
 
 /* Takes a device, and puts it on the I2C bus. */
 CXAV_PRIVATE void cxav_model_attach (CxavModel *model, CxavI2cDevice *device);

@@ -6,9 +6,13 @@
 #define LONGEST 1e7 /* seconds */
 
 static const char *const fault_names[CXAV_N_FAULTS + 1] = {
-  "overflow",  "sync",     "opcode", "abort", "parity",     "stall", "vanish", "no-signal",
-  "no-fields", "no-sound", "no-irq", "late",  "bad-packet", "pll",   "i2c",    NULL,
+  "overflow",   "sync",      "opcode",    "abort",    "parity", "stall",
+  "vanish",     "no-signal", "no-fields", "no-sound", "no-irq", "late",
+  "bad-packet", "pll",       "i2c",       "nack",     NULL,
 };
+
+static const char *const chips[] = { "none",    "cx25840", "cx25841", "cx25842",
+                                     "cx25843", "adv7188", "tvp5040", NULL };
 
 gboolean
 cxav_is_virtual_device (const char *device)
@@ -61,6 +65,10 @@ parse_option (CxavVirtualOptions *options, const char *name, const char *value)
     options->norm = cxav_standard_from_name (value)->norm;
     return TRUE;
   }
+  if (g_str_equal (name, "chip")) {
+    g_strlcpy (options->chip, value, sizeof options->chip);
+    return g_strv_contains (chips, value);
+  }
   if (g_str_equal (name, "loop")) {
     options->once = g_str_equal (value, "false");
     return options->once || g_str_equal (value, "true");
@@ -88,11 +96,12 @@ cxav_virtual_options_parse (CxavVirtualOptions *options, const char *device, GEr
     if (g_strv_length (pair) != 2 || !parse_option (options, pair[0], pair[1])) {
       g_autofree char *faults = g_strjoinv (" ", (char **) fault_names);
 
-      return cxav_fail (error, SETTINGS,
-                        "The virtual card cannot use \"%s\". Its options are norm=NORM, speed=0.1 "
-                        "to 1000, ppm=-20000 to 20000, loop=false, port=parallel, ts=FILE, and up "
-                        "to %d of fault=NAME@SECONDS[+SECONDS] with these names: %s.",
-                        words[i], CXAV_MAX_FAULTS, faults);
+      return cxav_fail (
+          error, SETTINGS,
+          "The virtual card cannot use \"%s\". Its options are norm=NORM, speed=0.1 "
+          "to 1000, ppm=-20000 to 20000, loop=false, port=parallel, ts=FILE, chip=NAME, and up "
+          "to %d of fault=NAME@SECONDS[+SECONDS] with these names: %s.",
+          words[i], CXAV_MAX_FAULTS, faults);
     }
   }
   return TRUE;

@@ -21,6 +21,7 @@ typedef enum {
   CXAV_FAULT_BAD_PACKET,
   CXAV_FAULT_PLL,
   CXAV_FAULT_I2C,
+  CXAV_FAULT_NACK,
   CXAV_N_FAULTS
 } CxavFaultKind;
 
@@ -33,6 +34,7 @@ typedef struct {
 typedef struct {
   char *capture, *transport_stream; /* paths, or NULL */
   CxavNorm norm;                    /* of the test picture; auto follows the user's */
+  char chip[8];                     /* fitted in place of the board's decoder; empty for that */
   double speed, ppm;
   gboolean once;     /* the capture does not repeat */
   gboolean parallel; /* the wiring of the MPEG port */

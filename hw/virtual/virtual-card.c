@@ -8,7 +8,10 @@
 #include "virtual/model.h"
 
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
+#define DUMMY_FIRMWARE_BYTES 12288
 #define STEP CXAV_MS
 #define MOST_DEBT (100 * G_TIME_SPAN_MILLISECOND)
 
@@ -136,6 +139,24 @@ write_register (CxavPciBus *base, guint32 offset, guint32 value)
   cxav_model_write (bus->model, offset, value);
 }
 
+static guint8
+read_byte (CxavPciBus *base, guint32 offset)
+{
+  VirtualBus *bus = (VirtualBus *) base;
+  ENTERED (bus);
+
+  return cxav_model_read_byte (bus->model, offset);
+}
+
+static void
+write_byte (CxavPciBus *base, guint32 offset, guint8 value)
+{
+  VirtualBus *bus = (VirtualBus *) base;
+  ENTERED (bus);
+
+  cxav_model_write_byte (bus->model, offset, value);
+}
+
 static gboolean
 map (CxavPciBus *base, gpointer memory, gsize size, guint32 *address, GError **error)
 {
@@ -159,11 +180,12 @@ static void
 sleep_for (CxavPciBus *base, gint64 duration)
 {
   VirtualBus *bus = (VirtualBus *) base;
-  ENTERED (bus);
+  g_autoptr (GMutexLocker) entered = duration < STEP / 10 ? NULL : enter (bus);
   const gint64 end = now (base) + duration;
 
-  if (duration < STEP / 10)
+  if (!entered)
     return;
+
   bus->n_sleepers++;
   do {
     g_cond_signal (&bus->for_model);
@@ -222,8 +244,9 @@ free_bus (CxavPciBus *base)
   g_free (bus);
 }
 
-static const CxavPciBusOps ops = { read_register, write_register,     map,  unmap,   now,
-                                   sleep_for,     wait_for_interrupt, wake, free_bus };
+static const CxavPciBusOps ops = { read_register, write_register,     map,  unmap,    now,
+                                   sleep_for,     wait_for_interrupt, wake, free_bus, read_byte,
+                                   write_byte };
 
 CxavPciBus *
 cxav_virtual_bus_new (const char *device, GError **error)
@@ -275,18 +298,49 @@ follow_norm (CxavCard *card, CxavControl control)
     cxav_model_suggest_norm (bus->model, (CxavNorm) card->controls[control]);
 }
 
+void
+cxav_virtual_bus_fit_companion (CxavPciBus *base, const CxavBoard *board)
+{
+  VirtualBus *bus = (VirtualBus *) base;
+  ENTERED (bus);
+
+  cxav_model_fit_companion (bus->model, board);
+}
+
+/* The models run no firmware, so any bytes of a size that both chips take will do. */
+static int
+make_dummy_firmware (CxavCompanionWiring *wiring)
+{
+  const int fd = memfd_create ("dummy-firmware", MFD_CLOEXEC);
+  guint8 image[DUMMY_FIRMWARE_BYTES];
+
+  for (gsize i = 0; i < sizeof image; i++)
+    image[i] = (guint8) (i * 7 + i / 251);
+  if (fd >= 0 && write (fd, image, sizeof image) == sizeof image)
+    g_snprintf (wiring->firmware, sizeof wiring->firmware, "/proc/self/fd/%d", fd);
+  return fd;
+}
+
 CxavCard *
-cxav_virtual_card_open (const char *device, const CxavBoard *board, GError **error)
+cxav_virtual_card_open (const char *device, const CxavBoard *given, GError **error)
 {
   CxavPciBus *bus = cxav_virtual_bus_new (device, error);
-  CxavBoard usual;
+  int firmware = -1;
+  CxavBoard board;
   CxavCard *card;
 
   if (!bus)
     return NULL;
-  cxav_board_load (&usual, "virtual", NULL);
-  usual.mpeg.parallel = ((VirtualBus *) bus)->options.parallel;
-  card = cxav_cx25800_open (bus, "the virtual card", board ? board : &usual, error);
+  cxav_board_load (&board, "virtual", NULL);
+  board.mpeg.parallel = ((VirtualBus *) bus)->options.parallel;
+  board = given ? *given : board;
+  if (board.decoder.present)
+    cxav_virtual_bus_fit_companion (bus, &board);
+  if (board.decoder.present && !*board.decoder.firmware)
+    firmware = make_dummy_firmware (&board.decoder);
+  card = cxav_cx25800_open (bus, "the virtual card", &board, error);
+  if (firmware >= 0)
+    close (firmware);
   if (card)
     card->on_control = follow_norm;
   return card;

@@ -11,3 +11,6 @@ CXAV_PRIVATE gboolean cxav_virtual_bus_reaches (CxavPciBus *bus, gconstpointer m
 
 /* Our driver on that bus. Without a board, it is the one that the device's options describe. */
 CxavCard *cxav_virtual_card_open (const char *device, const CxavBoard *board, GError **error);
+
+/* Before the driver opens the bus: adds the model of the board's decoder. */
+CXAV_PRIVATE void cxav_virtual_bus_fit_companion (CxavPciBus *bus, const CxavBoard *board);

@@ -1,6 +1,7 @@
 /* How a card's chip is wired. docs/boards.md describes the key files that this is read from. */
 #pragma once
 
+#include "decoders/wiring.h"
 #include "tvout/wiring.h"
 
 #define CXAV_MAX_INPUTS 16
@@ -11,7 +12,9 @@ typedef struct {
 
 typedef struct {
   char name[32];
-  int mux; /* 0 to 3 */
+  int mux;                      /* 0 to 3 */
+  CxavCompanionInput companion; /* instead, if it has pins */
+  gboolean swaps_chroma;
   CxavGpioSetting gpio;
 } CxavBoardInput;
 
@@ -27,5 +30,9 @@ typedef struct {
   struct {
     gboolean present, parallel, punctured_clock, falling_edge, byte_wide_start;
   } mpeg;
+  struct {
+    gboolean present, ten_bits, has_syncs;
+  } bt656_out;
+  CxavCompanionWiring decoder;
   CxavTvWiring encoder;
 } CxavBoard;

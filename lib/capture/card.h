@@ -19,8 +19,9 @@ typedef struct {
   gboolean (*apply) (CxavCard *card, CxavControl control, GError **error);
   /* Fills in what depends on the card. The plan has its kind, standard and area. */
   gboolean (*plan) (CxavCard *card, CxavStreamPlan *plan, GError **error);
-  /* Optional: the standard to use for norm=auto, on a card that has no raw mode to find it with. */
-  const CxavStandard *(*current_standard) (CxavCard *card);
+  /* For norm=auto, if there are no raw samples to find the standard in. It is NULL if the card
+   * cannot tell. May let go of the lock. */
+  gboolean (*detect) (CxavCard *card, const CxavStandard **standard, GError **error);
 
   gboolean (*start) (CxavCard *card, CxavFeed *feed, GError **error);
   /* No DMA follows. */
@@ -55,6 +56,8 @@ struct CxavCard {
   guint generation;             /* of the plans for video and VBI */
   gboolean wants_deep_colour;   /* the video's user takes only what software gives */
   gboolean polling, trick_play;
+  const char *chip; /* the companion decoder in use, and what it reports */
+  CxavSignalReport report;
   GError *error; /* the card is gone */
 
   GThread *thread;
@@ -77,6 +80,12 @@ CXAV_PRIVATE gboolean cxav_card_find_input (CxavCard *card, const char *name, in
 /* The rest needs the card's lock. */
 
 const CxavBoardInput *cxav_card_input (const CxavCard *card);
+
+static inline gboolean
+cxav_card_uses_companion (const CxavCard *card)
+{
+  return cxav_card_input (card)->companion.pins[0] > 0;
+}
 
 /* A control as the card took it. */
 double cxav_card_taken (CxavCard *card, CxavControl control);

@@ -74,7 +74,8 @@ typedef struct {
   const char *name;
   double neutral; /* the default */
   CxavControlScope scope;
-  gboolean restarts; /* a change interrupts the streams in its scope */
+  gboolean restarts;  /* a change interrupts the streams in its scope */
+  gboolean is_filter; /* cxenhance has it too */
 } CxavControlInfo;
 
 CXAV_PRIVATE const CxavControlInfo *cxav_control_info (CxavControl control);

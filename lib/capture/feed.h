@@ -39,7 +39,8 @@ struct CxavFeed {
   /* The bus's own. The feed drops the pool when it is freed. */
   CxavPool *pool;
   gpointer transport;
-  GError *error; /* the card ends the feed when this is set */
+  gboolean is_polled; /* it has no DMA */
+  GError *error;      /* the card ends the feed when this is set */
 
   /* Private */
   CxavCadence cadence;

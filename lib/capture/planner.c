@@ -29,6 +29,18 @@ known_standard (const CxavCard *card)
   return forced ? forced : card->standard;
 }
 
+gboolean
+cxav_planner_has_samples (CxavCard *card, GError **error)
+{
+  if (cxav_card_uses_companion (card))
+    return cxav_fail (
+        error, SETTINGS,
+        "The input %s goes through the board's decoder chip, which gives no raw samples. For "
+        "those and for the software decoder, choose an input of the CX25800 itself.",
+        cxav_card_input (card)->name);
+  return card->ops->can (card, CXAV_STREAM_RAW, error);
+}
+
 /* Why the chip's decoder will not do, or NULL. */
 static const char *
 need_for_software (CxavCard *card)
@@ -37,7 +49,7 @@ need_for_software (CxavCard *card)
 
   if (card->taps[CXAV_STREAM_RAW])
     return "The chip cannot decode while it delivers raw samples";
-  if (standard && standard->colour == CXAV_COLOUR_SECAM && !card->ops->current_standard)
+  if (standard && standard->colour == CXAV_COLOUR_SECAM && cxav_planner_has_samples (card, NULL))
     return "The CX25800 cannot decode SECAM";
   if (card->controls[CXAV_CONTROL_SCAN] == CXAV_SCAN_PROGRESSIVE)
     return "The chip's decoder cannot make a frame of every field";
@@ -45,7 +57,7 @@ need_for_software (CxavCard *card)
       is_set (card, CXAV_CONTROL_OFFSET))
     return "The chip's decoder sets its own gain and offset";
   for (int control = CXAV_CONTROL_LUMA_GAIN; control < CXAV_CONTROL_OVERLAY; control++) {
-    if (is_set (card, control))
+    if (is_set (card, control) && !cxav_card_uses_companion (card))
       return "The CX25800's decoder has no manual gain, colour-kill threshold, filter choices, "
              "luma delay, noise reduction, colour transients or blue screen";
   }
@@ -57,7 +69,7 @@ cxav_planner_uses_software (CxavCard *card)
 {
   if (is_set (card, CXAV_CONTROL_DECODER))
     return card->controls[CXAV_CONTROL_DECODER] == CXAV_DECODER_SOFTWARE;
-  return card->ops->can (card, CXAV_STREAM_RAW, NULL) &&
+  return cxav_planner_has_samples (card, NULL) &&
          (!card->ops->can (card, CXAV_STREAM_VIDEO, NULL) || need_for_software (card) ||
           card->wants_deep_colour);
 }
@@ -84,8 +96,15 @@ cxav_planner_admits (CxavCard *card, CxavStreamKind kind, GError **error)
 gboolean
 cxav_planner_check (CxavCard *card, gboolean software, GError **error)
 {
-  if (!card->ops->can (card, software ? CXAV_STREAM_RAW : CXAV_STREAM_VIDEO, error))
+  if (!(software ? cxav_planner_has_samples (card, error)
+                 : card->ops->can (card, CXAV_STREAM_VIDEO, error)))
     return FALSE;
+  if ((is_set (card, CXAV_CONTROL_OVERLAY) || is_set (card, CXAV_CONTROL_OVERLAY_ALPHA)) &&
+      cxav_card_input (card)->companion.layout != CXAV_SIGNAL_SCART)
+    return cxav_fail (
+        error, SETTINGS,
+        "The input %s has no RGB to lay over it. Leave overlay and overlay-alpha as they are.",
+        cxav_card_input (card)->name);
   if (software && is_set (card, CXAV_CONTROL_COLOR_BARS))
     return cxav_fail (
         error, SETTINGS,
@@ -93,7 +112,7 @@ cxav_planner_check (CxavCard *card, gboolean software, GError **error)
   if (software)
     return TRUE;
   if (need_for_software (card))
-    return card->ops->can (card, CXAV_STREAM_RAW, error) &&
+    return cxav_planner_has_samples (card, error) &&
            cxav_fail (error, SETTINGS, "%s. Set decoder=software.", need_for_software (card));
   for (int control = 0; control < CXAV_N_CONTROLS; control++) {
     double value = card->controls[control];
@@ -161,18 +180,17 @@ detect_standard (CxavCard *card, GError **error)
   CxavStreamPlan raw;
   gboolean started;
 
-  if (card->ops->current_standard) {
-    card->standard = card->ops->current_standard (card);
-    return TRUE;
+  if (cxav_planner_has_samples (card, NULL)) {
+    g_cond_init (&wake);
+    started = plan_samples (card, &raw, error) &&
+              cxav_card_attach (card, &reader, &raw, DETECTION_TIME, error);
+    if (started)
+      seen = watch_samples (card, &reader, &raw);
+    cxav_card_detach (card, &reader);
+    g_cond_clear (&wake);
+  } else {
+    started = card->ops->detect (card, &seen, error);
   }
-  g_cond_init (&wake);
-  started = plan_samples (card, &raw, error) &&
-            cxav_card_attach (card, &reader, &raw, DETECTION_TIME, error);
-  if (started)
-    seen = watch_samples (card, &reader, &raw);
-  cxav_card_detach (card, &reader);
-  g_cond_clear (&wake);
-
   if (!fallback || (card->lines_seen && card->lines_seen != fallback->raster->lines))
     fallback = cxav_standard_get (card->lines_seen == 625 ? CXAV_NORM_PAL : CXAV_NORM_NTSC);
   card->standard = !started ? NULL : seen ? seen : fallback;
@@ -204,7 +222,8 @@ cxav_planner_plan (CxavCard *card, CxavStreamKind kind, CxavStreamPlan *plan, GE
 
   *plan = (CxavStreamPlan){ .kind = kind };
   if (!is_decoded (kind))
-    return card->ops->plan (card, plan, error);
+    return (kind != CXAV_STREAM_RAW || cxav_planner_has_samples (card, error)) &&
+           card->ops->plan (card, plan, error);
   if (!cxav_planner_check (card, cxav_planner_uses_software (card), error) ||
       (!known_standard (card) && !detect_standard (card, error)))
     return FALSE;

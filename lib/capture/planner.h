@@ -12,6 +12,9 @@
 /* Whether a new tap of this kind can go with those that the card has. */
 gboolean cxav_planner_admits (CxavCard *card, CxavStreamKind kind, GError **error);
 
+/* Whether the card's input can be had as raw samples. */
+gboolean cxav_planner_has_samples (CxavCard *card, GError **error);
+
 /* Whether video and VBI are to be decoded in software. */
 gboolean cxav_planner_uses_software (CxavCard *card);
 

@@ -122,6 +122,9 @@ is_acceptable (CxavTap *tap, CxavControl control, GError **error)
       !cxav_planner_check (
           card, info->restarts ? cxav_planner_uses_software (card) : tap->plan.software, error))
     return FALSE;
+  if (control == CXAV_CONTROL_INPUT && card->taps[CXAV_STREAM_RAW] &&
+      !cxav_planner_has_samples (card, error))
+    return FALSE;
   if (control == CXAV_CONTROL_FORMAT && value != CXAV_SAMPLE_AUTO && value != CXAV_SAMPLE_U8 &&
       value != CXAV_SAMPLE_U16)
     return cxav_fail (error, SETTINGS, "The card's samples are u8 or u16le. Choose one of those.");
@@ -452,6 +455,10 @@ cxav_tap_get_stats (CxavTap *tap)
   stats.software = tap->plan.software;
   stats.polling = tap->card->polling;
   stats.trick_play = tap->card->trick_play;
+  if (cxav_card_uses_companion (tap->card)) {
+    stats.chip = tap->card->chip;
+    stats.report = tap->card->report;
+  }
   return stats;
 }
 

@@ -76,6 +76,7 @@ configure_raw (CxavChip *chip, const CxavStreamPlan *plan, GError **error)
 {
   CxavPciBus *bus = chip->bus;
 
+  cxav_bridge_bypass (bus);
   cxav_chip_set_agc (chip, TRUE);
   apply_raw (chip, plan);
   cxav_bus_write (bus, CX_OUTPUT_FORMAT, 0x0E);

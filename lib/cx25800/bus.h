@@ -21,6 +21,10 @@ typedef struct {
   gboolean (*wait) (CxavPciBus *bus, gint64 timeout);
   void (*wake) (CxavPciBus *bus);
   void (*free) (CxavPciBus *bus);
+
+  /* For the VIP host port's windows, where a wider access would touch a slave's other registers. */
+  guint8 (*read_byte) (CxavPciBus *bus, guint32 offset);
+  void (*write_byte) (CxavPciBus *bus, guint32 offset, guint8 value);
 } CxavPciBusOps;
 
 #define CXAV_FUNCTION_AUDIO (1u << 1)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "capture/card.h"
+#include "cx25800/bridge.h"
 #include "cx25800/ring.h"
 #include "cx25800/steps.h"
 
@@ -9,6 +10,7 @@ typedef struct {
   CxavCard card;
   CxavPciBus *bus;
   int crystal;
+  CxavBridge bridge;
 
   gboolean interrupted, timed_out; /* how the last wait ended; the card's thread only */
   int silent_blocks;               /* in a row that came with no interrupt */
@@ -40,6 +42,9 @@ cxav_chip_step (const CxavChip *chip, CxavControl control)
 
 /* The chip's code for a standard, or 0. */
 CXAV_PRIVATE guint32 cxav_cx25800_format_code (CxavNorm norm);
+
+/* Sets up the decoder that the input goes through, unless video or VBI already runs. */
+gboolean cxav_chip_configure_standard (CxavChip *chip, const CxavStreamPlan *plan, GError **error);
 
 /* Writes the nine AGC registers, for the decoder or for raw samples. */
 void cxav_chip_set_agc (CxavChip *chip, gboolean raw);

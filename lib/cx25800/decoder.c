@@ -62,7 +62,8 @@ apply_front_end (CxavChip *chip, const CxavStreamPlan *plan)
   const guint32 agc = cxav_chip_step (chip, CXAV_CONTROL_AGC) ? CX_AGCEN | crush : 0;
 
   cxav_bus_write (chip->bus, CX_INPUT_FORMAT,
-                  cxav_card_input (&chip->card)->mux << CX_YADC_SEL_SHIFT | agc | CX_NCAGC |
+                  (cxav_bus_read (chip->bus, CX_INPUT_FORMAT) & CX_PESRC_SEL) |
+                      cxav_card_input (&chip->card)->mux << CX_YADC_SEL_SHIFT | agc | CX_NCAGC |
                       (cxav_chip_step (chip, CXAV_CONTROL_CHROMA_AGC) ? CX_CAGCEN : 0) |
                       (cxav_chip_step (chip, CXAV_CONTROL_COLOR_KILLER) ? CX_CKILLEN : 0) |
                       format_codes[plan->standard->norm]);
@@ -121,8 +122,30 @@ apply_picture (CxavChip *chip, const CxavStreamPlan *plan)
                       (cxav_chip_step (chip, CXAV_CONTROL_COLOR_BARS) ? CX_COLOR_EN : 0));
 }
 
-static gboolean
-configure_standard (CxavChip *chip, const CxavStreamPlan *plan, GError **error)
+static guint32
+output_port_control (const CxavChip *chip)
+{
+  const CxavBoard *board = &chip->card.board;
+
+  return VBOS_VBI | (board->bt656_out.present ? CX_MODE656 | CX_VIPEN | CX_CLKGT : 0) |
+         (board->bt656_out.ten_bits ? CX_MODE10B : 0);
+}
+
+/* The datasheet asks for equal U and V gains here, but Linux's MPEG boards keep their usual ratio.
+ */
+static void
+open_output_port (CxavChip *chip)
+{
+  const CxavBoard *board = &chip->card.board;
+
+  cxav_bus_write (chip->bus, CX_VBOS_CONTROL, output_port_control (chip));
+  cxav_bus_update (chip->bus, CX_PINMUX_IO, CX_VID_SYNC_EN | CX_VID8_OUT_EN | CX_VID10_OUT_EN,
+                   (board->bt656_out.ten_bits ? CX_VID10_OUT_EN : CX_VID8_OUT_EN) |
+                       (board->bt656_out.has_syncs ? CX_VID_SYNC_EN : 0));
+}
+
+gboolean
+cxav_chip_configure_standard (CxavChip *chip, const CxavStreamPlan *plan, GError **error)
 {
   const CxavStandard *standard = plan->standard;
   const double subcarrier = cxav_standard_subcarrier_hz (standard),
@@ -135,6 +158,7 @@ configure_standard (CxavChip *chip, const CxavStreamPlan *plan, GError **error)
     return TRUE;
   if (!cxav_pll_set (bus, chip->crystal, CORE_HZ, error))
     return FALSE;
+  cxav_bridge_bypass (bus);
   cxav_chip_set_agc (chip, FALSE);
   apply_front_end (chip, plan);
   cxav_bus_write (bus, CX_CAPTURE_CTRL, 0);
@@ -149,7 +173,10 @@ configure_standard (CxavChip *chip, const CxavStreamPlan *plan, GError **error)
   cxav_bus_write (bus, CX_VBI_PACKET, VBI_DELAY << CX_VBI_DELAY_SHIFT | plan->vbi.width / 4);
   write_both_fields (chip, CX_VDELAY_ODD, vertical_delay (plan));
   chip->lines = -1;
-  return TRUE;
+  if (chip->card.board.bt656_out.present)
+    open_output_port (chip);
+  return !cxav_card_uses_companion (&chip->card) ||
+         cxav_bridge_tune (&chip->bridge, &chip->card, standard, error);
 }
 
 static gboolean
@@ -161,12 +188,13 @@ configure_video (CxavChip *chip, const CxavStreamPlan *plan, GError **error)
   const int frames = plan->standard->raster->lines == 525 ? 60 : 50;
   const double shrink = (double) area->width / picture->width;
 
-  if (!configure_standard (chip, plan, error))
+  if (!cxav_chip_configure_standard (chip, plan, error))
     return FALSE;
   /* The delay is in scaled pixels, and even so that Cb comes first. Unscaled, it is BT.601's. */
   write_both_fields (
       chip, CX_HDELAY_EVEN,
-      2 * lround ((plan->standard->raster->picture_start + area->left) / shrink / 2));
+      2 * lround ((plan->standard->raster->picture_start + area->left) / shrink / 2) +
+          cxav_card_input (&chip->card)->swaps_chroma);
   write_both_fields (chip, CX_HSCALE_EVEN, lround (4096 * (shrink - 1)));
   write_both_fields (chip, CX_HACTIVE_EVEN, picture->width);
   write_both_fields (chip, CX_VDELAY_ODD, vertical_delay (plan));
@@ -175,7 +203,9 @@ configure_video (CxavChip *chip, const CxavStreamPlan *plan, GError **error)
   cxav_bus_write (chip->bus, CX_TEMPORAL_DEC, 0); /* resets its counter */
   cxav_bus_write (chip->bus, CX_TEMPORAL_DEC, frames - frames / picture->divisor);
   apply_picture (chip, plan);
-  return TRUE;
+  return !cxav_card_uses_companion (&chip->card) ||
+         cxav_bridge_scale (&chip->bridge, picture, shrink, (double) area->height / half_lines,
+                            error);
 }
 
 static gboolean
@@ -241,11 +271,11 @@ static void
 set_vbi_flowing (CxavChip *chip, const CxavStreamPlan *plan, gboolean flowing)
 {
   if (flowing)
-    cxav_bus_write (chip->bus, CX_VBOS_CONTROL, VBOS_VBI);
+    cxav_bus_write (chip->bus, CX_VBOS_CONTROL, output_port_control (chip));
   cxav_bus_update (chip->bus, CX_CAPTURE_CTRL, VBI_FIELDS, flowing ? VBI_FIELDS : 0);
 }
 
 const CxavChipPath cxav_video_path = { plan_decoder, lay_out_video, configure_video,
                                        set_video_flowing, apply_picture };
-const CxavChipPath cxav_vbi_path = { plan_decoder, lay_out_vbi, configure_standard, set_vbi_flowing,
-                                     apply_front_end };
+const CxavChipPath cxav_vbi_path = { plan_decoder, lay_out_vbi, cxav_chip_configure_standard,
+                                     set_vbi_flowing, apply_front_end };

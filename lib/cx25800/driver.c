@@ -1,6 +1,8 @@
 #include "cx25800/driver.h"
 
 #include "cx25800/pins.h"
+#include "cx25800/remote.h"
+#include "cx25800/sliced-feed.h"
 #include "cx25800/transfer.h"
 
 #define RESET_TIME (100 * CXAV_MS)
@@ -55,6 +57,8 @@ can (CxavCard *card, CxavStreamKind kind, GError **error)
 {
   const guint functions = ((CxavChip *) card)->bus->functions;
 
+  if (kind == CXAV_STREAM_VIDEO && cxav_card_uses_companion (card))
+    return cxav_bridge_is_ready (&((CxavChip *) card)->bridge, error);
   if (kind == CXAV_STREAM_AUDIO && !(card->board.i2s.present && (functions & CXAV_FUNCTION_AUDIO)))
     return cxav_fail (error, SETTINGS,
                       "%s has no sound input%s. Record sound through another device, with "
@@ -77,8 +81,23 @@ plan (CxavCard *card, CxavStreamPlan *stream, GError **error)
   const CxavChipPath *path = cxav_chip_path (stream->kind);
 
   /* A poll, and for streams that are not frames, a block. */
-  stream->delay = (stream->standard ? 5 : stream->kind == CXAV_STREAM_TS ? 50 : 32) * CXAV_MS;
+  stream->delay =
+      (stream->standard
+           ? (stream->kind == CXAV_STREAM_VBI && cxav_card_uses_companion (card) ? 10 : 5)
+       : stream->kind == CXAV_STREAM_TS ? 50
+                                        : 32) *
+      CXAV_MS;
   return !path->plan || path->plan ((CxavChip *) card, stream, error);
+}
+
+/* The picture controls that act before the BT.656 port. */
+static CxavCompanion *
+companion_for (CxavCard *card, CxavControl control)
+{
+  const gboolean is_its = control >= CXAV_CONTROL_HUE && control <= CXAV_CONTROL_OVERLAY_ALPHA &&
+                          control != CXAV_CONTROL_COLOR_BARS;
+
+  return is_its && cxav_card_uses_companion (card) ? ((CxavChip *) card)->bridge.companion : NULL;
 }
 
 static gboolean
@@ -86,6 +105,8 @@ take (CxavCard *card, CxavControl control, double *value, GError **error)
 {
   CxavStreamPlan raw = { .kind = CXAV_STREAM_RAW };
 
+  if (companion_for (card, control))
+    return cxav_companion_take (companion_for (card, control), control, value, error);
   if (control == CXAV_CONTROL_INPUT && *value < 0)
     *value = card->board.default_input;
   if (control == CXAV_CONTROL_RATE && !plan (card, &raw, error))
@@ -102,6 +123,9 @@ apply (CxavCard *card, CxavControl control, GError **error)
 
   if (control == CXAV_CONTROL_INPUT)
     cxav_gpio_drive (chip->bus, cxav_card_input (card)->gpio);
+  if (companion_for (card, control))
+    return !card->feeds[CXAV_STREAM_VIDEO] ||
+           cxav_companion_apply (chip->bridge.companion, card->controls, error);
   for (int kind = 0; kind < CXAV_N_STREAMS; kind++) {
     if (card->feeds[kind] && cxav_chip_path (kind)->apply)
       cxav_chip_path (kind)->apply (chip, &card->feeds[kind]->plan);
@@ -110,21 +134,54 @@ apply (CxavCard *card, CxavControl control, GError **error)
 }
 
 static gboolean
+detect (CxavCard *card, const CxavStandard **standard, GError **error)
+{
+  return cxav_bridge_detect (&((CxavChip *) card)->bridge, card, standard, error);
+}
+
+static gboolean
 start (CxavCard *card, CxavFeed *feed, GError **error)
 {
-  return cxav_transfer_start ((CxavChip *) card, feed, error);
+  CxavChip *chip = (CxavChip *) card;
+
+  feed->is_polled = feed->plan.kind == CXAV_STREAM_VBI && cxav_card_uses_companion (card);
+  if (feed->is_polled)
+    return cxav_chip_configure_standard (chip, &feed->plan, error) &&
+           cxav_sliced_feed_start (&chip->bridge, card, feed, error);
+  /* Its controls came after VBI had set the decoder up. */
+  if (feed->plan.kind == CXAV_STREAM_VIDEO && card->feeds[CXAV_STREAM_VBI] &&
+      cxav_card_uses_companion (card) &&
+      !cxav_companion_apply (chip->bridge.companion, card->controls, error))
+    return FALSE;
+  return cxav_transfer_start (chip, feed, error);
 }
 
 static void
 stop (CxavCard *card, CxavFeed *feed)
 {
-  cxav_transfer_stop ((CxavChip *) card, feed);
+  if (feed->is_polled)
+    cxav_sliced_feed_stop (feed);
+  else
+    cxav_transfer_stop ((CxavChip *) card, feed);
 }
 
 static gint64
 service (CxavCard *card)
 {
-  return cxav_transfers_service ((CxavChip *) card);
+  CxavChip *chip = (CxavChip *) card;
+  gint64 timeout = cxav_transfers_service (chip), remotes;
+
+  if (card->error)
+    return timeout;
+  if (cxav_card_uses_companion (card) &&
+      (card->feeds[CXAV_STREAM_VIDEO] || card->feeds[CXAV_STREAM_VBI]))
+    cxav_bridge_watch (&chip->bridge, card);
+  if (card->feeds[CXAV_STREAM_VBI] && card->feeds[CXAV_STREAM_VBI]->is_polled) {
+    cxav_sliced_feed_serve (&chip->bridge, card, card->feeds[CXAV_STREAM_VBI]);
+    timeout = MIN (timeout, CXAV_SLICED_POLL);
+  }
+  remotes = cxav_remotes_serve (&chip->bridge);
+  return MIN (timeout, remotes);
 }
 
 static gint64
@@ -159,17 +216,25 @@ free_chip (CxavCard *card)
   CxavChip *chip = (CxavChip *) card;
 
   stop_everything (chip->bus);
+  cxav_bridge_close (&chip->bridge);
   cxav_chip_set_agc (chip, FALSE); /* Linux's driver counts on their reset values */
   cxav_bus_write (chip->bus, CX_AFE_CFG_IO, CX_DAC_PWRDN | CX_Y_PWRDN | CX_C_PWRDN | CX_BG_PWRDN);
   chip->bus->ops->free (chip->bus);
   g_free (chip);
 }
 
-static const CxavCardOps ops = { can,  take,    apply, plan, NULL, start,
-                                 stop, service, now,   wait, wake, free_chip };
+static const CxavCardOps ops = { can,  take,    apply, plan, detect, start,
+                                 stop, service, now,   wait, wake,   free_chip };
 
 CxavCard *
 cxav_cx25800_open (CxavPciBus *bus, const char *name, const CxavBoard *board, GError **error)
+{
+  return cxav_cx25800_open_with_adapter (bus, name, board, NULL, NULL, error);
+}
+
+CxavCard *
+cxav_cx25800_open_with_adapter (CxavPciBus *bus, const char *name, const CxavBoard *board,
+                                CxavI2c *adapter, GError *failure, GError **error)
 {
   CxavChip *chip;
 
@@ -178,12 +243,16 @@ cxav_cx25800_open (CxavPciBus *bus, const char *name, const CxavBoard *board, GE
                  "The card %s does not answer. Switch the computer off, and reseat the card.",
                  name);
     bus->ops->free (bus);
+    if (adapter)
+      adapter->free (adapter);
+    g_clear_error (&failure);
     return NULL;
   }
   reset (bus, board);
   chip = g_new0 (CxavChip, 1);
   chip->bus = bus;
   chip->crystal = board->crystal > 0 ? board->crystal : CX_CRYSTAL;
+  cxav_bridge_open (&chip->bridge, bus, board, adapter, failure);
   cxav_card_init (&chip->card, &ops, name, board);
   return &chip->card;
 }

@@ -3,7 +3,9 @@
 #include "cx25800/registers.h"
 
 /* The pins are driven directly, as Linux does: no known code has used the chip's byte engine. */
-#define HALF_BIT (5 * CXAV_MS / 1000)
+#define SLOW_PHASE 5000 /* ns, of which a bit has three; for an EEPROM of any age */
+#define FAST_PHASE 1300
+#define QUICK_LOOKS 8 /* at a stretched clock, before sleeping between them */
 #define STRETCH_POLL (CXAV_MS / 10)
 #define MOST_STRETCH (50 * CXAV_MS)
 
@@ -32,6 +34,7 @@ cxav_gpio_read (CxavPciBus *bus)
 
 typedef struct {
   CxavPciBus *bus;
+  gint64 phase;
   gboolean stuck;
 } Master;
 
@@ -43,12 +46,14 @@ drive (Master *master, gboolean clock, gboolean data)
   gint64 deadline;
 
   cxav_bus_write (bus, CX_I2C, (clock ? CX_I2C_SCL : 0) | (data ? CX_I2C_SDA : 0));
+  cxav_bus_read (bus, CX_I2C); /* writes are posted */
   deadline = bus->ops->now (bus) + MOST_STRETCH;
-  while (clock && !master->stuck && !(cxav_bus_read (bus, CX_I2C) & CX_I2C_SCL)) {
+  for (int look = 0; clock && !master->stuck && !(cxav_bus_read (bus, CX_I2C) & CX_I2C_SCL);
+       look++) {
     master->stuck = bus->ops->now (bus) > deadline;
-    bus->ops->sleep (bus, STRETCH_POLL);
+    bus->ops->sleep (bus, look < QUICK_LOOKS ? master->phase : STRETCH_POLL);
   }
-  cxav_bus_pause (bus, HALF_BIT);
+  bus->ops->sleep (bus, master->phase);
   return (cxav_bus_read (bus, CX_I2C) & CX_I2C_SDA) != 0;
 }
 
@@ -97,7 +102,7 @@ gboolean
 cxav_i2c_transfer (CxavPciBus *bus, int address, const guint8 *out, gsize n_out, guint8 *in,
                    gsize n_in, GError **error)
 {
-  Master master = { bus, FALSE };
+  Master master = { bus, (address & ~7) == CX_EEPROM_ADDRESS ? SLOW_PHASE : FAST_PHASE, FALSE };
   gboolean present = TRUE, taken = TRUE;
 
   if ((address & ~7) == CX_EEPROM_ADDRESS && n_out > 1)
@@ -120,7 +125,7 @@ cxav_i2c_transfer (CxavPciBus *bus, int address, const guint8 *out, gsize n_out,
   if (!present)
     return cxav_fail (error, NOT_FOUND, "Nothing answers at I2C address 0x%02X.", address);
   return taken ||
-         cxav_fail (error, DEVICE, "The device at I2C address 0x%02X refused a byte.", address);
+         cxav_fail (error, NOT_FOUND, "The device at I2C address 0x%02X refused a byte.", address);
 }
 
 gboolean

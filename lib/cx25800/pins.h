@@ -11,7 +11,7 @@ CXAV_PRIVATE void cxav_gpio_drive (CxavPciBus *bus, CxavGpioSetting setting);
 CXAV_PRIVATE guint32 cxav_gpio_read (CxavPciBus *bus);
 
 /* Writes and then, after a repeated START, reads; either count may be 0. A device may stretch the
- * clock by up to 50 ms. Fails with CXAV_ERROR_NOT_FOUND if the address is not acknowledged. Refuses
+ * clock by up to 50 ms. Fails with CXAV_ERROR_NOT_FOUND if a byte is not acknowledged. Refuses
  * to write more than an offset to the EEPROM, without which the card has no identity. */
 CXAV_PRIVATE gboolean cxav_i2c_transfer (CxavPciBus *bus, int address, const guint8 *out,
                                          gsize n_out, guint8 *in, gsize n_in, GError **error);

@@ -103,6 +103,7 @@
 #define CX_LOF CX_BIT (1)
 
 #define CX_INPUT_FORMAT 0x310104
+#define CX_PESRC_SEL CX_BIT (17)
 #define CX_SVIDEO_BITS (CX_BIT (16) | CX_BIT (4)) /* of the CX2388x */
 #define CX_YADC_SEL_SHIFT 14
 #define CX_AGCEN CX_BIT (13)
@@ -189,7 +190,22 @@
 #define CX_FRM_SIZE_SHIFT 17
 #define CX_VBI_DELAY_SHIFT 11
 #define CX_FCNTR 0x310190
+
+/* The BT.656 input and output */
+#define CX_VIP_CONFIG 0x310194
+#define CX_VIP_VS_INT CX_BIT (3)
+#define CX_VIP_C_SCALE CX_BIT (2)
+#define CX_VIP_IN_EN CX_BIT (0)
+#define CX_VIP_CONTR_BRIGHT 0x310198
+#define CX_VIP_SATURATION 0x31019C
+#define CX_VIP_HSCALE 0x3101A0
+#define CX_VIP_VSCALE 0x3101A4
+#define CX_VIP_VFILT_SHIFT 13
 #define CX_VBOS_CONTROL 0x3101A8
+#define CX_CLKGT CX_BIT (19)
+#define CX_MODE656 CX_BIT (17)
+#define CX_MODE10B CX_BIT (16)
+#define CX_VIPEN CX_BIT (9)
 
 #define CX_AGC_BACK_VBI 0x310200
 #define CX_AGC_SYNC_SLICER 0x310204
@@ -236,10 +252,26 @@
 #define CX_TS_COUNTER 0xFFFu
 #define CX_TS_VLD_MISC 0x33C060
 
+/* The VIP host port. Each window has a page for each of four slaves. The datasheet does not say how
+ * a FIFO's command maps into its page; we take it to be the address's top four bits, as for
+ * registers. */
+#define CX_VIP_XFER_TERMINATE 0x340060
+#define CX_VIP_END_ACCESS 0x7FFCu
+#define CX_VIP_REGISTERS 0x341000
+#define CX_VIP_FIFOS 0x345000
+#define CX_VIP_SLAVE_SIZE 0x1000
+#define CX_VIP_XFER_STATUS 0x34C044
+#define CX_VIP_TIMED_OUT CX_BIT (4)
+#define CX_VIP_SLAVE_SEEN CX_BIT (1)
+
 /* Pins */
 #define CX_GP_IO(byte) (0x350010 + 4 * (byte))
 #define CX_PINMUX_IO 0x35C044
 #define CX_MPEG_PAR_EN CX_BIT (7)
+#define CX_VID_SYNC_EN CX_BIT (4)
+#define CX_VID8_OUT_EN CX_BIT (3)
+#define CX_VID10_OUT_EN CX_BIT (2)
+#define CX_VID_IN_EN CX_BIT (1)
 #define CX_AFE_CFG_IO 0x35C04C
 #define CX_DAC_PWRDN CX_BIT (4)
 #define CX_Y_PWRDN CX_BIT (3)

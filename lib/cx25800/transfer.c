@@ -228,7 +228,8 @@ watch_signal (CxavChip *chip, guint32 status)
     cxav_feed_count (card->feeds[CXAV_STREAM_RAW], CXAV_COUNT_CLIPPED, 1);
     cxav_bus_write (chip->bus, CX_DEVICE_STATUS, CX_LOF);
   }
-  if (!card->feeds[CXAV_STREAM_VIDEO] && !card->feeds[CXAV_STREAM_VBI])
+  if ((!card->feeds[CXAV_STREAM_VIDEO] && !card->feeds[CXAV_STREAM_VBI]) ||
+      cxav_card_uses_companion (card))
     return;
   card->trick_play = present && !(status & CX_NSPLAY);
   if (lines != chip->lines)
@@ -285,7 +286,7 @@ cxav_transfers_service (CxavChip *chip)
   for (int kind = 0; kind < CXAV_N_STREAMS; kind++) {
     CxavFeed *feed = card->feeds[kind];
 
-    if (feed) {
+    if (feed && !feed->is_polled) {
       const CxavDmaFunction *function = ((Transfer *) feed->transport)->function;
 
       running |= function->summary;

@@ -7,8 +7,8 @@
 
 #define MOST_TAPS 48
 #define USUAL_CHROMA_MHZ 1.5 /* under 2 dB down at 1.3 MHz, as the standards ask */
-#define SECAM_LUMA_MHZ 3.3 /* SECAM cannot be combed, so its luma stays out of the carrier's band  \
-                            */
+/* SECAM cannot be combed, so its luma stays out of the carrier's band. */
+#define SECAM_LUMA_MHZ 3.3
 #define LEAST_CHROMA_MHZ 0.3
 #define NOTCH_REACH 7
 

@@ -172,6 +172,12 @@ cxav_encoder_put_field (CxavEncoder *encoder, const CxavImage *image, gboolean t
   return format->standard ? &encoder->field : NULL;
 }
 
+const gint16 *
+cxav_encoder_channel (const CxavEncoder *encoder, int channel)
+{
+  return encoder->channels[channel] + encoder->format.length;
+}
+
 /* The first output sample at or after the start of a field, and how far after, in output samples.
  */
 static guint64

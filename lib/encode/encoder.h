@@ -30,6 +30,9 @@ CXAV_PRIVATE void cxav_encoder_set_vbi (CxavEncoder *encoder, const CxavVbiData 
 CXAV_PRIVATE const CxavField *cxav_encoder_put_field (CxavEncoder *encoder, const CxavImage *image,
                                                       gboolean top_first);
 
+/* One channel of that field, from the 0H of its first row. */
+const gint16 *cxav_encoder_channel (const CxavEncoder *encoder, int channel);
+
 /* The samples of the latest field: call after each field, with room for this many of each channel.
  */
 CXAV_PRIVATE gsize cxav_encoder_available (const CxavEncoder *encoder);

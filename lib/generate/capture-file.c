@@ -141,9 +141,11 @@ cxav_capture_file_open (const char *path, gboolean once, GError **error)
     return NULL;
   }
   file = g_new (CaptureFile, 1);
-  *file = (CaptureFile){
-    { 0, read_file, free_file }, fd, status.st_size, once, .bytes = g_malloc (CXAV_PROBE_BLOCK)
-  };
+  *file = (CaptureFile){ { 0, read_file, free_file, CXAV_SIGNAL_COMPOSITE },
+                         fd,
+                         status.st_size,
+                         once,
+                         .bytes = g_malloc (CXAV_PROBE_BLOCK) };
   if (find_sampling (file, path, &offset, &cause) && find_levels (file, offset))
     return &file->waveform;
   g_set_error (error, CXAV_ERROR, CXAV_ERROR_SETTINGS, "Could not play \"%s\". %s", path,

@@ -18,12 +18,13 @@ G_STATIC_ASSERT (CXAV_WAVEFORM_WHITE == CXAV_MODULATOR_WHITE);
 
 typedef struct {
   guint64 number; /* G_MAXUINT64 if it is empty */
-  gint16 samples[CXAV_MAX_FIELD_ROWS * CXAV_MODULATOR_MAX_LINE];
+  gint16 *samples;
 } Field;
 
 typedef struct {
   CxavWaveform waveform;
   const CxavRaster *raster;
+  gsize n_channels;
   CxavEncoder *encoder;
   CxavFrame frame;
   CxavVbiData vbi;
@@ -140,7 +141,7 @@ get_field (TestPicture *picture, guint64 number)
   const int length = 2 * picture->raster->line_pixels;
   Field *field = &picture->fields[number % 2];
   const CxavImage image = cxav_image_from_frame (&picture->frame);
-  const CxavField *encoded;
+  const gsize count = (start_line (picture, number + 1) - start_line (picture, number)) * length;
 
   if (field->number == number)
     return field;
@@ -149,11 +150,16 @@ get_field (TestPicture *picture, guint64 number)
   describe_vbi (picture, number / 2);
   cxav_encoder_set_vbi (picture->encoder, &picture->vbi);
   cxav_encoder_seek (picture->encoder, number);
-  encoded = cxav_encoder_put_field (picture->encoder, &image, picture->raster->top_field_first);
-  memcpy (field->samples, (const gint16 *) encoded->samples.data + (gsize) encoded->rows[0].start,
-          (start_line (picture, number + 1) - start_line (picture, number)) * length *
-              sizeof *field->samples);
+  cxav_encoder_put_field (picture->encoder, &image, picture->raster->top_field_first);
+  if (picture->n_channels == 1)
+    memcpy (field->samples, cxav_encoder_channel (picture->encoder, 0),
+            count * sizeof *field->samples);
+  for (gsize c = 0; picture->n_channels > 1 && c < picture->n_channels; c++) {
+    const gint16 *channel = cxav_encoder_channel (picture->encoder, (int) c);
 
+    for (gsize i = 0; i < count; i++)
+      field->samples[i * picture->n_channels + c] = channel[i];
+  }
   return field;
 }
 
@@ -169,9 +175,10 @@ read_picture (CxavWaveform *waveform, guint64 position, int count, gint16 *dst)
         MIN ((guint64) count, start_line (picture, number + 1) * length - position);
 
     memcpy (dst,
-            get_field (picture, number)->samples + position - start_line (picture, number) * length,
-            taken * sizeof *dst);
-    dst += taken;
+            get_field (picture, number)->samples +
+                (position - start_line (picture, number) * length) * picture->n_channels,
+            taken * picture->n_channels * sizeof *dst);
+    dst += taken * picture->n_channels;
     position += taken;
     count -= (int) taken;
   }
@@ -184,21 +191,27 @@ free_picture (CxavWaveform *waveform)
 
   cxav_encoder_free (picture->encoder);
   g_free (picture->frame.planes[0]);
+  g_free (picture->fields[0].samples);
+  g_free (picture->fields[1].samples);
   g_free (picture);
 }
 
 CxavWaveform *
-cxav_test_picture_new (const CxavStandard *standard)
+cxav_test_picture_new (const CxavStandard *standard, CxavSignalLayout layout)
 {
   const CxavSignalFormat format =
-      cxav_signal_format_sd (standard, CXAV_SIGNAL_COMPOSITE, FALSE, standard->raster->height);
+      cxav_signal_format_sd (standard, layout, FALSE, standard->raster->height);
   TestPicture *picture = g_new0 (TestPicture, 1);
 
-  picture->waveform = (CxavWaveform){ CXAV_MODULATOR_RATE, read_picture, free_picture };
+  picture->waveform = (CxavWaveform){ CXAV_MODULATOR_RATE, read_picture, free_picture, layout };
+  picture->n_channels = cxav_signal_layout_info (layout)->n_channels;
   picture->raster = standard->raster;
   picture->encoder = cxav_encoder_new (&format, CXAV_SAMPLE_S16, CXAV_MODULATOR_RATE);
   picture->frame = cxav_frame_allocate (standard->raster->height);
-  picture->fields[0].number = picture->fields[1].number = G_MAXUINT64;
+  for (int i = 0; i < 2; i++)
+    picture->fields[i] =
+        (Field){ G_MAXUINT64, g_new (gint16, picture->n_channels * CXAV_MAX_FIELD_ROWS *
+                                                 CXAV_MODULATOR_MAX_LINE) };
   draw_still (&picture->frame);
   return &picture->waveform;
 }

@@ -1,6 +1,7 @@
-/* A composite signal that can be read at any place: a test picture, or a capture file. */
+/* A signal that can be read at any place: a test picture, or a capture file. */
 #pragma once
 
+#include "core/sample-format.h"
 #include "core/standard.h"
 
 #define CXAV_WAVEFORM_WHITE 16384 /* blanking is 0 */
@@ -11,12 +12,13 @@ struct CxavWaveform {
   double rate;
   void (*read) (CxavWaveform *waveform, guint64 position, int count, gint16 *dst);
   void (*free) (CxavWaveform *waveform);
+  CxavSignalLayout layout; /* its channels are interleaved */
 };
 
 /* Colour bars, a multiburst, a ramp, and a box that moves. Once a second the bottom band flashes
  * white for a frame. The vertical interval has captions and time code on 525 lines, and teletext,
  * WSS and VPS on 625. */
-CxavWaveform *cxav_test_picture_new (const CxavStandard *standard);
+CxavWaveform *cxav_test_picture_new (const CxavStandard *standard, CxavSignalLayout layout);
 
 /* Finds the file's sample format, rate and levels from its first picture. After its end it repeats,
  * or with `once` is blank. */

@@ -90,6 +90,16 @@ cxav_with_odd_parity (int character)
   return (guint8) ((character & 0x7F) | (__builtin_parity (character & 0x7F) ? 0 : 0x80));
 }
 
+static inline guint8
+cxav_reverse_byte (guint8 byte)
+{
+  guint8 reversed = 0;
+
+  for (int bit = 0; bit < 8; bit++)
+    reversed |= (byte >> bit & 1) << (7 - bit);
+  return reversed;
+}
+
 CXAV_PRIVATE guint8 cxav_hamming_encode (int nibble);
 
 /* Corrects one wrong bit; -1 for two. */

@@ -60,7 +60,7 @@ def test_flash_and_beep_stay_together(decoder, long):
                               env=os.environ | gst.ENV | card.TRACE | {"GST_DEBUG": "cx:4"}) as launch, open("pipe", "rb") as pipe:
             for _ in range(stalls):  # until the sources have run out of buffers
                 tape.write(pipe.read(int(seconds * 215_000 / (stalls + 1.7))))
-                time.sleep(4 if seconds > 100 else 3)
+                time.sleep(4 if seconds > 100 else 8 if "LD_PRELOAD" in gst.ENV else 3)
             while data := pipe.read(1 << 20):
                 tape.write(data)
         log.seek(0)

@@ -76,7 +76,8 @@ def test_cropping(decoder):
     assert (frame.caps["width"], frame.height, frame.caps["pixel-aspect-ratio"]) == ("448", 120, "1125/1232")
     frame = card.picture(f"{decoder} crop-left=180 crop-right=92 crop-top=200 crop-bottom=160")
     assert frame.caps["pixel-aspect-ratio"] == "10/11"
-    assert np.percentile(abs(card.pixels(frame)[0] - card.pixels(usual(decoder))[0][200:320, 180:628]), 98) < 0.02
+    wholes = card.record(card.device(), video=f"num-buffers=2 {decoder} ! video/x-raw,format=YUY2")  # dot crawl takes two frames
+    assert min(np.percentile(abs(card.pixels(frame)[0] - card.pixels(whole)[0][200:320, 180:628]), 98) for whole in wholes) < 0.02
 
 
 @BOTH

@@ -201,8 +201,12 @@ test_status_follows_the_signal (void)
 
   g_assert_cmpint (notifications, ==, 3);
   for (gsize i = 0; i < G_N_ELEMENTS (wanted); i++) {
-    g_autoptr (GstMessage) message = gst_bus_pop (bus);
+    g_autoptr (GstMessage) message = NULL;
 
+    do {
+      gst_clear_message (&message);
+      message = gst_bus_pop (bus);
+    } while (gst_message_has_name (message, "cx-report"));
     g_assert_cmpint (GST_MESSAGE_TYPE (message), ==, wanted[i]);
   }
   gst_element_set_bus (harness->element, NULL);

@@ -104,8 +104,10 @@ compare (gconstpointer data)
     call (cxav_row_kernels_for (CXAV_CPU_C), reference);
     call (cxav_row_kernels_for (run / ROUNDS), vector);
 
-    g_assert_cmpint (memcmp ((const guint8 *) reference, (const guint8 *) before, sizeof *before),
-                     !=, 0);
+    /* Coring may leave a few samples alone. */
+    if (call != call_core || before->count > 100)
+      g_assert_cmpint (memcmp ((const guint8 *) reference, (const guint8 *) before, sizeof *before),
+                       !=, 0);
     g_assert_cmpmem (reference->bytes, SIZE, vector->bytes, SIZE);
     g_assert_cmpmem (reference->levels, sizeof reference->levels, vector->levels,
                      sizeof vector->levels);

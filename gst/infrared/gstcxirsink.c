@@ -1,0 +1,173 @@
+/* cxirsink: sends ir-ctl's text through a CX25840's infrared transmitter.
+ *
+ *   echo '+9000 -4500 +560' | gst-launch-1.0 fdsrc ! cxirsink board=card.ini
+ */
+#include "capture/gstcxlink.h"
+#include "common/gstcxcaps.h"
+#include "common/gstcxerror.h"
+#include "gstcx.h"
+#include "infrared/gstcxirlink.h"
+
+#include <gst/base/gstbasesink.h>
+
+#define MOST_LINE 16384 /* bytes */
+
+G_DECLARE_FINAL_TYPE (GstCxIrSink, gst_cx_ir_sink, GST, CX_IR_SINK, GstBaseSink)
+
+struct _GstCxIrSink {
+  GstBaseSink parent;
+  GstCxIrLink link;
+  GString *line;
+  CxavPulses message;
+};
+
+G_DEFINE_TYPE (GstCxIrSink, gst_cx_ir_sink, GST_TYPE_BASE_SINK)
+GST_ELEMENT_REGISTER_DEFINE (cxirsink, "cxirsink", GST_RANK_NONE, gst_cx_ir_sink_get_type ())
+
+static GstFlowReturn
+fail (GstCxIrSink *self, const GError *error)
+{
+  gst_cx_delay_early_error ();
+  gst_cx_post_error (GST_ELEMENT (self), error, GST_RESOURCE_ERROR_WRITE);
+  return GST_FLOW_ERROR;
+}
+
+/* A message that a pause cuts short is sent again. */
+static GstFlowReturn
+end_line (GstCxIrSink *self, gboolean is_last)
+{
+  g_autoptr (GError) error = NULL;
+  GstFlowReturn flow = GST_FLOW_OK;
+  gboolean ends;
+
+  if (!cxav_pulses_parse_line (&self->message, self->line->str, &ends, &error))
+    return fail (self, error);
+  g_string_truncate (self->line, 0);
+  if (!(ends || is_last) || self->message.count == 0)
+    return GST_FLOW_OK;
+  while (flow == GST_FLOW_OK && !cxav_remote_send (self->link.remote, &self->message, &error))
+    flow = error ? fail (self, error) : gst_base_sink_wait_preroll (GST_BASE_SINK (self));
+  self->message.count = 0;
+  return flow;
+}
+
+static GstFlowReturn
+render (GstBaseSink *base, GstBuffer *buffer)
+{
+  GstCxIrSink *self = GST_CX_IR_SINK (base);
+  GstFlowReturn flow = GST_FLOW_OK;
+  GstMapInfo map;
+
+  if (!gst_buffer_map (buffer, &map, GST_MAP_READ))
+    return GST_FLOW_ERROR;
+  for (gsize i = 0; flow == GST_FLOW_OK && i < map.size; i++) {
+    if (map.data[i] == '\n' || map.data[i] == '\r') {
+      flow = end_line (self, FALSE);
+    } else if (map.data[i] != '\0' && self->line->len < MOST_LINE) {
+      g_string_append_c (self->line, (char) map.data[i]);
+    } else {
+      g_autoptr (GError) error = g_error_new (
+          CXAV_ERROR, CXAV_ERROR_FORMAT,
+          "This is not ir-ctl's text. Give ASCII, in lines of up to %d bytes.", MOST_LINE);
+
+      flow = fail (self, error);
+    }
+  }
+  gst_buffer_unmap (buffer, &map);
+  return flow;
+}
+
+static gboolean
+start (GstBaseSink *base)
+{
+  GstCxIrSink *self = GST_CX_IR_SINK (base);
+
+  g_string_truncate (self->line, 0);
+  self->message = (CxavPulses){ .carrier = CXAV_USUAL_CARRIER };
+  return TRUE;
+}
+
+static GstFlowReturn
+wait_event (GstBaseSink *base, GstEvent *event)
+{
+  const GstFlowReturn flow =
+      GST_BASE_SINK_CLASS (gst_cx_ir_sink_parent_class)->wait_event (base, event);
+
+  return flow == GST_FLOW_OK && GST_EVENT_TYPE (event) == GST_EVENT_EOS
+             ? end_line (GST_CX_IR_SINK (base), TRUE)
+             : flow;
+}
+
+static gboolean
+unlock (GstBaseSink *base)
+{
+  cxav_remote_set_interrupted (GST_CX_IR_SINK (base)->link.remote, TRUE);
+  return TRUE;
+}
+
+static gboolean
+unlock_stop (GstBaseSink *base)
+{
+  cxav_remote_set_interrupted (GST_CX_IR_SINK (base)->link.remote, FALSE);
+  return TRUE;
+}
+
+static GstStateChangeReturn
+change_state (GstElement *element, GstStateChange transition)
+{
+  GstCxIrLink *link = &GST_CX_IR_SINK (element)->link;
+  GstStateChangeReturn result;
+
+  if (transition == GST_STATE_CHANGE_NULL_TO_READY && !gst_cx_ir_link_open (link, element, TRUE))
+    return GST_STATE_CHANGE_FAILURE;
+  result = GST_ELEMENT_CLASS (gst_cx_ir_sink_parent_class)->change_state (element, transition);
+  if (transition == GST_STATE_CHANGE_READY_TO_NULL)
+    gst_cx_ir_link_close (link);
+  return result;
+}
+
+static void
+set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
+{
+  gst_cx_ir_link_set (&GST_CX_IR_SINK (object)->link, object, value, spec);
+}
+
+static void
+get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
+{
+  gst_cx_ir_link_get (&GST_CX_IR_SINK (object)->link, object, value, spec);
+}
+
+static void
+finalize (GObject *object)
+{
+  gst_cx_ir_link_clear (&GST_CX_IR_SINK (object)->link);
+  g_string_free (GST_CX_IR_SINK (object)->line, TRUE);
+  G_OBJECT_CLASS (gst_cx_ir_sink_parent_class)->finalize (object);
+}
+
+static void
+gst_cx_ir_sink_init (GstCxIrSink *self)
+{
+  self->line = g_string_new (NULL);
+}
+
+static void
+gst_cx_ir_sink_class_init (GstCxIrSinkClass *klass)
+{
+  G_OBJECT_CLASS (klass)->set_property = set_property;
+  G_OBJECT_CLASS (klass)->get_property = get_property;
+  G_OBJECT_CLASS (klass)->finalize = finalize;
+  GST_ELEMENT_CLASS (klass)->change_state = change_state;
+  GST_BASE_SINK_CLASS (klass)->unlock = unlock;
+  GST_BASE_SINK_CLASS (klass)->unlock_stop = unlock_stop;
+  gst_cx_link_install_properties (G_OBJECT_CLASS (klass), (CxavControl[]){ CXAV_N_CONTROLS });
+  GST_BASE_SINK_CLASS (klass)->start = start;
+  GST_BASE_SINK_CLASS (klass)->render = render;
+  GST_BASE_SINK_CLASS (klass)->wait_event = wait_event;
+  gst_cx_add_pad_template (GST_ELEMENT_CLASS (klass), GST_PAD_SINK,
+                           gst_caps_from_string (GST_CX_INFRARED_CAPS));
+  gst_element_class_set_static_metadata (
+      GST_ELEMENT_CLASS (klass), "CX25840 infrared sink", "Sink/Hardware",
+      "Sends the pulse widths of remote controls", GST_CX_AUTHOR);
+}

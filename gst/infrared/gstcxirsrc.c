@@ -1,0 +1,120 @@
+/* cxirsrc: what a CX25840's infrared receiver sees, a line of ir-ctl's text for each message.
+ *
+ *   gst-launch-1.0 -q cxirsrc board=card.ini ! fdsink
+ */
+#include "capture/gstcxlink.h"
+#include "common/gstcxcaps.h"
+#include "common/gstcxerror.h"
+#include "gstcx.h"
+#include "infrared/gstcxirlink.h"
+
+#include <gst/base/gstpushsrc.h>
+#include <string.h>
+
+G_DECLARE_FINAL_TYPE (GstCxIrSrc, gst_cx_ir_src, GST, CX_IR_SRC, GstPushSrc)
+
+struct _GstCxIrSrc {
+  GstPushSrc parent;
+  GstCxIrLink link;
+};
+
+G_DEFINE_TYPE (GstCxIrSrc, gst_cx_ir_src, GST_TYPE_PUSH_SRC)
+GST_ELEMENT_REGISTER_DEFINE (cxirsrc, "cxirsrc", GST_RANK_NONE, gst_cx_ir_src_get_type ())
+
+static GstFlowReturn
+create (GstPushSrc *base, GstBuffer **buffer)
+{
+  g_autoptr (GError) error = NULL;
+  CxavPulses message;
+  guint lost;
+  char *text;
+
+  if (!cxav_remote_receive (GST_CX_IR_SRC (base)->link.remote, &message, &lost, &error)) {
+    if (!error)
+      return GST_FLOW_FLUSHING;
+    gst_cx_delay_early_error ();
+    gst_cx_post_error (GST_ELEMENT (base), error, GST_RESOURCE_ERROR_READ);
+    return GST_FLOW_ERROR;
+  }
+  if (lost > 0)
+    GST_ELEMENT_WARNING (base, RESOURCE, READ,
+                         ("Infrared came faster than it was read, and some was lost."), (NULL));
+  text = cxav_pulses_to_text (&message, CXAV_INFRARED_TIMEOUT);
+  *buffer = gst_buffer_new_wrapped (text, strlen (text));
+  if (lost > 0)
+    GST_BUFFER_FLAG_SET (*buffer, GST_BUFFER_FLAG_DISCONT);
+  return GST_FLOW_OK;
+}
+
+static gboolean
+unlock (GstBaseSrc *base)
+{
+  cxav_remote_set_interrupted (GST_CX_IR_SRC (base)->link.remote, TRUE);
+  return TRUE;
+}
+
+static gboolean
+unlock_stop (GstBaseSrc *base)
+{
+  cxav_remote_set_interrupted (GST_CX_IR_SRC (base)->link.remote, FALSE);
+  return TRUE;
+}
+
+static GstStateChangeReturn
+change_state (GstElement *element, GstStateChange transition)
+{
+  GstCxIrLink *link = &GST_CX_IR_SRC (element)->link;
+  GstStateChangeReturn result;
+
+  if (transition == GST_STATE_CHANGE_NULL_TO_READY && !gst_cx_ir_link_open (link, element, FALSE))
+    return GST_STATE_CHANGE_FAILURE;
+  result = GST_ELEMENT_CLASS (gst_cx_ir_src_parent_class)->change_state (element, transition);
+  if (transition == GST_STATE_CHANGE_READY_TO_NULL)
+    gst_cx_ir_link_close (link);
+  return result;
+}
+
+static void
+set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
+{
+  gst_cx_ir_link_set (&GST_CX_IR_SRC (object)->link, object, value, spec);
+}
+
+static void
+get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
+{
+  gst_cx_ir_link_get (&GST_CX_IR_SRC (object)->link, object, value, spec);
+}
+
+static void
+finalize (GObject *object)
+{
+  gst_cx_ir_link_clear (&GST_CX_IR_SRC (object)->link);
+  G_OBJECT_CLASS (gst_cx_ir_src_parent_class)->finalize (object);
+}
+
+static void
+gst_cx_ir_src_init (GstCxIrSrc *self)
+{
+  gst_base_src_set_live (GST_BASE_SRC (self), TRUE);
+  gst_base_src_set_format (GST_BASE_SRC (self), GST_FORMAT_TIME);
+  gst_base_src_set_do_timestamp (GST_BASE_SRC (self), TRUE);
+}
+
+static void
+gst_cx_ir_src_class_init (GstCxIrSrcClass *klass)
+{
+  G_OBJECT_CLASS (klass)->set_property = set_property;
+  G_OBJECT_CLASS (klass)->get_property = get_property;
+  G_OBJECT_CLASS (klass)->finalize = finalize;
+  GST_ELEMENT_CLASS (klass)->change_state = change_state;
+  GST_BASE_SRC_CLASS (klass)->unlock = unlock;
+  GST_BASE_SRC_CLASS (klass)->unlock_stop = unlock_stop;
+  gst_cx_link_install_properties (G_OBJECT_CLASS (klass), (CxavControl[]){ CXAV_N_CONTROLS });
+  GST_PUSH_SRC_CLASS (klass)->create = create;
+  gst_cx_add_pad_template (GST_ELEMENT_CLASS (klass), GST_PAD_SRC,
+                           gst_caps_from_string (GST_CX_INFRARED_CAPS));
+  gst_element_class_set_static_metadata (
+      GST_ELEMENT_CLASS (klass), "CX25840 infrared source", "Source/Hardware",
+      "Receives the pulse widths of remote controls", GST_CX_AUTHOR);
+}

@@ -1,0 +1,291 @@
+/* An ADV7188's registers. */
+#include "virtual/companion-model.h"
+
+#include <math.h>
+#include <string.h>
+
+#define LAST_REGISTER 0xFC
+#define RESET_TIME (2 * CXAV_MS)
+
+enum {
+  USER,
+  SUB,
+  HIDDEN,
+  N_PAGES
+};
+
+typedef struct {
+  CxavCompanionModel model;
+  guint8 pages[N_PAGES][256]; /* as written */
+  gint64 ready_time;
+  int luma_gain; /* taken with its second byte */
+  gboolean lost_lock;
+} Chip;
+
+static void
+reset (Chip *chip)
+{
+  static const guint8 values[][2] = {
+    { 0x01, 0xC8 }, { 0x03, 0x0C }, { 0x04, 0x45 }, { 0x07, 0x7F }, { 0x08, 0x80 }, { 0x0C, 0x36 },
+    { 0x0D, 0x7C }, { 0x14, 0x12 }, { 0x17, 0x01 }, { 0x18, 0x93 }, { 0x19, 0xF1 }, { 0x27, 0x58 },
+    { 0x2B, 0xE1 }, { 0x2C, 0xAE }, { 0x2D, 0xF4 }, { 0x38, 0x80 }, { 0x39, 0xC0 }, { 0x3A, 0x11 },
+    { 0x3D, 0x43 }, { 0x4D, 0xEF }, { 0x4E, 0x08 }, { 0x50, 0x08 }, { 0x51, 0x24 }, { 0xE3, 0x80 },
+    { 0xE4, 0x80 }, { 0xE5, 0x25 }, { 0xED, 0x10 }, { 0xEF, 0x4A }, { 0xF1, 0x0C }, { 0xFB, 0x40 },
+    { 0xFC, 0x04 }
+  };
+
+  memset (chip->pages, 0, sizeof chip->pages);
+  for (gsize i = 0; i < G_N_ELEMENTS (values); i++)
+    chip->pages[USER][values[i][0]] = values[i][1];
+  chip->pages[SUB][0x40] = 0x10;
+  chip->pages[SUB][0x9C] = 0x30;
+}
+
+static int
+page_of (const Chip *chip, int reg)
+{
+  const int page = chip->pages[USER][0x0E];
+
+  return reg < 0x40 ? USER : page & 0x80 ? HIDDEN : page & 0x20 ? SUB : USER;
+}
+
+static gboolean
+answers (CxavCompanionModel *model)
+{
+  return model->device.now >= ((Chip *) model)->ready_time;
+}
+
+static gboolean
+write_register (CxavCompanionModel *model, int reg, guint8 value)
+{
+  Chip *chip = (Chip *) model;
+  guint8 *r = chip->pages[page_of (chip, reg)];
+  const gboolean sub = page_of (chip, reg) == SUB;
+
+  if (reg == 0x0F && (value & 0x80)) {
+    reset (chip);
+    chip->ready_time = model->device.now + RESET_TIME;
+    return FALSE;
+  }
+  if (reg > LAST_REGISTER)
+    return FALSE;
+  if (sub && (reg == 0x43 || reg == 0x4B))
+    r[reg - 1] &= ~value;
+  else if (sub && reg == 0x78)
+    r[reg] &= ~(value | (value & 1) << 1);
+  else
+    r[reg] = value;
+  if (reg == 0x30)
+    chip->luma_gain = (r[0x2F] & 15) << 8 | value;
+  return TRUE;
+}
+
+static guint8
+read_lock (Chip *chip)
+{
+  static const guint8 codes[CXAV_N_NORMS] = {
+    [CXAV_NORM_NTSC_443] = 1, [CXAV_NORM_PAL_M] = 2, [CXAV_NORM_PAL_60] = 3, [CXAV_NORM_PAL] = 4,
+    [CXAV_NORM_PAL_N] = 4,    [CXAV_NORM_SECAM] = 5, [CXAV_NORM_PAL_NC] = 6
+  };
+  const CxavCompanionSight *sight = &chip->model.sight;
+  const int lost = chip->lost_lock;
+
+  chip->lost_lock = FALSE;
+  return (guint8) ((sight->standard != NULL) | lost << 1 | (sight->has_colour ? 0x04 : 0x80) |
+                   codes[cxav_sight_norm (sight)] << 4);
+}
+
+static guint8
+read_register (CxavCompanionModel *model, int reg)
+{
+  static const guint8 macrovision[] = { 0, 0x0C, 0x0D, 0x0F };
+  Chip *chip = (Chip *) model;
+  const CxavCompanionSight *sight = &model->sight;
+  const int page = page_of (chip, reg);
+  const int noise = (int) MIN (lround (0.7 / 390.6e-6 * pow (10, -sight->report.snr / 20)), 0x7FF);
+
+  switch (page == USER ? reg : page == SUB && reg == 0x45 ? -reg : 0) {
+  case -0x45:
+    return (guint8) (sight->is_second << 4);
+  case 0x10:
+    return read_lock (chip);
+  case 0x12:
+    return macrovision[sight->report.macrovision];
+  case 0x13:
+    return !sight->standard ? 0x10
+                            : (guint8) (0x61 | cxav_sight_has_625_lines (sight) << 2 |
+                                        (sight->standard->colour == CXAV_COLOUR_PAL) << 7);
+  case 0x2F: /* the gain that it has found */
+    return 0xF4;
+  case 0x30:
+    return 0x68;
+  case 0x9B:
+    return (guint8) (sight->report.letterbox_top / 2);
+  case 0x9D:
+    return (guint8) (sight->report.letterbox_bottom / 2);
+  case 0xDE:
+    return sight->report.snr > 0 ? (guint8) (0x08 | noise >> 8) : 0;
+  case 0xDF:
+    return (guint8) noise;
+  case 0xED: /* the state of fast blanking */
+    return 0;
+  default:
+    return chip->pages[page][MIN (reg, LAST_REGISTER)];
+  }
+}
+
+static int
+next (CxavCompanionModel *model, int reg)
+{
+  return MIN (reg + 1, 0xFF);
+}
+
+static CxavCompanionInput
+describe_input (const guint8 *r)
+{
+  const int code = r[0x00] & 15, adcs_off = r[0x3A] & 15, rgb = r[0xF1] & 1 ? 4 : 7;
+  const int pin = code < 6 ? code + 1 : code - 4;
+
+  if (code >= 6 && code <= 8)
+    return (CxavCompanionInput){ CXAV_SIGNAL_YC, { code - 5, adcs_off & 4 ? -1 : code - 2 } };
+  if (code == 9 || code == 10)
+    return (CxavCompanionInput){ CXAV_SIGNAL_YPBPR,
+                                 { code - 8, 13 - code, adcs_off & 6 ? -1 : code - 4 } };
+  if (adcs_off == 0)
+    return (CxavCompanionInput){ CXAV_SIGNAL_SCART, { pin, rgb, rgb + 1, rgb + 2 } };
+  return (CxavCompanionInput){ CXAV_SIGNAL_COMPOSITE, { pin } };
+}
+
+static void
+describe_filters (const guint8 *r, gboolean pal, double *controls)
+{
+  static const double luma_delays[] = { 0, 37, -74, -37 };
+  const int comb = r[pal ? 0x39 : 0x38], filter = r[0x17] & 31;
+
+  controls[CXAV_CONTROL_COMB] = (comb & 7) == 0   ? CXAV_COMB_AUTO
+                                : (comb & 7) == 4 ? CXAV_COMB_NOTCH
+                                : (comb & 7) != 6 ? CXAV_COMB_2_LINE
+                                : comb >> 6 == 3  ? CXAV_COMB_5_LINE
+                                                  : CXAV_COMB_3_LINE;
+  controls[CXAV_CONTROL_PEAKING] = 20 * log10 (MAX (r[0xFB], 0x40) / 64.0);
+  controls[CXAV_CONTROL_LUMA_BANDWIDTH] =
+      !(r[0x18] & 0x80) && filter >= 2 && filter <= 19 ? 1.5 + filter / 4.0 : 0;
+  controls[CXAV_CONTROL_CHROMA_BANDWIDTH] = r[0x17] >> 5 == 0 ? 1.5 : r[0x17] >> 5 == 1 ? 2.17 : 0;
+  controls[CXAV_CONTROL_LUMA_DELAY] =
+      r[0x27] & 0x40 ? 0 : luma_delays[r[0x27] & 3] - 148.1 * ((r[0x27] >> 3 & 7) - 3);
+  controls[CXAV_CONTROL_NOISE_REDUCTION] = r[0x4D] & 0x20 ? r[0x50] / 876.0 : 0;
+  controls[CXAV_CONTROL_TRANSIENTS] = r[0x4D] & 1 ? 1 - (r[0x4D] >> 2 & 3) / 4.0 : 0;
+}
+
+static void
+describe_levels (const Chip *chip, double *controls)
+{
+  static const double thresholds[] = { 0.005, 0.015, 0.025, 0.04, 0.085, 0.16, 0.32, 0.32 };
+  const guint8 *r = chip->pages[USER];
+  const int mode = r[0x2C] >> 4 & 7, overlay = r[0xED] & 3;
+
+  controls[CXAV_CONTROL_BRIGHTNESS] = (gint8) r[0x0A] * 1.594 / 700;
+  controls[CXAV_CONTROL_CONTRAST] = r[0x08] / 128.0;
+  controls[CXAV_CONTROL_SATURATION] = MIN (r[0xE3], r[0xE4]) / 128.0;
+  controls[CXAV_CONTROL_HUE] = (gint8) r[0x0B] * -0.7031;
+  controls[CXAV_CONTROL_AGC] = mode != 7;
+  controls[CXAV_CONTROL_WHITE_CRUSH] = mode != 4;
+  controls[CXAV_CONTROL_LUMA_GAIN] =
+      mode == 0
+          ? chip->luma_gain / (cxav_sight_has_625_lines (&chip->model.sight) ? 1222.0 : 1128.0)
+          : 0;
+  controls[CXAV_CONTROL_CHROMA_AGC] = (r[0x2C] & 3) == 2;
+  controls[CXAV_CONTROL_COLOR_KILLER] = r[0x2B] >> 6 & 1;
+  controls[CXAV_CONTROL_KILL_THRESHOLD] = thresholds[r[0x3D] >> 4 & 7];
+  controls[CXAV_CONTROL_BLUE_SCREEN] = (r[0x0D] & 15) > 8;
+  controls[CXAV_CONTROL_OVERLAY] = overlay >= 2                    ? CXAV_OVERLAY_AUTO
+                                   : overlay == 1 || (r[0xED] & 4) ? CXAV_OVERLAY_RGB
+                                                                   : CXAV_OVERLAY_COMPOSITE;
+  controls[CXAV_CONTROL_OVERLAY_ALPHA] = overlay == 1 ? MIN (r[0xEE], 64) / 64.0 : 1;
+}
+
+static void
+describe (CxavCompanionModel *model, CxavCompanionView *view)
+{
+  static const CxavNorm norms[16] = { [4] = CXAV_NORM_NTSC_JP, CXAV_NORM_NTSC,  CXAV_NORM_PAL_60,
+                                      CXAV_NORM_NTSC_443,      CXAV_NORM_PAL,   CXAV_NORM_PAL_N,
+                                      CXAV_NORM_PAL_M,         CXAV_NORM_PAL_M, CXAV_NORM_PAL_NC,
+                                      CXAV_NORM_PAL_NC,        CXAV_NORM_SECAM, CXAV_NORM_SECAM };
+  const Chip *chip = (Chip *) model;
+  const guint8 *r = chip->pages[USER];
+  /* A crystal stops if the chip is told that it has a TTL clock. */
+  const gboolean has_clock =
+      !(r[0x13] & 0x04) && ((r[0x1D] & 0x40) == 0) == model->has_27_mhz_clock;
+
+  view->decodes =
+      has_clock && (r[0x0F] & 0x24) != 0x24 && r[0x03] == 0x0C && r[0xE5] == 0x25 && !(r[0x3A] & 8);
+  view->input = describe_input (r);
+  view->norm = norms[r[0x00] >> 4];
+  view->no_setup = r[0x00] >> 4 == 0 || r[0x00] >> 4 == 2;
+  describe_filters (r, model->sight.standard && model->sight.standard->norm > CXAV_NORM_NTSC_JP,
+                    view->controls);
+  describe_levels (chip, view->controls);
+}
+
+/* A buffer is frozen while its flag is up. From reset, one that has not changed raises none. */
+static void
+take_packet (Chip *chip, const CxavVbiPacket *packet)
+{
+  static const struct {
+    guint8 flag, reg, size;
+  } buffers[CXAV_N_VBI_SERVICES] = { [CXAV_VBI_CAPTIONS] = { 0x01, 0x79, 2 },
+                                     [CXAV_VBI_WSS] = { 0x04, 0x7D, 3 },
+                                     [CXAV_VBI_CGMS] = { 0x04, 0x7D, 3 },
+                                     [CXAV_VBI_VPS] = { 0x10, 0x84, 13 },
+                                     [CXAV_VBI_VITC] = { 0x40, 0x92, 10 } };
+  guint8 *r = chip->pages[SUB], bytes[13] = { 0 };
+  const int flag = buffers[packet->service].flag, reg = buffers[packet->service].reg,
+            size = buffers[packet->service].size;
+
+  if (!flag || (r[0x78] & flag) || (flag == 0x10 && r[0x9C] >> 6 != 1))
+    return;
+  for (int i = 0; i < size; i++)
+    bytes[i] = flag == 0x04   ? packet->bytes[2 - i]
+               : flag == 0x10 ? cxav_reverse_byte (packet->bytes[i])
+                              : packet->bytes[i];
+  if (flag == 0x04 && (r[0x9C] & 0x10) && memcmp (r + reg, bytes, size) == 0)
+    return;
+  memcpy (r + reg, bytes, size);
+  r[0x78] |= flag | (flag == 0x01 && chip->model.sight.is_second) << 1;
+}
+
+static void
+see (CxavCompanionModel *model, const CxavCompanionSight *before, const CxavVbiData *data)
+{
+  Chip *chip = (Chip *) model;
+  const CxavCompanionSight *sight = &model->sight;
+  const gboolean lost = before->standard && !sight->standard;
+
+  chip->lost_lock |= lost;
+  chip->pages[SUB][0x42] |= (sight->standard && !before->standard) | lost << 1 |
+                            (sight->report.macrovision != before->report.macrovision) << 6;
+  chip->pages[SUB][0x4A] |= (sight->standard && sight->standard != before->standard) << 3;
+  for (int i = 0; i < data->n_packets; i++)
+    take_packet (chip, &data->packets[i]);
+}
+
+static gboolean
+interrupts (CxavCompanionModel *model)
+{
+  const guint8 *r = ((Chip *) model)->pages[SUB];
+
+  return r[0x40] >> 6 == 3 && ((r[0x42] & r[0x44]) || (r[0x4A] & r[0x4C]));
+}
+
+CxavCompanionModel *
+cxav_adv7188_model_new (void)
+{
+  static const CxavCompanionModelOps ops = {
+    1, FALSE, answers, write_register, read_register, next, NULL, describe, see, interrupts, NULL
+  };
+  Chip *chip = g_new0 (Chip, 1);
+
+  cxav_companion_model_init (&chip->model, &ops);
+  reset (chip);
+  return &chip->model;
+}

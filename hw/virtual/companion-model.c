@@ -1,0 +1,91 @@
+#include "virtual/companion-model.h"
+
+#include <string.h>
+
+static gboolean
+start (CxavI2cDevice *device, gboolean reads, gboolean repeated)
+{
+  CxavCompanionModel *model = (CxavCompanionModel *) device;
+
+  if (!reads)
+    model->subaddress = model->n_subaddress_bytes = 0;
+  return !(repeated && model->ops->refuses_repeated_start) && model->ops->answers (model);
+}
+
+static gboolean
+write_byte (CxavI2cDevice *device, guint8 byte)
+{
+  CxavCompanionModel *model = (CxavCompanionModel *) device;
+  gboolean taken;
+
+  if (model->n_subaddress_bytes < model->ops->subaddress_bytes) {
+    model->subaddress = model->subaddress << 8 | byte;
+    model->n_subaddress_bytes++;
+    return TRUE;
+  }
+  taken = model->ops->write (model, model->subaddress, byte);
+  model->subaddress = model->ops->next (model, model->subaddress);
+  return taken;
+}
+
+static guint8
+read_byte (CxavI2cDevice *device)
+{
+  CxavCompanionModel *model = (CxavCompanionModel *) device;
+  const guint8 byte = model->ops->read (model, model->subaddress);
+
+  model->subaddress = model->ops->next (model, model->subaddress);
+  return byte;
+}
+
+static void
+free_model (CxavI2cDevice *device)
+{
+  g_free (device);
+}
+
+void
+cxav_companion_model_init (CxavCompanionModel *model, const CxavCompanionModelOps *ops)
+{
+  model->device = (CxavI2cDevice){ 0, start, write_byte, read_byte, free_model, 0 };
+  model->ops = ops;
+}
+
+CxavCompanionModel *
+cxav_companion_model_new (const char *name, const CxavCompanionWiring *wiring)
+{
+  CxavCompanionModel *model = NULL;
+
+  if (g_str_equal (name, "adv7188"))
+    model = cxav_adv7188_model_new ();
+  else if (g_str_equal (name, "tvp5040"))
+    model = cxav_tvp5040_model_new ();
+  else if (g_str_has_prefix (name, "cx2584") && strlen (name) == 7 && name[6] >= '0' &&
+           name[6] <= '3')
+    model = cxav_cx25840_model_new (name[6] - '0');
+  if (model) {
+    model->device.address = wiring->on_vip ? -1 : wiring->address;
+    model->has_27_mhz_clock = wiring->at_27_mhz;
+  }
+  return model;
+}
+
+CxavCompanionView
+cxav_companion_model_view (CxavCompanionModel *model)
+{
+  CxavCompanionView view = { .step = 1, .row_step = 1 };
+
+  cxav_controls_reset (view.controls);
+  model->ops->describe (model, &view);
+  return view;
+}
+
+void
+cxav_companion_model_see (CxavCompanionModel *model, CxavCompanionSight sight,
+                          const CxavVbiData *data)
+{
+  const CxavCompanionSight before = model->sight;
+
+  model->sight = sight;
+  model->ops->see (model, &before, data);
+}

@@ -1,0 +1,86 @@
+/* What the models of the companion decoders share: their two host ports, and the way to the
+ * CX25800's model, which does the signal processing that their registers ask for. A trap shows as
+ * it would on the chip, as a NACK, wrong data or no picture. */
+#pragma once
+
+#include "capture/controls.h"
+#include "decoders/wiring.h"
+#include "picture/inspector.h"
+#include "vbi/services.h"
+#include "virtual/i2c-device.h"
+
+typedef struct CxavCompanionModel CxavCompanionModel;
+
+/* What the registers say. */
+typedef struct {
+  gboolean decodes; /* and drives its pixel port */
+  CxavCompanionInput input;
+  CxavNorm norm;         /* forced, or auto */
+  guint colourless;      /* a bit for each norm whose colour it misses */
+  gboolean no_setup;     /* is taken off NTSC */
+  double step, row_step; /* of its scaler */
+  double controls[CXAV_N_CONTROLS];
+} CxavCompanionView;
+
+/* What it has seen of a field. */
+typedef struct {
+  const CxavStandard *standard; /* NULL without a signal */
+  gboolean has_colour, is_second;
+  CxavSignalReport report;
+} CxavCompanionSight;
+
+typedef struct {
+  int subaddress_bytes;
+  gboolean refuses_repeated_start;
+  /* These return FALSE for a NACK. */
+  gboolean (*answers) (CxavCompanionModel *model);
+  gboolean (*write) (CxavCompanionModel *model, int reg, guint8 value);
+  guint8 (*read) (CxavCompanionModel *model, int reg);
+  /* The subaddress after an access. */
+  int (*next) (CxavCompanionModel *model, int reg);
+  /* Optional. FALSE if it times out. */
+  gboolean (*access_vip) (CxavCompanionModel *model, int address, gboolean writes, guint8 *byte);
+
+  /* The view starts out neutral. */
+  void (*describe) (CxavCompanionModel *model, CxavCompanionView *view);
+  /* `before` is the field before; the new one is in the model. */
+  void (*see) (CxavCompanionModel *model, const CxavCompanionSight *before,
+               const CxavVbiData *data);
+  gboolean (*interrupts) (CxavCompanionModel *model);
+  void (*pass_time) (CxavCompanionModel *model); /* optional; up to the device's `now` */
+} CxavCompanionModelOps;
+
+/* A chip's own structure starts with this, and is one allocation. */
+struct CxavCompanionModel {
+  CxavI2cDevice device;
+  const CxavCompanionModelOps *ops;
+  int subaddress, n_subaddress_bytes;
+  gboolean has_27_mhz_clock;
+  CxavCompanionSight sight;
+};
+
+void cxav_companion_model_init (CxavCompanionModel *model, const CxavCompanionModelOps *ops);
+
+/* `name` is cx25840 to cx25843, adv7188 or tvp5040; NULL for any other. The device's `free` frees
+ * it. */
+CXAV_PRIVATE CxavCompanionModel *cxav_companion_model_new (const char *name,
+                                                           const CxavCompanionWiring *wiring);
+CxavCompanionModel *cxav_cx25840_model_new (int variant);
+CxavCompanionModel *cxav_adv7188_model_new (void);
+CxavCompanionModel *cxav_tvp5040_model_new (void);
+
+CXAV_PRIVATE CxavCompanionView cxav_companion_model_view (CxavCompanionModel *model);
+CXAV_PRIVATE void cxav_companion_model_see (CxavCompanionModel *model, CxavCompanionSight sight,
+                                            const CxavVbiData *data);
+
+static inline CxavNorm
+cxav_sight_norm (const CxavCompanionSight *sight)
+{
+  return sight->standard ? sight->standard->norm : CXAV_NORM_AUTO;
+}
+
+static inline gboolean
+cxav_sight_has_625_lines (const CxavCompanionSight *sight)
+{
+  return sight->standard && sight->standard->raster->lines == 625;
+}

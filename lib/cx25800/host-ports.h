@@ -1,0 +1,15 @@
+/* The chip's I2C master and VIP host port, as buses for the drivers of other chips. */
+#pragma once
+
+#include "core/i2c.h"
+#include "core/vip.h"
+#include "cx25800/bus.h"
+
+typedef struct {
+  CxavI2c i2c;
+  CxavVip vip;
+  CxavPciBus *bus;
+} CxavHostPorts;
+
+/* They hold nothing, and need no freeing. */
+CXAV_PRIVATE void cxav_host_ports_init (CxavHostPorts *ports, CxavPciBus *bus);

@@ -1,0 +1,28 @@
+/* The CX25840's infrared port. Its FIFOs hold eight widths, so serve it every millisecond. */
+#pragma once
+
+#include "decoders/companion.h"
+#include "decoders/pulse-text.h"
+
+#define CXAV_INFRARED_POLL CXAV_MS
+#define CXAV_INFRARED_TIMEOUT 131072 /* microseconds of silence that end a message */
+
+/* Start with all zeros. */
+typedef struct {
+  CxavPulses incoming;
+  guint n_overruns;
+  const CxavPulses *outgoing; /* NULL when it is idle */
+  int divider, n_sent;
+  gint64 owed; /* counts of the width in hand */
+  gboolean fell_behind;
+} CxavInfrared;
+
+void cxav_infrared_set_receiving (CxavCompanion *chip, CxavInfrared *infrared, gboolean on);
+
+/* Returns TRUE and fills in `message` when one has ended. */
+gboolean cxav_infrared_receive (CxavCompanion *chip, CxavInfrared *infrared, CxavPulses *message);
+
+/* The message must last until `outgoing` is NULL again. NULL stops the transmitter. */
+void cxav_infrared_start_sending (CxavCompanion *chip, CxavInfrared *infrared,
+                                  const CxavPulses *message);
+void cxav_infrared_keep_sending (CxavCompanion *chip, CxavInfrared *infrared);

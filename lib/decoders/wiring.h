@@ -1,0 +1,33 @@
+/* How a board wires a companion decoder in front of the CX25800's BT.656 port. */
+#pragma once
+
+#include "core/sample-format.h"
+
+#define CXAV_COMPANION_NAMES "cx25840 adv7188 tvp5040"
+
+typedef enum {
+  CXAV_COMPANION_CX25840, /* and the CX25841, 2 and 3 */
+  CXAV_COMPANION_ADV7188,
+  CXAV_COMPANION_TVP5040,
+  CXAV_N_COMPANIONS
+} CxavCompanionKind;
+
+typedef struct {
+  gboolean present;
+  CxavCompanionKind kind;
+  gboolean on_vip;
+  int address;        /* on I2C, or its number as a VIP slave */
+  char i2c[256];      /* an i2c-dev node; empty for the card's own master */
+  char firmware[256]; /* empty for the usual file */
+  gboolean at_27_mhz, ttl_clock;
+  gboolean scales;    /* instead of the CX25800 */
+  gboolean ancillary; /* sends its sliced data in the pixel stream too */
+  int interrupt_gpio; /* -1 if its interrupt pin is not wired */
+  gboolean has_infrared, infrared_active_high;
+} CxavCompanionWiring;
+
+/* Pins count from 1, in the order of the layout's channels; the rest are 0. */
+typedef struct {
+  CxavSignalLayout layout;
+  int pins[4];
+} CxavCompanionInput;
