@@ -5,6 +5,7 @@ umockdev_dep = dependency('umockdev-1.0', required: false, disabler: true)
 
 # Name: more sources, more dependencies.
 unit_tests = {
+  'companions': [[], []],
   'devices': [['unit/live.c', 'unit/mock-machine.c'], [gst_test_deps, umockdev_dep]],
   'driver': [[], [zvbi_dep]],
   'elements': [[], gst_test_deps],

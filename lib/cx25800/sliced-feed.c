@@ -14,6 +14,7 @@ typedef struct {
   gint64 last_end;
   guint64 n_frames;
   gboolean has_told;
+  gboolean has_begun; /* a second field has been seen, so the next frame is whole */
 } Collector;
 
 static gboolean
@@ -125,7 +126,10 @@ cxav_sliced_feed_serve (CxavBridge *bridge, CxavCard *card, CxavFeed *feed)
   for (int i = 0; i < fresh.n_packets; i++)
     keep (&collector->data, &fresh.packets[i]);
 
-  if (!second && collector->in_second < 0)
+  collector->has_begun |= second;
+  if (!collector->has_begun)
+    collector->data.n_packets = 0;
+  else if (!second && collector->in_second < 0)
     collector->in_first = now;
   else if (collector->in_first >= 0 && collector->in_second < 0)
     collector->in_second = now;

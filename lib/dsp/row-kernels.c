@@ -67,6 +67,7 @@ to_code (gint16 level, int shift)
 #define mix_vectors(...) 0
 #define filter_vectors(...) 0
 #define calm_vectors(...) 0
+#define combine_vectors(...) 0
 #define upsample_vectors(...) 0
 #define spline_vectors(...) 0
 #endif
@@ -184,7 +185,7 @@ combine (gint16 *restrict dst, const gint16 *a, const gint16 *b, const gint32 ga
   const gint16 a_gain = (gint16) gains[0], b_gain = (gint16) gains[1];
   const int offset = gains[2] + (1 << 11);
 
-  for (int i = 0; i < count; i++) {
+  for (int i = combine_vectors (dst, a, b, gains, least, most, count); i < count; i++) {
     const int level = MAX ((a[i] * a_gain + b[i] * b_gain + offset) >> 12, least);
 
     dst[i] = (gint16) MIN (level, most);

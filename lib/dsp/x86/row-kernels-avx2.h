@@ -247,3 +247,26 @@ spline_vectors (gint16 *dst, const gint16 *src, guint64 position, guint64 step, 
     spline_loop (dst, src, position, step, TRUE, count);
   return count;
 }
+
+static inline int
+combine_vectors (gint16 *dst, const gint16 *a, const gint16 *b, const gint32 gains[3], int least,
+                 int most, int count)
+{
+  const int end = count < 16 ? 0 : count;
+  const __m256i factors = _mm256_unpacklo_epi16 (repeat (gains[0]), repeat (gains[1]));
+  const __m256i offset = _mm256_set1_epi32 (gains[2] + (1 << 11));
+
+  FOR_BLOCKS (i, end)
+  {
+    const __m256i x = get (a + i), y = get (b + i);
+    const __m256i low =
+        _mm256_add_epi32 (_mm256_madd_epi16 (_mm256_unpacklo_epi16 (x, y), factors), offset);
+    const __m256i high =
+        _mm256_add_epi32 (_mm256_madd_epi16 (_mm256_unpackhi_epi16 (x, y), factors), offset);
+    const __m256i levels =
+        _mm256_packs_epi32 (_mm256_srai_epi32 (low, 12), _mm256_srai_epi32 (high, 12));
+
+    put (dst + i, _mm256_min_epi16 (_mm256_max_epi16 (levels, repeat (least)), repeat (most)));
+  }
+  return end;
+}
