@@ -27,6 +27,10 @@ plugin_init (GstPlugin *plugin)
   registered |= GST_ELEMENT_REGISTER (cxsccparse, plugin);
   registered |= GST_ELEMENT_REGISTER (cxvbidec, plugin);
   registered |= GST_ELEMENT_REGISTER (cxvbienc, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxaudioproc, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxaudiosink, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxsifdec, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxsifenc, plugin);
   registered |= GST_ELEMENT_REGISTER (cxirsink, plugin);
   registered |= GST_ELEMENT_REGISTER (cxirsrc, plugin);
   registered |= GST_ELEMENT_REGISTER (cxaudiosrc, plugin);

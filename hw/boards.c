@@ -32,8 +32,8 @@ static const struct {
   { "cx25800-pcie", 0x45534E4F, "[board]\ndefault-input=composite1\n" FOUR_INPUTS },
   { "virtual", CXAV_MODEL_SUBSYSTEM, "[board]\n" FOUR_INPUTS "[audio]\n[mpeg]\n" },
   { "virtual-cx25840", 0,
-    COMPANION_BOARD ("chip=cx25840\ninfrared=active-low\n") INPUT ("s-video", "5,8")
-        INPUT ("ypbpr", "5,6,7") },
+    COMPANION_BOARD ("chip=cx25840\ninfrared=active-low\nsound=if\nsound-pin=8\n")
+        INPUT ("s-video", "6,5") INPUT ("ypbpr", "5,6,7") },
   { "virtual-adv7188", 0,
     COMPANION_BOARD ("chip=adv7188\n") INPUT ("s-video", "3,6") INPUT ("ypbpr", "2,3,6")
         INPUT ("scart", "11,7,8,9") },
@@ -256,6 +256,9 @@ take_decoder (Parser *parser, CxavCompanionWiring *wiring)
   /* Pins 0 to 7 carry the pixels. */
   wiring->interrupt_gpio = (int) take_number (parser, "interrupt-gpio", 8, 23, G_MAXUINT32);
   infrared = take_choice (parser, "infrared", is_cx25840 ? "none active-low active-high" : "none");
+  wiring->sound = take_choice (parser, "sound", is_cx25840 ? "none if serial" : "none");
+  if (wiring->sound == CXAV_SOUND_FROM_IF)
+    wiring->sound_pin = (int) take_number (parser, "sound-pin", 4, 8, 8);
   wiring->has_infrared = infrared > 0;
   wiring->infrared_active_high = infrared > 1;
 }
@@ -275,6 +278,8 @@ check_wiring (Parser *parser, const CxavBoard *board)
       complain (parser, "the %s cannot take the input %s. It has %s", driver->name, input->name,
                 driver->inputs);
   }
+  if (board->decoder.sound && !board->i2s.present)
+    complain (parser, "sound in [decoder] needs an [audio] group");
   if (board->bt656_out.has_syncs && board->decoder.present)
     complain (parser, "the separate syncs of [bt656-out] need the pins of [decoder]");
   if (board->bt656_out.ten_bits && board->mpeg.parallel)

@@ -24,6 +24,7 @@ hw_sources = files(
   'virtual/model-front-end.c',
   'virtual/model-i2c.c',
   'virtual/model-ports.c',
+  'virtual/model-sound.c',
   'virtual/model.c',
   'virtual/options.c',
   'virtual/tv-chip.c',

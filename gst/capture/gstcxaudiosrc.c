@@ -3,23 +3,30 @@
  *   gst-launch-1.0 cxaudiosrc device=virtual ! audioconvert ! autoaudiosink
  */
 #include "capture/gstcxsource.h"
+#include "common/gstcxcaps.h"
 #include "gstcx.h"
+#include "sound/gstcxsoundstatus.h"
 
 #include <gst/audio/streamvolume.h>
-
-#define CAPS                                                                                       \
-  "audio/x-raw, format = (string) S16LE, layout = (string) interleaved, rate = (int) 48000, "      \
-  "channels = (int) 2, channel-mask = (bitmask) 0x3"
 
 G_DECLARE_FINAL_TYPE (GstCxAudioSrc, gst_cx_audio_src, GST, CX_AUDIO_SRC, GstCxSource)
 
 struct _GstCxAudioSrc {
   GstCxSource parent;
+  CxavSoundStatus posted; /* under the object lock */
 };
 
 G_DEFINE_TYPE_WITH_CODE (GstCxAudioSrc, gst_cx_audio_src, GST_TYPE_CX_SOURCE,
                          G_IMPLEMENT_INTERFACE (GST_TYPE_STREAM_VOLUME, NULL))
 GST_ELEMENT_REGISTER_DEFINE (cxaudiosrc, "cxaudiosrc", GST_RANK_NONE, gst_cx_audio_src_get_type ())
+
+static GstBuffer *
+finish_buffer (GstCxSource *source, GstBuffer *buffer)
+{
+  gst_cx_announce_sound (GST_ELEMENT (source), &GST_CX_AUDIO_SRC (source)->posted,
+                         cxav_tap_get_stats (source->tap).sound, GST_BUFFER_PTS (buffer));
+  return buffer;
+}
 
 static void
 gst_cx_audio_src_init (GstCxAudioSrc *self)
@@ -29,11 +36,12 @@ gst_cx_audio_src_init (GstCxAudioSrc *self)
 static void
 gst_cx_audio_src_class_init (GstCxAudioSrcClass *klass)
 {
-  static const CxavControl controls[] = { CXAV_CONTROL_POLLING, CXAV_CONTROL_VOLUME,
-                                          CXAV_CONTROL_BALANCE, CXAV_CONTROL_MUTE,
-                                          CXAV_N_CONTROLS };
+  CxavControl controls[CXAV_N_CONTROLS + 1] = { CXAV_CONTROL_POLLING }, *end = controls + 1;
 
-  gst_cx_source_class_set_up (klass, CXAV_STREAM_AUDIO, CAPS, controls);
+  for (CxavControl control = CXAV_CONTROL_VOLUME; control <= CXAV_N_CONTROLS; control++)
+    *end++ = control;
+  gst_cx_source_class_set_up (klass, CXAV_STREAM_AUDIO, GST_CX_CARD_AUDIO_CAPS, controls);
+  klass->parent_class.finish_buffer = finish_buffer;
   gst_element_class_set_static_metadata (
       GST_ELEMENT_CLASS (klass), "CX25800 audio source", "Source/Audio/Hardware",
       "Captures sound from the I2S input of a CX25800 or CX2388x card", GST_CX_AUTHOR);

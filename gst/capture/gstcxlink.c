@@ -48,10 +48,6 @@ static const struct {
                             "Offset of the ADC, as cxadc's center_offset (-1 = cxadc's setting, or "
                             "8)",
                             G_TYPE_INT, -1, 255 },
-  [CXAV_CONTROL_VOLUME] = { "Volume", "Linear gain, in steps of 1 dB", G_TYPE_DOUBLE, 0, 1 },
-  [CXAV_CONTROL_BALANCE] = { "Balance", "From -1, only the left channel, to 1, only the right",
-                             G_TYPE_DOUBLE, -1, 1 },
-  [CXAV_CONTROL_MUTE] = { "Mute", "Record silence", G_TYPE_BOOLEAN, 0, 1 },
 };
 
 static GParamSpec *

@@ -3,6 +3,7 @@
 #include "common/gstcxerror.h"
 #include "common/gstcxsignal.h"
 #include "gstcx.h"
+#include "sound/gstcxsoundstatus.h"
 
 #define LOSS_FRAMES 2 /* a cut may cost one */
 
@@ -117,6 +118,8 @@ gst_cx_report_stats (const GstCxReport *report, CxavStreamKind kind, const CxavS
                        G_TYPE_BOOLEAN, stats->trick_play, NULL);
   if (FRAMES >> kind & 1 && (stats->software || stats->chip))
     gst_cx_describe_report (structure, &stats->report);
+  if (kind == CXAV_STREAM_AUDIO)
+    gst_cx_describe_sound (structure, stats->sound);
   if (FRAMES >> kind & 1 && stats->chip)
     gst_structure_set (structure, "chip", G_TYPE_STRING, stats->chip, NULL);
   return structure;

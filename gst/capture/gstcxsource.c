@@ -12,6 +12,7 @@ enum {
   PROP_PROVIDE_CLOCK,
   PROP_SIGNAL,
   PROP_DETECTED_NORM,
+  PROP_DETECTED_SYSTEM,
   PROP_STATS,
   PROP_SETTINGS, /* plus a GstCxProperty */
 };
@@ -447,7 +448,7 @@ get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
     gst_cx_link_get_property (self->link, id, value);
     return;
   }
-  if (id == PROP_STATS)
+  if (id == PROP_STATS || id == PROP_DETECTED_SYSTEM)
     stats = gst_cx_link_get_stats (self->link);
   GST_OBJECT_LOCK (self);
   if (id == PROP_BUFFER_TIME)
@@ -456,6 +457,8 @@ get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
     g_value_set_boolean (value, GST_OBJECT_FLAG_IS_SET (self, GST_ELEMENT_FLAG_PROVIDE_CLOCK));
   else if (id == PROP_SIGNAL)
     g_value_set_boolean (value, self->report.signal);
+  else if (id == PROP_DETECTED_SYSTEM)
+    g_value_set_enum (value, (int) stats.sound.system);
   else if (id == PROP_DETECTED_NORM)
     g_value_set_enum (value,
                       (int) (self->report.detected ? self->report.detected->norm : CXAV_NORM_AUTO));
@@ -520,6 +523,9 @@ gst_cx_source_class_set_up (gpointer klass, CxavStreamKind kind, const char *cap
                                                          "Offer the card's clock to the pipeline",
                                                          TRUE, GST_CX_BEFORE_START));
   g_object_class_install_property (klass, PROP_STATS, gst_cx_describe_setting ("stats"));
+  if (kind == CXAV_STREAM_AUDIO)
+    g_object_class_install_property (klass, PROP_DETECTED_SYSTEM,
+                                     gst_cx_describe_setting ("detected-system"));
   if (kind == CXAV_STREAM_VIDEO || kind == CXAV_STREAM_VBI) {
     g_object_class_install_property (klass, PROP_SIGNAL, gst_cx_describe_setting ("signal"));
     g_object_class_install_property (klass, PROP_DETECTED_NORM,

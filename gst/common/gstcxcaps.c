@@ -18,7 +18,8 @@ gst_cx_analog_caps_parse (const GstCaps *caps, CxavSampling *sampling)
   return gst_structure_has_name (structure, "video/x-analog") &&
          sampling->format != CXAV_SAMPLE_AUTO && sampling->layout < CXAV_N_SIGNAL_LAYOUTS &&
          gst_structure_get_int (structure, "rate", &sampling->rate) &&
-         sampling->rate >= CXAV_MIN_RATE && sampling->rate <= CXAV_MAX_RATE;
+         sampling->rate >= cxav_layout_min_rate (sampling->layout) &&
+         sampling->rate <= CXAV_MAX_RATE;
 }
 
 GstCaps *

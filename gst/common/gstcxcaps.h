@@ -13,6 +13,14 @@
 #define GST_CX_ANY_ANALOG_CAPS                                                                     \
   GST_CX_SAMPLES "layout = (string) { composite, yc, ypbpr, scart, scart-fb }"
 
+#define GST_CX_SOUND_CAPS                                                                          \
+  "video/x-analog, format = (string) { s16le, u8, s8, u16le, f32le }, rate = (int) "               \
+  "[ " G_STRINGIFY (CXAV_SOUND_MIN_RATE) ", " G_STRINGIFY (                                        \
+      CXAV_MAX_RATE) " ], layout = (string) { sif, iq }"
+#define GST_CX_CARD_AUDIO_CAPS                                                                     \
+  "audio/x-raw, format = (string) S16LE, layout = (string) interleaved, rate = (int) 48000, "      \
+  "channels = (int) 2, channel-mask = (bitmask) 0x3"
+
 gboolean gst_cx_analog_caps_parse (const GstCaps *caps, CxavSampling *sampling);
 GstCaps *gst_cx_analog_caps_new (CxavSampling sampling);
 

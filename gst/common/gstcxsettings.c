@@ -109,6 +109,8 @@ static const GEnumValue layouts[] = {
   { CXAV_SIGNAL_YPBPR, "Y, Pb and Pr in turn", "ypbpr" },
   { CXAV_SIGNAL_SCART, "Composite, R, G and B in turn", "scart" },
   { CXAV_SIGNAL_SCART_FB, "Those, and fast blanking", "scart-fb" },
+  { CXAV_SIGNAL_SIF, "Sound carriers alone", "sif" },
+  { CXAV_SIGNAL_IQ, "Complex baseband: I and Q in turn", "iq" },
   { CXAV_SIGNAL_YC, "Same as yc", "s-video" },
   { 0, NULL, NULL },
 };
@@ -124,6 +126,26 @@ static const GEnumValue ranges[] = {
   { CXAV_RANGE_FULL, "Every code", "full" },
   { CXAV_RANGE_EXTENDED, "1 to 254 of 8 bits, as BT.656 allows", "extended" },
   { CXAV_RANGE_NOMINAL, "Black to white: 16 to 235, and 240 for chroma", "nominal" },
+  { 0, NULL, NULL },
+};
+
+/* Filled in from the library's table. */
+static GEnumValue systems[CXAV_N_SYSTEMS + 1];
+
+static const GEnumValue languages[] = {
+  { CXAV_LANGUAGE_MAIN, "The main programme, in stereo if it is sent so", "main" },
+  { CXAV_LANGUAGE_SECOND, "The second language or SAP, if there is one", "second" },
+  { CXAV_LANGUAGE_BOTH, "The main one on the left, and the second on the right", "both" },
+  { CXAV_LANGUAGE_MONO, "The main programme in mono", "mono" },
+  { CXAV_LANGUAGE_ANALOG, "The main programme, but never NICAM", "analog" },
+  { 0, NULL, NULL },
+};
+
+static const GEnumValue sound_modes[] = {
+  { CXAV_SOUND_NONE, "Stereo, if the input and the system have it", "auto" },
+  { CXAV_SOUND_MONO, "Mono", "mono" },
+  { CXAV_SOUND_STEREO, "Stereo", "stereo" },
+  { CXAV_SOUND_DUAL, "Two languages; in BTSC, mono and SAP", "dual" },
   { 0, NULL, NULL },
 };
 
@@ -355,6 +377,38 @@ static const struct {
   [GST_CX_PROP_TAPS] = { "taps", "Taps",
     "The filter's length, which grows as the picture shrinks (0 = enough to stop all aliasing)",
     NUMBER (G_TYPE_INT, 0, 16, 6), GST_CX_ANY_TIME, AT (taps) },
+  [GST_CX_PROP_SYSTEM] = { "system", "System", "The sound system (auto = detect; for the encoder, btsc)",
+    CHOICE ("GstCxSoundSystem", systems, CXAV_SYSTEM_AUTO), GST_CX_ANY_TIME, AT (system) },
+  [GST_CX_PROP_LANGUAGE] = { "language", "Language", "Which programme to hear",
+    CHOICE ("GstCxLanguage", languages, CXAV_LANGUAGE_MAIN), GST_CX_ANY_TIME, AT (language) },
+  [GST_CX_PROP_SOUND_MODE] = { "sound-mode", "Sound mode", "What the two channels are sent as",
+    CHOICE ("GstCxSoundMode", sound_modes, CXAV_SOUND_NONE), GST_CX_BEFORE_START, AT (sound_mode) },
+  [GST_CX_PROP_CARRIER] = { "carrier", "Carrier",
+    "Hz at which the main carrier lies, negative if the band is mirrored (0 = the system's, or mid-band)",
+    REAL (-1e9, 1e9, 0), GST_CX_ANY_TIME, AT (carrier) },
+  [GST_CX_PROP_HIGH_DEVIATION] = { "high-deviation", "High deviation", "Mono FM with full scale at 360 kHz",
+    SWITCH (FALSE), GST_CX_ANY_TIME, AT (high_deviation) },
+  [GST_CX_PROP_EMPHASIS] = { "emphasis", "Emphasis",
+    "Microseconds of FM's emphasis, such as 75 for American radio (0 = the system's)",
+    REAL (0, 100, 0), GST_CX_ANY_TIME, AT (emphasis) },
+  [GST_CX_PROP_VOLUME] = { "volume", "Volume", "Linear gain",
+    REAL (0, 8, 1), GST_CX_CONTROLLABLE, AT (audio.volume) },
+  [GST_CX_PROP_BALANCE] = { "balance", "Balance", "From -1, only the left channel, to 1, only the right",
+    REAL (-1, 1, 0), GST_CX_CONTROLLABLE, AT (audio.balance) },
+  [GST_CX_PROP_MUTE] = { "mute", "Mute", "Give silence",
+    SWITCH (FALSE), GST_CX_CONTROLLABLE, AT (audio.mute) },
+  [GST_CX_PROP_BASS] = { "bass", "Bass", "dB below 450 Hz",
+    REAL (-12, 12, 0), GST_CX_CONTROLLABLE, AT (audio.tone[0]) },
+  [GST_CX_PROP_MID] = { "mid", "Mid", "dB around 1.5 kHz",
+    REAL (-12, 12, 0), GST_CX_CONTROLLABLE, AT (audio.tone[1]) },
+  [GST_CX_PROP_TREBLE] = { "treble", "Treble", "dB above 5 kHz",
+    REAL (-12, 12, 0), GST_CX_CONTROLLABLE, AT (audio.tone[2]) },
+  [GST_CX_PROP_AUTO_VOLUME] = { "auto-volume", "Automatic volume", "Even out loud and quiet programmes",
+    SWITCH (FALSE), GST_CX_CONTROLLABLE, AT (audio.auto_volume) },
+  [GST_CX_PROP_SOFT_CLIP] = { "soft-clip", "Soft clip", "Round off peaks that would pass full scale",
+    SWITCH (FALSE), GST_CX_CONTROLLABLE, AT (audio.soft_clip) },
+  [GST_CX_PROP_DETECTED_SYSTEM] = { "detected-system", "Detected system", "The sound system that was found (auto = none yet)",
+    CHOICE ("GstCxSoundSystem", systems, CXAV_SYSTEM_AUTO), G_PARAM_READABLE | G_PARAM_STATIC_STRINGS, 0 },
   [GST_CX_PROP_SIGNAL] = { "signal", "Signal", "Whether there is a video signal",
     SWITCH (FALSE), READABLE, -1 },
   [GST_CX_PROP_DETECTED_NORM] = { "detected-norm", "Detected norm",
@@ -365,6 +419,20 @@ static const struct {
     NUMBER (G_TYPE_BOXED, 0, 0, 0), READABLE, -1 },
 };
 /* clang-format on */
+
+GType
+gst_cx_sound_system_get_type (void)
+{
+  static gsize filled;
+
+  if (g_once_init_enter (&filled)) {
+    for (CxavSoundSystem system = 0; system < CXAV_N_SYSTEMS; system++)
+      systems[system] = (GEnumValue){ (int) system, cxav_sound_system_info (system)->description,
+                                      cxav_sound_system_info (system)->name };
+    g_once_init_leave (&filled, 1);
+  }
+  return gst_cx_enum_type ("GstCxSoundSystem", systems);
+}
 
 GParamSpec *
 gst_cx_describe_property (GstCxProperty property)
@@ -379,8 +447,10 @@ gst_cx_describe_property (GstCxProperty property)
   case G_TYPE_ENUM:
     return g_param_spec_enum (
         name, nick, blurb,
-        gst_cx_enum_type (properties[property].enum_name, properties[property].values), (int) usual,
-        flags);
+        properties[property].values == systems
+            ? gst_cx_sound_system_get_type ()
+            : gst_cx_enum_type (properties[property].enum_name, properties[property].values),
+        (int) usual, flags);
   case G_TYPE_FLAGS:
     return g_param_spec_flags (name, nick, blurb, gst_cx_flags_type ("GstCxServices", services),
                                (guint) usual, flags);
@@ -551,4 +621,12 @@ gst_cx_settings_copy (const GstCxSettings *settings, gpointer object)
   copy = *settings;
   GST_OBJECT_UNLOCK (object);
   return copy;
+}
+
+CxavSoundSignal
+gst_cx_settings_sound_signal (const GstCxSettings *settings, CxavSampling sampling)
+{
+  return (CxavSoundSignal){ sampling.format,   sampling.rate,     sampling.layout == CXAV_SIGNAL_IQ,
+                            settings->system,  settings->carrier, settings->high_deviation,
+                            settings->emphasis };
 }

@@ -4,6 +4,9 @@
 #include "image/procamp.h"
 #include "picture/comb.h"
 #include "picture/levels.h"
+#include "probe/probe.h"
+#include "sound/processor.h"
+#include "sound/systems.h"
 #include "tvout/plan.h"
 #include "vbi/raw-file.h"
 #include "vbi/services.h"
@@ -73,9 +76,24 @@ typedef enum {
   GST_CX_PROP_CROP_TOP,
   GST_CX_PROP_CROP_BOTTOM,
   GST_CX_PROP_TAPS,
+  GST_CX_PROP_SYSTEM,
+  GST_CX_PROP_LANGUAGE,
+  GST_CX_PROP_SOUND_MODE,
+  GST_CX_PROP_CARRIER,
+  GST_CX_PROP_HIGH_DEVIATION,
+  GST_CX_PROP_EMPHASIS,
+  GST_CX_PROP_VOLUME,
+  GST_CX_PROP_BALANCE,
+  GST_CX_PROP_MUTE,
+  GST_CX_PROP_BASS,
+  GST_CX_PROP_MID,
+  GST_CX_PROP_TREBLE,
+  GST_CX_PROP_AUTO_VOLUME,
+  GST_CX_PROP_SOFT_CLIP,
   /* Read-only, and not in GstCxSettings. */
   GST_CX_PROP_SIGNAL,
   GST_CX_PROP_DETECTED_NORM,
+  GST_CX_PROP_DETECTED_SYSTEM,
   GST_CX_PROP_STATS,
   /* The first number for an element's own properties. */
   GST_CX_PROP_OWN,
@@ -111,6 +129,12 @@ typedef struct {
   gboolean shows_blue, wants_square_pixels;
   CxavRange range;
   int crop_left, crop_right, crop_top, crop_bottom, taps;
+  CxavSoundSystem system;
+  CxavLanguage language;
+  CxavSoundMode sound_mode;
+  double carrier, emphasis;
+  gboolean high_deviation;
+  CxavAudioSettings audio;
   guint changes; /* counts each time that one is set */
 } GstCxSettings;
 
@@ -125,6 +149,7 @@ GType gst_cx_enum_type (const char *name, const GEnumValue *values);
 GType gst_cx_flags_type (const char *name, const GFlagsValue *values);
 GType gst_cx_norm_get_type (void);
 GType gst_cx_sample_format_get_type (void);
+GType gst_cx_sound_system_get_type (void);
 
 /* For an element that keeps the value itself. */
 GParamSpec *gst_cx_describe_setting (const char *name);
@@ -153,6 +178,8 @@ void gst_cx_install_properties (GObjectClass *klass, const GstCxProperty *list);
       GST_CX_PROP_POSITION_Y
 
 CxavEnhancement gst_cx_settings_enhancement (const GstCxSettings *settings);
+
+CxavSoundSignal gst_cx_settings_sound_signal (const GstCxSettings *settings, CxavSampling sampling);
 
 /* These services, on the lines of the settings; or posts an error. */
 gboolean gst_cx_settings_choose_vbi (const GstCxSettings *settings, GstElement *element,

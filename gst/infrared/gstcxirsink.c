@@ -129,13 +129,13 @@ change_state (GstElement *element, GstStateChange transition)
 static void
 set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
 {
-  gst_cx_ir_link_set (&GST_CX_IR_SINK (object)->link, object, value, spec);
+  gst_cx_card_name_set (&GST_CX_IR_SINK (object)->link.name, object, value, spec);
 }
 
 static void
 get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
 {
-  gst_cx_ir_link_get (&GST_CX_IR_SINK (object)->link, object, value, spec);
+  gst_cx_card_name_get (&GST_CX_IR_SINK (object)->link.name, object, value, spec);
 }
 
 static void

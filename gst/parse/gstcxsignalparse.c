@@ -603,12 +603,18 @@ start (GstCxSignalParse *self)
   const GstCxSettings settings = gst_cx_settings_copy (&self->settings, self);
   const CxavSampling given = { settings.format, settings.rate, settings.layout };
 
-  if (given.rate != 0 && (given.rate < CXAV_MIN_RATE || given.rate > CXAV_MAX_RATE)) {
+  if (given.rate != 0 &&
+      (given.rate < cxav_layout_min_rate (given.layout) || given.rate > CXAV_MAX_RATE)) {
     GST_ELEMENT_ERROR (self, LIBRARY, SETTINGS,
                        ("The rate %d is out of range. Give it in samples a second, from %d to %d, "
                         "or leave it unset.",
-                        given.rate, CXAV_MIN_RATE, CXAV_MAX_RATE),
+                        given.rate, cxav_layout_min_rate (given.layout), CXAV_MAX_RATE),
                        (NULL));
+    return FALSE;
+  }
+  if (cxav_layout_is_sound (given.layout) && !is_known (given)) {
+    GST_ELEMENT_ERROR (self, LIBRARY, SETTINGS,
+                       ("Sound carriers have no lines to measure. Set format and rate."), (NULL));
     return FALSE;
   }
   set_found (self, (CxavProbeResult){ .sampling = is_known (given)
@@ -616,7 +622,7 @@ start (GstCxSignalParse *self)
                                                       : (CxavSampling){ .layout = given.layout } });
   gst_segment_init (&self->upstream, GST_FORMAT_TIME);
   set_segment (self, &self->upstream);
-  self->checked = FALSE;
+  self->checked = cxav_layout_is_sound (given.layout);
   self->need_segment = self->discont = TRUE;
   self->seqnum = GST_SEQNUM_INVALID;
   self->origin = self->offset = 0;
@@ -701,7 +707,7 @@ gst_cx_signal_parse_class_init (GstCxSignalParseClass *klass)
   gst_cx_install_property (object_class, GST_CX_PROP_LAYOUT);
   gst_cx_add_pad_template (element_class, GST_PAD_SINK, gst_caps_new_any ());
   gst_cx_add_pad_template (element_class, GST_PAD_SRC,
-                           gst_caps_from_string (GST_CX_ANY_ANALOG_CAPS));
+                           gst_caps_from_string (GST_CX_ANY_ANALOG_CAPS "; " GST_CX_SOUND_CAPS));
   gst_element_class_set_static_metadata (
       element_class, "Composite signal parser", "Codec/Parser/Video",
       "Finds the sample format and rate of a raw composite capture, and times it", GST_CX_AUTHOR);

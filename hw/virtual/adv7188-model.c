@@ -281,7 +281,8 @@ CxavCompanionModel *
 cxav_adv7188_model_new (void)
 {
   static const CxavCompanionModelOps ops = {
-    1, FALSE, answers, write_register, read_register, next, NULL, describe, see, interrupts, NULL
+    1,        FALSE, answers,    write_register, read_register, next, NULL,
+    describe, see,   interrupts, NULL,           NULL,          NULL
   };
   Chip *chip = g_new0 (Chip, 1);
 

@@ -6,6 +6,8 @@
 #include "capture/controls.h"
 #include "decoders/wiring.h"
 #include "picture/inspector.h"
+#include "sound/processor.h"
+#include "sound/systems.h"
 #include "vbi/services.h"
 #include "virtual/i2c-device.h"
 
@@ -21,6 +23,15 @@ typedef struct {
   double step, row_step; /* of its scaler */
   double controls[CXAV_N_CONTROLS];
 } CxavCompanionView;
+
+typedef struct {
+  int pin;       /* that its demodulator listens to, or 0 */
+  guint systems; /* a bit for each that it would decode */
+  gboolean is_serial, is_master, sony, high_deviation;
+  CxavLanguage language;
+  double radio_emphasis;
+  CxavAudioSettings settings;
+} CxavCompanionSound;
 
 /* What it has seen of a field. */
 typedef struct {
@@ -48,6 +59,8 @@ typedef struct {
                const CxavVbiData *data);
   gboolean (*interrupts) (CxavCompanionModel *model);
   void (*pass_time) (CxavCompanionModel *model); /* optional; up to the device's `now` */
+  CxavCompanionSound (*describe_sound) (CxavCompanionModel *model); /* optional, with `hear` */
+  void (*hear) (CxavCompanionModel *model, CxavSoundStatus status);
 } CxavCompanionModelOps;
 
 /* A chip's own structure starts with this, and is one allocation. */

@@ -152,7 +152,8 @@ describe_input (const guint8 *r)
   if (mode == 3 && (r[0x102] & 0x04))
     return (CxavCompanionInput){ CXAV_SIGNAL_YPBPR, { pins[0], pins[1], pins[2] } };
   if (mode != 0)
-    return (CxavCompanionInput){ CXAV_SIGNAL_YC, { pins[0], pins[r[0x102] & 0x02 ? 2 : 1] } };
+    return (CxavCompanionInput){ CXAV_SIGNAL_YC,
+                                 { pins[0], pins[(r[0x102] & 0x06) == 0x02 ? 2 : 1] } };
   return (CxavCompanionInput){ CXAV_SIGNAL_COMPOSITE, { pins[0] } };
 }
 
@@ -268,12 +269,87 @@ pass_time (CxavCompanionModel *model)
   cxav_infrared_model_advance (&chip->infrared, model->device.now, chip->r[0x114] >> 5 & 1);
 }
 
+static gboolean
+runs_firmware (const Chip *chip)
+{
+  return (chip->r[0x803] & 0x10) && word (chip, 0x800, 2) > 0;
+}
+
+static guint
+searched_systems (const Chip *chip)
+{
+  static const double carriers[] = { 5.5e6, 6.5e6, 6.5e6, 6.5e6, 6e6,
+                                     6.5e6, 4.5e6, 4.5e6, 4.5e6, 10.7e6 };
+  const int search = chip->r[0x808] & 15, variant = chip->r[0x100] >> 4;
+  guint systems = 0;
+
+  for (CxavSoundSystem system = 1; system < CXAV_N_SYSTEMS; system++) {
+    const CxavSoundSystemInfo *info = cxav_sound_system_info (system);
+    const gboolean american = system == CXAV_SYSTEM_BTSC || system == CXAV_SYSTEM_EIAJ;
+    const gboolean wanted =
+        search < 10
+            ? carriers[search] == info->carrier && (search == 5) == (info->deviation == 0)
+            : system != CXAV_SYSTEM_FM_RADIO && (info->carrier > 4.5e6 || (chip->r[0x80B] & 7));
+
+    systems |= (wanted && (variant == 3 || system == CXAV_SYSTEM_FM_M || (variant < 2) == american))
+               << system;
+  }
+  return systems;
+}
+
+static CxavCompanionSound
+describe_sound (CxavCompanionModel *model)
+{
+  static const CxavLanguage languages[8] = {
+    CXAV_LANGUAGE_MONO, CXAV_LANGUAGE_SECOND, [3] = CXAV_LANGUAGE_ANALOG, [7] = CXAV_LANGUAGE_BOTH
+  };
+  const Chip *chip = (Chip *) model;
+  const guint8 *r = chip->r;
+  const gboolean is_serial = (r[0x8D0] & 15) == 2, takes_third = (r[0x102] & 0x06) != 0;
+  const gboolean has_clock = r[0x10A] == 0x0A && r[0x10B] == (is_serial ? 0x18 : 0x10) &&
+                             !(r[0x810] & 1) && !(r[0x000] & 1);
+  const double balance = 1 - pow (10, (r[0x8D5] & 0x7F) / -20.0);
+  CxavCompanionSound sound = { .systems = searched_systems (chip),
+                               is_serial,
+                               has_clock && (r[0x919] & 1),
+                               r[0x918] >> 7,
+                               r[0x809] >> 6 != 0,
+                               runs_firmware (chip) ? languages[r[0x809] & 7] : CXAV_LANGUAGE_MONO,
+                               r[0x809] & 0x20 ? 50 : 75,
+                               { pow (10, (18 - r[0x8D4] / 2.0) / 20),
+                                 r[0x8D5] & 0x80 ? balance : -balance,
+                                 { 12 - r[0x8D9] / 2.0, 12 - r[0x8DA] / 2.0, 12 - r[0x8DB] / 2.0 },
+                                 (r[0x8D3] & 0x06) != 0,
+                                 word (chip, 0x8D6, 2) < 0x7FFF,
+                                 word (chip, 0x8DE, 2) < 0x7FFF } };
+
+  if (!is_serial && (r[0x401] & 0x06) != 0x06)
+    sound.pin = takes_third ? 7 + (r[0x103] >> 6) : 4 + (r[0x103] >> 4 & 3);
+  return sound;
+}
+
+/* The firmware reports what it finds, and unmutes. */
+static void
+hear (CxavCompanionModel *model, CxavSoundStatus status)
+{
+  static const guint8 found[CXAV_N_SYSTEMS] = { 0xFF, 0x0D, 0x0F, 0x01, 0x02, 0x03,
+                                                0x03, 0x09, 0x07, 0x0B, 0x04, 0x04,
+                                                0x05, 0x06, 0x0A, 0x08, 0x0C, 0x0E };
+  Chip *chip = (Chip *) model;
+
+  if (!runs_firmware (chip))
+    return;
+  chip->r[0x804] = (guint8) (MAX ((int) status.mode - 1, 0) | status.has_sap << 4);
+  chip->r[0x805] = status.mode ? found[status.system] : 0xFF;
+  chip->r[0x8D3] = status.mode ? 0x01 : 0x1F;
+}
+
 CxavCompanionModel *
 cxav_cx25840_model_new (int variant)
 {
   static const CxavCompanionModelOps ops = {
-    2,          FALSE,    answers, write_register, read_register, next,
-    access_vip, describe, see,     interrupts,     pass_time
+    2,        FALSE, answers,    write_register, read_register,  next, access_vip,
+    describe, see,   interrupts, pass_time,      describe_sound, hear
   };
   Chip *chip = g_new0 (Chip, 1);
 

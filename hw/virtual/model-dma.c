@@ -5,6 +5,7 @@
 #include <string.h>
 
 #define MOST_IN_A_ROW 256 /* instructions that move no data */
+#define UPSTREAM_CHANNEL 26
 #define LINES_LOST_IN_A_SLIP 3
 
 void
@@ -99,6 +100,7 @@ length_of (guint32 instruction)
 {
   switch (instruction & CX_RISC_OPCODE) {
   case CX_RISC_WRITE:
+  case CX_RISC_READ:
   case CX_RISC_JUMP:
     return 2;
   case CX_RISC_WRITERM:
@@ -174,6 +176,8 @@ run_to_data (CxavModel *model, CxavModelChannel *channel)
       return 0;
     for (int k = 0; k < 4; k++)
       words[k] = *queued (model, channel, k);
+    if ((words[0] & CX_RISC_OPCODE) == CX_RISC_READ && channel->number == UPSTREAM_CHANNEL)
+      return words[0];
     switch (words[0] & CX_RISC_OPCODE) {
     case CX_RISC_WRITE:
     case CX_RISC_WRITEC:
@@ -195,7 +199,7 @@ run_to_data (CxavModel *model, CxavModelChannel *channel)
     case CX_RISC_JUMP:
       land (model, channel);
       break;
-    default: /* READ and READC belong to the upstream channels, which the model lacks */
+    default:
       fail (model, channel, CX_INT_OPC_ERR);
     }
     if (is_running (model, channel))
@@ -307,6 +311,31 @@ cxav_model_put_bytes (CxavModel *model, int number, CxavModelStream *stream, gsi
       stream->filled = 0;
     }
   }
+}
+
+gsize
+cxav_model_take_line (CxavModel *model, int number, guint8 data[CXAV_MODEL_MAX_LINE])
+{
+  CxavModelChannel *channel = cxav_model_channel (model, number);
+  const guint32 instruction = run_to_data (model, channel);
+  const gsize size = instruction & CX_RISC_BYTES & ~3u;
+
+  if ((instruction & CX_RISC_OPCODE) != CX_RISC_READ)
+    return 0;
+  for (gsize i = 0; i < size; i += 4) {
+    guint32 word;
+
+    if (!model->host.read (model->host.host, channel->function,
+                           *queued (model, channel, 1) + (guint32) i, &word)) {
+      fail (model, channel, CX_INT_PCI_ABORT);
+      return 0;
+    }
+    memcpy (data + i, &word, sizeof word);
+  }
+  buffer_line (model, channel, data, size);
+  retire (model, channel);
+  run_to_data (model, channel);
+  return size;
 }
 
 void

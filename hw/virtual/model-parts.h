@@ -6,6 +6,8 @@
 #include "virtual/companion-model.h"
 #include "virtual/model.h"
 
+#include <stdio.h>
+
 #define CXAV_MODEL_CHANNELS 8 /* 21 to 28 */
 #define CXAV_MODEL_MAX_LINE 4096
 
@@ -61,6 +63,7 @@ typedef struct {
 
 typedef struct CxavModelDecoder CxavModelDecoder;
 typedef struct CxavModelAdc CxavModelAdc;
+typedef struct CxavModelSound CxavModelSound;
 
 struct CxavModel {
   const CxavVirtualOptions *options;
@@ -87,7 +90,10 @@ struct CxavModel {
   CxavModelChannel channels[CXAV_MODEL_CHANNELS];
   CxavModelDecoder *decoder;
   CxavModelAdc *adc;
-  CxavModelStream audio, mpeg;
+  CxavModelSound *sound;
+  CxavAudioProcessor sound_processor;
+  CxavModelStream audio, dac, mpeg;
+  FILE *dac_file;
   CxavModelI2c i2c;
 };
 
@@ -118,6 +124,9 @@ void cxav_model_put_line (CxavModel *model, int number, int line, const guint8 *
 void cxav_model_put_bytes (CxavModel *model, int number, CxavModelStream *stream, gsize line_size,
                            const guint8 *data, gsize size);
 
+/* For an upstream channel: the size of its next line, or 0 if it has stopped. */
+gsize cxav_model_take_line (CxavModel *model, int number, guint8 data[CXAV_MODEL_MAX_LINE]);
+
 /* model-front-end.c. The waveform is NULL if the selected input has nothing, or the ADC is off. */
 CxavWaveform *cxav_model_input (CxavModel *model);
 CxavWaveform *cxav_model_signal (CxavModel *model, int index);
@@ -138,9 +147,15 @@ CxavCompanionView cxav_model_view_companion (CxavModel *model);
 CxavWaveform *cxav_model_companion_input (CxavModel *model, const CxavCompanionView *view);
 guint32 cxav_model_read_gpio (CxavModel *model, int byte);
 
+/* model-sound.c: what comes to the I2S input. The first is FALSE unless a companion sends it. */
+gboolean cxav_model_view_sound (CxavModel *model, CxavCompanionSound *view);
+void cxav_model_read_sound (CxavModel *model, gint64 first, int count, float *dst);
+void cxav_model_sound_stop (CxavModel *model);
+
 /* model-ports.c */
+void cxav_model_dac_step (CxavModel *model);
 void cxav_model_audio_step (CxavModel *model);
-gboolean cxav_model_has_i2s_clock (const CxavModel *model);
+gboolean cxav_model_has_i2s_clock (CxavModel *model);
 void cxav_model_mpeg_step (CxavModel *model);
 
 /* model-i2c.c */

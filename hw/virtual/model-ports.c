@@ -1,5 +1,5 @@
-/* The audio inputs and the MPEG port. The I2S converter is the master and speaks Philips' format.
- */
+/* The audio input and output, and the MPEG port. A plain I2S converter is the master, and speaks
+ * Philips' format. */
 #include "capture/stream.h"
 #include "generate/test-signals.h"
 #include "virtual/model-parts.h"
@@ -8,11 +8,15 @@
 #include <string.h>
 
 #define PACKETS_TO_LOCK 2
+#define AUDIO_CHUNK 64
 
 gboolean
-cxav_model_has_i2s_clock (const CxavModel *model)
+cxav_model_has_i2s_clock (CxavModel *model)
 {
-  return !(cxav_model_get (model, CX_I2S_INPUT) & CX_I2S_MASTER) &&
+  CxavCompanionSound source = { .is_master = TRUE };
+
+  cxav_model_view_sound (model, &source);
+  return source.is_master == !(cxav_model_get (model, CX_I2S_INPUT) & CX_I2S_MASTER) &&
          !cxav_model_has_fault (model, CXAV_FAULT_NO_SOUND);
 }
 
@@ -51,18 +55,49 @@ cxav_model_audio_step (CxavModel *model)
   const guint64 end = follow_time (model, &model->audio, on, rate);
   const gsize line_size = cxav_model_get (model, CX_AUD_DMA + CX_LNGTH) & 0xFFF;
   const double gains[] = { channel_gain (model, FALSE), channel_gain (model, TRUE) };
-  /* Sony's format read as Philips' is one bit late. */
-  const int shift = i2s && (cxav_model_get (model, CX_I2S_INPUT) & CX_I2S_SONY);
+  CxavCompanionSound source = { .sony = FALSE };
+  int shift;
 
-  for (; model->audio.next < end; model->audio.next++) {
-    float levels[2];
-    guint16 frame[2];
+  /* One format read as the other is a bit out. */
+  cxav_model_view_sound (model, &source);
+  shift = i2s && source.sony != ((cxav_model_get (model, CX_I2S_INPUT) & CX_I2S_SONY) != 0);
+  while (model->audio.next < end) {
+    const int count = (int) MIN (end - model->audio.next, AUDIO_CHUNK);
+    float levels[AUDIO_CHUNK][2];
+    guint16 frames[AUDIO_CHUNK][2];
 
-    cxav_test_tone (cxav_standard_get (model->first_norm)->raster,
-                    (double) model->audio.next / rate, levels);
-    for (int side = 0; side < 2; side++) /* the analog input is mono */
-      frame[side] = (guint16) lround (levels[i2s ? side : 0] * gains[side]) >> shift;
-    cxav_model_put_bytes (model, 25, &model->audio, line_size, (guint8 *) frame, sizeof frame);
+    cxav_model_read_sound (model, (gint64) model->audio.next, count, levels[0]);
+    for (int i = 0; i < 2 * count; i++) /* the analog input is mono */
+      frames[i / 2][i % 2] =
+          (guint16) lround (CLAMP (levels[i / 2][i2s ? i % 2 : 0], -1, 1) * gains[i % 2]) >> shift;
+    cxav_model_put_bytes (model, 25, &model->audio, line_size, (guint8 *) frames,
+                          count * sizeof *frames);
+    model->audio.next += count;
+  }
+}
+
+/* While the DACs have no data, they play silence. */
+void
+cxav_model_dac_step (CxavModel *model)
+{
+  const gboolean on =
+      (cxav_model_get (model, CX_AUD_CTL) & (CX_DAC_ENABLE | CX_I2S_TO_DAC)) == CX_DAC_ENABLE &&
+      !(cxav_model_get (model, CX_AUD_SOFT_RESET) & 1) &&
+      !(cxav_model_get (model, CX_AFE_CFG_IO) & CX_DAC_PWRDN) &&
+      cxav_model_channel (model, 26)->fifo_on;
+  const guint64 end =
+      follow_time (model, &model->dac, on, CXAV_AUDIO_RATE * cxav_model_skew (model));
+
+  while (model->dac.next < end) {
+    gsize size = cxav_model_take_line (model, 26, model->dac.line);
+
+    if (size < CXAV_AUDIO_FRAME) {
+      cxav_model_raise (model, 1, CX_INT_OF (1));
+      memset (model->dac.line, 0, size = (gsize) AUDIO_CHUNK * CXAV_AUDIO_FRAME);
+    }
+    if (model->dac_file && fwrite (model->dac.line, size, 1, model->dac_file) != 1)
+      g_clear_pointer (&model->dac_file, fclose);
+    model->dac.next += size / CXAV_AUDIO_FRAME;
   }
 }
 

@@ -76,6 +76,10 @@ open_files (CxavModel *model, GError **error)
   if (options->capture &&
       !(model->inputs[0] = cxav_capture_file_open (options->capture, options->once, error)))
     return FALSE;
+  if (options->dac && !(model->dac_file = fopen (options->dac, "wbxe")))
+    return cxav_fail (error, SETTINGS,
+                      "Could not create \"%s\". Give dac a file that does not exist yet.",
+                      options->dac);
   if (!options->transport_stream)
     return TRUE;
   if (g_file_test (options->transport_stream, G_FILE_TEST_IS_REGULAR))
@@ -125,6 +129,8 @@ cxav_model_free (CxavModel *model)
 {
   cxav_model_decoder_stop (model);
   cxav_model_adc_stop (model);
+  cxav_model_sound_stop (model);
+  g_clear_pointer (&model->dac_file, fclose);
   drop_signals (model);
   g_clear_pointer (&model->transport_stream, g_mapped_file_unref);
   g_ptr_array_unref (model->i2c.devices);
@@ -342,5 +348,6 @@ cxav_model_advance (CxavModel *model, gint64 time)
   cxav_model_adc_step (model);
   cxav_model_decoder_step (model);
   cxav_model_audio_step (model);
+  cxav_model_dac_step (model);
   cxav_model_mpeg_step (model);
 }

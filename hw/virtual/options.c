@@ -69,6 +69,18 @@ parse_option (CxavVirtualOptions *options, const char *name, const char *value)
     g_strlcpy (options->chip, value, sizeof options->chip);
     return g_strv_contains (chips, value);
   }
+  if (g_str_equal (name, "system")) {
+    options->system = cxav_sound_system_from_name (value);
+    return options->system < CXAV_N_SYSTEMS;
+  }
+  if (g_str_equal (name, "sound-mode")) {
+    options->dual_sound = g_str_equal (value, "dual");
+    return options->dual_sound || g_str_equal (value, "stereo");
+  }
+  if (g_str_equal (name, "dac") && !options->dac) {
+    options->dac = g_strdup (value);
+    return TRUE;
+  }
   if (g_str_equal (name, "loop")) {
     options->once = g_str_equal (value, "false");
     return options->once || g_str_equal (value, "true");
@@ -96,12 +108,12 @@ cxav_virtual_options_parse (CxavVirtualOptions *options, const char *device, GEr
     if (g_strv_length (pair) != 2 || !parse_option (options, pair[0], pair[1])) {
       g_autofree char *faults = g_strjoinv (" ", (char **) fault_names);
 
-      return cxav_fail (
-          error, SETTINGS,
-          "The virtual card cannot use \"%s\". Its options are norm=NORM, speed=0.1 "
-          "to 1000, ppm=-20000 to 20000, loop=false, port=parallel, ts=FILE, chip=NAME, and up "
-          "to %d of fault=NAME@SECONDS[+SECONDS] with these names: %s.",
-          words[i], CXAV_MAX_FAULTS, faults);
+      return cxav_fail (error, SETTINGS,
+                        "The virtual card cannot use \"%s\". Its options are norm=NORM, speed=0.1 "
+                        "to 1000, ppm=-20000 to 20000, loop=false, port=parallel, ts=FILE, "
+                        "chip=NAME, system=NAME, sound-mode=dual, dac=FILE, and up "
+                        "to %d of fault=NAME@SECONDS[+SECONDS] with these names: %s.",
+                        words[i], CXAV_MAX_FAULTS, faults);
     }
   }
   return TRUE;
@@ -112,6 +124,7 @@ cxav_virtual_options_clear (CxavVirtualOptions *options)
 {
   g_clear_pointer (&options->capture, g_free);
   g_clear_pointer (&options->transport_stream, g_free);
+  g_clear_pointer (&options->dac, g_free);
 }
 
 gboolean

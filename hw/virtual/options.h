@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/standard.h"
+#include "sound/systems.h"
 
 #define CXAV_MAX_FAULTS 16
 
@@ -32,9 +33,11 @@ typedef struct {
 } CxavFault;
 
 typedef struct {
-  char *capture, *transport_stream; /* paths, or NULL */
-  CxavNorm norm;                    /* of the test picture; auto follows the user's */
-  char chip[8];                     /* fitted in place of the board's decoder; empty for that */
+  char *capture, *transport_stream, *dac; /* paths, or NULL */
+  CxavNorm norm;                          /* of the test picture; auto follows the user's */
+  char chip[8];           /* fitted in place of the board's decoder; empty for that */
+  CxavSoundSystem system; /* of the sound IF; auto follows the picture */
+  gboolean dual_sound;
   double speed, ppm;
   gboolean once;     /* the capture does not repeat */
   gboolean parallel; /* the wiring of the MPEG port */

@@ -275,8 +275,8 @@ CxavCompanionModel *
 cxav_tvp5040_model_new (void)
 {
   static const CxavCompanionModelOps ops = {
-    1,          TRUE,     answers, write_register, read_register, next,
-    access_vip, describe, see,     interrupts,     NULL
+    1,        TRUE, answers,    write_register, read_register, next, access_vip,
+    describe, see,  interrupts, NULL,           NULL,          NULL
   };
   Chip *chip = g_new0 (Chip, 1);
 

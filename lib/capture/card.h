@@ -58,6 +58,7 @@ struct CxavCard {
   gboolean polling, trick_play;
   const char *chip; /* the companion decoder in use, and what it reports */
   CxavSignalReport report;
+  CxavSoundStatus sound;
   GError *error; /* the card is gone */
 
   GThread *thread;

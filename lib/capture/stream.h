@@ -6,6 +6,7 @@
 #include "core/standard.h"
 #include "picture/inspector.h"
 #include "picture/pixel-format.h"
+#include "sound/systems.h"
 #include "vbi/lines.h"
 
 #define CXAV_AUDIO_RATE 48000
@@ -97,6 +98,7 @@ typedef struct {
   gboolean software, polling, trick_play;
   const char *chip; /* that decodes, if it is a companion; a static string */
   CxavSignalReport report;
+  CxavSoundStatus sound;
 } CxavStreamStats;
 
 static inline double

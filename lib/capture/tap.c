@@ -453,6 +453,7 @@ cxav_tap_get_stats (CxavTap *tap)
   CxavStreamStats stats = tap->stats;
 
   stats.software = tap->plan.software;
+  stats.sound = tap->card->sound;
   stats.polling = tap->card->polling;
   stats.trick_play = tap->card->trick_play;
   if (cxav_card_uses_companion (tap->card)) {

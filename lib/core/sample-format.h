@@ -4,6 +4,7 @@
 #include "core/base.h"
 
 #define CXAV_MIN_RATE 13500000
+#define CXAV_SOUND_MIN_RATE 200000
 #define CXAV_MAX_RATE 125000000
 
 /* The values are those of the `format` property: append only. */
@@ -38,6 +39,8 @@ typedef enum {
   CXAV_SIGNAL_YPBPR,
   CXAV_SIGNAL_SCART,    /* composite, R, G, B */
   CXAV_SIGNAL_SCART_FB, /* and fast blanking */
+  CXAV_SIGNAL_SIF,      /* sound carriers alone */
+  CXAV_SIGNAL_IQ,       /* complex baseband */
   CXAV_N_SIGNAL_LAYOUTS
 } CxavSignalLayout;
 
@@ -52,6 +55,18 @@ CXAV_PRIVATE const CxavSignalLayoutInfo *cxav_signal_layout_info (CxavSignalLayo
 
 /* CXAV_N_SIGNAL_LAYOUTS for an unknown name. */
 CXAV_PRIVATE CxavSignalLayout cxav_signal_layout_from_name (const char *name);
+
+static inline gboolean
+cxav_layout_is_sound (CxavSignalLayout layout)
+{
+  return layout == CXAV_SIGNAL_SIF || layout == CXAV_SIGNAL_IQ;
+}
+
+static inline int
+cxav_layout_min_rate (CxavSignalLayout layout)
+{
+  return cxav_layout_is_sound (layout) ? CXAV_SOUND_MIN_RATE : CXAV_MIN_RATE;
+}
 
 /* Such a channel swings both ways from the middle of the range. */
 static inline gboolean

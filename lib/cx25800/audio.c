@@ -1,5 +1,6 @@
 /* Stereo sound from the I2S input. The mono analog input has no known bring-up. */
 #include "cx25800/chip.h"
+#include "decoders/cx25840-sound.h"
 
 #define LINE_BYTES 1024
 #define BLOCK_LINES 4
@@ -8,9 +9,11 @@
 static void
 apply_audio (CxavChip *chip, const CxavStreamPlan *plan)
 {
-  const int volume = cxav_chip_step (chip, CXAV_CONTROL_VOLUME);
-  const int balance = cxav_chip_step (chip, CXAV_CONTROL_BALANCE);
-  const gboolean mute = cxav_chip_step (chip, CXAV_CONTROL_MUTE) || volume > CX_MOST_ATTENUATION;
+  const gboolean is_ours = !chip->card.board.decoder.sound; /* or the CX25840 has these controls */
+  const int volume = is_ours * cxav_chip_step (chip, CXAV_CONTROL_VOLUME);
+  const int balance = is_ours * cxav_chip_step (chip, CXAV_CONTROL_BALANCE);
+  const gboolean mute =
+      (is_ours && cxav_chip_step (chip, CXAV_CONTROL_MUTE)) || volume > CX_MOST_ATTENUATION;
 
   cxav_bus_write (chip->bus, CX_BAL_CTL, balance < 0 ? CX_BAL_RIGHT | -balance : (guint32) balance);
   cxav_bus_write (chip->bus, CX_VOL_CTL,
@@ -29,6 +32,10 @@ configure_audio (CxavChip *chip, const CxavStreamPlan *plan, GError **error)
   const CxavBoard *board = &chip->card.board;
   CxavPciBus *bus = chip->bus;
 
+  if (board->decoder.sound &&
+      !cxav_cx25840_start_sound (chip->bridge.companion, board->i2s.sony, !board->i2s.master,
+                                 chip->card.controls, error))
+    return FALSE;
   cxav_bus_write (bus, CX_VOL_CTL, CX_SRC_MUTE_EN);
   cxav_bus_write (bus, CX_AUD_INIT, 1);
   cxav_bus_write (bus, CX_AUD_INIT_LD, 1);
@@ -46,7 +53,7 @@ configure_audio (CxavChip *chip, const CxavStreamPlan *plan, GError **error)
 static void
 set_audio_flowing (CxavChip *chip, const CxavStreamPlan *plan, gboolean flowing)
 {
-  cxav_bus_write (chip->bus, CX_AUD_SOFT_RESET, !flowing);
+  cxav_bus_write (chip->bus, CX_AUD_SOFT_RESET, !flowing && !chip->playback);
   if (flowing)
     apply_audio (chip, plan);
 }

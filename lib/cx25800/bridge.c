@@ -2,6 +2,7 @@
 
 #include "cx25800/pins.h"
 #include "cx25800/registers.h"
+#include "decoders/cx25840-sound.h"
 
 #include <math.h>
 
@@ -139,7 +140,7 @@ cxav_bridge_scale (CxavBridge *bridge, const CxavPictureLayout *picture, double 
 static void
 tell (CxavCard *card, const char *text)
 {
-  for (int kind = CXAV_STREAM_VIDEO; kind <= CXAV_STREAM_VBI; kind++) {
+  for (int kind = CXAV_STREAM_VIDEO; kind <= CXAV_STREAM_AUDIO; kind++) {
     if (card->feeds[kind])
       cxav_feed_notify (card->feeds[kind], "%s", text);
   }
@@ -208,4 +209,21 @@ cxav_bridge_watch (CxavBridge *bridge, CxavCard *card)
     card->standard = cxav_standard_get (status.norm);
     cxav_card_replan_pictures (card);
   }
+}
+
+void
+cxav_bridge_listen (CxavBridge *bridge, CxavCard *card)
+{
+  CxavCompanion *companion = bridge->companion;
+  CxavSoundStatus status;
+
+  if (companion->notice && !bridge->has_told)
+    tell (card, companion->notice);
+  bridge->has_told = TRUE;
+  if (!cxav_bridge_may_talk (bridge) || now (bridge) < bridge->next_sound_status)
+    return;
+  bridge->next_sound_status = now (bridge) + 2 * STATUS_INTERVAL;
+  status = cxav_cx25840_read_sound (companion);
+  if (cxav_bridge_judge_talk (bridge, card))
+    card->sound = status;
 }

@@ -14,7 +14,7 @@ typedef struct {
   CxavCompanion *companion; /* NULL if the board has none, or if `error` says why not */
   GError *error;
   gboolean has_told, is_failing;
-  gint64 next_status, next_try;
+  gint64 next_status, next_sound_status, next_try;
   gint64 strange_since;   /* when the signal stopped being of the card's standard; -1 while it is */
   CxavRemote *remotes[2]; /* that receives, and that sends */
 } CxavBridge;
@@ -42,6 +42,9 @@ gboolean cxav_bridge_scale (CxavBridge *bridge, const CxavPictureLayout *picture
 
 /* Follows the decoder's status while it has a feed. */
 void cxav_bridge_watch (CxavBridge *bridge, CxavCard *card);
+
+/* The same for its sound. */
+void cxav_bridge_listen (CxavBridge *bridge, CxavCard *card);
 
 /* Whether the bus is worth a try now, and after that, whether it went well. A failure is told to
  * the user once; pictures go on without the bus. */

@@ -20,6 +20,7 @@ static const CxavChannel channels[] = {
   [CXAV_CHANNEL_RAW] = { 24, &cxav_dma_functions[0], 3, CX_SRAM + 0x0C00, 0x5000, 8 },
   [CXAV_CHANNEL_AUDIO] = { 25, &cxav_dma_functions[1], 0, CX_SRAM + 0x5C00, 0x1000, 4 },
   [CXAV_CHANNEL_TS] = { 28, &cxav_dma_functions[2], 0, CX_SRAM + 0x6C00, 0x1000, 6 },
+  [CXAV_CHANNEL_PLAYBACK] = { 26, &cxav_dma_functions[1], 1, CX_SRAM + 0x7C00, 0x0400, 4 },
 };
 
 const CxavChannel *

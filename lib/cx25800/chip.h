@@ -3,6 +3,7 @@
 
 #include "capture/card.h"
 #include "cx25800/bridge.h"
+#include "cx25800/playback.h"
 #include "cx25800/ring.h"
 #include "cx25800/steps.h"
 
@@ -11,6 +12,7 @@ typedef struct {
   CxavPciBus *bus;
   int crystal;
   CxavBridge bridge;
+  CxavPlayback *playback;
 
   gboolean interrupted, timed_out; /* how the last wait ended; the card's thread only */
   int silent_blocks;               /* in a row that came with no interrupt */

@@ -4,6 +4,7 @@
 #include "cx25800/remote.h"
 #include "cx25800/sliced-feed.h"
 #include "cx25800/transfer.h"
+#include "decoders/cx25840-sound.h"
 
 #define RESET_TIME (100 * CXAV_MS)
 #define BOARD_RESET_TIME (10 * CXAV_MS)
@@ -67,6 +68,8 @@ can (CxavCard *card, CxavStreamKind kind, GError **error)
                       card->board.i2s.present
                           ? ": its audio function is off, or not bound to vfio-pci"
                           : " on its board");
+  if (kind == CXAV_STREAM_AUDIO && card->board.decoder.sound)
+    return cxav_bridge_is_ready (&((CxavChip *) card)->bridge, error);
   if (kind == CXAV_STREAM_TS && !(card->board.mpeg.present && (functions & CXAV_FUNCTION_TS)))
     return cxav_fail (error, SETTINGS,
                       "%s has no MPEG port in use. It needs PCI function 2 bound to vfio-pci, and "
@@ -100,6 +103,14 @@ companion_for (CxavCard *card, CxavControl control)
   return is_its && cxav_card_uses_companion (card) ? ((CxavChip *) card)->bridge.companion : NULL;
 }
 
+static CxavCompanion *
+sound_companion_for (CxavCard *card, CxavControl control)
+{
+  return cxav_control_info (control)->scope == CXAV_SCOPE_SOUND && card->board.decoder.sound
+             ? ((CxavChip *) card)->bridge.companion
+             : NULL;
+}
+
 static gboolean
 take (CxavCard *card, CxavControl control, double *value, GError **error)
 {
@@ -107,6 +118,14 @@ take (CxavCard *card, CxavControl control, double *value, GError **error)
 
   if (companion_for (card, control))
     return cxav_companion_take (companion_for (card, control), control, value, error);
+  if (sound_companion_for (card, control))
+    return cxav_cx25840_take_sound (sound_companion_for (card, control), control, value, error);
+  if (control >= CXAV_CONTROL_BASS && *value != cxav_control_info (control)->neutral)
+    return cxav_fail (error, SETTINGS, "The CX25800 has no control of %s. Leave it as it is%s.",
+                      cxav_control_info (control)->name,
+                      control < CXAV_CONTROL_SYSTEM
+                          ? ", and set it on a cxaudioproc after the source"
+                          : ": TV sound takes a CX25840, or cxsifdec");
   if (control == CXAV_CONTROL_INPUT && *value < 0)
     *value = card->board.default_input;
   if (control == CXAV_CONTROL_RATE && !plan (card, &raw, error))
@@ -126,6 +145,9 @@ apply (CxavCard *card, CxavControl control, GError **error)
   if (companion_for (card, control))
     return !card->feeds[CXAV_STREAM_VIDEO] ||
            cxav_companion_apply (chip->bridge.companion, card->controls, error);
+  if (sound_companion_for (card, control))
+    return !card->feeds[CXAV_STREAM_AUDIO] ||
+           cxav_cx25840_apply_sound (chip->bridge.companion, card->controls, error);
   for (int kind = 0; kind < CXAV_N_STREAMS; kind++) {
     if (card->feeds[kind] && cxav_chip_path (kind)->apply)
       cxav_chip_path (kind)->apply (chip, &card->feeds[kind]->plan);
@@ -169,7 +191,7 @@ static gint64
 service (CxavCard *card)
 {
   CxavChip *chip = (CxavChip *) card;
-  gint64 timeout = cxav_transfers_service (chip), remotes;
+  gint64 timeout = cxav_transfers_service (chip), remotes, playback;
 
   if (card->error)
     return timeout;
@@ -180,8 +202,11 @@ service (CxavCard *card)
     cxav_sliced_feed_serve (&chip->bridge, card, card->feeds[CXAV_STREAM_VBI]);
     timeout = MIN (timeout, CXAV_SLICED_POLL);
   }
+  if (card->feeds[CXAV_STREAM_AUDIO] && card->board.decoder.sound == CXAV_SOUND_FROM_IF)
+    cxav_bridge_listen (&chip->bridge, card);
   remotes = cxav_remotes_serve (&chip->bridge);
-  return MIN (timeout, remotes);
+  playback = chip->playback ? cxav_playback_serve (chip->playback) : G_MAXINT64;
+  return MIN (timeout, MIN (remotes, playback));
 }
 
 static gint64

@@ -6,6 +6,7 @@
 #include "decoders/port.h"
 #include "decoders/wiring.h"
 #include "picture/inspector.h"
+#include "sound/systems.h"
 #include "vbi/services.h"
 
 typedef struct CxavCompanion CxavCompanion;
@@ -63,6 +64,7 @@ struct CxavCompanion {
   const char *name; /* static; tells the variant */
   char *notice;     /* what does not work, or NULL */
   gboolean is_up;
+  int variant, sound_search; /* the CX25840's; the latter is 0 until its sound is used */
 
   CxavCompanionInput input;
   const CxavStandard *standard; /* in use, or expected */

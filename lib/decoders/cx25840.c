@@ -1,6 +1,6 @@
 /* The CX25840/1/2/3's video decoder. The order of writes is that of Linux's driver, which has run
  * on the chip, and the numbers are the datasheet's register addresses. */
-#include "decoders/companion.h"
+#include "decoders/cx25840-sound.h"
 #include "decoders/firmware.h"
 
 #include <math.h>
@@ -54,7 +54,8 @@ identify (CxavCompanion *chip, GError **error)
                       "The chip at address 0x%02X is no CX25840 to CX25843: its ID is %04X. Check "
                       "the board's [decoder] group.",
                       chip->wiring.address, id);
-  chip->name = variants[id >> 4 & 3];
+  chip->variant = (int) (id >> 4 & 3);
+  chip->name = variants[chip->variant];
   return TRUE;
 }
 
@@ -151,23 +152,35 @@ can_route (const CxavCompanionInput *input)
           (pins[1] >= 4 && pins[1] <= 6 && pins[2] >= 7 && pins[2] <= 8));
 }
 
-/* Channel 2 reaches In4 to In6, and channel 3 In7 and In8. */
-static void
-route (CxavCompanion *chip)
+static int
+select_pin (int mux, int pin)
+{
+  return pin == 0   ? mux
+         : pin <= 6 ? (mux & ~0x30) | (pin - 4) << 4
+                    : (mux & ~0xC0) | (pin - 7) << 6;
+}
+
+/* Channel 2 reaches In4 to In6, and channel 3 In7 and In8. The second ADC takes one or both. The
+ * picture has its channels first, and the sound IF what is left. */
+void
+cxav_cx25840_route (CxavCompanion *chip)
 {
   const CxavCompanionInput *input = &chip->input;
-  const gboolean component = input->layout == CXAV_SIGNAL_YPBPR;
-  int mux = 0xF0 | (input->pins[0] - 1);
+  const int mux = select_pin (
+      select_pin (select_pin (0xF0 | (MAX (input->pins[0], 1) - 1), chip->wiring.sound_pin),
+                  input->pins[1]),
+      input->pins[2]);
+  const gboolean has_second = (mux & 0x30) != 0x30, has_third = !(mux & 0x80);
 
-  for (int i = 1; input->pins[i] > 0; i++)
-    mux = input->pins[i] <= 6 ? (mux & ~0x30) | (input->pins[i] - 4) << 4
-                              : (mux & ~0xC0) | (input->pins[i] - 7) << 6;
   cxav_port_put (&chip->port, 0x103, mux);
   cxav_port_update (&chip->port, VIDEO_CONTROL, 0x06,
-                    component                         ? 0x06
-                    : input->layout == CXAV_SIGNAL_YC ? 0x02
-                                                      : 0);
-  cxav_port_update (&chip->port, 0x102, 0x06, component ? 0x04 : input->pins[1] >= 7 ? 0x02 : 0);
+                    input->layout == CXAV_SIGNAL_YPBPR ? 0x06
+                    : input->layout == CXAV_SIGNAL_YC  ? 0x02
+                                                       : 0);
+  cxav_port_update (&chip->port, 0x102, 0x06,
+                    has_second && has_third ? 0x04
+                    : has_third             ? 0x02
+                                            : 0);
 }
 
 static void
@@ -200,16 +213,12 @@ tune (CxavCompanion *chip)
   cxav_port_put (port, MODE_CONTROL, code); /* reloads the timing block */
   cxav_port_update (port, 0x403, 0x03, chip->detects || standard->norm == CXAV_NORM_PAL_M);
   write_timing (chip);
-  route (chip);
+  cxav_cx25840_route (chip);
   cxav_port_put (port, 0x402, standard->colour == CXAV_COLOUR_SECAM ? 0x00 : 0x04);
   cxav_port_put (port, 0x49F, standard->colour == CXAV_COLOUR_NTSC ? 0x14 : 0x11);
   cxav_port_update (port, VIDEO_CONTROL, 0x61,
                     chip->detects); /* `apply` sets the colour loops again */
-  CXAV_PORT_SCRIPT (port, { 0x810, 0x01 },
-                    { 0x808, standard->norm == CXAV_NORM_NTSC_JP   ? 0xF7
-                             : cxav_companion_has_525_lines (chip) ? 0xF6
-                                                                   : 0xFF },
-                    { 0x80B, 0x00 }, { 0x810, 0x00 });
+  cxav_cx25840_retune_sound (chip);
 }
 
 static void

@@ -12,6 +12,12 @@ typedef enum {
   CXAV_N_COMPANIONS
 } CxavCompanionKind;
 
+typedef enum {
+  CXAV_SOUND_FROM_NOWHERE,
+  CXAV_SOUND_FROM_IF,
+  CXAV_SOUND_FROM_SERIAL,
+} CxavSoundOrigin;
+
 typedef struct {
   gboolean present;
   CxavCompanionKind kind;
@@ -24,6 +30,8 @@ typedef struct {
   gboolean ancillary; /* sends its sliced data in the pixel stream too */
   int interrupt_gpio; /* -1 if its interrupt pin is not wired */
   gboolean has_infrared, infrared_active_high;
+  CxavSoundOrigin sound; /* of what it sends to the card's I2S input */
+  int sound_pin;         /* of the IF; else 0 */
 } CxavCompanionWiring;
 
 /* Pins count from 1, in the order of the layout's channels; the rest are 0. */

@@ -434,6 +434,8 @@ sweep (float *restrict dst, const float *deviations, const float *sums, float st
   }
 }
 
+#include "dsp/sound-kernels.h"
+
 const CxavRowKernels CXAV_ROW_TABLE = {
   .load_bytes = load_bytes,
   .store_bytes = store_bytes,
@@ -461,4 +463,10 @@ const CxavRowKernels CXAV_ROW_TABLE = {
   .spline = spline,
   .store_samples = store_samples,
   .sweep = sweep,
+
+  .project = project,
+  .glide = glide,
+  .glide_pairs = glide_pairs,
+  .turn = turn,
+  .discriminate = discriminate,
 };

@@ -1,4 +1,4 @@
-/* The hot loops of the encoder and the picture filters. row-kernels.c is built once as the
+/* The hot loops of the encoder, the picture filters and sound. row-kernels.c is built once as the
  * reference, and once more for each vector unit. No pointer needs to be aligned, and no output may
  * overlap an input. */
 #pragma once
@@ -22,6 +22,14 @@ typedef struct {
   const float *sine, *cosine;
   float gain, mix[2][2];
 } CxavModulation;
+
+/* Output i lies `position + i * step` samples after the first that its taps start at. The table has
+ * `n_phases` rows for the places between two samples; `glide` needs one more. */
+typedef struct {
+  const float *taps;
+  int n_taps, n_phases;
+  double position, step;
+} CxavGlide;
 
 #define CXAV_MODULATION_LIMIT 14000
 #define CXAV_MOST_SPLINE_STEP 2
@@ -90,6 +98,19 @@ typedef struct {
   /* dst[i] = cos 2 pi (start + i * rest + sums[i] - deviations[i] / 2) */
   void (*sweep) (float *dst, const float *deviations, const float *sums, float start, float rest,
                  int count);
+
+  /* For sound. Complex samples are pairs of floats. */
+
+  /* Output pair i is src + i * step, weighted by `n_taps` taps and by as many that follow them. */
+  void (*project) (float *dst, const float *src, const float *taps, int n_taps, int step,
+                   int count);
+  /* Resamples, between the two nearest phases; or complex samples, with each tap twice, at one. */
+  void (*glide) (float *dst, const float *src, const CxavGlide *filter, int count);
+  void (*glide_pairs) (float *dst, const float *src, const CxavGlide *filter, int count);
+  /* z[i] *= turns[i] * start */
+  void (*turn) (float *z, const float *turns, const float start[2], int count);
+  /* The turn from z[i] to z[i + 1], in cycles times `rate`, and the size of the latter. */
+  void (*discriminate) (float *hz, float *envelope, const float *z, float rate, int count);
 } CxavRowKernels;
 
 /* Plain interpolation, for a signal under a quarter of its rate. */

@@ -4,7 +4,7 @@
 #include "boards.h"
 #include "capture/tap.h"
 #include "cx25800/driver.h"
-#include "decoders/companion.h"
+#include "decoders/cx25840-sound.h"
 #include "decoders/pulse-text.h"
 #include "vbi/ancillary.h"
 #include "virtual/companion-model.h"
@@ -54,6 +54,7 @@ bench_new (const char *name)
 
   g_assert_true (cxav_board_load (&bench->board, board, NULL));
   g_strlcpy (bench->board.decoder.firmware, firmware_path, sizeof bench->board.decoder.firmware);
+  bench->board.decoder.sound_pin = 0;
   bench->spy = (CxavI2c){ spy_transfer, spy_sleep, NULL };
   bench->model = cxav_companion_model_new (name, &bench->board.decoder);
   bench->bus = cxav_i2c_for_device (&bench->model->device);
@@ -183,6 +184,30 @@ test_golden_values (void)
   assert_golden ("tvp5040", "00=00 20=00 01=15 02=00 03=19 06=10 07=00,40 09=80 0A=80 0B=00 0C=80 "
                             "0D=47 1E=00 28=02,04 C2=04 "
                             "1A=2C,6C 81=0E,6E 88=01,03");
+}
+
+static void
+test_golden_sound_values (void)
+{
+  static const guint16 golden[][3] = {
+    { 0x102, 0x02, 0x00 }, { 0x103, 0x70, 0xF0 }, { 0x10A, 0x0A, 0x0A }, { 0x10B, 0x10, 0x18 },
+    { 0x127, 0x50, 0x50 }, { 0x110, 0xE5, 0xE5 }, { 0x111, 0xD6, 0xD6 }, { 0x112, 0x98, 0x98 },
+    { 0x8D0, 0x70, 0x12 }, { 0x8D1, 0x38, 0x10 }, { 0x8D2, 0x06, 0x01 }, { 0x8D3, 0x1F, 0x01 },
+    { 0x8F9, 0x00, 0x80 }, { 0x900, 0xAA, 0x55 }, { 0x905, 0x4F, 0x55 }, { 0x908, 0, 0 },
+    { 0x90E, 0x01, 0x01 }, { 0x90F, 0x08, 0x08 }, { 0x914, 0xA0, 0xA0 }, { 0x918, 0xA0, 0xA0 },
+    { 0x919, 0x01, 0x01 }, { 0x803, 0x13, 0x03 }, { 0x8D4, 0x24, 0x24 }, { 0x8D9, 0x18, 0x18 },
+    { 0x809, 0x04, 0x04 }
+  };
+
+  for (int serial = 0; serial < 2; serial++) {
+    g_autoptr (Bench) bench = bench_running ("cx25840", CXAV_NORM_NTSC);
+
+    bench->chip->wiring.sound = CXAV_SOUND_FROM_IF + serial;
+    bench->chip->wiring.sound_pin = serial ? 0 : 8;
+    g_assert_true (cxav_cx25840_start_sound (bench->chip, TRUE, TRUE, bench->controls, NULL));
+    for (gsize i = 0; i < G_N_ELEMENTS (golden); i++)
+      g_assert_cmphex (cxav_port_get (&bench->raw, golden[i][0]), ==, golden[i][1 + serial]);
+  }
 }
 
 static void
@@ -566,6 +591,7 @@ main (int argc, char **argv)
   g_close (g_file_open_tmp (NULL, &firmware_path, NULL), NULL);
   g_file_set_contents (firmware_path, (char *) image, sizeof image, NULL);
   g_test_add_func ("/companions/golden-values", test_golden_values);
+  g_test_add_func ("/companions/golden-sound-values", test_golden_sound_values);
   g_test_add_func ("/companions/sleep-interrupts-and-loss", test_sleep_interrupts_and_loss);
   g_test_add_func ("/companions/cx25840-set-up-traps", test_cx25840_set_up_traps);
   g_test_add_func ("/companions/cx25840-fifo-traps", test_cx25840_fifo_traps);

@@ -45,7 +45,7 @@ CALL (spare_motion, LEVELS (8), ROWS (0), ROWS (3), m->count)
 CALL (combine, m->out, LEVELS (0), LEVELS (1), (gint32[]){ m->taps[0] / 2, m->taps[1] / 2, m->taps[2] * 999 }, -500, 15000, m->count)
 CALL (soften, m->out, LEVELS (0), m->choice * 30, m->count)
 CALL (steepen, m->out, LEVELS (0), m->choice * 540, m->count)
-CALL (core, LEVELS (0), m->choice * 10, 1500, 1024, m->count)
+CALL (core, LEVELS (0), m->choice * 10 - 600, 1500, 1024, m->count)
 CALL (dissolve, (guint16 *) LEVELS (0), (const guint16 *) LEVELS (1), LEVELS (2), m->count)
 CALL (levels_to_floats, FLOATS (0), LEVELS (0), 1e-4f, 0.3f, m->count)
 CALL (matrix, FLOATS (0), FLOATS (1), FLOATS (2), (const float (*)[4]) FLOATS (3), m->count)
@@ -59,6 +59,11 @@ CALL (add_carrier, m->out, FLOATS (0), FLOATS (1), FLOATS (2), (float[]){ 30000,
 CALL (spline, m->out, m->taps, m->first[0] * G_GUINT64_CONSTANT (123456789), (G_GUINT64_CONSTANT (2) << 32) / 59 * (60 - m->choice) - 1, (m->count + 15) / 16 * 16)
 CALL (store_samples, m->bytes + 1, m->taps, CXAV_SAMPLE_U8 + m->choice % 4, 66 * 128, m->count)
 CALL (sweep, FLOATS (0), FLOATS (1), FLOATS (2), 0.5f, 0.003f, m->count)
+CALL (project, FLOATS (0), FLOATS (1), FLOATS (2), 8 + m->choice % 3 * 8, 3, m->count / 4 + 1)
+CALL (glide, FLOATS (0), FLOATS (1), &(CxavGlide){ FLOATS (2), 16, 4, m->choice % 2 * 0.3, m->choice % 2 ? 0.77 : 2 }, m->count / 2 + 1)
+CALL (glide_pairs, FLOATS (0), FLOATS (1), &(CxavGlide){ FLOATS (2), 16, 4, 0.3, 0.77 }, m->count / 2 + 1)
+CALL (turn, FLOATS (0), FLOATS (1), (float[]){ 0.6f, 0.8f }, m->count / 2 + 1)
+CALL (discriminate, FLOATS (0), FLOATS (1), FLOATS (2), 1, m->count / 2 + 1)
 /* clang-format on */
 
 static void
@@ -155,6 +160,11 @@ main (int argc, char **argv)
     CASE (spline),
     CASE (store_samples),
     CASE (sweep),
+    CASE (project),
+    CASE (glide),
+    CASE (glide_pairs),
+    CASE (turn),
+    CASE (discriminate),
   };
 
   G_STATIC_ASSERT (G_N_ELEMENTS (kernels) == sizeof (CxavRowKernels) / sizeof (Call));

@@ -1,0 +1,124 @@
+/* cxaudioproc: volume, balance, tone, automatic volume, soft clip and soft mute.
+ *
+ *   gst-launch-1.0 audiotestsrc ! cxaudioproc bass=6 auto-volume=true ! autoaudiosink
+ *
+ * The stock volume and equalizer elements step when a property is set, which clicks.
+ */
+#include "common/gstcxsettings.h"
+#include "dsp/kernels.h"
+#include "gstcx.h"
+
+#include <gst/audio/audio.h>
+
+#define CAPS                                                                                       \
+  "audio/x-raw, format = (string) { F32LE, S16LE }, layout = (string) interleaved, rate = (int) "  \
+  "[ 8000, 384000 ], channels = (int) [ 1, 8 ]"
+#define CHUNK 256
+
+G_DECLARE_FINAL_TYPE (GstCxAudioProc, gst_cx_audio_proc, GST, CX_AUDIO_PROC, GstAudioFilter)
+
+struct _GstCxAudioProc {
+  GstAudioFilter parent;
+  GstCxSettings settings; /* under the object lock */
+  CxavAudioSettings applied;
+  CxavAudioProcessor processor;
+};
+
+G_DEFINE_TYPE_WITH_CODE (GstCxAudioProc, gst_cx_audio_proc, GST_TYPE_AUDIO_FILTER,
+                         G_IMPLEMENT_INTERFACE (GST_TYPE_STREAM_VOLUME, NULL))
+GST_ELEMENT_REGISTER_DEFINE (cxaudioproc, "cxaudioproc", GST_RANK_NONE,
+                             gst_cx_audio_proc_get_type ())
+
+static void
+before_transform (GstBaseTransform *base, GstBuffer *buffer)
+{
+  GstCxAudioProc *self = GST_CX_AUDIO_PROC (base);
+  gboolean idle;
+
+  gst_cx_sync_controls (self, &base->segment, GST_BUFFER_PTS (buffer));
+  self->applied = gst_cx_settings_copy (&self->settings, self).audio;
+  idle = cxav_audio_processor_is_idle (&self->processor, &self->applied);
+  if (idle)
+    cxav_audio_processor_pass (&self->processor);
+  gst_base_transform_set_passthrough (base, idle);
+}
+
+static GstFlowReturn
+transform_ip (GstBaseTransform *base, GstBuffer *buffer)
+{
+  GstCxAudioProc *self = GST_CX_AUDIO_PROC (base);
+  const GstAudioInfo *info = &self->parent.info;
+  const gboolean is_float = GST_AUDIO_INFO_IS_FLOAT (info);
+  float chunk[CXAV_PROCESSOR_CHANNELS * CHUNK];
+  GstMapInfo map;
+
+  if (!gst_buffer_map (buffer, &map, GST_MAP_READWRITE))
+    return GST_FLOW_ERROR;
+  for (gsize done = 0; done < map.size / info->bpf; done += CHUNK) {
+    const int count = (int) MIN (map.size / info->bpf - done, CHUNK),
+              n_values = count * info->channels;
+    guint8 *samples = map.data + done * info->bpf;
+
+    cxav_kernels ()->to_float (chunk, samples, is_float ? CXAV_SAMPLE_F32 : CXAV_SAMPLE_S16,
+                               n_values, 0);
+    for (int i = 0; !is_float && i < n_values; i++)
+      chunk[i] /= 32768;
+    cxav_audio_processor_run (&self->processor, &self->applied, info->rate, info->channels, chunk,
+                              count);
+    if (is_float)
+      memcpy (samples, chunk, n_values * sizeof *chunk);
+    else
+      cxav_kernels ()->to_int16 ((gint16 *) samples, (const guint8 *) chunk, CXAV_SAMPLE_F32,
+                                 n_values, 0, 32768);
+  }
+  gst_buffer_unmap (buffer, &map);
+  return GST_FLOW_OK;
+}
+
+static gboolean
+start (GstBaseTransform *base)
+{
+  GST_CX_AUDIO_PROC (base)->processor = (CxavAudioProcessor){ 0 };
+  return TRUE;
+}
+
+static void
+set_property (GObject *object, guint property, const GValue *value, GParamSpec *spec)
+{
+  gst_cx_settings_set (&GST_CX_AUDIO_PROC (object)->settings, object, property, value);
+}
+
+static void
+get_property (GObject *object, guint property, GValue *value, GParamSpec *spec)
+{
+  gst_cx_settings_get (&GST_CX_AUDIO_PROC (object)->settings, object, property, value);
+}
+
+static void
+gst_cx_audio_proc_init (GstCxAudioProc *self)
+{
+  self->settings = gst_cx_settings_default ();
+}
+
+static void
+gst_cx_audio_proc_class_init (GstCxAudioProcClass *klass)
+{
+  GstBaseTransformClass *base = GST_BASE_TRANSFORM_CLASS (klass);
+  g_autoptr (GstCaps) caps = gst_caps_from_string (CAPS);
+
+  G_OBJECT_CLASS (klass)->set_property = set_property;
+  G_OBJECT_CLASS (klass)->get_property = get_property;
+  base->start = start;
+  base->before_transform = before_transform;
+  base->transform_ip = transform_ip;
+  base->transform_ip_on_passthrough = FALSE;
+  gst_cx_install_properties (G_OBJECT_CLASS (klass),
+                             (GstCxProperty[]){ GST_CX_PROP_VOLUME, GST_CX_PROP_BALANCE,
+                                                GST_CX_PROP_MUTE, GST_CX_PROP_BASS, GST_CX_PROP_MID,
+                                                GST_CX_PROP_TREBLE, GST_CX_PROP_AUTO_VOLUME,
+                                                GST_CX_PROP_SOFT_CLIP, 0 });
+  gst_audio_filter_class_add_pad_templates (GST_AUDIO_FILTER_CLASS (klass), caps);
+  gst_element_class_set_static_metadata (
+      GST_ELEMENT_CLASS (klass), "Audio processor", "Filter/Effect/Audio",
+      "Volume, balance, tone and level control that change without clicks", GST_CX_AUTHOR);
+}

@@ -1,0 +1,150 @@
+/* cxaudiosink: plays through a card's DACs.
+ *
+ *   gst-launch-1.0 audiotestsrc num-buffers=100 ! cxaudiosink device=virtual,dac=heard.raw
+ */
+#include "capture/gstcxcardname.h"
+#include "capture/gstcxlink.h"
+#include "common/gstcxcaps.h"
+#include "common/gstcxerror.h"
+#include "cx25800/playback.h"
+#include "gstcx.h"
+#include "open.h"
+
+#include <gst/audio/audio.h>
+
+G_DECLARE_FINAL_TYPE (GstCxAudioSink, gst_cx_audio_sink, GST, CX_AUDIO_SINK, GstAudioSink)
+
+struct _GstCxAudioSink {
+  GstAudioSink parent;
+  GstCxCardName name;
+  CxavCard *card;
+  CxavPlayback *playback;
+  gboolean has_failed;
+};
+
+G_DEFINE_TYPE (GstCxAudioSink, gst_cx_audio_sink, GST_TYPE_AUDIO_SINK)
+GST_ELEMENT_REGISTER_DEFINE (cxaudiosink, "cxaudiosink", GST_RANK_NONE,
+                             gst_cx_audio_sink_get_type ())
+
+static gboolean
+close_card (GstAudioSink *base)
+{
+  GstCxAudioSink *self = GST_CX_AUDIO_SINK (base);
+
+  g_clear_pointer (&self->playback, cxav_playback_free);
+  g_clear_pointer (&self->card, cxav_card_close);
+  return TRUE;
+}
+
+static gboolean
+open_card (GstAudioSink *base)
+{
+  GstCxAudioSink *self = GST_CX_AUDIO_SINK (base);
+  g_autoptr (GError) error = NULL;
+
+  self->card = gst_cx_card_name_open (GST_ELEMENT (self), &error);
+  self->playback = self->card ? cxav_playback_new (self->card, &error) : NULL;
+  if (self->playback)
+    return TRUE;
+  close_card (base);
+  gst_cx_post_error (GST_ELEMENT (self), error, GST_RESOURCE_ERROR_OPEN_WRITE);
+  return FALSE;
+}
+
+static gboolean
+prepare (GstAudioSink *base, GstAudioRingBufferSpec *spec)
+{
+  GST_CX_AUDIO_SINK (base)->has_failed = FALSE;
+  spec->segsize = CXAV_PLAYBACK_BLOCK;
+  spec->segtotal = MAX ((int) (spec->buffer_time * CXAV_AUDIO_RATE * CXAV_AUDIO_FRAME /
+                               G_USEC_PER_SEC / CXAV_PLAYBACK_BLOCK),
+                        2);
+  return TRUE;
+}
+
+static gboolean
+unprepare (GstAudioSink *base)
+{
+  cxav_playback_flush (GST_CX_AUDIO_SINK (base)->playback);
+  return TRUE;
+}
+
+static int
+write_block (GstAudioSink *base, gpointer data, guint length)
+{
+  GstCxAudioSink *self = GST_CX_AUDIO_SINK (base);
+  g_autoptr (GError) error = NULL;
+  gboolean had_gap = FALSE;
+
+  if (!self->has_failed && !cxav_playback_write (self->playback, data, &had_gap, &error)) {
+    self->has_failed = TRUE;
+    gst_cx_post_error (GST_ELEMENT (self), error, GST_RESOURCE_ERROR_WRITE);
+  }
+  if (self->has_failed) /* time goes on, so that the pipeline can end */
+    g_usleep (G_USEC_PER_SEC * length / CXAV_AUDIO_RATE / CXAV_AUDIO_FRAME);
+  if (had_gap)
+    GST_ELEMENT_WARNING (
+        self, RESOURCE, WRITE,
+        ("The card ran out of sound, and played silence. The computer or the PCI bus is too busy."),
+        (NULL));
+  return (int) length;
+}
+
+static guint
+delay (GstAudioSink *base)
+{
+  return cxav_playback_delay (GST_CX_AUDIO_SINK (base)->playback);
+}
+
+static void
+reset (GstAudioSink *base)
+{
+  cxav_playback_flush (GST_CX_AUDIO_SINK (base)->playback);
+}
+
+static void
+set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
+{
+  gst_cx_card_name_set (&GST_CX_AUDIO_SINK (object)->name, object, value, spec);
+}
+
+static void
+get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
+{
+  gst_cx_card_name_get (&GST_CX_AUDIO_SINK (object)->name, object, value, spec);
+}
+
+static void
+finalize (GObject *object)
+{
+  gst_cx_card_name_clear (&GST_CX_AUDIO_SINK (object)->name);
+  G_OBJECT_CLASS (gst_cx_audio_sink_parent_class)->finalize (object);
+}
+
+static void
+gst_cx_audio_sink_init (GstCxAudioSink *self)
+{
+}
+
+static void
+gst_cx_audio_sink_class_init (GstCxAudioSinkClass *klass)
+{
+  GstAudioSinkClass *base = GST_AUDIO_SINK_CLASS (klass);
+
+  G_OBJECT_CLASS (klass)->set_property = set_property;
+  G_OBJECT_CLASS (klass)->get_property = get_property;
+  G_OBJECT_CLASS (klass)->finalize = finalize;
+  base->open = open_card;
+  base->close = close_card;
+  base->prepare = prepare;
+  base->unprepare = unprepare;
+  base->write = write_block;
+  base->delay = delay;
+  base->reset = reset;
+  gst_cx_link_install_properties (G_OBJECT_CLASS (klass), (CxavControl[]){ CXAV_N_CONTROLS });
+  gst_cx_add_pad_template (GST_ELEMENT_CLASS (klass), GST_PAD_SINK,
+                           gst_caps_from_string (GST_CX_CARD_AUDIO_CAPS));
+  gst_element_class_set_static_metadata (
+      GST_ELEMENT_CLASS (klass), "CX25800 audio sink", "Sink/Audio/Hardware",
+      "Plays sound through the DACs of a CX25800 or CX2388x card", GST_CX_AUTHOR);
+}

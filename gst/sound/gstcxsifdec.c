@@ -1,0 +1,227 @@
+/* cxsifdec: TV sound or FM radio, from a sound IF, a composite capture or complex baseband.
+ *
+ *   gst-launch-1.0 filesrc location=tuner.u8 ! cxsignalparse ! cxsifdec ! audioconvert !
+ * autoaudiosink
+ */
+#include "common/gstcxcaps.h"
+#include "common/gstcxerror.h"
+#include "gstcx.h"
+#include "sound/gstcxsoundcoder.h"
+#include "sound/gstcxsoundstatus.h"
+#include "sound/sound-decoder.h"
+
+#include <gst/audio/audio.h>
+
+#define AUDIO_CAPS                                                                                 \
+  "audio/x-raw, format = (string) { F32LE, S16LE }, layout = (string) interleaved, rate = (int) "  \
+  "{ 48000, 44100, 32000, 96000 }, "                                                               \
+  "channels = (int) 2, channel-mask = (bitmask) 0x3"
+#define CHUNK 256
+
+G_DECLARE_FINAL_TYPE (GstCxSifDec, gst_cx_sif_dec, GST, CX_SIF_DEC, GstCxSoundCoder)
+
+struct _GstCxSifDec {
+  GstCxSoundCoder parent;
+  CxavSampling sampling;
+  CxavSoundDecoder *decoder;
+  guint changes;
+  gboolean has_warned;
+
+  /* Under the object lock. */
+  CxavSoundStatus status;
+  CxavSoundCounts counts;
+};
+
+G_DEFINE_TYPE (GstCxSifDec, gst_cx_sif_dec, GST_TYPE_CX_SOUND_CODER)
+GST_ELEMENT_REGISTER_DEFINE (cxsifdec, "cxsifdec", GST_RANK_NONE, gst_cx_sif_dec_get_type ())
+
+static GstCaps *
+set_caps (GstCxSoundCoder *coder, const GstCaps *caps)
+{
+  GstCxSifDec *self = GST_CX_SIF_DEC (coder);
+  GstCaps *audio = gst_cx_analog_caps_parse (caps, &self->sampling)
+                       ? gst_cx_sound_coder_negotiate (coder, AUDIO_CAPS)
+                       : NULL;
+  GstAudioInfo info;
+
+  if (!audio)
+    return NULL;
+  gst_structure_fixate_field_nearest_int (gst_caps_get_structure (audio, 0), "rate",
+                                          CXAV_SOUND_RATE);
+  audio = gst_caps_fixate (audio);
+  gst_audio_info_from_caps (&info, audio);
+  coder->in = (GstCxSampleRun){ self->sampling.rate, cxav_sampling_size (self->sampling) };
+  coder->out = (GstCxSampleRun){ info.rate, info.bpf };
+  self->has_warned = FALSE;
+  return audio;
+}
+
+/* A system that does not fit is an error at the start, and later a warning that changes nothing. */
+static gboolean
+apply_settings (GstCxSifDec *self)
+{
+  const GstCxSettings *settings = &self->parent.applied;
+  const CxavSoundSignal signal = gst_cx_settings_sound_signal (settings, self->sampling);
+  g_autoptr (GError) error = NULL;
+
+  self->changes = settings->changes;
+  if (!cxav_sound_fits (&signal, signal.system ? signal.system : CXAV_SYSTEM_FM_M, &error)) {
+    gst_cx_delay_early_error ();
+    if (self->decoder)
+      GST_ELEMENT_WARNING (self, LIBRARY, SETTINGS, ("%s", error->message), (NULL));
+    else
+      GST_ELEMENT_ERROR (self, LIBRARY, SETTINGS, ("%s", error->message), (NULL));
+    return FALSE;
+  }
+  if (!self->decoder)
+    self->decoder = cxav_sound_decoder_new (&signal, self->parent.out.rate);
+  cxav_sound_decoder_set (self->decoder, &signal, settings->language);
+  return TRUE;
+}
+
+static gboolean
+begin (GstCxSoundCoder *coder)
+{
+  return apply_settings (GST_CX_SIF_DEC (coder));
+}
+
+static void
+end (GstCxSoundCoder *coder)
+{
+  g_clear_pointer (&GST_CX_SIF_DEC (coder)->decoder, cxav_sound_decoder_free);
+}
+
+static void
+warn_of_silence (GstCxSifDec *self)
+{
+  if (self->has_warned || self->status.mode != CXAV_SOUND_NONE || self->counts.carrier_losses > 0)
+    return;
+  self->has_warned = TRUE;
+  GST_ELEMENT_WARNING (self, STREAM, DECODE,
+                       ("There is no sound carrier; sending silence. A video output has none: "
+                        "record a tuner's sound IF, or set carrier."),
+                       (NULL));
+}
+
+static gsize
+push (GstCxSoundCoder *coder, gconstpointer samples, gsize count)
+{
+  GstCxSifDec *self = GST_CX_SIF_DEC (coder);
+
+  if (self->changes != coder->applied.changes)
+    apply_settings (self);
+  if (coder->n_out > (guint64) coder->out.rate || (!samples && coder->n_out > 0))
+    warn_of_silence (self);
+  if (samples)
+    return cxav_sound_decoder_push (self->decoder, samples, count);
+  cxav_sound_decoder_finish (self->decoder);
+  return 0;
+}
+
+static gsize
+read_audio (GstCxSoundCoder *coder, gpointer dst, gsize most)
+{
+  GstCxSifDec *self = GST_CX_SIF_DEC (coder);
+  const gboolean is_float = coder->out.size == 2 * sizeof (float);
+  float chunk[2 * CHUNK];
+  const gsize count = cxav_sound_decoder_read (self->decoder, is_float ? dst : chunk,
+                                               is_float ? most : MIN (most, CHUNK));
+
+  if (count == 0)
+    return 0;
+  if (!is_float)
+    cxav_kernels ()->to_int16 (dst, (const guint8 *) chunk, CXAV_SAMPLE_F32, 2 * (int) count, 0,
+                               G_MAXINT16);
+  GST_OBJECT_LOCK (self);
+  cxav_sound_decoder_count (self->decoder, &self->counts);
+  GST_OBJECT_UNLOCK (self);
+  gst_cx_announce_sound (GST_ELEMENT (self), &self->status,
+                         cxav_sound_decoder_status (self->decoder),
+                         gst_cx_sound_coder_time (coder));
+  return count;
+}
+
+static void
+write_silence (GstCxSoundCoder *coder, guint8 *dst, gsize size)
+{
+  const CxavSampleFormat format = GST_CX_SIF_DEC (coder)->sampling.format;
+
+  for (gsize i = 0; i < size; i++)
+    dst[i] = format == CXAV_SAMPLE_U8 || (format == CXAV_SAMPLE_U16 && i % 2 == 1) ? 0x80 : 0;
+}
+
+static GstStructure *
+describe_stats (const GstCxSifDec *self)
+{
+  GstStructure *stats = gst_structure_new (
+      "application/x-cx-stats", "nicam-frames", G_TYPE_UINT64, self->counts.nicam_frames,
+      "nicam-errors", G_TYPE_UINT64, self->counts.nicam_errors, "fallbacks", G_TYPE_UINT64,
+      self->counts.fallbacks, "carrier-losses", G_TYPE_UINT64, self->counts.carrier_losses, NULL);
+
+  gst_cx_describe_sound (stats, self->status);
+  return stats;
+}
+
+static void
+get_property (GObject *object, guint property, GValue *value, GParamSpec *spec)
+{
+  GstCxSifDec *self = GST_CX_SIF_DEC (object);
+
+  if (property < GST_CX_PROP_SIGNAL) {
+    gst_cx_settings_get (&self->parent.settings, object, property, value);
+    return;
+  }
+  GST_OBJECT_LOCK (self);
+  if (property == GST_CX_PROP_STATS)
+    g_value_take_boxed (value, describe_stats (self));
+  else
+    g_value_set_enum (value, (int) self->status.system);
+  GST_OBJECT_UNLOCK (self);
+}
+
+static GstStateChangeReturn
+change_state (GstElement *element, GstStateChange transition)
+{
+  GstCxSifDec *self = GST_CX_SIF_DEC (element);
+  g_autoptr (GstStructure) stats = NULL;
+
+  GST_OBJECT_LOCK (self);
+  stats = transition == GST_STATE_CHANGE_PAUSED_TO_READY ? describe_stats (self) : NULL;
+  if (transition == GST_STATE_CHANGE_READY_TO_PAUSED) {
+    self->status = (CxavSoundStatus){ 0 };
+    self->counts = (CxavSoundCounts){ 0 };
+  }
+  GST_OBJECT_UNLOCK (self);
+  if (stats)
+    GST_INFO_OBJECT (self, "%" GST_PTR_FORMAT, stats);
+  return GST_ELEMENT_CLASS (gst_cx_sif_dec_parent_class)->change_state (element, transition);
+}
+
+static void
+gst_cx_sif_dec_init (GstCxSifDec *self)
+{
+}
+
+static void
+gst_cx_sif_dec_class_init (GstCxSifDecClass *klass)
+{
+  GstCxSoundCoderClass *coder = &klass->parent_class;
+
+  gst_cx_sound_coder_class_set_up (
+      klass, GST_CX_ANALOG_CAPS "; " GST_CX_SOUND_CAPS, AUDIO_CAPS,
+      (GstCxProperty[]){ GST_CX_PROP_SYSTEM, GST_CX_PROP_LANGUAGE, GST_CX_PROP_CARRIER,
+                         GST_CX_PROP_HIGH_DEVIATION, GST_CX_PROP_EMPHASIS,
+                         GST_CX_PROP_DETECTED_SYSTEM, GST_CX_PROP_STATS, 0 });
+  G_OBJECT_CLASS (klass)->get_property = get_property;
+  GST_ELEMENT_CLASS (klass)->change_state = change_state;
+  coder->latency = CXAV_SOUND_DELAY_MS * GST_MSECOND;
+  coder->set_caps = set_caps;
+  coder->begin = begin;
+  coder->end = end;
+  coder->push = push;
+  coder->read = read_audio;
+  coder->write_silence = write_silence;
+  gst_element_class_set_static_metadata (
+      GST_ELEMENT_CLASS (klass), "TV sound decoder", "Codec/Decoder/Audio",
+      "Demodulates FM, AM, BTSC, EIAJ, A2 and NICAM sound", GST_CX_AUTHOR);
+}

@@ -1,0 +1,135 @@
+/* cxsifenc: audio to the sound carriers of a TV system, or of FM radio.
+ *
+ *   gst-launch-1.0 audiotestsrc num-buffers=50 ! cxsifenc system=nicam-i ! filesink
+ * location=sound.s16
+ */
+#include "common/gstcxcaps.h"
+#include "gstcx.h"
+#include "sound/gstcxsoundcoder.h"
+#include "sound/sound-encoder.h"
+
+#include <gst/audio/audio.h>
+#include <string.h>
+
+#define AUDIO_CAPS                                                                                 \
+  "audio/x-raw, format = (string) { F32LE, S16LE }, layout = (string) interleaved, rate = (int) "  \
+  "[ 8000, 192000 ], channels = (int) { 2, 1, 3 }"
+#define USUAL_RATE 28636363
+#define USUAL_IQ_RATE 2400000
+#define CHUNK 256
+
+G_DECLARE_FINAL_TYPE (GstCxSifEnc, gst_cx_sif_enc, GST, CX_SIF_ENC, GstCxSoundCoder)
+
+struct _GstCxSifEnc {
+  GstCxSoundCoder parent;
+  GstAudioInfo audio;
+  CxavSampling sampling;
+  CxavSoundEncoder *encoder;
+};
+
+G_DEFINE_TYPE (GstCxSifEnc, gst_cx_sif_enc, GST_TYPE_CX_SOUND_CODER)
+GST_ELEMENT_REGISTER_DEFINE (cxsifenc, "cxsifenc", GST_RANK_NONE, gst_cx_sif_enc_get_type ())
+
+static GstCaps *
+set_caps (GstCxSoundCoder *coder, const GstCaps *caps)
+{
+  GstCxSifEnc *self = GST_CX_SIF_ENC (coder);
+  GstCaps *output = gst_audio_info_from_caps (&self->audio, caps)
+                        ? gst_cx_sound_coder_negotiate (coder, GST_CX_SOUND_CAPS)
+                        : NULL;
+  GstStructure *structure = output ? gst_caps_get_structure (output, 0) : NULL;
+
+  if (!output)
+    return NULL;
+  gst_structure_fixate_field_string (structure, "format", "s16le");
+  gst_structure_fixate_field_string (structure, "layout", "sif");
+  gst_structure_fixate_field_nearest_int (
+      structure, "rate",
+      g_strcmp0 (gst_structure_get_string (structure, "layout"), "iq") == 0 ? USUAL_IQ_RATE
+                                                                            : USUAL_RATE);
+  output = gst_caps_fixate (output);
+  gst_cx_analog_caps_parse (output, &self->sampling);
+  coder->in = (GstCxSampleRun){ self->audio.rate, self->audio.bpf };
+  coder->out = (GstCxSampleRun){ self->sampling.rate, cxav_sampling_size (self->sampling) };
+  return output;
+}
+
+static gboolean
+begin (GstCxSoundCoder *coder)
+{
+  GstCxSifEnc *self = GST_CX_SIF_ENC (coder);
+  CxavSoundSignal signal = gst_cx_settings_sound_signal (&coder->applied, self->sampling);
+  g_autoptr (GError) error = NULL;
+
+  if (signal.system == CXAV_SYSTEM_AUTO)
+    signal.system = CXAV_SYSTEM_BTSC;
+  self->encoder = cxav_sound_encoder_new (&signal, coder->applied.sound_mode, self->audio.rate,
+                                          self->audio.channels, &error);
+  if (error) {
+    gst_cx_delay_early_error ();
+    GST_ELEMENT_ERROR (self, LIBRARY, SETTINGS, ("%s", error->message), (NULL));
+  }
+  return !error;
+}
+
+static void
+end (GstCxSoundCoder *coder)
+{
+  g_clear_pointer (&GST_CX_SIF_ENC (coder)->encoder, cxav_sound_encoder_free);
+}
+
+static gsize
+push (GstCxSoundCoder *coder, gconstpointer samples, gsize count)
+{
+  GstCxSifEnc *self = GST_CX_SIF_ENC (coder);
+  const gboolean is_float = GST_AUDIO_INFO_IS_FLOAT (&self->audio);
+  float chunk[3 * CHUNK];
+
+  if (!samples) {
+    cxav_sound_encoder_finish (self->encoder);
+    return 0;
+  }
+  count = MIN (count, CHUNK);
+  cxav_kernels ()->to_float (chunk, samples, is_float ? CXAV_SAMPLE_F32 : CXAV_SAMPLE_S16,
+                             (int) count * self->audio.channels, 0);
+  for (gsize i = 0; !is_float && i < count * self->audio.channels; i++)
+    chunk[i] /= G_MAXINT16;
+  return cxav_sound_encoder_push (self->encoder, chunk, count);
+}
+
+static gsize
+read_samples (GstCxSoundCoder *coder, gpointer dst, gsize most)
+{
+  return cxav_sound_encoder_read (GST_CX_SIF_ENC (coder)->encoder, dst, most);
+}
+
+static void
+gst_cx_sif_enc_init (GstCxSifEnc *self)
+{
+}
+
+static void
+gst_cx_sif_enc_class_init (GstCxSifEncClass *klass)
+{
+  static const GstCxProperty fixed[] = { GST_CX_PROP_SYSTEM, GST_CX_PROP_SOUND_MODE,
+                                         GST_CX_PROP_CARRIER, GST_CX_PROP_HIGH_DEVIATION,
+                                         GST_CX_PROP_EMPHASIS };
+  GstCxSoundCoderClass *coder = &klass->parent_class;
+
+  gst_cx_sound_coder_class_set_up (klass, AUDIO_CAPS, GST_CX_SOUND_CAPS, (GstCxProperty[]){ 0 });
+  for (gsize i = 0; i < G_N_ELEMENTS (fixed); i++) {
+    GParamSpec *spec = gst_cx_describe_property (fixed[i]);
+
+    spec->flags = GST_CX_BEFORE_START;
+    g_object_class_install_property (G_OBJECT_CLASS (klass), fixed[i], spec);
+  }
+  coder->latency = CXAV_SOUND_ENCODER_DELAY_MS * GST_MSECOND;
+  coder->set_caps = set_caps;
+  coder->begin = begin;
+  coder->end = end;
+  coder->push = push;
+  coder->read = read_samples;
+  gst_element_class_set_static_metadata (
+      GST_ELEMENT_CLASS (klass), "TV sound encoder", "Codec/Encoder/Audio",
+      "Modulates FM, AM, BTSC, EIAJ, A2 and NICAM sound", GST_CX_AUTHOR);
+}

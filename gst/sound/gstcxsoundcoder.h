@@ -1,0 +1,60 @@
+/* Base class of cxsifdec and cxsifenc, which turn one run of samples into another with the same
+ * time. Samples that upstream has lost become silence of their length. */
+#pragma once
+
+#include "common/gstcxsettings.h"
+
+#include <gst/base/gstadapter.h>
+
+#define GST_TYPE_CX_SOUND_CODER (gst_cx_sound_coder_get_type ())
+
+typedef struct {
+  int rate;
+  gsize size; /* bytes in a sample of all channels */
+} GstCxSampleRun;
+
+typedef struct {
+  GstElement parent;
+  GstPad *sinkpad, *srcpad;
+  GstCxSettings settings; /* under the object lock */
+
+  /* The streaming thread's. */
+  GstCxSettings applied;
+  GstCxSampleRun in, out; /* set by `set_caps` */
+  GstSegment segment;
+  GstAdapter *adapter;
+  gboolean is_running, discont;
+  GstClockTime origin; /* of this run's first sample; none until a buffer tells */
+  guint64 n_in, n_out;
+  guint8 *pending; /* the next buffer */
+  gsize n_pending;
+} GstCxSoundCoder;
+
+typedef struct {
+  GstElementClass parent_class;
+  GstClockTime latency;
+
+  /* Returns the source pad's caps, or NULL after posting an error. */
+  GstCaps *(*set_caps) (GstCxSoundCoder *coder, const GstCaps *caps);
+  /* Makes the library's object for a run, or posts an error; and frees it. */
+  gboolean (*begin) (GstCxSoundCoder *coder);
+  void (*end) (GstCxSoundCoder *coder);
+  /* As the library's. NULL samples finish the run. */
+  gsize (*push) (GstCxSoundCoder *coder, gconstpointer samples, gsize count);
+  gsize (*read) (GstCxSoundCoder *coder, gpointer dst, gsize most);
+  /* Optional: what stands for silence at the input, if it is not zeros. */
+  void (*write_silence) (GstCxSoundCoder *coder, guint8 *dst, gsize size);
+} GstCxSoundCoderClass;
+
+GType gst_cx_sound_coder_get_type (void);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstCxSoundCoder, gst_object_unref)
+
+/* From a subclass's class_init. `properties` ends in 0. */
+void gst_cx_sound_coder_class_set_up (gpointer klass, const char *sink_caps, const char *src_caps,
+                                      const GstCxProperty *properties);
+
+/* Of the next output sample. */
+GstClockTime gst_cx_sound_coder_time (const GstCxSoundCoder *coder);
+
+/* The first of these caps that downstream takes, not yet fixed; or NULL after posting an error. */
+GstCaps *gst_cx_sound_coder_negotiate (GstCxSoundCoder *coder, const char *offer);

@@ -1,0 +1,36 @@
+/* The CX25840's audio processing: tone, automatic volume, volume, balance, soft clip and soft mute.
+ * Every change is a glide. */
+#pragma once
+
+#include "core/base.h"
+
+#define CXAV_PROCESSOR_CHANNELS 8
+#define CXAV_TONE_BANDS 3
+
+typedef struct {
+  double volume;                /* linear */
+  double balance;               /* -1 leaves only the first channel, and 1 only the second */
+  double tone[CXAV_TONE_BANDS]; /* dB of bass, mid and treble */
+  gboolean mute, auto_volume, soft_clip;
+} CxavAudioSettings;
+
+/* Start with all zeros. */
+typedef struct {
+  gboolean has_begun;
+  double gains[CXAV_PROCESSOR_CHANNELS], tone[CXAV_TONE_BANDS],
+      clipping; /* on their way to the settings */
+  double states[CXAV_PROCESSOR_CHANNELS][CXAV_TONE_BANDS][2];
+  double power, riding; /* what the automatic volume has measured, and its gain in dB */
+} CxavAudioProcessor;
+
+/* Whether it would now leave every sample as it is. */
+CXAV_PRIVATE gboolean cxav_audio_processor_is_idle (const CxavAudioProcessor *processor,
+                                                    const CxavAudioSettings *settings);
+
+/* Call instead of running it while it is idle, so that the next change is a glide too. */
+CXAV_PRIVATE void cxav_audio_processor_pass (CxavAudioProcessor *processor);
+
+/* In place, on interleaved samples. */
+CXAV_PRIVATE void cxav_audio_processor_run (CxavAudioProcessor *processor,
+                                            const CxavAudioSettings *settings, int rate,
+                                            int n_channels, float *samples, gsize count);

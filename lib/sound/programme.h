@@ -1,0 +1,25 @@
+/* From what modulates a carrier to audio: its de-emphasis or dbx, and the band of a programme. */
+#pragma once
+
+#include "sound/dbx.h"
+#include "sound/resampler.h"
+
+typedef struct {
+  const CxavTrack *in;  /* at CXAV_MPX_RATE; NULL if it is not in use */
+  const CxavTrack *out; /* at CXAV_SOUND_RATE, with 1 for full scale */
+  double gain;
+  CxavSection emphasis;
+  CxavTrack flat, expanded;
+  CxavResampler limiter, up, down;
+  CxavDbx dbx;
+} CxavProgramme;
+
+#define CXAV_EMPHASIS_DBX (-1)
+
+/* `emphasis` is in seconds. It must not move in memory. */
+void cxav_programme_init (CxavProgramme *programme, const CxavTrack *in, double full_scale,
+                          double emphasis, double from);
+
+/* These do nothing to one that is all zeros. */
+void cxav_programme_clear (CxavProgramme *programme);
+void cxav_programme_run (CxavProgramme *programme);

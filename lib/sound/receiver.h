@@ -1,0 +1,50 @@
+/* Everything that one known sound system carries, a millisecond at a time. */
+#pragma once
+
+#include "sound/carrier.h"
+#include "sound/systems.h"
+
+#define CXAV_SOUND_BLOCK (CXAV_SOUND_RATE / 1000)
+#define CXAV_SUBCARRIER_BAND ((CxavBand){ 14.5e3, 17.5e3 })
+
+typedef enum {
+  CXAV_SOURCE_MONO,
+  CXAV_SOURCE_LEFT,
+  CXAV_SOURCE_RIGHT,
+  CXAV_SOURCE_SECOND, /* the other language, or SAP */
+  CXAV_SOURCE_NICAM_A,
+  CXAV_SOURCE_NICAM_B,
+  CXAV_N_SOURCES
+} CxavSoundSource;
+
+typedef struct {
+  float sources[CXAV_N_SOURCES][CXAV_SOUND_BLOCK];
+  CxavSoundSystem system;
+  CxavSoundMode analog, nicam;
+  gboolean has_sap;
+} CxavSoundBlock;
+
+typedef struct CxavSoundReceiver CxavSoundReceiver;
+
+/* Its first block is millisecond `next`. SAP is reported, but decoded only with `wants_sap`. */
+CxavSoundReceiver *cxav_sound_receiver_new (const CxavSoundSignal *signal, CxavSoundSystem system,
+                                            gboolean wants_sap, const CxavTrack *in, gint64 next);
+void cxav_sound_receiver_free (CxavSoundReceiver *receiver);
+
+/* Takes what is new in the input. Then read blocks until there is none. */
+void cxav_sound_receiver_run (CxavSoundReceiver *receiver);
+gboolean cxav_sound_receiver_read (CxavSoundReceiver *receiver, CxavSoundBlock *block);
+
+/* Adds the NICAM frames and wrong samples since the last call. */
+void cxav_sound_receiver_count (CxavSoundReceiver *receiver, guint64 *n_frames, guint64 *n_errors);
+
+/* What a system's FM carriers take up, or as much as their neighbours leave. */
+CxavBand cxav_sound_band (const CxavSoundSignal *signal, CxavSoundSystem system);
+
+/* In a carrier's modulation, where a real tone reads as half its deviation. */
+static inline gboolean
+cxav_reading_is_subcarrier (CxavCarrierReading reading)
+{
+  return cxav_reading_is_fm (reading) &&
+         reading.power > CXAV_SUB_INJECTION * CXAV_SUB_INJECTION / 25;
+}

@@ -1,0 +1,33 @@
+/* A real track at another rate, through a low-pass filter. */
+#pragma once
+
+#include "sound/tuner.h"
+
+/* Programmes end below the line frequency, where BTSC has its pilot. */
+#define CXAV_PROGRAMME_BAND ((CxavBand){ 14000, 15600 })
+
+/* A band that has been limited so, on its way to another rate. */
+#define CXAV_LIMITED_BAND(lower_rate)                                                              \
+  ((CxavBand){ 14500, MAX (MIN (lower_rate, 48000) - 15600, 16400) })
+
+typedef struct {
+  CxavBand band;
+  double emphasis;      /* seconds of pre-emphasis */
+  gboolean is_of_steps; /* each input is the mean since the one before, which lags and droops */
+} CxavResponse;
+
+typedef struct {
+  const CxavTrack *in;
+  CxavTrack out;
+  double lag; /* input samples */
+  int reach, n_taps, n_phases;
+  float *taps;
+} CxavResampler;
+
+/* Its output starts at `from` seconds, or as soon after as the input allows. */
+void cxav_resampler_init (CxavResampler *resampler, const CxavTrack *in, double rate,
+                          CxavResponse how, double from);
+void cxav_resampler_clear (CxavResampler *resampler);
+
+/* Does nothing to one that is all zeros. */
+void cxav_resampler_run (CxavResampler *resampler);

@@ -1,0 +1,121 @@
+/* The world's analog TV sound systems, as a table. */
+#pragma once
+
+#include "core/sample-format.h"
+
+/* The values of these three are those of the `system`, `language` and `sound-mode` properties:
+ * append only. */
+typedef enum {
+  CXAV_SYSTEM_AUTO,
+  CXAV_SYSTEM_FM_M,
+  CXAV_SYSTEM_BTSC,
+  CXAV_SYSTEM_EIAJ,
+  CXAV_SYSTEM_A2_M,
+  CXAV_SYSTEM_FM_BG,
+  CXAV_SYSTEM_A2_BG,
+  CXAV_SYSTEM_NICAM_BG,
+  CXAV_SYSTEM_FM_I,
+  CXAV_SYSTEM_NICAM_I,
+  CXAV_SYSTEM_FM_DK,
+  CXAV_SYSTEM_A2_DK1,
+  CXAV_SYSTEM_A2_DK2,
+  CXAV_SYSTEM_A2_DK3,
+  CXAV_SYSTEM_NICAM_DK,
+  CXAV_SYSTEM_AM_L,
+  CXAV_SYSTEM_NICAM_L,
+  CXAV_SYSTEM_FM_RADIO,
+  CXAV_N_SYSTEMS
+} CxavSoundSystem;
+
+typedef enum {
+  CXAV_LANGUAGE_MAIN,   /* in stereo if it is sent so */
+  CXAV_LANGUAGE_SECOND, /* or SAP; the main one if there is none */
+  CXAV_LANGUAGE_BOTH,
+  CXAV_LANGUAGE_MONO,
+  CXAV_LANGUAGE_ANALOG, /* as the main one, but never NICAM */
+} CxavLanguage;
+
+typedef enum {
+  CXAV_SOUND_NONE,
+  CXAV_SOUND_MONO,
+  CXAV_SOUND_STEREO,
+  CXAV_SOUND_DUAL,
+} CxavSoundMode;
+
+/* How a system sends more than mono. */
+typedef enum {
+  CXAV_EXTRA_NONE,
+  CXAV_EXTRA_PILOT,   /* L-R on a suppressed carrier at twice the pilot */
+  CXAV_EXTRA_FM_SUB,  /* on an FM subcarrier */
+  CXAV_EXTRA_CARRIER, /* on a second FM carrier */
+  CXAV_EXTRA_NICAM,
+} CxavSoundExtra;
+
+#define CXAV_SOUND_LINE_HZ (4.5e6 / 286)
+#define CXAV_SOUND_RATE 48000 /* of programmes */
+#define CXAV_MPX_RATE 240000  /* of what modulates a carrier */
+
+#define CXAV_HIGH_DEVIATION 360e3
+
+/* BTSC's second programme and EIAJ's subchannel. */
+#define CXAV_SAP_HZ (5 * CXAV_SOUND_LINE_HZ)
+#define CXAV_EIAJ_SUB_HZ (2 * CXAV_SOUND_LINE_HZ)
+#define CXAV_SUB_DEVIATION 10e3
+#define CXAV_SUB_INJECTION 15e3
+
+/* Frequencies and deviations are in Hz. */
+typedef struct {
+  const char *name, *description;
+  double carrier;   /* above the picture's */
+  double deviation; /* at full scale; 0 for AM */
+  double emphasis;  /* seconds */
+  CxavSoundExtra extra;
+  double spacing;                /* from the main carrier to the second */
+  double pilot, pilot_deviation; /* it also carries the identifying tones */
+  double tones[2];               /* for stereo and for dual sound */
+  double roll_off;               /* of NICAM */
+} CxavSoundSystemInfo;
+
+CXAV_PRIVATE const CxavSoundSystemInfo *cxav_sound_system_info (CxavSoundSystem system);
+
+/* CXAV_N_SYSTEMS for an unknown name. */
+CxavSoundSystem cxav_sound_system_from_name (const char *name);
+
+/* A sampled signal that holds sound carriers, and what the user says of them. */
+typedef struct {
+  CxavSampleFormat format;
+  int rate;
+  gboolean is_complex;
+  CxavSoundSystem system;
+  double carrier; /* where the main one lies; 0 for its usual place */
+  gboolean high_deviation;
+  double emphasis; /* microseconds; 0 for the system's */
+} CxavSoundSignal;
+
+/* Whether a system's carriers fit the signal's band at their standard frequencies. */
+gboolean cxav_sound_is_at_standard_place (const CxavSoundSignal *signal, CxavSoundSystem system);
+
+/* Where its main carrier lies: where the user says, at its standard frequency, or else in the
+ * middle of the band. Below 0, the spectrum is mirrored. */
+double cxav_sound_carrier (const CxavSoundSignal *signal, CxavSoundSystem system);
+double cxav_sound_second_carrier (const CxavSoundSignal *signal, CxavSoundSystem system);
+
+/* Whether there is room for all of its carriers. */
+CXAV_PRIVATE gboolean cxav_sound_fits (const CxavSoundSignal *signal, CxavSoundSystem system,
+                                       GError **error);
+
+double cxav_sound_deviation (const CxavSoundSignal *signal, CxavSoundSystem system);
+double cxav_sound_emphasis (const CxavSoundSignal *signal, CxavSoundSystem system);
+
+/* A2's second carrier has the right channel, but in Korea the difference. */
+static inline gboolean
+cxav_sound_sends_right (CxavSoundSystem system)
+{
+  return cxav_sound_system_info (system)->extra == CXAV_EXTRA_CARRIER && system != CXAV_SYSTEM_A2_M;
+}
+
+typedef struct {
+  CxavSoundSystem system; /* auto until one is found */
+  CxavSoundMode mode;     /* that is sent; none without a carrier */
+  gboolean has_sap, uses_nicam;
+} CxavSoundStatus;

@@ -1,0 +1,52 @@
+/* The latest stretch of a sampled signal. Sample n lies at n / rate seconds in every track, and
+ * each stage waits for what it must see ahead, so branches of different lengths need no delays. */
+#pragma once
+
+#include "core/sample-format.h"
+
+#define CXAV_TRACK_HISTORY 0.05 /* seconds that stay readable before the newest samples */
+
+typedef struct {
+  double rate;
+  int width;               /* values in a sample: 2 if it is complex */
+  CxavSampleFormat format; /* of a capture; auto for our own floats */
+  gint64 first, end;
+  gint64 capacity;
+  guint8 *data;
+} CxavTrack;
+
+/* Empty from `start` on, and silent before it. */
+void cxav_track_init (CxavTrack *track, double rate, int width, CxavSampleFormat format,
+                      gint64 start);
+void cxav_track_clear (CxavTrack *track);
+
+/* Adds samples, for the caller to write. */
+gpointer cxav_track_extend (CxavTrack *track, gint64 count);
+void cxav_track_add_silence (CxavTrack *track, gint64 count);
+
+static inline gsize
+cxav_track_sample_size (const CxavTrack *track)
+{
+  return track->width *
+         (track->format ? (gsize) cxav_sample_info (track->format)->size : sizeof (float));
+}
+
+static inline float *
+cxav_track_at (const CxavTrack *track, gint64 index)
+{
+  return (float *) track->data + (index - track->first) * track->width;
+}
+
+/* Of a real track; 0 outside it. */
+static inline float
+cxav_track_get (const CxavTrack *track, gint64 index)
+{
+  return index >= track->first && index < track->end ? *cxav_track_at (track, index) : 0;
+}
+
+/* Whole milliseconds up to its end. */
+static inline gint64
+cxav_track_end_ms (const CxavTrack *track)
+{
+  return (gint64) ((double) track->end * 1000 / track->rate + 1e6) - 1000000;
+}

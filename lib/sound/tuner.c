@@ -1,0 +1,153 @@
+#include "sound/tuner.h"
+
+#include "dsp/filter.h"
+#include "dsp/row-kernels.h"
+
+#define KAISER_BETA 7.9
+#define SCRATCH 8192 /* floats, which stay in the first cache */
+#define FINE_STEP 3
+
+int
+cxav_band_reach (CxavBand band, double rate)
+{
+  return (int) ceil (2.55 * rate / (band.stop - band.pass));
+}
+
+double
+cxav_band_tap (CxavBand band, double rate, double t)
+{
+  const double reach = cxav_band_reach (band, rate),
+               cutoff = MIN ((band.pass + band.stop) / 2 / rate, 0.5);
+
+  return fabs (t) >= reach ? 0
+                           : 2 * cutoff * cxav_windowed_sinc (t, reach, cutoff, KAISER_BETA) /
+                                 cxav_windowed_sinc (0, reach, cutoff, KAISER_BETA);
+}
+
+static void
+stage_init (CxavTunerStage *stage, const CxavTrack *in, double hz, CxavBand band, int step,
+            double from)
+{
+  const int reach = cxav_band_reach (band, in->rate), width = in->width;
+  const int n_taps =
+      ((2 * reach + 1) * width + CXAV_TAP_BLOCK - 1) / CXAV_TAP_BLOCK * CXAV_TAP_BLOCK;
+  const double cycles = hz / in->rate;
+  const double start = MAX (from * in->rate, (double) (in->first + reach));
+
+  *stage = (CxavTunerStage){ in,
+                             .step = step,
+                             reach,
+                             n_taps,
+                             g_new0 (float, 2 * (gsize) n_taps),
+                             cycles * step - floor (cycles * step) };
+  for (gssize k = -reach; k <= reach; k++) {
+    const double tap = cxav_band_tap (band, in->rate, (double) k),
+                 angle = -2 * G_PI * cycles * (double) k;
+    float *real = stage->taps + (k + reach) * width, *imaginary = real + n_taps;
+
+    real[0] = (float) (tap * cos (angle));
+    imaginary[0] = (float) (tap * sin (angle));
+    if (width == 2) {
+      real[1] = -imaginary[0];
+      imaginary[1] = real[0];
+    }
+  }
+  for (int i = 0; i < CXAV_TUNER_BLOCK; i++) {
+    stage->turns[i][0] = (float) cos (2 * G_PI * stage->cycles * i);
+    stage->turns[i][1] = (float) -sin (2 * G_PI * stage->cycles * i);
+  }
+  cxav_track_init (&stage->out, in->rate / step, 2, CXAV_SAMPLE_AUTO, (gint64) ceil (start / step));
+}
+
+/* A real signal's mirror images lie just beyond 0 and half its rate. */
+static CxavBand
+avoid_images (const CxavTrack *in, double hz, CxavBand band)
+{
+  const double room = MAX (fabs (remainder (hz, in->rate / 2)), band.pass / 4);
+
+  if (in->width == 1 && band.pass + band.stop > 2 * room)
+    return (CxavBand){ MIN (band.pass, 0.85 * room), 2 * room - MIN (band.pass, 0.85 * room) };
+  return band;
+}
+
+void
+cxav_tuner_init (CxavTuner *tuner, const CxavTrack *in, double hz, CxavBand band, double least_rate,
+                 double from)
+{
+  const int coarse_step = (int) (in->rate / least_rate / FINE_STEP);
+
+  band = avoid_images (in, hz, band);
+  tuner->n_stages = 0;
+  /* A sharp filter costs far less at a lower rate. */
+  if (coarse_step > 1 && band.stop - band.pass < least_rate / 2) {
+    stage_init (&tuner->stages[tuner->n_stages++], in, hz,
+                (CxavBand){ band.pass, in->rate / coarse_step - band.stop }, coarse_step, from);
+    in = &tuner->stages[0].out;
+  }
+  stage_init (&tuner->stages[tuner->n_stages], in, hz, band, MAX ((int) (in->rate / least_rate), 1),
+              from);
+  tuner->out = &tuner->stages[tuner->n_stages++].out;
+}
+
+void
+cxav_tuner_clear (CxavTuner *tuner)
+{
+  for (; tuner->n_stages > 0; tuner->n_stages--) {
+    g_free (tuner->stages[tuner->n_stages - 1].taps);
+    cxav_track_clear (&tuner->stages[tuner->n_stages - 1].out);
+  }
+}
+
+static void
+filter_block (const CxavTunerStage *stage, gint64 next, int count, float *dst)
+{
+  const CxavTrack *in = stage->in;
+  const gint64 start = next * stage->step - stage->reach;
+  const int step = stage->step * in->width;
+  const float middle = in->format == CXAV_SAMPLE_U8    ? 128.f
+                       : in->format == CXAV_SAMPLE_U16 ? 32768.f
+                                                       : 0;
+  float scratch[SCRATCH];
+
+  if (in->format)
+    cxav_kernels ()->to_float (scratch,
+                               in->data + (start - in->first) * cxav_track_sample_size (in),
+                               in->format, (count - 1) * step + stage->n_taps, middle);
+  cxav_row_kernels ()->project (dst, in->format ? scratch : cxav_track_at (in, start), stage->taps,
+                                stage->n_taps, step, count);
+}
+
+/* Only the last stage turns the band to 0 Hz; until then it stays at an alias of its frequency. */
+static void
+stage_run (CxavTunerStage *stage, gboolean turns)
+{
+  const CxavTrack *in = stage->in;
+  const gint64 room =
+      in->end + stage->reach - stage->n_taps / in->width - stage->out.end * stage->step;
+  const int most = in->format ? CLAMP ((SCRATCH - stage->n_taps) / (stage->step * in->width) & ~3,
+                                       1, CXAV_TUNER_BLOCK)
+                              : CXAV_TUNER_BLOCK;
+  gint64 next = stage->out.end, left = room < 0 ? 0 : room / stage->step + 1;
+  float *dst = cxav_track_extend (&stage->out, left);
+
+  g_assert (!in->format || stage->n_taps <= SCRATCH);
+  while (left > 0) {
+    const int count = (int) MIN (left, most);
+    const double angle = -2 * G_PI * fmod (stage->cycles * (double) next, 1);
+
+    filter_block (stage, next, count, dst);
+    if (turns)
+      cxav_row_kernels ()->turn (dst, stage->turns[0],
+                                 (float[]){ (float) cos (angle), (float) sin (angle) }, count);
+    dst += 2 * (gsize) count;
+    next += count;
+    left -= count;
+  }
+}
+
+void
+cxav_tuner_run (CxavTuner *tuner)
+{
+  for (int i = 0; i < tuner->n_stages; i++)
+    stage_run (&tuner->stages[i], i == tuner->n_stages - 1);
+}

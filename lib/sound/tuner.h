@@ -1,0 +1,37 @@
+/* Moves a band of a track to 0 Hz, as a complex track at a lower rate. */
+#pragma once
+
+#include "sound/track.h"
+
+#define CXAV_TUNER_BLOCK 128
+
+/* Hz from the centre: flat up to `pass`, and 80 dB down from `stop`. */
+typedef struct {
+  double pass, stop;
+} CxavBand;
+
+/* Taps on each side of the centre of such a filter at this rate; and its value `t` samples out. */
+int cxav_band_reach (CxavBand band, double rate);
+double cxav_band_tap (CxavBand band, double rate, double t);
+
+typedef struct {
+  const CxavTrack *in;
+  CxavTrack out;
+  int step, reach, n_taps;
+  float *taps;   /* for the real part, and then the imaginary */
+  double cycles; /* of the centre, in an output sample */
+  float turns[CXAV_TUNER_BLOCK][2];
+} CxavTunerStage;
+
+typedef struct {
+  int n_stages;
+  CxavTunerStage stages[2];
+  const CxavTrack *out; /* a real tone in the band has half its amplitude here */
+} CxavTuner;
+
+/* Its output starts at `from` seconds, or as soon after as the input allows. It must not move in
+ * memory. The rate is at least `least_rate`, if the input's is. */
+void cxav_tuner_init (CxavTuner *tuner, const CxavTrack *in, double hz, CxavBand band,
+                      double least_rate, double from);
+void cxav_tuner_clear (CxavTuner *tuner);
+void cxav_tuner_run (CxavTuner *tuner);
