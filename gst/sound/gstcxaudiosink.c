@@ -102,6 +102,18 @@ reset (GstAudioSink *base)
   cxav_playback_flush (GST_CX_AUDIO_SINK (base)->playback);
 }
 
+/* By another clock than its own, the base class ends while the card still holds sound. */
+static GstFlowReturn
+wait_event (GstBaseSink *base, GstEvent *event)
+{
+  const GstFlowReturn flow =
+      GST_BASE_SINK_CLASS (gst_cx_audio_sink_parent_class)->wait_event (base, event);
+
+  if (flow == GST_FLOW_OK && GST_EVENT_TYPE (event) == GST_EVENT_EOS)
+    cxav_playback_drain (GST_CX_AUDIO_SINK (base)->playback);
+  return flow;
+}
+
 static void
 set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
 {
@@ -134,6 +146,7 @@ gst_cx_audio_sink_class_init (GstCxAudioSinkClass *klass)
   G_OBJECT_CLASS (klass)->set_property = set_property;
   G_OBJECT_CLASS (klass)->get_property = get_property;
   G_OBJECT_CLASS (klass)->finalize = finalize;
+  GST_BASE_SINK_CLASS (klass)->wait_event = wait_event;
   base->open = open_card;
   base->close = close_card;
   base->prepare = prepare;

@@ -203,6 +203,19 @@ cxav_playback_write (CxavPlayback *playback, gconstpointer block, gboolean *had_
 }
 
 void
+cxav_playback_drain (CxavPlayback *playback)
+{
+  CxavCard *card = &playback->chip->card;
+  CXAV_LOCKED (&card->lock);
+  const gint64 deadline = g_get_monotonic_time () + G_TIME_SPAN_SECOND / 2;
+  const guint64 last = playback->written;
+
+  while (playback->runs && !card->error && playback->played <= last &&
+         g_cond_wait_until (&playback->wake, &card->lock, deadline))
+    ;
+}
+
+void
 cxav_playback_flush (CxavPlayback *playback)
 {
   CXAV_LOCKED (&playback->chip->card.lock);

@@ -15,6 +15,9 @@ CXAV_PRIVATE void cxav_playback_free (CxavPlayback *playback);
 CXAV_PRIVATE gboolean cxav_playback_write (CxavPlayback *playback, gconstpointer block,
                                            gboolean *had_gap, GError **error);
 
+/* Waits until what has been written so far has been played. */
+CXAV_PRIVATE void cxav_playback_drain (CxavPlayback *playback);
+
 /* These two may be called from any thread. The first drops what has not been played. */
 CXAV_PRIVATE void cxav_playback_flush (CxavPlayback *playback);
 CXAV_PRIVATE guint cxav_playback_delay (CxavPlayback *playback); /* samples */

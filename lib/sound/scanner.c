@@ -11,7 +11,7 @@
 #define LEAST_SECOND_POWER 0.01
 
 /* Noise moves a carrier's amplitude and phase alike. Modulation moves one of them far more. */
-#define CLEAR_RATIO 10
+#define CLEAR_RATIO 4
 
 typedef struct {
   const CxavSoundSignal *signal;
@@ -128,7 +128,6 @@ has_extra (const Scan *scan, CxavSoundSystem system, CxavSoundCarrier *main)
 static int
 judge_modulation (const CxavSoundCarrier *carrier)
 {
-
   const gint64 end = carrier->hz.end,
                count = (gint64) ((CXAV_SCAN_TIME - 0.002) * carrier->hz.rate);
   const CxavCarrierReading reading = cxav_carrier_read (carrier, G_MININT64, G_MAXINT64);
@@ -136,7 +135,6 @@ judge_modulation (const CxavSoundCarrier *carrier)
                leak = 2 * G_PI * 120 / carrier->hz.rate;
   const double smoothing = 2 * G_PI * 4000 / carrier->hz.rate;
   double amplitude = 0, amplitude_floor = 0, phase = 0, smooth_phase = 0, am = 0, fm = 0;
-
   double offset = 0;
 
   for (gint64 i = end - count; i < end; i++)

@@ -12,6 +12,7 @@
 #define MOST_OFFSETS 1024
 #define PACE_RANGE 0.025
 #define LEAST_CLARITY 2.3 /* half the step between the levels, over the rms error */
+#define FAIR_CLARITY 3.5
 #define SURE_CLARITY 5
 #define SURE_MATCH 0.75
 #define LEAST_ODDS 7 /* as a logarithm, against errors that the checks cannot see */
@@ -272,8 +273,8 @@ read_at_best_pace (const Timing *timing, const double levels[2], double *pace, R
 }
 
 gboolean
-cxav_vbi_slice_pulses (const CxavVbiLine *line, const CxavVbiCoding *coding, double *pace,
-                       CxavVbiPacket *packet)
+cxav_vbi_slice_pulses (const CxavVbiLine *line, const CxavVbiCoding *coding, gboolean expected,
+                       double *pace, CxavVbiPacket *packet)
 {
   const int n_preamble = (int) strlen (coding->preamble);
   const gboolean has_crc = n_preamble == 2;
@@ -292,9 +293,9 @@ cxav_vbi_slice_pulses (const CxavVbiLine *line, const CxavVbiCoding *coding, dou
   timing = at_pace (timing, found);
   /* Without its CRC, a line of such a service is just some pulses. And six bits of CRC are few. */
   if (reading.step < line->least_step || (has_crc && !passed) ||
-      reading.clarity < (!passed                            ? SURE_CLARITY
-                         : coding->service == CXAV_VBI_CGMS ? 3.5
-                                                            : LEAST_CLARITY) ||
+      reading.clarity < (!passed                                         ? SURE_CLARITY
+                         : coding->service == CXAV_VBI_CGMS || !expected ? FAIR_CLARITY
+                                                                         : LEAST_CLARITY) ||
       explained_share (&timing) < 0.25)
     return FALSE;
   packet->damaged =
@@ -303,5 +304,5 @@ cxav_vbi_slice_pulses (const CxavVbiLine *line, const CxavVbiCoding *coding, dou
        reading.odds[0] + (coding->service == CXAV_VBI_CAPTIONS ? reading.odds[1] : 0) < LEAST_ODDS);
   if (!packet->damaged)
     *pace = found;
-  return match >= SURE_MATCH || (!packet->damaged && reading.clarity > 3.5);
+  return match >= SURE_MATCH || (!packet->damaged && reading.clarity > FAIR_CLARITY);
 }

@@ -94,10 +94,21 @@ use_raster (CxavSlicer *slicer, const CxavRaster *raster)
   }
 }
 
+/* The services that one reader serves go by the first of them. */
+static guint
+readers_of (guint services)
+{
+  services |= services & CXAV_VBI_BIT (NABTS) ? CXAV_VBI_BIT (TELETEXT) : 0;
+  services |= services & CXAV_VBI_BIT (GEMSTAR_1X) ? CXAV_VBI_BIT (CAPTIONS) : 0;
+  return services & ~(CXAV_VBI_BIT (NABTS) | CXAV_VBI_BIT (GEMSTAR_1X));
+}
+
 static gboolean
 try_service (CxavSlicer *slicer, const CxavVbiLine *line, CxavVbiService service,
              CxavVbiPacket *packet)
 {
+  const gboolean expected = slicer->lines[packet->line].service == service + 1 ||
+                            readers_of (slicer->usual[packet->line]) >> service & 1;
   CxavVbiCoding other;
 
   if (service == CXAV_VBI_TELETEXT) {
@@ -106,22 +117,13 @@ try_service (CxavSlicer *slicer, const CxavVbiLine *line, CxavVbiService service
     return cxav_teletext_slice (slicer->teletext, line, packet);
   }
   other = *cxav_vbi_coding (service, slicer->raster);
-  if (cxav_vbi_slice_pulses (line, &other, &slicer->paces[service], packet))
+  if (cxav_vbi_slice_pulses (line, &other, expected, &slicer->paces[service], packet))
     return TRUE;
   /* Descriptions of Gemstar differ in its start code. */
   other.preamble = "10101010"
                    "10011011101";
   return service == CXAV_VBI_GEMSTAR_2X &&
-         cxav_vbi_slice_pulses (line, &other, &slicer->paces[service], packet);
-}
-
-/* The services that one reader serves go by the first of them. */
-static guint
-readers_of (guint services)
-{
-  services |= services & CXAV_VBI_BIT (NABTS) ? CXAV_VBI_BIT (TELETEXT) : 0;
-  services |= services & CXAV_VBI_BIT (GEMSTAR_1X) ? CXAV_VBI_BIT (CAPTIONS) : 0;
-  return services & ~(CXAV_VBI_BIT (NABTS) | CXAV_VBI_BIT (GEMSTAR_1X));
+         cxav_vbi_slice_pulses (line, &other, expected, &slicer->paces[service], packet);
 }
 
 static gboolean

@@ -366,9 +366,10 @@ read_line (CxavTeletextSlicer *slicer, const CxavVbiLine *line)
     return best;
   before = slicer->learnt;
   guessed = start_learning (slicer, line, guessed);
-  /* A channel fitted to one line flatters it, so that needs parity or a very small error. */
-  trusted =
-      is_convincing (&guessed) && (guessed.parity > GOOD_PARITY || guessed.error < SURE_ERROR / 2);
+  /* A channel fitted to one line flatters it, so that needs an address, and parity or a very small
+   * error. */
+  trusted = is_convincing (&guessed) && guessed.has_address &&
+            (guessed.parity > GOOD_PARITY || guessed.error < SURE_ERROR / 2);
   /* And one line is no reason to drop a channel that many have taught. */
   if (!trusted || ++slicer->n_misses <= before.n_lines / 4)
     slicer->learnt = before;

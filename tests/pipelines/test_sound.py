@@ -13,7 +13,7 @@ from sound import decibels, decode, encode, phasor, tone
 
 @pytest.mark.parametrize("mode, options, system, sent", [
     ("m", [], "fm-m", "mono"), ("i", ["--nonicam"], "fm-i", "mono"), ("l", ["--nonicam"], "am-l", "mono"), ("pal-d", ["--nonicam"], "fm-dk", "mono"),
-    ("b", ["--a2stereo"], "a2-bg", "stereo"), ("i", [], "nicam-i", "stereo"), ("pal-d", [], "nicam-dk", "stereo"), ("l", [], "nicam-l", "stereo"),
+    ("b", ["--a2stereo"], "a2-bg", "stereo"), ("i", [], "nicam-i", "stereo"), ("pal-d", [], "nicam-dk", "stereo"), ("l", ["--filter"], "nicam-l", "stereo"),
     ("b", [], "nicam-bg", "stereo")])
 def test_hacktv(mode, options, system, sent):
     """Its tone is at 0.1, and the left is silent for the first 0.64 s. A complex sample is two of its values."""
@@ -24,6 +24,14 @@ def test_hacktv(mode, options, system, sent):
     early, late = ([abs(phasor(side, 1000, *span)) for side in (heard.left, heard.right)] for span in ((0.3, 0.6), (0.7, 0.95)))
     assert late == pytest.approx([0.1, 0.1], rel=0.06)
     assert early == pytest.approx([0, 0.1] if sent == "stereo" else [0.05, 0.05], abs=0.006)
+
+
+def test_overdriven_transmitter():
+    """Unfiltered, hacktv's system L wraps around its 16 bits 450 times a second, and spoils 1 % of NICAM's samples."""
+    Path("rf").write_bytes(gst.hacktv("l", 16_000_000, 2 * 1.0))
+    heard = sound.Heard("filesrc location=rf ! cxsignalparse format=s16le rate=16000000 layout=iq ! cxsifdec")
+    assert heard.status[0] == "nicam-l" and abs(phasor(heard.right, 1000, 0.3, 0.6)) > 0.045
+    assert abs(phasor(heard.left, 1000, 0.7, 0.95)) == pytest.approx(0.1, rel=0.06)
 
 
 POINTS = pytest.mark.parametrize("hz, level, sent", [(300, 0.141, 0.141), (8000, 0.0384, 0.32), (1000, 0.1, 0.2725), (1000, 0.01, 0.087)])
