@@ -465,6 +465,7 @@ const CxavRowKernels CXAV_ROW_TABLE = {
   .sweep = sweep,
 
   .project = project,
+  .project_bytes = project_bytes,
   .glide = glide,
   .glide_pairs = glide_pairs,
   .turn = turn,

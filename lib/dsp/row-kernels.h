@@ -31,6 +31,14 @@ typedef struct {
   double position, step;
 } CxavGlide;
 
+/* Two filters of `n_taps` each, a multiple of 16. An output is its sum times `scale`, plus its
+ * offset. */
+typedef struct {
+  gint16 *taps;
+  int n_taps;
+  float scale, offsets[2];
+} CxavByteTaps;
+
 #define CXAV_MODULATION_LIMIT 14000
 #define CXAV_MOST_SPLINE_STEP 2
 
@@ -104,6 +112,9 @@ typedef struct {
   /* Output pair i is src + i * step, weighted by `n_taps` taps and by as many that follow them. */
   void (*project) (float *dst, const float *src, const float *taps, int n_taps, int step,
                    int count);
+  /* The same from unsigned bytes, in half the time. */
+  void (*project_bytes) (float *dst, const guint8 *src, const CxavByteTaps *filter, int step,
+                         int count);
   /* Resamples, between the two nearest phases; or complex samples, with each tap twice, at one. */
   void (*glide) (float *dst, const float *src, const CxavGlide *filter, int count);
   void (*glide_pairs) (float *dst, const float *src, const CxavGlide *filter, int count);

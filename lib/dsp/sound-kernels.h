@@ -4,6 +4,9 @@
 #include "dsp/row-kernels.h"
 
 #include <math.h>
+#ifdef __AVX2__
+#include <immintrin.h>
+#endif
 
 typedef float Lanes __attribute__ ((vector_size (32), aligned (4), may_alias));
 typedef float HalfLanes __attribute__ ((vector_size (16), aligned (4), may_alias));
@@ -16,6 +19,14 @@ typedef float HalfLanes __attribute__ ((vector_size (16), aligned (4), may_alias
   (__builtin_shufflevector (a, b, 0, 2, 8, 10, 4, 6, 12, 14) +                                     \
    __builtin_shufflevector (a, b, 1, 3, 9, 11, 5, 7, 13, 15))
 
+/* GCC would load an operand anew for each use, and unaligned loads are what these loops wait for.
+ */
+#ifdef __AVX2__
+#define KEEP_IN_REGISTER(x) __asm__("" : "+x"(x))
+#else
+#define KEEP_IN_REGISTER(x)
+#endif
+
 /* Four outputs at once share their loads of the taps. */
 static inline void
 project_four (float *restrict dst, const float *src, const float *taps, gssize n_taps, gssize step)
@@ -25,8 +36,11 @@ project_four (float *restrict dst, const float *src, const float *taps, gssize n
   for (gssize k = 0; k < n_taps; k += CXAV_TAP_BLOCK) {
 #pragma GCC unroll 4
     for (gssize i = 0; i < 4; i++) {
-      sums[2 * i] += LANES (src + i * step + k) * LANES (taps + k);
-      sums[2 * i + 1] += LANES (src + i * step + k) * LANES (taps + n_taps + k);
+      Lanes samples = LANES (src + i * step + k);
+
+      KEEP_IN_REGISTER (samples);
+      sums[2 * i] += samples * LANES (taps + k);
+      sums[2 * i + 1] += samples * LANES (taps + n_taps + k);
     }
   }
 #pragma GCC unroll 2
@@ -51,6 +65,64 @@ project (float *restrict dst, const float *src, const float *taps, int n_taps, i
     project_four (four, src + i * step, taps, n_taps, 0);
     dst[2 * i] = four[0];
     dst[2 * i + 1] = four[1];
+  }
+}
+
+#ifdef __AVX2__
+static inline void
+project_four_bytes (float *restrict dst, const guint8 *src, const CxavByteTaps *filter, gssize step)
+{
+  const HalfLanes offsets = { filter->offsets[0], filter->offsets[1], filter->offsets[0],
+                              filter->offsets[1] };
+  __m256i sums[8] = { { 0 } };
+
+  for (gssize k = 0; k < filter->n_taps; k += 16) {
+    const __m256i real = _mm256_loadu_si256 ((const __m256i *) (filter->taps + k)),
+                  imaginary =
+                      _mm256_loadu_si256 ((const __m256i *) (filter->taps + filter->n_taps + k));
+
+#pragma GCC unroll 4
+    for (gssize i = 0; i < 4; i++) {
+      const __m256i samples =
+          _mm256_cvtepu8_epi16 (_mm_loadu_si128 ((const __m128i *) (src + i * step + k)));
+
+      sums[2 * i] = _mm256_add_epi32 (sums[2 * i], _mm256_madd_epi16 (samples, real));
+      sums[2 * i + 1] = _mm256_add_epi32 (sums[2 * i + 1], _mm256_madd_epi16 (samples, imaginary));
+    }
+  }
+#pragma GCC unroll 2
+  for (gssize i = 0; i < 8; i += 4) {
+    const __m256i both = _mm256_hadd_epi32 (_mm256_hadd_epi32 (sums[i], sums[i + 1]),
+                                            _mm256_hadd_epi32 (sums[i + 2], sums[i + 3]));
+
+    *(HalfLanes *) (dst + i) =
+        _mm_cvtepi32_ps (
+            _mm_add_epi32 (_mm256_castsi256_si128 (both), _mm256_extracti128_si256 (both, 1))) *
+            filter->scale +
+        offsets;
+  }
+}
+#endif
+
+static void
+project_bytes (float *restrict dst, const guint8 *src, const CxavByteTaps *filter, int step,
+               int count)
+{
+  gssize i = 0;
+
+#ifdef __AVX2__
+  for (; i + 4 <= count; i += 4)
+    project_four_bytes (dst + 2 * i, src + i * step, filter, step);
+#endif
+  for (; i < count; i++) {
+    gint32 real = 0, imaginary = 0;
+
+    for (gssize k = 0; k < filter->n_taps; k++) {
+      real += src[i * step + k] * filter->taps[k];
+      imaginary += src[i * step + k] * filter->taps[filter->n_taps + k];
+    }
+    dst[2 * i] = (float) real * filter->scale + filter->offsets[0];
+    dst[2 * i + 1] = (float) imaginary * filter->scale + filter->offsets[1];
   }
 }
 

@@ -34,7 +34,7 @@ cxav_track_extend (CxavTrack *track, gint64 count)
     track->first = track->end - kept;
   }
   if (track->end - track->first + count > track->capacity) {
-    track->capacity = 3 * history_of (track) + count;
+    track->capacity = 4 * history_of (track) + count;
     track->data = g_realloc_n (track->data, track->capacity, size);
   }
   track->end += count;

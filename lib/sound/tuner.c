@@ -1,10 +1,10 @@
 #include "sound/tuner.h"
 
 #include "dsp/filter.h"
-#include "dsp/row-kernels.h"
 
 #define KAISER_BETA 7.9
-#define SCRATCH 8192 /* floats, which stay in the first cache */
+#define KAISER_PEAK 389.406283282 /* I0 of that */
+#define SCRATCH 8192              /* floats, which stay in the first cache */
 #define FINE_STEP 3
 
 int
@@ -19,9 +19,28 @@ cxav_band_tap (CxavBand band, double rate, double t)
   const double reach = cxav_band_reach (band, rate),
                cutoff = MIN ((band.pass + band.stop) / 2 / rate, 0.5);
 
-  return fabs (t) >= reach ? 0
-                           : 2 * cutoff * cxav_windowed_sinc (t, reach, cutoff, KAISER_BETA) /
-                                 cxav_windowed_sinc (0, reach, cutoff, KAISER_BETA);
+  return fabs (t) >= reach
+             ? 0
+             : 2 * cutoff * cxav_windowed_sinc (t, reach, cutoff, KAISER_BETA) / KAISER_PEAK;
+}
+
+/* As fine as 16 bits allow, but no sum may pass 31. */
+static void
+quantise_taps (CxavTunerStage *stage)
+{
+  CxavByteTaps *bytes = &stage->bytes;
+  float most = 0, total = 0;
+
+  for (int k = 0; k < 2 * stage->n_taps; k++) {
+    most = MAX (most, fabsf (stage->taps[k]));
+    total += fabsf (stage->taps[k]);
+  }
+  *bytes = (CxavByteTaps){ g_aligned_alloc (2 * (gsize) stage->n_taps, sizeof (gint16), 64),
+                           stage->n_taps, .scale = MAX (most / G_MAXINT16, total * 256 / 0x1p31f) };
+  for (int k = 0; k < 2 * stage->n_taps; k++) {
+    bytes->taps[k] = (gint16) lrintf (stage->taps[k] / bytes->scale);
+    bytes->offsets[k >= stage->n_taps] -= 128 * bytes->scale * (float) bytes->taps[k];
+  }
 }
 
 static void
@@ -29,8 +48,8 @@ stage_init (CxavTunerStage *stage, const CxavTrack *in, double hz, CxavBand band
             double from)
 {
   const int reach = cxav_band_reach (band, in->rate), width = in->width;
-  const int n_taps =
-      ((2 * reach + 1) * width + CXAV_TAP_BLOCK - 1) / CXAV_TAP_BLOCK * CXAV_TAP_BLOCK;
+  const int block = in->format == CXAV_SAMPLE_U8 ? 16 : CXAV_TAP_BLOCK;
+  const int n_taps = ((2 * reach + 1) * width + block - 1) / block * block;
   const double cycles = hz / in->rate;
   const double start = MAX (from * in->rate, (double) (in->first + reach));
 
@@ -38,8 +57,8 @@ stage_init (CxavTunerStage *stage, const CxavTrack *in, double hz, CxavBand band
                              .step = step,
                              reach,
                              n_taps,
-                             g_new0 (float, 2 * (gsize) n_taps),
-                             cycles * step - floor (cycles * step) };
+                             g_aligned_alloc0 (2 * (gsize) n_taps, sizeof (float), 64),
+                             .cycles = cycles * step - floor (cycles * step) };
   for (gssize k = -reach; k <= reach; k++) {
     const double tap = cxav_band_tap (band, in->rate, (double) k),
                  angle = -2 * G_PI * cycles * (double) k;
@@ -52,6 +71,8 @@ stage_init (CxavTunerStage *stage, const CxavTrack *in, double hz, CxavBand band
       imaginary[1] = real[0];
     }
   }
+  if (in->format == CXAV_SAMPLE_U8)
+    quantise_taps (stage);
   for (int i = 0; i < CXAV_TUNER_BLOCK; i++) {
     stage->turns[i][0] = (float) cos (2 * G_PI * stage->cycles * i);
     stage->turns[i][1] = (float) -sin (2 * G_PI * stage->cycles * i);
@@ -93,7 +114,8 @@ void
 cxav_tuner_clear (CxavTuner *tuner)
 {
   for (; tuner->n_stages > 0; tuner->n_stages--) {
-    g_free (tuner->stages[tuner->n_stages - 1].taps);
+    g_aligned_free (tuner->stages[tuner->n_stages - 1].taps);
+    g_aligned_free (tuner->stages[tuner->n_stages - 1].bytes.taps);
     cxav_track_clear (&tuner->stages[tuner->n_stages - 1].out);
   }
 }
@@ -104,11 +126,14 @@ filter_block (const CxavTunerStage *stage, gint64 next, int count, float *dst)
   const CxavTrack *in = stage->in;
   const gint64 start = next * stage->step - stage->reach;
   const int step = stage->step * in->width;
-  const float middle = in->format == CXAV_SAMPLE_U8    ? 128.f
-                       : in->format == CXAV_SAMPLE_U16 ? 32768.f
-                                                       : 0;
-  float scratch[SCRATCH];
+  const float middle = in->format == CXAV_SAMPLE_U16 ? 32768.f : 0;
+  _Alignas(64) float scratch[SCRATCH];
 
+  if (stage->bytes.taps) {
+    cxav_row_kernels ()->project_bytes (dst, in->data + (start - in->first) * in->width,
+                                        &stage->bytes, step, count);
+    return;
+  }
   if (in->format)
     cxav_kernels ()->to_float (scratch,
                                in->data + (start - in->first) * cxav_track_sample_size (in),

@@ -1,6 +1,7 @@
 /* Moves a band of a track to 0 Hz, as a complex track at a lower rate. */
 #pragma once
 
+#include "dsp/row-kernels.h"
 #include "sound/track.h"
 
 #define CXAV_TUNER_BLOCK 128
@@ -18,8 +19,9 @@ typedef struct {
   const CxavTrack *in;
   CxavTrack out;
   int step, reach, n_taps;
-  float *taps;   /* for the real part, and then the imaginary */
-  double cycles; /* of the centre, in an output sample */
+  float *taps;        /* for the real part, and then the imaginary */
+  CxavByteTaps bytes; /* the same, for 8-bit input */
+  double cycles;      /* of the centre, in an output sample */
   float turns[CXAV_TUNER_BLOCK][2];
 } CxavTunerStage;
 

@@ -34,6 +34,18 @@ def test_overdriven_transmitter():
     assert abs(phasor(heard.left, 1000, 0.7, 0.95)) == pytest.approx(0.1, rel=0.06)
 
 
+@pytest.mark.parametrize("layout, rate", [("sif", 28_636_363), ("iq", 2_400_000)])
+def test_bytes_sound_like_wider_samples(layout, rate):
+    """Unsigned bytes have a filter of their own."""
+    signal = encode("system=a2-bg", tone(1000, 0.3), tone(400, 0.3), rate=rate, layout=layout)
+    codes = np.round(100 * signal.view("f4") / abs(signal).max())
+    heard = []
+    for name, samples in (("u8", (codes + 128).astype("u1")), ("s8", codes.astype("i1"))):
+        samples.tofile("rf")
+        heard.append(sound.Heard(f"filesrc location=rf ! cxsignalparse format={name} rate={rate} layout={layout} ! cxsifdec").left)
+    assert heard[0].std() > 0.05 and (heard[0] - heard[1]).std() < 1e-4
+
+
 POINTS = pytest.mark.parametrize("hz, level, sent", [(300, 0.141, 0.141), (8000, 0.0384, 0.32), (1000, 0.1, 0.2725), (1000, 0.01, 0.087)])
 
 
