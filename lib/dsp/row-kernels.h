@@ -31,12 +31,13 @@ typedef struct {
   double position, step;
 } CxavGlide;
 
-/* Two filters of `n_taps` each, a multiple of 16. An output is its sum times `scale`, plus its
- * offset. */
+/* Two filters of `n_taps` each, a multiple of 16. An output is its sum plus its offset, times
+ * `scale`. */
 typedef struct {
   gint16 *taps;
   int n_taps;
-  float scale, offsets[2];
+  float scale;
+  gint32 offsets[2];
 } CxavByteTaps;
 
 #define CXAV_MODULATION_LIMIT 14000

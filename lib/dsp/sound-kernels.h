@@ -72,8 +72,7 @@ project (float *restrict dst, const float *src, const float *taps, int n_taps, i
 static inline void
 project_four_bytes (float *restrict dst, const guint8 *src, const CxavByteTaps *filter, gssize step)
 {
-  const HalfLanes offsets = { filter->offsets[0], filter->offsets[1], filter->offsets[0],
-                              filter->offsets[1] };
+  const __m128i offsets = _mm_broadcastq_epi64 (_mm_loadu_si64 (filter->offsets));
   __m256i sums[8] = { { 0 } };
 
   for (gssize k = 0; k < filter->n_taps; k += 16) {
@@ -95,11 +94,10 @@ project_four_bytes (float *restrict dst, const guint8 *src, const CxavByteTaps *
     const __m256i both = _mm256_hadd_epi32 (_mm256_hadd_epi32 (sums[i], sums[i + 1]),
                                             _mm256_hadd_epi32 (sums[i + 2], sums[i + 3]));
 
-    *(HalfLanes *) (dst + i) =
-        _mm_cvtepi32_ps (
-            _mm_add_epi32 (_mm256_castsi256_si128 (both), _mm256_extracti128_si256 (both, 1))) *
-            filter->scale +
-        offsets;
+    const __m128i whole =
+        _mm_add_epi32 (_mm256_castsi256_si128 (both), _mm256_extracti128_si256 (both, 1));
+
+    *(HalfLanes *) (dst + i) = _mm_cvtepi32_ps (_mm_add_epi32 (whole, offsets)) * filter->scale;
   }
 }
 #endif
@@ -115,14 +113,14 @@ project_bytes (float *restrict dst, const guint8 *src, const CxavByteTaps *filte
     project_four_bytes (dst + 2 * i, src + i * step, filter, step);
 #endif
   for (; i < count; i++) {
-    gint32 real = 0, imaginary = 0;
+    gint32 real = filter->offsets[0], imaginary = filter->offsets[1];
 
     for (gssize k = 0; k < filter->n_taps; k++) {
       real += src[i * step + k] * filter->taps[k];
       imaginary += src[i * step + k] * filter->taps[filter->n_taps + k];
     }
-    dst[2 * i] = (float) real * filter->scale + filter->offsets[0];
-    dst[2 * i + 1] = (float) imaginary * filter->scale + filter->offsets[1];
+    dst[2 * i] = (float) real * filter->scale;
+    dst[2 * i + 1] = (float) imaginary * filter->scale;
   }
 }
 

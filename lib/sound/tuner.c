@@ -36,10 +36,10 @@ quantise_taps (CxavTunerStage *stage)
     total += fabsf (stage->taps[k]);
   }
   *bytes = (CxavByteTaps){ g_aligned_alloc (2 * (gsize) stage->n_taps, sizeof (gint16), 64),
-                           stage->n_taps, .scale = MAX (most / G_MAXINT16, total * 256 / 0x1p31f) };
+                           stage->n_taps, .scale = MAX (most / G_MAXINT16, total * 512 / 0x1p31f) };
   for (int k = 0; k < 2 * stage->n_taps; k++) {
     bytes->taps[k] = (gint16) lrintf (stage->taps[k] / bytes->scale);
-    bytes->offsets[k >= stage->n_taps] -= 128 * bytes->scale * (float) bytes->taps[k];
+    bytes->offsets[k >= stage->n_taps] -= 128 * bytes->taps[k];
   }
 }
 
