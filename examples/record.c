@@ -1,5 +1,6 @@
 /* The program behind examples/record, and an example of embedding the decoder with appsink. */
 #include "archive.h"
+#include "source.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -12,11 +13,12 @@
 
 #define EXIT_USAGE 2
 
-#define TEST_SIGNAL "videotestsrc num-buffers=90 ! cxencode ! video/x-analog, format=u8"
+#define PARSER " ! cxsignalparse name=parse"
+#define TEST_SIGNAL "videotestsrc num-buffers=90 ! cxencode ! video/x-analog, format=u8" PARSER
 
 /* Every picture line of 525, and the colour tags that archives ask for. */
 #define DECODER                                                                                    \
-  " ! cxsignalparse name=parse ! cxdecode name=decode ! "                                          \
+  " ! cxdecode name=decode ! "                                                                     \
   "video/x-raw, format=I422_10LE, height={486,576}, colorimetry={\"2:4:5:4\",\"2:4:5:3\"} ! "      \
   "appsink name=frames sync=false max-buffers=2 enable-last-sample=false"
 
@@ -183,11 +185,14 @@ set_option (GstElement *pipeline, const char *element_name, const char *property
             GError **error)
 {
   g_autoptr (GstElement) element = gst_bin_get_by_name (GST_BIN (pipeline), element_name);
-  GParamSpec *spec = g_object_class_find_property (G_OBJECT_GET_CLASS (element), property);
+  GParamSpec *spec =
+      element ? g_object_class_find_property (G_OBJECT_GET_CLASS (element), property) : NULL;
   g_auto (GValue) value = G_VALUE_INIT;
 
   if (!text || g_str_equal (text, "auto"))
     return TRUE;
+  if (!spec)
+    return fail (error, property, "a .tbc file has its own. Leave the option out.");
   g_value_init (&value, spec->value_type);
   if (!gst_value_deserialize (&value, text) || g_param_value_validate (spec, &value)) {
     g_set_error (error, G_OPTION_ERROR, G_OPTION_ERROR_BAD_VALUE,
@@ -202,19 +207,33 @@ static GstElement *
 make_decoder (const Recording *recording, GError **error)
 {
   const gboolean from_stdin = g_strcmp0 (recording->capture, "-") == 0;
-  const char *description = !recording->capture ? TEST_SIGNAL DECODER
-                            : from_stdin        ? "fdsrc blocksize=65536" DECODER
-                                                : "filesrc name=file blocksize=65536" DECODER;
-  g_autoptr (GstElement) pipeline =
-      gst_parse_launch_full (description, NULL, GST_PARSE_FLAG_FATAL_ERRORS, error);
   /* A pipe cannot be looked through, and a tape may start on a progressive blue screen. */
   const gboolean is_pipe =
       recording->capture && !g_file_test (recording->capture, G_FILE_TEST_IS_REGULAR);
+  /* A named pipe stays open, as its writer would end if nobody were reading. */
+  const int fd = !recording->capture || from_stdin
+                     ? STDIN_FILENO
+                     : open (recording->capture, O_RDONLY | O_CLOEXEC);
+  const gboolean by_name = recording->capture && !from_stdin && (fd < 0 || !is_pipe);
+  g_autofree char *description =
+      !recording->capture ? g_strdup (TEST_SIGNAL DECODER)
+      : by_name && source_is_tbc (recording->capture)
+          ? g_strdup ("cxtbcsrc name=file" DECODER)
+          : g_strdup_printf ("%s name=file blocksize=65536%s" PARSER DECODER,
+                             by_name ? "filesrc" : "fdsrc",
+                             source_unpacker (fd, recording->capture));
+  g_autoptr (GstElement) pipeline =
+      gst_parse_launch_full (description, NULL, GST_PARSE_FLAG_FATAL_ERRORS, error);
 
+  if (by_name && fd >= 0)
+    close (fd);
   if (!pipeline)
     return NULL;
   gst_object_ref_sink (pipeline);
-  if (recording->capture && !from_stdin)
+  if (recording->capture && !by_name)
+    gst_child_proxy_set (GST_CHILD_PROXY (pipeline), "file::fd", fd, NULL);
+  if (by_name)
+
     gst_child_proxy_set (GST_CHILD_PROXY (pipeline), "file::location", recording->capture, NULL);
   if (!set_option (pipeline, "parse", "format", recording->format, error) ||
       !set_option (pipeline, "parse", "rate", recording->rate, error) ||
@@ -277,7 +296,8 @@ main (int argc, char **argv)
   g_option_context_set_summary (
       context,
       "Decodes a raw composite capture to 10-bit 4:2:2 FFV1 in Matroska.\n"
-      "CAPTURE may be - for standard input; without it, a test signal is decoded.\n"
+      "CAPTURE may be raw, FLAC, WAV, CSV or .tbc, or - for standard input.\n"
+      "Without it, a test signal is decoded.\n"
       "The standard, scan, sample format and rate are found from the signal unless given.");
   g_option_context_add_main_entries (context, options, NULL);
   done = g_option_context_parse (context, &argc, &argv, &error);

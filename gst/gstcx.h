@@ -16,11 +16,17 @@ gst_cx_delay_early_error (void)
   g_usleep (250 * G_TIME_SPAN_MILLISECOND);
 }
 
+gboolean gst_cx_type_find_register (GstPlugin *plugin);
+
+GST_ELEMENT_REGISTER_DECLARE (cxcapturedec);
+GST_ELEMENT_REGISTER_DECLARE (cxcsvparse);
 GST_ELEMENT_REGISTER_DECLARE (cxcomb);
 GST_ELEMENT_REGISTER_DECLARE (cxdecode);
 GST_ELEMENT_REGISTER_DECLARE (cxencode);
 GST_ELEMENT_REGISTER_DECLARE (cxsignalparse);
 GST_ELEMENT_REGISTER_DECLARE (cxtbc);
+GST_ELEMENT_REGISTER_DECLARE (cxtbcsink);
+GST_ELEMENT_REGISTER_DECLARE (cxtbcsrc);
 
 GST_ELEMENT_REGISTER_DECLARE (cxflicker);
 GST_ELEMENT_REGISTER_DECLARE (cxoverscan);

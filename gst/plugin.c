@@ -14,8 +14,13 @@ plugin_init (GstPlugin *plugin)
   gst_cx_tbc_meta_register ();
   registered |= GST_ELEMENT_REGISTER (cxsignalparse, plugin);
   registered |= GST_ELEMENT_REGISTER (cxtbc, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxtbcsink, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxtbcsrc, plugin);
   registered |= GST_ELEMENT_REGISTER (cxcomb, plugin);
   registered |= GST_ELEMENT_REGISTER (cxdecode, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxcapturedec, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxcsvparse, plugin);
+  registered |= gst_cx_type_find_register (plugin);
   registered |= GST_ELEMENT_REGISTER (cxencode, plugin);
   registered |= GST_ELEMENT_REGISTER (cxflicker, plugin);
   registered |= GST_ELEMENT_REGISTER (cxoverscan, plugin);

@@ -55,6 +55,24 @@ gst_cx_tbc_caps_new (const CxavStandard *standard)
   return caps;
 }
 
+GstCaps *
+gst_cx_any_tbc_caps_new (void)
+{
+  GstCaps *caps = gst_cx_tbc_caps_new (NULL);
+  g_auto (GValue) layouts = G_VALUE_INIT;
+
+  gst_value_deserialize (g_value_init (&layouts, GST_TYPE_LIST), "{ composite, yc }");
+  gst_caps_set_value (caps, "layout", &layouts);
+  return caps;
+}
+
+int
+gst_cx_tbc_caps_count_grids (const GstCaps *caps)
+{
+  return 1 + (g_strcmp0 (gst_structure_get_string (gst_caps_get_structure (caps, 0), "layout"),
+                         "yc") == 0);
+}
+
 const CxavStandard *
 gst_cx_tbc_caps_parse (const GstCaps *caps)
 {

@@ -6,6 +6,9 @@
 
 #include <gst/video/video.h>
 
+/* Bytes whose format and rate are still to be found. */
+#define GST_CX_CAPTURE_TYPE "video/x-analog-capture"
+
 #define GST_CX_SAMPLES                                                                             \
   "video/x-analog, format = (string) { u8, s8, u16le, s16le, f32le }, rate = (int) "               \
   "[ " G_STRINGIFY (CXAV_MIN_RATE) ", " G_STRINGIFY (CXAV_MAX_RATE) " ], "
@@ -26,6 +29,10 @@ GstCaps *gst_cx_analog_caps_new (CxavSampling sampling);
 
 /* NULL for all standards. */
 GstCaps *gst_cx_tbc_caps_new (const CxavStandard *standard);
+
+/* All standards, also with luma and chroma apart: a buffer then holds two grids. */
+GstCaps *gst_cx_any_tbc_caps_new (void);
+int gst_cx_tbc_caps_count_grids (const GstCaps *caps);
 
 /* NULL if these are not video/x-tbc caps. */
 const CxavStandard *gst_cx_tbc_caps_parse (const GstCaps *caps);

@@ -103,6 +103,17 @@ static const GEnumValue formats[] = {
   { 0, NULL, NULL },
 };
 
+static const GEnumValue packings[] = {
+  { CXAV_PACKING_AUTO, "Automatic", "auto" },
+  { CXAV_PACKING_NONE, "Plain samples", "none" },
+  { CXAV_PACKING_INVERTED, "Integers with sync pointing up", "inverted" },
+  { CXAV_PACKING_SWAPPED, "Big-endian words", "swapped" },
+  { CXAV_PACKING_LDS, "Four 10-bit samples in five bytes", "lds" },
+  { CXAV_PACKING_R30, "Three 10-bit samples in four bytes", "r30" },
+  { CXAV_PACKING_NEGATED, "Floats with sync pointing up", "negated" },
+  { 0, NULL, NULL },
+};
+
 static const GEnumValue layouts[] = {
   { CXAV_SIGNAL_COMPOSITE, "One channel", "composite" },
   { CXAV_SIGNAL_YC, "Y and C in turn", "yc" },
@@ -331,6 +342,10 @@ static const struct {
     SWITCH (TRUE), GST_CX_BEFORE_START, AT (drops_frames) },
   [GST_CX_PROP_LAYOUT] = { "layout", "Layout", "The channels whose samples take turns",
     CHOICE ("GstCxSignalLayout", layouts, CXAV_SIGNAL_COMPOSITE), GST_CX_BEFORE_START, AT (layout) },
+    [GST_CX_PROP_PACKING] = { "packing", "Packing", "How the samples are stored",
+    CHOICE ("GstCxPacking", packings, CXAV_PACKING_AUTO), GST_CX_BEFORE_START, AT (packing) },
+  [GST_CX_PROP_CSV_CHANNEL] = { "channel", "Channel", "The column that holds the video, counted from the one after the time",
+    NUMBER (G_TYPE_INT, 1, 15, 1), GST_CX_BEFORE_START, AT (csv_channel) },
   [GST_CX_PROP_AGC] = { "agc", "AGC", "Let the gain follow the signal; if not, it is frozen",
     SWITCH (TRUE), GST_CX_CONTROLLABLE, AT (levels.agc) },
   [GST_CX_PROP_LUMA_GAIN] = { "luma-gain", "Luma gain",

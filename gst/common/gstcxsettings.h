@@ -56,6 +56,8 @@ typedef enum {
   GST_CX_PROP_FIRST_TIME_CODE,
   GST_CX_PROP_DROP_FRAME,
   GST_CX_PROP_LAYOUT,
+  GST_CX_PROP_PACKING,
+  GST_CX_PROP_CSV_CHANNEL,
   GST_CX_PROP_AGC,
   GST_CX_PROP_LUMA_GAIN,
   GST_CX_PROP_WHITE_CRUSH,
@@ -123,6 +125,8 @@ typedef struct {
   CxavVbiFile vbi_file;
   gboolean follows_wss, drops_damaged, drops_frames;
   CxavSignalLayout layout;
+  CxavPacking packing;
+  int csv_channel;
   CxavLevelParams levels;
   double luma_bandwidth, notch_width, noise_reduction, transients, overlay_alpha;
   CxavOverlay overlay;

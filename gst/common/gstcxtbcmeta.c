@@ -20,20 +20,23 @@ gst_cx_tbc_meta_register (void)
 void
 gst_cx_tbc_meta_add (GstBuffer *buffer, const CxavField *field, const CxavGridLayout *layout)
 {
+  GstStructure *structure =
+      gst_custom_meta_get_structure (gst_buffer_add_custom_meta (buffer, META_NAME));
+  const int n_rows = field ? MIN (field->n_rows, field->standard->raster->field_rows) : 0;
   RowTime times[CXAV_MAX_FIELD_ROWS];
-  int n_rows = MIN (field->n_rows, field->standard->raster->field_rows);
   g_autoptr (GBytes) bytes = NULL;
 
+  gst_structure_set (structure, "first-field", G_TYPE_BOOLEAN, layout->first_field, "progressive",
+                     G_TYPE_BOOLEAN, field && field->progressive, "blanking", G_TYPE_DOUBLE,
+                     (double) layout->blanking, "white", G_TYPE_DOUBLE, (double) layout->white,
+                     "zero-h", G_TYPE_DOUBLE, (double) layout->zero_h, NULL);
+  if (!field)
+    return;
   for (int i = 0; i < n_rows; i++)
     times[i] = (RowTime){ field->rows[i].time, field->rows[i].duration, field->rows[i].coasted,
                           field->rows[i].step };
   bytes = g_bytes_new (times, n_rows * sizeof *times);
-  gst_structure_set (gst_custom_meta_get_structure (gst_buffer_add_custom_meta (buffer, META_NAME)),
-                     "first-field", G_TYPE_BOOLEAN, layout->first_field, "progressive",
-                     G_TYPE_BOOLEAN, field->progressive, "blanking", G_TYPE_DOUBLE,
-                     (double) layout->blanking, "white", G_TYPE_DOUBLE, (double) layout->white,
-                     "zero-h", G_TYPE_DOUBLE, (double) layout->zero_h, "row-times", G_TYPE_BYTES,
-                     bytes, NULL);
+  gst_structure_set (structure, "row-times", G_TYPE_BYTES, bytes, NULL);
 }
 
 static const GstStructure *

@@ -6,6 +6,8 @@
 #include <gst/gst.h>
 
 void gst_cx_tbc_meta_register (void);
+
+/* Without a `field`, the rows are steady. */
 void gst_cx_tbc_meta_add (GstBuffer *buffer, const CxavField *field, const CxavGridLayout *layout);
 
 /* FALSE if the buffer has no sound meta. */

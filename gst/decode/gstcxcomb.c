@@ -25,7 +25,7 @@ gst_cx_comb_class_init (GstCxCombClass *klass)
 {
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
 
-  gst_cx_add_pad_template (element_class, GST_PAD_SINK, gst_cx_tbc_caps_new (NULL));
+  gst_cx_add_pad_template (element_class, GST_PAD_SINK, gst_cx_any_tbc_caps_new ());
   gst_element_class_set_static_metadata (
       element_class, "Comb filter", "Codec/Decoder/Video",
       "Separates luma from chroma in time-base corrected fields, and decodes their colour",

@@ -26,7 +26,7 @@ gst_cx_decode_class_init (GstCxDecodeClass *klass)
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
   GstCaps *accepted = gst_caps_from_string (GST_CX_ANY_ANALOG_CAPS);
 
-  gst_caps_append (accepted, gst_cx_tbc_caps_new (NULL));
+  gst_caps_append (accepted, gst_cx_any_tbc_caps_new ());
   gst_cx_add_pad_template (element_class, GST_PAD_SINK, accepted);
   gst_cx_field_filter_class_add_settings (
       klass, (GstCxProperty[]){ GST_CX_PROP_NORM, GST_CX_PROP_FALLBACK_NORM, GST_CX_PROP_AGC,

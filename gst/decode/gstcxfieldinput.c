@@ -26,6 +26,7 @@ struct GstCxFieldInput {
 
   /* video/x-tbc */
   const CxavStandard *grid_standard;
+  int n_grids; /* in a field */
   CxavColourLock *colour;
 
   CxavField field; /* as it is given out */
@@ -82,6 +83,7 @@ gst_cx_field_input_set_caps (GstCxFieldInput *input, const GstCaps *caps)
     gst_cx_field_input_drain (input);
   input->sampling = sampling;
   input->grid_standard = grid_standard;
+  input->n_grids = gst_cx_tbc_caps_count_grids (caps);
   return TRUE;
 }
 
@@ -294,6 +296,8 @@ push_grid (GstCxFieldInput *input, GstBuffer *buffer)
                 cxav_grid_measure (standard, map.data, &layout);
   if (has_picture) {
     cxav_grid_view (standard, map.data, &layout, field);
+    if (input->n_grids == 2)
+      cxav_grid_view_chroma (map.data + map.size / 2, field);
     gst_cx_tbc_meta_restore (buffer, field);
   }
   if (has_picture && field->n_rows >= LEAST_ROWS &&
@@ -311,7 +315,7 @@ push_grid (GstCxFieldInput *input, GstBuffer *buffer)
 static GstFlowReturn
 push_grids (GstCxFieldInput *input, GstBuffer *buffer)
 {
-  const gsize size = cxav_grid_samples (input->grid_standard) * sizeof (guint16);
+  const gsize size = input->n_grids * cxav_grid_samples (input->grid_standard) * sizeof (guint16);
   GstFlowReturn flow = GST_FLOW_OK;
 
   if (gst_adapter_available (input->adapter) == 0 && gst_buffer_get_size (buffer) == size)

@@ -2,6 +2,7 @@
 
 #include "common/gstcxcaps.h"
 #include "gstcx.h"
+#include "parse/gstcxaudioinput.h"
 
 #include <gst/base/gsttypefindhelper.h>
 
@@ -11,43 +12,55 @@
 
 struct GstCxDetect {
   GstPad *pad;
-  CxavProbe *probe;
+  CxavPackedProbe *probe;
   gboolean started;
   guint block, unit; /* bytes to read at once, and of which each offset is a multiple */
 };
 
-static CxavSampling
-find_hint (GstPad *sinkpad)
+static char *
+find_path (GstPad *sinkpad)
 {
-  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (sinkpad);
   g_autoptr (GstQuery) query = gst_query_new_uri ();
-  g_autofree char *uri = NULL, *path = NULL;
-  CxavSampling hint;
+  g_autofree char *uri = NULL;
+  char *path;
 
-  if (caps && gst_cx_analog_caps_parse (caps, &hint))
-    return hint;
   if (gst_pad_peer_query (sinkpad, query))
     gst_query_parse_uri (query, &uri);
   path = uri ? g_uri_unescape_string (uri, NULL) : NULL;
-  return cxav_sampling_from_name (path ? path : "");
+  return path ? path : g_strdup ("");
+}
+
+static CxavSampling
+find_hint (GstPad *sinkpad, const char *path)
+{
+  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (sinkpad);
+  const CxavSampling by_name = cxav_sampling_from_name (path);
+  CxavSampling hint;
+
+  if (!caps || !(gst_cx_analog_caps_parse (caps, &hint) || gst_cx_audio_caps_hint (caps, &hint)))
+    return by_name;
+  hint.rate = hint.rate > 0 ? hint.rate : by_name.rate;
+  return hint;
 }
 
 GstCxDetect *
-gst_cx_detect_new (GstPad *sinkpad, CxavSampling given)
+gst_cx_detect_new (GstPad *sinkpad, CxavSampling given, CxavPacking packing)
 {
   GstCxDetect *detect = g_new0 (GstCxDetect, 1);
+  g_autofree char *path = find_path (sinkpad);
 
   detect->pad = sinkpad;
   detect->block = CXAV_PROBE_BLOCK * cxav_sampling_channels (given);
-  detect->unit = 4 * cxav_sampling_channels (given);
-  detect->probe = cxav_probe_new (given, find_hint (sinkpad));
+  detect->unit = CXAV_PACKING_UNIT * cxav_sampling_channels (given);
+  detect->probe = cxav_packed_probe_new (given, find_hint (sinkpad, path), packing,
+                                         cxav_packing_from_name (path));
   return detect;
 }
 
 void
 gst_cx_detect_free (GstCxDetect *detect)
 {
-  cxav_probe_free (detect->probe);
+  cxav_packed_probe_free (detect->probe);
   g_free (detect);
 }
 
@@ -115,7 +128,7 @@ name_other_type (GstCxDetect *detect, const guint8 *data, gsize size)
   if (g_strv_contains (packed_types, type))
     return g_error_new (CXAV_ERROR, CXAV_ERROR_NOT_COMPOSITE,
                         "This is a compressed file (%s), not raw samples. If it holds a capture, "
-                        "unpack it first; for FLAC, use flac -d --force-raw-format.",
+                        "unpack it first; for FLAC, put flacparse ! flacdec before cxsignalparse.",
                         type);
   return NULL;
 }
@@ -129,7 +142,7 @@ gst_cx_detect_feed (GstCxDetect *detect, GstBuffer *block, CxavProbeResult *resu
 
   if (!gst_buffer_map (block, &map, GST_MAP_READ))
     return CXAV_PROBE_BLANK;
-  state = cxav_probe_feed (detect->probe, map.data, map.size, result, &error);
+  state = cxav_packed_probe_feed (detect->probe, map.data, map.size, result, &error);
   if (!detect->started && state == CXAV_PROBE_BLANK)
     error = name_other_type (detect, map.data, map.size);
   detect->started = TRUE;
@@ -141,15 +154,16 @@ CxavProbeState
 gst_cx_detect_finish (GstCxDetect *detect, CxavProbeResult *result)
 {
   GError *error = NULL;
-  CxavProbeState state = cxav_probe_finish (detect->probe, result, &error);
+  CxavProbeState state = cxav_packed_probe_finish (detect->probe, result, &error);
 
   return post_failure (detect, state, error);
 }
 
 static gboolean
-is_interlaced_at (const GstCxDetect *detect, guint64 offset, CxavSampling sampling)
+is_interlaced_at (const GstCxDetect *detect, guint64 offset, CxavProbeResult found)
 {
-  CxavProbe *probe = cxav_probe_new (sampling, sampling);
+  CxavPackedProbe *probe =
+      cxav_packed_probe_new (found.sampling, found.sampling, found.packing, found.packing);
   CxavProbeState state = CXAV_PROBE_MEASURING;
   CxavProbeResult result;
 
@@ -161,10 +175,10 @@ is_interlaced_at (const GstCxDetect *detect, guint64 offset, CxavSampling sampli
                             &block) != GST_FLOW_OK ||
         !gst_buffer_map (block, &map, GST_MAP_READ))
       break;
-    state = cxav_probe_feed (probe, map.data, map.size, &result, NULL);
+    state = cxav_packed_probe_feed (probe, map.data, map.size, &result, NULL);
     gst_buffer_unmap (block, &map);
   }
-  cxav_probe_free (probe);
+  cxav_packed_probe_free (probe);
   return state == CXAV_PROBE_FOUND && !result.progressive;
 }
 
@@ -194,7 +208,7 @@ gst_cx_detect_look_ahead (GstCxDetect *detect, CxavProbeResult *result)
 
   /* A tape that starts on its VCR's progressive blue screen is still an interlaced tape. */
   for (int eighth = 1; eighth < 8 && state == CXAV_PROBE_FOUND && result->progressive; eighth++)
-    result->progressive = !is_interlaced_at (
-        detect, size / 8 / detect->unit * detect->unit * eighth, result->sampling);
+    result->progressive =
+        !is_interlaced_at (detect, size / 8 / detect->unit * detect->unit * eighth, *result);
   return state == CXAV_PROBE_FAILED ? GST_FLOW_ERROR : GST_FLOW_OK;
 }

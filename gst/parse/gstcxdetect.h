@@ -1,14 +1,14 @@
 /* Runs the library's probe over a pad's bytes, and posts an error for input that is no capture. */
 #pragma once
 
-#include "probe/probe.h"
+#include "probe/packed-probe.h"
 
 #include <gst/gst.h>
 
 typedef struct GstCxDetect GstCxDetect;
 
 /* Takes its hint from upstream's caps or URI. */
-GstCxDetect *gst_cx_detect_new (GstPad *sinkpad, CxavSampling given);
+GstCxDetect *gst_cx_detect_new (GstPad *sinkpad, CxavSampling given, CxavPacking packing);
 void gst_cx_detect_free (GstCxDetect *detect);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstCxDetect, gst_cx_detect_free)
 

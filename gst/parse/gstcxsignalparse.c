@@ -8,12 +8,13 @@
 #include "common/gstcxcaps.h"
 #include "common/gstcxsettings.h"
 #include "gstcx.h"
+#include "parse/gstcxaudioinput.h"
 #include "parse/gstcxdetect.h"
 
 #include <gst/base/gstadapter.h>
 
 #define PULL_BYTES (128 << 10) /* few system calls, and still in cache when it is copied on */
-#define BLANK_BLOCKS_KEPT 3    /* the signal may have begun in them */
+#define BLANK_BLOCKS_KEPT (3 + CXAV_PACKED_PROBE_LAG) /* the signal may have begun in them */
 
 G_DECLARE_FINAL_TYPE (GstCxSignalParse, gst_cx_signal_parse, GST, CX_SIGNAL_PARSE, GstElement)
 
@@ -25,7 +26,9 @@ struct _GstCxSignalParse {
   GstCxSettings settings;
   CxavProbeResult found; /* the sampling is zero, and the standard NULL, until known */
   GstSegment segment;    /* in time */
+  GstCxAudioInput audio;
 
+  gboolean refused;    /* the caps, with an error */
   gboolean checked;    /* the probe has given its verdict */
   GstCxDetect *detect; /* in push mode, until then */
   GstAdapter *unprobed;
@@ -62,6 +65,25 @@ get_found (GstCxSignalParse *self)
   return found;
 }
 
+static GstCxAudioInput
+get_audio (GstCxSignalParse *self)
+{
+  GstCxAudioInput audio;
+
+  GST_OBJECT_LOCK (self);
+  audio = self->audio;
+  GST_OBJECT_UNLOCK (self);
+  return audio;
+}
+
+static void
+set_audio (GstCxSignalParse *self, GstCxAudioInput audio)
+{
+  GST_OBJECT_LOCK (self);
+  self->audio = audio;
+  GST_OBJECT_UNLOCK (self);
+}
+
 static void
 set_found (GstCxSignalParse *self, CxavProbeResult found)
 {
@@ -78,11 +100,26 @@ set_segment (GstCxSignalParse *self, const GstSegment *segment)
   GST_OBJECT_UNLOCK (self);
 }
 
-/* Between bytes, samples (the default format) and time. -1 stays -1. */
-static gboolean
-convert (CxavSampling sampling, GstFormat from, gint64 value, GstFormat to, gint64 *result)
+/* The fewest stored bytes that hold whole samples. */
+static int
+group_size (CxavProbeResult found)
 {
-  const int size = cxav_sampling_size (sampling);
+  const CxavPackingGroup group = cxav_packing_group (found.packing);
+  const int size = cxav_sampling_size (found.sampling);
+  int n_groups = 1;
+
+  while (n_groups * group.plain % size != 0)
+    n_groups++;
+  return n_groups * group.stored;
+}
+
+/* Between stored bytes, samples (the default format) and time. -1 stays -1. */
+static gboolean
+convert (CxavProbeResult found, GstFormat from, gint64 value, GstFormat to, gint64 *result)
+{
+  const CxavSampling sampling = found.sampling;
+  const int size = group_size (found), in_group = (int) cxav_unpacked_size (found.packing, size) /
+                                                  cxav_sampling_size (sampling);
   gint64 samples = value;
 
   if (from == to || value < 0) {
@@ -92,14 +129,14 @@ convert (CxavSampling sampling, GstFormat from, gint64 value, GstFormat to, gint
   if (!is_known (sampling) || from > GST_FORMAT_TIME || to > GST_FORMAT_TIME)
     return FALSE;
   if (from == GST_FORMAT_BYTES)
-    samples = value / size;
+    samples = value / size * in_group;
   else if (from == GST_FORMAT_TIME)
     samples = (gint64) gst_util_uint64_scale_int_round (value, sampling.rate, GST_SECOND);
   if (to == GST_FORMAT_TIME)
     *result = (gint64) MIN (gst_util_uint64_scale_int_round (samples, GST_SECOND, sampling.rate),
                             G_MAXINT64);
   else
-    *result = to == GST_FORMAT_BYTES ? MIN (samples, G_MAXINT64 / size) * size : samples;
+    *result = to == GST_FORMAT_BYTES ? MIN (samples / in_group, G_MAXINT64 / size) * size : samples;
   return TRUE;
 }
 
@@ -108,7 +145,7 @@ to_time (const GstCxSignalParse *self, guint64 bytes)
 {
   gint64 time = -1;
 
-  convert (self->found.sampling, GST_FORMAT_BYTES, (gint64) bytes, GST_FORMAT_TIME, &time);
+  convert (self->found, GST_FORMAT_BYTES, (gint64) bytes, GST_FORMAT_TIME, &time);
   return time;
 }
 
@@ -117,7 +154,7 @@ to_bytes (const GstCxSignalParse *self, GstClockTime time)
 {
   gint64 bytes = -1;
 
-  convert (self->found.sampling, GST_FORMAT_TIME, (gint64) time, GST_FORMAT_BYTES, &bytes);
+  convert (self->found, GST_FORMAT_TIME, (gint64) time, GST_FORMAT_BYTES, &bytes);
   return bytes;
 }
 
@@ -170,25 +207,50 @@ announce (GstCxSignalParse *self)
   }
 }
 
+static guint64
+to_samples (const GstCxSignalParse *self, guint64 bytes)
+{
+  gint64 samples = -1;
+
+  convert (self->found, GST_FORMAT_BYTES, (gint64) bytes, GST_FORMAT_DEFAULT, &samples);
+  return samples;
+}
+
+static GstBuffer *
+take_samples (GstCxSignalParse *self, gsize bytes)
+{
+  const CxavPacking packing = self->found.packing;
+  guint8 *plain;
+  gsize size;
+
+  if (cxav_packing_is_plain (packing))
+    return gst_buffer_make_writable (gst_adapter_take_buffer (self->unsent, bytes));
+  plain = g_malloc (cxav_unpacked_size (packing, bytes));
+  size = cxav_unpack (packing, plain, gst_adapter_map (self->unsent, bytes), bytes);
+  gst_adapter_unmap (self->unsent);
+  gst_adapter_flush (self->unsent, bytes);
+  return gst_buffer_new_wrapped (plain, size);
+}
+
 /* Sends every whole sample that waits. */
 static GstFlowReturn
 send_samples (GstCxSignalParse *self)
 {
-  const gsize size = cxav_sampling_size (self->found.sampling);
+  const gsize size = group_size (self->found);
   GstFlowReturn flow = GST_FLOW_OK;
 
   announce (self);
   while (flow == GST_FLOW_OK && gst_adapter_available (self->unsent) >= size) {
     gsize bytes = MAX (gst_adapter_available_fast (self->unsent) / size, 1) * size;
-    GstBuffer *buffer = gst_buffer_make_writable (gst_adapter_take_buffer (self->unsent, bytes));
+    GstBuffer *buffer = take_samples (self, bytes);
     GstClockTime start = to_time (self, self->offset), end = to_time (self, self->offset + bytes);
 
     GST_BUFFER_PTS (buffer) = self->origin + start;
     GST_BUFFER_DTS (buffer) = GST_CLOCK_TIME_NONE;
     GST_BUFFER_DURATION (buffer) = end - start;
-    GST_BUFFER_OFFSET (buffer) = self->offset / size;
+    GST_BUFFER_OFFSET (buffer) = to_samples (self, self->offset);
     self->offset += bytes;
-    GST_BUFFER_OFFSET_END (buffer) = self->offset / size;
+    GST_BUFFER_OFFSET_END (buffer) = to_samples (self, self->offset);
     GST_BUFFER_FLAG_UNSET (buffer, GST_BUFFER_FLAG_DISCONT);
     if (self->discont)
       GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
@@ -206,8 +268,13 @@ new_detect (GstCxSignalParse *self)
 {
   GstCxSettings settings = gst_cx_settings_copy (&self->settings, self);
 
-  return gst_cx_detect_new (self->sinkpad,
-                            (CxavSampling){ settings.format, settings.rate, settings.layout });
+  /* Samples that have been sent already cannot be unpacked after all. */
+  const gboolean is_sending =
+      is_known (self->found.sampling) && GST_PAD_MODE (self->sinkpad) == GST_PAD_MODE_PUSH;
+
+  return gst_cx_detect_new (
+      self->sinkpad, (CxavSampling){ settings.format, settings.rate, settings.layout },
+      is_sending ? MAX (settings.packing, CXAV_PACKING_NONE) : settings.packing);
 }
 
 static void
@@ -241,7 +308,7 @@ take_verdict (GstCxSignalParse *self, CxavProbeState state, CxavProbeResult resu
     gst_adapter_clear (self->unprobed);
   } else if (state == CXAV_PROBE_BLANK && !is_known (self->found.sampling) &&
              gst_adapter_available (self->unsent) > kept) {
-    const gsize unit = (gsize) 4 * cxav_sampling_channels (self->found.sampling);
+    const gsize unit = (gsize) CXAV_PACKING_UNIT * cxav_sampling_channels (self->found.sampling);
     const gsize blank = (gst_adapter_available (self->unsent) - kept) / unit * unit;
 
     gst_adapter_flush (self->unsent, blank);
@@ -269,18 +336,35 @@ probe_blocks (GstCxSignalParse *self, gsize least)
   return flow;
 }
 
+static void
+hold (GstCxSignalParse *self, GstBuffer *buffer)
+{
+  if (!self->checked)
+    gst_adapter_push (self->unprobed, gst_buffer_ref (buffer));
+  gst_adapter_push (self->unsent, buffer);
+}
+
 static GstFlowReturn
 sink_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
 {
   GstCxSignalParse *self = GST_CX_SIGNAL_PARSE (parent);
+  GstBuffer *gap = self->audio.rate == 0
+                       ? NULL
+                       : gst_cx_audio_input_fill_gap (
+                             self->audio, GST_ELEMENT (self),
+                             self->offset + gst_adapter_available (self->unsent), buffer);
   GstFlowReturn flow;
 
+  if (self->refused) {
+    gst_buffer_unref (buffer);
+    return GST_FLOW_ERROR;
+  }
   if (!GST_CLOCK_TIME_IS_VALID (self->origin))
     self->origin =
         GST_BUFFER_PTS_IS_VALID (buffer) ? GST_BUFFER_PTS (buffer) : self->upstream.start;
-  if (!self->checked)
-    gst_adapter_push (self->unprobed, gst_buffer_ref (buffer));
-  gst_adapter_push (self->unsent, buffer);
+  if (gap)
+    hold (self, gap);
+  hold (self, buffer);
   flow = probe_blocks (self, probe_block (self));
   return flow == GST_FLOW_OK && is_known (self->found.sampling) ? send_samples (self) : flow;
 }
@@ -305,6 +389,15 @@ static void
 take_segment (GstCxSignalParse *self, GstEvent *event)
 {
   gst_event_copy_segment (event, &self->upstream);
+  if (self->audio.rate > 0 && self->upstream.format == GST_FORMAT_TIME) {
+    GstSegment *segment = &self->upstream;
+
+    segment->format = GST_FORMAT_BYTES;
+    segment->start = gst_cx_audio_input_to_bytes (self->audio, (gint64) segment->start);
+    segment->stop = gst_cx_audio_input_to_bytes (self->audio, (gint64) segment->stop);
+    segment->base = gst_cx_audio_input_to_bytes (self->audio, (gint64) segment->base);
+  }
+
   if (self->upstream.format != GST_FORMAT_TIME && self->upstream.format != GST_FORMAT_BYTES)
     gst_segment_init (&self->upstream, GST_FORMAT_BYTES);
   drop_data (self);
@@ -315,6 +408,21 @@ take_segment (GstCxSignalParse *self, GstEvent *event)
 }
 
 static gboolean
+take_caps (GstCxSignalParse *self, GstEvent *event)
+{
+  GstCxAudioInput audio;
+  GstCaps *caps;
+
+  gst_event_parse_caps (event, &caps);
+  self->refused = self->refused || !gst_cx_audio_input_set_caps (&audio, GST_ELEMENT (self), caps,
+                                                                 self->found.sampling.layout);
+  if (!self->refused)
+    set_audio (self, audio);
+  gst_event_unref (event);
+  return !self->refused;
+}
+
+static gboolean
 sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
 {
   GstCxSignalParse *self = GST_CX_SIGNAL_PARSE (parent);
@@ -322,12 +430,12 @@ sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
   switch (GST_EVENT_TYPE (event)) {
   case GST_EVENT_SEGMENT:
     take_segment (self, event);
-    G_GNUC_FALLTHROUGH;
-  case GST_EVENT_CAPS:
     gst_event_unref (event);
     return TRUE;
+  case GST_EVENT_CAPS:
+    return take_caps (self, event);
   case GST_EVENT_EOS:
-    if (finish_stream (self) <= GST_FLOW_NOT_NEGOTIATED) {
+    if (self->refused || finish_stream (self) <= GST_FLOW_NOT_NEGOTIATED) {
       gst_event_unref (event);
       return FALSE;
     }
@@ -337,6 +445,11 @@ sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
     self->need_segment = TRUE;
     break;
   default:
+    if (self->audio.rate > 0 &&
+        (GST_EVENT_TYPE (event) == GST_EVENT_GAP || GST_EVENT_TYPE (event) == GST_EVENT_TAG)) {
+      gst_event_unref (event); /* they speak of sound */
+      return TRUE;
+    }
     if (self->need_segment && GST_EVENT_IS_SERIALIZED (event) &&
         GST_EVENT_TYPE (event) > GST_EVENT_SEGMENT &&
         GST_EVENT_TYPE (event) != GST_EVENT_SEGMENT_DONE) {
@@ -350,7 +463,9 @@ sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
 static gboolean
 seek_upstream (GstCxSignalParse *self, GstEvent *event)
 {
-  const CxavSampling sampling = get_found (self).sampling;
+  const GstCxAudioInput audio = get_audio (self);
+
+  const CxavProbeResult found = get_found (self);
   GstSeekType start_type, stop_type;
   GstSeekFlags flags;
   GstFormat format;
@@ -358,14 +473,22 @@ seek_upstream (GstCxSignalParse *self, GstEvent *event)
   double rate;
 
   gst_event_parse_seek (event, &rate, &format, &flags, &start_type, &start, &stop_type, &stop);
-  if (format == GST_FORMAT_TIME && gst_pad_push_event (self->sinkpad, gst_event_ref (event)))
+  if (format == GST_FORMAT_TIME && audio.rate == 0 &&
+      gst_pad_push_event (self->sinkpad, gst_event_ref (event)))
     return TRUE;
-  return rate > 0 && convert (sampling, format, start, GST_FORMAT_BYTES, &start) &&
-         convert (sampling, format, stop, GST_FORMAT_BYTES, &stop) &&
-         push_with_seqnum (
-             self->sinkpad,
-             gst_event_new_seek (rate, GST_FORMAT_BYTES, flags, start_type, start, stop_type, stop),
-             gst_event_get_seqnum (event));
+  if (rate <= 0 || !convert (found, format, start, GST_FORMAT_BYTES, &start) ||
+      !convert (found, format, stop, GST_FORMAT_BYTES, &stop))
+    return FALSE;
+  if (audio.rate > 0) {
+    start = gst_cx_audio_input_to_time (audio, start);
+    stop = gst_cx_audio_input_to_time (audio, stop);
+    flags = (flags | GST_SEEK_FLAG_ACCURATE) & ~GST_SEEK_FLAG_KEY_UNIT;
+  }
+  return push_with_seqnum (self->sinkpad,
+                           gst_event_new_seek (rate,
+                                               audio.rate > 0 ? GST_FORMAT_TIME : GST_FORMAT_BYTES,
+                                               flags, start_type, start, stop_type, stop),
+                           gst_event_get_seqnum (event));
 }
 
 /* Pull mode. The file is probed first, and then read from the segment's start. */
@@ -443,17 +566,22 @@ pull_loop (gpointer data)
 static gboolean
 query_duration (GstCxSignalParse *self, GstFormat format, gint64 *duration)
 {
-  gint64 bytes;
+  const GstCxAudioInput audio = get_audio (self);
+  gint64 bytes, time;
 
+  if (audio.rate > 0)
+    return gst_pad_peer_query_duration (self->sinkpad, GST_FORMAT_TIME, &time) &&
+           convert (get_found (self), GST_FORMAT_BYTES, gst_cx_audio_input_to_bytes (audio, time),
+                    format, duration);
   if (gst_pad_peer_query_duration (self->sinkpad, GST_FORMAT_BYTES, &bytes) && bytes >= 0)
-    return convert (get_found (self).sampling, GST_FORMAT_BYTES, bytes, format, duration);
+    return convert (get_found (self), GST_FORMAT_BYTES, bytes, format, duration);
   return format == GST_FORMAT_TIME && gst_pad_peer_query_duration (self->sinkpad, format, duration);
 }
 
 static gboolean
 seek_in_file (GstCxSignalParse *self, GstEvent *event)
 {
-  const CxavSampling sampling = get_found (self).sampling;
+  const CxavProbeResult found = get_found (self);
   const guint32 seqnum = gst_event_get_seqnum (event);
   GstSeekType start_type, stop_type;
   GstSeekFlags flags;
@@ -465,8 +593,8 @@ seek_in_file (GstCxSignalParse *self, GstEvent *event)
 
   gst_event_parse_seek (event, &rate, &format, &flags, &start_type, &start, &stop_type, &stop);
   if (rate < 0 || (flags & GST_SEEK_FLAG_INSTANT_RATE_CHANGE) ||
-      !convert (sampling, format, start, GST_FORMAT_TIME, &start) ||
-      !convert (sampling, format, stop, GST_FORMAT_TIME, &stop))
+      !convert (found, format, start, GST_FORMAT_TIME, &start) ||
+      !convert (found, format, stop, GST_FORMAT_TIME, &stop))
     return FALSE;
   query_duration (self, GST_FORMAT_TIME, &duration);
 
@@ -521,7 +649,7 @@ answer_position (GstCxSignalParse *self, GstQuery *query)
   position = (gint64) gst_segment_to_stream_time (&self->segment, GST_FORMAT_TIME,
                                                   MIN (self->segment.position, self->segment.stop));
   GST_OBJECT_UNLOCK (self);
-  if (!convert (get_found (self).sampling, GST_FORMAT_TIME, position, format, &position))
+  if (!convert (get_found (self), GST_FORMAT_TIME, position, format, &position))
     return FALSE;
   gst_query_set_position (query, format, position);
   return TRUE;
@@ -530,14 +658,15 @@ answer_position (GstCxSignalParse *self, GstQuery *query)
 static gboolean
 answer_seeking (GstCxSignalParse *self, GstQuery *query)
 {
-  g_autoptr (GstQuery) in_bytes = gst_query_new_seeking (GST_FORMAT_BYTES);
+  g_autoptr (GstQuery) upstream =
+      gst_query_new_seeking (get_audio (self).rate > 0 ? GST_FORMAT_TIME : GST_FORMAT_BYTES);
   gboolean seekable = GST_PAD_MODE (self->sinkpad) == GST_PAD_MODE_PULL;
   gint64 duration = -1;
   GstFormat format;
 
   gst_query_parse_seeking (query, &format, NULL, NULL, NULL);
-  if (!seekable && gst_pad_peer_query (self->sinkpad, in_bytes))
-    gst_query_parse_seeking (in_bytes, NULL, &seekable, NULL, NULL);
+  if (!seekable && gst_pad_peer_query (self->sinkpad, upstream))
+    gst_query_parse_seeking (upstream, NULL, &seekable, NULL, NULL);
   query_duration (self, format, &duration);
   gst_query_set_seeking (query, format, seekable && format <= GST_FORMAT_TIME, 0, duration);
   return TRUE;
@@ -569,7 +698,7 @@ src_query (GstPad *pad, GstObject *parent, GstQuery *query)
     return TRUE;
   case GST_QUERY_CONVERT:
     gst_query_parse_convert (query, &from, &value, &to, NULL);
-    if (!convert (found.sampling, from, value, to, &result))
+    if (!convert (found, from, value, to, &result))
       return FALSE;
     gst_query_set_convert (query, from, value, to, result);
     return TRUE;
@@ -619,7 +748,10 @@ start (GstCxSignalParse *self)
   }
   set_found (self, (CxavProbeResult){ .sampling = is_known (given)
                                                       ? given
-                                                      : (CxavSampling){ .layout = given.layout } });
+                                                      : (CxavSampling){ .layout = given.layout },
+                                      .packing = settings.packing });
+  set_audio (self, (GstCxAudioInput){ 0 });
+  self->refused = FALSE;
   gst_segment_init (&self->upstream, GST_FORMAT_TIME);
   set_segment (self, &self->upstream);
   self->checked = cxav_layout_is_sound (given.layout);
@@ -705,6 +837,7 @@ gst_cx_signal_parse_class_init (GstCxSignalParseClass *klass)
   gst_cx_install_property (object_class, GST_CX_PROP_FORMAT);
   gst_cx_install_property (object_class, GST_CX_PROP_RATE);
   gst_cx_install_property (object_class, GST_CX_PROP_LAYOUT);
+  gst_cx_install_property (object_class, GST_CX_PROP_PACKING);
   gst_cx_add_pad_template (element_class, GST_PAD_SINK, gst_caps_new_any ());
   gst_cx_add_pad_template (element_class, GST_PAD_SRC,
                            gst_caps_from_string (GST_CX_ANY_ANALOG_CAPS "; " GST_CX_SOUND_CAPS));

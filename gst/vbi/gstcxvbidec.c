@@ -393,7 +393,7 @@ gst_cx_vbi_dec_class_init (GstCxVbiDecClass *klass)
                                                 GST_CX_PROP_VBI_FILE, GST_CX_PROP_DROP_DAMAGED,
                                                 GST_CX_PROP_STATS, 0 });
 
-  gst_caps_append (accepted, gst_cx_tbc_caps_new (NULL));
+  gst_caps_append (accepted, gst_cx_any_tbc_caps_new ());
   gst_cx_add_pad_template (element_class, GST_PAD_SINK, accepted);
   /* Linking asks only the first template that fits for a further pad. */
   gst_element_class_add_pad_template (

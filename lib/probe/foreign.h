@@ -3,8 +3,6 @@
 
 #include "core/base.h"
 
-gboolean cxav_bytes_are_text (const guint8 *bytes, gsize size);
-
 /* A frequency-modulated carrier, as from a tape head or a LaserDisc pick-up, in any sample format.
  */
 gboolean cxav_bytes_are_fm (const guint8 *bytes, gsize size);

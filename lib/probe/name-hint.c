@@ -12,7 +12,7 @@ static const struct {
   { ".u8", CXAV_SAMPLE_U8 },     { ".r8", CXAV_SAMPLE_U8 },     { ".s8", CXAV_SAMPLE_S8 },
   { ".u16", CXAV_SAMPLE_U16 },   { ".r16", CXAV_SAMPLE_U16 },   { ".u16le", CXAV_SAMPLE_U16 },
   { ".s16", CXAV_SAMPLE_S16 },   { ".s16le", CXAV_SAMPLE_S16 }, { ".f32", CXAV_SAMPLE_F32 },
-  { ".f32le", CXAV_SAMPLE_F32 },
+  { ".f32le", CXAV_SAMPLE_F32 }, { ".rf", CXAV_SAMPLE_F32 },
 };
 
 /* Longer words first: each contains the last. */
@@ -68,4 +68,22 @@ cxav_sampling_from_name (const char *path)
       sampling.rate = words[i].rate;
   }
   return sampling;
+}
+
+CxavPacking
+cxav_packing_from_name (const char *path)
+{
+  g_autofree char *name = g_ascii_strdown (path, -1);
+
+  return g_str_has_suffix (name, ".lds")   ? CXAV_PACKING_LDS
+         : g_str_has_suffix (name, ".r30") ? CXAV_PACKING_R30
+                                           : CXAV_PACKING_NONE;
+}
+
+int
+cxav_rate_from_header (int rate)
+{
+  if (rate >= CXAV_MIN_RATE / 1000 && rate <= CXAV_MAX_RATE / 1000)
+    return (int) lround (cxav_rate_snap (rate * 1000.0, 1.0 / rate));
+  return rate >= CXAV_MIN_RATE && rate <= CXAV_MAX_RATE ? rate : 0;
 }

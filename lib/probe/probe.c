@@ -53,6 +53,12 @@ cxav_probe_free (CxavProbe *probe)
   g_free (probe);
 }
 
+gboolean
+cxav_probe_has_field (const CxavProbe *probe)
+{
+  return probe->evidence.n_fields > 0;
+}
+
 static double
 rough_rate (const CxavProbe *probe)
 {
@@ -117,7 +123,8 @@ conclude (CxavProbe *probe, CxavProbeResult *result, GError **error)
                                  (int) lround (CLAMP (rate, CXAV_MIN_RATE, CXAV_MAX_RATE)),
                                  given.layout },
                                probe->standard,
-                               probe->progressive };
+                               probe->progressive,
+                               CXAV_PACKING_NONE };
   return CXAV_PROBE_FOUND;
 }
 
@@ -174,8 +181,10 @@ static CxavProbeState
 examine_blank (CxavProbe *probe, const guint8 *block, gsize size, GError **error)
 {
   if (probe->n_blocks == 1 && cxav_bytes_are_text (block, size)) {
-    g_set_error_literal (error, CXAV_ERROR, CXAV_ERROR_NOT_COMPOSITE,
-                         "This is text, not a capture. Give the file that holds the raw samples.");
+    g_set_error_literal (
+        error, CXAV_ERROR, CXAV_ERROR_NOT_COMPOSITE,
+        "This is text, not a capture. Give the file that holds the raw samples; or if it is an "
+        "oscilloscope's table, name it .csv or put cxcsvparse before cxsignalparse.");
     return CXAV_PROBE_FAILED;
   }
   probe->fm_blocks = cxav_bytes_are_fm (block, size) ? probe->fm_blocks + 1 : 0;

@@ -3,6 +3,7 @@
 
 #include "core/sample-format.h"
 #include "core/standard.h"
+#include "probe/packing.h"
 
 /* Bytes are examined in blocks of this size for each channel: enough lines at the highest rate in
  * the widest format.
@@ -33,6 +34,7 @@ typedef struct {
   CxavSampling sampling;
   const CxavStandard *standard;
   gboolean progressive;
+  CxavPacking packing;
 } CxavProbeResult;
 
 typedef enum {
@@ -57,8 +59,17 @@ CXAV_PRIVATE CxavProbeState cxav_probe_feed (CxavProbe *probe, const guint8 *blo
 CXAV_PRIVATE CxavProbeState cxav_probe_finish (CxavProbe *probe, CxavProbeResult *result,
                                                GError **error);
 
+/* Whether it has found a sound field, and only wants more. */
+gboolean cxav_probe_has_field (const CxavProbe *probe);
+
 /* Reads the habits of capture tools from a file's name: `.u8`, `28msps`, `10cxadc`... */
 CXAV_PRIVATE CxavSampling cxav_sampling_from_name (const char *path);
+CXAV_PRIVATE CxavPacking cxav_packing_from_name (const char *path);
+
+/* The rate that a sound file's header stands for, which is often in kHz; or 0. */
+CXAV_PRIVATE int cxav_rate_from_header (int rate);
+
+CXAV_PRIVATE gboolean cxav_bytes_are_text (const guint8 *bytes, gsize size);
 
 /* Whether the bytes hardly move in some sample format, as blank tape does and no file header. */
 CXAV_PRIVATE gboolean cxav_bytes_are_quiet (const guint8 *bytes, gsize size);

@@ -3,6 +3,7 @@
 #include "core/workers.h"
 #include "dsp/filter.h"
 #include "dsp/series.h"
+#include "tbc/channels.h"
 #include "tbc/sync-pulse.h"
 
 #include <math.h>
@@ -153,4 +154,13 @@ cxav_grid_view (const CxavStandard *standard, gconstpointer grid, const CxavGrid
                                   line_seconds,
                                   FALSE,
                                   FALSE };
+}
+
+void
+cxav_grid_view_chroma (gconstpointer grid, CxavField *field)
+{
+  field->layout = CXAV_SIGNAL_YC;
+  field->others[0].samples =
+      cxav_samples_wrap (grid, cxav_grid_samples (field->standard), CXAV_SAMPLE_U16);
+  cxav_channels_clamp (field);
 }

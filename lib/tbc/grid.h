@@ -39,3 +39,6 @@ CXAV_PRIVATE gboolean cxav_grid_measure (const CxavStandard *standard, gconstpoi
 /* Makes `field` a view of the grid, with perfectly steady rows and no carrier yet. */
 CXAV_PRIVATE void cxav_grid_view (const CxavStandard *standard, gconstpointer grid,
                                   const CxavGridLayout *layout, CxavField *field);
+
+/* Gives such a view a second grid, which holds its chroma. */
+CXAV_PRIVATE void cxav_grid_view_chroma (gconstpointer grid, CxavField *field);

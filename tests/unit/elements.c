@@ -249,7 +249,41 @@ player_preroll (Player *player)
                    GST_STATE_CHANGE_SUCCESS);
 }
 
-/* Plays 25 PAL frames from a file. */
+static void
+pack_as_lds (GByteArray *signal)
+{
+  const gint16 *words = (const gint16 *) signal->data;
+
+  for (gsize group = 0; group < signal->len / 8; group++) {
+    guint64 bits = 0;
+
+    for (int i = 0; i < 4; i++)
+      bits = bits << 10 | (words[4 * group + i] + 32768) >> 6;
+    for (int i = 0; i < 5; i++)
+      signal->data[5 * group + i] = (guint8) (bits >> 8 * (4 - i));
+  }
+  g_byte_array_set_size (signal, signal->len / 8 * 5);
+}
+
+static void
+compress_as_flac (const char *path)
+{
+  g_autofree char *compressed = g_strconcat (path, ".flac", NULL);
+  g_autoptr (GstElement) pipeline = gst_object_ref_sink (
+      gst_parse_launch ("filesrc name=in blocksize=65536 ! rawaudioparse num-channels=1 "
+                        "sample-rate=20000 ! flacenc quality=0 ! filesink name=out",
+                        NULL));
+
+  gst_child_proxy_set (GST_CHILD_PROXY (pipeline), "in::location", path, "out::location",
+                       compressed, NULL);
+  gst_element_set_state (pipeline, GST_STATE_PLAYING);
+  gst_message_unref (
+      gst_bus_timed_pop_filtered (GST_ELEMENT_BUS (pipeline), 60 * GST_SECOND, GST_MESSAGE_EOS));
+  gst_element_set_state (pipeline, GST_STATE_NULL);
+  g_assert_cmpint (g_rename (compressed, path), ==, 0);
+}
+
+/* Plays 25 PAL frames from a file, stored as the elements call for. */
 static void
 player_start (Player *player, gconstpointer between)
 {
@@ -257,9 +291,13 @@ player_start (Player *player, gconstpointer between)
   g_autofree char *description = g_strdup_printf (
       "filesrc name=file ! %s ! appsink name=sink sync=false", (const char *) between);
 
+  if (strstr (between, "lds"))
+    pack_as_lds (signal);
   close (g_file_open_tmp (NULL, &player->path, NULL));
   g_assert_true (
       g_file_set_contents (player->path, (const char *) signal->data, signal->len, NULL));
+  if (strstr (between, "flacdec"))
+    compress_as_flac (player->path);
   player->pipeline = gst_parse_launch (description, NULL);
   player->sink = gst_bin_get_by_name (GST_BIN (player->pipeline), "sink");
   gst_child_proxy_set (GST_CHILD_PROXY (player->pipeline), "file::location", player->path, NULL);
@@ -370,6 +408,10 @@ main (int argc, char **argv)
               test_seek, player_stop);
   g_test_add ("/elements/seek/two-stages", Player, "cxsignalparse ! cxtbc ! cxcomb", player_start,
               test_seek, player_stop);
+  g_test_add ("/elements/seek/packed", Player, "cxsignalparse packing=lds ! cxdecode", player_start,
+              test_seek, player_stop);
+  g_test_add ("/elements/seek/flac", Player, "flacparse ! flacdec ! cxsignalparse ! cxdecode",
+              player_start, test_seek, player_stop);
   g_test_add ("/elements/seek/parser", Player, "cxsignalparse name=parser", player_start,
               test_parser_seeks_to_the_sample, player_stop);
   return g_test_run ();

@@ -1,0 +1,197 @@
+/* cxtbcsink: a .tbc file with its JSON, for ld-analyse and tbc-video-export.
+ *
+ *   gst-launch-1.0 filesrc location=tape.u8 ! cxsignalparse ! cxtbc ! cxtbcsink location=tape.tbc
+ */
+#include "common/gstcxcaps.h"
+#include "common/gstcxtbcmeta.h"
+#include "gstcx.h"
+#include "tbcfile/gstcxlocation.h"
+#include "tbcfile/writer.h"
+
+#include <gst/base/gstbasesink.h>
+
+#define SPOILT_FIELDS 4 /* fewer may be a splice */
+#define OVERWRITE_ID (GST_CX_LOCATION_ID + 1)
+
+G_DECLARE_FINAL_TYPE (GstCxTbcSink, gst_cx_tbc_sink, GST, CX_TBC_SINK, GstBaseSink)
+
+struct _GstCxTbcSink {
+  GstBaseSink parent;
+  char *location;
+  gboolean overwrite; /* atomic */
+
+  const CxavStandard *standard;
+  int n_grids;
+  CxavTbcWriter *writer; /* opened for the first field, so that a failed run replaces nothing */
+  const CxavStandard *file_standard;
+  int file_grids, n_files;
+  gboolean was_first;
+  int n_spoilt; /* fields, up to the warning */
+};
+
+G_DEFINE_TYPE (GstCxTbcSink, gst_cx_tbc_sink, GST_TYPE_BASE_SINK)
+GST_ELEMENT_REGISTER_DEFINE (cxtbcsink, "cxtbcsink", GST_RANK_NONE, gst_cx_tbc_sink_get_type ())
+
+static gboolean
+set_caps (GstBaseSink *base, GstCaps *caps)
+{
+  GstCxTbcSink *self = GST_CX_TBC_SINK (base);
+
+  self->standard = gst_cx_tbc_caps_parse (caps);
+  self->n_grids = gst_cx_tbc_caps_count_grids (caps);
+  return self->standard != NULL;
+}
+
+/* tape.tbc, and after a change of standard tape-2.tbc. */
+static char *
+numbered_path (const char *path, int number)
+{
+  const int stem = (int) strlen (path) - (g_str_has_suffix (path, ".tbc") ? 4 : 0);
+
+  return number == 1 ? g_strdup (path)
+                     : g_strdup_printf ("%.*s-%d%s", stem, path, number, path + stem);
+}
+
+/* Only the file that the user named is ever replaced. */
+static gboolean
+open_file (GstCxTbcSink *self, const char *location, GError **error)
+{
+  const gboolean is_first = self->n_files == 0;
+  g_autofree char *path = NULL;
+
+  if (!cxav_tbc_writer_takes (self->standard))
+    return cxav_fail (
+        error, FORMAT,
+        "A .tbc file can hold NTSC, PAL or PAL-M, and this is %s. Decode it with cxdecode instead.",
+        self->standard->name);
+  g_clear_pointer (&self->writer, cxav_tbc_writer_free);
+  do {
+    g_clear_error (error);
+    g_free (path);
+    path = numbered_path (location, ++self->n_files);
+    self->writer = cxav_tbc_writer_new (path, self->standard, self->n_grids == 2,
+                                        is_first && g_atomic_int_get (&self->overwrite), error);
+  } while (!is_first && g_error_matches (*error, G_FILE_ERROR, G_FILE_ERROR_EXIST));
+  if (self->writer && !is_first)
+    GST_ELEMENT_WARNING (
+        self, STREAM, FORMAT,
+        ("The standard changes to %s; going on in %s.", self->standard->name, path), (NULL));
+  self->file_standard = self->standard;
+  self->file_grids = self->n_grids;
+  return self->writer != NULL;
+}
+
+static gboolean
+write_field (GstCxTbcSink *self, const char *location, GstBuffer *buffer, const GstMapInfo *map,
+             GError **error)
+{
+  const CxavStandard *standard = self->standard;
+  gboolean is_filler = GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP);
+  CxavGridLayout layout;
+
+  if (!standard || map->size != self->n_grids * cxav_grid_samples (standard) * sizeof (guint16))
+    return cxav_fail (error, FORMAT,
+                      "Each buffer must be one field. Take them from cxtbc, cxtbcsrc or cxencode.");
+  if ((!self->writer || standard != self->file_standard || self->n_grids != self->file_grids) &&
+      !open_file (self, location, error))
+    return FALSE;
+  if (!gst_cx_tbc_meta_get_layout (buffer, &layout) &&
+      !cxav_grid_measure (standard, map->data, &layout)) {
+    layout = (CxavGridLayout){ !self->was_first, (float) standard->tbc_blanking,
+                               (float) standard->tbc_white, 0 };
+    is_filler = TRUE;
+  }
+  self->was_first = layout.first_field;
+  return cxav_tbc_writer_add (self->writer, map->data, &layout, is_filler, error);
+}
+
+static GstFlowReturn
+render (GstBaseSink *base, GstBuffer *buffer)
+{
+  GstCxTbcSink *self = GST_CX_TBC_SINK (base);
+  g_autofree char *location = gst_cx_location_copy (GST_ELEMENT (self), &self->location);
+  g_autoptr (GError) error = NULL;
+  GstMapInfo map;
+
+  if (!location || !gst_buffer_map (buffer, &map, GST_MAP_READ))
+    return GST_FLOW_ERROR;
+  write_field (self, location, buffer, &map, &error);
+  gst_buffer_unmap (buffer, &map);
+  if (!error && self->n_spoilt < SPOILT_FIELDS && cxav_tbc_writer_spoils_colour (self->writer) &&
+      ++self->n_spoilt == SPOILT_FIELDS)
+    GST_ELEMENT_WARNING (
+        self, STREAM, FORMAT,
+        ("The colour of this signal does not keep to its lines, as from a VCR, so its hues will be "
+         "wrong in a .tbc file. Keep the capture, and decode that."),
+        (NULL));
+  if (!error)
+    return GST_FLOW_OK;
+  GST_ELEMENT_ERROR (self, RESOURCE, WRITE, ("%s", error->message), (NULL));
+  return GST_FLOW_ERROR;
+}
+
+static gboolean
+stop (GstBaseSink *base)
+{
+  GstCxTbcSink *self = GST_CX_TBC_SINK (base);
+
+  g_clear_pointer (&self->writer, cxav_tbc_writer_free);
+  self->standard = NULL;
+  self->n_files = self->n_spoilt = 0;
+  self->was_first = FALSE;
+  return TRUE;
+}
+
+static void
+set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
+{
+  if (id == OVERWRITE_ID)
+    g_atomic_int_set (&GST_CX_TBC_SINK (object)->overwrite, g_value_get_boolean (value));
+  else
+    gst_cx_location_set (object, &GST_CX_TBC_SINK (object)->location, value);
+}
+
+static void
+get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
+{
+  if (id == OVERWRITE_ID)
+    g_value_set_boolean (value, g_atomic_int_get (&GST_CX_TBC_SINK (object)->overwrite));
+  else
+    gst_cx_location_get (object, &GST_CX_TBC_SINK (object)->location, value);
+}
+
+static void
+finalize (GObject *object)
+{
+  g_free (GST_CX_TBC_SINK (object)->location);
+  G_OBJECT_CLASS (gst_cx_tbc_sink_parent_class)->finalize (object);
+}
+
+static void
+gst_cx_tbc_sink_init (GstCxTbcSink *self)
+{
+  gst_base_sink_set_sync (GST_BASE_SINK (self), FALSE);
+}
+
+static void
+gst_cx_tbc_sink_class_init (GstCxTbcSinkClass *klass)
+{
+  GObjectClass *object_class = G_OBJECT_CLASS (klass);
+  GstBaseSinkClass *base = GST_BASE_SINK_CLASS (klass);
+
+  object_class->set_property = set_property;
+  object_class->get_property = get_property;
+  object_class->finalize = finalize;
+  base->set_caps = set_caps;
+  base->render = render;
+  base->stop = stop;
+  gst_cx_location_install (object_class);
+  g_object_class_install_property (
+      object_class, OVERWRITE_ID,
+      g_param_spec_boolean ("overwrite", "Overwrite", "Replace files that exist", FALSE,
+                            G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY));
+  gst_cx_add_pad_template (GST_ELEMENT_CLASS (klass), GST_PAD_SINK, gst_cx_any_tbc_caps_new ());
+  gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass), "TBC file sink",
+                                         "Sink/File/Video", "Writes a .tbc file with its JSON",
+                                         GST_CX_AUTHOR);
+}
