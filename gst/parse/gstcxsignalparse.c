@@ -339,6 +339,12 @@ probe_blocks (GstCxSignalParse *self, gsize least)
 static void
 hold (GstCxSignalParse *self, GstBuffer *buffer)
 {
+  gsize room;
+
+  /* A short read from a pipe would keep its whole block of memory. */
+  if (!self->checked && gst_buffer_get_sizes (buffer, NULL, &room) < room - room / 16)
+    gst_mini_object_take ((GstMiniObject **) &buffer,
+                          (GstMiniObject *) gst_buffer_copy_deep (buffer));
   if (!self->checked)
     gst_adapter_push (self->unprobed, gst_buffer_ref (buffer));
   gst_adapter_push (self->unsent, buffer);

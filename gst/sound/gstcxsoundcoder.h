@@ -54,7 +54,7 @@ void gst_cx_sound_coder_class_set_up (gpointer klass, const char *sink_caps, con
                                       const GstCxProperty *properties);
 
 /* Of the next output sample. */
-GstClockTime gst_cx_sound_coder_time (const GstCxSoundCoder *coder);
+GstClockTime gst_cx_sound_coder_time (const GstCxSoundCoder *self);
 
 /* The first of these caps that downstream takes, not yet fixed; or NULL after posting an error. */
-GstCaps *gst_cx_sound_coder_negotiate (GstCxSoundCoder *coder, const char *offer);
+GstCaps *gst_cx_sound_coder_negotiate (GstCxSoundCoder *self, const char *offer);

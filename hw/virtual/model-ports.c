@@ -96,7 +96,7 @@ cxav_model_dac_step (CxavModel *model)
       memset (model->dac.line, 0, size = (gsize) AUDIO_CHUNK * CXAV_AUDIO_FRAME);
     }
     if (model->dac_file && fwrite (model->dac.line, size, 1, model->dac_file) != 1)
-      g_clear_pointer (&model->dac_file, fclose);
+      (void) fclose (g_steal_pointer (&model->dac_file));
     model->dac.next += size / CXAV_AUDIO_FRAME;
   }
 }

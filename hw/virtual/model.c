@@ -130,7 +130,8 @@ cxav_model_free (CxavModel *model)
   cxav_model_decoder_stop (model);
   cxav_model_adc_stop (model);
   cxav_model_sound_stop (model);
-  g_clear_pointer (&model->dac_file, fclose);
+  if (model->dac_file)
+    (void) fclose (model->dac_file);
   drop_signals (model);
   g_clear_pointer (&model->transport_stream, g_mapped_file_unref);
   g_ptr_array_unref (model->i2c.devices);

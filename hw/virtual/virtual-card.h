@@ -10,7 +10,7 @@ CXAV_PRIVATE CxavPciBus *cxav_virtual_bus_new (const char *device, GError **erro
 CXAV_PRIVATE gboolean cxav_virtual_bus_reaches (CxavPciBus *bus, gconstpointer memory, gsize size);
 
 /* Our driver on that bus. Without a board, it is the one that the device's options describe. */
-CxavCard *cxav_virtual_card_open (const char *device, const CxavBoard *board, GError **error);
+CxavCard *cxav_virtual_card_open (const char *device, const CxavBoard *given, GError **error);
 
 /* Before the driver opens the bus: adds the model of the board's decoder. */
 CXAV_PRIVATE void cxav_virtual_bus_fit_companion (CxavPciBus *bus, const CxavBoard *board);

@@ -4,7 +4,7 @@
 #include "sound/nicam-frame.h"
 #include "sound/tuner.h"
 
-#define CXAV_NICAM_SYMBOLS (CXAV_NICAM_BITS / 2)
+#define CXAV_NICAM_SYMBOLS 364 /* in a frame */
 
 /* A frame comes each millisecond, whether or not there is a signal. `bits` is NULL if there is
  * none. */

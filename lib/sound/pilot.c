@@ -38,7 +38,7 @@ cxav_pilot_clear (CxavPilot *pilot)
 static double complex
 phasor_at (const CxavTrack *track, gint64 index)
 {
-  return CMPLX (cxav_track_at (track, index)[0], cxav_track_at (track, index)[1]);
+  return cxav_track_at (track, index)[0] + I * cxav_track_at (track, index)[1];
 }
 
 /* The pilot is sin x and the subcarrier sin 2x. With no loop to lock, it is right from the start.
@@ -73,8 +73,9 @@ demodulate (CxavPilot *pilot)
 void
 cxav_pilot_run (CxavPilot *pilot)
 {
-  if (pilot->system)
-    cxav_tuner_run (&pilot->tuner);
+  if (!pilot->system)
+    return;
+  cxav_tuner_run (&pilot->tuner);
   if (pilot->difference.data)
     demodulate (pilot);
 }

@@ -4,7 +4,7 @@
 #include "sound/carrier.h"
 #include "sound/systems.h"
 
-#define CXAV_SOUND_BLOCK (CXAV_SOUND_RATE / 1000)
+#define CXAV_SOUND_BLOCK 48
 #define CXAV_SUBCARRIER_BAND ((CxavBand){ 14.5e3, 17.5e3 })
 
 typedef enum {

@@ -3,12 +3,14 @@
 
 #include "sound/tuner.h"
 
+#include <math.h>
+
 /* Programmes end below the line frequency, where BTSC has its pilot. */
 #define CXAV_PROGRAMME_BAND ((CxavBand){ 14000, 15600 })
 
 /* A band that has been limited so, on its way to another rate. */
 #define CXAV_LIMITED_BAND(lower_rate)                                                              \
-  ((CxavBand){ 14500, MAX (MIN (lower_rate, 48000) - 15600, 16400) })
+  ((CxavBand){ 14500, fmax (fmin (lower_rate, 48000) - 15600, 16400) })
 
 typedef struct {
   CxavBand band;

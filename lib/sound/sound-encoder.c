@@ -204,7 +204,7 @@ gsize
 cxav_sound_encoder_read (CxavSoundEncoder *encoder, gpointer dst, gsize most)
 {
   const CxavSoundSignal *signal = &encoder->signal;
-  const int n_steps = (int) ceil (LEAST_STEPS / signal->rate), width = 1 + signal->is_complex;
+  const int n_steps = (int) ceil (LEAST_STEPS / signal->rate), width = signal->is_complex ? 2 : 1;
   const float mirror = signal->carrier < 0 ? -1 : 1;
   gsize count;
 

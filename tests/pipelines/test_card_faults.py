@@ -159,6 +159,7 @@ def test_the_mpeg_port_counts_its_errors():
     ("opcode@2.5+100", "bad DMA instruction, and restarting"), ("stall@2.5+100", "stopped delivering data, and restarting")])
 @pytest.mark.parametrize("decoder", ["hardware", "software"])
 def test_a_lasting_fault_is_an_error_and_the_recording_plays(fault, words, decoder):
-    assert words in card.refusal(recorder(card.device(f"fault={fault}"), 1000, f"norm=NTSC decoder={decoder}"))
+        # What a late driver has not fetched goes with a card that vanishes, so that card runs no faster than a real one.
+    assert words in card.refusal(recorder(card.device(f"fault={fault}", *["speed=1"] * ("vanish" in fault)), 1000, f"norm=NTSC decoder={decoder}"))
     flashes, offsets, frame_times = flash_offsets("tape.mkv")
     assert frame_times[-1] > 2.3 and len(flashes) >= 2 and abs(offsets).max() < FIELD

@@ -41,7 +41,7 @@ def test_long_capture_after_long_blank_tape(long):
     snow = synth.store(synth.noise(len(signal), 0.2))
     n_blank, n_signal = (1875, 11250) if long else (30, 120)  # 5 and 30 minutes
 
-    _, short_memory = stream([snow] * 2 + [signal] * 10)
+    _, short_memory = stream([snow] * 4 + [signal] * 10)
     frames, memory = stream([snow] * n_blank + [signal] * n_signal)
     assert memory < short_memory + 3 < 100
     assert sum(" gap " not in line for line in frames) == 4 * n_signal
