@@ -31,9 +31,9 @@ def launch(pipeline, data=None, **env):
     return run(["gst-launch-1.0", "--no-fault", "-v", "-m", *shlex.split(pipeline)], input=data, env=env)
 
 
-def output_of(pipeline, data=None):
+def output_of(pipeline, data=None, **env):
     """The bytes that a pipeline ends in, and what it printed."""
-    result = launch(f"{pipeline} ! identity name=spy silent=false ! filesink location=output", data)
+    result = launch(f"{pipeline} ! identity name=spy silent=false ! filesink location=output", data, **env)
     assert result.returncode == 0, result.text[-2000:]
     return Path("output").read_bytes(), result.text
 

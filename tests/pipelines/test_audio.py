@@ -72,8 +72,8 @@ def test_the_chip_decodes_a_captures_own_sound():
 
 
 def test_picture_and_sound_through_one_cx25840():
-    video, audio = card.record(card.device(), video=f"{BOARD} input=s-video num-buffers=45 ! video/x-raw,format=GRAY8", audio=f"{BOARD} num-buffers=80")
-    flash = [frame.seconds for frame in video if frame.data[450 * 720 + 300] > 128][-1]
+    video, audio = card.record(card.device("speed=1"), video=f"{BOARD} input=s-video num-buffers=45 ! video/x-raw,format=GRAY8", audio=f"{BOARD} num-buffers=110")
+    flash = [frame.seconds for frame in video if frame.data[450 * 720 + 300] > 128 and frame.seconds < audio[-1].seconds][-1]
     left, right = card.sound(audio).T
     beeps = audio[0].seconds + np.flatnonzero(abs(left - right) > 0.3) / 48000
     assert beeps[abs(beeps - flash) < 0.2].min() == pytest.approx(flash, abs=0.008)

@@ -157,7 +157,7 @@ def test_pictures_outlive_the_bus():
 
 @CHIPS
 def test_a_new_standard_is_followed(chip):
-    frames = card.record(playing(np.r_[np.tile(synth.volts("NTSC", 4), 6), np.tile(synth.volts("PAL", 8), 6)]), video=f"board=virtual-{chip} num-buffers=22")
+    frames = card.record(playing(np.r_[np.tile(synth.volts("NTSC", 4), 6), np.tile(synth.volts("PAL", 8), 6)], "speed=1"), video=f"board=virtual-{chip} num-buffers=22")
     assert frames.norms[0] == "NTSC" and frames.norms[-1] == "PAL"
     card.assert_bars(frames[-1])
 

@@ -120,7 +120,8 @@ def test_bad_scc(data, words):
 def test_captions_come_from_708_metas_too(caps):
     Path("in.scc").write_text(SCC)
     head = captioned("in.scc", 14).replace("cxsccparse", f"cxsccparse ! ccconverter ! {caps}")
-    assert PAIRS[4:16] in gst.output_of(f"{head} ! cxencode ! cxvbidec ! ccconverter ! closedcaption/x-cea-608,format=raw")[0]
+    assert PAIRS[4:16] in gst.output_of(f"{head} ! cxencode ! cxvbidec ! ccconverter ! closedcaption/x-cea-608,format=raw",
+                                        ASAN_OPTIONS="detect_leaks=0")[0]  # ccconverter leaks caps for CDP
 
 
 @pytest.mark.parametrize("ending", ["cxencode {} ! video/x-analog,format=s16le ! filesink location=tv.s16",
