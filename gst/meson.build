@@ -43,6 +43,7 @@ plugin_sources = files(
   'parse/gstcxdetect.c',
   'parse/gstcxsignalparse.c',
   'parse/gstcxtypefind.c',
+  'parse/gstcxunits.c',
   'plugin.c',
   'sound/gstcxaudioproc.c',
   'sound/gstcxaudiosink.c',

@@ -2,6 +2,8 @@ gst_test_deps = [gst_deps, gst_app_dep, dependency('gstreamer-check-1.0', versio
   dependency('gstreamer-controller-1.0', version: gst_version)]
 zvbi_dep = dependency('zvbi-0.2', required: false, disabler: true)
 umockdev_dep = dependency('umockdev-1.0', required: false, disabler: true)
+promises_dep = declare_dependency(
+  compile_args: '-DPROMISES="@0@"'.format(meson.current_source_dir() / 'interface.tsv'))
 
 # Name: more sources, more dependencies.
 unit_tests = {
@@ -9,6 +11,7 @@ unit_tests = {
   'devices': [['unit/live.c', 'unit/mock-machine.c'], [gst_test_deps, umockdev_dep]],
   'driver': [[], [zvbi_dep]],
   'elements': [[], gst_test_deps],
+  'interface': [[], [gst_deps, promises_dep]],
   'kernels': [[], []],
   'library': [[], []],
   'row-kernels': [[], []],

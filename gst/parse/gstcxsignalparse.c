@@ -10,6 +10,7 @@
 #include "gstcx.h"
 #include "parse/gstcxaudioinput.h"
 #include "parse/gstcxdetect.h"
+#include "parse/gstcxunits.h"
 
 #include <gst/base/gstadapter.h>
 
@@ -47,12 +48,6 @@ struct _GstCxSignalParse {
 G_DEFINE_TYPE (GstCxSignalParse, gst_cx_signal_parse, GST_TYPE_ELEMENT)
 GST_ELEMENT_REGISTER_DEFINE (cxsignalparse, "cxsignalparse", GST_RANK_NONE,
                              gst_cx_signal_parse_get_type ())
-
-static gboolean
-is_known (CxavSampling sampling)
-{
-  return sampling.format != CXAV_SAMPLE_AUTO && sampling.rate > 0;
-}
 
 static CxavProbeResult
 get_found (GstCxSignalParse *self)
@@ -100,52 +95,12 @@ set_segment (GstCxSignalParse *self, const GstSegment *segment)
   GST_OBJECT_UNLOCK (self);
 }
 
-/* The fewest stored bytes that hold whole samples. */
-static int
-group_size (CxavProbeResult found)
-{
-  const CxavPackingGroup group = cxav_packing_group (found.packing);
-  const int size = cxav_sampling_size (found.sampling);
-  int n_groups = 1;
-
-  while (n_groups * group.plain % size != 0)
-    n_groups++;
-  return n_groups * group.stored;
-}
-
-/* Between stored bytes, samples (the default format) and time. -1 stays -1. */
-static gboolean
-convert (CxavProbeResult found, GstFormat from, gint64 value, GstFormat to, gint64 *result)
-{
-  const CxavSampling sampling = found.sampling;
-  const int size = group_size (found), in_group = (int) cxav_unpacked_size (found.packing, size) /
-                                                  cxav_sampling_size (sampling);
-  gint64 samples = value;
-
-  if (from == to || value < 0) {
-    *result = value;
-    return TRUE;
-  }
-  if (!is_known (sampling) || from > GST_FORMAT_TIME || to > GST_FORMAT_TIME)
-    return FALSE;
-  if (from == GST_FORMAT_BYTES)
-    samples = value / size * in_group;
-  else if (from == GST_FORMAT_TIME)
-    samples = (gint64) gst_util_uint64_scale_int_round (value, sampling.rate, GST_SECOND);
-  if (to == GST_FORMAT_TIME)
-    *result = (gint64) MIN (gst_util_uint64_scale_int_round (samples, GST_SECOND, sampling.rate),
-                            G_MAXINT64);
-  else
-    *result = to == GST_FORMAT_BYTES ? MIN (samples / in_group, G_MAXINT64 / size) * size : samples;
-  return TRUE;
-}
-
 static guint64
 to_time (const GstCxSignalParse *self, guint64 bytes)
 {
   gint64 time = -1;
 
-  convert (self->found, GST_FORMAT_BYTES, (gint64) bytes, GST_FORMAT_TIME, &time);
+  gst_cx_convert (self->found, GST_FORMAT_BYTES, (gint64) bytes, GST_FORMAT_TIME, &time);
   return time;
 }
 
@@ -154,7 +109,7 @@ to_bytes (const GstCxSignalParse *self, GstClockTime time)
 {
   gint64 bytes = -1;
 
-  convert (self->found, GST_FORMAT_TIME, (gint64) time, GST_FORMAT_BYTES, &bytes);
+  gst_cx_convert (self->found, GST_FORMAT_TIME, (gint64) time, GST_FORMAT_BYTES, &bytes);
   return bytes;
 }
 
@@ -212,7 +167,7 @@ to_samples (const GstCxSignalParse *self, guint64 bytes)
 {
   gint64 samples = -1;
 
-  convert (self->found, GST_FORMAT_BYTES, (gint64) bytes, GST_FORMAT_DEFAULT, &samples);
+  gst_cx_convert (self->found, GST_FORMAT_BYTES, (gint64) bytes, GST_FORMAT_DEFAULT, &samples);
   return samples;
 }
 
@@ -236,7 +191,7 @@ take_samples (GstCxSignalParse *self, gsize bytes)
 static GstFlowReturn
 send_samples (GstCxSignalParse *self)
 {
-  const gsize size = group_size (self->found);
+  const gsize size = gst_cx_group_size (self->found);
   GstFlowReturn flow = GST_FLOW_OK;
 
   announce (self);
@@ -269,8 +224,8 @@ new_detect (GstCxSignalParse *self)
   GstCxSettings settings = gst_cx_settings_copy (&self->settings, self);
 
   /* Samples that have been sent already cannot be unpacked after all. */
-  const gboolean is_sending =
-      is_known (self->found.sampling) && GST_PAD_MODE (self->sinkpad) == GST_PAD_MODE_PUSH;
+  const gboolean is_sending = gst_cx_sampling_is_known (self->found.sampling) &&
+                              GST_PAD_MODE (self->sinkpad) == GST_PAD_MODE_PUSH;
 
   return gst_cx_detect_new (
       self->sinkpad, (CxavSampling){ settings.format, settings.rate, settings.layout },
@@ -306,7 +261,7 @@ take_verdict (GstCxSignalParse *self, CxavProbeState state, CxavProbeResult resu
     self->checked = TRUE;
     g_clear_pointer (&self->detect, gst_cx_detect_free);
     gst_adapter_clear (self->unprobed);
-  } else if (state == CXAV_PROBE_BLANK && !is_known (self->found.sampling) &&
+  } else if (state == CXAV_PROBE_BLANK && !gst_cx_sampling_is_known (self->found.sampling) &&
              gst_adapter_available (self->unsent) > kept) {
     const gsize unit = (gsize) CXAV_PACKING_UNIT * cxav_sampling_channels (self->found.sampling);
     const gsize blank = (gst_adapter_available (self->unsent) - kept) / unit * unit;
@@ -372,7 +327,9 @@ sink_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
     hold (self, gap);
   hold (self, buffer);
   flow = probe_blocks (self, probe_block (self));
-  return flow == GST_FLOW_OK && is_known (self->found.sampling) ? send_samples (self) : flow;
+  return flow == GST_FLOW_OK && gst_cx_sampling_is_known (self->found.sampling)
+             ? send_samples (self)
+             : flow;
 }
 
 static GstFlowReturn
@@ -386,7 +343,7 @@ finish_stream (GstCxSignalParse *self)
 
     flow = take_verdict (self, state, result);
   }
-  if (flow == GST_FLOW_OK && is_known (self->found.sampling))
+  if (flow == GST_FLOW_OK && gst_cx_sampling_is_known (self->found.sampling))
     flow = send_samples (self);
   return flow;
 }
@@ -482,8 +439,8 @@ seek_upstream (GstCxSignalParse *self, GstEvent *event)
   if (format == GST_FORMAT_TIME && audio.rate == 0 &&
       gst_pad_push_event (self->sinkpad, gst_event_ref (event)))
     return TRUE;
-  if (rate <= 0 || !convert (found, format, start, GST_FORMAT_BYTES, &start) ||
-      !convert (found, format, stop, GST_FORMAT_BYTES, &stop))
+  if (rate <= 0 || !gst_cx_convert (found, format, start, GST_FORMAT_BYTES, &start) ||
+      !gst_cx_convert (found, format, stop, GST_FORMAT_BYTES, &stop))
     return FALSE;
   if (audio.rate > 0) {
     start = gst_cx_audio_input_to_time (audio, start);
@@ -577,10 +534,10 @@ query_duration (GstCxSignalParse *self, GstFormat format, gint64 *duration)
 
   if (audio.rate > 0)
     return gst_pad_peer_query_duration (self->sinkpad, GST_FORMAT_TIME, &time) &&
-           convert (get_found (self), GST_FORMAT_BYTES, gst_cx_audio_input_to_bytes (audio, time),
-                    format, duration);
+           gst_cx_convert (get_found (self), GST_FORMAT_BYTES,
+                           gst_cx_audio_input_to_bytes (audio, time), format, duration);
   if (gst_pad_peer_query_duration (self->sinkpad, GST_FORMAT_BYTES, &bytes) && bytes >= 0)
-    return convert (get_found (self), GST_FORMAT_BYTES, bytes, format, duration);
+    return gst_cx_convert (get_found (self), GST_FORMAT_BYTES, bytes, format, duration);
   return format == GST_FORMAT_TIME && gst_pad_peer_query_duration (self->sinkpad, format, duration);
 }
 
@@ -599,8 +556,8 @@ seek_in_file (GstCxSignalParse *self, GstEvent *event)
 
   gst_event_parse_seek (event, &rate, &format, &flags, &start_type, &start, &stop_type, &stop);
   if (rate < 0 || (flags & GST_SEEK_FLAG_INSTANT_RATE_CHANGE) ||
-      !convert (found, format, start, GST_FORMAT_TIME, &start) ||
-      !convert (found, format, stop, GST_FORMAT_TIME, &stop))
+      !gst_cx_convert (found, format, start, GST_FORMAT_TIME, &start) ||
+      !gst_cx_convert (found, format, stop, GST_FORMAT_TIME, &stop))
     return FALSE;
   query_duration (self, GST_FORMAT_TIME, &duration);
 
@@ -655,7 +612,7 @@ answer_position (GstCxSignalParse *self, GstQuery *query)
   position = (gint64) gst_segment_to_stream_time (&self->segment, GST_FORMAT_TIME,
                                                   MIN (self->segment.position, self->segment.stop));
   GST_OBJECT_UNLOCK (self);
-  if (!convert (get_found (self), GST_FORMAT_TIME, position, format, &position))
+  if (!gst_cx_convert (get_found (self), GST_FORMAT_TIME, position, format, &position))
     return FALSE;
   gst_query_set_position (query, format, position);
   return TRUE;
@@ -704,7 +661,7 @@ src_query (GstPad *pad, GstObject *parent, GstQuery *query)
     return TRUE;
   case GST_QUERY_CONVERT:
     gst_query_parse_convert (query, &from, &value, &to, NULL);
-    if (!convert (found, from, value, to, &result))
+    if (!gst_cx_convert (found, from, value, to, &result))
       return FALSE;
     gst_query_set_convert (query, from, value, to, result);
     return TRUE;
@@ -747,12 +704,12 @@ start (GstCxSignalParse *self)
                        (NULL));
     return FALSE;
   }
-  if (cxav_layout_is_sound (given.layout) && !is_known (given)) {
+  if (cxav_layout_is_sound (given.layout) && !gst_cx_sampling_is_known (given)) {
     GST_ELEMENT_ERROR (self, LIBRARY, SETTINGS,
                        ("Sound carriers have no lines to measure. Set format and rate."), (NULL));
     return FALSE;
   }
-  set_found (self, (CxavProbeResult){ .sampling = is_known (given)
+  set_found (self, (CxavProbeResult){ .sampling = gst_cx_sampling_is_known (given)
                                                       ? given
                                                       : (CxavSampling){ .layout = given.layout },
                                       .packing = settings.packing });

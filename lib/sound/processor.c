@@ -2,7 +2,8 @@
 
 #include <math.h>
 
-#define SPAN 16 /* samples between two updates; gains move in straight lines within it */
+#define SPAN                                                                                       \
+  16 /* samples between two updates; gains and filters move in straight lines within it */
 #define GLIDE_TIME 0.008
 #define DAMPING G_SQRT2
 
@@ -35,6 +36,17 @@ design_band (int band, double decibels, int rate)
   designed.g = g;
   designed.scale = 1 / (1 + g * (g + k));
   return designed;
+}
+
+static inline Band
+blend (const Band *from, const Band *to, double part)
+{
+  Band band = { .g = from->g + (to->g - from->g) * part,
+                .scale = from->scale + (to->scale - from->scale) * part };
+
+  for (int i = 0; i < 3; i++)
+    band.mix[i] = from->mix[i] + (to->mix[i] - from->mix[i]) * part;
+  return band;
 }
 
 static inline double
@@ -118,16 +130,21 @@ run_span (CxavAudioProcessor *processor, const CxavAudioSettings *settings, int 
 {
   const double share = processor->has_begun ? count / (GLIDE_TIME * rate) : 1;
   double riding;
-  Band bands[CXAV_TONE_BANDS];
+  Band before[CXAV_TONE_BANDS], bands[CXAV_TONE_BANDS];
 
   for (int i = 0; i < count * n_channels; i++)
     samples[i] = isnan (samples[i]) ? 0 : CLAMP (samples[i], -1e6f, 1e6f);
   ride (processor, settings->auto_volume, samples, count * n_channels, (double) count / rate);
   riding = pow (10, processor->riding / 20);
   for (int band = 0; band < CXAV_TONE_BANDS; band++) {
-    processor->tone[band] = approach (processor->tone[band], settings->tone[band],
-                                      processor->has_begun ? share / 8 : 1);
+    const double was = processor->tone[band];
+
+    processor->tone[band] =
+        approach (was, settings->tone[band], processor->has_begun ? share / 8 : 1);
     bands[band] = design_band (band, processor->tone[band], rate);
+    before[band] = was == processor->tone[band] || !processor->has_begun
+                       ? bands[band]
+                       : design_band (band, was, rate);
   }
   processor->clipping = approach (processor->clipping, settings->soft_clip, share);
   for (int c = 0; c < CXAV_PROCESSOR_CHANNELS; c++) {
@@ -138,8 +155,11 @@ run_span (CxavAudioProcessor *processor, const CxavAudioSettings *settings, int 
     for (int i = 0; c < n_channels && i < count; i++) {
       double value = samples[i * n_channels + c];
 
-      for (int band = 0; band < CXAV_TONE_BANDS; band++)
-        value = filter (&bands[band], processor->states[c][band], value);
+      for (int band = 0; band < CXAV_TONE_BANDS; band++) {
+        const Band now = blend (&before[band], &bands[band], (i + 1.0) / count);
+
+        value = filter (&now, processor->states[c][band], value);
+      }
       value *= start + (end - start) * (i + 1) / count;
       samples[i * n_channels + c] =
           (float) (value + (clip_softly (value) - value) * processor->clipping);

@@ -1,10 +1,13 @@
 """Runs each case of the C tests in tests/unit."""
 
+import re
+import subprocess
+
 import pytest
 
 import gst
 
-CASES = [(name, line) for name in ("kernels", "row-kernels", "library", "elements", "driver", "sources", "devices", "tv-chip", "companions")
+CASES = [(name, line) for name in ("kernels", "row-kernels", "library", "elements", "driver", "sources", "devices", "tv-chip", "companions", "interface")
          for line in gst.run([gst.BUILD / f"tests/test-{name}", "-l"]).text.splitlines() if line.startswith("/")]
 
 
@@ -16,3 +19,8 @@ def test_unit(program, case, long):
     if "# SKIP" in result.text:
         pytest.skip(result.text.split("# SKIP")[1].splitlines()[0])
     assert result.returncode == 0 and f"ok 1 {case}" in result.text, result.text
+
+
+def test_the_librarys_public_symbols_only_grow():
+    listed = subprocess.check_output(["nm", "-D", "--defined-only", gst.BUILD / "lib/libcxav.so"], text=True)
+    assert set(re.findall(r"\w+@+CXAV_[\d.]+", listed)) == {"cxav_get_version@@CXAV_0.1"}, "add new symbols here, and remove none"

@@ -236,6 +236,45 @@ test_lost_samples_become_filler (void)
   }
 }
 
+/* A click is a bend in the waveform, and a slow tone has almost none. */
+static void
+test_sound_controls_do_not_click (void)
+{
+  static const char *const changes[][2] = { { "volume", "0.2" },     { "mute", "true" },
+                                            { "mute", "false" },     { "volume", "1.5" },
+                                            { "bass", "-12" },       { "treble", "12" },
+                                            { "balance", "1" },      { "balance", "0" },
+                                            { "soft-clip", "true" }, { "auto-volume", "true" },
+                                            { "bass", "0" },         { "auto-volume", "false" } };
+  g_autoptr (GstHarness) harness = gst_harness_new ("cxaudioproc");
+  float samples[4900][2], last[2] = { 0, 0 }, quietest = 1, loudest = 0;
+  int count = 0;
+
+  gst_harness_set_src_caps_str (
+      harness, "audio/x-raw, format=F32LE, layout=interleaved, rate=48000, channels=2");
+  for (gsize change = 0; change <= G_N_ELEMENTS (changes); change++) {
+    g_autoptr (GstBuffer) heard = NULL;
+    float peak = 0;
+
+    for (int i = 0; i < 4900; i++)
+      samples[i][0] = samples[i][1] = (float) (0.5 * sin (2 * G_PI * (count + i) / 480));
+    heard = gst_harness_push_and_pull (harness, gst_buffer_new_memdup (samples, sizeof samples));
+    gst_buffer_extract (heard, 0, samples, sizeof samples);
+    for (int i = 0; i < 4900; i++, count++) {
+      if (count >= 2)
+        g_assert_cmpfloat (fabsf (samples[i][0] - 2 * last[1] + last[0]), <, 0.003);
+      last[0] = last[1];
+      last[1] = samples[i][0];
+      peak = i > 4400 ? MAX (peak, last[1]) : 0;
+    }
+    quietest = MIN (quietest, peak);
+    loudest = MAX (loudest, peak);
+    if (change < G_N_ELEMENTS (changes))
+      gst_util_set_object_arg (G_OBJECT (harness->element), changes[change][0], changes[change][1]);
+  }
+  g_assert_true (quietest < 0.001 && loudest > 0.7);
+}
+
 typedef struct {
   char *path;
   GstElement *pipeline, *sink;
@@ -402,6 +441,7 @@ main (int argc, char **argv)
                    test_live_source_runs_in_fallback_norm);
   g_test_add_func ("/elements/status-follows-the-signal", test_status_follows_the_signal);
   g_test_add_func ("/elements/lost-samples-become-filler", test_lost_samples_become_filler);
+  g_test_add_func ("/elements/sound-controls-do-not-click", test_sound_controls_do_not_click);
   g_test_add ("/elements/seek/pull", Player, "cxsignalparse ! cxdecode", player_start, test_seek,
               player_stop);
   g_test_add ("/elements/seek/push", Player, "queue ! cxsignalparse ! cxdecode", player_start,

@@ -1,0 +1,40 @@
+#include "parse/gstcxunits.h"
+
+int
+gst_cx_group_size (CxavProbeResult found)
+{
+  const CxavPackingGroup group = cxav_packing_group (found.packing);
+  const int size = cxav_sampling_size (found.sampling);
+  int n_groups = 1;
+
+  while (n_groups * group.plain % size != 0)
+    n_groups++;
+  return n_groups * group.stored;
+}
+
+gboolean
+gst_cx_convert (CxavProbeResult found, GstFormat from, gint64 value, GstFormat to, gint64 *result)
+{
+  const CxavSampling sampling = found.sampling;
+  const int size = gst_cx_group_size (found),
+            in_group =
+                (int) cxav_unpacked_size (found.packing, size) / cxav_sampling_size (sampling);
+  gint64 samples = value;
+
+  if (from == to || value < 0) {
+    *result = value;
+    return TRUE;
+  }
+  if (!gst_cx_sampling_is_known (sampling) || from > GST_FORMAT_TIME || to > GST_FORMAT_TIME)
+    return FALSE;
+  if (from == GST_FORMAT_BYTES)
+    samples = value / size * in_group;
+  else if (from == GST_FORMAT_TIME)
+    samples = (gint64) gst_util_uint64_scale_int_round (value, sampling.rate, GST_SECOND);
+  if (to == GST_FORMAT_TIME)
+    *result = (gint64) MIN (gst_util_uint64_scale_int_round (samples, GST_SECOND, sampling.rate),
+                            G_MAXINT64);
+  else
+    *result = to == GST_FORMAT_BYTES ? MIN (samples / in_group, G_MAXINT64 / size) * size : samples;
+  return TRUE;
+}

@@ -1,0 +1,19 @@
+/* A place in a capture, as stored bytes, samples or time. */
+#pragma once
+
+#include "probe/probe.h"
+
+#include <gst/gst.h>
+
+static inline gboolean
+gst_cx_sampling_is_known (CxavSampling sampling)
+{
+  return sampling.format != CXAV_SAMPLE_AUTO && sampling.rate > 0;
+}
+
+/* The fewest stored bytes that hold whole samples. */
+int gst_cx_group_size (CxavProbeResult found);
+
+/* Samples are the default format. -1 stays -1. */
+gboolean gst_cx_convert (CxavProbeResult found, GstFormat from, gint64 value, GstFormat to,
+                         gint64 *result);
