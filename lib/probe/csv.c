@@ -9,6 +9,7 @@
 #define MOST_COLUMNS 16
 #define MOST_HEADER_LINES 1000
 #define STEADY_ROWS 32
+#define UTF8_MINUS 0xE28892
 
 typedef struct {
   int first, count; /* columns */
@@ -21,6 +22,7 @@ struct CxavCsv {
   char line[MOST_LINE];
   int length;
   gboolean after_return;
+  guint32 recent; /* the last bytes, the latest lowest */
   guint64 n_lines;
 
   GPtrArray *first_lines; /* that have one shape; NULL once the table has begun */
@@ -211,15 +213,21 @@ end_line (CxavCsv *csv, GArray *values, GError **error)
   return csv->n_lines < MOST_HEADER_LINES + STEADY_ROWS || refuse (error);
 }
 
-/* Numbers are ASCII, so dropping all else reads UTF-16 and the byte-order marks too. */
+/* Numbers are ASCII, so dropping the zeros and the byte-order mark reads UTF-16 too. */
 gboolean
 cxav_csv_read (CxavCsv *csv, const guint8 *bytes, gsize size, GArray *values, GError **error)
 {
   for (gsize i = 0; i < size; i++) {
-    const guint8 byte = bytes[i];
+    guint8 byte = bytes[i];
 
-    if (byte == 0 || byte > 127)
+    csv->recent = csv->recent << 8 | byte;
+    if (byte == 0 || (byte > 127 && csv->n_lines == 0 && csv->length == 0 &&
+                      (csv->recent & 0xFFFFFF) != UTF8_MINUS))
       continue;
+    if ((csv->recent & 0xFFFFFF) == UTF8_MINUS) {
+      csv->length = MAX (csv->length - 2, 0);
+      byte = '-';
+    }
     if (byte == '\r' || (byte == '\n' && !csv->after_return)) {
       if (!end_line (csv, values, error))
         return FALSE;

@@ -127,6 +127,7 @@ def table(row, head="", end="\n", values=None):
 TABLES = {
     "plain": lambda v: table("{t:.6e},{v}", "Time,CH1\n", values=v).encode(),
     "one column": lambda v: table("{v}", values=v, end="\r").replace(".", ",").encode(),
+    "minus sign": lambda v: table("{v}", values=v).replace("-", "\u2212").encode(),
     "spaces": lambda v: table("  {t:.9f}   {v} 0.5", "Points 2000\nInterval 5e-8\n\n", values=v).replace(".", ",").encode(),
     "quoted": lambda v: table('"{t:.9f}","{v}"', '"s","V"\n', values=v).replace(".", ",").encode("utf-8-sig"),
     "header beside": lambda v: ("Record Length,2.5e3,," + table("{t:.6e},{v},", end="\r\n,,,", values=v)).encode(),
