@@ -55,14 +55,16 @@ def test_secam(chip):
 
 
 # Each decoder's step of hue, and of the others. The rest of the tolerance is half an 8-bit code, 0.65 degrees of a pale bar.
-# The software decoder's step is the ADC's: a code in a noiseless burst of 40 is 1.4 degrees, and differs between captures.
 @pytest.mark.parametrize("decoder, degrees, step", [
-    ("decoder=software", 1.4, 0), ("decoder=hardware", 0.7, 1 / 63), ("board=virtual-cx25840", 0.35, 1 / 128),
+    ("decoder=software", 0, 0), ("decoder=hardware", 0.7, 1 / 63), ("board=virtual-cx25840", 0.35, 1 / 128),
     ("board=virtual-adv7188", 0.7, 1 / 128), ("board=virtual-tvp5040", 1.4, 1 / 128)])
 @pytest.mark.parametrize("hue, brightness, contrast, saturation", [(25, 0.1, 0.8, 0.6), (-40, -0.03, 1.1, 1.15)])
 def test_the_same_controls_have_the_same_effect(hue, brightness, contrast, saturation, decoder, degrees, step):
-    luma, chroma = card.bar_values(card.picture(f"{decoder} hue={hue} brightness={brightness} contrast={contrast} saturation={saturation}"))
-    usual_luma, usual_chroma = card.bar_values(card.picture(decoder))
+    # Without noise the 8-bit converter rounds every burst alike, and by another angle in each capture.
+    signal = np.tile(synth.volts("NTSC", 4), 4)
+    where = playing(signal + synth.noise(len(signal), 0.012)) if "software" in decoder else None
+    luma, chroma = card.bar_values(card.picture(f"{decoder} hue={hue} brightness={brightness} contrast={contrast} saturation={saturation}", where=where))
+    usual_luma, usual_chroma = card.bar_values(card.picture(decoder, where=where))
     slope, offset = np.polyfit(usual_luma, luma, 1)
     gain = np.mean(chroma[1:7] / usual_chroma[1:7])
     assert np.degrees(np.angle(gain)) == pytest.approx(hue, abs=degrees / 2 + 0.65)

@@ -39,8 +39,10 @@ static void
 describe_property (GPtrArray *facts, const char *element, GParamSpec *spec)
 {
   const gboolean is_writable = spec->flags & G_PARAM_WRITABLE;
-  g_autofree char *usual =
-      is_writable ? gst_value_serialize (g_param_spec_get_default_value (spec)) : NULL;
+  /* A default of all flags grows with them. */
+  g_autofree char *usual = is_writable && !G_IS_PARAM_SPEC_FLAGS (spec)
+                               ? gst_value_serialize (g_param_spec_get_default_value (spec))
+                               : NULL;
   double range[2];
 
   g_ptr_array_add (facts, g_strdup_printf ("%s\tproperty\t%s\t%s %s", element, spec->name,
