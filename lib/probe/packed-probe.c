@@ -102,21 +102,24 @@ try_all (CxavPackedProbe *probe, const guint8 *block, gsize size, CxavProbeResul
          GError **error)
 {
   const guint64 number = probe->n_blocks++;
-  gboolean is_measuring = FALSE;
+  gboolean is_measuring = FALSE, has_lines;
 
   if (try_packing (probe, probe->likely, block, size, result))
     return CXAV_PROBE_FOUND;
-  if (probe->probes[probe->likely] && probe->states[probe->likely] == CXAV_PROBE_MEASURING &&
-      cxav_probe_has_field (probe->probes[probe->likely]))
+  /* Lines without a field may be those of another packing. */
+  has_lines = probe->states[probe->likely] == CXAV_PROBE_MEASURING;
+  if (has_lines && cxav_probe_has_field (probe->probes[probe->likely]))
     return CXAV_PROBE_MEASURING;
   for (CxavPacking each = CXAV_PACKING_NONE; each < CXAV_N_PACKINGS; each++) {
-    const gboolean has_turn = !block || probe->fault || number < THOROUGH_BLOCKS ||
+    const gboolean has_turn = !block || has_lines || probe->fault || number < THOROUGH_BLOCKS ||
                               each == CXAV_PACKING_NONE ||
                               number % CXAV_PACKED_PROBE_LAG == each % CXAV_PACKED_PROBE_LAG;
 
     if (each != probe->likely && (has_turn || probe->states[each] == CXAV_PROBE_MEASURING) &&
         try_packing (probe, each, block, size, result))
       return CXAV_PROBE_FOUND;
+    if (each != probe->likely && has_lines && probe->probes[each])
+      cxav_probe_drop_bulk (probe->probes[each]);
     is_measuring |= probe->states[each] == CXAV_PROBE_MEASURING;
   }
   if (is_measuring)

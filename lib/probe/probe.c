@@ -12,6 +12,7 @@
 #define FIELDS_WANTED 2     /* a whole turn of a drum or a disc, over which its wander cancels */
 #define PATIENCE_LINES 1100 /* three and a half fields */
 #define FM_BLOCKS_WANTED 3
+#define BULKY_LINE 8192 /* bytes */
 
 /* Now and then the search goes far past the supported rates, so that an error can name the rate. */
 #define FAR_RATE 520e6
@@ -57,6 +58,13 @@ gboolean
 cxav_probe_has_field (const CxavProbe *probe)
 {
   return probe->evidence.n_fields > 0;
+}
+
+void
+cxav_probe_drop_bulk (CxavProbe *probe)
+{
+  if (probe->lines.period * cxav_sample_info (probe->lines.format)->size > BULKY_LINE)
+    g_clear_pointer (&probe->tbc, cxav_tbc_free);
 }
 
 static double

@@ -62,6 +62,9 @@ CXAV_PRIVATE CxavProbeState cxav_probe_finish (CxavProbe *probe, CxavProbeResult
 /* Whether it has found a sound field, and only wants more. */
 gboolean cxav_probe_has_field (const CxavProbe *probe);
 
+/* Gives up a measurement that would take much memory, and goes back to searching. */
+void cxav_probe_drop_bulk (CxavProbe *probe);
+
 /* Reads the habits of capture tools from a file's name: `.u8`, `28msps`, `10cxadc`... */
 CXAV_PRIVATE CxavSampling cxav_sampling_from_name (const char *path);
 CXAV_PRIVATE CxavPacking cxav_packing_from_name (const char *path);

@@ -8,7 +8,9 @@
 #define CARRIER_NULL_US 1.12
 #define TIP_US 3.6
 #define LEAST_AGREEING_LINES 14
-#define PATIENCE_LINES 13 /* longer than a vertical sync; most searches are of blank tape */
+/* Most searches are of blank tape. This outlasts the wait between two, and a vertical sync after
+ * it. */
+#define PATIENCE_LINES 16
 
 /* Where a step from `before` to `after` lies, from the area within `span` around `guess`. */
 static double

@@ -14,6 +14,7 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
+    config.addinivalue_line("markers", "lengthy: left out by --brief, as shorter tests run the same code")
     os.environ["GST_PLUGIN_PATH"] = str(gst.BUILD / "gst")
     os.environ["GST_REGISTRY"] = str(gst.BUILD / "registry.bin")
     if config.getoption("sanitize"):
@@ -32,6 +33,7 @@ def pytest_configure(config):
 
 def pytest_collection_modifyitems(config, items):
     if config.getoption("brief"):
+        items[:] = [item for item in items if not item.get_closest_marker("lengthy")]
         items[:] = {item.nodeid if item.originalname == "test_unit" else item.nodeid.split("[")[0]: item for item in items}.values()
 
 

@@ -23,6 +23,8 @@ def run(command, **options):
                             timeout=options.pop("timeout", 120), **options)
     result.text = (result.stdout + result.stderr).decode(errors="replace")
     reports = re.findall(r"SUMMARY: \w+Sanitizer: .*|runtime error: .*", result.text)
+    if "doesn't want to preroll" in result.text:  # gst-launch then leaves with messages in flight
+        reports = [report for report in reports if "leaked in" not in report]
     assert result.returncode >= 0 and set(reports) <= {GLIB_LEAK}, result.text[-6000:]
     return result
 

@@ -128,6 +128,13 @@ def test_blank_start(name, parser, snow):
     assert (frames[0].seconds, frames[7].seconds) == pytest.approx((0, 14.5 * FIELD), abs=1e-6)
 
 
+def test_a_signal_that_starts_with_its_vertical_sync_is_found_wherever_the_search_falls():
+    signal = synth.volts("PAL", 2.2, 13_500_000)
+    for lines in range(600, 609):
+        frames = gst.decode(synth.store(np.r_[np.zeros(864 * lines), signal]), parser="format=u8 rate=13500000")
+        assert next(frame.seconds for frame in frames if not frame.gap) == pytest.approx(lines * 64e-6, abs=1e-6)
+
+
 def test_capture_with_no_signal_at_all_is_filler_with_a_warning():
     frames = gst.decode(bytes(synth.RATE // 5), "cxdecode fallback-norm=PAL", f"format=u8 rate={synth.RATE}")
     assert len(frames) == 5 and all(frame.gap for frame in frames)

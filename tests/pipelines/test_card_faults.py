@@ -47,6 +47,7 @@ def recorder(where, seconds, properties="", sink="filesink location=tape.mkv"):
 
 
 @pytest.mark.parametrize("decoder", ["hardware", "software"])
+@pytest.mark.lengthy
 def test_flash_and_beep_stay_together(decoder, long):
     # The short form has ten times the error of the clock, which would still part them by two fields.
     seconds, ppm, stalls = (3600, 100, 12) if long and decoder == "hardware" else (40, 1000, 1)
@@ -159,7 +160,7 @@ def test_the_mpeg_port_counts_its_errors():
     ("opcode@2.5+100", "bad DMA instruction, and restarting"), ("stall@2.5+100", "stopped delivering data, and restarting")])
 @pytest.mark.parametrize("decoder", ["hardware", "software"])
 def test_a_lasting_fault_is_an_error_and_the_recording_plays(fault, words, decoder):
-        # What a late driver has not fetched goes with a card that vanishes, so that card runs no faster than a real one.
-    assert words in card.refusal(recorder(card.device(f"fault={fault}", *["speed=1"] * ("vanish" in fault)), 1000, f"norm=NTSC decoder={decoder}"))
+        # A faster card magnifies the software decoder's start-up, and what a late driver loses when it vanishes.
+    assert words in card.refusal(recorder(card.device(f"fault={fault}", *["speed=1"] * ("vanish" in fault or decoder == "software")), 1000, f"norm=NTSC decoder={decoder}"))
     flashes, offsets, frame_times = flash_offsets("tape.mkv")
     assert frame_times[-1] > 2.3 and len(flashes) >= 2 and abs(offsets).max() < FIELD

@@ -53,6 +53,7 @@ def test_archive(program, norm, progressive, wanted):
     synth.assert_bars(frames[1])
 
 
+@pytest.mark.lengthy
 def test_no_arguments_twice(program):
     assert gst.run([program]).returncode == gst.run([program]).returncode == 0
     assert len(probe("test-signal.mkv")["frames"]) == len(probe("test-signal-2.mkv")["frames"]) == 90

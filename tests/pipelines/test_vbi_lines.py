@@ -104,6 +104,7 @@ def test_never_worse_than_libzvbi(service, lines, long):
 
 
 @pytest.mark.parametrize("lines", CX88)
+@pytest.mark.lengthy
 def test_noise_alone_gives_nothing(lines, long):
     for mhz in (0.5, 1, 5):
         shape, hz = (2000 if long else 40, 2 * CX88[lines].count, 2048), np.fft.rfftfreq(2048, 1 / CX88[lines].rate)

@@ -75,6 +75,7 @@ def test_ffmpeg_reads_our_time_code_and_captions(norm, rows, width, start):
     assert bytes.fromhex("".join(re.findall(r"cc=0x(\w+)", text))) == (PAIRS if norm == "NTSC" else b"")
 
 
+@pytest.mark.lengthy
 def test_an_episode_survives_the_signal(long):
     scc = recording("episode.scc")
     wanted = scc_pairs(scc.read_text())[:None if long else 2 * 1200]
