@@ -24,8 +24,14 @@ gst_deps = [
 ]
 gst_app_dep = dependency('gstreamer-app-1.0', version: gst_version)
 
+json_dep = dependency('json-glib-1.0')
+
+# Elsewhere, the dynamic linker has to be told where libcxav is.
+is_system_prefix = get_option('prefix') == '/usr'
+
 subdir('hw')
 subdir('lib')
+subdir('presets')
 subdir('gst')
 subdir('examples')
 if get_option('tests')

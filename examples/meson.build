@@ -1,3 +1,4 @@
-recorder = executable('cx-record', 'archive.c', 'record.c', 'source.c',
-  dependencies: [gst_deps, gst_app_dep])
+subdir('cxtool')
 executable('check-card', 'check-card.c', dependencies: cxav_dep)
+executable('embed-library', 'embed/library.c', dependencies: cxav_dep)
+executable('embed-appsink', 'embed/appsink.c', dependencies: [gst_deps, gst_app_dep])

@@ -16,6 +16,7 @@ plugin_sources = files(
   'common/gstcxerror.c',
   'common/gstcximage.c',
   'common/gstcxoutput.c',
+  'common/gstcxpreset.c',
   'common/gstcxsettings.c',
   'common/gstcxsignal.c',
   'common/gstcxtbcmeta.c',
@@ -45,6 +46,7 @@ plugin_sources = files(
   'parse/gstcxtypefind.c',
   'parse/gstcxunits.c',
   'plugin.c',
+  'scope/gstcxscope.c',
   'sound/gstcxaudioproc.c',
   'sound/gstcxaudiosink.c',
   'sound/gstcxsifdec.c',
@@ -68,10 +70,11 @@ plugin_sources = files(
   'vbi/gstcxvbipads.c',
 )
 
-plugin = shared_module('gstcx', plugin_sources,
-  dependencies: [cxav_dep, gst_deps],
+plugin = shared_module('gstcx', plugin_sources, built_in_presets,
+  dependencies: [cxav_dep, gst_deps, dependency('gio-2.0')],
   gnu_symbol_visibility: 'hidden',
   install: true,
+  install_rpath: is_system_prefix ? '' : '$ORIGIN/..',
   install_dir: get_option('libdir') / 'gstreamer-1.0')
 
 plugin_dir = meson.current_build_dir()

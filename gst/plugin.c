@@ -19,6 +19,7 @@ plugin_init (GstPlugin *plugin)
   registered |= GST_ELEMENT_REGISTER (cxcomb, plugin);
   registered |= GST_ELEMENT_REGISTER (cxdecode, plugin);
   registered |= GST_ELEMENT_REGISTER (cxcapturedec, plugin);
+  registered |= GST_ELEMENT_REGISTER (cxscope, plugin);
   registered |= GST_ELEMENT_REGISTER (cxcsvparse, plugin);
   registered |= gst_cx_type_find_register (plugin);
   registered |= GST_ELEMENT_REGISTER (cxencode, plugin);

@@ -6,6 +6,7 @@
 #include "capture/gstcxsource.h"
 #include "capture/gstcxvideocaps.h"
 #include "common/gstcxbalance.h"
+#include "common/gstcxpreset.h"
 #include "gstcx.h"
 
 #include <gst/video/video.h>
@@ -26,7 +27,8 @@ static void balance_interface_init (GstColorBalanceInterface *iface);
 
 G_DEFINE_TYPE_WITH_CODE (GstCxVideoSrc, gst_cx_video_src, GST_TYPE_CX_SOURCE,
                          G_IMPLEMENT_INTERFACE (GST_TYPE_URI_HANDLER, uri_interface_init)
-                             G_IMPLEMENT_INTERFACE (GST_TYPE_COLOR_BALANCE, balance_interface_init))
+                             G_IMPLEMENT_INTERFACE (GST_TYPE_COLOR_BALANCE, balance_interface_init)
+                                 GST_CX_IMPLEMENT_PRESET)
 GST_ELEMENT_REGISTER_DEFINE (cxvideosrc, "cxvideosrc", GST_RANK_NONE, gst_cx_video_src_get_type ())
 
 static gboolean

@@ -121,7 +121,7 @@ post_refusal (GstCxOutput *output)
 {
   const char *text = output->has_sent
                          ? "The signal's format changed, and the next element cannot follow. Start "
-                           "a new file at each change, as examples/record does, or set norm."
+                           "a new file at each change, as cxtool does, or set norm."
                          : "The next element does not take this signal's format. Check any caps "
                            "filter against its standard, or add a converter.";
 

@@ -140,6 +140,13 @@ static const GEnumValue ranges[] = {
   { 0, NULL, NULL },
 };
 
+static const GEnumValue scope_modes[] = {
+  { CXAV_SCOPE_BOTH, "Both, side by side", "both" },
+  { CXAV_SCOPE_WAVEFORM, "Levels along the line", "waveform" },
+  { CXAV_SCOPE_VECTORS, "Colours in the plane of U and V", "vectorscope" },
+  { 0, NULL, NULL },
+};
+
 /* Filled in from the library's table. */
 static GEnumValue systems[CXAV_N_SYSTEMS + 1];
 
@@ -342,7 +349,7 @@ static const struct {
     SWITCH (TRUE), GST_CX_BEFORE_START, AT (drops_frames) },
   [GST_CX_PROP_LAYOUT] = { "layout", "Layout", "The channels whose samples take turns",
     CHOICE ("GstCxSignalLayout", layouts, CXAV_SIGNAL_COMPOSITE), GST_CX_BEFORE_START, AT (layout) },
-    [GST_CX_PROP_PACKING] = { "packing", "Packing", "How the samples are stored",
+  [GST_CX_PROP_PACKING] = { "packing", "Packing", "How the samples are stored",
     CHOICE ("GstCxPacking", packings, CXAV_PACKING_AUTO), GST_CX_BEFORE_START, AT (packing) },
   [GST_CX_PROP_CSV_CHANNEL] = { "channel", "Channel", "The column that holds the video, counted from the one after the time",
     NUMBER (G_TYPE_INT, 1, 15, 1), GST_CX_BEFORE_START, AT (csv_channel) },
@@ -422,6 +429,15 @@ static const struct {
     SWITCH (FALSE), GST_CX_CONTROLLABLE, AT (audio.auto_volume) },
   [GST_CX_PROP_SOFT_CLIP] = { "soft-clip", "Soft clip", "Round off peaks that would pass full scale",
     SWITCH (FALSE), GST_CX_CONTROLLABLE, AT (audio.soft_clip) },
+  [GST_CX_PROP_SCOPE_MODE] = { "mode", "Mode", "Which instrument to show",
+    CHOICE ("GstCxScopeMode", scope_modes, CXAV_SCOPE_BOTH), GST_CX_ANY_TIME, AT (scope.mode) },
+  [GST_CX_PROP_SCOPE_LINE] = { "line", "Line",
+    "The one line of a signal, or row of a picture, to show, from 1 (0 = the whole picture)",
+    NUMBER (G_TYPE_INT, 0, CXAV_IMAGE_MAX_SIZE, 0), GST_CX_CONTROLLABLE, AT (scope.line) },
+  [GST_CX_PROP_GRATICULE] = { "graticule", "Graticule", "Draw the scales",
+    SWITCH (TRUE), GST_CX_CONTROLLABLE, AT (scope.graticule) },
+  [GST_CX_PROP_INTENSITY] = { "intensity", "Intensity", "The brightness of the trace",
+    REAL (0, 10, 1), GST_CX_CONTROLLABLE, AT (scope.intensity) },
   [GST_CX_PROP_DETECTED_SYSTEM] = { "detected-system", "Detected system", "The sound system that was found (auto = none yet)",
     CHOICE ("GstCxSoundSystem", systems, CXAV_SYSTEM_AUTO), G_PARAM_READABLE | G_PARAM_STATIC_STRINGS, 0 },
   [GST_CX_PROP_SIGNAL] = { "signal", "Signal", "Whether there is a video signal",

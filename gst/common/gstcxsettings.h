@@ -5,6 +5,7 @@
 #include "picture/comb.h"
 #include "picture/levels.h"
 #include "probe/probe.h"
+#include "scope/scope.h"
 #include "sound/processor.h"
 #include "sound/systems.h"
 #include "tvout/plan.h"
@@ -92,6 +93,10 @@ typedef enum {
   GST_CX_PROP_TREBLE,
   GST_CX_PROP_AUTO_VOLUME,
   GST_CX_PROP_SOFT_CLIP,
+  GST_CX_PROP_SCOPE_MODE,
+  GST_CX_PROP_SCOPE_LINE,
+  GST_CX_PROP_GRATICULE,
+  GST_CX_PROP_INTENSITY,
   /* Read-only, and not in GstCxSettings. */
   GST_CX_PROP_SIGNAL,
   GST_CX_PROP_DETECTED_NORM,
@@ -139,6 +144,7 @@ typedef struct {
   double carrier, emphasis;
   gboolean high_deviation;
   CxavAudioSettings audio;
+  CxavScopeParams scope;
   guint changes; /* counts each time that one is set */
 } GstCxSettings;
 

@@ -1,12 +1,14 @@
 #include "decode/gstcxpicturefilter.h"
 
 #include "common/gstcxbalance.h"
+#include "common/gstcxpreset.h"
 #include "gstcx.h"
 
 G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstCxPictureFilter, gst_cx_picture_filter,
                                   GST_TYPE_CX_FIELD_FILTER,
                                   G_IMPLEMENT_INTERFACE (GST_TYPE_COLOR_BALANCE,
-                                                         gst_cx_balance_interface_init))
+                                                         gst_cx_balance_interface_init)
+                                      GST_CX_IMPLEMENT_PRESET)
 
 static CxavScan
 scan_of_signal (GstCxPictureFilter *self, const CxavField *field)

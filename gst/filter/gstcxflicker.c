@@ -2,6 +2,7 @@
  *
  *   gst-launch-1.0 videotestsrc pattern=checkers-1 ! cxflicker flicker=3-line ! cxencode ! fakesink
  */
+#include "common/gstcxpreset.h"
 #include "filter/gstcximagefilter.h"
 #include "gstcx.h"
 
@@ -13,7 +14,8 @@ struct _GstCxFlicker {
   GstBuffer *before; /* the last interlaced frame */
 };
 
-G_DEFINE_TYPE (GstCxFlicker, gst_cx_flicker, GST_TYPE_CX_IMAGE_FILTER)
+G_DEFINE_TYPE_WITH_CODE (GstCxFlicker, gst_cx_flicker, GST_TYPE_CX_IMAGE_FILTER,
+                         GST_CX_IMPLEMENT_PRESET)
 GST_ELEMENT_REGISTER_DEFINE (cxflicker, "cxflicker", GST_RANK_NONE, gst_cx_flicker_get_type ())
 
 static gboolean

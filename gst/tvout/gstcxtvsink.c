@@ -6,6 +6,7 @@
 #include "common/gstcxcaps.h"
 #include "common/gstcxerror.h"
 #include "common/gstcximage.h"
+#include "common/gstcxpreset.h"
 #include "common/gstcxsettings.h"
 #include "gstcx.h"
 #include "open-tv.h"
@@ -65,7 +66,8 @@ balance_init (GstColorBalanceInterface *iface)
 }
 
 G_DEFINE_TYPE_WITH_CODE (GstCxTvSink, gst_cx_tv_sink, GST_TYPE_VIDEO_SINK,
-                         G_IMPLEMENT_INTERFACE (GST_TYPE_COLOR_BALANCE, balance_init))
+                         G_IMPLEMENT_INTERFACE (GST_TYPE_COLOR_BALANCE, balance_init)
+                             GST_CX_IMPLEMENT_PRESET)
 GST_ELEMENT_REGISTER_DEFINE (cxtvsink, "cxtvsink", GST_RANK_NONE, gst_cx_tv_sink_get_type ())
 
 static void

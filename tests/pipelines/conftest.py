@@ -15,6 +15,8 @@ def pytest_addoption(parser):
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "lengthy: left out by --brief, as shorter tests run the same code")
+    config.addinivalue_line("markers", "every_case: none of its cases is left to --long")
+    config.addinivalue_line("markers", "long: runs only with --long")
     os.environ["GST_PLUGIN_PATH"] = str(gst.BUILD / "gst")
     os.environ["GST_REGISTRY"] = str(gst.BUILD / "registry.bin")
     if config.getoption("sanitize"):
@@ -32,6 +34,8 @@ def pytest_configure(config):
 
 
 def pytest_collection_modifyitems(config, items):
+    if not config.getoption("long"):
+        items[:] = [item for item in items if not item.get_closest_marker("long")]
     if config.getoption("brief"):
         items[:] = [item for item in items if not item.get_closest_marker("lengthy")]
         items[:] = {item.nodeid if item.originalname == "test_unit" else item.nodeid.split("[")[0]: item for item in items}.values()

@@ -7,7 +7,8 @@ import pytest
 
 import gst
 
-CASES = [(name, line) for name in ("kernels", "row-kernels", "library", "elements", "driver", "sources", "devices", "tv-chip", "companions", "interface")
+CASES = [(name, line) for name in ("kernels", "row-kernels", "library", "elements", "driver", "sources", "devices", "tv-chip", "companions", "interface",
+                                  "follower")
          for line in gst.run([gst.BUILD / f"tests/test-{name}", "-l"]).text.splitlines() if line.startswith("/")]
 
 
@@ -23,4 +24,6 @@ def test_unit(program, case, long):
 
 def test_the_librarys_public_symbols_only_grow():
     listed = subprocess.check_output(["nm", "-D", "--defined-only", gst.BUILD / "lib/libcxav.so"], text=True)
-    assert set(re.findall(r"\w+@+CXAV_[\d.]+", listed)) == {"cxav_get_version@@CXAV_0.1"}, "add new symbols here, and remove none"
+    assert set(re.findall(r"\w+@+CXAV_[\d.]+", listed)) == {f"cxav_{name}@@CXAV_0.1" for name in (
+        "get_version", "decoder_new", "decoder_free", "decoder_push", "decoder_finish", "decoder_pull")
+    }, "add new symbols here, and remove none"

@@ -1,0 +1,26 @@
+/* What the user sees: results on standard output; news and progress on standard error. */
+#pragma once
+
+#include "options.h"
+
+typedef struct {
+  GstClockTime done, total; /* of signal; `total` may be unknown */
+  const char *signal;       /* its standard, or NULL while there is none */
+  guint64 n_dropped;
+} Progress;
+
+void console_start (const Options *options);
+
+/* These add the line's end. Results give way to --json. */
+void console_result (const char *format, ...) G_GNUC_PRINTF (1, 2);
+void console_news (const char *format, ...) G_GNUC_PRINTF (1, 2);
+void console_error (const char *message);
+
+/* May be called for every frame. */
+void console_progress (const Progress *progress);
+
+/* As H:MM:SS.mmm */
+#define TIME_FORMAT "%u:%02u:%02u.%03u"
+#define TIME_PARTS(time)                                                                           \
+  (guint) ((time) / (3600 * GST_SECOND)), (guint) ((time) / (60 * GST_SECOND) % 60),               \
+      (guint) ((time) / GST_SECOND % 60), (guint) ((time) / GST_MSECOND % 1000)

@@ -1,0 +1,206 @@
+#include "findings.h"
+
+#include "console.h"
+#include "report.h"
+#include "vbi/services.h"
+
+#include <math.h>
+
+#define MOST_CLIPPED 1e-4 /* of the samples */
+#define LEAST_SPAN 0.3    /* of the range, from sync tip to white */
+#define LEAST_SNR 30      /* dB */
+#define MOST_WANDER 0.3e-6
+#define MOST_SPEED_ERROR 0.003
+
+G_GNUC_PRINTF (2, 3)
+static void
+tell (const char *label, const char *format, ...)
+{
+  g_autofree char *text = NULL;
+  va_list arguments;
+
+  va_start (arguments, format);
+  text = g_strdup_vprintf (format, arguments);
+  va_end (arguments);
+  console_result ("%-13s%s", label, text);
+}
+
+static void
+advise (JsonObject *report, gboolean applies, const char *advice)
+{
+  if (applies)
+    json_array_add_string_element (report_list (report, "advice"), advice);
+}
+
+/* Any number or boolean; 0 if it is not there. */
+static double
+number_in (const GstStructure *structure, const char *name)
+{
+  const GValue *value = structure ? gst_structure_get_value (structure, name) : NULL;
+  GValue number = G_VALUE_INIT;
+
+  if (value && G_VALUE_HOLDS_BOOLEAN (value))
+    return g_value_get_boolean (value);
+  return value && g_value_transform (value, g_value_init (&number, G_TYPE_DOUBLE))
+             ? g_value_get_double (&number)
+             : 0;
+}
+
+static const char *
+format_of (const Findings *findings)
+{
+  return !findings->sampling ? NULL
+         : gst_structure_has_name (findings->sampling, "video/x-tbc")
+             ? "tbc"
+             : gst_structure_get_string (findings->sampling, "format");
+}
+
+static void
+tell_sampling (const Findings *findings, JsonObject *report)
+{
+  const double rate = number_in (findings->sampling, "rate");
+
+  report_set_text (report, "input", findings->name);
+  tell (findings->is_card ? "Card" : "File", "%s", findings->name);
+  if (findings->sampling) {
+    const char *layout = gst_structure_get_string (findings->sampling, "layout");
+
+    report_set_text (report, "format", format_of (findings));
+    report_set_text (report, "layout", layout);
+    json_object_set_int_member (report, "rate", (gint64) rate);
+    tell ("Samples", "%s, %s, %.6f MS/s", format_of (findings), layout, rate / 1e6);
+  }
+  if (GST_CLOCK_TIME_IS_VALID (findings->duration)) {
+    report_set_number (report, "seconds", (double) findings->duration / GST_SECOND, 3);
+    tell ("Length", TIME_FORMAT, TIME_PARTS (findings->duration));
+  }
+}
+
+static void
+tell_standard (const Findings *findings, JsonObject *report)
+{
+  const GstStructure *stats = findings->decoder;
+  const gboolean knows_colour = stats && gst_structure_has_field (stats, "colour");
+  const gboolean progressive =
+      number_in (stats, "progressive") != 0 ||
+      g_strcmp0 (gst_structure_get_string (findings->picture, "interlace-mode"), "progressive") ==
+          0;
+  const int macrovision = (int) number_in (stats, "macrovision");
+  const int top = (int) number_in (stats, "letterbox-top");
+
+  json_object_set_boolean_member (report, "progressive", progressive);
+  json_object_set_boolean_member (report, "wide", findings->is_wide);
+  json_object_set_int_member (report, "macrovision", macrovision);
+  json_object_set_int_member (report, "letterbox-rows", top);
+  report_set_number (report, "first-picture", (double) findings->first_picture / GST_SECOND, 3);
+  if (knows_colour)
+    json_object_set_boolean_member (report, "colour", number_in (stats, "colour") != 0);
+  tell ("Standard", "%s, %s%s%s%s", findings->norm, progressive ? "progressive" : "interlaced",
+        !knows_colour                      ? ""
+        : number_in (stats, "colour") != 0 ? ", colour"
+                                           : ", monochrome",
+        top > 0 ? ", letterbox" : "", findings->is_wide ? ", 16:9" : "");
+  if (!findings->is_card && findings->first_picture > GST_SECOND)
+    tell ("Measured at", TIME_FORMAT, TIME_PARTS (findings->first_picture));
+  if (macrovision)
+    tell ("Macrovision", "type %d, which the decoder rides out", macrovision);
+  advise (report, findings->is_wide, "The signal says that it is 16:9. Give --aspect 16:9.");
+  advise (
+      report, knows_colour && number_in (stats, "colour") == 0,
+      "There is no colour burst. If the programme has colour, this may be S-Video's luma alone.");
+  advise (report, progressive,
+          "The signal is 240p or 288p. If it is only a VCR's menu, give --scan interlaced.");
+}
+
+static void
+tell_levels (const Findings *findings, JsonObject *report)
+{
+  const SurveyResult *found = &findings->survey;
+  const gboolean has_range = g_strcmp0 (format_of (findings), "f32le") != 0;
+  const double scale = has_range ? 100 : 1;
+
+  if (found->n_samples > 0 && has_range) {
+    report_set_number (report, "clipped-low", found->clipped_low, 6);
+    report_set_number (report, "clipped-high", found->clipped_high, 6);
+    tell ("Clipping", "%.3f %% of samples at the bottom, %.3f %% at the top",
+          100 * found->clipped_low, 100 * found->clipped_high);
+    advise (report, found->clipped_high > MOST_CLIPPED,
+            "Highlights clip. Capture with less gain; --gain auto finds the most that fits.");
+    advise (report, found->clipped_low > MOST_CLIPPED,
+            "Sync clips. Capture with less gain, or raise the offset with --set offset=N.");
+  }
+  if (found->n_pictures == 0)
+    return;
+  report_set_number (report, "sync-tip", found->sync_tip, 4);
+  report_set_number (report, "blanking", found->blanking, 4);
+  report_set_number (report, "white", found->white, 4);
+  tell ("Levels", "sync tip %.3g, blanking %.3g, white %.3g%s", scale * found->sync_tip,
+        scale * found->blanking, scale * found->white, has_range ? " % of the range" : "");
+  advise (
+      report,
+      has_range && found->white - found->sync_tip < LEAST_SPAN &&
+          g_str_has_suffix (format_of (findings), "8"),
+      "The signal uses little of the converter's range. Capture with more gain, or --gain auto.");
+}
+
+static void
+tell_quality (const Findings *findings, JsonObject *report)
+{
+  const SurveyResult *found = &findings->survey;
+  const double snr = number_in (findings->decoder, "snr");
+
+  if (snr != 0) {
+    report_set_number (report, "snr", snr, 1);
+    tell ("Noise", "%.1f dB below white", snr);
+    advise (report, snr < LEAST_SNR,
+            "The signal is noisy. Check cables and tracking; --set noise-reduction=0.05 calms it.");
+  }
+  if (found->n_pictures == 0)
+    return;
+  report_set_number (report, "jitter-ns", found->jitter * 1e9, 1);
+  report_set_number (report, "wander-ns", found->wander * 1e9, 0);
+  report_set_number (report, "speed", found->speed, 6);
+  tell ("Timing", "jitter %.1f ns rms, wander %.0f ns in a field, speed %.3f %%",
+        found->jitter * 1e9, found->wander * 1e9, 100 * found->speed);
+  advise (
+      report, found->wander > MOST_WANDER,
+      "Timing wobbles, as a tape's or a disc's does. The decoder corrects it: no TBC is needed.");
+  advise (report, fabs (found->speed - 1) > MOST_SPEED_ERROR,
+          "The source runs off speed. If it should not, give the true sample rate with --rate.");
+}
+
+static void
+tell_services (const Findings *findings, JsonObject *report)
+{
+  static const char *const names[] = CXAV_VBI_NAMES;
+  g_autoptr (GString) line = g_string_new (NULL);
+  JsonArray *found = report_list (report, "services");
+
+  for (gsize i = 0; i < G_N_ELEMENTS (names); i++) {
+    if (number_in (findings->services, names[i]) > 0) {
+      json_array_add_string_element (found, names[i]);
+      g_string_append_printf (line, "%s%s", line->len ? ", " : "", names[i]);
+    }
+  }
+  tell ("VBI", "%s", line->len ? line->str : "no data");
+  advise (report, number_in (findings->services, "teletext") > 0,
+          "A video file does not keep teletext. Keep the raw samples, or save it with cxvbidec.");
+}
+
+void
+findings_tell (const Findings *findings, JsonObject *report)
+{
+  JsonArray *advice = report_list (report, "advice");
+
+  tell_sampling (findings, report);
+  report_set_text (report, "norm", findings->norm);
+  if (findings->norm)
+    tell_standard (findings, report);
+  tell_levels (findings, report);
+  if (findings->norm) {
+    tell_quality (findings, report);
+    tell_services (findings, report);
+  }
+  for (guint i = 0; i < json_array_get_length (advice); i++)
+    tell (i ? "" : "Advice", "%s", json_array_get_string_element (advice, i));
+}

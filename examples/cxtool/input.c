@@ -1,0 +1,228 @@
+#include "input.h"
+
+#include "paths.h"
+#include "tool.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define HEAD 12
+#define PARSER " ! cxsignalparse name=parse"
+#define TEST_SIGNAL "videotestsrc num-buffers=90 ! cxencode ! video/x-analog, format=u8" PARSER
+
+/* Formats that the parser takes pass untouched. */
+#define PLAIN " ! audioconvert dithering=none ! audio/x-raw, format={S16LE,S8,U8,F32LE}"
+
+/* tee() copies from one pipe to another, and leaves the first as it was. */
+static void
+peek (int fd, char head[HEAD])
+{
+  struct pollfd readable = { fd, POLLIN, 0 };
+  int copy[2];
+
+  if (pread (fd, head, HEAD, 0) >= 0 || pipe2 (copy, O_CLOEXEC) != 0)
+    return;
+  while (!tool_is_interrupted () && poll (&readable, 1, POLL_TIME / GST_MSECOND) == 0)
+    continue;
+  if (tee (fd, copy[1], HEAD, SPLICE_F_NONBLOCK) > 0 && read (copy[0], head, HEAD) < 0)
+    head[0] = '\0';
+  close (copy[0]);
+  close (copy[1]);
+}
+
+/* What must come between a capture's bytes and the parser. */
+static const char *
+unpacker_for (int fd, const struct stat *file, const char *path)
+{
+  char head[HEAD] = { 0 };
+
+  peek (fd, head);
+  if (memcmp (head, "fLaC", 4) == 0)
+    return " ! flacparse ! flacdec" PLAIN;
+  if (memcmp (head, "OggS", 4) == 0)
+    return " ! oggdemux ! flacparse ! flacdec" PLAIN;
+  /* A WAV header's length wraps round at 4 GB. */
+  if (memcmp (head, "RIFF", 4) == 0 && memcmp (head + 8, "WAVE", 4) == 0 &&
+      (!S_ISREG (file->st_mode) || file->st_size > G_MAXUINT32))
+    return " ! wavparse ignore-length=true" PLAIN;
+  if (memcmp (head + 8, "WAVE", 4) == 0)
+    return " ! wavparse" PLAIN;
+  if (path_ends_in (path, ".csv") || path_ends_in (path, ".tsv"))
+    return " ! cxcsvparse name=table";
+  return "";
+}
+
+gboolean
+input_is_tbc (const char *path)
+{
+  return path && path_ends_in (path, ".tbc");
+}
+
+static const char *
+unless_auto (const char *text)
+{
+  return g_strcmp0 (text, "auto") == 0 ? NULL : text;
+}
+
+static gboolean
+load_preset (GstElement *element, const char *name, GError **error)
+{
+  g_auto (GStrv) names = NULL;
+  g_autofree char *list = NULL;
+
+  if (!name || !element)
+    return TRUE;
+  names = gst_preset_get_preset_names (GST_PRESET (element));
+  for (char **known = names; known && *known; known++) {
+    if (g_ascii_strcasecmp (name, *known) == 0 &&
+        gst_preset_load_preset (GST_PRESET (element), *known))
+      return TRUE;
+  }
+  list = names ? g_strjoinv (", ", names) : NULL;
+  return tool_fail (error, USAGE, "\"%s\" is no preset. Choose from %s.", name,
+                    list ? list : "none");
+}
+
+/* Each goes to the first of the elements that has such a property. */
+static gboolean
+apply_settings (Pipeline *pipeline, const char *const *elements, char **settings, GError **error)
+{
+  for (char **setting = settings; setting && *setting; setting++) {
+    g_auto (GStrv) pair = g_strsplit (*setting, "=", 2);
+    const char *const *element = elements;
+
+    if (g_strv_length (pair) != 2)
+      return tool_fail (error, USAGE, "\"%s\" is no setting. Write --set NAME=VALUE.", *setting);
+    while (element[1] && !pipeline_has_property (pipeline, *element, pair[0]))
+      element++;
+    if (!pipeline_set (pipeline, *element, pair[0], pair[1], error))
+      return FALSE;
+  }
+  return TRUE;
+}
+
+gboolean
+input_set_up_element (Pipeline *pipeline, const char *element, const Options *options,
+                      GError **error)
+{
+  return load_preset (pipeline_get (pipeline, element), options->preset, error) &&
+         pipeline_set (pipeline, element, "norm", options->norm, error) &&
+         apply_settings (pipeline, (const char *[]){ element, NULL }, options->settings, error);
+}
+
+static gboolean
+set_up_signal (Pipeline *pipeline, const char *sampler, const Options *options, GError **error)
+{
+  /* With --tv, some options are TV out's. */
+  const Options own = options->tv ? (Options){ .scan = options->scan } : *options;
+
+  return load_preset (pipeline_get (pipeline, "video"), own.preset, error) &&
+         pipeline_set (pipeline, sampler, "format", unless_auto (options->format), error) &&
+         pipeline_set (pipeline, sampler, "rate", unless_auto (options->rate), error) &&
+         pipeline_set (pipeline, "video", "norm", own.norm, error) &&
+         pipeline_set (pipeline, "video", "scan", own.scan, error) &&
+         apply_settings (pipeline, (const char *[]){ "video", sampler, "table", NULL },
+                         own.settings, error);
+}
+
+/* A .tbc file's chroma has no metadata of its own, and stands for the pair. */
+static char *
+luma_file_for (const char *path)
+{
+  const char *const ending = "_chroma.tbc";
+  const gssize stem = (gssize) strlen (path) - (gssize) strlen (ending);
+  g_autofree char *luma = stem > 0 && g_ascii_strcasecmp (path + stem, ending) == 0
+                              ? g_strdup_printf ("%.*s%s", (int) stem, path, path_ending (path))
+                              : NULL;
+
+  return luma && g_file_test (luma, G_FILE_TEST_EXISTS) ? g_steal_pointer (&luma) : g_strdup (path);
+}
+
+static Pipeline *
+open_file (const char *path, const char *tail, GError **error)
+{
+  const gboolean is_stdin = g_str_equal (path, "-");
+  const int fd = is_stdin ? STDIN_FILENO : open (path, O_RDONLY | O_CLOEXEC);
+  Pipeline *pipeline;
+  struct stat file;
+
+  if (fd < 0 || fstat (fd, &file) != 0 || S_ISDIR (file.st_mode)) {
+    g_set_error (error, TOOL_ERROR, STATUS_FAILED, "%s: %s.", path,
+                 g_strerror (fd < 0 ? errno : EISDIR));
+    return NULL;
+  }
+  if (!is_stdin && S_ISREG (file.st_mode)) {
+    g_autofree char *location = luma_file_for (path);
+
+    pipeline = input_is_tbc (path)
+                   ? pipeline_new (error, "cxtbcsrc name=file ! %s", tail)
+                   : pipeline_new (error, "filesrc name=file blocksize=65536%s" PARSER " ! %s",
+                                   unpacker_for (fd, &file, path), tail);
+    close (fd);
+    if (pipeline)
+      g_object_set (pipeline_get (pipeline, "file"), "location", location, NULL);
+    return pipeline;
+  }
+  /* A named pipe stays open, as its writer would end if nobody were reading. A pipe cannot be
+   * looked through, and a tape may start on a progressive blue screen. */
+  pipeline = pipeline_new (error, "fdsrc fd=%d blocksize=65536%s" PARSER " ! %s", fd,
+                           unpacker_for (fd, &file, path), tail);
+  if (pipeline && !S_ISREG (file.st_mode))
+    pipeline_set (pipeline, "video", "scan", "interlaced", NULL);
+  return pipeline;
+}
+
+Pipeline *
+input_open_capture (const char *path, const Options *options, const char *tail, GError **error)
+{
+  g_autoptr (Pipeline) pipeline = NULL;
+
+  if (options->device || options->input || options->gain) {
+    g_set_error (error, TOOL_ERROR, STATUS_USAGE,
+                 "--device, --input and --gain are for a card. Give them or a file, not both.");
+    return NULL;
+  }
+  pipeline = path ? open_file (path, tail, error) : pipeline_new (error, TEST_SIGNAL " ! %s", tail);
+  return pipeline && set_up_signal (pipeline, "parse", options, error) ? g_steal_pointer (&pipeline)
+                                                                       : NULL;
+}
+
+gboolean
+input_seek (Pipeline *pipeline, GstClockTime time, gboolean *moved, GError **error)
+{
+  g_autoptr (GstQuery) query = gst_query_new_seeking (GST_FORMAT_TIME);
+  gboolean can = FALSE;
+
+  if (!pipeline_preroll (pipeline, error))
+    return FALSE;
+  if (gst_element_query (pipeline, query))
+    gst_query_parse_seeking (query, NULL, &can, NULL, NULL);
+  can =
+      can && gst_element_seek_simple (pipeline, GST_FORMAT_TIME,
+                                      GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE, (gint64) time);
+  if (moved)
+    *moved = can;
+  return can || moved || tool_is_interrupted () ||
+         tool_fail (error, USAGE, "This input cannot seek. Leave --start out.");
+}
+
+gboolean
+input_set_up_card (Pipeline *pipeline, const Options *options, GError **error)
+{
+  static const char *const sources[] = { "video", "raw", "lines" };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (sources); i++) {
+    if (pipeline_get (pipeline, sources[i]) &&
+        !(pipeline_set (pipeline, sources[i], "device", options->device, error) &&
+          pipeline_set (pipeline, sources[i], "board", options->board, error) &&
+          pipeline_set (pipeline, sources[i], "input", options->input, error)))
+      return FALSE;
+  }
+  return pipeline_set (pipeline, pipeline_get (pipeline, "video") ? "video" : "raw", "gain",
+                       unless_auto (options->gain), error) &&
+         set_up_signal (pipeline, "raw", options, error);
+}

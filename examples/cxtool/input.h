@@ -1,0 +1,29 @@
+/* A capture or a card as the head of a pipeline, set up as the command line says.
+ *
+ * The elements' names are "file", "parse", "raw" for a card's samples, and "video" for whatever
+ * makes the pictures. */
+#pragma once
+
+#include "options.h"
+#include "pipeline.h"
+
+#define DECODER "cxdecode name=video"
+
+gboolean input_is_tbc (const char *path);
+
+/* `tail` is given samples, or a .tbc file's fields. `path` is "-" for standard input, or NULL for
+ * a test signal. */
+Pipeline *input_open_capture (const char *path, const Options *options, const char *tail,
+                              GError **error);
+
+/* Prerolls and seeks. `moved` tells whether the input could, if it is not NULL; else that is an
+ * error. */
+gboolean input_seek (Pipeline *pipeline, GstClockTime time, gboolean *moved, GError **error);
+
+/* Applies the options to a pipeline with a card's sources. A --gain of auto is left to the caller.
+ */
+gboolean input_set_up_card (Pipeline *pipeline, const Options *options, GError **error);
+
+/* Applies --preset, --norm and --set to one element. */
+gboolean input_set_up_element (Pipeline *pipeline, const char *element, const Options *options,
+                               GError **error);

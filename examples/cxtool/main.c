@@ -1,0 +1,174 @@
+/* cxtool: chooses the command, and turns its result into output and an exit status. */
+#include "console.h"
+#include "report.h"
+#include "tool.h"
+
+#include <locale.h>
+#include <signal.h>
+#include <stdio.h>
+
+static const struct {
+  const char *name, *arguments;
+  guint least_paths, most_paths;
+  gboolean (*run) (const Options *options, JsonObject *report, GError **error);
+  const char *job, *more;
+} commands[N_COMMANDS] = {
+  [COMMAND_LIST] = { "list", "", 0, 0, run_list,
+                     "Lists the cards, their inputs, and what stands in the way of using each.",
+                     "Examples:\n"
+                     "  cxtool list\n"
+                     "  cxtool list --device virtual --board virtual-cx25840" },
+  [COMMAND_RECORD] = { "record", "OUT", 1, 1, run_record,
+                       "Records picture, sound, captions and time code from a card.",
+                       "OUT is .mkv (FFV1), .mov (v210) or .mp4 (H.264), or for raw samples .u8, "
+                       ".u16 or .flac.\nCtrl-C completes the file.\n\nExamples:\n"
+                       "  cxtool record --device virtual --duration 5 test.mkv\n"
+                       "  cxtool record --audio-device hw:1 --stop-on-blank 60 --preview tape.mkv\n"
+                       "  cxtool record --raw tape.flac --duration 3:05:00 tape.mkv" },
+  [COMMAND_DECODE] = { "decode", "CAPTURE [OUT]", 0, 2, run_decode,
+                       "Decodes a capture to a video file.",
+                       "CAPTURE is raw samples, FLAC, WAV, CSV or .tbc, or - for standard input.\n"
+                       "OUT is .mkv (FFV1, the default), .mov (v210) or .mp4 (H.264).\n"
+                       "The standard, sample format and rate are found from the signal.\n\n"
+                       "Examples:\n"
+                       "  cxtool decode tape.u8\n"
+                       "  cxtool decode --audio tape.wav tape.flac tape.mov\n"
+                       "  cxtool decode --preset vhs --start 12:30 --length 90 tape.u8 clip.mp4" },
+  [COMMAND_PLAY] = { "play", "[FILE]", 0, 1, run_play,
+                     "Shows a card or a capture in a window, or any video on TV out.",
+                     "With --tv, the options --norm, --preset (text or film) and --set are TV "
+                     "out's.\n\nExamples:\n"
+                     "  cxtool play --device virtual\n"
+                     "  cxtool play --start 10:00 tape.u8\n"
+                     "  cxtool play --tv /dev/i2c-1 --display /dev/dri/card0 --norm PAL film.mkv" },
+  [COMMAND_INSPECT] = { "inspect", "[CAPTURE]", 0, 1, run_inspect,
+                        "Tells what a capture or a card's input is, and how to improve it.",
+                        "It measures the first two seconds of picture.\n\nExamples:\n"
+                        "  cxtool inspect --picture frame.png tape.u8\n"
+                        "  cxtool inspect --device virtual --input 1" },
+};
+
+static volatile sig_atomic_t interrupted;
+
+static void
+interrupt (int number)
+{
+  interrupted = TRUE;
+}
+
+gboolean
+tool_is_interrupted (void)
+{
+  return interrupted;
+}
+
+/* A closed terminal or pipe, or a limit on size, must not end a recording unfinished. */
+static void
+catch_signals (void)
+{
+  const struct sigaction action = { .sa_handler = interrupt };
+
+  sigaction (SIGINT, &action, NULL);
+  sigaction (SIGTERM, &action, NULL);
+  sigaction (SIGHUP, &action, NULL);
+  (void) signal (SIGPIPE, SIG_IGN);
+  (void) signal (SIGXFSZ, SIG_IGN);
+}
+
+static void
+print_usage (FILE *file)
+{
+  (void) fputs ("Usage: cxtool COMMAND [OPTION...] [FILE...]\n\n", file);
+  for (int i = 0; i < N_COMMANDS; i++)
+    (void) fprintf (file, "  %-9s%s\n", commands[i].name, commands[i].job);
+  (void) fputs ("\nExamples:\n"
+                "  cxtool decode tape.u8 tape.mkv\n"
+                "  cxtool record --device virtual --duration 5 test.mkv\n\n"
+                "cxtool COMMAND --help lists a command's options; man cxtool has the rest.\n",
+                file);
+}
+
+/* Our own plugin, in the build tree or under any prefix, unless GStreamer has one already. */
+static gboolean
+load_plugin (GError **error)
+{
+  static const char *const places[] = { BUILT_PLUGIN, INSTALLED_PLUGIN };
+  g_autofree char *program = g_file_read_link ("/proc/self/exe", NULL);
+  g_autofree char *folder = g_path_get_dirname (program ? program : ".");
+  GstPlugin *plugin = gst_plugin_load_by_name ("cx");
+
+  for (gsize i = 0; !plugin && i < G_N_ELEMENTS (places); i++) {
+    g_autofree char *path = g_canonicalize_filename (places[i], folder);
+
+    plugin = gst_plugin_load_file (path, NULL);
+  }
+  if (!plugin)
+    return tool_fail (error, FAILED,
+                      "The plugin cx was not found. Set GST_PLUGIN_PATH to the folder of "
+                      "libgstcx.so.");
+  gst_object_unref (plugin);
+  return TRUE;
+}
+
+static gboolean
+run_command (Command command, Options *options, char **argv, JsonObject *report, GError **error)
+{
+  g_autofree char *name = g_strconcat ("cxtool ", commands[command].name, NULL);
+  g_autofree char *help = g_strconcat (commands[command].job, "\n", commands[command].more, NULL);
+
+  g_set_prgname (name);
+  if (!options_parse (options, command, commands[command].arguments, help, argv, error))
+    return FALSE;
+  if (options->n_paths < commands[command].least_paths ||
+      options->n_paths > commands[command].most_paths)
+    return tool_fail (error, USAGE, "Write %s [OPTION...] %s. See --help.", name,
+                      commands[command].arguments);
+  console_start (options);
+  gst_init (NULL, NULL);
+  catch_signals ();
+  return load_plugin (error) && commands[command].run (options, report, error);
+}
+
+static Status
+run (Command command, char **argv)
+{
+  g_autoptr (JsonObject) report = json_object_new ();
+  g_autoptr (GError) error = NULL;
+  Options options;
+  Status status = STATUS_DONE;
+
+  if (!run_command (command, &options, argv, report, &error)) {
+    status = error && error->domain == TOOL_ERROR ? (Status) error->code : STATUS_FAILED;
+    report_set_text (report, "error", error ? error->message : "Failed.");
+    console_error (error ? error->message : "Failed.");
+  }
+  json_object_set_int_member (report, "status", status);
+  if (options.json)
+    report_print_json (report);
+  options_clear (&options);
+  return status;
+}
+
+int
+main (int argc, char **argv)
+{
+  const char *word = argc > 1 ? argv[1] : "";
+
+  (void) setlocale (LC_CTYPE, "");
+  for (Command command = 0; command < N_COMMANDS; command++) {
+    if (g_str_equal (word, commands[command].name))
+      return run (command, argv + 1);
+  }
+  if (g_str_equal (word, "--version")) {
+    puts ("cxtool " CXAV_VERSION);
+    return STATUS_DONE;
+  }
+  if (g_strv_contains ((const char *const[]){ "--help", "-h", "help", NULL }, word)) {
+    print_usage (stdout);
+    return STATUS_DONE;
+  }
+  if (argc > 1)
+    (void) fprintf (stderr, "cxtool: \"%s\" is no command.\n\n", word);
+  print_usage (stderr);
+  return STATUS_USAGE;
+}

@@ -1,0 +1,44 @@
+# The tool finds its library and its plugin under any prefix.
+bindir = get_option('prefix') / get_option('bindir')
+libdir = get_option('prefix') / get_option('libdir')
+to_libdir = run_command('realpath', '-ms', '--relative-to', bindir, libdir, check: true).stdout().strip()
+
+follower_source = files('follower.c')
+cxtool = executable('cxtool',
+  'captions.c',
+  'console.c',
+  'decode.c',
+  'findings.c',
+  'frames.c',
+  'gain.c',
+  'input.c',
+  'inspect.c',
+  'journal.c',
+  'list.c',
+  'main.c',
+  'matroska.c',
+  'movie.c',
+  'options.c',
+  'paths.c',
+  'pipeline.c',
+  'play.c',
+  'preview.c',
+  'raw-file.c',
+  'record.c',
+  'report.c',
+  'snapshot.c',
+  'sound.c',
+  'survey.c',
+  'target.c',
+  'writer.c',
+  follower_source,
+  c_args: [
+    '-DBUILT_PLUGIN="../../gst/libgstcx.so"',
+    '-DINSTALLED_PLUGIN="@0@/gstreamer-1.0/libgstcx.so"'.format(to_libdir),
+  ],
+  dependencies: [cxav_dep, gst_deps, gst_app_dep, json_dep],
+  install: true,
+  install_rpath: is_system_prefix ? '' : '$ORIGIN' / to_libdir)
+
+install_man('cxtool.1')
+install_data('cxtool.bash', rename: 'cxtool', install_dir: get_option('datadir') / 'bash-completion' / 'completions')

@@ -1,0 +1,32 @@
+/* The command line. */
+#pragma once
+
+#include <gst/gst.h>
+
+typedef enum {
+  COMMAND_LIST,
+  COMMAND_RECORD,
+  COMMAND_DECODE,
+  COMMAND_PLAY,
+  COMMAND_INSPECT,
+  N_COMMANDS
+} Command;
+
+/* Texts are NULL, and times GST_CLOCK_TIME_NONE, unless given. */
+typedef struct {
+  char **paths; /* never NULL */
+  guint n_paths;
+  gboolean json, quiet, progress, force, demo, no_audio, preview;
+  char *device, *board, *input, *gain;
+  char *norm, *scan, *format, *rate, *preset, **settings;
+  char *target, *aspect, *raw, *audio, *audio_device, *picture;
+  char *video_sink, *tv, *display;
+  GstClockTime start, length, blank_limit;
+  GstClockTimeDiff audio_offset;
+  guint part, n_parts; /* from 1; 0 for the whole */
+} Options;
+
+/* `argv[0]` is the command's name. Exits after --help. Clear the options in any case. */
+gboolean options_parse (Options *options, Command command, const char *arguments, const char *help,
+                        char **argv, GError **error);
+void options_clear (Options *options);

@@ -1,0 +1,217 @@
+#include "pipeline.h"
+
+#include "console.h"
+#include "tool.h"
+
+#include <string.h>
+
+/* Where Debian keeps the elements that a small installation may lack. */
+static const struct {
+  const char *element, *package;
+} packages[] = {
+  { "avenc_", "libav" },
+  { "x264enc", "plugins-ugly" },
+  { "alsasrc", "alsa" },
+  { "pulsesrc", "plugins-good" },
+};
+
+static void
+explain_parse_error (GError **error, const GError *fault)
+{
+  const char *package = "plugins-good";
+
+  for (gsize i = 0; i < G_N_ELEMENTS (packages); i++)
+    package = strstr (fault->message, packages[i].element) ? packages[i].package : package;
+  if (g_error_matches (fault, GST_PARSE_ERROR, GST_PARSE_ERROR_NO_SUCH_ELEMENT))
+    g_set_error (
+        error, TOOL_ERROR, STATUS_FAILED,
+        "GStreamer has %s. Check the name, or install its plugin, such as gstreamer1.0-%s.",
+        fault->message, package);
+  else
+    g_set_error (error, TOOL_ERROR, STATUS_FAILED, "GStreamer says: %s.", fault->message);
+}
+
+Pipeline *
+pipeline_new (GError **error, const char *format, ...)
+{
+  g_autofree char *description = NULL;
+  g_autoptr (GError) fault = NULL;
+  Pipeline *pipeline;
+  va_list arguments;
+
+  va_start (arguments, format);
+  description = g_strdup_vprintf (format, arguments);
+  va_end (arguments);
+  pipeline = gst_parse_launch_full (description, NULL, GST_PARSE_FLAG_FATAL_ERRORS, &fault);
+  if (pipeline)
+    return gst_object_ref_sink (pipeline);
+  explain_parse_error (error, fault);
+  return NULL;
+}
+
+void
+pipeline_free (Pipeline *pipeline)
+{
+  gst_element_set_state (pipeline, GST_STATE_NULL);
+  gst_object_unref (pipeline);
+}
+
+GstElement *
+pipeline_get (Pipeline *pipeline, const char *name)
+{
+  GstElement *element = gst_bin_get_by_name (GST_BIN (pipeline), name);
+
+  if (element)
+    gst_object_unref (element);
+  return element;
+}
+
+static GParamSpec *
+find_property (GstElement *element, const char *name)
+{
+  GParamSpec *spec =
+      element ? g_object_class_find_property (G_OBJECT_GET_CLASS (element), name) : NULL;
+
+  return spec && (spec->flags & G_PARAM_WRITABLE) && spec->owner_type != GST_TYPE_OBJECT ? spec
+                                                                                         : NULL;
+}
+
+gboolean
+pipeline_has_property (Pipeline *pipeline, const char *element, const char *property)
+{
+  return find_property (pipeline_get (pipeline, element), property) != NULL;
+}
+
+/* An enum's value in any letter case. Names every choice if there is no such value. */
+static gboolean
+read_choice (GValue *value, const char *text, GString *choices)
+{
+  const GEnumClass *klass = g_type_class_peek (G_VALUE_TYPE (value));
+
+  for (guint i = 0; i < klass->n_values; i++) {
+    if (g_ascii_strcasecmp (text, klass->values[i].value_nick) == 0) {
+      g_value_set_enum (value, klass->values[i].value);
+      return TRUE;
+    }
+    g_string_append_printf (choices, "%s%s", i ? ", " : "Choose from ",
+                            klass->values[i].value_nick);
+  }
+  return FALSE;
+}
+
+gboolean
+pipeline_set (Pipeline *pipeline, const char *element, const char *property, const char *text,
+              GError **error)
+{
+  GstElement *owner = pipeline_get (pipeline, element);
+  GParamSpec *spec = find_property (owner, property);
+  g_autoptr (GString) choices = g_string_new (NULL);
+  g_auto (GValue) value = G_VALUE_INIT;
+
+  if (!text)
+    return TRUE;
+  if (!spec)
+    return tool_fail (error, USAGE, "This input has no %s to set. Leave it out.", property);
+  g_value_init (&value, spec->value_type);
+  if (G_VALUE_HOLDS_STRING (&value))
+    g_value_set_string (&value, text);
+  else if (G_VALUE_HOLDS_ENUM (&value)
+               ? !read_choice (&value, text, choices)
+               : !gst_value_deserialize (&value, text) || g_param_value_validate (spec, &value))
+    return tool_fail (error, USAGE, "\"%s\" is no value for %s. %s.", text, property,
+                      choices->len ? choices->str : g_param_spec_get_blurb (spec));
+  g_object_set_property (G_OBJECT (owner), property, &value);
+  return TRUE;
+}
+
+GError *
+pipeline_warning_of (GstMessage *message)
+{
+  GError *warning = NULL;
+
+  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_WARNING)
+    gst_message_parse_warning (message, &warning, NULL);
+  return warning;
+}
+
+static void
+print_warning (GstMessage *message, gpointer data)
+{
+  g_autoptr (GError) warning = pipeline_warning_of (message);
+
+  if (warning)
+    console_news ("%s", warning->message);
+}
+
+gboolean
+pipeline_read_messages (Pipeline *pipeline, MessageFunc func, gpointer data, GError **error)
+{
+  for (;;) {
+    g_autoptr (GstMessage) message = gst_bus_pop (GST_ELEMENT_BUS (pipeline));
+
+    if (!message)
+      return TRUE;
+    if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR) {
+      gst_message_parse_error (message, error, NULL);
+      return FALSE;
+    }
+    (func ? func : print_warning) (message, data);
+  }
+}
+
+static void
+ignore (GstMessage *message, gpointer data)
+{
+}
+
+gboolean
+pipeline_check (Pipeline *pipeline, GError **error)
+{
+  return pipeline_read_messages (pipeline, ignore, NULL, error);
+}
+
+static gboolean
+explain_failure (Pipeline *pipeline, GError **error)
+{
+  return pipeline_check (pipeline, error) &&
+         tool_fail (error, FAILED, "GStreamer could not start.");
+}
+
+gboolean
+pipeline_set_state (Pipeline *pipeline, GstState state, GError **error)
+{
+  return gst_element_set_state (pipeline, state) != GST_STATE_CHANGE_FAILURE ||
+         explain_failure (pipeline, error);
+}
+
+gboolean
+pipeline_preroll (Pipeline *pipeline, GError **error)
+{
+  GstStateChangeReturn result = gst_element_set_state (pipeline, GST_STATE_PAUSED);
+
+  while (result == GST_STATE_CHANGE_ASYNC && !tool_is_interrupted ()) {
+    result = gst_element_get_state (pipeline, NULL, NULL, POLL_TIME);
+    if (result == GST_STATE_CHANGE_ASYNC && !pipeline_read_messages (pipeline, NULL, NULL, error))
+      return FALSE;
+  }
+  return result != GST_STATE_CHANGE_FAILURE || explain_failure (pipeline, error);
+}
+
+gboolean
+pipeline_play_at (Pipeline *pipeline, GstClock *clock, GstClockTime base_time, GError **error)
+{
+  gst_pipeline_use_clock (GST_PIPELINE (pipeline), clock);
+  gst_element_set_start_time (pipeline, GST_CLOCK_TIME_NONE);
+  gst_element_set_base_time (pipeline, base_time);
+  return pipeline_set_state (pipeline, GST_STATE_PLAYING, error);
+}
+
+GstSample *
+pipeline_pull (Pipeline *pipeline, const char *sink, GstClockTime timeout, gboolean *ended)
+{
+  GstAppSink *element = GST_APP_SINK (pipeline_get (pipeline, sink));
+  GstSample *sample = gst_app_sink_try_pull_sample (element, timeout);
+
+  *ended = !sample && gst_app_sink_is_eos (element);
+  return sample;
+}

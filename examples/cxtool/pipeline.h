@@ -1,0 +1,47 @@
+/* GStreamer pipelines with named elements. Users' texts are set as properties, never parsed. */
+#pragma once
+
+#include <gst/app/app.h>
+
+typedef GstElement Pipeline;
+
+Pipeline *pipeline_new (GError **error, const char *format, ...) G_GNUC_PRINTF (2, 3);
+
+/* Stops it first. */
+void pipeline_free (Pipeline *pipeline);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (Pipeline, pipeline_free)
+
+/* The pipeline keeps the reference. NULL if it has no such element. */
+GstElement *pipeline_get (Pipeline *pipeline, const char *name);
+
+/* Whether the element is there, and has this property for users to set. */
+gboolean pipeline_has_property (Pipeline *pipeline, const char *element, const char *property);
+
+/* Does nothing if `text` is NULL. */
+gboolean pipeline_set (Pipeline *pipeline, const char *element, const char *property,
+                       const char *text, GError **error);
+
+/* On failure, the error is the one that an element posted. */
+gboolean pipeline_set_state (Pipeline *pipeline, GstState state, GError **error);
+
+/* Brings a pipeline that is not live to PAUSED, and waits for that, an error or the user. */
+gboolean pipeline_preroll (Pipeline *pipeline, GError **error);
+
+/* Plays a live pipeline on a given time base. */
+gboolean pipeline_play_at (Pipeline *pipeline, GstClock *clock, GstClockTime base_time,
+                           GError **error);
+
+/* Takes an error from the bus, if there is one. Drops the messages before it. */
+gboolean pipeline_check (Pipeline *pipeline, GError **error);
+
+/* Goes through the bus; FALSE at an error. `func` may be NULL, which prints warnings. */
+typedef void (*MessageFunc) (GstMessage *message, gpointer data);
+gboolean pipeline_read_messages (Pipeline *pipeline, MessageFunc func, gpointer data,
+                                 GError **error);
+
+/* Of a warning; NULL for any other message. */
+GError *pipeline_warning_of (GstMessage *message);
+
+/* NULL if nothing came within `timeout`. `ended` is set at the end of the stream. */
+GstSample *pipeline_pull (Pipeline *pipeline, const char *sink, GstClockTime timeout,
+                          gboolean *ended);

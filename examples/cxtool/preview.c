@@ -1,0 +1,114 @@
+#include "preview.h"
+
+#include "console.h"
+#include "pipeline.h"
+
+#include <sched.h>
+
+#define STOP_PATIENCE G_TIME_SPAN_SECOND
+
+struct Preview {
+  Pipeline *pipeline;
+  GstAppSrc *source;
+  gboolean has_ended;
+  GAsyncQueue *stopped;
+};
+
+char *
+preview_describe (const Options *options)
+{
+  return g_strconcat ("videoconvert ! videoscale ! ",
+                      options->video_sink ? options->video_sink : "autovideosink", NULL);
+}
+
+/* Runs on each thread of the preview as it starts. */
+static GstBusSyncReply
+yield_processor (GstBus *bus, GstMessage *message, gpointer data)
+{
+  GstStreamStatusType type;
+
+  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_STREAM_STATUS) {
+    gst_message_parse_stream_status (message, &type, NULL);
+    if (type == GST_STREAM_STATUS_TYPE_ENTER)
+      sched_setscheduler (0, SCHED_IDLE, &(struct sched_param){ 0 });
+  }
+  return GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR ? GST_BUS_PASS : GST_BUS_DROP;
+}
+
+/* Without a time, a frame is shown as soon as it comes. */
+static GstPadProbeReturn
+offer_frame (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  const Preview *preview = data;
+  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (pad);
+  g_autoptr (GstBuffer) frame = gst_buffer_copy (GST_PAD_PROBE_INFO_BUFFER (info));
+  g_autoptr (GstSample) sample = NULL;
+
+  GST_BUFFER_PTS (frame) = GST_BUFFER_DTS (frame) = GST_BUFFER_DURATION (frame) =
+      GST_CLOCK_TIME_NONE;
+  GST_BUFFER_FLAG_UNSET (frame, GST_BUFFER_FLAG_GAP);
+  sample = gst_sample_new (frame, caps, NULL, NULL);
+  gst_app_src_push_sample (preview->source, sample);
+  return GST_PAD_PROBE_OK;
+}
+
+Preview *
+preview_new (GstElement *sink, const Options *options, GError **error)
+{
+  g_autofree char *window = preview_describe (options);
+  Pipeline *pipeline = pipeline_new (error,
+                                     "appsrc name=frames is-live=true format=time max-bytes=0 "
+                                     "max-buffers=1 leaky-type=downstream ! %s",
+                                     window);
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (sink, "sink");
+  Preview *preview;
+
+  if (!pipeline)
+    return NULL;
+  preview = g_new0 (Preview, 1);
+  preview->pipeline = pipeline;
+  preview->source = GST_APP_SRC (pipeline_get (pipeline, "frames"));
+  gst_bus_set_sync_handler (GST_ELEMENT_BUS (pipeline), yield_processor, NULL, NULL);
+  gst_element_set_state (pipeline, GST_STATE_PLAYING);
+  gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BUFFER, offer_frame, preview, NULL);
+  return preview;
+}
+
+void
+preview_check (Preview *preview)
+{
+  g_autoptr (GError) error = NULL;
+
+  if (preview->has_ended || pipeline_check (preview->pipeline, &error))
+    return;
+  preview->has_ended = TRUE;
+  console_news ("The preview has ended, and the recording goes on. %s",
+                error ? error->message : "");
+}
+
+static gpointer
+stop (gpointer data)
+{
+  Preview *preview = data;
+
+  pipeline_free (preview->pipeline);
+  g_async_queue_push (preview->stopped, preview);
+  return NULL;
+}
+
+/* A window that hangs is left behind. */
+void
+preview_free (Preview *preview)
+{
+  GThread *thread;
+
+  preview->stopped = g_async_queue_new ();
+  thread = g_thread_new ("preview-stop", stop, preview);
+  if (!g_async_queue_timeout_pop (preview->stopped, STOP_PATIENCE)) {
+    g_thread_unref (thread);
+    return;
+  }
+  g_thread_join (thread);
+  g_async_queue_unref (preview->stopped);
+  g_free (preview);
+}

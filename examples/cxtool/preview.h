@@ -1,0 +1,20 @@
+/* A window on a recording. It has a pipeline of its own at the lowest priority, and skips the
+ * frames that it has no time for. Closing it, or its failure, ends only the preview. */
+#pragma once
+
+#include "options.h"
+
+/* From a decoder's frames to a window, or to --video-sink. */
+char *preview_describe (const Options *options);
+
+typedef struct Preview Preview;
+
+/* Shows what reaches the sink. */
+Preview *preview_new (GstElement *sink, const Options *options, GError **error);
+
+/* Tells once if it has ended. */
+void preview_check (Preview *preview);
+
+/* After the sink's pipeline has stopped. */
+void preview_free (Preview *preview);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (Preview, preview_free)

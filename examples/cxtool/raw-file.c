@@ -1,0 +1,269 @@
+#include "raw-file.h"
+
+#include "paths.h"
+#include "report.h"
+#include "tool.h"
+#include "writer.h"
+
+#include <string.h>
+
+#define FILLER_SAMPLES (1 << 20)
+#define SOUND_STEP (100 * GST_MSECOND)
+
+/* The fastest setting that predicts; the next ones cost several times as much, and gain little. */
+#define SAMPLE_CODER "flacenc quality=0 blocksize=16384 streamable-subset=false seekpoints=0 ! "
+#define SOUND_CODER "audioconvert dithering=none ! audio/x-raw, format=S24_32LE ! flacenc ! "
+
+struct RawFile {
+  char *wanted;
+  gboolean replace, is_flac;
+  GstClockTime length;
+
+  /* The streaming thread's. */
+  Writer *writer;
+  GstCaps *caps;
+  int rate, flac_rate;
+  gsize size; /* of a sample */
+  guint64 first_offset, n_samples;
+
+  GMutex lock;
+  char *path;
+  GstClockTime origin, end;
+  gboolean is_full;
+  GError *error;
+
+  /* The main thread's. */
+  Sound *sound;
+  Writer *sound_writer;
+  GstClockTime sound_end;
+  gboolean told_error;
+};
+
+gboolean
+raw_file_is_named (const char *path, const char **format)
+{
+  *format = path_ends_in (path, ".u8") || path_ends_in (path, ".r8")     ? "u8"
+            : path_ends_in (path, ".u16") || path_ends_in (path, ".r16") ? "u16le"
+                                                                         : NULL;
+  return *format || path_ends_in (path, ".flac");
+}
+
+static gboolean
+open_file (RawFile *file, GstSample *sample, GError **error)
+{
+  const GstStructure *signal = gst_caps_get_structure (gst_sample_get_caps (sample), 0);
+  GstBuffer *buffer = gst_sample_get_buffer (sample);
+
+  gst_structure_get_int (signal, "rate", &file->rate);
+  file->size = g_str_equal (gst_structure_get_string (signal, "format"), "u8") ? 1 : 2;
+  file->first_offset = GST_BUFFER_OFFSET (buffer);
+  /* FLAC cannot hold the rate, so the habit is to write kHz. */
+  file->flac_rate = (file->rate + 500) / 1000;
+  file->caps =
+      gst_caps_new_simple ("audio/x-raw", "format", G_TYPE_STRING, file->size == 1 ? "S8" : "S16LE",
+                           "layout", G_TYPE_STRING, "interleaved", "channels", G_TYPE_INT, 1,
+                           "rate", G_TYPE_INT, file->flac_rate, NULL);
+  file->writer = writer_new (pipeline_new (error, WRITER_SOURCE ("samples") " ! %s" WRITER_SINK,
+                                           file->is_flac ? SAMPLE_CODER : ""),
+                             file->wanted, file->replace, error);
+  g_mutex_lock (&file->lock);
+  file->origin = file->end = GST_BUFFER_PTS (buffer);
+  file->path = file->writer ? g_strdup (writer_path (file->writer)) : NULL;
+  g_mutex_unlock (&file->lock);
+  return file->writer != NULL;
+}
+
+/* FLAC's samples are signed. */
+static GstBuffer *
+copy_signed (const RawFile *file, GstBuffer *buffer, gsize size)
+{
+  const guint64 signs = file->size == 1 ? 0x8080808080808080 : 0x8000800080008000;
+  const gsize n_words = size / sizeof signs + 1;
+  guint64 *words = g_new0 (guint64, n_words);
+
+  gst_buffer_extract (buffer, 0, words, size);
+  for (gsize i = 0; i < n_words; i++)
+    words[i] ^= signs;
+  return gst_buffer_new_wrapped (words, size);
+}
+
+static guint64
+samples_wanted (const RawFile *file)
+{
+  return !GST_CLOCK_TIME_IS_VALID (file->length)
+             ? G_MAXUINT64
+             : gst_util_uint64_scale_round (file->length, file->rate, GST_SECOND) - file->n_samples;
+}
+
+static gboolean
+write_samples (RawFile *file, GstBuffer *buffer, GError **error)
+{
+  const guint64 count = MIN (gst_buffer_get_size (buffer) / file->size, samples_wanted (file));
+  GstBuffer *part;
+
+  if (count == 0)
+    return TRUE;
+  part = file->is_flac
+             ? copy_signed (file, buffer, count * file->size)
+             : gst_buffer_copy_region (buffer, GST_BUFFER_COPY_MEMORY, 0, count * file->size);
+  GST_BUFFER_PTS (part) = gst_util_uint64_scale (file->n_samples, GST_SECOND, file->flac_rate);
+  file->n_samples += count;
+  writer_put (file->writer, "samples", file->caps, part);
+  return writer_wait (file->writer, error);
+}
+
+/* Samples that were lost keep their time. */
+static gboolean
+fill_until (RawFile *file, guint64 offset, GError **error)
+{
+  while (file->first_offset + file->n_samples < offset && samples_wanted (file) > 0) {
+    const gsize size =
+        MIN (offset - file->first_offset - file->n_samples, FILLER_SAMPLES) * file->size;
+    g_autoptr (GstBuffer) filler = gst_buffer_new_and_alloc (size);
+
+    gst_buffer_memset (filler, 0, 0x80, size);
+    if (!write_samples (file, filler, error))
+      return FALSE;
+  }
+  return TRUE;
+}
+
+/* Never fails the pipeline, whose pictures may be going to another disk. */
+static GstFlowReturn
+take_samples (GstAppSink *sink, gpointer data)
+{
+  RawFile *file = data;
+  g_autoptr (GstSample) sample = gst_app_sink_try_pull_sample (sink, 0);
+  GstBuffer *buffer = sample ? gst_sample_get_buffer (sample) : NULL;
+  GError *error = NULL;
+
+  if (!buffer || file->error || file->is_full)
+    return GST_FLOW_OK;
+  if ((file->writer || open_file (file, sample, &error)) &&
+      fill_until (file, GST_BUFFER_OFFSET (buffer), &error))
+    write_samples (file, buffer, &error);
+  g_mutex_lock (&file->lock);
+  file->error = error;
+  file->end = file->origin + gst_util_uint64_scale (file->n_samples, GST_SECOND, file->rate);
+  file->is_full = samples_wanted (file) == 0;
+  g_mutex_unlock (&file->lock);
+  return GST_FLOW_OK;
+}
+
+RawFile *
+raw_file_new (GstElement *sink, const char *path, gboolean replace, GstClockTime length,
+              Sound *sound)
+{
+  RawFile *file = g_new0 (RawFile, 1);
+
+  file->wanted = g_strdup (path);
+  file->replace = replace;
+  file->is_flac = path_ends_in (path, ".flac");
+  file->length = length;
+  file->sound = sound;
+  g_mutex_init (&file->lock);
+  gst_app_sink_set_callbacks (GST_APP_SINK (sink),
+                              &(GstAppSinkCallbacks){ .new_sample = take_samples }, file, NULL);
+  return file;
+}
+
+const char *
+raw_file_start (RawFile *file, GstClockTime *origin)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&file->lock);
+
+  *origin = file->origin;
+  return file->path;
+}
+
+static gboolean
+write_sound (RawFile *file, GstClockTime end, GError **error)
+{
+  if (!file->sound_writer) {
+    g_autofree char *path = path_with_ending (file->path, RAW_SOUND_ENDING);
+
+    file->sound_end = file->origin;
+    file->sound_writer =
+        writer_new (pipeline_new (error, WRITER_SOURCE ("sound") " ! " SOUND_CODER WRITER_SINK),
+                    path, file->replace, error);
+    if (!file->sound_writer)
+      return FALSE;
+  }
+  writer_put (file->sound_writer, "sound", sound_caps (file->sound),
+              sound_read (file->sound, file->origin, file->sound_end, end));
+  file->sound_end = end;
+  return writer_wait (file->sound_writer, error);
+}
+
+gboolean
+raw_file_serve (RawFile *file, Journal *journal)
+{
+  g_autoptr (GError) trouble = NULL;
+  GstClockTime end;
+  const GError *error;
+  gboolean is_full;
+
+  g_mutex_lock (&file->lock);
+  end = file->path ? file->end : 0;
+  error = file->error;
+  is_full = file->is_full;
+  g_mutex_unlock (&file->lock);
+  if (error && !file->told_error)
+    journal_note (journal, end, "%s", error->message);
+  file->told_error = error != NULL;
+  /* Sound that has come already, so that nothing waits. */
+  if (file->sound && end > MAX (file->sound_end, file->origin) + GST_SECOND + SOUND_STEP &&
+      !write_sound (file, end - GST_SECOND, &trouble) && trouble) {
+    journal_note (journal, end, "%s", trouble->message);
+    file->sound = NULL;
+  }
+  return !error && !is_full;
+}
+
+static JsonObject *
+report_file (const RawFile *file, JsonObject *report, const char *path, const char *kind)
+{
+  JsonObject *entry = report_add_object (report, "files");
+
+  report_set_text (entry, "path", path);
+  report_set_text (entry, "kind", kind);
+  report_set_number (entry, "seconds", (double) (file->end - file->origin) / GST_SECOND, 6);
+  return entry;
+}
+
+static gboolean
+finish_sound (RawFile *file, JsonObject *report, GError **error)
+{
+  const gboolean written = !file->sound || !file->path || write_sound (file, file->end, error);
+
+  if (!file->sound_writer)
+    return written;
+  report_file (file, report, writer_path (file->sound_writer), "sound");
+  console_result ("%s: the sound that goes with them", writer_path (file->sound_writer));
+  return writer_finish (file->sound_writer, written ? error : NULL) && written;
+}
+
+gboolean
+raw_file_finish (RawFile *file, JsonObject *report, GError **error)
+{
+  gboolean done = !file->error;
+
+  if (file->error)
+    g_propagate_error (error, file->error);
+  if (file->writer) {
+    JsonObject *entry = report_file (file, report, file->path, "raw");
+
+    report_set_text (entry, "format", file->size == 1 ? "u8" : "u16le");
+    json_object_set_int_member (entry, "rate", file->rate);
+    console_result ("%s: " TIME_FORMAT " of %d-bit samples at %.3f MS/s", file->path,
+                    TIME_PARTS (file->end - file->origin), 8 * (int) file->size, file->rate / 1e6);
+    done = writer_finish (file->writer, done ? error : NULL) && done;
+  }
+  done = finish_sound (file, report, done ? error : NULL) && done;
+  gst_clear_caps (&file->caps);
+  g_mutex_clear (&file->lock);
+  g_free (file->wanted);
+  g_free (file->path);
+  g_free (file);
+  return done;
+}

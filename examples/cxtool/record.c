@@ -1,0 +1,309 @@
+/* cxtool record: a card to a video file, to raw samples, or to both. */
+#include "frames.h"
+#include "gain.h"
+#include "input.h"
+#include "movie.h"
+#include "paths.h"
+#include "preview.h"
+#include "raw-file.h"
+#include "report.h"
+#include "tool.h"
+
+/* A disk or an encoder may stall for five seconds, and then for the card's two. */
+#define PICTURES                                                                                   \
+  "cxvideosrc name=video buffer-time=2000000 ! capsfilter name=wanted ! appsink name=frames "      \
+  "sync=false async=false max-buffers=150 enable-last-sample=false wait-on-eos=false"
+#define SAMPLES                                                                                    \
+  " cxrawsrc name=raw buffer-time=2000000 ! queue max-size-buffers=0 max-size-bytes=0 "            \
+  "max-size-time=5000000000 ! appsink name=samples sync=false async=false "                        \
+  "enable-last-sample=false"
+
+typedef struct {
+  const Options *options;
+  Pipeline *pipeline;
+  Journal *journal;
+  Sound *sound;
+  Preview *preview;
+  Movie *movie; /* NULL for raw samples alone, and once it has failed */
+  RawFile *raw;
+  GError *error; /* the first */
+
+  gboolean has_log, wants_frames;
+  GstClockTime first;       /* of the frames */
+  GstClockTime stop;        /* they end here */
+  GstClockTime picture_end; /* of the last that was not blank */
+  const char *reason;
+} Recorder;
+
+static void
+keep_error (Recorder *recorder, GError *error)
+{
+  if (recorder->error)
+    g_clear_error (&error);
+  else
+    recorder->error = error;
+}
+
+static void
+stop_at (Recorder *recorder, GstClockTime time, const char *reason)
+{
+  if (time < recorder->stop) {
+    recorder->stop = time;
+    recorder->reason = reason;
+  }
+}
+
+/* The software decoder's ten bits and every line, as far as this card and input have them. */
+static gboolean
+prepare_card (Pipeline *pipeline, const Target *target, GError **error)
+{
+  const char *const choices[] = { target ? target_source_caps (target) : NULL,
+                                  "video/x-raw, format=I422_10LE", "video/x-raw, format=UYVY" };
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (pipeline_get (pipeline, "video"), "src");
+  g_autoptr (GstCaps) offer = NULL;
+
+  if (!pipeline_set (pipeline, "wanted", "caps", choices[1], error) ||
+      !pipeline_set_state (pipeline, GST_STATE_PAUSED, error))
+    return FALSE;
+  offer = gst_pad_query_caps (pad, NULL);
+  for (gsize i = !target; i < G_N_ELEMENTS (choices); i++) {
+    g_autoptr (GstCaps) choice = gst_caps_from_string (choices[i]);
+
+    if (gst_caps_can_intersect (offer, choice))
+      return pipeline_set (pipeline, "wanted", "caps", choices[i], error);
+  }
+  return tool_fail (error, FAILED, "This card gives no 4:2:2 pictures.");
+}
+
+/* A card without sound is no error, unless the user has named a device. */
+static gboolean
+open_sound (Recorder *recorder, GError **error)
+{
+  const Options *options = recorder->options;
+
+  if (options->no_audio)
+    return TRUE;
+  recorder->sound =
+      sound_open_device (options, recorder->journal, options->audio_device ? error : NULL);
+  if (!recorder->sound && !options->audio_device)
+    journal_note (recorder->journal, 0,
+                  "the card has no sound of its own. To record some, give --audio-device.");
+  return recorder->sound || !options->audio_device;
+}
+
+static gboolean
+start (Recorder *recorder, GError **error)
+{
+  g_autoptr (GstClock) clock =
+      gst_element_provide_clock (pipeline_get (recorder->pipeline, "video"));
+  GstClockTime now;
+
+  if (!clock)
+    clock = gst_system_clock_obtain ();
+  now = gst_clock_get_time (clock);
+  return (!recorder->sound || sound_play_at (recorder->sound, clock, now, error)) &&
+         pipeline_play_at (recorder->pipeline, clock, now, error);
+}
+
+static void
+watch_for_end (Recorder *recorder, GstSample *sample)
+{
+  const GstClockTime limit = recorder->options->blank_limit;
+  const GstClockTime time = GST_BUFFER_PTS (gst_sample_get_buffer (sample));
+
+  if (!GST_CLOCK_TIME_IS_VALID (limit))
+    return;
+  if (!frames_is_blank (sample))
+    recorder->picture_end = time;
+  else if (GST_CLOCK_TIME_IS_VALID (recorder->picture_end) && time > recorder->picture_end + limit)
+    stop_at (recorder, time, "end of tape");
+}
+
+static void
+take_frame (Recorder *recorder, GstSample *sample)
+{
+  GstBuffer *frame = gst_sample_get_buffer (sample);
+  const GstClockTime length = recorder->options->length;
+  GError *error = NULL;
+
+  recorder->first = MIN (recorder->first, GST_BUFFER_PTS (frame));
+  if (GST_CLOCK_TIME_IS_VALID (length))
+    stop_at (recorder, recorder->first + length, "duration");
+  watch_for_end (recorder, sample);
+  recorder->wants_frames =
+      GST_BUFFER_PTS (frame) + GST_BUFFER_DURATION (frame) / 2 < recorder->stop;
+  if (!recorder->wants_frames)
+    return;
+  if (recorder->movie && !movie_put (recorder->movie, sample, &error)) {
+    if (recorder->raw && error)
+      journal_note (recorder->journal, GST_BUFFER_PTS (frame), "%s The raw samples go on.",
+                    error->message);
+    keep_error (recorder, error);
+    movie_finish (g_steal_pointer (&recorder->movie), NULL);
+  }
+  journal_watch_frame (recorder->journal, frame);
+  journal_show_progress (recorder->journal, length);
+}
+
+/* Returns whether the raw file wants more. */
+static gboolean
+serve_raw (Recorder *recorder)
+{
+  GstClockTime origin;
+  const char *path;
+
+  if (!recorder->raw)
+    return FALSE;
+  path = raw_file_start (recorder->raw, &origin);
+  if (path && !recorder->has_log)
+    journal_open (recorder->journal, path, origin);
+  recorder->has_log |= path != NULL;
+  return raw_file_serve (recorder->raw, recorder->journal);
+}
+
+/* What was captured before an interrupt or a fault of the card is still stored. */
+static void
+capture (Recorder *recorder)
+{
+  gboolean going = TRUE, has_failed = FALSE;
+
+  while (going) {
+    gboolean ended, wants_samples;
+    g_autoptr (GstSample) sample = pipeline_pull (recorder->pipeline, "frames", POLL_TIME, &ended);
+    GError *error = NULL;
+
+    if (!pipeline_read_messages (recorder->pipeline, journal_take_message, recorder->journal,
+                                 &error)) {
+      keep_error (recorder, error);
+      has_failed = TRUE;
+    }
+    if (tool_is_interrupted ())
+      stop_at (recorder, gst_element_get_current_running_time (recorder->pipeline), "interrupt");
+    wants_samples = serve_raw (recorder);
+    if (sample && recorder->wants_frames)
+      take_frame (recorder, sample);
+    if (recorder->preview)
+      preview_check (recorder->preview);
+
+    if (!sample && (has_failed || tool_is_interrupted ()))
+      going = FALSE;
+    else if (!recorder->wants_frames)
+      going = wants_samples && g_strcmp0 (recorder->reason, "duration") == 0;
+    else
+      going = recorder->movie || wants_samples;
+  }
+}
+
+static gboolean
+finish (Recorder *recorder, gboolean is_raw_alone, JsonObject *report, GError **error)
+{
+  GError *faults[3] = { NULL };
+
+  gst_element_set_state (recorder->pipeline, GST_STATE_PAUSED);
+  if (recorder->raw)
+    gst_element_set_state (recorder->pipeline, GST_STATE_READY);
+  if (recorder->movie)
+    movie_finish (recorder->movie, &faults[0]);
+  if (recorder->raw)
+    raw_file_finish (recorder->raw, report, &faults[1]);
+  keep_error (recorder, faults[0]);
+  keep_error (recorder, faults[1]);
+  journal_conclude (recorder->journal, recorder->error ? "error" : recorder->reason, report,
+                    &faults[2]);
+  /* Raw samples need not be composite video, and their frames were only for watching. */
+  if (is_raw_alone && json_object_get_int_member (report, "dropped-samples") == 0)
+    g_clear_error (&faults[2]);
+  keep_error (recorder, faults[2]);
+  if (recorder->sound)
+    sound_report (recorder->sound, report);
+  if (recorder->error)
+    g_propagate_error (error, recorder->error);
+  return !recorder->error;
+}
+
+static gboolean
+record (Recorder *recorder, const Target *target, const char *raw_path, JsonObject *report,
+        GError **error)
+{
+  const Options *options = recorder->options;
+
+  if (!prepare_card (recorder->pipeline, target, error) || !open_sound (recorder, error))
+    return FALSE;
+  if (options->preview || options->video_sink) {
+    recorder->preview = preview_new (pipeline_get (recorder->pipeline, "frames"), options, error);
+    if (!recorder->preview)
+      return FALSE;
+  }
+  if (target) {
+    recorder->movie = movie_new (&(MoviePlan){ .target = target,
+                                               .path = options->paths[0],
+                                               .replace = options->force,
+                                               .wide = g_strcmp0 (options->aspect, "16:9") == 0,
+                                               .expected = options->length,
+                                               .sound = recorder->sound,
+                                               .journal = recorder->journal,
+                                               .report = report },
+                                 error);
+    if (!recorder->movie)
+      return FALSE;
+  }
+  if (raw_path)
+    recorder->raw = raw_file_new (pipeline_get (recorder->pipeline, "samples"), raw_path,
+                                  options->force, options->length, recorder->sound);
+  recorder->has_log = target != NULL;
+  if (start (recorder, &recorder->error))
+    capture (recorder);
+  return finish (recorder, !target, report, error);
+}
+
+/* The file's name may choose the format. */
+static gboolean
+check_raw_path (const char *path, Options *options, GError **error)
+{
+  g_autofree char *sound_path = path_with_ending (path, RAW_SOUND_ENDING);
+  const char *format;
+
+  if (!raw_file_is_named (path, &format))
+    return tool_fail (error, USAGE, "End the name of raw samples in .u8, .u16 or .flac.");
+  if (format && options->format && g_ascii_strcasecmp (format, options->format) != 0)
+    return tool_fail (error, USAGE,
+                      "The name %s means %s samples. Change it, or leave --format out.", path,
+                      format);
+  options->format = format ? (char *) format : options->format;
+  return path_check_output (path, (const char *[2]){ 0 }, options->force, error) &&
+         (options->no_audio ||
+          path_check_output (sound_path, (const char *[2]){ 0 }, options->force, error));
+}
+
+gboolean
+run_record (const Options *given, JsonObject *report, GError **error)
+{
+  Options options = *given;
+  const char *format, *path = options.paths[0];
+  const gboolean is_raw = !options.target && raw_file_is_named (path, &format);
+  const char *raw_path = is_raw ? path : options.raw;
+  const Target *target = is_raw ? NULL : target_choose (&options, path, error);
+  g_autoptr (Journal) journal = journal_new (options.device ? options.device : "the card");
+  Recorder recorder = {
+    .options = &options, .journal = journal, .wants_frames = TRUE, .reason = "duration"
+  };
+  gboolean done;
+
+  recorder.first = recorder.stop = recorder.picture_end = GST_CLOCK_TIME_NONE;
+  if (is_raw && options.raw)
+    return tool_fail (error, USAGE, "%s is for raw samples already. Leave --raw out.", path);
+  if (!raw_path && (options.format || options.rate))
+    return tool_fail (error, USAGE, "--format and --rate are for raw samples. Give --raw too.");
+  if ((!is_raw &&
+       !(target && path_check_output (path, (const char *[2]){ 0 }, options.force, error))) ||
+      (raw_path && !check_raw_path (raw_path, &options, error)))
+    return FALSE;
+  recorder.pipeline = pipeline_new (error, PICTURES "%s", raw_path ? SAMPLES : "");
+  done = recorder.pipeline && input_set_up_card (recorder.pipeline, &options, error) &&
+         gain_set (recorder.pipeline, &options, raw_path != NULL, report, error) &&
+         record (&recorder, target, raw_path, report, error);
+  g_clear_pointer (&recorder.sound, sound_free);
+  g_clear_pointer (&recorder.pipeline, pipeline_free);
+  g_clear_pointer (&recorder.preview, preview_free);
+  return done;
+}

@@ -1,0 +1,54 @@
+#include "report.h"
+
+#include <math.h>
+#include <stdio.h>
+
+void
+report_set_text (JsonObject *report, const char *name, const char *text)
+{
+  g_autofree char *valid = text ? g_utf8_make_valid (text, -1) : NULL;
+
+  json_object_set_string_member (report, name, valid);
+}
+
+void
+report_set_number (JsonObject *report, const char *name, double number, int digits)
+{
+  const double scale = pow (10, digits);
+
+  if (isfinite (number))
+    json_object_set_double_member (report, name, round (number * scale) / scale);
+}
+
+JsonArray *
+report_list (JsonObject *report, const char *name)
+{
+  if (!json_object_has_member (report, name))
+    json_object_set_array_member (report, name, json_array_new ());
+  return json_object_get_array_member (report, name);
+}
+
+JsonObject *
+report_add_object (JsonObject *report, const char *list)
+{
+  JsonObject *object = json_object_new ();
+
+  json_array_add_object_element (report_list (report, list), object);
+  return object;
+}
+
+void
+report_print_json (JsonObject *report)
+{
+  g_autoptr (JsonNode) root = json_node_init_object (json_node_alloc (), report);
+  g_autofree char *text = json_to_string (root, TRUE);
+
+  /* json-glib 1.6 leaves one control character as it is. */
+  for (const char *c = text; *c; c++) {
+    if (*c == 0x1F)
+      (void) fputs ("\\u001f", stdout);
+    else
+      putchar (*c);
+  }
+  putchar ('\n');
+}

@@ -1,0 +1,16 @@
+/* A command's result, as --json prints it. */
+#pragma once
+
+#include <json-glib/json-glib.h>
+
+/* The text may be in any encoding, or NULL. */
+void report_set_text (JsonObject *report, const char *name, const char *text);
+
+/* To `digits` decimal places. */
+void report_set_number (JsonObject *report, const char *name, double number, int digits);
+
+/* The list of that name, made if there is none. The report owns it. */
+JsonArray *report_list (JsonObject *report, const char *name);
+JsonObject *report_add_object (JsonObject *report, const char *list);
+
+void report_print_json (JsonObject *report);

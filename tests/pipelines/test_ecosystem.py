@@ -1,0 +1,101 @@
+"""Presets, embedding, and the product as it is installed."""
+
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import gst
+import synth
+import tool
+
+PLAIN = {name: value for name, value in os.environ.items() if not name.startswith("GST_")}
+pytestmark = pytest.mark.lengthy
+
+
+def python(code, **env):
+    return subprocess.check_output(["/usr/bin/python3", "-c", "import gi; gi.require_version('Gst', '1.0')\n"
+                                    f"from gi.repository import Gst; Gst.init(None)\n{code}"], text=True, env=os.environ | env)
+
+
+def test_every_preset_sets_what_its_file_says():
+    assert python(f"""
+import configparser, pathlib
+for path in sorted(pathlib.Path({str(gst.BUILD)!r}).glob('presets/*.prs')):
+    file = configparser.ConfigParser()
+    file.read(path)
+    element, model = (Gst.ElementFactory.make(path.stem[3:].lower()) for _ in range(2))
+    assert element.get_preset_names() == file.sections()[1:] and not {{'name', 'device'}} & set(element.get_property_names())
+    for name in element.get_preset_names():
+        assert element.load_preset(name.upper()) and element.get_meta(name, 'comment')[1] == file[name].pop('_meta/comment')
+        for key, value in file[name].items():
+            Gst.util_set_object_arg(model, key, value)
+            assert element.get_property(key) == model.get_property(key)
+    print(len(element.get_preset_names()), element.load_preset('none'), end=' ')
+""") == "6 False 6 False 2 False 2 False 6 False "
+
+
+def test_a_users_preset_comes_before_ours():
+    python("e = Gst.ElementFactory.make('cxdecode'); e.props.hue = 12; assert e.save_preset('vhs')", XDG_DATA_HOME=os.getcwd())
+    assert python("e = Gst.ElementFactory.make('cxdecode'); e.load_preset('vhs'); print(e.props.hue, len(e.get_preset_names()))",
+                  XDG_DATA_HOME=os.getcwd()) == "12.0 6\n"
+
+
+def test_a_preset_on_the_command_line_calms_noise():
+    signal = synth.volts("PAL", 4)
+    capture = synth.store(signal + synth.noise(len(signal), 0.01))
+    plain, calm = (gst.decode(capture, f"cxdecode {preset}")[1].y[60:240, 30:60].std() for preset in ("", "@preset=vhs"))
+    assert calm < 0.9 * plain
+
+
+def test_the_embedding_examples_agree():
+    capture = synth.store(synth.volts("PAL", 6), "s16le")
+    Path("tape.s16").write_bytes(capture)
+    wanted = [[frame.seconds, 720, 576, 16 + 219 * frame.y.mean()] for frame in gst.decode(capture)]
+    for command in ([gst.BUILD / "examples/embed-library", "s16le", synth.RATE], [gst.BUILD / "examples/embed-appsink", "tape.s16"],
+                    [gst.ROOT / "examples/embed/frames.py", "tape.s16", "broadcast"]):
+        lines = gst.run(command, input=capture).stdout.decode().splitlines()
+        assert [list(map(float, re.findall(r"[\d.]+", line))) for line in lines] == [pytest.approx(row, rel=0.004) for row in wanted]
+    assert "rate from" in gst.run([gst.BUILD / "examples/embed-library", "u8", "nan"]).text
+
+
+def check_installation(prefix, **env):
+    library = next(prefix.rglob("libcxav.so")).parent
+    env = PLAIN | {"GST_REGISTRY": os.path.abspath("registry.bin")} | env
+    Path("tape.u8").write_bytes(synth.store(synth.volts("PAL", 4)))
+    subprocess.run([prefix / "bin/cxtool", "decode", "--preset", "vhs", "tape.u8"], env=env, check=True)
+    assert len(tool.frames_in("tape.mkv")) == 2
+    listed = subprocess.check_output(["gst-inspect-1.0", "cx"], env=env | {"GST_PLUGIN_PATH": str(library / "gstreamer-1.0")}, text=True)
+    assert str(prefix) in listed
+    assert set(re.findall(r"^  (cx\w+):", listed, re.M)) >= set(re.findall(r"^## (cx\w+)", (gst.ROOT / "docs/reference.md").read_text(), re.M))
+    subprocess.run(["cc", gst.ROOT / "examples/embed/library.c", f"-I{prefix}/include", f"-L{library}", "-lcxav",
+                    *subprocess.check_output("pkg-config --cflags --libs glib-2.0".split(), text=True).split()], check=True)
+    for name in ("share/gstreamer-1.0/presets/GstCxDecode.prs", "share/man/man1/cxtool.1*", "share/bash-completion/completions/cxtool"):
+        assert list(prefix.glob(name))
+
+
+def test_installed_by_meson(tmp_path, long):
+    if long:
+        subprocess.run(f"git clone -q file://{gst.ROOT} source && meson setup source/build source -Dtests=false --prefix={tmp_path}/usr/local"
+                       " && meson install -C source/build && rm -rf source", shell=True, check=True, capture_output=True)
+    else:
+        subprocess.run(["meson", "install", "--no-rebuild", "-C", gst.BUILD, "--destdir", tmp_path], check=True, capture_output=True)
+    check_installation(tmp_path / "usr/local")
+
+
+@pytest.mark.long
+def test_installed_from_the_package(tmp_path):
+    subprocess.run(f"git clone -q {gst.ROOT} source && (cd source && ./setup --package) && dpkg -x source/build/gst-cx_*.deb . && rm -rf source",
+                   shell=True, check=True, env=PLAIN)
+    check_installation(tmp_path / "usr", LD_LIBRARY_PATH=str(next(tmp_path.rglob("libcxav.so")).parent))
+
+
+def test_the_man_page_and_completion_know_every_option():
+    manual = (gst.ROOT / "examples/cxtool/cxtool.1").read_text().replace("\\-", "-")
+    for command in ("list", "record", "decode", "play", "inspect"):
+        options = set(re.findall(r"^  (?:-\w, )?(--[\w-]+)", gst.run([tool.PROGRAM, command, "--help"]).text, re.M))
+        offered = subprocess.check_output(["bash", "-c", '. "$0"; COMP_WORDS=("$1" "$2" --) COMP_CWORD=2; _cxtool; echo "${COMPREPLY[@]}"',
+                                           gst.ROOT / "examples/cxtool/cxtool.bash", tool.PROGRAM, command], text=True)
+        assert set(offered.split()) == options and len(options) > 3 and all(option in manual for option in options)

@@ -1,0 +1,70 @@
+"""Runs the manual's commands. Windows and cards are replaced, and what would run for long is cut short."""
+
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import gst
+import tool
+
+NEEDS_MORE = re.compile(r"sudo |/dev/|--sshlogin|^(meson|export|git|cd|\./setup|tests/|examples/|docs/|GST_PLUGIN_PATH)")
+STAND_INS = [(r"auto(video|audio)sink", "fakesink num-buffers=3 async=false"), (r"num-buffers=\d\d+", "num-buffers=12"),
+             (r"playbin ", "playbin video-sink='fakesink num-buffers=3' "), ("gst-play-1.0", "gst-play-1.0 --no-interactive --videosink=fakesink"),
+             (r"--(duration|length) \S+", ""), (r"--start \S+", "--start 0.1"), ("--preview", "--video-sink fakesink"),
+             (r"hw:\d", "'audiotestsrc is-live=true'"), (r"cxtool record", "cxtool record --device virtual --duration 0.3"),
+             (r"cxtool play", "cxtool play --device virtual --duration 0.3 --no-audio --video-sink fakesink"),
+             (r"(?m)cxtool inspect$", "cxtool inspect --device virtual,speed=4"), (r"\bparallel ", "parallel --will-cite ")]
+
+
+def blocks():
+    for page in [gst.ROOT / "README.md", *sorted(gst.ROOT.glob("docs/*.md"))]:
+        for number, block in enumerate(re.findall(r"```sh\n(.*?)```", page.read_text(), re.S)):
+            lines = [re.sub(r" *#.*", "", line) for line in block.replace("\\\n", "").splitlines()]
+            if script := "\n".join(line for line in lines if line and not NEEDS_MORE.search(line)):
+                yield pytest.param(script, id=f"{page.stem}-{number}")
+
+
+@pytest.fixture(scope="module")
+def inputs(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("inputs")
+    tool.virtual_capture(folder / "tape.u8", 0.5)
+    subprocess.run("""set -e
+        launch() { gst-launch-1.0 -q "$@"; }
+        launch filesrc location=tape.u8 ! cxsignalparse ! cxtbc ! cxtbcsink location=tape.tbc
+        launch audiotestsrc num-buffers=30 ! wavenc ! filesink location=tape.wav
+        launch audiotestsrc num-buffers=30 ! cxsifenc system=fm-radio ! video/x-analog,layout=iq,format=u8,rate=2400000 ! filesink location=radio.cu8
+        launch cxvbisrc device=virtual,speed=4,norm=PAL num-buffers=12 ! video/x-vbi ! filesink location=tape.vbi
+        ln -s tape.u8 tuner.u8; ln -s tape.tbc disc.tbc; gzip -1k tape.u8; rm *.log""", shell=True, check=True, cwd=folder)
+    return folder
+
+
+@pytest.mark.lengthy
+@pytest.mark.every_case
+@pytest.mark.parametrize("script", blocks())
+def test_commands(script, inputs):
+    for path in inputs.iterdir():
+        Path(path.name).symlink_to(path)
+    if "tape.vbi" in script and (gst.RECORDINGS / "teletext-vhs-bt8x8.vbi").exists():
+        Path("tape.vbi").unlink()
+        Path("tape.vbi").symlink_to(gst.RECORDINGS / "teletext-vhs-bt8x8.vbi")
+    for pattern, replacement in STAND_INS:
+        script = re.sub(pattern, replacement, script)
+    result = gst.run(["bash", "-exo", "pipefail", "-c", script], env={"PATH": f"{tool.PROGRAM.parent}:{os.environ['PATH']}", "G_DEBUG": ""})
+    assert result.returncode == 0, result.text[-3000:]
+
+
+@pytest.mark.lengthy
+def test_the_reference_is_that_of_the_plugin():
+    assert gst.run([gst.ROOT / "docs/make-reference"]).stdout.decode() == (gst.ROOT / "docs/reference.md").read_text(), \
+        "run docs/make-reference >docs/reference.md"
+
+
+def test_links():
+    for page in [gst.ROOT / "README.md", *gst.ROOT.glob("docs/*.md")]:
+        for name, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page.read_text()):
+            target = page.parent / name if name else page
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M) if anchor else []
+            assert target.exists() and (not anchor or anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]), (page, name, anchor)

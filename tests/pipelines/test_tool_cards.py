@@ -1,0 +1,102 @@
+"""cxtool record, list, inspect and play, on the virtual card."""
+
+import re
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import gst
+import synth
+import tool
+
+KEPT_UP = (0, 4)  # a machine that is busy with other tests may drop frames, whose time is filled
+
+
+@pytest.mark.lengthy
+def test_five_seconds_as_an_archive_wants_them():
+    tool.run("record", "--device", "virtual", "--duration", "5", "out.mkv", status=KEPT_UP)
+    video, audio = tool.probe("out.mkv", frames=False)["streams"]
+    assert video.items() >= dict(codec_name="ffv1", pix_fmt="yuv422p10le", field_order="bb", sample_aspect_ratio="10:11",
+                                 color_primaries="smpte170m", color_transfer="bt709", color_space="smpte170m").items()
+    header = subprocess.run("ffmpeg -v debug -debug pict -i out.mkv -frames:v 1 -f null -".split(), capture_output=True, text=True).stderr
+    assert re.search(r"global: ver:3.* ec:1 intra:1", header) and audio["codec_name"] == "pcm_s24le"
+    sound = tool.sound_in("out.mkv")
+    assert len(tool.checksums("out.mkv")) == 150 and len(sound) / 48000 == pytest.approx(5, abs=0.02) and sound.std() > 0.05
+
+
+def test_raw_samples_beside_the_picture_decode_to_the_same_fields():
+    report = tool.run("record", "--device", "virtual", "--raw", "tape.flac", "--duration", "0.5", "tape.mkv", status=KEPT_UP).report
+    assert [file["path"] for file in report["files"]] == ["tape.mkv", "tape.flac", "tape.sound.flac"]
+    levels = tool.run("inspect", "tape.flac").report
+    assert levels["rate"] == synth.RATE and levels["clipped-high"] == 0 and levels["white"] - levels["sync-tip"] > 0.6
+    tool.run("decode", "tape.flac", "again.mkv")
+    live, again = tool.frames_in("tape.mkv"), tool.frames_in("again.mkv")
+    assert min(abs(frame.y - live[8].y).mean() for frame in again) < 0.001 and tool.sound_in("again.mkv").std() > 0.05
+
+
+@pytest.mark.lengthy
+def test_stops_when_the_tape_has_ended_and_logs_each_loss():
+    report = tool.run("record", "--device", "virtual,fault=no-signal@0.6+0.3,fault=no-signal@1.4", "--stop-on-blank", "0.6", "--no-audio",
+                      "tape.mov", status=KEPT_UP).report
+    assert report["ended-by"] == "end of tape" and report["files"][0]["seconds"] == pytest.approx(2, abs=0.25)
+    lost = re.findall(r"0:00:(\S+)  signal lost", Path("tape.mov.log").read_text())
+    assert list(map(float, lost)) == pytest.approx([0.6, 1.4], abs=0.25)
+
+
+def test_dropped_frames_keep_their_time_and_show_in_the_status():
+    report = tool.run("record", "--device", "virtual,fault=stall@0.3", "--duration", "1.5", "--no-audio", "tape.mov", status=4).report
+    assert report["dropped-frames"] > 0 and len(tool.checksums("tape.mov")) in (44, 45, 46)
+    assert re.search(r"0:00:00\S+  \d+ frames? dropped", Path("tape.mov.log").read_text())
+
+
+@pytest.mark.lengthy
+def test_sound_from_another_device_and_a_preview_that_hangs():
+    report = tool.run("record", "--device", "virtual", "--audio-device", "audiotestsrc is-live=true freq=500", "--duration", "1",
+                      "--video-sink", "identity sleep-time=3000000 ! fakesink", "tape.mov").report
+    sound = tool.sound_in("tape.mov")
+    assert report["dropped-frames"] == 0 and len(sound) / 48000 == pytest.approx(1, abs=0.02)
+    assert abs(np.fft.rfft(sound[-24000:])).argmax() == 250
+
+
+@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
+def test_a_live_recording_that_is_stopped_plays(stop):
+    with tool.start("record", "--device", "virtual", "tape.mkv") as recorder:
+        while recorder.poll() is None and not (Path("tape.mkv").exists() and Path("tape.mkv").stat().st_size > 2.5e6):
+            time.sleep(0.05)
+        recorder.send_signal(stop)
+        assert recorder.wait(60) in (KEPT_UP if stop == signal.SIGINT else [-stop])
+    assert len(tool.checksums("tape.mkv")) > 10 and len(tool.sound_in("tape.mkv")) > 12000
+
+
+def test_list():
+    card = tool.run("list").report["cards"][-1]
+    assert (card["device"], card["problem"], card["inputs"][1]) == ("virtual", None, "composite1") and "raw" in card["streams"]
+    assert tool.run("list", "--device", "virtual", "--board", "no-such", status=1).report["cards"][0]["problem"]
+
+
+def test_inspect_measures_what_was_put_in():
+    signal = synth.volts("PAL", 8, wobble=lambda t: 1e-6 * np.sin(2 * np.pi * 50 * t))
+    Path("tape").write_bytes(synth.store(signal + synth.noise(len(signal), 0.02), "u16le", gain=0.7, blanking=0.4))
+    found = tool.run("inspect", "--picture", "frame.png", "tape").report
+    assert (found["format"], found["rate"], found["norm"], found["services"]) == ("u16le", synth.RATE, "PAL", [])
+    assert [found[name] for name in ("sync-tip", "blanking", "white")] == pytest.approx([0.1, 0.4, 1.1], abs=0.01)
+    assert found["snr"] == pytest.approx(34, abs=1.5) and 1500 < found["wander-ns"] < 3000 and found["clipped-high"] > 0.001
+    assert "less gain" in found["advice"][0] and tool.probe("frame.png")["streams"][0]["width"] == 1200
+
+
+def test_inspect_a_card():
+    assert tool.run("inspect", "--device", "virtual,speed=4").report["services"] == ["captions", "vitc"]
+    assert "--input" in tool.run("inspect", "--device", "virtual,speed=4", "--input", "3", status=5).text
+
+
+def test_play_a_capture_to_a_sink_and_a_video_to_tv_out():
+    Path("tape.u8").write_bytes(synth.store(synth.volts("PAL", 12)))
+    tool.run("play", "--video-sink", "video/x-raw,format=I420 ! filesink location=shown", "tape.u8")
+    assert Path("shown").stat().st_size >= 12 * 720 * 576 * 3 // 2
+    tool.run("decode", "tape.u8")
+    tool.run("play", "--tv", "virtual:tv.s16", "--norm", "PAL", "--preset", "film", "--set", "overscan=0", "--no-audio", "tape.mkv")
+    synth.assert_bars(gst.decode(Path("tv.s16"))[-2], level=0.02, degrees=3, saturation=0.05)
