@@ -22,6 +22,7 @@ foreach name, parts : kernel_sets
     gnu_symbol_visibility: 'hidden')
 endforeach
 
+cxav_deps = [glib_dep, math_dep, hw_deps, json_dep, dependency('sqlite3')]
 cxav = shared_library('cxav',
   'capture/cadence.c',
   'capture/card-clock.c',
@@ -170,7 +171,7 @@ cxav = shared_library('cxav',
   link_whole: kernel_libs,
   link_args: ['-Wl,--version-script=' + meson.current_source_dir() / 'libcxav.map', '-Wl,-Bsymbolic-functions'],
   link_depends: 'libcxav.map',
-  dependencies: [glib_dep, math_dep, hw_deps, json_dep, dependency('sqlite3')],
+  dependencies: cxav_deps,
   gnu_symbol_visibility: 'hidden',
   version: meson.project_version(),
   install: true)

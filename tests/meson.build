@@ -36,3 +36,4 @@ foreach name, parts : unit_tests
 endforeach
 
 subdir('vm')
+subdir('fuzz')

@@ -16,9 +16,8 @@ static const Target targets[] = {
   { "ffv1", ".mkv", "avenc_ffv1 slices=24 slicecrc=true gop-size=1 coder=range_tab threads=0", PCM,
     "matroskamux writing-app=gst-cx", TRUE, TRUE, FALSE },
   { "v210", ".mov", EXACT " ! video/x-raw, format=v210", PCM, "qtmux", TRUE, FALSE, TRUE },
-  /* yadif repeats timestamps at both ends, which videorate mends. */
   { "h264", ".mp4",
-    "videoconvert ! video/x-raw, format=Y42B ! deinterlace method=yadif ! videorate ! videoconvert "
+    "videoconvert ! video/x-raw, format=Y42B ! deinterlace name=fields method=yadif ! videoconvert "
     "! "
     "video/x-raw, format=I420 ! x264enc pass=qual quantizer=18 speed-preset=veryfast bitrate=20000 "
     "key-int-max=120 ! video/x-h264, profile=high",
@@ -62,11 +61,26 @@ target_capacity (const Target *target, GstClockTime expected)
                                             : USUAL_CAPACITY;
 }
 
+/* Frames go in without gaps, but yadif gives those at both ends the times of their neighbours. */
+static GstPadProbeReturn
+mend_time (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  GstBuffer *frame = info->data = gst_buffer_make_writable (info->data);
+  GstClockTime *next = data;
+
+  if (ABS (GST_CLOCK_DIFF (*next, GST_BUFFER_PTS (frame))) >
+      (gint64) GST_BUFFER_DURATION (frame) / 2)
+    GST_BUFFER_PTS (frame) = *next;
+  *next = GST_BUFFER_PTS (frame) + GST_BUFFER_DURATION (frame);
+  return GST_PAD_PROBE_OK;
+}
+
 Pipeline *
 target_make_pipeline (const Target *target, gboolean has_sound, gboolean has_captions,
                       GstClockTime capacity, GError **error)
 {
   g_autoptr (GString) description = g_string_new (NULL);
+  Pipeline *pipeline;
 
   g_string_printf (description, "%s name=mux", target->muxer);
   /* An index at the front that is kept up to date, so that a killed file plays. */
@@ -84,5 +98,9 @@ target_make_pipeline (const Target *target, gboolean has_sound, gboolean has_cap
                             target->sound_encoder);
   if (has_captions)
     g_string_append (description, " " WRITER_SOURCE ("captions") " ! mux.caption_0");
-  return pipeline_new (error, "%s", description->str);
+  pipeline = pipeline_new (error, "%s", description->str);
+  if (pipeline && pipeline_get (pipeline, "fields"))
+    gst_pad_add_probe (pipeline_get (pipeline, "fields")->srcpads->data, GST_PAD_PROBE_TYPE_BUFFER,
+                       mend_time, g_new0 (GstClockTime, 1), g_free);
+  return pipeline;
 }

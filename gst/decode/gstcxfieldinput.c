@@ -11,13 +11,14 @@
 /* A timestamp this far from the sample clock is a break in the capture, if upstream flags one. */
 #define FLAGGED_BREAK (GST_MSECOND / 2)
 #define LEAST_ROWS 32
+#define LATEST_OFFSET (G_GUINT64_CONSTANT (1) << 42) /* positions stay good to 0.001 sample */
 
 struct GstCxFieldInput {
   GstPad *pad;
   const GstCxSettings *settings;
   GstCxFieldFunc func;
   GstAdapter *adapter; /* less than one sample, or less than one field of a grid */
-  GstClockTime origin; /* of sample 0, or of the next field of a grid */
+  GstClockTime origin; /* of sample 0, which may wrap below zero; or of the next field of a grid */
 
   /* video/x-analog */
   CxavSampling sampling;
@@ -113,7 +114,7 @@ upstream_is_live (const GstCxFieldInput *input)
 }
 
 static void
-start_tbc (GstCxFieldInput *input, GstClockTime time)
+start_tbc (GstCxFieldInput *input, GstClockTime time, guint64 offset)
 {
   const CxavStandard *standard;
   gboolean progressive;
@@ -121,6 +122,11 @@ start_tbc (GstCxFieldInput *input, GstClockTime time)
   if (GST_CLOCK_TIME_IS_VALID (time))
     input->origin = time;
   input->tbc = cxav_tbc_new (input->sampling.format, input->sampling.rate, input->sampling.layout);
+  if (offset < LATEST_OFFSET) {
+    cxav_tbc_start_at (input->tbc, offset);
+    input->n_samples = offset;
+    input->origin -= gst_util_uint64_scale_int_round (offset, GST_SECOND, input->sampling.rate);
+  }
   if (gst_cx_query_standard (input->pad, &standard, &progressive))
     cxav_tbc_expect (input->tbc, standard, progressive);
   else if (upstream_is_live (input))
@@ -224,7 +230,7 @@ gst_cx_field_input_skip (GstCxFieldInput *input, GstClockTime start, GstClockTim
   if (!gst_cx_field_input_is_analog (input))
     return GST_FLOW_NOT_NEGOTIATED;
   if (!input->tbc)
-    start_tbc (input, start);
+    start_tbc (input, start, 0);
   if (end <= sample_clock (input))
     return GST_FLOW_OK;
 
@@ -250,7 +256,7 @@ follow_break (GstCxFieldInput *input, GstBuffer *buffer)
       flow = gst_cx_field_input_drain (input);
   }
   if (!input->tbc)
-    start_tbc (input, time);
+    start_tbc (input, time, GST_BUFFER_OFFSET (buffer));
   return flow;
 }
 

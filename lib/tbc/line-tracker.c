@@ -147,7 +147,8 @@ mean_level (CxavLineTracker *tracker, double from, double length)
 static void
 inspect_halves (CxavLineTracker *tracker, CxavLine *line)
 {
-  const double us = microsecond (tracker), place = (double) (11 + tracker->count * 5 % 13) * us;
+  const gint64 number = (gint64) fabs (line->pulse.start / tracker->nominal_period);
+  const double us = microsecond (tracker), place = (double) (11 + number * 5 % 13) * us;
   const float threshold = tracker->shape.tip + 0.45f * tracker->shape.height;
 
   line->brightest = tracker->shape.tip;

@@ -121,6 +121,13 @@ cxav_tbc_skip (CxavTbc *tbc, guint64 count)
   cxav_field_finder_reset (&tbc->finder, &tbc->tracker, tbc->finder.raster);
 }
 
+void
+cxav_tbc_start_at (CxavTbc *tbc, guint64 position)
+{
+  cxav_tbc_skip (tbc, position);
+  tbc->timeline.covered = (double) position;
+}
+
 static const CxavField *
 place_field (CxavTbc *tbc, CxavSlot slot, gboolean filler)
 {

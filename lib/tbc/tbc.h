@@ -27,6 +27,10 @@ CXAV_PRIVATE void cxav_tbc_set_kill_level (CxavTbc *tbc, double level);
 CXAV_PRIVATE void cxav_tbc_expect (CxavTbc *tbc, const CxavStandard *standard,
                                    gboolean progressive);
 
+/* The number of the first sample, if not 0. A run that starts in mid-capture then rounds as a whole
+ * one does, and comes to the same pictures. Call before the first samples. */
+CXAV_PRIVATE void cxav_tbc_start_at (CxavTbc *tbc, guint64 position);
+
 /* Copies in up to `count` samples of each channel, and returns how many. Pull every field before
  * the next push. */
 CXAV_PRIVATE gsize cxav_tbc_push (CxavTbc *tbc, gconstpointer samples, gsize count);

@@ -150,7 +150,9 @@ read_database (CxavTbcMetadata *metadata, const char *path, GError **error)
   Parameters parameters;
   int status = SQLITE_ERROR;
 
+  /* A view could have rows without end. */
   if (sqlite3_open_v2 (path, &database, SQLITE_OPEN_READONLY, NULL) == SQLITE_OK &&
+      sqlite3_db_config (database, SQLITE_DBCONFIG_ENABLE_VIEW, 0, NULL) == SQLITE_OK &&
       sqlite3_prepare_v2 (database,
                           "SELECT ifnull(system, ''), field_width, field_height, black_16b_ire, "
                           "white_16b_ire, is_subcarrier_locked FROM capture",

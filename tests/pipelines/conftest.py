@@ -1,5 +1,7 @@
+import ctypes
 import os
 import subprocess
+import time
 
 import pytest
 
@@ -7,13 +9,17 @@ import gst
 
 
 def pytest_addoption(parser):
-    parser.addoption("--long", action="store_true", help="run the soaks at full length")
+    parser.addoption("--long", action="store_true", help="run every case, and the soaks at full length")
+    parser.addoption("--all-cases", action="store_true", help="run every case, and the soaks in their short form")
     parser.addoption("--brief", action="store_true", help="of each pipeline test's cases, run only the last")
     parser.addoption("--sanitize", action="store_true", help="the build has ASan and UBSan")
     parser.addoption("--threads", action="store_true", help="the build has TSan")
 
 
 def pytest_configure(config):
+    # M_TRIM_THRESHOLD and M_MMAP_MAX: NumPy's arrays then reuse memory, in place of faulting it in.
+    ctypes.CDLL(None).mallopt(-1, 1 << 30)
+    ctypes.CDLL(None).mallopt(-4, 0)
     config.addinivalue_line("markers", "lengthy: left out by --brief, as shorter tests run the same code")
     config.addinivalue_line("markers", "every_case: none of its cases is left to --long")
     config.addinivalue_line("markers", "long: runs only with --long")
@@ -34,11 +40,25 @@ def pytest_configure(config):
 
 
 def pytest_collection_modifyitems(config, items):
-    if not config.getoption("long"):
-        items[:] = [item for item in items if not item.get_closest_marker("long")]
-    if config.getoption("brief"):
-        items[:] = [item for item in items if not item.get_closest_marker("lengthy")]
-        items[:] = {item.nodeid if item.originalname == "test_unit" else item.nodeid.split("[")[0]: item for item in items}.values()
+    """Without --long, a test runs a spread of its cases. The first cases of all tests come before the others."""
+    if config.getoption("long"):
+        return
+    brief, groups = config.getoption("brief"), {}
+    for item in items:
+        if not item.get_closest_marker("long") and not (brief and item.get_closest_marker("lengthy")):
+            groups.setdefault(item.nodeid if item.originalname == "test_unit" else item.nodeid.split("[")[0], []).append(item)
+    for name, cases in groups.items():
+        if brief:
+            groups[name] = cases[-1:]
+        elif not cases[0].get_closest_marker("every_case") and not config.getoption("all_cases"):
+            groups[name] = [cases[index] for index in sorted({0, len(cases) * 3 // 5, len(cases) - 1})]
+    firsts = sorted((cases[0] for cases in groups.values()), key=lambda item: item.originalname != "test_unit")
+    items[:] = firsts + [item for cases in groups.values() for item in cases[1:]]
+
+
+def pytest_runtest_setup(item):
+    if time.time() > float(os.environ.get("CX_DEADLINE", "inf")):
+        pytest.skip("no time was left for it on this machine")
 
 
 @pytest.fixture

@@ -12,7 +12,8 @@ import pytest
 
 import gst
 import synth
-from test_record import frames_in, program  # noqa: F401, a fixture
+import tool
+from tool import frames_in
 
 RATE = 17_897_727
 
@@ -87,8 +88,8 @@ def as_sound(name, *options, rate=RATE // 1000, channels=1):
     return Path(name)
 
 
-def recorded(program, path, piped=False):
-    result = gst.run([program, "--force", "-" if piped else path, "out.mkv"], input=path.read_bytes() if piped else None)
+def recorded(path, piped=False):
+    result = tool.run("decode", "--force", "-" if piped else path, "out.mkv", input=path.read_bytes() if piped else None)
     assert result.returncode == 0, result.text
     return frames_in("out.mkv")
 
@@ -96,10 +97,10 @@ def recorded(program, path, piped=False):
 @pytest.mark.parametrize("name, options, rate, piped", [
     ("a.wav", [], RATE, False), ("a.wav", ["-c:a", "pcm_s24le", "-rf64", "always"], 48000, True), ("a.ldf", ["-c:a", "flac", "-f", "ogg"], 40000, False),
     ("a.vhs", ["-f", "flac"], 17897, True), ("My \"tape\".FLAC", ["-frame_size", "65535"], 17898, False)])
-def test_sound_files(program, name, options, rate, piped):
+def test_sound_files(name, options, rate, piped):
     """A header's rate is only a hint."""
     
-    assert_same(recorded(program, as_sound(name, *options, rate=rate), piped), reference("height=486"))
+    assert_same(recorded(as_sound(name, *options, rate=rate), piped), reference("height=486"))
 
 
 def test_kilohertz_in_a_header_settle_a_monochrome_signal():
@@ -116,8 +117,8 @@ def test_damaged_flac_keeps_its_time():
     assert "samples are missing" in log and len(samples) == 2 * len(codes()) and samples[-99999:] == words(codes()).tobytes()[-99999:]
 
 
-def test_stereo_is_refused(program):
-    assert "has 2 channels" in gst.run([program, as_sound("a.flac", channels=2), "out.mkv"]).text
+def test_stereo_is_refused():
+    assert "has 2 channels" in tool.run("decode", as_sound("a.flac", channels=2), "out.mkv", status=1).text
 
 
 def table(row, head="", end="\n", values=None):
@@ -143,9 +144,9 @@ def test_tables(kind):
     assert np.array_equal(np.frombuffer(data, "<f4"), values / 512) and "WARNING" not in log
 
 
-def test_a_table_becomes_a_recording(program):
+def test_a_table_becomes_a_recording():
     Path("SCOPE.CSV").write_bytes(TABLES["plain"](codes()[:700_000] - 512))
-    synth.assert_bars(recorded(program, Path("SCOPE.CSV"))[0])
+    synth.assert_bars(recorded(Path("SCOPE.CSV"))[0])
 
 
 def test_missing_values_keep_their_place():

@@ -10,7 +10,8 @@ import pytest
 
 import gst
 import synth
-from test_record import frames_in, program  # noqa: F401, a fixture
+import tool
+from tool import frames_in
 from test_vbi_lines import recording
 
 
@@ -79,8 +80,9 @@ def test_pal_field_phases():
 
 
 @pytest.mark.parametrize("name, frames", [("ntsc_composite.tbc", 1), ("ntsc_composite_ld.tbc", 2), ("pal_composite.tbc", 1), ("ntsc_svideo.tbc", 1)])
-def test_real_files_record_with_no_options(program, name, frames):
-    assert gst.run([program, recording(name), "out.mkv"]).returncode == 0 and len(frames_in("out.mkv")) == frames
+def test_real_files_record_with_no_options(name, frames):
+    tool.run("decode", recording(name), "out.mkv")
+    assert len(frames_in("out.mkv")) == frames
 
 
 def test_tape_has_its_colour_in_a_second_file():

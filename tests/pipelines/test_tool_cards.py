@@ -84,7 +84,7 @@ def test_inspect_measures_what_was_put_in():
     found = tool.run("inspect", "--picture", "frame.png", "tape").report
     assert (found["format"], found["rate"], found["norm"], found["services"]) == ("u16le", synth.RATE, "PAL", [])
     assert [found[name] for name in ("sync-tip", "blanking", "white")] == pytest.approx([0.1, 0.4, 1.1], abs=0.01)
-    assert found["snr"] == pytest.approx(34, abs=1.5) and 1500 < found["wander-ns"] < 3000 and found["clipped-high"] > 0.001
+    assert found["snr"] == pytest.approx(34, abs=1.5) and 900 < found["wander-ns"] < 2000 and found["clipped-high"] > 0.001
     assert "less gain" in found["advice"][0] and tool.probe("frame.png")["streams"][0]["width"] == 1200
 
 

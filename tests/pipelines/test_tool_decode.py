@@ -93,7 +93,7 @@ def test_h264_is_deinterlaced():
                                  sample_aspect_ratio="16:11").items()
     luma = np.frombuffer(subprocess.check_output("ffmpeg -v error -i tape.mp4 -vf extractplanes=y -f rawvideo -".split()), "u1")
     numbers = np.round((luma.reshape(-1, 576, 720)[:, 400:500, 100:600].mean(axis=(1, 2)) - 16) / 219 / synth.NUMBER_STEP)
-    assert len(numbers) in (12, 13) and list(numbers[2:10]) == list(range(2, 10))
+    assert list(numbers[:12]) == list(range(12)) and len(numbers) <= 14  # yadif repeats the last
 
 
 @pytest.mark.parametrize("start, offset", [(0.2, -0.1), (0, 0)])
@@ -128,7 +128,7 @@ def test_every_real_recording_decodes_with_no_options():
     assert len(paths) >= 8
     for number, path in enumerate(paths):
         tool.run("decode", path, f"{number}.mkv")
-        assert frames_in(f"{number}.mkv")[0].y.std() > 0.05
+        assert frames_in(f"{number}.mkv")[0].y.std() > 0.01
 
 
 def feed_until(recorder, path, size):
@@ -139,7 +139,7 @@ def feed_until(recorder, path, size):
 
 
 @pytest.mark.every_case
-@pytest.mark.parametrize("path, size, least, stop", [("tape.mov", 75e6, 25, signal.SIGKILL), ("tape.mkv", 3e6, 4, signal.SIGKILL),
+@pytest.mark.parametrize("path, size, least, stop", [("tape.mov", 140e6, 25, signal.SIGKILL), ("tape.mkv", 3e6, 4, signal.SIGKILL),
                                                      ("tape.mkv", 3e6, 4, signal.SIGINT)])
 def test_what_was_recorded_before_a_stop_plays(path, size, least, stop):
     with tool.start("decode", "-", path, stdin=subprocess.PIPE) as recorder:

@@ -34,7 +34,7 @@ def frames_in(path):
     data = subprocess.check_output(["ffmpeg", "-v", "error", "-i", f"file:{path}", "-an", "-sn", "-vsync", "passthrough", "-f",
                                     "rawvideo", "-"])
     caps = {"height": stream["height"], "field-order": {"tt": "top-field-first", "bb": "bottom-field-first"}.get(
-        stream["field_order"])}
+        stream.get("field_order"))}
     size = 720 * stream["height"] * 4
     return [gst.Frame(caps, 0, 0, 0, data[at:at + size]) for at in range(0, len(data), size)]
 

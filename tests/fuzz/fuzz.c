@@ -1,0 +1,80 @@
+#include "fuzz.h"
+
+#include <glib/gstdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define MOST_INJURIES 24
+
+static char *folder, *path;
+
+guint32
+input_take (Input *input, int n_bytes)
+{
+  guint32 number = 0;
+
+  for (; n_bytes > 0 && input->size > 0; n_bytes--, input->size--)
+    number = number << 8 | *input->data++;
+  return number;
+}
+
+static void
+remove_folder (void)
+{
+  (void) g_unlink (path);
+  (void) g_rmdir (folder);
+}
+
+const char *
+input_as_file (Input input, const char *name)
+{
+  if (!folder) {
+    folder = g_dir_make_tmp (NULL, NULL);
+    (void) atexit (remove_folder);
+  }
+  if (path)
+    (void) g_unlink (path);
+  g_free (path);
+  path = g_build_filename (folder, name, NULL);
+  g_assert (g_file_set_contents_full (path, (const char *) input.data, (gssize) input.size,
+                                      G_FILE_SET_CONTENTS_NONE, 0600, NULL));
+  return path;
+}
+
+__attribute__ ((no_sanitize ("address", "undefined", "coverage"))) static void
+alter (guint8 *bytes, guint count, guint kind, guint32 value)
+{
+  for (guint i = 0, noise = value; i < count; i++, noise = noise * 1664525 + 1013904223) {
+    bytes[i] = (guint8) (kind == 0   ? value >> i % 4 * 8
+                         : kind == 1 ? bytes[i] + (noise >> (24 + value % 8))
+                         : kind == 2 ? bytes[i] * (value & 0x1FF) / 256 + (value >> 24)
+                                     : (i / (value % 2048 + 1) % 2 ? bytes[i] : value >> 24));
+  }
+}
+
+GByteArray *
+input_damage (Input input, const GByteArray *sound)
+{
+  GByteArray *signal = g_byte_array_append (g_byte_array_new (), sound->data, sound->len);
+
+  for (int i = 0; i < MOST_INJURIES && input.size > 0 && signal->len > 0; i++) {
+    const guint32 kind = input_take (&input, 1), at = input_take (&input, 3) % signal->len;
+    const guint32 length = input_take (&input, 3) >> (kind / 16), value = input_take (&input, 4);
+    const guint count = MIN (length, signal->len - at);
+
+    if (kind % 8 == 4)
+      g_byte_array_remove_range (signal, at, count);
+    else if (kind % 8 > 4)
+      memmove (signal->data + at, sound->data + value % (sound->len - count + 1), count);
+    else
+      alter (signal->data + at, count, kind % 8, value);
+  }
+  return signal;
+}
+
+void
+check_result (gboolean done, GError **error)
+{
+  g_assert (done ? !*error : *error && (*error)->message[0]);
+  g_clear_error (error);
+}

@@ -1,0 +1,23 @@
+/* What the libFuzzer targets share. */
+#pragma once
+
+#include "core/base.h"
+
+int LLVMFuzzerTestOneInput (const guint8 *data, gsize size);
+
+typedef struct {
+  const guint8 *data;
+  gsize size;
+} Input;
+
+/* So many bytes off the front, as a number; zeros once they have run out. */
+guint32 input_take (Input *input, int n_bytes);
+
+/* The path of a file of this name that holds the input, until the next call. */
+const char *input_as_file (Input input, const char *name);
+
+/* A copy of a sound signal, damaged as the input says. Fuzzing never finds one from nothing. */
+GByteArray *input_damage (Input input, const GByteArray *sound);
+
+/* A failure must come with a message, and only a failure. Clears the error. */
+void check_result (gboolean done, GError **error);
