@@ -2,16 +2,20 @@ cxav_include = include_directories('.')
 cxav_args = []
 # The kernels touch only their callers' rows, and ThreadSanitizer would slow them a hundredfold.
 kernel_args = get_option('b_sanitize') == 'thread' ? ['-fno-sanitize=thread', '-O3'] : []
-kernel_sets = {'c': [['dsp/kernels.c', 'dsp/row-kernels.c'], []]}
+kernel_sets = {'c': [['dsp/kernels.c', 'dsp/row-kernels.c', 'dsp/tile-kernels.c'], []]}
 
 avx2_args = ['-mavx2', '-mfma', '-ffp-contract=fast']
 avx512_args = ['-mavx512bw', '-mavx512dq', '-mavx512vbmi', '-mavx512vl', '-mprefer-vector-width=512']
+vector_sources = ['dsp/vector-kernels.c', 'dsp/row-kernels.c', 'dsp/tile-kernels.c']
 if host_machine.cpu_family() == 'x86_64' and cc.has_multi_arguments(avx2_args + avx512_args)
-  cxav_args += '-DCXAV_HAVE_X86'
+  cxav_args += ['-DCXAV_HAVE_VECTORS', '-DCXAV_HAVE_X86']
   kernel_sets += {
-    'avx2': [['dsp/x86/kernels-avx2.c', 'dsp/row-kernels.c'], avx2_args],
+    'vector': [vector_sources, avx2_args + '-DCXAV_VECTOR_BYTES=32'],
     'avx512': [['dsp/row-kernels.c'], avx2_args + avx512_args],
   }
+elif host_machine.cpu_family() == 'aarch64'
+  cxav_args += '-DCXAV_HAVE_VECTORS'
+  kernel_sets += {'vector': [vector_sources, ['-ffp-contract=fast', '-DCXAV_VECTOR_BYTES=16']]}
 endif
 
 kernel_libs = []
@@ -36,6 +40,10 @@ cxav = shared_library('cxav',
   'capture/stream.c',
   'capture/tap.c',
   'capture/vbi-rider.c',
+  'clean/cleaner.c',
+  'clean/comb-3d.c',
+  'clean/dropouts.c',
+  'clean/model.c',
   'colour/burst.c',
   'colour/colour-lock.c',
   'colour/porch.c',
@@ -100,6 +108,7 @@ cxav = shared_library('cxav',
   'image/scaler.c',
   'picture/comb.c',
   'picture/components.c',
+  'picture/demodulator.c',
   'picture/frame.c',
   'picture/inspector.c',
   'picture/levels.c',

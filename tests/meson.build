@@ -16,6 +16,7 @@ unit_tests = {
   'kernels': [[], []],
   'library': [[], []],
   'row-kernels': [[], []],
+  'tile-kernels': [[], []],
   'tv-chip': [[], []],
   'sources': [['unit/live.c', 'unit/tsan-glib.c'], gst_test_deps],
 }

@@ -90,6 +90,7 @@ static const GEnumValue combs[] = {
   { CXAV_COMB_2_LINE, "Fixed comb over two lines", "2-line" },
   { CXAV_COMB_3_LINE, "Fixed comb over three lines", "3-line" },
   { CXAV_COMB_5_LINE, "Fixed comb over five lines", "5-line" },
+  { CXAV_COMB_3D, "Over seven fields, or as auto where the subcarrier does not repeat", "3d" },
   { 0, NULL, NULL },
 };
 
@@ -429,6 +430,12 @@ static const struct {
     SWITCH (FALSE), GST_CX_CONTROLLABLE, AT (audio.auto_volume) },
   [GST_CX_PROP_SOFT_CLIP] = { "soft-clip", "Soft clip", "Round off peaks that would pass full scale",
     SWITCH (FALSE), GST_CX_CONTROLLABLE, AT (audio.soft_clip) },
+  [GST_CX_PROP_CONCEAL] = { "conceal-dropouts", "Conceal dropouts",
+    "Let the software decoder fill dropouts from the lines around them, or from the frame before",
+    SWITCH (TRUE), GST_CX_CONTROLLABLE, AT (conceals_dropouts) },
+  [GST_CX_PROP_LOW_LATENCY] = { "low-latency", "Low latency",
+    "Send each field as a frame, as soon as its last line has arrived",
+    SWITCH (FALSE), GST_CX_ANY_TIME, AT (low_latency) },
   [GST_CX_PROP_SCOPE_MODE] = { "mode", "Mode", "Which instrument to show",
     CHOICE ("GstCxScopeMode", scope_modes, CXAV_SCOPE_BOTH), GST_CX_ANY_TIME, AT (scope.mode) },
   [GST_CX_PROP_SCOPE_LINE] = { "line", "Line",

@@ -93,6 +93,8 @@ typedef enum {
   GST_CX_PROP_TREBLE,
   GST_CX_PROP_AUTO_VOLUME,
   GST_CX_PROP_SOFT_CLIP,
+  GST_CX_PROP_CONCEAL,
+  GST_CX_PROP_LOW_LATENCY,
   GST_CX_PROP_SCOPE_MODE,
   GST_CX_PROP_SCOPE_LINE,
   GST_CX_PROP_GRATICULE,
@@ -144,6 +146,7 @@ typedef struct {
   double carrier, emphasis;
   gboolean high_deviation;
   CxavAudioSettings audio;
+  gboolean conceals_dropouts, low_latency;
   CxavScopeParams scope;
   guint changes; /* counts each time that one is set */
 } GstCxSettings;

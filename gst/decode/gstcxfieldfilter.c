@@ -294,6 +294,7 @@ static void
 gst_cx_field_filter_init (GstCxFieldFilter *self)
 {
   self->settings = gst_cx_settings_default ();
+  self->settings.conceals_dropouts = FALSE; /* unless a subclass has the property */
 }
 
 static void

@@ -1,5 +1,6 @@
 #include "decode/gstcxfieldinput.h"
 
+#include "clean/cleaner.h"
 #include "colour/colour-lock.h"
 #include "common/gstcxtbcmeta.h"
 #include "gstcx.h"
@@ -30,8 +31,9 @@ struct GstCxFieldInput {
   int n_grids; /* in a field */
   CxavColourLock *colour;
 
-  CxavField field; /* as it is given out */
-  float gain;      /* of the field before */
+  CxavField field; /* the latest of a grid */
+  CxavCleaner *cleaner;
+  float gain; /* of the field before */
 };
 
 GstCxFieldInput *
@@ -59,6 +61,7 @@ gst_cx_field_input_restart (GstCxFieldInput *input, GstClockTime time)
 {
   g_clear_pointer (&input->tbc, cxav_tbc_free);
   g_clear_pointer (&input->colour, cxav_colour_lock_free);
+  g_clear_pointer (&input->cleaner, cxav_cleaner_free);
   gst_adapter_clear (input->adapter);
   input->origin = time;
   input->n_samples = 0;
@@ -141,13 +144,32 @@ sample_clock (const GstCxFieldInput *input)
 }
 
 static GstFlowReturn
-give_field (GstCxFieldInput *input, GstClockTime start, GstClockTime end)
+give_clean_fields (GstCxFieldInput *input, gboolean flushes)
 {
   const CxavLevelParams levels = current_settings (input).levels;
+  GstFlowReturn flow = GST_FLOW_OK;
+  CxavField *field;
 
-  if (!input->field.filler)
-    cxav_levels_apply (&input->field, &levels, &input->gain);
-  return input->func (GST_PAD_PARENT (input->pad), &input->field, start, end);
+  while (input->cleaner && (field = cxav_cleaner_take (input->cleaner, flushes))) {
+    if (!field->filler)
+      cxav_levels_apply (field, &levels, &input->gain);
+    if (flow == GST_FLOW_OK)
+      flow = input->func (GST_PAD_PARENT (input->pad), field, field->stamps[0], field->stamps[1]);
+  }
+  return flow;
+}
+
+static GstFlowReturn
+give_field (GstCxFieldInput *input, const CxavField *field, GstClockTime start, GstClockTime end)
+{
+  const GstCxSettings settings = current_settings (input);
+
+  if (!input->cleaner)
+    input->cleaner = cxav_cleaner_new ();
+  cxav_cleaner_put (input->cleaner, field, (guint64[]){ start, end },
+                    &(CxavCleaning){ settings.conceals_dropouts, settings.comb == CXAV_COMB_3D,
+                                     settings.n_threads });
+  return give_clean_fields (input, FALSE);
 }
 
 static GstFlowReturn
@@ -160,8 +182,7 @@ pull_fields (GstCxFieldInput *input)
   cxav_tbc_set_norm (input->tbc, settings.norm);
   cxav_tbc_set_kill_level (input->tbc, cxav_levels_kill_level (&settings.levels));
   while (flow == GST_FLOW_OK && (field = cxav_tbc_pull (input->tbc))) {
-    input->field = *field;
-    flow = give_field (input, input->origin + llround (field->start * GST_SECOND),
+    flow = give_field (input, field, input->origin + llround (field->start * GST_SECOND),
                        input->origin + llround (field->end * GST_SECOND));
   }
   return flow;
@@ -178,6 +199,8 @@ gst_cx_field_input_drain (GstCxFieldInput *input)
     flow = pull_fields (input);
     end = sample_clock (input);
   }
+  if (flow == GST_FLOW_OK)
+    flow = give_clean_fields (input, TRUE);
   gst_cx_field_input_restart (input, end);
   return flow;
 }
@@ -197,7 +220,7 @@ give_grid_field (GstCxFieldInput *input, GstClockTime duration)
   GstClockTime start = input->origin;
 
   input->origin += duration;
-  return give_field (input, start, input->origin);
+  return give_field (input, &input->field, start, input->origin);
 }
 
 static GstFlowReturn

@@ -256,6 +256,7 @@ stop (GstCxFieldFilter *filter)
 static void
 gst_cx_picture_filter_init (GstCxPictureFilter *self)
 {
+  self->parent.settings.conceals_dropouts = TRUE;
   gst_cx_balance_attach (G_OBJECT (self));
 }
 
@@ -267,12 +268,12 @@ gst_cx_picture_filter_class_init (GstCxPictureFilterClass *klass)
   klass->parent_class.finish = finish;
   klass->parent_class.stop = stop;
   gst_cx_field_filter_class_add_settings (
-      klass, (GstCxProperty[]){ GST_CX_PROP_SCAN, GST_CX_PROP_COMB, GST_CX_PROP_NOTCH_WIDTH,
-                                GST_CX_BALANCE_PROPERTIES, GST_CX_ENHANCEMENT_PROPERTIES,
-                                GST_CX_PROP_CHROMA_AGC, GST_CX_PROP_COLOUR_KILLER,
-                                GST_CX_PROP_KILL_THRESHOLD, GST_CX_PROP_BLUE_SCREEN,
-                                GST_CX_PROP_SQUARE_PIXELS, GST_CX_PROP_SERVICES, GST_CX_PROP_LINES,
-                                GST_CX_PROP_WSS_ASPECT, 0 });
+      klass, (GstCxProperty[]){
+                 GST_CX_PROP_SCAN, GST_CX_PROP_COMB, GST_CX_PROP_NOTCH_WIDTH,
+                 GST_CX_BALANCE_PROPERTIES, GST_CX_ENHANCEMENT_PROPERTIES, GST_CX_PROP_CHROMA_AGC,
+                 GST_CX_PROP_COLOUR_KILLER, GST_CX_PROP_KILL_THRESHOLD, GST_CX_PROP_BLUE_SCREEN,
+                 GST_CX_PROP_SQUARE_PIXELS, GST_CX_PROP_SERVICES, GST_CX_PROP_LINES,
+                 GST_CX_PROP_WSS_ASPECT, GST_CX_PROP_CONCEAL, GST_CX_PROP_LOW_LATENCY, 0 });
   gst_cx_add_pad_template (GST_ELEMENT_CLASS (klass), GST_PAD_SRC,
                            gst_caps_merge (gst_cx_picture_caps_new (NULL, CXAV_SCAN_AUTO),
                                            gst_cx_square_picture_caps_new (NULL, CXAV_SCAN_AUTO)));

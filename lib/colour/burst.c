@@ -9,6 +9,8 @@
 #define FIRST_STRIPE_ROW 20
 #define LEAST_STRIPES 7
 #define DISTANT_ROWS 24
+#define PERFECT_FIT                                                                                \
+  1.445f /* of the bursts' power; no source of the other kind fits better by much */
 
 /* The middle of the tone window, as a fraction of the line. */
 static double
@@ -73,19 +75,22 @@ cxav_burst_fit (CxavBurstFit *fit, const CxavPorches *porches, int index, const 
                 const CxavStandard *standard)
 {
   CxavBurstFit steady;
+  float locked;
 
   fit->standard = steady.standard = standard;
   fit->index = steady.index = index;
   fit->steady = FALSE;
   steady.steady = TRUE;
-  if (fit_source (&steady, porches, field) > fit_source (fit, porches, field))
+  locked = fit_source (fit, porches, field);
+  if (locked < PERFECT_FIT * fit->score / (fit->coherence + 1e-9f) &&
+      fit_source (&steady, porches, field) > locked)
     *fit = steady;
 }
 
 static double
 wrap (double cycles)
 {
-  return cycles - floor (cycles + 0.5);
+  return cycles - (double) cxav_floor (cycles + 0.5);
 }
 
 /* The carrier's phase at each burst, less the nominal carrier and its drift, without wraps. */
@@ -207,7 +212,7 @@ cxav_burst_lock (const CxavBurstFit *fit, const CxavPorches *porches, gboolean w
     row->v_sign = row_v_sign (fit, i);
     row->present = TRUE;
     spoilt[i] = !field->rows[i].coasted && (series.weight[i] == 0 || sizes[i] < 0.6f * usual_size);
-    amplitude += series.weight[i] * sizes[i] * fmax (1 - error * error / 2, 0.5);
+    amplitude += series.weight[i] * sizes[i] * MAX (1 - error * error / 2, 0.5);
     bursts += series.weight[i];
     cycles += row->cycles;
   }

@@ -6,14 +6,6 @@
 #define SAMPLED_ROW_STEP 5 /* odd, so that it meets every phase of every standard */
 #define LANES 4            /* independent sums, which the compiler turns into vectors */
 
-float complex
-cxav_turn (double cycles)
-{
-  float angle = (float) (2 * G_PI * (cycles - (double) (gint64) cycles));
-
-  return cosf (angle) + I * sinf (angle);
-}
-
 void
 cxav_porches_read (CxavPorches *porches, const CxavField *field, const CxavRaster *raster,
                    const CxavPolyphase *filter)

@@ -29,6 +29,13 @@ typedef struct {
 
 CXAV_PRIVATE const CxavSampleInfo *cxav_sample_info (CxavSampleFormat format);
 
+/* The same size, for inner loops. */
+static inline int
+cxav_sample_size (CxavSampleFormat format)
+{
+  return format <= CXAV_SAMPLE_S8 ? 1 : format == CXAV_SAMPLE_F32 ? 4 : 2;
+}
+
 /* CXAV_SAMPLE_AUTO for an unknown name. */
 CXAV_PRIVATE CxavSampleFormat cxav_sample_format_from_name (const char *name);
 

@@ -1,10 +1,6 @@
 /* Chooses the kernels for the processor we run on. */
 #include "dsp/kernels.h"
-#include "dsp/row-kernels.h"
-
-#ifdef CXAV_HAVE_X86
-#include "dsp/x86/kernels-avx2.h"
-#endif
+#include "dsp/tile-kernels.h"
 
 static CxavCpuLevel
 present_level (void)
@@ -15,7 +11,9 @@ present_level (void)
     return __builtin_cpu_supports ("avx512vbmi") && __builtin_cpu_supports ("avx512bw") &&
                    __builtin_cpu_supports ("avx512vl") && __builtin_cpu_supports ("avx512dq")
                ? CXAV_CPU_AVX512
-               : CXAV_CPU_AVX2;
+               : CXAV_CPU_VECTOR;
+#elif defined CXAV_HAVE_VECTORS
+  return CXAV_CPU_VECTOR; /* every AArch64 has NEON */
 #endif
   return CXAV_CPU_C;
 }
@@ -25,18 +23,18 @@ chosen_level (void)
 {
   const char *name = g_getenv ("CXAV_CPU");
   const CxavCpuLevel most = g_strcmp0 (name, "c") == 0      ? CXAV_CPU_C
-                            : g_strcmp0 (name, "avx2") == 0 ? CXAV_CPU_AVX2
+                            : g_strcmp0 (name, "avx2") == 0 ? CXAV_CPU_VECTOR
                                                             : CXAV_N_CPU_LEVELS;
 
   return MIN (present_level (), most);
 }
 
 const CxavKernels *
-cxav_kernels_avx2 (void)
+cxav_kernels_vector (void)
 {
-#ifdef CXAV_HAVE_X86
-  if (present_level () >= CXAV_CPU_AVX2)
-    return &cxav_avx2_table;
+#ifdef CXAV_HAVE_VECTORS
+  if (present_level () >= CXAV_CPU_VECTOR)
+    return &cxav_vector_table;
 #endif
   return NULL;
 }
@@ -48,7 +46,7 @@ cxav_kernels (void)
 
   if (g_once_init_enter (&chosen))
     g_once_init_leave (&chosen,
-                       chosen_level () == CXAV_CPU_C ? cxav_kernels_c () : cxav_kernels_avx2 ());
+                       chosen_level () == CXAV_CPU_C ? cxav_kernels_c () : cxav_kernels_vector ());
   return chosen;
 }
 
@@ -57,8 +55,10 @@ cxav_row_kernels_for (CxavCpuLevel level)
 {
   static const CxavRowKernels *const tables[CXAV_N_CPU_LEVELS] = {
     &cxav_row_table_c,
+#ifdef CXAV_HAVE_VECTORS
+    &cxav_row_table_vector,
+#endif
 #ifdef CXAV_HAVE_X86
-    &cxav_row_table_avx2,
     &cxav_row_table_avx512,
 #endif
   };
@@ -74,4 +74,20 @@ cxav_row_kernels (void)
   if (g_once_init_enter (&chosen))
     g_once_init_leave (&chosen, cxav_row_kernels_for (chosen_level ()));
   return chosen;
+}
+
+const CxavTileKernels *
+cxav_tile_kernels_for (CxavCpuLevel level)
+{
+#ifdef CXAV_HAVE_VECTORS
+  if (level > CXAV_CPU_C)
+    return level <= present_level () ? &cxav_tile_table_vector : NULL;
+#endif
+  return level == CXAV_CPU_C ? &cxav_tile_table_c : NULL;
+}
+
+const CxavTileKernels *
+cxav_tile_kernels (void)
+{
+  return cxav_tile_kernels_for (chosen_level ());
 }

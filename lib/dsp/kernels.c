@@ -47,10 +47,26 @@ to_int16 (gint16 *dst, const guint8 *src, CxavSampleFormat format, int count, fl
 }
 
 static void
-running_sum (float *values, int count)
+running_sum (float *dst, const guint8 *src, CxavSampleFormat format, int count, float offset)
 {
-  for (int i = 1; i < count; i++)
-    values[i] += values[i - 1];
+  float sum = 0;
+
+  for (int i = 0; i < count; i++)
+    dst[i] = sum += load_sample (src, format, i) - offset;
+}
+
+static void
+mean_cells (gint16 *dst, const guint8 *src, CxavSampleFormat format, int size, int count,
+            float offset, float gain)
+{
+  for (gsize i = 0; i < (gsize) count; i++) {
+    float sum = 0;
+
+    for (int k = 0; k < size; k++)
+      sum += load_sample (src, format, i * size + k);
+    dst[i] = (gint16) round_within ((sum / (float) size - offset) * gain, -CXAV_LEVEL_LIMIT,
+                                    CXAV_LEVEL_LIMIT - 1);
+  }
 }
 
 static inline float
@@ -81,6 +97,26 @@ resample_levels (gint16 *dst, int count, const CxavResampling *resampling)
   for (int i = 0; i < count; i++)
     dst[i] = (gint16) round_within (resample_one (resampling, i), -CXAV_LEVEL_LIMIT,
                                     CXAV_LEVEL_LIMIT - 1);
+}
+
+static void
+halve (gint16 *even, gint16 *odd, int count, const CxavHalving *halving)
+{
+  const float zero = halving->format == CXAV_SAMPLE_U16 ? 32768 : 0;
+
+  for (gsize i = 0; i < 2 * (gsize) count; i++) {
+    const guint64 position = halving->position + i / CXAV_GROUP * halving->step;
+    const CxavGroupTaps *taps = &halving->table[(guint32) position >> (32 - CXAV_GROUP_PHASE_BITS)];
+    gint32 sum = 0;
+
+    for (int k = 0; k < 2 * CXAV_GROUP_PAIRS; k++)
+      sum += (*taps)[k / 2][i % CXAV_GROUP][k % 2] *
+             (int) (load_sample (halving->src, halving->format,
+                                 (position >> 32) + i % CXAV_GROUP * 2 + k) -
+                    zero);
+    (i % 2 ? odd : even)[i / 2] = (gint16) round_within (
+        (float) sum * halving->gain + halving->offset, -CXAV_LEVEL_LIMIT, CXAV_LEVEL_LIMIT - 1);
+  }
 }
 
 static inline gint16
@@ -266,8 +302,10 @@ cxav_kernels_c (void)
     .to_float = to_float,
     .to_int16 = to_int16,
     .running_sum = running_sum,
+    .mean_cells = mean_cells,
     .resample = resample,
     .resample_levels = resample_levels,
+    .halve = halve,
     .demodulate = demodulate,
     .match_rows = match_rows,
     .comb_adaptive = comb_adaptive,

@@ -74,6 +74,25 @@ typedef struct {
   float gain, offset;
 } CxavResampling;
 
+/* Resampling to a little under half the rate, which takes the card's samples straight to pixels.
+ * Outputs come in groups, and output i of one meets its taps from sample 2 * i of the group on. */
+#define CXAV_GROUP 8
+#define CXAV_GROUP_PAIRS 9
+#define CXAV_GROUP_REACH 32 /* samples that a group reads */
+#define CXAV_GROUP_PHASE_BITS 8
+
+typedef gint16 CxavGroupTaps[CXAV_GROUP_PAIRS][CXAV_GROUP][2];
+
+/* Group i starts at src[(position + i * step) >> 32]. Samples are integers; u16le lose 32768.
+ * Results must fit 32 bits. */
+typedef struct {
+  const CxavGroupTaps *table; /* for each phase */
+  const guint8 *src;
+  CxavSampleFormat format;
+  guint64 position, step;
+  float gain, offset;
+} CxavHalving;
+
 /* Powers and gains are those of a signal whose white is 1. */
 typedef struct {
   /* dst = src - offset */
@@ -83,11 +102,18 @@ typedef struct {
    * but the top one of u16le. */
   void (*to_int16) (gint16 *dst, const guint8 *src, CxavSampleFormat format, int count,
                     float offset, float gain);
-  /* Replaces each value with the sum of it and all before it. */
-  void (*running_sum) (float *values, int count);
+  /* dst = the sum of src - offset, up to and with each. Fastest for a multiple of 8. */
+  void (*running_sum) (float *dst, const guint8 *src, CxavSampleFormat format, int count,
+                       float offset);
+  /* dst = (the mean of each `size` samples - offset) * gain, rounded and held within
+   * CXAV_LEVEL_LIMIT. `size` is a multiple of 8. */
+  void (*mean_cells) (gint16 *dst, const guint8 *src, CxavSampleFormat format, int size, int count,
+                      float offset, float gain);
   void (*resample) (float *dst, int count, const CxavResampling *resampling);
   /* The same, rounded and held within CXAV_LEVEL_LIMIT. `count` is a multiple of 8. */
   void (*resample_levels) (gint16 *dst, int count, const CxavResampling *resampling);
+  /* As resample_levels, into `count` even and as many odd pixels. */
+  void (*halve) (gint16 *even, gint16 *odd, int count, const CxavHalving *halving);
 
   /* Fills in the row from its pixels, phase, turn and V sign. */
   void (*demodulate) (const CxavDemodRow *row, const CxavBandpass *filter);
@@ -127,8 +153,9 @@ typedef struct {
 
 CXAV_PRIVATE const CxavKernels *cxav_kernels_c (void);
 
-/* NULL where the processor lacks AVX2 or FMA. */
-CXAV_PRIVATE const CxavKernels *cxav_kernels_avx2 (void);
+/* NULL where the processor has neither AVX2 with FMA nor NEON. */
+CXAV_PRIVATE const CxavKernels *cxav_kernels_vector (void);
+extern const CxavKernels cxav_vector_table;
 
 /* The fastest set, or the reference if CXAV_CPU=c is in the environment. */
 CXAV_PRIVATE const CxavKernels *cxav_kernels (void);

@@ -436,7 +436,83 @@ sweep (float *restrict dst, const float *deviations, const float *sums, float st
 
 #include "dsp/sound-kernels.h"
 
+static void
+approach (gint16 *restrict u, gint16 *restrict v, const CxavGoal *shared_goal, int n_pairs)
+{
+  const CxavGoal goal = *shared_goal;
+
+  for (int pair = 0; pair < n_pairs; pair++) {
+    const float both = goal.trust[pair] + goal.doubt[pair] * goal.doubt_weight;
+
+    for (int m = 2 * pair; m < 2 * pair + 2; m++) {
+      const float du = goal.gain * (float) goal.u[m] - (float) u[m];
+      const float dv = goal.gain * (float) goal.v[m] - (float) v[m];
+      const float share = goal.trust[pair] / (both + (du * du + dv * dv) * goal.distance_weight);
+
+      u[m] = (gint16) (u[m] + (int) (share * du));
+      v[m] = (gint16) (v[m] + (int) (share * dv));
+    }
+  }
+}
+
+/* Guesses keep a little weight, so that a long run of them is not left to extrapolation. */
+#define LEAST_WEIGHT 1e-4
+
+/* An LDL' factorisation of the five-band system. Each step waits for a division, so all stiffnesses
+ * side by side take little longer than one. */
+static void
+smooth (double dst[restrict][CXAV_SMOOTHINGS], double errors[restrict CXAV_SMOOTHINGS],
+        const CxavSeries *restrict series, const double stiffness[restrict CXAV_SMOOTHINGS])
+{
+  typedef double Trials[CXAV_SMOOTHINGS];
+  Trials near[CXAV_MAX_SERIES], far[CXAV_MAX_SERIES];
+  /* What the rows so far take from the next ones' pivots, right sides and band. */
+  Trials pivot1 = { 0 }, pivot2 = { 0 }, side1 = { 0 }, side2 = { 0 }, band = { 0 }, z1 = { 0 },
+         z2 = { 0 };
+  const int n = CLAMP (series->count, 0, CXAV_MAX_SERIES);
+  double before = 0,
+         between = 0; /* 1 for a difference that ends in this value; that is centred on it */
+
+  for (int i = 0; i < n; i++) {
+    const double after = i + 2 < n && !series->restart[i + 1] && !series->restart[i + 2];
+    const double weight = series->weight[i] + LEAST_WEIGHT, value = series->value[i];
+
+#pragma GCC unroll 1
+    for (int k = 0; k < CXAV_SMOOTHINGS; k++) {
+      const double inverse =
+          1 / (weight + stiffness[k] * (before + 4 * between + after) - pivot1[k]);
+      const double one = -2 * stiffness[k] * (between + after) - band[k],
+                   two = stiffness[k] * after;
+      const double z = weight * value - side1[k];
+
+      near[i][k] = one * inverse;
+      far[i][k] = two * inverse;
+      dst[i][k] = z * inverse;
+      pivot1[k] = pivot2[k] + one * one * inverse;
+      pivot2[k] = two * far[i][k];
+      side1[k] = side2[k] + one * dst[i][k];
+      side2[k] = two * dst[i][k];
+      band[k] = one * far[i][k];
+    }
+    before = between;
+    between = after;
+  }
+  memset (errors, 0, sizeof (Trials));
+  for (int i = n - 1; i >= 0; i--) {
+#pragma GCC unroll 1
+    for (int k = 0; k < CXAV_SMOOTHINGS; k++) {
+      const double z = dst[i][k] - far[i][k] * z2[k] - near[i][k] * z1[k];
+
+      z2[k] = z1[k];
+      dst[i][k] = z1[k] = z;
+      errors[k] += series->weight[i] * (z - series->value[i]) * (z - series->value[i]);
+    }
+  }
+}
+
 const CxavRowKernels CXAV_ROW_TABLE = {
+  .smooth = smooth,
+  .approach = approach,
   .load_bytes = load_bytes,
   .store_bytes = store_bytes,
   .load_words = load_words,

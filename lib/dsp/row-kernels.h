@@ -4,6 +4,7 @@
 #pragma once
 
 #include "core/sample-format.h"
+#include "dsp/series.h"
 
 /* Levels are codes widened to 14 bits, whatever their depth. Factors are Q15. */
 #define CXAV_LEVEL_BITS 14
@@ -42,6 +43,16 @@ typedef struct {
 
 #define CXAV_MODULATION_LIMIT 14000
 #define CXAV_MOST_SPLINE_STEP 2
+
+#define CXAV_SMOOTHINGS 8
+
+/* U and V move toward `gain` times these, by the share trust / (trust + doubt * doubt_weight + the
+ * square of the distance * distance_weight). Trust and doubt are given for each pair. */
+typedef struct {
+  const gint16 *u, *v;
+  const float *trust, *doubt;
+  float gain, doubt_weight, distance_weight;
+} CxavGoal;
 
 typedef struct {
   /* Codes `step` bytes apart. A store keeps the bytes between them. */
@@ -123,6 +134,11 @@ typedef struct {
   void (*turn) (float *z, const float *turns, const float start[2], int count);
   /* The turn from z[i] to z[i + 1], in cycles times `rate`, and the size of the latter. */
   void (*discriminate) (float *hz, float *envelope, const float *z, float rate, int count);
+  void (*approach) (gint16 *u, gint16 *v, const CxavGoal *goal, int n_pairs);
+  /* Whittaker's smoother, for each stiffness: minimises the weighted squared error, which it also
+   * gives, plus the stiffness times the squared second differences. */
+  void (*smooth) (double dst[][CXAV_SMOOTHINGS], double errors[CXAV_SMOOTHINGS],
+                  const CxavSeries *series, const double stiffness[CXAV_SMOOTHINGS]);
 } CxavRowKernels;
 
 /* Plain interpolation, for a signal under a quarter of its rate. */
@@ -137,7 +153,7 @@ typedef struct {
 /* The set for CXAV_CPU_C, or for a vector unit; NULL if the processor lacks it. */
 typedef enum {
   CXAV_CPU_C,
-  CXAV_CPU_AVX2,
+  CXAV_CPU_VECTOR, /* AVX2 with FMA, or NEON */
   CXAV_CPU_AVX512,
   CXAV_N_CPU_LEVELS
 } CxavCpuLevel;
@@ -147,4 +163,4 @@ CXAV_PRIVATE const CxavRowKernels *cxav_row_kernels_for (CxavCpuLevel level);
 /* The fastest set, or at most the one that CXAV_CPU names: c or avx2. */
 CXAV_PRIVATE const CxavRowKernels *cxav_row_kernels (void);
 
-extern const CxavRowKernels cxav_row_table_c, cxav_row_table_avx2, cxav_row_table_avx512;
+extern const CxavRowKernels cxav_row_table_c, cxav_row_table_vector, cxav_row_table_avx512;

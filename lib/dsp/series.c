@@ -1,52 +1,8 @@
 #include "dsp/series.h"
 
+#include "dsp/row-kernels.h"
+
 #include <math.h>
-#include <string.h>
-
-/* Guesses keep a little weight, so that a long run of them is not left to extrapolation. */
-#define LEAST_WEIGHT 1e-4
-#define LEAST_STIFFNESS 0.02
-#define MOST_STIFFNESS 1e7
-#define STIFFNESS_STEP 27
-
-/* Whittaker's smoother: minimises the weighted squared error plus `stiffness` times the squared
- * second differences, by an LDL' factorisation of the five-band system. Returns the error. */
-static double
-smooth (const CxavSeries *series, double stiffness, double *out)
-{
-  double penalty[CXAV_MAX_SERIES + 2] = { 0 }; /* [i + 2] is on the difference from i to i + 2 */
-  double near[CXAV_MAX_SERIES], far[CXAV_MAX_SERIES];
-  double near1 = 0, far1 = 0, far2 = 0, pivot1 = 0, pivot2 = 0, z1 = 0, z2 = 0, error = 0;
-  const int n = CLAMP (series->count, 0, CXAV_MAX_SERIES);
-
-  for (int i = 0; i + 2 < n; i++)
-    penalty[i + 2] = series->restart[i + 1] || series->restart[i + 2] ? 0 : stiffness;
-  for (int i = 0; i < n; i++) {
-    double weight = series->weight[i] + LEAST_WEIGHT;
-    double pivot = weight + penalty[i] + 4 * penalty[i + 1] + penalty[i + 2] -
-                   near1 * near1 * pivot1 - far2 * far2 * pivot2;
-    double z = weight * series->value[i] - near1 * z1 - far2 * z2, inverse = 1 / pivot;
-
-    near[i] = (-2 * (penalty[i + 1] + penalty[i + 2]) - near1 * far1 * pivot1) * inverse;
-    far[i] = penalty[i + 2] * inverse;
-    out[i] = z * inverse;
-    near1 = near[i];
-    far2 = far1;
-    far1 = far[i];
-    pivot2 = pivot1;
-    pivot1 = pivot;
-    z2 = z1;
-    z1 = z;
-  }
-  z1 = z2 = 0;
-  for (int i = n - 1; i >= 0; i--) {
-    out[i] -= far[i] * z2 + near[i] * z1;
-    z2 = z1;
-    z1 = out[i];
-    error += series->weight[i] * (out[i] - series->value[i]) * (out[i] - series->value[i]);
-  }
-  return error;
-}
 
 /* The share that a value has in its own smoothed result. */
 static double
@@ -60,22 +16,28 @@ leverage (double stiffness)
 void
 cxav_series_smooth (const CxavSeries *series, double noise, double *smoothed)
 {
-  double trial[CXAV_MAX_SERIES], measured = 0, best = INFINITY, stiffness = LEAST_STIFFNESS;
+  static const double stiffness[CXAV_SMOOTHINGS] = { 0.02,  0.54,   14.6,   394,
+                                                     10600, 287000, 7.75e6, 7.75e6 };
+  double trials[CXAV_MAX_SERIES][CXAV_SMOOTHINGS], errors[CXAV_SMOOTHINGS], measured = 0,
+                                                                            best = INFINITY;
+  const int count = CLAMP (series->count, 0, CXAV_MAX_SERIES);
+  int chosen = 0;
 
-  for (int i = 0; i < series->count; i++)
+  cxav_row_kernels ()->smooth (trials, errors, series, stiffness);
+  for (int i = 0; i < count; i++)
     measured += series->weight[i];
   /* Stein's estimate of the true error has a factor of 2 here. With 3, an uncertain noise figure
    * errs toward a steady picture. */
-  do {
-    double risk =
-        smooth (series, stiffness, trial) + 3 * noise * noise * measured * leverage (stiffness);
+  for (int k = 0; k < CXAV_SMOOTHINGS; k++) {
+    const double risk = errors[k] + 3 * noise * noise * measured * leverage (stiffness[k]);
 
     if (risk > best)
       break;
     best = risk;
-    memcpy (smoothed, trial, series->count * sizeof *trial);
-    stiffness *= STIFFNESS_STEP;
-  } while (stiffness < MOST_STIFFNESS);
+    chosen = k;
+  }
+  for (int i = 0; i < count; i++)
+    smoothed[i] = trials[i][chosen];
 }
 
 float

@@ -110,8 +110,8 @@ cxav_secam_modulate (CxavSecamModulator *secam, const float *pixels, const float
                        format->width);
     kernels->limit (rows[DEVIATIONS], limits, (float[2]){ 0 }, format->length);
   }
-  memcpy (rows[SUMS], rows[DEVIATIONS], format->length * sizeof (float));
-  cxav_kernels ()->running_sum (rows[SUMS], format->length);
+  cxav_kernels ()->running_sum (rows[SUMS], (const guint8 *) rows[DEVIATIONS], CXAV_SAMPLE_F32,
+                                format->length, 0);
   kernels->sweep (rows[CARRIER], rows[DEVIATIONS], rows[SUMS],
                   (float) (format->phase + (inverted ? 0.5 : 0)), (float) (carrier.rest_hz / hz),
                   format->length);

@@ -36,8 +36,6 @@ typedef struct {
 struct CxavComb {
   CxavWorkers *workers;
   Tools tools[CXAV_MAX_THREADS];
-  CxavPolyphase resampler;
-  double rate; /* that the resampler is for */
 
   /* The field in hand. */
   CxavSeparation separation;
@@ -71,7 +69,7 @@ cxav_comb_free (CxavComb *comb)
     cxav_scaler_free (comb->tools[i].scaler);
   }
   cxav_workers_free (comb->workers);
-  cxav_polyphase_clear (&comb->resampler);
+  cxav_demodulator_clear (&comb->separation.demodulator);
   g_free (comb);
 }
 
@@ -153,6 +151,29 @@ read_row (const CxavComb *comb, const Tools *tools, int number)
 }
 
 static void
+blend (guint16 *dst, const guint16 *above, const guint16 *below, int share_below, int from, int to)
+{
+  for (int x = from; x < to; x++)
+    dst[x] = (guint16) ((above[x] * (256 - share_below) + below[x] * share_below + 128) / 256);
+}
+
+static void
+conceal (const CxavComb *comb, const Tools *tools, CxavCodeRow codes, const CxavDropout *dropout)
+{
+  const int distance = dropout->below - dropout->above;
+  const int share = distance > 0 ? 256 * (dropout->row - dropout->above) / distance : 0;
+  CxavCodeStore above, below;
+
+  write_codes (comb, cxav_code_store_row (&above), read_row (comb, tools, dropout->above),
+               &comb->chroma);
+  write_codes (comb, cxav_code_store_row (&below), read_row (comb, tools, dropout->below),
+               &comb->chroma);
+  blend (codes.y, above.y, below.y, share, dropout->from, dropout->to);
+  blend (codes.cb, above.cb, below.cb, share, dropout->from / 2, dropout->to / 2);
+  blend (codes.cr, above.cr, below.cr, share, dropout->from / 2, dropout->to / 2);
+}
+
+static void
 lay_rgb_over (const CxavComb *comb, const Tools *tools, CxavCodeRow codes, int number)
 {
   const gint16 *keys[2];
@@ -207,6 +228,7 @@ static void
 render_slice (gpointer job, int slice, int n_slices)
 {
   const CxavComb *comb = job;
+  const CxavField *field = comb->separation.field;
   const Tools *tools = &comb->tools[slice];
   const gboolean scales = comb->frame->width != CXAV_PICTURE_WIDTH;
   const gboolean refines = scales || !cxav_enhancement_is_neutral (&comb->params->enhancement);
@@ -220,7 +242,7 @@ render_slice (gpointer job, int slice, int n_slices)
     const int frame_row = 2 * i + comb->parity, number = comb->first_row + i;
     CxavCodeRow codes, out;
 
-    if (number >= comb->separation.field->n_rows) {
+    if (number >= field->n_rows) {
       cxav_frame_clear_row (comb->frame, frame_row);
       continue;
     }
@@ -229,7 +251,11 @@ render_slice (gpointer job, int slice, int n_slices)
     /* The frame is rarely in cache; let its row arrive while the comb works. */
     prefetch_row (codes);
     write_codes (comb, codes, read_row (comb, tools, number), &comb->chroma);
-    if (comb->separation.field->layout >= CXAV_SIGNAL_SCART)
+    for (int k = 0; k < field->n_dropouts; k++) {
+      if (field->dropouts[k].row == number)
+        conceal (comb, tools, codes, &field->dropouts[k]);
+    }
+    if (field->layout >= CXAV_SIGNAL_SCART)
       lay_rgb_over (comb, tools, codes, number);
     if (refines)
       refine_row (comb, tools, codes, out);
@@ -241,21 +267,10 @@ int
 cxav_comb_render (CxavComb *comb, const CxavField *field, const CxavPictureParams *params,
                   const CxavFrame *frame)
 {
-  const CxavRaster *raster = field->standard->raster;
-
-  if (comb->rate != field->rate) {
-    comb->rate = field->rate;
-    cxav_polyphase_clear (&comb->resampler);
-    cxav_polyphase_init_for_rates (&comb->resampler, field->rate, CXAV_PIXEL_RATE);
-  }
   comb->frame = frame;
-  comb->first_row =
-      cxav_raster_first_row (raster, frame->height, field->first_field || field->progressive);
-  comb->parity =
-      field->first_field == raster->top_field_first || (field->progressive && frame->progressive)
-          ? 0
-          : 1;
-  cxav_separation_prepare (&comb->separation, field, &comb->resampler, params);
+  comb->first_row = cxav_frame_first_row (frame, field);
+  comb->parity = cxav_frame_parity (frame, field);
+  cxav_separation_prepare (&comb->separation, field, params);
   comb->params = params;
   set_levels (comb, field, &params->balance);
   cxav_workers_run (comb->workers, render_slice, comb);

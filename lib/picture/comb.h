@@ -12,6 +12,7 @@ typedef enum {
   CXAV_COMB_2_LINE,
   CXAV_COMB_3_LINE,
   CXAV_COMB_5_LINE,
+  CXAV_COMB_3D, /* as AUTO, for a field without the chroma of a CxavCleaner */
 } CxavCombMode;
 
 /* What a SCART input shows. The values are those of the `overlay` property: append only. */

@@ -7,32 +7,23 @@
 #define KEY_HIGH 0.95
 #define FAST_BLANKING 4
 
-typedef struct {
-  _Alignas(32) gint16 padded[WIDTH + 2 * CXAV_ROW_PAD];
-} Plane;
-
 struct CxavComponents {
-  Plane inputs[3][2]; /* even and odd pixels */
-  Plane luma[2], wide[2], u, v, zeros;
+  CxavPlane inputs[3][2]; /* even and odd pixels */
+  CxavPlane luma[2], wide[2], u, v, zeros;
   CxavDemodRow row;
   gint16 key[CXAV_PICTURE_WIDTH], chroma_key[CXAV_PICTURE_WIDTH / 2];
   CxavRowSamples loaded;
 };
 
-static gint16 *
-row_of (Plane *plane)
-{
-  return plane->padded + CXAV_ROW_PAD;
-}
-
 CxavComponents *
 cxav_components_new (void)
 {
   CxavComponents *components = g_aligned_alloc0 (1, sizeof *components, 64);
-  gint16 *zeros = row_of (&components->zeros);
+  gint16 *zeros = cxav_plane_row (&components->zeros);
 
-  components->row = (CxavDemodRow){ row_of (&components->luma[0]), row_of (&components->luma[1]),
-                                    zeros, zeros, .v_sign = 1 };
+  components->row =
+      (CxavDemodRow){ cxav_plane_row (&components->luma[0]), cxav_plane_row (&components->luma[1]),
+                      zeros, zeros, .v_sign = 1 };
   return components;
 }
 
@@ -44,37 +35,38 @@ cxav_components_free (CxavComponents *components)
 
 static void
 read_channel (CxavComponents *components, const CxavSeparation *separation, int channel, int row,
-              Plane pixels[2])
+              CxavPlane pixels[2])
 {
-  cxav_separation_read_pixels (separation, channel, row, &components->loaded, row_of (&pixels[0]),
-                               row_of (&pixels[1]));
+  cxav_demodulator_read_pixels (&separation->demodulator, channel, row, &components->loaded,
+                                cxav_plane_row (&pixels[0]), cxav_plane_row (&pixels[1]));
 }
 
 /* A half-band filter, with a gain. */
 static void
-halve (Plane *dst, Plane pixels[2], double gain)
+halve (CxavPlane *dst, CxavPlane pixels[2], double gain)
 {
   static const double taps[] = { 0.5, 0.3047, 0.3047, -0.0703, -0.0703, 0.0156, 0.0156 };
-  const gint16 *odd = row_of (&pixels[1]);
+  const gint16 *odd = cxav_plane_row (&pixels[1]);
   gint16 factors[G_N_ELEMENTS (taps)];
 
   for (gsize k = 0; k < G_N_ELEMENTS (taps); k++)
     factors[k] = cxav_q15 ((float) (taps[k] * gain));
-  cxav_row_kernels ()->mix_rows (
-      row_of (dst),
-      (const gint16 *[]){ row_of (&pixels[0]), odd - 1, odd, odd - 2, odd + 1, odd - 3, odd + 2 },
-      factors, G_N_ELEMENTS (taps), WIDTH);
+  cxav_row_kernels ()->mix_rows (cxav_plane_row (dst),
+                                 (const gint16 *[]){ cxav_plane_row (&pixels[0]), odd - 1, odd,
+                                                     odd - 2, odd + 1, odd - 3, odd + 2 },
+                                 factors, G_N_ELEMENTS (taps), WIDTH);
 }
 
 static CxavSeparatedRow
 result (CxavComponents *components, gboolean has_colour)
 {
-  const CxavChromaRow none = { row_of (&components->zeros), row_of (&components->zeros) };
+  const CxavChromaRow none = { cxav_plane_row (&components->zeros),
+                               cxav_plane_row (&components->zeros) };
 
-  return (CxavSeparatedRow){
-    &components->row, none,
-    has_colour ? (CxavChromaRow){ row_of (&components->u), row_of (&components->v) } : none
-  };
+  return (CxavSeparatedRow){ &components->row, none,
+                             has_colour ? (CxavChromaRow){ cxav_plane_row (&components->u),
+                                                           cxav_plane_row (&components->v) }
+                                        : none };
 }
 
 CxavSeparatedRow
@@ -92,7 +84,7 @@ cxav_components_read (CxavComponents *components, const CxavSeparation *separati
 }
 
 static void
-mix_inputs (CxavComponents *components, Plane dst[2], const double weights[3], double gain)
+mix_inputs (CxavComponents *components, CxavPlane dst[2], const double weights[3], double gain)
 {
   const int reach = CXAV_FILTER_REACH;
   gint16 factors[3];
@@ -101,10 +93,10 @@ mix_inputs (CxavComponents *components, Plane dst[2], const double weights[3], d
     factors[c] = cxav_q15 ((float) (weights[c] * gain));
   for (int odd = 0; odd < 2; odd++)
     cxav_row_kernels ()->mix_rows (
-        row_of (&dst[odd]) - reach,
-        (const gint16 *[]){ row_of (&components->inputs[0][odd]) - reach,
-                            row_of (&components->inputs[1][odd]) - reach,
-                            row_of (&components->inputs[2][odd]) - reach },
+        cxav_plane_row (&dst[odd]) - reach,
+        (const gint16 *[]){ cxav_plane_row (&components->inputs[0][odd]) - reach,
+                            cxav_plane_row (&components->inputs[1][odd]) - reach,
+                            cxav_plane_row (&components->inputs[2][odd]) - reach },
         factors, 3, WIDTH + 2 * reach);
 }
 
@@ -148,7 +140,7 @@ cxav_components_read_key (CxavComponents *components, const CxavSeparation *sepa
     read_channel (components, separation, FAST_BLANKING, row, components->wide);
   for (int x = 0; x < CXAV_PICTURE_WIDTH; x++) {
     const int high =
-        switches ? row_of (&components->wide[x % 2])[CXAV_ROW_MARGIN + x / 2] - low : ramp;
+        switches ? cxav_plane_row (&components->wide[x % 2])[CXAV_ROW_MARGIN + x / 2] - low : ramp;
 
     any |= key[x] = (gint16) (CLAMP (high, 0, ramp) * alpha / ramp);
   }

@@ -113,3 +113,21 @@ cxav_frame_fill_field (const CxavFrame *frame, int parity, const CxavFrame *from
               from ? plane_row (from, plane, row) : plane_row (frame, plane, ABS (row - 1)), bytes);
   }
 }
+
+void
+cxav_frame_copy_span (const CxavFrame *frame, const CxavFrame *source, int row, int from, int to)
+{
+  const int n_planes =
+      frame->format == CXAV_PIXEL_I420 ? 1 : cxav_pixel_info (frame->format)->n_planes;
+  const int group = 6; /* v210's */
+
+  if (row < 0 || row >= frame->height || frame->width != CXAV_PICTURE_WIDTH)
+    return;
+  for (int plane = 0; plane < n_planes; plane++) {
+    const int first = cxav_pixel_line_bytes (frame->format, plane, from / group * group);
+    const int end = cxav_pixel_line_bytes (frame->format, plane, (to + group - 1) / group * group);
+
+    memcpy ((guint8 *) plane_row (frame, plane, row) + first,
+            (guint8 *) plane_row (source, plane, row) + first, end - first);
+  }
+}

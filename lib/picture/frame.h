@@ -1,8 +1,8 @@
 /* Output frames in the caller's memory. */
 #pragma once
 
-#include "core/standard.h"
 #include "picture/pixel-format.h"
+#include "tbc/field.h"
 
 typedef struct {
   CxavPixelFormat format; /* up to CXAV_PIXEL_I420 */
@@ -24,6 +24,21 @@ cxav_code_store_row (CxavCodeStore *store)
   return (CxavCodeRow){ store->y, store->cb, store->cr };
 }
 
+/* The frame's first row that shows a field, 0 or 1, and the field's row that it shows. */
+static inline int
+cxav_frame_parity (const CxavFrame *frame, const CxavField *field)
+{
+  return field->first_field != field->standard->raster->top_field_first &&
+         !(field->progressive && frame->progressive);
+}
+
+static inline int
+cxav_frame_first_row (const CxavFrame *frame, const CxavField *field)
+{
+  return cxav_raster_first_row (field->standard->raster, frame->height,
+                                field->first_field || field->progressive);
+}
+
 /* A black I422_10 frame in one allocation: g_free() its first plane. */
 CxavFrame cxav_frame_allocate (int height);
 
@@ -43,3 +58,8 @@ CXAV_PRIVATE void cxav_frame_paint (const CxavFrame *frame, const guint16 colour
 /* Fills every second row, starting at `parity`, from the same row of a frame of the same kind, or
  * if `from` is NULL from the row above. */
 CXAV_PRIVATE void cxav_frame_fill_field (const CxavFrame *frame, int parity, const CxavFrame *from);
+
+/* Copies a part of a row from a frame of the same kind; of 4:2:0, only its luma. The ends move
+ * outward to whole groups of any format. Does nothing unless the frames are 720 wide. */
+CXAV_PRIVATE void cxav_frame_copy_span (const CxavFrame *frame, const CxavFrame *source, int row,
+                                        int from, int to);

@@ -2,6 +2,7 @@
 
 #include "colour/secam.h"
 #include "dsp/filter.h"
+#include "dsp/row-kernels.h"
 
 #include <string.h>
 
@@ -21,18 +22,17 @@
 #define TRUST_IN_OWN_ROW 130.f
 #define DOUBT_WEIGHT 1.3f
 #define LEAST_COLOUR_EDGE 2.2e-4f
-
-typedef struct {
-  _Alignas(32) gint16 padded[CXAV_ROW_WIDTH + 2 * CXAV_ROW_PAD];
-} Plane;
+/* The least with which the 3D comb does no harm to hard-edged graphics that are cut or jump about.
+ */
+#define UNREST_WEIGHT 1.f
+#define DISTANCE_WEIGHT 0.01f
 
 typedef struct {
   /* Which row each stage's planes hold. */
   int demodulated, matched, combed;
-  CxavDemodRow composite;
-  Plane even, odd, carrier_re, carrier_im, band_u, band_v, magnitude, low_luma;
+  CxavDemodStore composite;
   _Alignas(32) float trust[CXAV_ROW_PAIRS]; /* in the likeness of the row one comb distance above */
-  Plane u, v, lean;
+  CxavPlane u, v, lean;
 } Slot;
 
 struct CxavSeparator {
@@ -40,33 +40,27 @@ struct CxavSeparator {
   const CxavKernels *kernels;
   guint mask; /* only as many slots are used as the comb needs */
   Slot slots[RING_ROWS];
-  Plane scratch_u, scratch_v, zeros, halves;
+  CxavPlane scratch_u, scratch_v, zeros, halves;
   _Alignas(32) float doubt[CXAV_ROW_PAIRS];
   CxavRowSamples loaded;
 };
 
-static inline gint16 *
-row_of (Plane *plane)
-{
-  return plane->padded + CXAV_ROW_PAD;
-}
-
 static inline CxavChromaRow
-chroma_of (Plane *u, Plane *v)
+chroma_of (CxavPlane *u, CxavPlane *v)
 {
-  return (CxavChromaRow){ row_of (u), row_of (v) };
+  return (CxavChromaRow){ cxav_plane_row (u), cxav_plane_row (v) };
 }
 
 void
 cxav_separation_prepare (CxavSeparation *separation, const CxavField *field,
-                         const CxavPolyphase *resampler, const CxavPictureParams *params)
+                         const CxavPictureParams *params)
 {
   const CxavCarrier *carrier = &field->carrier;
-  const CxavCombMode mode = params->comb;
+  const CxavCombMode mode = params->comb == CXAV_COMB_3D ? CXAV_COMB_AUTO : params->comb;
   double narrow_hz;
 
   separation->field = field;
-  separation->resampler = resampler;
+  cxav_demodulator_set_field (&separation->demodulator, field);
   separation->mode = mode;
   if (!carrier->present)
     return;
@@ -78,7 +72,7 @@ cxav_separation_prepare (CxavSeparation *separation, const CxavField *field,
   if (separation->mode == CXAV_COMB_NOTCH && params->notch_width > 0 &&
       field->standard->colour != CXAV_COLOUR_SECAM)
     narrow_hz = params->notch_width * 1e6 / 2;
-  cxav_design_bandpass (&separation->bandpass,
+  cxav_design_bandpass (&separation->demodulator.bandpass,
                         carrier->line_cycles / field->standard->raster->line_pixels,
                         WIDE_CHROMA_HZ / CXAV_PIXEL_RATE);
   cxav_design_lowpass (separation->narrow, 2 * narrow_hz / CXAV_PIXEL_RATE);
@@ -91,18 +85,9 @@ cxav_separator_new (void)
 
   separator->kernels = cxav_kernels ();
   for (int m = 0; m < CXAV_ROW_WIDTH; m++)
-    row_of (&separator->halves)[m] = cxav_q15 (0.5f);
-  for (Slot *slot = separator->slots; slot < separator->slots + RING_ROWS; slot++) {
-    slot->composite = (CxavDemodRow){
-      .even = row_of (&slot->even),
-      .odd = row_of (&slot->odd),
-      .carrier_re = row_of (&slot->carrier_re),
-      .carrier_im = row_of (&slot->carrier_im),
-      .chroma = chroma_of (&slot->band_u, &slot->band_v),
-      .magnitude = row_of (&slot->magnitude),
-      .low_luma = row_of (&slot->low_luma),
-    };
-  }
+    cxav_plane_row (&separator->halves)[m] = cxav_q15 (0.5f);
+  for (int i = 0; i < RING_ROWS; i++)
+    cxav_demod_store_init (&separator->slots[i].composite);
   return separator;
 }
 
@@ -120,7 +105,7 @@ cxav_separator_start (CxavSeparator *separator, const CxavSeparation *separation
 
   if (field->carrier.present) {
     reach = field->carrier.comb_distance * (separation->mode == CXAV_COMB_5_LINE ? 2 : 1);
-    reach += field->standard->colour == CXAV_COLOUR_PAL;
+    reach += field->standard->colour != CXAV_COLOUR_PAL ? 0 : field->chroma ? 2 : 1;
   }
   separator->separation = separation;
   separator->mask = (1u << g_bit_storage (2 * (gulong) reach)) - 1;
@@ -135,68 +120,17 @@ slot_for (CxavSeparator *separator, int row)
   return &separator->slots[(guint) row & separator->mask];
 }
 
-/* Past the last row, the one of the same parity before it stands in. */
-static int
-stored_row (const CxavField *field, int row)
-{
-  return row < field->n_rows ? row : field->n_rows - 2 + (row - field->n_rows) % 2;
-}
-
-static CxavComplex
-phasor (double cycles)
-{
-  float complex z = cxav_turn (cycles);
-
-  return (CxavComplex){ crealf (z), cimagf (z) };
-}
-
-/* Of row sample 0, as a fraction of the line. */
-static double
-row_start (const CxavRaster *raster)
-{
-  return (raster->picture_start - 2 * CXAV_ROW_MARGIN) * (1.0 / raster->line_pixels);
-}
-
-void
-cxav_separation_read_pixels (const CxavSeparation *separation, int channel, int row,
-                             CxavRowSamples *loaded, gint16 *even, gint16 *odd)
-{
-  const CxavRaster *raster = separation->field->standard->raster;
-  const double pixel = 1.0 / raster->line_pixels,
-               from = row_start (raster) - 2 * CXAV_FILTER_REACH * pixel;
-  const int count = CXAV_ROW_WIDTH + 2 * CXAV_FILTER_REACH;
-
-  cxav_field_load_row (separation->field, channel, row, from, from + 2 * count * pixel,
-                       separation->resampler, loaded);
-  cxav_row_resample_levels (loaded, separation->resampler, from, 2 * pixel, count,
-                            even - CXAV_FILTER_REACH);
-  cxav_row_resample_levels (loaded, separation->resampler, from + pixel, 2 * pixel, count,
-                            odd - CXAV_FILTER_REACH);
-}
-
 static const CxavDemodRow *
 get_demodulated (CxavSeparator *separator, int row)
 {
-  const CxavSeparation *separation = separator->separation;
-  const CxavField *field = separation->field;
-  const CxavRaster *raster = field->standard->raster;
-  const int stored = stored_row (field, row);
-  const CxavRowCarrier *carrier = &field->carrier.rows[stored];
   Slot *slot = slot_for (separator, row);
-  CxavDemodRow *composite = &slot->composite;
 
-  if (slot->demodulated == row)
-    return composite;
-  slot->demodulated = row;
-  cxav_separation_read_pixels (separation, cxav_field_carrier_channel (field), stored,
-                               &separator->loaded, composite->even, composite->odd);
-  if (field->carrier.present) {
-    composite->phase = phasor (carrier->phase + carrier->cycles * row_start (raster));
-    composite->pixel_turn = phasor (carrier->cycles / raster->line_pixels);
-    composite->v_sign = field->standard->colour == CXAV_COLOUR_PAL && carrier->v_sign < 0 ? -1 : 1;
-    separator->kernels->demodulate (composite, &separation->bandpass);
+  if (slot->demodulated != row) {
+    slot->demodulated = row;
+    cxav_demodulator_run (&separator->separation->demodulator, row, &separator->loaded,
+                          &slot->composite.row);
   }
-  return composite;
+  return &slot->composite.row;
 }
 
 static const float *
@@ -229,7 +163,7 @@ comb_adaptively (CxavSeparator *separator, int row, Slot *slot)
   const CxavCarrier *carrier = &separator->separation->field->carrier;
   const int distance = carrier->comb_distance;
   const CxavChromaRow narrow = chroma_of (&separator->scratch_u, &separator->scratch_v);
-  const CxavCombOutput out = { chroma_of (&slot->u, &slot->v), row_of (&slot->lean),
+  const CxavCombOutput out = { chroma_of (&slot->u, &slot->v), cxav_plane_row (&slot->lean),
                                separator->doubt };
   const CxavDemodRow *centre = get_demodulated (separator, row);
   const CxavCombInput in = {
@@ -246,6 +180,31 @@ comb_adaptively (CxavSeparator *separator, int row, Slot *slot)
   narrow_band (separator, narrow, out.chroma);
   separator->kernels->limit_bandwidth (out.chroma, narrow, out.doubt, DOUBT_WEIGHT,
                                        LEAST_COLOUR_EDGE);
+}
+
+static gboolean
+has_3d (const CxavField *field, int row)
+{
+  return field->chroma && row >= field->chroma->first_row && row < field->chroma->end_row;
+}
+
+/* Each comb counts by the other's doubt. So where rows are alike, or fields are not, the line comb
+ * stays. */
+static void
+take_3d (CxavSeparator *separator, int row, Slot *slot)
+{
+  const CxavField *field = separator->separation->field;
+  const CxavFieldChroma *chroma = field->chroma;
+  const CxavGoal goal = { chroma->u[row],
+                          chroma->v[row],
+                          separator->doubt,
+                          chroma->doubt[row],
+                          MIN (field->gain / chroma->gain, 16),
+                          UNREST_WEIGHT,
+                          DISTANCE_WEIGHT / CXAV_UNIT_POWER };
+
+  cxav_row_kernels ()->approach (cxav_plane_row (&slot->u), cxav_plane_row (&slot->v), &goal,
+                                 CXAV_ROW_PAIRS);
 }
 
 /* With H the three-line filter that passes luma and stops chroma, the 3-line comb is 1 - H and the
@@ -292,6 +251,8 @@ get_combed (CxavSeparator *separator, int row)
     separator->kernels->lowpass (chroma.u, chroma.v, separator->separation->narrow);
   } else if (separator->separation->mode == CXAV_COMB_AUTO) {
     comb_adaptively (separator, row, slot);
+    if (has_3d (field, row))
+      take_3d (separator, row, slot);
   } else if (separator->separation->mode == CXAV_COMB_NOTCH && field->layout == CXAV_SIGNAL_YC) {
     memcpy (chroma.u, get_demodulated (separator, row)->chroma.u,
             CXAV_ROW_WIDTH * sizeof *chroma.u);
@@ -311,13 +272,44 @@ average_pal_rows (CxavSeparator *separator, int row, CxavChromaRow centre)
 {
   CxavChromaRow above = get_combed (separator, row - 1), below = get_combed (separator, row + 1);
   CxavChromaRow colour = chroma_of (&separator->scratch_u, &separator->scratch_v);
-  const gint16 *lean =
-      row_of (separator->separation->mode == CXAV_COMB_AUTO ? &slot_for (separator, row)->lean
-                                                            : &separator->halves);
+  const gint16 *lean = cxav_plane_row (separator->separation->mode == CXAV_COMB_AUTO
+                                           ? &slot_for (separator, row)->lean
+                                           : &separator->halves);
 
   separator->kernels->average_rows (colour.u, above.u, centre.u, below.u, lean);
   separator->kernels->average_rows (colour.v, above.v, centre.v, below.v, lean);
   return colour;
+}
+
+/* The same with a narrower notch, as the 3D comb has left no luma to average away. */
+static CxavChromaRow
+average_clean_pal_rows (CxavSeparator *separator, int row)
+{
+  static const CxavComplex taps[] = {
+    { -0.0625f, 0 }, { 0.25f, 0 }, { 0.625f, 0 }, { 0.25f, 0 }, { -0.0625f, 0 }
+  };
+  const CxavChromaRow colour = chroma_of (&separator->scratch_u, &separator->scratch_v);
+  CxavChromaRow rows[G_N_ELEMENTS (taps)];
+
+  for (int i = 0; i < (int) G_N_ELEMENTS (taps); i++)
+    rows[i] = get_combed (separator, row + i - 2);
+  separator->kernels->comb_fixed (colour, rows, taps, G_N_ELEMENTS (taps));
+  return colour;
+}
+
+/* A dropout in the next row would take a quarter of this one's colour. */
+static void
+keep_dropouts_out (const CxavField *field, int row, CxavChromaRow colour, CxavChromaRow own)
+{
+  for (const CxavDropout *dropout = field->dropouts; dropout < field->dropouts + field->n_dropouts;
+       dropout++) {
+    const int from = CXAV_ROW_MARGIN + dropout->from / 2, count = (dropout->to - dropout->from) / 2;
+
+    if (ABS (dropout->row - row) <= 2) {
+      memcpy (colour.u + from, own.u + from, count * sizeof *own.u);
+      memcpy (colour.v + from, own.v + from, count * sizeof *own.v);
+    }
+  }
 }
 
 /* A row carries one colour difference; the other is the mean of the rows around it. */
@@ -328,7 +320,7 @@ join_secam_rows (CxavSeparator *separator, int row)
   const CxavRowCarrier *carriers = field->carrier.rows;
   gboolean has_above = carriers[row - 1].present,
            has_below = row + 1 < field->n_rows && carriers[row + 1].present;
-  gint16 *own, *other = row_of (&separator->zeros);
+  gint16 *own, *other = cxav_plane_row (&separator->zeros);
 
   if (!carriers[row].present)
     return (CxavChromaRow){ other, other };
@@ -337,8 +329,9 @@ join_secam_rows (CxavSeparator *separator, int row)
     const gint16 *above = get_combed (separator, has_above ? row - 1 : row + 1).u;
     const gint16 *below = get_combed (separator, has_below ? row + 1 : row - 1).u;
 
-    other = row_of (&separator->scratch_u);
-    separator->kernels->average_rows (other, above, below, above, row_of (&separator->halves));
+    other = cxav_plane_row (&separator->scratch_u);
+    separator->kernels->average_rows (other, above, below, above,
+                                      cxav_plane_row (&separator->halves));
   }
   return carriers[row].v_sign > 0 ? (CxavChromaRow){ other, own } : (CxavChromaRow){ own, other };
 }
@@ -356,8 +349,11 @@ cxav_separator_get_row (CxavSeparator *separator, int row)
     result.colour = join_secam_rows (separator, row);
   } else {
     result.in_luma = result.colour = get_combed (separator, row);
-    if (field->standard->colour == CXAV_COLOUR_PAL)
-      result.colour = average_pal_rows (separator, row, result.in_luma);
+    if (field->standard->colour == CXAV_COLOUR_PAL) {
+      result.colour = has_3d (field, row) ? average_clean_pal_rows (separator, row)
+                                          : average_pal_rows (separator, row, result.in_luma);
+      keep_dropouts_out (field, row, result.colour, result.in_luma);
+    }
   }
   return result;
 }

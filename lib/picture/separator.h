@@ -7,15 +7,15 @@
 #pragma once
 
 #include "picture/comb.h"
+#include "picture/demodulator.h"
 
 typedef struct CxavSeparator CxavSeparator;
 
-/* What all threads share for one field. */
+/* What all threads share for one field. Start with all zeros. */
 typedef struct {
   const CxavField *field;
-  const CxavPolyphase *resampler;
+  CxavDemodulator demodulator;
   CxavCombMode mode; /* AUTO only if the carrier is combable */
-  CxavBandpass bandpass;
   gint16 narrow[CXAV_FILTER_REACH + 1];
 } CxavSeparation;
 
@@ -27,11 +27,7 @@ typedef struct {
 } CxavSeparatedRow;
 
 void cxav_separation_prepare (CxavSeparation *separation, const CxavField *field,
-                              const CxavPolyphase *resampler, const CxavPictureParams *params);
-
-/* A channel's even and odd pixels, with the filters' reach on each side. `loaded` is scratch. */
-void cxav_separation_read_pixels (const CxavSeparation *separation, int channel, int row,
-                                  CxavRowSamples *loaded, gint16 *even, gint16 *odd);
+                              const CxavPictureParams *params);
 
 CxavSeparator *cxav_separator_new (void);
 void cxav_separator_free (CxavSeparator *separator);

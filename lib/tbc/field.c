@@ -12,7 +12,7 @@ cxav_field_load_row (const CxavField *field, int channel, int row, double from, 
 {
   const CxavRow *line = &field->rows[row];
   const float blanking = channel > 0 ? field->others[channel - 1].zeros[row] : line->blanking;
-  gint64 first = (gint64) floor (line->start + from * line->length) - filter->taps / 2 - 1;
+  gint64 first = cxav_floor (line->start + from * line->length) - filter->taps / 2 - 1;
   int count = (int) ((to - from) * line->length) + filter->taps + 5;
   /* Integers go into the filter as they are, which is exact and costs least. */
   const CxavSampleFormat format = field->samples.format;

@@ -42,6 +42,25 @@ typedef struct {
   CxavRowCarrier rows[CXAV_MAX_FIELD_ROWS];
 } CxavCarrier;
 
+#define CXAV_MOST_DROPOUTS 128
+#define CXAV_LASTING_FIELDS 3
+
+/* A stretch of a row that is to be concealed. */
+typedef struct {
+  gint16 row;
+  gint16 from, to;     /* even pixels of the 720 */
+  gint16 above, below; /* the nearest sound rows, which are the same if one side has none */
+  gboolean is_still;   /* the frame before shows the same around it */
+} CxavDropout;
+
+/* What the 3D comb has found, as the colour kernels' rows. */
+typedef struct {
+  float gain; /* the field's, when these were measured */
+  int first_row, end_row;
+  gint16 u[CXAV_MAX_FIELD_ROWS][CXAV_ROW_WIDTH], v[CXAV_MAX_FIELD_ROWS][CXAV_ROW_WIDTH];
+  float doubt[CXAV_MAX_FIELD_ROWS][CXAV_ROW_PAIRS]; /* grows with the power of their error */
+} CxavFieldChroma;
+
 typedef struct {
   const CxavStandard *standard;
   const CxavStandard *detected; /* differs if `standard` was forced; NULL in filler */
@@ -52,6 +71,7 @@ typedef struct {
   int n_rows; /* later rows are blank */
 
   CxavSamples samples; /* of the first channel, which has the sync */
+  gpointer memory; /* a GAtomicRcBox, if the samples outlast CXAV_LASTING_FIELDS more; or NULL */
   double rate;
   float gain;      /* makes the step from blanking to white 1 */
   float sync_gain; /* the same, however bright the picture is */
@@ -64,6 +84,12 @@ typedef struct {
     CxavSamples samples;
     float zeros[CXAV_MAX_FIELD_ROWS]; /* each row's blanking, as a sample value */
   } others[CXAV_MAX_CHANNELS - 1];
+
+  /* From a CxavCleaner. */
+  const CxavFieldChroma *chroma; /* or NULL */
+  int n_dropouts;
+  CxavDropout dropouts[CXAV_MOST_DROPOUTS];
+  guint64 stamps[2]; /* for the field's owner, such as its times on another clock */
 } CxavField;
 
 /* Component signals have the same levels in every standard. */

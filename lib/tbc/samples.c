@@ -3,6 +3,7 @@
 #include "dsp/kernels.h"
 
 #include <math.h>
+#include <string.h>
 
 /* The next piece of a read: `count` stored samples, or one that stands for `count`. */
 typedef struct {
@@ -15,7 +16,7 @@ static Piece
 next_piece (const CxavSamples *samples, gint64 start, int wanted)
 {
   gint64 held = CLAMP (start, samples->first, samples->end - 1), index = held % samples->capacity;
-  Piece piece = { samples->data + index * cxav_sample_info (samples->format)->size, wanted,
+  Piece piece = { samples->data + index * cxav_sample_size (samples->format), wanted,
                   held != start };
 
   if (start < held)
@@ -23,6 +24,24 @@ next_piece (const CxavSamples *samples, gint64 start, int wanted)
   else if (start == held)
     piece.count = (int) MIN (wanted, MIN (samples->end - start, samples->capacity - index));
   return piece;
+}
+
+void
+cxav_samples_keep (CxavSamples *samples, gint64 from, gint64 to, GByteArray *store)
+{
+  const gint64 size = cxav_sample_size (samples->format);
+  const gint64 first = CLAMP (from, samples->first, samples->end - 1),
+               end = CLAMP (to, first + 1, samples->end);
+  const gint64 capacity = end - first;
+
+  g_byte_array_set_size (store, (guint) (capacity * size));
+  for (gint64 at = first; at < end;) {
+    const Piece piece = next_piece (samples, at, (int) MIN (end - at, capacity - at % capacity));
+
+    memcpy (store->data + at % capacity * size, piece.data, piece.count * size);
+    at += piece.count;
+  }
+  *samples = (CxavSamples){ store->data, capacity, first, end, samples->format, TRUE };
 }
 
 void
@@ -59,12 +78,22 @@ void
 cxav_window_load (CxavWindow *window, const CxavSamples *samples, double from, double to,
                   float offset)
 {
-  gint64 start = (gint64) floor (from);
+  const gint64 start = cxav_floor (from);
+  const int count = (int) (to - from) + 3, rounded = (count + 7) & -8;
+  const guint8 *held = cxav_samples_peek (samples, start, rounded);
+  float *sums = window->sums + 1;
 
   window->origin = (double) start - 0.5;
-  window->count = (int) (to - from) + 3;
-  window->offset = offset;
+  window->count = count;
+  /* Sums of integers are then exact, whatever came before. */
+  window->offset =
+      samples->format == CXAV_SAMPLE_F32 ? offset : (float) (int) CLAMP (offset, -1e6f, 1e6f);
   window->sums[0] = 0;
-  cxav_samples_to_float (samples, start, window->count, offset, window->sums + 1);
-  cxav_kernels ()->running_sum (window->sums + 1, window->count);
+  if (held) {
+    cxav_kernels ()->running_sum (sums, held, samples->format, rounded, window->offset);
+  } else {
+    cxav_samples_to_float (samples, start, rounded, 0, sums);
+    cxav_kernels ()->running_sum (sums, (const guint8 *) sums, CXAV_SAMPLE_F32, rounded,
+                                  window->offset);
+  }
 }

@@ -11,6 +11,15 @@ typedef struct {
   gboolean complete; /* nothing will follow `end` */
 } CxavSamples;
 
+/* Without a call, on any processor. */
+static inline gint64
+cxav_floor (double position)
+{
+  const gint64 whole = (gint64) position;
+
+  return whole - ((double) whole > position);
+}
+
 static inline CxavSamples
 cxav_samples_wrap (gconstpointer data, gsize count, CxavSampleFormat format)
 {
@@ -22,6 +31,21 @@ cxav_samples_reach (const CxavSamples *samples, double position)
 {
   return samples->complete || position < (double) samples->end;
 }
+
+/* The samples themselves, if all are held and lie in one piece; else NULL. */
+static inline const guint8 *
+cxav_samples_peek (const CxavSamples *samples, gint64 start, int count)
+{
+  const gint64 index = start % samples->capacity;
+
+  return start >= samples->first && start + count <= samples->end &&
+                 index + count <= samples->capacity
+             ? samples->data + index * cxav_sample_size (samples->format)
+             : NULL;
+}
+
+/* Makes `samples` a copy of a stretch of themselves, in `store`. */
+void cxav_samples_keep (CxavSamples *samples, gint64 from, gint64 to, GByteArray *store);
 
 /* dst = sample - offset. At least one sample must be held. */
 void cxav_samples_to_float (const CxavSamples *samples, gint64 start, int count, float offset,
@@ -36,21 +60,20 @@ typedef struct {
   double origin; /* the position at which sums[0] stands */
   int count;
   float offset;
-  float *sums; /* count + 1 of them; the caller's memory */
+  float *sums; /* the caller's memory, for count + 8 of them */
 } CxavWindow;
 
 /* `offset` should be near the samples' level: it keeps the sums small and so precise. */
 void cxav_window_load (CxavWindow *window, const CxavSamples *samples, double from, double to,
                        float offset);
 
+/* `place` is a position less the origin. */
 static inline float
-cxav_window_integral (const CxavWindow *window, double position)
+cxav_window_sum_to (const CxavWindow *window, float place)
 {
-  float x = (float) (position - window->origin), last = (float) window->count - 0.01f;
-  int whole;
+  const float x = MIN (MAX (place, 0), (float) window->count - 0.01f);
+  const int whole = (int) x;
 
-  x = x > 0 ? MIN (x, last) : 0;
-  whole = (int) x;
   return window->sums[whole] +
          (x - (float) whole) * (window->sums[whole + 1] - window->sums[whole]);
 }
@@ -58,7 +81,8 @@ cxav_window_integral (const CxavWindow *window, double position)
 static inline float
 cxav_window_mean (const CxavWindow *window, double from, double to)
 {
-  return (cxav_window_integral (window, to) - cxav_window_integral (window, from)) /
+  return (cxav_window_sum_to (window, (float) (to - window->origin)) -
+          cxav_window_sum_to (window, (float) (from - window->origin))) /
              (float) (to - from) +
          window->offset;
 }

@@ -12,63 +12,70 @@
  * it. */
 #define PATIENCE_LINES 16
 
-/* Where a step from `before` to `after` lies, from the area within `span` around `guess`. */
-static double
-locate_edge (const CxavWindow *window, double guess, double span, float before, float after)
+/* A line's time goes mostly to this chain of measurements, so it works in floats, in the window's
+ * own places and levels, and divides before the chain needs it. */
+static inline float
+mean_after (const CxavWindow *window, float place, float from, float to)
 {
-  float share =
-      (cxav_window_mean (window, guess - span / 2, guess + span / 2) - after) / (before - after);
-
-  return guess + span * (CLAMP (share, 0, 1) - 0.5);
+  return (cxav_window_sum_to (window, place + to) - cxav_window_sum_to (window, place + from)) *
+         (1 / (to - from));
 }
 
-static double
-refine_edge (const CxavWindow *window, double guess, double us, float before, float after)
+/* Where a step from `before` to `after` lies, from the area within `span` around `guess`. */
+static inline float
+locate_edge (const CxavWindow *window, float guess, float span, float before, float after)
 {
-  guess = locate_edge (window, guess, CARRIER_NULL_US / 2 * us, before, after);
-  return locate_edge (window, guess, CARRIER_NULL_US / 2 * us, before, after);
+  const float area = cxav_window_sum_to (window, guess + span / 2) -
+                     (cxav_window_sum_to (window, guess - span / 2) + after * span);
+  const float distance = area * (1 / (before - after));
+
+  return guess - span / 2 + MIN (MAX (distance, 0), span);
+}
+
+static inline float
+refine_edge (const CxavWindow *window, float guess, float null, float before, float after)
+{
+  return locate_edge (window, locate_edge (window, guess, null / 2, before, after), null / 2,
+                      before, after);
 }
 
 CxavPulse
 cxav_pulse_measure (const CxavWindow *window, double guess, const CxavSyncShape *shape)
 {
-  const double us = shape->period / CXAV_LINE_US;
-  const float height = shape->height;
-  CxavPulse pulse = { CXAV_PULSE_MISSING, guess, shape->tip, shape->tip + height, 0 };
-  double start = locate_edge (window, guess, 2 * CARRIER_NULL_US * us, pulse.porch, pulse.tip), end;
-  float tip, front, porch, blanking;
+  const float us = (float) (shape->period * (1 / CXAV_LINE_US)),
+              null = (float) CARRIER_NULL_US * us;
+  const float height = shape->height, usual = shape->tip - window->offset,
+              place = (float) (guess - window->origin);
+  const float start =
+      locate_edge (window, locate_edge (window, place, 2 * null, usual + height, usual), null,
+                   usual + height, usual);
+  float tip = mean_after (window, start, 0.4f * us, 1.9f * us), porch, blanking, edge, end;
 
-  start = locate_edge (window, start, CARRIER_NULL_US * us, pulse.porch, pulse.tip);
-  tip = cxav_window_mean (window, start + 0.4 * us, start + 1.9 * us);
-  front = cxav_window_mean (window, start - 1.1 * us, start - 0.25 * us);
-  if (!(fabs (start - guess) < us && fabsf (tip - shape->tip) < 0.4f * height &&
-        front - tip > 0.45f * height))
-    return pulse;
+  if (!(fabsf (start - place) < us && fabsf (tip - usual) < 0.4f * height &&
+        mean_after (window, start, -1.1f * us, -0.25f * us) - tip > 0.45f * height))
+    return (CxavPulse){ CXAV_PULSE_MISSING, guess, shape->tip, shape->tip + height, 0 };
 
-  porch = cxav_window_mean (window, start + 5.3 * us, start + 8.66 * us);
+  porch = mean_after (window, start, 5.3f * us, 8.66f * us);
   if (porch - tip < 0.5f * height ||
-      cxav_window_mean (window, start + 2.7 * us, start + 3.8 * us) - tip > 0.5f * height) {
-    pulse.kind = CXAV_PULSE_EDGE;
-    pulse.tip = tip;
-    pulse.start = refine_edge (window, start, us, tip + height, tip);
-    return pulse;
-  }
+      mean_after (window, start, 2.7f * us, 3.8f * us) - tip > 0.5f * height)
+    return (CxavPulse){ CXAV_PULSE_EDGE,
+                        window->origin + refine_edge (window, start, null, tip + height, tip),
+                        tip + window->offset, shape->tip + height, 0 };
 
-  pulse.kind = CXAV_PULSE_LINE;
-  pulse.tip = cxav_window_mean (window, start + 0.6 * us, start + 3.96 * us);
-  pulse.porch = porch;
+  tip = mean_after (window, start, 0.6f * us, 3.96f * us);
   /* Macrovision puts white pulses on some back porches. */
-  blanking = fabsf (porch - pulse.tip - height) < 0.3f * height ? porch : pulse.tip + height;
-  pulse.start = refine_edge (window, start, us, blanking, pulse.tip);
-  end = locate_edge (window, start + 4.7 * us, CARRIER_NULL_US * us, pulse.tip, blanking);
-  pulse.width = (float) (refine_edge (window, end, us, pulse.tip, blanking) - pulse.start);
-  return pulse;
+  blanking = fabsf (porch - tip - height) < 0.3f * height ? porch : tip + height;
+  edge = refine_edge (window, start, null, blanking, tip);
+  end = refine_edge (window, locate_edge (window, start + 4.7f * us, null, tip, blanking), null,
+                     tip, blanking);
+  return (CxavPulse){ CXAV_PULSE_LINE, window->origin + edge, tip + window->offset,
+                      porch + window->offset, end - edge };
 }
 
 gsize
 cxav_pulse_window_size (double period)
 {
-  return (gsize) (1.5 * period) + 8;
+  return (gsize) (1.5 * period) + 16;
 }
 
 /* Sync is the lowest thing in a line, whatever the levels are. */

@@ -172,9 +172,8 @@ read_line (CxavSlicer *slicer, CxavVbiLine line, int number, guint services, Cxa
 
   line.samples = samples;
   line.sums = slicer->sums;
-  cxav_kernels ()->to_float (slicer->sums + 1, (const guint8 *) samples, CXAV_SAMPLE_S16,
-                             line.count, samples[line.count >> 1]);
-  cxav_kernels ()->running_sum (slicer->sums + 1, line.count);
+  cxav_kernels ()->running_sum (slicer->sums + 1, (const guint8 *) samples, CXAV_SAMPLE_S16,
+                                line.count, samples[line.count >> 1]);
   if (!has_swing (&line)) {
     memory->misses = 0;
     return;

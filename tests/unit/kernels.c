@@ -86,7 +86,36 @@ call_to_int16 (const CxavKernels *kernels, Memory *m)
 static void
 call_running_sum (const CxavKernels *kernels, Memory *m)
 {
-  kernels->running_sum (m->floats, m->count);
+  const gboolean is_float = format_of (m) == CXAV_SAMPLE_F32;
+
+  kernels->running_sum (m->floats, is_float ? (guint8 *) m->floats : m->bytes + 1, format_of (m),
+                        MIN (m->count, 250), 3);
+}
+
+static void
+call_mean_cells (const CxavKernels *kernels, Memory *m)
+{
+  const int size = 8 + m->choice % 3 * 8;
+
+  kernels->mean_cells (m->words,
+                       format_of (m) == CXAV_SAMPLE_F32 ? (guint8 *) m->floats : m->bytes + 1,
+                       format_of (m), size, m->count / size + (m->count < size), m->scalars[0],
+                       (float[]){ 90, 90, 0.4f, 0.4f, 9000 }[m->choice % 5]);
+}
+
+static void
+call_halve (const CxavKernels *kernels, Memory *m)
+{
+  static CxavGroupTaps table[1 << CXAV_GROUP_PHASE_BITS];
+  const CxavSampleFormat format = CXAV_SAMPLE_U8 + m->choice % 4;
+
+  for (gsize i = 0; i < sizeof table / sizeof (gint16); i++)
+    ((gint16 *) table)[i] = (gint16) (m->samples[i % 6997] / 16);
+  kernels->halve (plane (m, 0), plane (m, 1), (m->count / 3 + 8) & -8,
+                  &(CxavHalving){ table, m->bytes + 1, format,
+                                  (guint64) (fabsf (m->scalars[0]) * 0x1p32),
+                                  (guint64) ((16 + m->scalars[1]) * 0x1p32),
+                                  format < CXAV_SAMPLE_U16 ? 0.02f : 1e-4f, 100 });
 }
 
 static CxavResampling
@@ -242,15 +271,15 @@ compare (gconstpointer data)
   g_autofree Memory *reference = g_new0 (Memory, 1), *vector = g_new0 (Memory, 1),
                     *before = g_new0 (Memory, 1);
 
-  if (!cxav_kernels_avx2 ()) {
-    g_test_skip ("this processor has no AVX2");
+  if (!cxav_kernels_vector ()) {
+    g_test_skip ("this processor has no vector kernels");
     return;
   }
   for (guint32 seed = 2; seed < ROUNDS; seed++) {
     randomise (before, seed);
     *reference = *vector = *before;
     call (cxav_kernels_c (), reference);
-    call (cxav_kernels_avx2 (), vector);
+    call (cxav_kernels_vector (), vector);
 
     g_assert_cmpint (memcmp ((const guint8 *) reference, (const guint8 *) before, sizeof *before),
                      !=, 0);
@@ -269,9 +298,9 @@ compare (gconstpointer data)
 static void
 test_vector_is_chosen (void)
 {
-  gboolean vector = cxav_kernels_avx2 () && g_strcmp0 (g_getenv ("CXAV_CPU"), "c") != 0;
+  gboolean vector = cxav_kernels_vector () && g_strcmp0 (g_getenv ("CXAV_CPU"), "c") != 0;
 
-  g_assert_true (cxav_kernels () == (vector ? cxav_kernels_avx2 () : cxav_kernels_c ()));
+  g_assert_true (cxav_kernels () == (vector ? cxav_kernels_vector () : cxav_kernels_c ()));
 }
 
 int
@@ -284,6 +313,8 @@ main (int argc, char **argv)
     { "/kernels/to-float", call_to_float },
     { "/kernels/to-int16", call_to_int16 },
     { "/kernels/running-sum", call_running_sum },
+    { "/kernels/mean-cells", call_mean_cells },
+    { "/kernels/halve", call_halve },
     { "/kernels/resample", call_resample },
     { "/kernels/resample-levels", call_resample_levels },
     { "/kernels/demodulate", call_demodulate },

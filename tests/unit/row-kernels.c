@@ -68,6 +68,35 @@ CALL (discriminate, FLOATS (0), FLOATS (1), FLOATS (2), 1, m->count / 2 + 1)
 /* clang-format on */
 
 static void
+call_approach (const CxavRowKernels *kernels, Memory *m)
+{
+  for (int i = 0; i < MOST; i++) {
+    FLOATS (0)[i] = fabsf (FLOATS (0)[i]) + 1e-3f;
+    FLOATS (1)[i] = fabsf (FLOATS (1)[i]);
+  }
+  kernels->approach (
+      m->out, m->out + SIZE / 2,
+      &(CxavGoal){ LEVELS (0), LEVELS (1), FLOATS (0), FLOATS (1), 0.9f, 0.5f, 1e-9f },
+      m->count / 2 + 1);
+}
+
+static void
+call_smooth (const CxavRowKernels *kernels, Memory *m)
+{
+  double smoothed[CXAV_MAX_SERIES][CXAV_SMOOTHINGS], errors[CXAV_SMOOTHINGS];
+  CxavSeries series = { .count = MIN (m->count, CXAV_MAX_SERIES) };
+
+  for (int i = 0; i < series.count; i++) {
+    series.value[i] = FLOATS (0)[i];
+    series.weight[i] = fabsf (FLOATS (1)[i]);
+    series.restart[i] = m->bytes[i] < 5;
+  }
+  kernels->smooth (smoothed, errors, &series, (double[]){ 0, 0.1, 1, 10, 100, 1e3, 1e4, 1e5 });
+  for (int i = 0; i < series.count; i++)
+    FLOATS (2)[i] = (float) (smoothed[i][i % CXAV_SMOOTHINGS] + errors[i % CXAV_SMOOTHINGS] / 100);
+}
+
+static void
 randomise (Memory *m, int seed)
 {
   g_autoptr (GRand) random = g_rand_new_with_seed (seed);
@@ -167,6 +196,8 @@ main (int argc, char **argv)
     CASE (glide_pairs),
     CASE (turn),
     CASE (discriminate),
+    CASE (approach),
+    CASE (smooth),
   };
 
   G_STATIC_ASSERT (G_N_ELEMENTS (kernels) == sizeof (CxavRowKernels) / sizeof (Call));

@@ -1,0 +1,334 @@
+#include "clean/comb-3d.h"
+
+#include "clean/model.h"
+#include "core/workers.h"
+#include "dsp/filter.h"
+#include "picture/demodulator.h"
+
+#include <math.h>
+#include <string.h>
+
+#define N_FIELDS (2 * CXAV_3D_REACH + 1)
+#define TILE_WIDTH 16 /* at 6.75 MHz; tiles overlap by half each way */
+#define TILE_HEIGHT 8
+#define STEP_X (TILE_WIDTH / 2)
+#define STEP_Y (TILE_HEIGHT / 2)
+#define N_BLOCKS 6 /* of CXAV_TILES tiles */
+#define SPAN (STEP_X * (N_BLOCKS * CXAV_TILES + 1))
+#define TOP_ROW 14 /* of the first strip of tiles */
+#define MOST_STRIPS ((CXAV_MAX_FIELD_ROWS - TOP_ROW + STEP_Y - 1) / STEP_Y)
+#define BAND_HZ 2e6
+#define BIN_SCALE 64         /* the model's powers are those of bins over this */
+#define PHASE_TOLERANCE 0.05 /* cycles */
+
+G_STATIC_ASSERT (SPAN >= CXAV_ROW_WIDTH + 2 * STEP_X);
+
+/* Each bin is followed by that of the guide: coarse luma, times 1 + j V's sign. */
+typedef CxavBin RowBins[N_BLOCKS][2 * CXAV_BINS];
+typedef CxavBin StripBins[N_BLOCKS][2 * CXAV_PLANE_BINS];
+
+typedef struct {
+  CxavCarrier carrier;
+  gboolean first_field;
+  float gain;
+  StripBins strips[MOST_STRIPS];
+} Analysis;
+
+struct CxavComb3d {
+  Analysis analyses[N_FIELDS];
+  RowBins rows[STEP_Y * (MOST_STRIPS + 1)];
+  CxavBin found[MOST_STRIPS][N_BLOCKS][CXAV_PLANE_BINS];
+  float unrest[MOST_STRIPS][N_BLOCKS * CXAV_TILES];
+  CxavFieldChroma chroma;
+  int newest, n_in_step;
+
+  CxavWorkers *workers;
+  const CxavTileKernels *kernels;
+  const CxavStandard *standard;
+  CxavTileModel model;
+  CxavBasis across, across_back, down[2], in_time; /* `down` for a second field, and a first */
+  int n_strips;
+  CxavDemodulator demodulator;
+};
+
+/* `centre` is where the window peaks, and `length` how wide it is, in points. */
+static CxavBasis
+make_basis (int n_points, double centre, double length, const double gains[CXAV_BINS / 2])
+{
+  CxavBasis basis = { .n_points = n_points, .is_centred = 2 * centre == n_points - 1 };
+
+  for (int k = 0; k < CXAV_BINS / 2; k++) {
+    for (int n = 0; n < n_points; n++) {
+      const double place = (n - centre) / length,
+                   size = cos (G_PI * place) * (gains ? gains[k] : 1);
+
+      basis.cosines[k][n] = (float) (size * cos (2 * G_PI * (k + 0.5) * place));
+      basis.sines[k][n] = (float) (size * sin (2 * G_PI * (k + 0.5) * place));
+    }
+  }
+  return basis;
+}
+
+/* The band-pass filter's gain, `offset` cycles a pixel to either side of the subcarrier. */
+static double
+response (const CxavBandpass *filter, double centre, double offset)
+{
+  double sum = filter->re[0];
+
+  for (int k = 1; k <= 2 * CXAV_FILTER_REACH; k++)
+    sum +=
+        2 * cos (2 * G_PI * offset * k) *
+        (filter->re[k] * cos (2 * G_PI * centre * k) - filter->im[k] * sin (2 * G_PI * centre * k));
+  return sum / 65536;
+}
+
+static void
+set_standard (CxavComb3d *comb, const CxavStandard *standard)
+{
+  const double centre = cxav_standard_line_cycles (standard) / standard->raster->line_pixels;
+  const CxavBandpass *filter = &comb->demodulator.bandpass;
+  double forth[CXAV_BINS / 2], back[CXAV_BINS / 2];
+
+  comb->standard = standard;
+  comb->n_in_step = 0;
+  comb->n_strips = (standard->raster->field_rows - TOP_ROW + STEP_Y - 1) / STEP_Y;
+  cxav_tile_model_init (&comb->model, standard);
+  cxav_design_bandpass (&comb->demodulator.bandpass, centre, BAND_HZ / CXAV_PIXEL_RATE);
+  for (int k = 0; k < CXAV_BINS / 2; k++) {
+    forth[k] = 1 / response (filter, centre, k > 0 ? (k + 0.5) / (2 * TILE_WIDTH) : 0) /
+               CXAV_WHITE / BIN_SCALE;
+    back[k] = (double) CXAV_WHITE * BIN_SCALE / (TILE_WIDTH * TILE_HEIGHT * CXAV_BINS);
+  }
+  comb->across = make_basis (TILE_WIDTH, (TILE_WIDTH - 1) / 2.0, TILE_WIDTH, forth);
+  comb->across_back = make_basis (TILE_WIDTH, (TILE_WIDTH - 1) / 2.0, TILE_WIDTH, back);
+}
+
+CxavComb3d *
+cxav_comb_3d_new (guint n_threads)
+{
+  CxavComb3d *comb = g_aligned_alloc (1, sizeof *comb, 64);
+
+  /* The large arrays are written before they are read, and cost nothing if they never are. */
+  memset (&comb->newest, 0, sizeof *comb - G_STRUCT_OFFSET (CxavComb3d, newest));
+  comb->workers = cxav_workers_new (n_threads);
+  comb->kernels = cxav_tile_kernels ();
+  /* A second field's rows lie half a row lower. */
+  comb->down[0] = make_basis (TILE_HEIGHT, 3.25, TILE_HEIGHT, NULL);
+  comb->down[1] = make_basis (TILE_HEIGHT, 3.75, TILE_HEIGHT, NULL);
+  comb->in_time = make_basis (N_FIELDS, CXAV_3D_REACH, CXAV_BINS, NULL);
+  return comb;
+}
+
+void
+cxav_comb_3d_free (CxavComb3d *comb)
+{
+  cxav_workers_free (comb->workers);
+  cxav_demodulator_clear (&comb->demodulator);
+  g_aligned_free (comb);
+}
+
+/* 0 for the newest. */
+static Analysis *
+analysis_of (CxavComb3d *comb, int age)
+{
+  return &comb->analyses[(comb->newest + N_FIELDS - age) % N_FIELDS];
+}
+
+static void
+extend_edges (gint16 *row)
+{
+  for (int m = 1; m <= CXAV_ROW_PAD; m++) {
+    row[-m] = row[0];
+    row[CXAV_ROW_WIDTH - 1 + m] = row[CXAV_ROW_WIDTH - 1];
+  }
+}
+
+static void
+analyse_row (const CxavComb3d *comb, RowBins bins, const CxavDemodRow *row)
+{
+  const float sign = row->v_sign;
+  CxavBin points[TILE_WIDTH][2];
+  const CxavBin *list[TILE_WIDTH];
+
+  extend_edges (row->chroma.u);
+  extend_edges (row->chroma.v);
+  extend_edges (row->low_luma);
+  for (int block = 0; block < N_BLOCKS; block++) {
+    for (int n = 0; n < TILE_WIDTH; n++) {
+      for (int tile = 0; tile < CXAV_TILES; tile++) {
+        const int m = STEP_X * (block * CXAV_TILES + tile - 1) + n;
+
+        points[n][0].re[tile] = row->chroma.u[m];
+        points[n][0].im[tile] = (float) row->chroma.v[m] * sign;
+        points[n][1].re[tile] = row->low_luma[m];
+        points[n][1].im[tile] = (float) row->low_luma[m] * sign;
+      }
+      list[n] = points[n];
+    }
+    comb->kernels->analyse (bins[block], list, 2, &comb->across);
+  }
+}
+
+static void
+analyse_rows (gpointer job, int slice, int n_slices)
+{
+  CxavComb3d *comb = job;
+  const int n_rows = STEP_Y * (comb->n_strips + 1);
+  CxavDemodStore store;
+  CxavRowSamples loaded;
+
+  cxav_demod_store_init (&store);
+  for (int i = n_rows * slice / n_slices; i < n_rows * (slice + 1) / n_slices; i++) {
+    cxav_demodulator_run (&comb->demodulator, TOP_ROW + i, &loaded, &store.row);
+    analyse_row (comb, comb->rows[i], &store.row);
+  }
+}
+
+static void
+separate_block (CxavComb3d *comb, int strip, int block)
+{
+  Analysis *newest = analysis_of (comb, 0);
+  const CxavBin *list[TILE_HEIGHT];
+  CxavBin cube[2 * CXAV_CUBE_BINS];
+
+  for (int n = 0; n < TILE_HEIGHT; n++)
+    list[n] = comb->rows[STEP_Y * strip + n][block];
+  comb->kernels->analyse (newest->strips[strip][block], list, 2 * CXAV_BINS,
+                          &comb->down[newest->first_field]);
+  if (comb->n_in_step < N_FIELDS)
+    return;
+  for (int n = 0; n < N_FIELDS; n++)
+    list[n] = analysis_of (comb, N_FIELDS - 1 - n)->strips[strip][block];
+  comb->kernels->analyse (cube, list, 2 * CXAV_PLANE_BINS, &comb->in_time);
+  comb->kernels->find_chroma (comb->found[strip][block],
+                              &comb->unrest[strip][(gsize) block * CXAV_TILES], cube, &comb->model);
+}
+
+static void
+separate_strips (gpointer job, int slice, int n_slices)
+{
+  CxavComb3d *comb = job;
+
+  for (int strip = comb->n_strips * slice / n_slices;
+       strip < comb->n_strips * (slice + 1) / n_slices; strip++) {
+    for (int block = 0; block < N_BLOCKS; block++)
+      separate_block (comb, strip, block);
+  }
+}
+
+static gint16
+to_level (float value)
+{
+  return (gint16) (CLAMP (value, -CXAV_LEVEL_LIMIT, CXAV_LEVEL_LIMIT) + (value > 0 ? 0.5f : -0.5f));
+}
+
+static void
+write_row (CxavComb3d *comb, CxavBin bins[N_BLOCKS][STEP_Y][CXAV_BINS], int in_strip, int row)
+{
+  const CxavCarrier *carrier = &analysis_of (comb, CXAV_3D_REACH)->carrier;
+  const float sign = comb->standard->colour == CXAV_COLOUR_PAL ? carrier->rows[row].v_sign : 1;
+  float u[SPAN] = { 0 }, v[SPAN] = { 0 };
+
+  for (int block = 0; block < N_BLOCKS; block++) {
+    CxavBin points[TILE_WIDTH] = { 0 };
+
+    comb->kernels->synthesise (points, bins[block][in_strip], 1, &comb->across_back, 0, TILE_WIDTH);
+    for (int tile = 0; tile < CXAV_TILES; tile++) {
+      for (int n = 0; n < TILE_WIDTH; n++) {
+        u[STEP_X * (block * CXAV_TILES + tile) + n] += points[n].re[tile];
+        v[STEP_X * (block * CXAV_TILES + tile) + n] += points[n].im[tile];
+      }
+    }
+  }
+  for (int m = 0; m < CXAV_ROW_WIDTH; m++) {
+    comb->chroma.u[row][m] = to_level (u[STEP_X + m]);
+    comb->chroma.v[row][m] = to_level (v[STEP_X + m] * sign);
+  }
+  for (int pair = 0; pair < CXAV_ROW_PAIRS; pair++) {
+    const int strip = (row - TOP_ROW) / STEP_Y, tile = 2 * pair / STEP_X;
+    const float *above = &comb->unrest[strip - 1][tile], *below = &comb->unrest[strip][tile];
+
+    comb->chroma.doubt[row][pair] = (above[0] + above[1] + below[0] + below[1]) / 4;
+  }
+}
+
+/* Each run of rows is the top of one strip and the bottom of the strip before. */
+static void
+write_rows (gpointer job, int slice, int n_slices)
+{
+  CxavComb3d *comb = job;
+  const CxavBasis *down = &comb->down[analysis_of (comb, CXAV_3D_REACH)->first_field];
+  const int n_runs = comb->n_strips - 1;
+
+  for (int strip = 1 + n_runs * slice / n_slices; strip <= n_runs * (slice + 1) / n_slices;
+       strip++) {
+    CxavBin bins[N_BLOCKS][STEP_Y][CXAV_BINS] = { 0 };
+    const int top = TOP_ROW + STEP_Y * strip;
+
+    for (int block = 0; block < N_BLOCKS; block++) {
+      comb->kernels->synthesise (bins[block][0], comb->found[strip][block], CXAV_BINS, down, 0,
+                                 STEP_Y);
+      comb->kernels->synthesise (bins[block][0], comb->found[strip - 1][block], CXAV_BINS, down,
+                                 STEP_Y, STEP_Y);
+    }
+    for (int row = top; row < MIN (top + STEP_Y, comb->chroma.end_row); row++)
+      write_row (comb, bins, row - top, row);
+  }
+}
+
+static gboolean
+is_usable (const CxavField *field)
+{
+  return !field->filler && !field->progressive && field->carrier.present &&
+         field->carrier.combable && field->layout != CXAV_SIGNAL_YC &&
+         cxav_tile_model_suits (field->standard) &&
+         field->n_rows >= field->standard->raster->field_rows - 1;
+}
+
+/* A tape's subcarrier keeps its own time, and so does not. */
+static gboolean
+keeps_step (const Analysis *before, const CxavField *field)
+{
+  const int rows = field->standard->raster->field_rows - field->first_field;
+  const double advance = rows * cxav_standard_line_cycles (field->standard);
+
+  for (int row = 30; row < 240; row += 23) {
+    const double change = field->carrier.rows[row].phase - before->carrier.rows[row].phase;
+
+    if (!(fabs (remainder (change - advance, 1)) < PHASE_TOLERANCE))
+      return FALSE;
+  }
+  return before->first_field != field->first_field;
+}
+
+const CxavFieldChroma *
+cxav_comb_3d_put (CxavComb3d *comb, const CxavField *field)
+{
+  Analysis *analysis;
+  gboolean is_in_step;
+
+  if (!is_usable (field)) {
+    comb->n_in_step = 0;
+    return NULL;
+  }
+  if (field->standard != comb->standard)
+    set_standard (comb, field->standard);
+  is_in_step = comb->n_in_step > 0 && keeps_step (analysis_of (comb, 0), field);
+  comb->n_in_step = is_in_step ? MIN (comb->n_in_step + 1, N_FIELDS) : 1;
+  comb->newest = (comb->newest + 1) % N_FIELDS;
+  analysis = analysis_of (comb, 0);
+  analysis->carrier = field->carrier;
+  analysis->first_field = field->first_field;
+  analysis->gain = field->gain;
+  cxav_demodulator_set_field (&comb->demodulator, field);
+  cxav_workers_run (comb->workers, analyse_rows, comb);
+  cxav_workers_run (comb->workers, separate_strips, comb);
+  if (comb->n_in_step < N_FIELDS)
+    return NULL;
+
+  comb->chroma.gain = analysis_of (comb, CXAV_3D_REACH)->gain;
+  comb->chroma.first_row = TOP_ROW + STEP_Y;
+  comb->chroma.end_row = field->standard->raster->field_rows - 1;
+  cxav_workers_run (comb->workers, write_rows, comb);
+  return &comb->chroma;
+}

@@ -1,0 +1,65 @@
+/* The 3D comb's loops, on eight tiles side by side. tile-kernels.c is built once for each kind of
+ * processor, and once a tile at a time as the reference. */
+#pragma once
+
+#include "dsp/row-kernels.h"
+
+#define CXAV_TILES 8
+/* In each direction. Bin k lies at k - 3.5 cycles in its window, so that a flat, still colour
+ * under a sine window fills exactly two. */
+#define CXAV_BINS 8
+#define CXAV_PLANE_BINS 64
+#define CXAV_CUBE_BINS 512
+#define CXAV_MOST_POINTS 16
+
+typedef struct {
+  _Alignas(32) float re[CXAV_TILES];
+  float im[CXAV_TILES];
+} CxavBin;
+
+/* The positive bins' waves, with the window. */
+typedef struct {
+  int n_points;
+  gboolean is_centred; /* the cosines are even about the middle, and the sines odd */
+  float cosines[CXAV_BINS / 2][CXAV_MOST_POINTS], sines[CXAV_BINS / 2][CXAV_MOST_POINTS];
+} CxavBasis;
+
+/* A component's variance in a bin is a product of measured powers, each to one of these exponents.
+ * A bin's mirror is that of the opposite frequency, where chroma is as strong and luma is not. */
+typedef struct {
+  float own, other; /* the part of the bin and its mirror that U explains, and V; or the reverse */
+  float shared;     /* the lesser of the two bins */
+  float guide;      /* the same bin of coarse luma, whose edges are mostly colour's too */
+  float sums[3];    /* of `shared`, along the width, the height and time */
+} CxavChromaExponents;
+
+typedef struct {
+  float own, mirror;
+  float across,
+      excess_across; /* sums along the width: of the bins, and of what they do not share */
+  float in_time;
+} CxavLumaExponents;
+
+typedef struct {
+  CxavChromaExponents chroma;
+  CxavLumaExponents luma;
+  float u[CXAV_CUBE_BINS], v[CXAV_CUBE_BINS], y[CXAV_CUBE_BINS]; /* log2 of each bin's factor */
+} CxavTileModel;
+
+typedef struct {
+  /* dst[k * count + i] = the sum over n of points[n][i] * bin k's wave at n */
+  void (*analyse) (CxavBin *dst, const CxavBin *const *points, int count, const CxavBasis *basis);
+  /* Adds the waves of bins[k * count + i], at `n_points` from `first`, to dst[n * count + i]. */
+  void (*synthesise) (CxavBin *dst, const CxavBin *bins, int count, const CxavBasis *basis,
+                      int first, int n_points);
+  /* The chroma in a cube of time, height and width, summed over time. Each bin is followed by its
+   * guide's. `unrest` is the power that is spread evenly over time, as that of a cut is. */
+  void (*find_chroma) (CxavBin plane[CXAV_PLANE_BINS], float unrest[CXAV_TILES],
+                       const CxavBin cube[2 * CXAV_CUBE_BINS], const CxavTileModel *model);
+} CxavTileKernels;
+
+/* As cxav_row_kernels_for() and cxav_row_kernels(). */
+CXAV_PRIVATE const CxavTileKernels *cxav_tile_kernels_for (CxavCpuLevel level);
+const CxavTileKernels *cxav_tile_kernels (void);
+
+extern const CxavTileKernels cxav_tile_table_c, cxav_tile_table_vector;

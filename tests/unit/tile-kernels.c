@@ -1,0 +1,90 @@
+/* The 3D comb's vector kernels against the reference. */
+#include "dsp/tile-kernels.h"
+
+#include <math.h>
+#include <string.h>
+
+#define N_BINS (2 * CXAV_CUBE_BINS)
+
+typedef struct {
+  CxavBin in[N_BINS], out[N_BINS];
+  float unrest[CXAV_TILES];
+  CxavBasis basis;
+  CxavTileModel model;
+} Memory;
+
+static float
+any (GRand *random)
+{
+  return (float) g_rand_double_range (random, -1, 1);
+}
+
+static void
+randomise (Memory *m, int seed)
+{
+  g_autoptr (GRand) random = g_rand_new_with_seed (seed);
+  float *model = (float *) &m->model;
+
+  /* Some tiles are empty, and the others' bins span 100 dB. */
+  for (int i = 0; i < N_BINS * CXAV_TILES; i++) {
+    const float size = i % CXAV_TILES == seed ? 0 : expf (6 * any (random) - 6);
+
+    m->in[i / CXAV_TILES].re[i % CXAV_TILES] = size * any (random);
+    m->in[i / CXAV_TILES].im[i % CXAV_TILES] = size * any (random);
+  }
+  for (gsize i = 0; i < sizeof m->model / sizeof (float); i++)
+    model[i] = any (random);
+  for (int i = 0; i < CXAV_BINS / 2 * CXAV_MOST_POINTS; i++) {
+    m->basis.cosines[i / CXAV_MOST_POINTS][i % CXAV_MOST_POINTS] = any (random);
+    m->basis.sines[i / CXAV_MOST_POINTS][i % CXAV_MOST_POINTS] = any (random);
+  }
+  m->basis.n_points = (int[]){ 7, 16, 8, 5 }[seed % 4];
+  m->basis.is_centred = seed % 4 < 2;
+}
+
+static void
+run (const CxavTileKernels *kernels, Memory *m, int seed)
+{
+  const CxavBin *points[CXAV_MOST_POINTS];
+
+  memset (m, 0, sizeof *m);
+  randomise (m, seed);
+  for (gsize n = 0; n < CXAV_MOST_POINTS; n++)
+    points[n] = m->in + 20 * n;
+  kernels->analyse (m->out, points, 1 + seed, &m->basis);
+  kernels->synthesise (m->out + 200, m->in, 1 + seed, &m->basis, seed % 2, 4);
+  kernels->find_chroma (m->out + 400, m->unrest, m->in, &m->model);
+}
+
+static void
+test_vectors_agree (void)
+{
+  static Memory reference, vector;
+  float largest = 0;
+
+  if (!cxav_tile_kernels_for (CXAV_CPU_VECTOR))
+    g_test_skip ("this processor has no vector kernels");
+  for (int seed = 0; seed < 12 && cxav_tile_kernels_for (CXAV_CPU_VECTOR); seed++) {
+    run (cxav_tile_kernels_for (CXAV_CPU_C), &reference, seed);
+    run (cxav_tile_kernels_for (CXAV_CPU_VECTOR), &vector, seed);
+    for (int tile = 0; tile < CXAV_TILES; tile++) {
+      g_assert_cmpfloat_with_epsilon (reference.unrest[tile], vector.unrest[tile],
+                                      1e-9 + 1e-5 * reference.unrest[tile]);
+      for (int i = 0; i < N_BINS; i++) {
+        g_assert_cmpfloat_with_epsilon (reference.out[i].re[tile], vector.out[i].re[tile], 1e-4);
+        g_assert_cmpfloat_with_epsilon (reference.out[i].im[tile], vector.out[i].im[tile], 1e-4);
+      }
+      for (int i = 0; i < CXAV_PLANE_BINS; i++)
+        largest = MAX (largest, reference.out[400 + i].re[tile]);
+    }
+    g_assert_cmpfloat (largest, >, 1e-3);
+  }
+}
+
+int
+main (int argc, char **argv)
+{
+  g_test_init (&argc, &argv, NULL);
+  g_test_add_func ("/tile-kernels/vectors-agree", test_vectors_agree);
+  return g_test_run ();
+}
