@@ -25,6 +25,7 @@ plugin_sources = files(
   'decode/gstcxdecode.c',
   'decode/gstcxfieldfilter.c',
   'decode/gstcxfieldinput.c',
+  'decode/gstcxloom.c',
   'decode/gstcxpicturefilter.c',
   'decode/gstcxstatus.c',
   'decode/gstcxtbc.c',

@@ -26,6 +26,7 @@ static const struct {
   [CXAV_COUNT_OVERRUNS] = { "overruns", ALL },
   [CXAV_COUNT_RESTARTS] = { "restarts", ALL },
   [CXAV_COUNT_CLIPPED] = { "clipped", FRAMES | 1 << CXAV_STREAM_RAW },
+  [CXAV_COUNT_DROPOUTS] = { "dropouts", 1 << CXAV_STREAM_VIDEO },
   [CXAV_COUNT_BAD_PACKETS] = { "bad-packets", 1 << CXAV_STREAM_TS },
   [CXAV_COUNT_BAD_STARTS] = { "bad-starts", 1 << CXAV_STREAM_TS },
   [CXAV_COUNT_PORT_OVERFLOWS] = { "port-overflows", 1 << CXAV_STREAM_TS },

@@ -105,6 +105,7 @@ find_pool (GstCxOutput *output, GstCaps *caps, gsize size)
   if (gst_structure_has_name (gst_caps_get_structure (caps, 0), "video/x-raw") &&
       gst_pad_peer_query (output->pad, query) && gst_query_get_n_allocation_pools (query) > 0)
     gst_query_parse_nth_allocation_pool (query, 0, &pool, &their_size, &min, &max);
+  output->is_pool_bounded = max > 0;
   /* Beyond downstream's own needs, we write one frame and keep the one before. */
   if (pool && (max == 0 || max >= min + 2) &&
       start_pool (pool, caps, MAX (size, their_size), min + 2, max,

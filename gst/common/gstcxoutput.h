@@ -9,6 +9,7 @@
 typedef struct {
   GstPad *pad;
   GstBufferPool *pool;
+  gboolean is_pool_bounded;
   GQueue held_events;
   gboolean has_caps, has_sent;
   gboolean discont, after_filler;

@@ -434,7 +434,7 @@ static const struct {
     "Let the software decoder fill dropouts from the lines around them, or from the frame before",
     SWITCH (TRUE), GST_CX_CONTROLLABLE, AT (conceals_dropouts) },
   [GST_CX_PROP_LOW_LATENCY] = { "low-latency", "Low latency",
-    "Send each field as a frame, as soon as its last line has arrived",
+    "Send each field on its own, as soon as its last line has arrived",
     SWITCH (FALSE), GST_CX_ANY_TIME, AT (low_latency) },
   [GST_CX_PROP_SCOPE_MODE] = { "mode", "Mode", "Which instrument to show",
     CHOICE ("GstCxScopeMode", scope_modes, CXAV_SCOPE_BOTH), GST_CX_ANY_TIME, AT (scope.mode) },

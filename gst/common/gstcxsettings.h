@@ -207,3 +207,15 @@ void gst_cx_settings_set (GstCxSettings *settings, GObject *object, guint proper
 void gst_cx_settings_get (const GstCxSettings *settings, GObject *object, guint property,
                           GValue *value);
 GstCxSettings gst_cx_settings_copy (const GstCxSettings *settings, gpointer object);
+
+static inline gboolean
+gst_cx_settings_comb_in_3d (const GstCxSettings *settings)
+{
+  return settings->comb == CXAV_COMB_3D && !settings->low_latency;
+}
+
+static inline CxavScan
+gst_cx_settings_scan (const GstCxSettings *settings)
+{
+  return cxav_scan_for_latency (settings->scan, settings->low_latency);
+}

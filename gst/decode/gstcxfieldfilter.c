@@ -1,5 +1,6 @@
 #include "decode/gstcxfieldfilter.h"
 
+#include "clean/cleaner.h"
 #include "gstcx.h"
 #include "tbc/tbc.h"
 
@@ -198,18 +199,31 @@ src_event (GstPad *pad, GstObject *parent, GstEvent *event)
   return gst_pad_event_default (pad, parent, event);
 }
 
+static GstClockTime
+own_latency (GstCxFieldFilter *self)
+{
+  const GstCxSettings *settings = &self->settings;
+  GstClockTime delay = 0;
+
+  GST_OBJECT_LOCK (self);
+  if (!self->has_grid_input)
+    delay += (settings->low_latency ? CXAV_TBC_HURRIED_DELAY_US : CXAV_TBC_DELAY_US) * GST_USECOND;
+  if (gst_cx_settings_comb_in_3d (settings))
+    delay += CXAV_3D_DELAY_US * GST_USECOND;
+  if (gst_cx_settings_scan (settings) != CXAV_SCAN_PROGRESSIVE)
+    delay += class_of (self)->delay;
+  GST_OBJECT_UNLOCK (self);
+  return delay;
+}
+
 static gboolean
 src_query (GstPad *pad, GstObject *parent, GstQuery *query)
 {
   GstCxFieldFilter *self = GST_CX_FIELD_FILTER (parent);
-  GstClockTime delay = class_of (self)->delay;
 
   if (GST_QUERY_TYPE (query) != GST_QUERY_LATENCY)
     return gst_pad_query_default (pad, parent, query);
-  GST_OBJECT_LOCK (self);
-  delay += self->has_grid_input ? 0 : CXAV_TBC_DELAY_US * GST_USECOND;
-  GST_OBJECT_UNLOCK (self);
-  return gst_cx_query_latency (self->sinkpad, query, delay);
+  return gst_cx_query_latency (self->sinkpad, query, own_latency (self));
 }
 
 static void
@@ -217,6 +231,7 @@ reset (GstCxFieldFilter *self)
 {
   g_clear_pointer (&self->input, gst_cx_field_input_free);
   self->input = gst_cx_field_input_new (self->sinkpad, &self->settings, take_field);
+  gst_cx_field_input_lend (self->input, class_of (self)->release);
   gst_cx_output_reset (&self->output);
   gst_segment_init (&self->segment, GST_FORMAT_TIME);
 }
@@ -247,7 +262,12 @@ change_state (GstElement *element, GstStateChange transition)
 static void
 set_property (GObject *object, guint property, const GValue *value, GParamSpec *spec)
 {
-  gst_cx_settings_set (&GST_CX_FIELD_FILTER (object)->settings, object, property, value);
+  GstCxFieldFilter *self = GST_CX_FIELD_FILTER (object);
+  const GstClockTime latency = own_latency (self);
+
+  gst_cx_settings_set (&self->settings, object, property, value);
+  if (own_latency (self) != latency && gst_pad_has_current_caps (self->output.pad))
+    gst_element_post_message (GST_ELEMENT (self), gst_message_new_latency (GST_OBJECT (self)));
 }
 
 static void
@@ -294,7 +314,6 @@ static void
 gst_cx_field_filter_init (GstCxFieldFilter *self)
 {
   self->settings = gst_cx_settings_default ();
-  self->settings.conceals_dropouts = FALSE; /* unless a subclass has the property */
 }
 
 static void

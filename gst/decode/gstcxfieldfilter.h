@@ -27,12 +27,13 @@ typedef struct {
 /* Subclasses add the pad templates, and the settings that they use as properties. */
 typedef struct {
   GstElementClass parent_class;
-  GstClockTime delay; /* for which the subclass holds a field back */
+  GstClockTime delay; /* for which the subclass holds a field back, to wait for its partner */
 
   GstFlowReturn (*handle_field) (GstCxFieldFilter *filter, const CxavField *field,
                                  GstClockTime start, GstClockTime end);
   /* Optional: sends on what is held, or drops it. */
   GstFlowReturn (*finish) (GstCxFieldFilter *filter, gboolean send);
+  GstCxReleaseFunc release; /* optional: asks for lasting fields */
   /* Frees what streaming allocated. */
   void (*stop) (GstCxFieldFilter *filter);
 } GstCxFieldFilterClass;

@@ -3,6 +3,7 @@
 #include "clean/cleaner.h"
 #include "colour/colour-lock.h"
 #include "common/gstcxtbcmeta.h"
+#include "core/workers.h"
 #include "gstcx.h"
 #include "tbc/tbc.h"
 
@@ -18,7 +19,9 @@ struct GstCxFieldInput {
   GstPad *pad;
   const GstCxSettings *settings;
   GstCxFieldFunc func;
-  GstAdapter *adapter; /* less than one sample, or less than one field of a grid */
+  gboolean can_conceal;
+  GstCxReleaseFunc release; /* or NULL */
+  GstAdapter *adapter;      /* less than one sample, or less than one field of a grid */
   GstClockTime origin; /* of sample 0, which may wrap below zero; or of the next field of a grid */
 
   /* video/x-analog */
@@ -44,6 +47,8 @@ gst_cx_field_input_new (GstPad *sinkpad, const GstCxSettings *settings, GstCxFie
   input->pad = sinkpad;
   input->settings = settings;
   input->func = func;
+  input->can_conceal = g_object_class_find_property (G_OBJECT_GET_CLASS (GST_PAD_PARENT (sinkpad)),
+                                                     "conceal-dropouts") != NULL;
   input->adapter = gst_adapter_new ();
   return input;
 }
@@ -57,8 +62,22 @@ gst_cx_field_input_free (GstCxFieldInput *input)
 }
 
 void
+gst_cx_field_input_lend (GstCxFieldInput *input, GstCxReleaseFunc release)
+{
+  input->release = release;
+}
+
+static void
+take_samples_back (const GstCxFieldInput *input, gint64 before)
+{
+  if (input->release && input->tbc)
+    input->release (GST_PAD_PARENT (input->pad), before);
+}
+
+void
 gst_cx_field_input_restart (GstCxFieldInput *input, GstClockTime time)
 {
+  take_samples_back (input, G_MAXINT64);
   g_clear_pointer (&input->tbc, cxav_tbc_free);
   g_clear_pointer (&input->colour, cxav_colour_lock_free);
   g_clear_pointer (&input->cleaner, cxav_cleaner_free);
@@ -119,12 +138,15 @@ upstream_is_live (const GstCxFieldInput *input)
 static void
 start_tbc (GstCxFieldInput *input, GstClockTime time, guint64 offset)
 {
+  const gboolean is_live = upstream_is_live (input);
   const CxavStandard *standard;
   gboolean progressive;
 
   if (GST_CLOCK_TIME_IS_VALID (time))
     input->origin = time;
   input->tbc = cxav_tbc_new (input->sampling.format, input->sampling.rate, input->sampling.layout);
+  if (input->release && !is_live && cxav_count_threads (current_settings (input).n_threads) > 1)
+    cxav_tbc_make_lasting (input->tbc);
   if (offset < LATEST_OFFSET) {
     cxav_tbc_start_at (input->tbc, offset);
     input->n_samples = offset;
@@ -132,7 +154,7 @@ start_tbc (GstCxFieldInput *input, GstClockTime time, guint64 offset)
   }
   if (gst_cx_query_standard (input->pad, &standard, &progressive))
     cxav_tbc_expect (input->tbc, standard, progressive);
-  else if (upstream_is_live (input))
+  else if (is_live)
     cxav_tbc_expect (input->tbc, fallback_standard (input), FALSE);
 }
 
@@ -167,8 +189,8 @@ give_field (GstCxFieldInput *input, const CxavField *field, GstClockTime start, 
   if (!input->cleaner)
     input->cleaner = cxav_cleaner_new ();
   cxav_cleaner_put (input->cleaner, field, (guint64[]){ start, end },
-                    &(CxavCleaning){ settings.conceals_dropouts, settings.comb == CXAV_COMB_3D,
-                                     settings.n_threads });
+                    &(CxavCleaning){ input->can_conceal && settings.conceals_dropouts,
+                                     gst_cx_settings_comb_in_3d (&settings), settings.n_threads });
   return give_clean_fields (input, FALSE);
 }
 
@@ -180,6 +202,7 @@ pull_fields (GstCxFieldInput *input)
   const CxavField *field;
 
   cxav_tbc_set_norm (input->tbc, settings.norm);
+  cxav_tbc_set_hurry (input->tbc, settings.low_latency);
   cxav_tbc_set_kill_level (input->tbc, cxav_levels_kill_level (&settings.levels));
   while (flow == GST_FLOW_OK && (field = cxav_tbc_pull (input->tbc))) {
     flow = give_field (input, field, input->origin + llround (field->start * GST_SECOND),
@@ -261,6 +284,7 @@ gst_cx_field_input_skip (GstCxFieldInput *input, GstClockTime start, GstClockTim
   flow = pull_fields (input);
   count = gst_util_uint64_scale_int_round (end - sample_clock (input), input->sampling.rate,
                                            GST_SECOND);
+  take_samples_back (input, G_MAXINT64);
   cxav_tbc_skip (input->tbc, count);
   input->n_samples += count;
   return flow == GST_FLOW_OK ? pull_fields (input) : flow;
@@ -292,6 +316,7 @@ push_samples (GstCxFieldInput *input)
   while (flow == GST_FLOW_OK && gst_adapter_available (input->adapter) >= size) {
     gsize count = MAX (gst_adapter_available_fast (input->adapter) / size, 1);
 
+    take_samples_back (input, cxav_tbc_first_kept (input->tbc, count));
     count = cxav_tbc_push (input->tbc, gst_adapter_map (input->adapter, count * size), count);
     gst_adapter_unmap (input->adapter);
     gst_adapter_flush (input->adapter, count * size);

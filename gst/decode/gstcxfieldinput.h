@@ -10,10 +10,16 @@ typedef struct GstCxFieldInput GstCxFieldInput;
 typedef GstFlowReturn (*GstCxFieldFunc) (gpointer element, const CxavField *field,
                                          GstClockTime start, GstClockTime end);
 
+/* Returns once no thread reads the samples before a position. */
+typedef void (*GstCxReleaseFunc) (gpointer element, gint64 before);
+
 /* `settings` belongs to the pad's element, which `func` is given. */
 GstCxFieldInput *gst_cx_field_input_new (GstPad *sinkpad, const GstCxSettings *settings,
                                          GstCxFieldFunc func);
 void gst_cx_field_input_free (GstCxFieldInput *input);
+
+/* Asks for lasting fields, where more threads are allowed and upstream is not live. */
+void gst_cx_field_input_lend (GstCxFieldInput *input, GstCxReleaseFunc release);
 
 /* Drains first if the caps call for it. */
 gboolean gst_cx_field_input_set_caps (GstCxFieldInput *input, const GstCaps *caps);

@@ -61,17 +61,16 @@ static GstFlowReturn
 negotiate (GstCxPictureFilter *self, const CxavField *field, const GstCxSettings *settings,
            gboolean wide)
 {
-  const CxavScan scan =
-      settings->scan != CXAV_SCAN_AUTO ? settings->scan : scan_of_signal (self, field);
+  const CxavScan setting = gst_cx_settings_scan (settings);
+  const CxavScan scan = setting != CXAV_SCAN_AUTO ? setting : scan_of_signal (self, field);
   GstCaps *caps;
 
-  gst_clear_buffer (&self->previous);
   self->raster = field->standard->raster;
-  self->scan_setting = settings->scan;
+  self->scan_setting = setting;
   self->wants_square = settings->wants_square_pixels;
   self->is_wide = wide;
   caps = choose_caps (self, scan);
-  if (!caps && settings->scan == CXAV_SCAN_AUTO)
+  if (!caps && setting == CXAV_SCAN_AUTO)
     caps = choose_caps (self, scan == CXAV_SCAN_INTERLACED ? CXAV_SCAN_PROGRESSIVE
                                                            : CXAV_SCAN_INTERLACED);
   if (caps)
@@ -96,31 +95,98 @@ choose_vbi (GstCxPictureFilter *self, const GstCxSettings *settings)
 }
 
 static GstFlowReturn
+send_oldest (GstCxPictureFilter *self, gboolean send)
+{
+  const GstCxWeave *weave = gst_cx_loom_take (&self->loom);
+  GstBuffer *buffer = weave->video.buffer;
+  GstBuffer **kept = GST_VIDEO_INFO_IS_INTERLACED (&self->info) ? &self->loom.previous : NULL;
+
+  if (!send || !gst_cx_field_filter_in_segment (&self->parent, weave->start, weave->end)) {
+    if (kept)
+      *kept = buffer;
+    else
+      gst_buffer_unref (buffer);
+    return GST_FLOW_OK;
+  }
+  gst_cx_vbi_attach_metas (buffer, self->raster, &weave->vbi);
+  gst_cx_vbi_notes_post (&self->notes, GST_ELEMENT (self), self->raster, &weave->vbi, weave->start);
+  return gst_cx_output_push (&self->parent.output, buffer, weave->start, weave->end, kept);
+}
+
+static GstFlowReturn
+send_frames (GstCxPictureFilter *self, int n_left, gboolean send)
+{
+  GstFlowReturn flow = GST_FLOW_OK;
+
+  while (self->loom.n_frames > n_left) {
+    const GstFlowReturn result = send_oldest (self, send && flow == GST_FLOW_OK);
+
+    flow = flow == GST_FLOW_OK ? result : flow;
+  }
+  return flow;
+}
+
+static GstFlowReturn
+close_frame (GstCxPictureFilter *self)
+{
+  const gboolean is_interlaced = GST_VIDEO_INFO_IS_INTERLACED (&self->info);
+
+  if (!self->weave)
+    return GST_FLOW_OK;
+  self->last_start = is_interlaced ? self->weave->start : GST_CLOCK_TIME_NONE;
+  self->weave = NULL;
+  return send_frames (self, !self->overlaps ? 0 : is_interlaced ? 1 : GST_CX_LOOM_FRAMES - 1, TRUE);
+}
+
+static GstFlowReturn
+finish (GstCxFieldFilter *filter, gboolean send)
+{
+  GstCxPictureFilter *self = (GstCxPictureFilter *) filter;
+  const GstFlowReturn flow = send_frames (self, 0, send);
+
+  self->weave = NULL;
+  self->last_start = GST_CLOCK_TIME_NONE;
+  gst_clear_buffer (&self->loom.previous);
+  return flow;
+}
+
+static GstFlowReturn
+follow_caps (GstCxPictureFilter *self, const CxavField *field, const GstCxSettings *settings)
+{
+  GstCxFieldFilter *filter = &self->parent;
+  const gboolean wide = self->said_wide && settings->follows_wss;
+  GstFlowReturn flow;
+
+  if (!gst_pad_check_reconfigure (filter->output.pad) && filter->output.pool &&
+      field->standard->raster == self->raster &&
+      gst_cx_settings_scan (settings) == self->scan_setting && wide == self->is_wide &&
+      settings->wants_square_pixels == self->wants_square)
+    return GST_FLOW_OK;
+  flow = finish (filter, TRUE);
+  if (flow == GST_FLOW_OK)
+    return negotiate (self, field, settings, wide);
+  gst_pad_mark_reconfigure (filter->output.pad);
+  return flow;
+}
+
+static GstFlowReturn
 open_frame (GstCxPictureFilter *self, const CxavField *field, GstClockTime start)
 {
   GstCxFieldFilter *filter = &self->parent;
-  GstFlowReturn flow = GST_FLOW_OK;
   GstCxSettings settings;
+  GstFlowReturn flow;
+  GstCxWeave *weave;
   GstBuffer *buffer;
-  gboolean wide;
+  CxavVbiData vbi;
 
   gst_cx_sync_controls (self, &filter->segment, MAX (start, filter->segment.start));
   settings = gst_cx_settings_copy (&filter->settings, self);
   if (!choose_vbi (self, &settings))
     return GST_FLOW_ERROR;
-  self->vbi.n_packets = 0;
-  cxav_slicer_read_field (self->slicer, field, &self->vbi);
-  gst_cx_vbi_tells_aspect (&self->vbi, &self->said_wide);
-  wide = self->said_wide && settings.follows_wss;
-  if (!self->comb || settings.n_threads != self->n_threads) {
-    g_clear_pointer (&self->comb, cxav_comb_free);
-    self->comb = cxav_comb_new (settings.n_threads);
-    self->n_threads = settings.n_threads;
-  }
-  if (gst_pad_check_reconfigure (filter->output.pad) || !filter->output.pool ||
-      field->standard->raster != self->raster || settings.scan != self->scan_setting ||
-      wide != self->is_wide || settings.wants_square_pixels != self->wants_square)
-    flow = negotiate (self, field, &settings, wide);
+  vbi.n_packets = 0;
+  cxav_slicer_read_field (self->slicer, field, &vbi);
+  gst_cx_vbi_tells_aspect (&vbi, &self->said_wide);
+  flow = follow_caps (self, field, &settings);
   if (flow == GST_FLOW_OK)
     flow = gst_cx_output_acquire (&filter->output, &buffer);
   if (flow != GST_FLOW_OK)
@@ -130,78 +196,21 @@ open_frame (GstCxPictureFilter *self, const CxavField *field, GstClockTime start
     GST_BUFFER_FLAG_SET (buffer,
                          GST_VIDEO_BUFFER_FLAG_INTERLACED |
                              (self->raster->top_field_first ? GST_VIDEO_BUFFER_FLAG_TFF : 0));
-  if (!gst_video_frame_map (&self->video, &self->info, buffer,
-                            GST_MAP_WRITE | GST_VIDEO_FRAME_MAP_FLAG_NO_REF)) {
-    self->video.buffer = NULL;
-    gst_buffer_unref (buffer);
+  self->weave = weave = gst_cx_loom_open (&self->loom, &self->info, buffer, settings.n_threads);
+  if (!weave) {
     GST_ELEMENT_ERROR (self, RESOURCE, WRITE,
                        ("Could not write to the next element's video memory."), (NULL));
     return GST_FLOW_ERROR;
   }
-  self->params =
+  weave->params =
       (CxavPictureParams){ settings.comb,          settings.picture.balance,
                            settings.notch_width,   settings.overlay,
                            settings.overlay_alpha, gst_cx_settings_enhancement (&settings) };
-  self->shows_blue = settings.shows_blue;
-  self->start = start;
-  self->n_pictures = 0;
+  weave->shows_blue = settings.shows_blue;
+  weave->vbi = vbi;
+  weave->start = start;
+  self->overlaps = field->is_lasting && !settings.low_latency && !filter->output.is_pool_bounded;
   return GST_FLOW_OK;
-}
-
-/* A field that is missing from a frame is repeated from the frame before, as a hardware corrector
- * freezes it. With no such frame, and in progressive frames, the one field is shown twice. */
-static void
-complete_frame (GstCxPictureFilter *self)
-{
-  const CxavFrame frame = gst_cx_frame_from_video (&self->video);
-  GstVideoFrame before;
-
-  if (self->n_pictures == 0) {
-    if (self->shows_blue)
-      cxav_frame_paint (&frame, CXAV_BLUE_SCREEN);
-    else
-      cxav_frame_clear (&frame);
-    GST_BUFFER_FLAG_SET (self->video.buffer, GST_BUFFER_FLAG_GAP);
-  } else if (self->n_pictures == 1 && self->previous &&
-             gst_video_frame_map (&before, &self->info, self->previous, GST_MAP_READ)) {
-    const CxavFrame source = gst_cx_frame_from_video (&before);
-
-    cxav_frame_fill_field (&frame, 1 - self->parity, &source);
-    gst_video_frame_unmap (&before);
-  } else if (self->n_pictures == 1) {
-    cxav_frame_fill_field (&frame, 1 - self->parity, NULL);
-  }
-}
-
-static GstFlowReturn
-close_frame (GstCxPictureFilter *self, gboolean send)
-{
-  GstBuffer *buffer = self->video.buffer;
-
-  if (!buffer)
-    return GST_FLOW_OK;
-  complete_frame (self);
-  gst_video_frame_unmap (&self->video);
-  self->video.buffer = NULL;
-  gst_clear_buffer (&self->previous);
-  if (!send || !gst_cx_field_filter_in_segment (&self->parent, self->start, self->end)) {
-    gst_buffer_unref (buffer);
-    return GST_FLOW_OK;
-  }
-  gst_cx_vbi_attach_metas (buffer, self->raster, &self->vbi);
-  gst_cx_vbi_notes_post (&self->notes, GST_ELEMENT (self), self->raster, &self->vbi, self->start);
-  return gst_cx_output_push (&self->parent.output, buffer, self->start, self->end,
-                             GST_VIDEO_INFO_IS_INTERLACED (&self->info) ? &self->previous : NULL);
-}
-
-static GstFlowReturn
-finish (GstCxFieldFilter *filter, gboolean send)
-{
-  GstCxPictureFilter *self = (GstCxPictureFilter *) filter;
-  GstFlowReturn flow = close_frame (self, send);
-
-  gst_clear_buffer (&self->previous);
-  return flow;
 }
 
 /* A frame's time is such that its first picture is shown when it was captured. */
@@ -209,9 +218,9 @@ static GstClockTime
 frame_start (const GstCxPictureFilter *self, const CxavField *picture, GstClockTime start,
              GstClockTime end)
 {
-  if (picture->first_field || !self->previous)
+  if (picture->first_field || !GST_CLOCK_TIME_IS_VALID (self->last_start))
     return start;
-  return MAX (start - MIN (end - start, start), GST_BUFFER_PTS (self->previous) + GST_MSECOND);
+  return MAX (start - MIN (end - start, start), self->last_start + GST_MSECOND);
 }
 
 static GstFlowReturn
@@ -220,25 +229,33 @@ handle_field (GstCxFieldFilter *filter, const CxavField *field, GstClockTime sta
 {
   GstCxPictureFilter *self = (GstCxPictureFilter *) filter;
   GstFlowReturn flow = GST_FLOW_OK;
-  CxavFrame frame;
 
   if (field->first_field || field->standard->raster != self->raster)
-    flow = close_frame (self, TRUE);
-  if (flow == GST_FLOW_OK && !self->video.buffer)
+    flow = close_frame (self);
+  if (flow == GST_FLOW_OK && !self->weave)
     flow = open_frame (self, field, start);
   else if (flow == GST_FLOW_OK)
-    cxav_slicer_read_field (self->slicer, field, &self->vbi);
+    cxav_slicer_read_field (self->slicer, field, &self->weave->vbi);
   if (flow != GST_FLOW_OK)
     return flow;
 
-  frame = gst_cx_frame_from_video (&self->video);
-  self->end = end;
+  self->weave->end = end;
   if (!field->filler) {
-    if (self->n_pictures++ == 0)
-      self->start = frame_start (self, field, start, end);
-    self->parity = cxav_comb_render (self->comb, field, &self->params, &frame);
+    if (self->weave->n_pictures == 0)
+      self->weave->start = frame_start (self, field, start, end);
+    gst_cx_loom_weave (&self->loom, self->weave, field, self->overlaps);
   }
-  return frame.progressive || !field->first_field ? close_frame (self, TRUE) : GST_FLOW_OK;
+  return !GST_VIDEO_INFO_IS_INTERLACED (&self->info) || !field->first_field ? close_frame (self)
+                                                                            : GST_FLOW_OK;
+}
+
+static void
+release (gpointer element, gint64 before)
+{
+  CxavRenderQueue *queue = ((GstCxPictureFilter *) element)->loom.queue;
+
+  if (queue)
+    cxav_render_queue_release_samples (queue, before);
 }
 
 static void
@@ -246,7 +263,7 @@ stop (GstCxFieldFilter *filter)
 {
   GstCxPictureFilter *self = (GstCxPictureFilter *) filter;
 
-  g_clear_pointer (&self->comb, cxav_comb_free);
+  gst_cx_loom_clear (&self->loom);
   g_clear_pointer (&self->slicer, cxav_slicer_free);
   gst_cx_vbi_notes_clear (&self->notes);
   self->said_wide = FALSE;
@@ -256,7 +273,7 @@ stop (GstCxFieldFilter *filter)
 static void
 gst_cx_picture_filter_init (GstCxPictureFilter *self)
 {
-  self->parent.settings.conceals_dropouts = TRUE;
+  self->last_start = GST_CLOCK_TIME_NONE;
   gst_cx_balance_attach (G_OBJECT (self));
 }
 
@@ -266,6 +283,7 @@ gst_cx_picture_filter_class_init (GstCxPictureFilterClass *klass)
   klass->parent_class.delay = 21 * GST_MSECOND; /* the first field waits for the second */
   klass->parent_class.handle_field = handle_field;
   klass->parent_class.finish = finish;
+  klass->parent_class.release = release;
   klass->parent_class.stop = stop;
   gst_cx_field_filter_class_add_settings (
       klass, (GstCxProperty[]){

@@ -22,6 +22,7 @@ count_field (GstCxStatus *status, const CxavField *field)
   }
   status->filler_run = 0;
   status->signal = TRUE;
+  status->dropouts += field->n_dropouts;
   status->detected = field->detected;
   status->colour = field->carrier.present || field->layout == CXAV_SIGNAL_YPBPR;
   cxav_inspector_put (&status->inspector, field);
@@ -96,8 +97,9 @@ gst_cx_status_get (const GstCxStatus *status, GObject *element, guint property, 
         "application/x-cx-stats", "fields", G_TYPE_UINT64, now.fields, "filler-fields",
         G_TYPE_UINT64, now.filler_fields, "signal-losses", G_TYPE_UINT64, now.signal_losses,
         "missed-syncs", G_TYPE_UINT64, now.missed_syncs, "timing-steps", G_TYPE_UINT64,
-        now.timing_steps, "colour", G_TYPE_BOOLEAN, now.colour, "combable", G_TYPE_BOOLEAN,
-        now.combable, "progressive", G_TYPE_BOOLEAN, now.progressive, NULL);
+        now.timing_steps, "dropouts", G_TYPE_UINT64, now.dropouts, "colour", G_TYPE_BOOLEAN,
+        now.colour, "combable", G_TYPE_BOOLEAN, now.combable, "progressive", G_TYPE_BOOLEAN,
+        now.progressive, NULL);
 
     gst_cx_describe_report (stats, &now.inspector.report);
     g_value_take_boxed (value, stats);

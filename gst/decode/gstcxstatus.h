@@ -10,7 +10,7 @@ typedef struct {
   gboolean signal;
   const CxavStandard *detected;
   gboolean colour, progressive, combable;
-  guint64 fields, filler_fields, missed_syncs, timing_steps, signal_losses;
+  guint64 fields, filler_fields, missed_syncs, timing_steps, signal_losses, dropouts;
   CxavInspector inspector;
   CxavSignalReport posted;
   guint filler_run;

@@ -65,7 +65,8 @@ gst_cx_tbc_class_init (GstCxTbcClass *klass)
   klass->parent_class.stop = stop;
   gst_cx_field_filter_class_add_settings (
       klass, (GstCxProperty[]){ GST_CX_PROP_NORM, GST_CX_PROP_FALLBACK_NORM, GST_CX_PROP_AGC,
-                                GST_CX_PROP_LUMA_GAIN, GST_CX_PROP_WHITE_CRUSH, 0 });
+                                GST_CX_PROP_LUMA_GAIN, GST_CX_PROP_WHITE_CRUSH,
+                                GST_CX_PROP_LOW_LATENCY, 0 });
   gst_cx_add_pad_template (element_class, GST_PAD_SINK, gst_caps_from_string (GST_CX_ANALOG_CAPS));
   gst_cx_add_pad_template (element_class, GST_PAD_SRC, gst_cx_tbc_caps_new (NULL));
   gst_element_class_set_static_metadata (element_class, "Time-base corrector", "Filter/Video",

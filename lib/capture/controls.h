@@ -19,7 +19,9 @@ typedef enum {
 
   CXAV_CONTROL_DECODER,
   CXAV_CONTROL_SCAN,
+  CXAV_CONTROL_LOW_LATENCY,
   CXAV_CONTROL_N_THREADS,
+  CXAV_CONTROL_CONCEAL,
   CXAV_CONTROL_CROP_LEFT,
   CXAV_CONTROL_CROP_RIGHT,
   CXAV_CONTROL_CROP_TOP,
@@ -100,3 +102,9 @@ CXAV_PRIVATE void cxav_controls_reset (double controls[CXAV_N_CONTROLS]);
 CxavPictureParams cxav_controls_picture (const double controls[CXAV_N_CONTROLS]);
 CxavLevelParams cxav_controls_levels (const double controls[CXAV_N_CONTROLS],
                                       const CxavStandard *standard);
+
+static inline gboolean
+cxav_controls_comb_in_3d (const double controls[CXAV_N_CONTROLS])
+{
+  return controls[CXAV_CONTROL_COMB] == CXAV_COMB_3D && controls[CXAV_CONTROL_LOW_LATENCY] == 0;
+}

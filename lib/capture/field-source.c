@@ -1,11 +1,14 @@
 #include "capture/field-source.h"
 
+#include "clean/cleaner.h"
 #include "tbc/tbc.h"
 
 #include <math.h>
 
 struct CxavFieldSource {
   CxavTbc *tbc;
+  CxavCleaner *cleaner;
+  CxavCleaning cleaning;
   double rate;
   gsize sample_size;
 
@@ -22,6 +25,7 @@ cxav_field_source_new (const CxavStreamPlan *raw, const CxavStandard *expected)
   CxavFieldSource *source = g_new0 (CxavFieldSource, 1);
 
   source->tbc = cxav_tbc_new (raw->sample_format, raw->rate, CXAV_SIGNAL_COMPOSITE);
+  source->cleaner = cxav_cleaner_new ();
   source->rate = raw->rate;
   source->sample_size = cxav_stream_unit_size (raw);
   if (expected)
@@ -33,15 +37,24 @@ void
 cxav_field_source_free (CxavFieldSource *source)
 {
   g_clear_pointer (&source->packet.block, cxav_block_unref);
+  cxav_cleaner_free (source->cleaner);
   cxav_tbc_free (source->tbc);
   g_free (source);
 }
 
 void
-cxav_field_source_set (CxavFieldSource *source, CxavNorm norm, double kill_level)
+cxav_field_source_set (CxavFieldSource *source, const double controls[CXAV_N_CONTROLS],
+                       const CxavStreamPlan *plan)
 {
-  cxav_tbc_set_kill_level (source->tbc, kill_level);
-  cxav_tbc_set_norm (source->tbc, norm);
+  const CxavLevelParams levels = cxav_controls_levels (controls, plan->standard);
+
+  cxav_tbc_set_kill_level (source->tbc, cxav_levels_kill_level (&levels));
+  cxav_tbc_set_norm (source->tbc, (CxavNorm) controls[CXAV_CONTROL_NORM]);
+  cxav_tbc_set_hurry (source->tbc, controls[CXAV_CONTROL_LOW_LATENCY] != 0);
+  if (plan->kind == CXAV_STREAM_VIDEO)
+    source->cleaning =
+        (CxavCleaning){ controls[CXAV_CONTROL_CONCEAL] != 0, cxav_controls_comb_in_3d (controls),
+                        (guint) controls[CXAV_CONTROL_N_THREADS] };
 }
 
 void
@@ -61,8 +74,8 @@ cxav_field_source_push (CxavFieldSource *source, const CxavPacket *packet)
   source->done = 0;
 }
 
-const CxavField *
-cxav_field_source_pull (CxavFieldSource *source)
+static const CxavField *
+find_field (CxavFieldSource *source)
 {
   CxavPacket *packet = &source->packet;
   const CxavField *field;
@@ -79,6 +92,16 @@ cxav_field_source_pull (CxavFieldSource *source)
     if (source->done == packet->size)
       g_clear_pointer (&packet->block, cxav_block_unref);
   }
+  return field;
+}
+
+const CxavField *
+cxav_field_source_pull (CxavFieldSource *source)
+{
+  const CxavField *field;
+
+  while (!(field = cxav_cleaner_take (source->cleaner, FALSE)) && (field = find_field (source)))
+    cxav_cleaner_put (source->cleaner, field, NULL, &source->cleaning);
   return field;
 }
 

@@ -1,6 +1,7 @@
 /* Packets of raw samples to fields on the card's clock. For one thread. */
 #pragma once
 
+#include "capture/controls.h"
 #include "capture/stream.h"
 #include "tbc/field.h"
 
@@ -9,7 +10,8 @@ typedef struct CxavFieldSource CxavFieldSource;
 /* `expected` is the standard of filler before the first picture; with NULL there is none. */
 CxavFieldSource *cxav_field_source_new (const CxavStreamPlan *raw, const CxavStandard *expected);
 void cxav_field_source_free (CxavFieldSource *source);
-void cxav_field_source_set (CxavFieldSource *source, CxavNorm norm, double kill_level);
+void cxav_field_source_set (CxavFieldSource *source, const double controls[CXAV_N_CONTROLS],
+                            const CxavStreamPlan *plan);
 
 /* Takes the packet's reference. Call only after a pull has given NULL. */
 void cxav_field_source_push (CxavFieldSource *source, const CxavPacket *packet);

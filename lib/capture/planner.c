@@ -1,6 +1,7 @@
 #include "capture/planner.h"
 
 #include "capture/field-source.h"
+#include "clean/cleaner.h"
 #include "tbc/tbc.h"
 
 #define DETECTION_TIME (250 * CXAV_MS)              /* of signal */
@@ -51,8 +52,11 @@ need_for_software (CxavCard *card)
     return "The chip cannot decode while it delivers raw samples";
   if (standard && standard->colour == CXAV_COLOUR_SECAM && cxav_planner_has_samples (card, NULL))
     return "The CX25800 cannot decode SECAM";
-  if (card->controls[CXAV_CONTROL_SCAN] == CXAV_SCAN_PROGRESSIVE)
+  if (card->controls[CXAV_CONTROL_SCAN] == CXAV_SCAN_PROGRESSIVE ||
+      is_set (card, CXAV_CONTROL_LOW_LATENCY))
     return "The chip's decoder cannot make a frame of every field";
+  if (card->controls[CXAV_CONTROL_COMB] == CXAV_COMB_3D)
+    return "The chip's decoder has no 3D comb";
   if (is_set (card, CXAV_CONTROL_GAIN) || is_set (card, CXAV_CONTROL_BOOST) ||
       is_set (card, CXAV_CONTROL_OFFSET))
     return "The chip's decoder sets its own gain and offset";
@@ -215,6 +219,17 @@ plan_area (CxavCard *card, CxavStreamPlan *plan, GError **error)
                     CXAV_MIN_WIDTH, CXAV_MIN_HEIGHT);
 }
 
+static gint64
+software_delay (const CxavCard *card, CxavStreamKind kind)
+{
+  /* In a hurry, the field's own duration is all that it waits. */
+  const gint64 us = is_set (card, CXAV_CONTROL_LOW_LATENCY) ? 1000 : CXAV_TBC_DELAY_US;
+
+  return 1000 * (us + (kind == CXAV_STREAM_VIDEO && cxav_controls_comb_in_3d (card->controls)
+                           ? CXAV_3D_DELAY_US
+                           : 0));
+}
+
 gboolean
 cxav_planner_plan (CxavCard *card, CxavStreamKind kind, CxavStreamPlan *plan, GError **error)
 {
@@ -238,9 +253,11 @@ cxav_planner_plan (CxavCard *card, CxavStreamKind kind, CxavStreamPlan *plan, GE
 
   if (!plan_samples (card, &raw, error))
     return FALSE;
-  plan->delay = raw.delay + CXAV_TBC_DELAY_US * G_GINT64_CONSTANT (1000);
+  plan->delay = raw.delay + software_delay (card, kind);
   plan->formats = (1u << CXAV_N_PIXEL_FORMATS) - 1;
-  plan->every_field = card->controls[CXAV_CONTROL_SCAN] == CXAV_SCAN_PROGRESSIVE;
+  plan->every_field =
+      cxav_scan_for_latency ((CxavScan) card->controls[CXAV_CONTROL_SCAN],
+                             is_set (card, CXAV_CONTROL_LOW_LATENCY)) == CXAV_SCAN_PROGRESSIVE;
   plan->top_field_first = plan->standard->raster->top_field_first;
   return TRUE;
 }

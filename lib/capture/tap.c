@@ -112,15 +112,15 @@ cxav_tap_free (CxavTap *tap)
 }
 
 static gboolean
-is_acceptable (CxavTap *tap, CxavControl control, GError **error)
+is_acceptable (CxavTap *tap, CxavControl control, gboolean restarts, GError **error)
 {
   CxavCard *card = tap->card;
   const CxavControlInfo *info = cxav_control_info (control);
   double value = card->controls[control];
 
   if (is_decoded (tap) && tap->planned &&
-      !cxav_planner_check (
-          card, info->restarts ? cxav_planner_uses_software (card) : tap->plan.software, error))
+      !cxav_planner_check (card, restarts ? cxav_planner_uses_software (card) : tap->plan.software,
+                           error))
     return FALSE;
   if (control == CXAV_CONTROL_INPUT && card->taps[CXAV_STREAM_RAW] &&
       !cxav_planner_has_samples (card, error))
@@ -152,6 +152,8 @@ cxav_tap_set (CxavTap *tap, CxavControl control, double value, GError **error)
   CXAV_LOCKED (&card->lock);
   const CxavControlInfo *info = cxav_control_info (control);
   const double old = card->controls[control];
+  const gboolean restarts = info->restarts || (control == CXAV_CONTROL_COMB &&
+                                               (old == CXAV_COMB_3D || value == CXAV_COMB_3D));
 
   if (value == old)
     return TRUE;
@@ -160,11 +162,11 @@ cxav_tap_set (CxavTap *tap, CxavControl control, double value, GError **error)
                       "Two elements on %s ask for different values of %s. Set it on only one.",
                       card->name, info->name);
   card->controls[control] = value;
-  if (!is_acceptable (tap, control, error)) {
+  if (!is_acceptable (tap, control, restarts, error)) {
     card->controls[control] = old;
     return FALSE;
   }
-  if (info->restarts)
+  if (restarts)
     restart_for (card, control);
   if (!card->ops->apply (card, control, error)) {
     card->controls[control] = old;
@@ -292,6 +294,7 @@ follow_field (CxavTap *tap, const CxavField *field, double controls[CXAV_N_CONTR
   if (tap->generation != card->generation)
     return FALSE;
   tap->stats.report = tap->inspector.report;
+  tap->stats.counts[CXAV_COUNT_DROPOUTS] += field ? field->n_dropouts : 0;
   if (field && field->detected)
     tap->detected = field->detected;
   if (field && controls[CXAV_CONTROL_NORM] == CXAV_NORM_AUTO && field->detected &&
@@ -309,7 +312,6 @@ read_decoded (CxavTap *tap, CxavPacket *packet, GError **error)
 
   while (tap->decoder && follow_field (tap, tap->field, controls)) {
     const CxavField *field = g_steal_pointer (&tap->field);
-    const CxavLevelParams levels = cxav_controls_levels (controls, tap->plan.standard);
 
     if (field && (field->filler || field->standard->raster == tap->plan.standard->raster)) {
       cxav_inspector_put (&tap->inspector, field);
@@ -320,8 +322,7 @@ read_decoded (CxavTap *tap, CxavPacket *packet, GError **error)
       if (tap->rider.is_complete)
         return CXAV_READ_PACKET;
     }
-    cxav_field_source_set (tap->fields, (CxavNorm) controls[CXAV_CONTROL_NORM],
-                           cxav_levels_kill_level (&levels));
+    cxav_field_source_set (tap->fields, controls, &tap->plan);
     tap->field = cxav_field_source_pull (tap->fields);
     if (!tap->field) {
       const CxavReadResult result = wait_for_packet (tap, packet, error);

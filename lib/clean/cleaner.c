@@ -42,7 +42,7 @@ keep_samples (Slot *slot)
   CxavField *field = &slot->field;
   const CxavRow *first = &field->rows[0], *last = &field->rows[field->n_rows - 1];
 
-  field->memory = NULL;
+  field->is_lasting = FALSE;
   for (int c = 0; c < cxav_signal_layout_info (field->layout)->n_channels; c++) {
     if (!slot->samples[c])
       slot->samples[c] = g_byte_array_new ();

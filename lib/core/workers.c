@@ -43,18 +43,23 @@ worker_thread (gpointer data)
   return NULL;
 }
 
+guint
+cxav_count_threads (guint n_threads)
+{
+  return MIN (n_threads > 0 ? n_threads : g_get_num_processors (), CXAV_MAX_THREADS);
+}
+
 CxavWorkers *
 cxav_workers_new (guint n_threads)
 {
   CxavWorkers *workers = g_new0 (CxavWorkers, 1);
-  guint wanted = n_threads > 0 ? n_threads : g_get_num_processors ();
+  const int wanted = (int) cxav_count_threads (n_threads);
 
   g_mutex_init (&workers->lock);
   g_cond_init (&workers->work_ready);
   g_cond_init (&workers->work_done);
   /* A thread that the system refuses costs only speed. */
-  for (workers->count = 1; workers->count < (int) MIN (wanted, CXAV_MAX_THREADS);
-       workers->count++) {
+  for (workers->count = 1; workers->count < wanted; workers->count++) {
     workers->threads[workers->count] = g_thread_try_new ("cxav", worker_thread, workers, NULL);
     if (!workers->threads[workers->count])
       break;

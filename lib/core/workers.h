@@ -8,7 +8,10 @@
 typedef struct CxavWorkers CxavWorkers;
 typedef void (*CxavSliceFunc) (gpointer job, int slice, int n_slices);
 
-/* 0 asks for one thread a core. The caller's thread is one of them. */
+/* 0 asks for one thread a core. */
+CXAV_PRIVATE guint cxav_count_threads (guint n_threads);
+
+/* The caller's thread is one of them. */
 CxavWorkers *cxav_workers_new (guint n_threads);
 void cxav_workers_free (CxavWorkers *workers);
 int cxav_workers_count (const CxavWorkers *workers);

@@ -130,7 +130,7 @@ take (CxavCard *card, CxavControl control, double *value, GError **error)
     *value = card->board.default_input;
   if (control == CXAV_CONTROL_RATE && !plan (card, &raw, error))
     return FALSE;
-  if (control != CXAV_CONTROL_N_THREADS)
+  if (control != CXAV_CONTROL_N_THREADS && control != CXAV_CONTROL_CONCEAL)
     *value = cxav_cx25800_step_value (control, cxav_cx25800_step (control, *value));
   return TRUE;
 }

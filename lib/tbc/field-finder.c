@@ -196,13 +196,51 @@ judge_lone_field (CxavFieldFinder *finder, Ending *ending)
   *ending = (Ending){ finder->vsync + longer->lines, FALSE, longer, FALSE };
 }
 
+static CxavSpan
+describe_span (const CxavFieldFinder *finder, const Ending *ending)
+{
+  const gint64 start = finder->vsync - finder->raster->vsync_start,
+               length = ending->vsync - finder->vsync;
+  const gboolean whole = ending->raster != NULL, measured = whole && finder->real && ending->real;
+
+  return (CxavSpan){
+    .start = position_of (finder, start),
+    .end = position_of (finder, start + length),
+    .picture = holds_picture (finder, ending),
+    .repeat = finder->hurried,
+    .raster = finder->raster,
+    .first_line = MAX (start + 1, 0) / 2,
+    .n_rows = (int) MIN (length / 2 + (whole ? 1 : 0), finder->raster->field_rows),
+    .whole = whole,
+    .measured = measured,
+    .first_field = start % 2 == 0,
+    .next_is_first_field = (start + length) % 2 == 0,
+    .progressive = (measured ? length : finder->length) % 2 == 0,
+  };
+}
+
+static gboolean
+hurry (CxavFieldFinder *finder, CxavSpan *span)
+{
+  const Ending ending = { finder->vsync + finder->length, FALSE, finder->raster, FALSE };
+
+  if (!cxav_line_tracker_reach (finder->tracker,
+                                (ending.vsync - finder->raster->vsync_start + 1) / 2 + 1))
+    return FALSE;
+  *span = describe_span (finder, &ending);
+  finder->hurried = span->picture;
+  return span->picture;
+}
+
 gboolean
-cxav_field_finder_next (CxavFieldFinder *finder, CxavSpan *span)
+cxav_field_finder_next (CxavFieldFinder *finder, gboolean hurries, CxavSpan *span)
 {
   Ending ending;
-  gint64 start, length;
+  gint64 length;
 
   g_assert (finder->raster);
+  if (hurries && finder->steady && !finder->hurried && hurry (finder, span))
+    return TRUE;
   if (!find_ending (finder, &ending))
     return FALSE;
   if (ending.real)
@@ -214,26 +252,17 @@ cxav_field_finder_next (CxavFieldFinder *finder, CxavSpan *span)
     return FALSE;
 
   length = ending.vsync - finder->vsync;
-  span->whole = ending.raster != NULL;
-  span->measured = span->whole && finder->real && ending.real;
-  if (ending.raster && span->measured) {
+  finder->steady = ending.raster && finder->real && ending.real;
+  if (ending.raster && finder->steady) {
     finder->raster = ending.raster;
     finder->raster_seen = TRUE;
     finder->length = ending.is_odd || ABS (length - ending.raster->lines) <= 5
                          ? (int) length
                          : ending.raster->lines;
   }
-  start = finder->vsync - finder->raster->vsync_start;
-  span->start = position_of (finder, start);
-  span->end = position_of (finder, start + length);
-  span->picture = holds_picture (finder, &ending);
-  span->raster = finder->raster;
-  span->first_line = MAX (start + 1, 0) / 2;
-  span->n_rows = (int) MIN (length / 2 + (span->whole ? 1 : 0), finder->raster->field_rows);
-  span->first_field = start % 2 == 0;
-  span->next_is_first_field = (start + length) % 2 == 0;
-  span->progressive = (span->measured ? length : finder->length) % 2 == 0;
+  *span = describe_span (finder, &ending);
 
+  finder->hurried = FALSE;
   finder->vsync = ending.vsync;
   finder->real = ending.real;
   finder->locked = ending.real || span->picture;

@@ -11,6 +11,7 @@
 typedef struct {
   double start, end; /* samples */
   gboolean picture;  /* FALSE for lost signal and for scraps of fields */
+  gboolean repeat;   /* it was given out in a hurry before; now its end is known */
 
   /* For pictures only. */
   const CxavRaster *raster;
@@ -29,19 +30,22 @@ typedef struct {
   const CxavRaster *raster;
   gboolean raster_seen;
 
-  gint64 vsync;    /* of the coming span */
-  gboolean real;   /* that sync was seen, not assumed */
-  gboolean locked; /* the picture is where `vsync` says */
-  int length;      /* of a field */
-  int broad_run;   /* broad pulses in the last real sync; 0 if we overruled it */
+  gint64 vsync;     /* of the coming span */
+  gboolean real;    /* that sync was seen, not assumed */
+  gboolean locked;  /* the picture is where `vsync` says */
+  int length;       /* of a field */
+  int broad_run;    /* broad pulses in the last real sync; 0 if we overruled it */
+  gboolean steady;  /* the span before was measured */
+  gboolean hurried; /* the coming span has been given out */
 } CxavFieldFinder;
 
 /* `raster` is the one to assume until the signal shows its own. */
 void cxav_field_finder_reset (CxavFieldFinder *finder, CxavLineTracker *tracker,
                               const CxavRaster *raster);
 
-/* FALSE if it needs more samples, or if they are complete and no whole field is left. */
-gboolean cxav_field_finder_next (CxavFieldFinder *finder, CxavSpan *span);
+/* FALSE if it needs more samples, or if they are complete and no whole field is left. If
+ * it `hurries`, a steady signal's field comes at its last line, without the sync that ends it. */
+gboolean cxav_field_finder_next (CxavFieldFinder *finder, gboolean hurries, CxavSpan *span);
 
 /* The samples before this position are no longer needed. */
 double cxav_field_finder_oldest (const CxavFieldFinder *finder);

@@ -43,7 +43,6 @@ typedef struct {
 } CxavCarrier;
 
 #define CXAV_MOST_DROPOUTS 128
-#define CXAV_LASTING_FIELDS 3
 
 /* A stretch of a row that is to be concealed. */
 typedef struct {
@@ -71,7 +70,7 @@ typedef struct {
   int n_rows; /* later rows are blank */
 
   CxavSamples samples; /* of the first channel, which has the sync */
-  gpointer memory; /* a GAtomicRcBox, if the samples outlast CXAV_LASTING_FIELDS more; or NULL */
+  gboolean is_lasting; /* see cxav_tbc_make_lasting() */
   double rate;
   float gain;      /* makes the step from blanking to white 1 */
   float sync_gain; /* the same, however bright the picture is */

@@ -7,9 +7,13 @@
 
 #include <math.h>
 
+#define LASTING_LINES 950
+
 struct CxavTbc {
   guint8 *ring; /* one for each channel, end to end */
   int n_channels;
+  gint64 spare; /* samples of the ring that are kept only for fields given out */
+  gboolean hurries;
   CxavSamples samples;
   CxavLineTracker tracker;
   CxavFieldFinder finder;
@@ -53,6 +57,47 @@ cxav_tbc_free (CxavTbc *tbc)
   g_free (tbc);
 }
 
+/* Only what is overwritten is given up, so reads see the same samples for any size of push. */
+static gsize
+count_room (const CxavTbc *tbc, gsize count)
+{
+  const CxavSamples *held = &tbc->samples;
+  const gint64 oldest = (gint64) cxav_field_finder_oldest (&tbc->finder);
+  gint64 room = CLAMP (oldest, held->first, held->end) + held->capacity - tbc->spare - held->end;
+
+  /* Lines that all jump late could outgrow the ring: lose their start rather than stall. */
+  if (room == 0)
+    room = (gint64) tbc->tracker.nominal_period;
+  return MIN (count, (gsize) MIN (room, held->capacity - held->end % held->capacity));
+}
+
+void
+cxav_tbc_make_lasting (CxavTbc *tbc)
+{
+  CxavSamples *samples = &tbc->samples;
+
+  tbc->spare = (gint64) (LASTING_LINES * tbc->tracker.nominal_period);
+  samples->capacity += tbc->spare;
+  g_free (tbc->ring);
+  samples->data = tbc->ring =
+      g_malloc_n (samples->capacity * tbc->n_channels, cxav_sample_size (samples->format));
+  tbc->field.is_lasting = TRUE;
+}
+
+gint64
+cxav_tbc_first_kept (const CxavTbc *tbc, gsize count)
+{
+  const CxavSamples *held = &tbc->samples;
+
+  return held->end + (gint64) count_room (tbc, count) - held->capacity;
+}
+
+void
+cxav_tbc_set_hurry (CxavTbc *tbc, gboolean hurries)
+{
+  tbc->hurries = hurries;
+}
+
 void
 cxav_tbc_set_norm (CxavTbc *tbc, CxavNorm norm)
 {
@@ -86,21 +131,14 @@ gsize
 cxav_tbc_push (CxavTbc *tbc, gconstpointer samples, gsize count)
 {
   CxavSamples *held = &tbc->samples;
-  gint64 size = cxav_sample_info (held->format)->size, index = held->end % held->capacity;
-  gint64 oldest = (gint64) cxav_field_finder_oldest (&tbc->finder), room;
+  const gint64 size = cxav_sample_size (held->format), index = held->end % held->capacity;
 
-  /* Only what is overwritten is given up, so reads see the same samples for any size of push. */
-  oldest = CLAMP (oldest, held->first, held->end);
-  room = oldest + held->capacity - held->end;
-  /* Lines that all jump late could outgrow the ring: lose their start rather than stall. */
-  if (room == 0)
-    room = (gint64) tbc->tracker.nominal_period;
-  count = MIN (count, (gsize) MIN (room, held->capacity - index));
+  count = count_room (tbc, count);
   for (int c = 0; c < tbc->n_channels; c++)
     cxav_channel_extract (tbc->ring + (c * held->capacity + index) * size, samples, (int) size,
                           tbc->n_channels, c, count);
   held->end += (gint64) count;
-  held->first = MAX (held->first, held->end - held->capacity);
+  held->first = MAX (held->first, held->end - held->capacity + tbc->spare);
   return count;
 }
 
@@ -173,8 +211,10 @@ advance (CxavTbc *tbc)
 {
   CxavSpan *span = &tbc->span;
 
-  if (!cxav_field_finder_next (&tbc->finder, span))
+  if (!cxav_field_finder_next (&tbc->finder, tbc->hurries, span))
     return FALSE;
+  if (span->repeat)
+    return TRUE;
   /* One vertical sync does not tell the raster, and a wrong guess would change the caps. */
   if (!span->picture ||
       !(tbc->finder.raster_seen || tbc->field.standard || tbc->samples.complete)) {

@@ -11,10 +11,24 @@
  * signal needs one field and 22 lines; lost signal and a new raster take two fields to tell. */
 #define CXAV_TBC_DELAY_US 45000
 
+/* The same for a steady signal in a hurry: one field of 625 lines, and a few lines. */
+#define CXAV_TBC_HURRIED_DELAY_US 20500
+
 typedef struct CxavTbc CxavTbc;
 
 CXAV_PRIVATE CxavTbc *cxav_tbc_new (CxavSampleFormat format, double rate, CxavSignalLayout layout);
 CXAV_PRIVATE void cxav_tbc_free (CxavTbc *tbc);
+
+/* Lets a field's samples outlast it by about three more, for other threads to read. Call before the
+ * first samples. */
+CXAV_PRIVATE void cxav_tbc_make_lasting (CxavTbc *tbc);
+
+/* The first sample that a push of `count` would not overwrite. A skip may overwrite any. */
+CXAV_PRIVATE gint64 cxav_tbc_first_kept (const CxavTbc *tbc, gsize count);
+
+/* Gives out the fields of a steady signal at their last line. A field that a cut ends early then
+ * shows the start of the next. */
+CXAV_PRIVATE void cxav_tbc_set_hurry (CxavTbc *tbc, gboolean hurries);
 
 /* CXAV_NORM_AUTO detects the standard. Takes effect from the next field. */
 CXAV_PRIVATE void cxav_tbc_set_norm (CxavTbc *tbc, CxavNorm norm);
