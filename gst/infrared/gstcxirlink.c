@@ -6,7 +6,6 @@
 gboolean
 gst_cx_ir_link_open (GstCxIrLink *link, GstElement *element, gboolean sends)
 {
-
   g_autoptr (GError) error = NULL;
 
   link->card = gst_cx_card_name_open (element, &error);
@@ -30,4 +29,11 @@ gst_cx_ir_link_clear (GstCxIrLink *link)
 {
   gst_cx_ir_link_close (link);
   gst_cx_card_name_clear (&link->name);
+}
+
+void
+gst_cx_ir_link_set_interrupted (GstCxIrLink *link, gboolean interrupted)
+{
+  if (link->remote)
+    cxav_remote_set_interrupted (link->remote, interrupted);
 }

@@ -19,3 +19,6 @@ typedef struct {
 gboolean gst_cx_ir_link_open (GstCxIrLink *link, GstElement *element, gboolean sends);
 void gst_cx_ir_link_close (GstCxIrLink *link);
 void gst_cx_ir_link_clear (GstCxIrLink *link);
+
+/* Does nothing while the link is closed. */
+void gst_cx_ir_link_set_interrupted (GstCxIrLink *link, gboolean interrupted);

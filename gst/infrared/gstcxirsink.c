@@ -101,14 +101,14 @@ wait_event (GstBaseSink *base, GstEvent *event)
 static gboolean
 unlock (GstBaseSink *base)
 {
-  cxav_remote_set_interrupted (GST_CX_IR_SINK (base)->link.remote, TRUE);
+  gst_cx_ir_link_set_interrupted (&GST_CX_IR_SINK (base)->link, TRUE);
   return TRUE;
 }
 
 static gboolean
 unlock_stop (GstBaseSink *base)
 {
-  cxav_remote_set_interrupted (GST_CX_IR_SINK (base)->link.remote, FALSE);
+  gst_cx_ir_link_set_interrupted (&GST_CX_IR_SINK (base)->link, FALSE);
   return TRUE;
 }
 

@@ -49,14 +49,14 @@ create (GstPushSrc *base, GstBuffer **buffer)
 static gboolean
 unlock (GstBaseSrc *base)
 {
-  cxav_remote_set_interrupted (GST_CX_IR_SRC (base)->link.remote, TRUE);
+  gst_cx_ir_link_set_interrupted (&GST_CX_IR_SRC (base)->link, TRUE);
   return TRUE;
 }
 
 static gboolean
 unlock_stop (GstBaseSrc *base)
 {
-  cxav_remote_set_interrupted (GST_CX_IR_SRC (base)->link.remote, FALSE);
+  gst_cx_ir_link_set_interrupted (&GST_CX_IR_SRC (base)->link, FALSE);
   return TRUE;
 }
 

@@ -33,6 +33,7 @@ struct CxavDropoutFinder {
 
   int cell_size, n_cells, end_row;
   int noise, step, lowest;
+  int change; /* of the whole field since the frame before */
 };
 
 typedef struct {
@@ -126,6 +127,9 @@ was_seen (const CxavDropoutFinder *finder, Run run, int height)
   const int from = MAX (run.from - MOTION_CELLS, 0),
             to = MIN (run.to + MOTION_CELLS, finder->n_cells);
 
+  /* Or outside the picture. */
+  if (run.row < TOP_ROW + MOTION_ROWS / 2 || run.row >= finder->end_row - MOTION_ROWS / 2)
+    return TRUE;
   for (int age = 1; age <= finder->n_past; age++) {
     for (int row = MAX (run.row - MOTION_ROWS, TOP_ROW);
          row <= MIN (run.row + MOTION_ROWS, finder->end_row - 1); row++) {
@@ -226,6 +230,20 @@ list_dropouts (const CxavDropoutFinder *finder, const Run *runs, int n_runs, Cxa
   }
 }
 
+/* After a cut, the fields before say nothing of what belongs in the picture. */
+static void
+notice_cut (CxavDropoutFinder *finder)
+{
+  const int usual = finder->change;
+  int sum = 0, count = 0;
+
+  for (int row = TOP_ROW; row < finder->end_row; row += 8, count++)
+    sum += change_in (finder, (Run){ row, 0, finder->n_cells }, row);
+  finder->change = sum / MAX (count, 1);
+  if (finder->n_past > 2 && finder->change > 3 * usual + STILL_CHANGE)
+    finder->n_past = 0;
+}
+
 static void
 read_field (CxavDropoutFinder *finder, const CxavField *field)
 {
@@ -244,6 +262,8 @@ read_field (CxavDropoutFinder *finder, const CxavField *field)
   finder->noise = measure_noise (finder, field);
   finder->step = LEAST_STEP + 4 * finder->noise;
   finder->lowest = LOWEST_LEVEL - 4 * finder->noise;
+  if (finder->n_past >= 2)
+    notice_cut (finder);
 }
 
 void

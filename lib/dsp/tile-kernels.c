@@ -66,8 +66,7 @@ analyse_points (CxavBin *restrict dst, const CxavBin *const *points, int count,
   const int n_terms = is_centred ? (n_points + 1) / 2 : n_points;
 
   for (int i = 0; i < count; i++) {
-    EACH_LANE
-    {
+    EACH_LANE {
       for (int k = 0; k < HALF; k += 2) {
         Floats sums[2][4] = { 0 };
 
@@ -117,8 +116,7 @@ synthesise (CxavBin *dst, const CxavBin *bins, int count, const CxavBasis *basis
             int n_points)
 {
   for (int i = 0; i < count; i++) {
-    EACH_LANE
-    {
+    EACH_LANE {
       Floats parts[HALF][4];
 
       for (int k = 0; k < HALF; k++) {
@@ -267,8 +265,7 @@ find_chroma (CxavBin plane[restrict CXAV_PLANE_BINS], float unrest[restrict CXAV
              const CxavBin cube[restrict 2 * CXAV_CUBE_BINS], const CxavTileModel *restrict model)
 {
   memset (plane, 0, CXAV_PLANE_BINS * sizeof *plane);
-  EACH_LANE
-  {
+  EACH_LANE {
     Margins margins;
 
     find_margins (&margins, cube, model, lane);

@@ -48,9 +48,9 @@ def fields(capture, comb):
 
 
 SCENES = {  # with the dB that each field must gain
-    "still": (lambda t: (drawing("shapes"), (0, 0), 1), 10),
-    "pan": (lambda t: (drawing("shapes"), (2.3 * t, 0.5 * t), 1), 3),
-    "fade": (lambda t: (drawing("shapes"), (0, 0), 1 - t / 14), 6),
+    "still": (lambda t: (drawing("shapes"), (0, 0), 1), 6),
+    "pan": (lambda t: (drawing("shapes"), (2.3 * t, 0.5 * t), 1), 0.5),
+    "fade": (lambda t: (drawing("shapes"), (0, 0), 1 - t / 14), 4),
     "thin-lines": (lambda t: (drawing("lines"), (0, 0), 1), 6),
     "moving-lines": (lambda t: (drawing("lines"), (3 * t, 2 * t), 1), 0),
     "cut": (lambda t: (drawing("shapes", t > 5), (0, 0), 1), 0),

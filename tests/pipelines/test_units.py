@@ -8,7 +8,7 @@ import pytest
 import gst
 
 CASES = [(name, line) for name in ("kernels", "row-kernels", "library", "elements", "driver", "sources", "devices", "tv-chip", "companions", "interface",
-                                  "follower", "tile-kernels")
+                                  "follower", "abuse", "tile-kernels")
          for line in gst.run([gst.BUILD / f"tests/test-{name}", "-l"]).text.splitlines() if line.startswith("/")]
 
 

@@ -128,11 +128,11 @@ test_latency_is_kept (gconstpointer element)
   const gsize field = TEST_RATE / 50, chunk = TEST_RATE / 1000;
   g_autoptr (GByteArray) signal = pal_signal (10);
   g_autoptr (GByteArray) input = g_byte_array_new_take (g_malloc0 (40 * field), 40 * field);
-  g_autoptr (GstHarness) harness = new_harness (element);
+  g_autoptr (GstHarness) harness = gst_harness_new_parse (element);
   const GstClockTime declared = gst_harness_query_latency (harness);
   GstClockTime worst = 0;
 
-  gst_util_set_object_arg (G_OBJECT (harness->element), "fallback-norm", "PAL");
+  gst_harness_set_src_caps_str (harness, ANALOG_CAPS);
   memcpy (input->data + field * 53 / 10, signal->data, signal->len);
   memcpy (input->data + field * 239 / 10, signal->data, signal->len);
   for (gsize done = 0; done + chunk < input->len; done += chunk) {
@@ -146,6 +146,47 @@ test_latency_is_kept (gconstpointer element)
   }
   g_assert_cmpuint (worst, <=, declared);
   g_assert_cmpuint (worst, >, declared * 2 / 3);
+}
+
+static void
+test_low_latency_sends_at_the_last_line (void)
+{
+  const gsize line = TEST_RATE / 15625;
+  g_autoptr (GByteArray) signal = pal_signal (12);
+  g_autoptr (GstHarness) harness = new_harness ("cxdecode");
+  int n_timed = 0;
+
+  g_object_set (harness->element, "low-latency", TRUE, "fallback-norm", CXAV_NORM_PAL, NULL);
+  g_assert_cmpuint (gst_harness_query_latency (harness), <, 21 * GST_MSECOND);
+  for (gsize done = line; done < signal->len; done += line) {
+    push_bytes (harness, signal->data + done - line, line);
+    while (gst_harness_buffers_in_queue (harness) > 0) {
+      g_autoptr (GstBuffer) frame = gst_harness_pull (harness);
+      const GstClockTime end = GST_BUFFER_PTS (frame) + GST_BUFFER_DURATION (frame);
+
+      /* The first two fields show that the signal is steady. */
+      if (end > 50 * GST_MSECOND && ++n_timed > 0)
+        g_assert_cmpint (GST_CLOCK_DIFF (end, gst_util_uint64_scale (done, GST_SECOND, TEST_RATE)),
+                         <, 3 * 64 * GST_USECOND);
+    }
+  }
+  g_assert_cmpint (n_timed, ==, 9);
+}
+
+static void
+test_dropouts_are_counted (void)
+{
+  g_autoptr (GByteArray) signal = pal_signal (10);
+  g_autoptr (GstHarness) harness = new_harness ("cxdecode");
+  g_autoptr (GstStructure) stats = NULL;
+  guint64 count = 0;
+
+  for (int line = 1400; line < 2400; line += 290)
+    memset (signal->data + (gsize) ((line + 0.4) * TEST_RATE / 15625), 255, 300);
+  push_bytes (harness, signal->data, signal->len);
+  g_object_get (harness->element, "stats", &stats, NULL);
+  gst_structure_get_uint64 (stats, "dropouts", &count);
+  g_assert_cmpuint (count, ==, 4);
 }
 
 static void
@@ -435,8 +476,15 @@ main (int argc, char **argv)
   gst_init (NULL, NULL);
   g_test_add_func ("/elements/colour-balance-while-playing", test_colour_balance_while_playing);
   g_test_add_func ("/elements/controller-follows-stream-time", test_controller_follows_stream_time);
-  g_test_add_data_func ("/elements/latency-is-kept/cxdecode", "cxdecode", test_latency_is_kept);
-  g_test_add_data_func ("/elements/latency-is-kept/cxtbc", "cxtbc", test_latency_is_kept);
+  g_test_add_data_func ("/elements/latency-is-kept/cxdecode", "cxdecode fallback-norm=PAL",
+                        test_latency_is_kept);
+  g_test_add_data_func ("/elements/latency-is-kept/cxtbc", "cxtbc fallback-norm=PAL",
+                        test_latency_is_kept);
+  g_test_add_data_func ("/elements/latency-is-kept/3d", "cxdecode fallback-norm=PAL comb=3d",
+                        test_latency_is_kept);
+  g_test_add_func ("/elements/low-latency-sends-at-the-last-line",
+                   test_low_latency_sends_at_the_last_line);
+  g_test_add_func ("/elements/dropouts-are-counted", test_dropouts_are_counted);
   g_test_add_func ("/elements/live-source-runs-in-fallback-norm",
                    test_live_source_runs_in_fallback_norm);
   g_test_add_func ("/elements/status-follows-the-signal", test_status_follows_the_signal);
