@@ -7,7 +7,7 @@ promises_dep = declare_dependency(
 
 # Name: more sources, more dependencies.
 unit_tests = {
-  'abuse': [[], gst_deps],
+  'abuse': [['unit/tsan-glib.c'], gst_deps],
   'companions': [[], []],
   'devices': [['unit/live.c', 'unit/mock-machine.c'], [gst_test_deps, umockdev_dep]],
   'driver': [[], [zvbi_dep]],

@@ -25,7 +25,8 @@ typedef struct {
 } CxavPicture;
 
 /* `format` is "u8", "s8", "u16le", "s16le" or "f32le", and `rate` 13.5 to 125 million a second.
- * `norm` is a standard such as "PAL-N", or NULL to detect it. */
+ * `norm` is a standard such as "PAL-N", or NULL to detect it. Pictures are those of cxdecode with
+ * conceal-dropouts=false. */
 CXAV_API CxavDecoder *cxav_decoder_new (const char *format, double rate, const char *norm,
                                         GError **error);
 CXAV_API void cxav_decoder_free (CxavDecoder *decoder);

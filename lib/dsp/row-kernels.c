@@ -442,12 +442,15 @@ approach (gint16 *restrict u, gint16 *restrict v, const CxavGoal *shared_goal, i
   const CxavGoal goal = *shared_goal;
 
   for (int pair = 0; pair < n_pairs; pair++) {
-    const float both = goal.trust[pair] + goal.doubt[pair] * goal.doubt_weight;
+    const float doubt = goal.doubt[pair];
 
     for (int m = 2 * pair; m < 2 * pair + 2; m++) {
       const float du = goal.gain * (float) goal.u[m] - (float) u[m];
       const float dv = goal.gain * (float) goal.v[m] - (float) v[m];
-      const float share = goal.trust[pair] / (both + (du * du + dv * dv) * goal.distance_weight);
+      const float distance = (du * du + dv * dv) * goal.distance_weight;
+      const float trust =
+          goal.trust[pair] + goal.proof_weight * MAX (distance - goal.proof_margin * doubt, 0);
+      const float share = trust / (trust + doubt + distance);
 
       u[m] = (gint16) (u[m] + (int) (share * du));
       v[m] = (gint16) (v[m] + (int) (share * dv));

@@ -51,7 +51,7 @@ typedef struct {
 typedef struct {
   const gint16 *u, *v;
   const float *trust, *doubt;
-  float gain, doubt_weight, distance_weight;
+  float gain, distance_weight, proof_margin, proof_weight;
 } CxavGoal;
 
 typedef struct {
@@ -134,6 +134,8 @@ typedef struct {
   void (*turn) (float *z, const float *turns, const float start[2], int count);
   /* The turn from z[i] to z[i + 1], in cycles times `rate`, and the size of the latter. */
   void (*discriminate) (float *hz, float *envelope, const float *z, float rate, int count);
+  /* Moves u and v toward the goal's, by trust / (trust + doubt + their weighted distance squared).
+   * What that distance has beyond the margin times the doubt adds to the trust. */
   void (*approach) (gint16 *u, gint16 *v, const CxavGoal *goal, int n_pairs);
   /* Whittaker's smoother, for each stiffness: minimises the weighted squared error, which it also
    * gives, plus the stiffness times the squared second differences. */

@@ -24,8 +24,11 @@
 #define LEAST_COLOUR_EDGE 2.2e-4f
 /* The least with which the 3D comb does no harm to hard-edged graphics that are cut or jump about.
  */
-#define UNREST_WEIGHT 1.f
 #define DISTANCE_WEIGHT 0.01f
+/* Fine diagonals look alike from row to row, so the line comb does not doubt them. Where the fields
+ * are at rest by this margin, disagreement proves it wrong. */
+#define PROOF_MARGIN 3.f
+#define PROOF_WEIGHT 100.f
 
 typedef struct {
   /* Which row each stage's planes hold. */
@@ -200,8 +203,9 @@ take_3d (CxavSeparator *separator, int row, Slot *slot)
                           separator->doubt,
                           chroma->doubt[row],
                           MIN (field->gain / chroma->gain, 16),
-                          UNREST_WEIGHT,
-                          DISTANCE_WEIGHT / CXAV_UNIT_POWER };
+                          DISTANCE_WEIGHT / CXAV_UNIT_POWER,
+                          PROOF_MARGIN,
+                          PROOF_WEIGHT };
 
   cxav_row_kernels ()->approach (cxav_plane_row (&slot->u), cxav_plane_row (&slot->v), &goal,
                                  CXAV_ROW_PAIRS);

@@ -32,7 +32,7 @@ def pytest_configure(config):
     if config.getoption("threads"):
         # It sees only our code, and is told of GLib's locks by tests/unit/tsan-glib.c.
         gst.ENV.update(G_SLICE="always-malloc", TSAN_OPTIONS="ignore_noninstrumented_modules=1", GST_REGISTRY_FORK="no")
-        config.option.keyword = config.option.keyword or "/sources/"
+        config.option.keyword = config.option.keyword or "/sources/ or /abuse/decode"
         return
     # The scan loads every plugin on the machine, and their leaks are not ours.
     subprocess.run(["gst-inspect-1.0", "cx"], env=os.environ | gst.ENV | {"ASAN_OPTIONS": "detect_leaks=0"},

@@ -14,6 +14,8 @@ RATE, N_FIELDS = 17_734_475, 12
 @cache
 def drawing(kind, seed=0):
     """Luma and U + jV, with four columns to a pixel and two rows to a frame's line."""
+    if kind == "rings":
+        return [0.5 + 0.3 * np.cos((((np.arange(1024) - 512) * 0.23)**2 + ((np.arange(512)[:, None] - 256) / 2)**2) * 0.0085), np.zeros((512, 1024))]
     random = np.random.default_rng(seed)
     luma, uv = np.full((512, 1024), 0.4), np.zeros((512, 1024), complex)
     for _ in range({"lines": 30, "shapes": 150}[kind]):
@@ -49,6 +51,7 @@ def fields(capture, comb):
 
 SCENES = {  # with the dB that each field must gain
     "still": (lambda t: (drawing("shapes"), (0, 0), 1), 6),
+    "zone-plate": (lambda t: (drawing("rings"), (0, 0), 1), 10),
     "pan": (lambda t: (drawing("shapes"), (2.3 * t, 0.5 * t), 1), 0.5),
     "fade": (lambda t: (drawing("shapes"), (0, 0), 1 - t / 14), 4),
     "thin-lines": (lambda t: (drawing("lines"), (0, 0), 1), 6),

@@ -11,17 +11,18 @@ import synth
 
 
 def stream(blocks):
-    """Pipes the blocks through the decoder. Returns the frames' log lines and the peak memory in MB."""
+    """Pipes the blocks through the decoder. Returns the frames' log lines, the peak memory in MB, and CPU seconds."""
     command = "fdsrc blocksize=65536 ! cxsignalparse ! cxdecode ! fakesink silent=false"
     with open("log", "w+") as log:
-        with subprocess.Popen(["/usr/bin/time", "-f", "%M", "gst-launch-1.0", "-v", *command.split()],
+        with subprocess.Popen(["/usr/bin/time", "-f", "%U %S %M", "gst-launch-1.0", "-v", *command.split()],
                               stdin=subprocess.PIPE, stdout=log, stderr=log, env=os.environ | gst.ENV) as decoder:
             for block in blocks:
                 decoder.stdin.write(block)
         assert decoder.returncode == 0
         log.seek(0)
         lines = log.read().splitlines()
-    return [line for line in lines if "chain" in line], int(lines[-1]) / 1000
+    user, system, kilobytes = map(float, lines[-1].split())
+    return [line for line in lines if "chain" in line], kilobytes / 1000, user + system
 
 
 @pytest.fixture(autouse=True)
@@ -41,8 +42,8 @@ def test_long_capture_after_long_blank_tape(long):
     snow = synth.store(synth.noise(len(signal), 0.2))
     n_blank, n_signal = (1875, 11250) if long else (30, 120)  # 5 and 30 minutes
 
-    _, short_memory = stream([snow] * 4 + [signal] * 10)
-    frames, memory = stream([snow] * n_blank + [signal] * n_signal)
+    _, short_memory, _ = stream([snow] * 4 + [signal] * 10)
+    frames, memory, _ = stream([snow] * n_blank + [signal] * n_signal)
     assert memory < short_memory + 3 < 100
     assert sum(" gap " not in line for line in frames) == 4 * n_signal
     length = (n_blank + n_signal) * sequence
@@ -50,7 +51,20 @@ def test_long_capture_after_long_blank_tape(long):
     assert len(frames) == 4 * (n_blank + n_signal)
 
 
+def test_ten_times_the_signal_in_the_same_memory(long):
+    """Two hours against twelve minutes. The times are printed (-s), not judged."""
+    signal, count = synth.store(synth.volts("PAL", 8, 27_000_000)), 4500 if long else 8
+    results = []
+    for repeats in (count, 10 * count):
+        frames, memory, seconds = stream([signal] * repeats)
+        assert len(frames) == 4 * repeats and not any(" gap " in line for line in frames)
+        assert seconds_of(frames[-1]) == pytest.approx(0.16 * repeats - 0.04, abs=1e-6)
+        print(f"{0.16 * repeats:.0f} s of signal: {len(frames)} frames, {seconds:.1f} CPU seconds, {memory:.1f} MB")
+        results.append(memory)
+    assert results[1] < results[0] + 3
+
+
 def test_memory_at_the_highest_rate_in_the_widest_format():
     signal = synth.store(synth.volts("PAL", 2, 125_000_000), "f32le")
-    frames, memory = stream([signal[400_000:]] + [signal] * 8)
+    frames, memory, _ = stream([signal[400_000:]] + [signal] * 8)
     assert len(frames) == 9 and memory < 100
