@@ -21,7 +21,7 @@ void journal_note (Journal *journal, GstClockTime time, const char *format, ...)
     G_GNUC_PRINTF (3, 4);
 
 /* A MessageFunc for the pipeline that makes the pictures. */
-void journal_take_message (GstMessage *message, gpointer journal);
+void journal_take_message (GstMessage *message, gpointer data);
 
 /* Every frame that is recorded, in order and after the messages about it. */
 void journal_watch_frame (Journal *journal, GstBuffer *frame);

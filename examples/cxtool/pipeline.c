@@ -170,11 +170,17 @@ pipeline_check (Pipeline *pipeline, GError **error)
   return pipeline_read_messages (pipeline, ignore, NULL, error);
 }
 
+/* A bin fails its change of state before it passes the error on. */
 static gboolean
 explain_failure (Pipeline *pipeline, GError **error)
 {
-  return pipeline_check (pipeline, error) &&
-         tool_fail (error, FAILED, "GStreamer could not start.");
+  g_autoptr (GstMessage) message =
+      gst_bus_timed_pop_filtered (GST_ELEMENT_BUS (pipeline), 2 * GST_SECOND, GST_MESSAGE_ERROR);
+
+  if (!message)
+    return tool_fail (error, FAILED, "GStreamer could not start.");
+  gst_message_parse_error (message, error, NULL);
+  return FALSE;
 }
 
 gboolean

@@ -170,7 +170,7 @@ raw_file_new (GstElement *sink, const char *path, gboolean replace, GstClockTime
 const char *
 raw_file_start (RawFile *file, GstClockTime *origin)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&file->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&file->lock);
 
   *origin = file->origin;
   return file->path;

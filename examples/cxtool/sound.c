@@ -64,7 +64,7 @@ start_of (const GstBuffer *buffer)
 static void
 hold (Sound *sound, GstBuffer *buffer, gint64 start)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&sound->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&sound->lock);
 
   start += sound->shift;
   if (sound->held.length > 0 && ABS (start - sound->end) < LEAST_LOSS)
@@ -317,7 +317,7 @@ await_device (Sound *sound, gint64 last)
 static gint64
 copy_held (Sound *sound, guint8 *dst, gint64 first, gint64 last)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&sound->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&sound->lock);
   gint64 missing = last - first;
 
   for (GList *link = sound->held.head; link; link = link->next) {

@@ -4,8 +4,8 @@
 #include "tool.h"
 #include "writer.h"
 
-#define USUAL_CAPACITY (6 * 3600 * GST_SECOND)
-#define MOST_CAPACITY (12 * 3600 * GST_SECOND)
+#define USUAL_CAPACITY (GST_SECOND * 6 * 3600)
+#define MOST_CAPACITY (GST_SECOND * 12 * 3600)
 #define INDEX_BYTES 1500 /* a second, for each track, if no two frames are equally long */
 
 #define EXACT "videoconvert dither=none chroma-mode=none matrix-mode=none"

@@ -29,7 +29,7 @@ gboolean tool_is_interrupted (void);
 
 /* Each adds what it did or found to `report`, also when it fails. */
 gboolean run_list (const Options *options, JsonObject *report, GError **error);
-gboolean run_record (const Options *options, JsonObject *report, GError **error);
+gboolean run_record (const Options *given, JsonObject *report, GError **error);
 gboolean run_decode (const Options *options, JsonObject *report, GError **error);
 gboolean run_play (const Options *options, JsonObject *report, GError **error);
 gboolean run_inspect (const Options *options, JsonObject *report, GError **error);

@@ -82,7 +82,7 @@ widen_loop (CxavSampleFormat format, gint16 *dst, const guint8 *src, int count)
 {
   for (int i = 0; i < count - LEVELS; i += LEVELS)
     put (dst + i, load_integers (src, format, i));
-  put (dst + count - LEVELS, load_integers (src, format, count - LEVELS));
+  put (&dst[count - LEVELS], load_integers (src, format, count - LEVELS));
 }
 
 static void

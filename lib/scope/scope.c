@@ -80,10 +80,11 @@ read_pixel (const CxavScope *scope, const CxavImage *image, const CxavLevelScale
 {
   float values[3] = { 0 };
 
-  for (int c = 0; c < MIN (image->n_components, 3); c++)
-    values[c] =
-        ((float) scope->levels[c][x * image->components[c].width / image->width] - scales[c].zero) /
-        scales[c].span;
+  for (int c = 0; c < MIN (image->n_components, 3); c++) {
+    const int column = x * image->components[c].width / image->width;
+
+    values[c] = ((float) scope->levels[c][column] - scales[c].zero) / scales[c].span;
+  }
   if (image->matrix == CXAV_MATRIX_RGB) {
     yuv[0] = 0.299f * values[0] + 0.587f * values[1] + 0.114f * values[2];
     yuv[1] = (float) CXAV_U_SCALE * (values[2] - yuv[0]);

@@ -8,6 +8,7 @@
 #include <math.h>
 
 #define LASTING_LINES 950
+#define MOST_LASTING_BYTES 16e6
 
 struct CxavTbc {
   guint8 *ring; /* one for each channel, end to end */
@@ -76,6 +77,10 @@ cxav_tbc_make_lasting (CxavTbc *tbc)
 {
   CxavSamples *samples = &tbc->samples;
 
+  if (LASTING_LINES * tbc->tracker.nominal_period * tbc->n_channels *
+          cxav_sample_size (samples->format) >
+      MOST_LASTING_BYTES)
+    return;
   tbc->spare = (gint64) (LASTING_LINES * tbc->tracker.nominal_period);
   samples->capacity += tbc->spare;
   g_free (tbc->ring);

@@ -19,8 +19,8 @@ typedef struct CxavTbc CxavTbc;
 CXAV_PRIVATE CxavTbc *cxav_tbc_new (CxavSampleFormat format, double rate, CxavSignalLayout layout);
 CXAV_PRIVATE void cxav_tbc_free (CxavTbc *tbc);
 
-/* Lets a field's samples outlast it by about three more, for other threads to read. Call before the
- * first samples. */
+/* Lets a field's samples outlast it by about three more, for other threads to read, unless that
+ * takes over 16 MB. Call before the first samples. */
 CXAV_PRIVATE void cxav_tbc_make_lasting (CxavTbc *tbc);
 
 /* The first sample that a push of `count` would not overwrite. A skip may overwrite any. */

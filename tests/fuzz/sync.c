@@ -59,7 +59,7 @@ LLVMFuzzerTestOneInput (const guint8 *data, gsize size)
     *original = test_signal_new (norms[kind / 3 % 3], format, RATE, 6);
   signal = input_damage (input, *original);
   count = signal->len / unit;
-  cxav_tbc_set_hurry (decoder.tbc, choice & 1);
+  cxav_tbc_set_hurry (decoder.tbc, choice % 2 == 1);
   cxav_tbc_set_norm (decoder.tbc, choice & 2 ? norms[kind / 9 % 3] : CXAV_NORM_AUTO);
   for (gsize done = 0; done < count;) {
     const gsize taken = cxav_tbc_push (decoder.tbc, signal->data + done * unit,

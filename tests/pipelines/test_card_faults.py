@@ -79,6 +79,7 @@ def test_flash_and_beep_stay_together(decoder, long):
     assert missing == (reported[-1] if decoder == "hardware" else 0)  # software sends filler for them
 
 
+@pytest.mark.lengthy
 def test_sound_stays_with_the_picture_on_another_clock():
     command = recorder("virtual,ppm=10000", 4, "provide-clock=false").replace("name=audio", "name=audio provide-clock=false")
     log = gst.launch(command, **card.TRACE).text

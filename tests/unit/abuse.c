@@ -246,7 +246,6 @@ test_every_element_is_here (void)
   gst_plugin_feature_list_free (features);
 }
 
-/* In the test's own folder, which GLib removes. */
 static void
 write_inputs (gconstpointer description)
 {
@@ -255,9 +254,6 @@ write_inputs (gconstpointer description)
   g_autoptr (GString) table = g_string_new ("time,volts\n"),
                       captions = g_string_new ("Scenarist_SCC V1.0\n");
 
-  g_assert_cmpint (g_mkdir_with_parents (g_get_user_cache_dir (), 0700) |
-                       g_chdir (g_get_user_cache_dir ()),
-                   ==, 0);
   for (guint i = 0; i < 100000 && strstr (description, ".csv"); i++)
     g_string_append_printf (table, "%ue-9,%d\n", 70 * i, tape->data[i]);
   for (int i = 0; i < 30; i++)
@@ -280,15 +276,23 @@ write_inputs (gconstpointer description)
 static void
 test_pipeline (gconstpointer description)
 {
+  g_autofree char *folder = g_dir_make_tmp (NULL, NULL);
+  g_autoptr (GDir) files = NULL;
+
+  g_assert_cmpint (g_chdir (folder), ==, 0);
   write_inputs (description);
   test_storm (description);
+  files = g_dir_open (".", 0, NULL);
+  for (const char *name; (name = g_dir_read_name (files));)
+    (void) g_unlink (name);
+  (void) g_rmdir (folder);
 }
 
 int
 main (int argc, char **argv)
 {
   gst_init (NULL, NULL);
-  g_test_init (&argc, &argv, G_TEST_OPTION_ISOLATE_DIRS, NULL);
+  g_test_init (&argc, &argv, NULL);
   g_test_add_func ("/abuse/every-element-is-here", test_every_element_is_here);
   for (gsize i = 0; i < G_N_ELEMENTS (pipelines); i++) {
     g_autofree char *path = g_strconcat ("/abuse/", pipelines[i][0], NULL);

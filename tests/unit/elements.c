@@ -167,7 +167,7 @@ test_low_latency_sends_at_the_last_line (void)
       /* The first two fields show that the signal is steady. */
       if (end > 50 * GST_MSECOND && ++n_timed > 0)
         g_assert_cmpint (GST_CLOCK_DIFF (end, gst_util_uint64_scale (done, GST_SECOND, TEST_RATE)),
-                         <, 3 * 64 * GST_USECOND);
+                         <, GST_USECOND * 3 * 64);
     }
   }
   g_assert_cmpint (n_timed, ==, 9);

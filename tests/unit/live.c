@@ -44,6 +44,10 @@ live_pull (Live *live)
 {
   g_autoptr (GstSample) sample = gst_app_sink_try_pull_sample (GST_APP_SINK (live->sink), PATIENCE);
 
+  for (GstMessage *message;
+       !sample && (message = gst_bus_pop_filtered (GST_ELEMENT_BUS (live->pipeline),
+                                                   GST_MESSAGE_ERROR | GST_MESSAGE_WARNING));)
+    g_test_message ("%s", gst_structure_to_string (gst_message_get_structure (message)));
   g_assert_nonnull (sample);
   return gst_buffer_ref (gst_sample_get_buffer (sample));
 }
