@@ -59,6 +59,29 @@ cxav_feed_size (CxavFeed *feed, gsize block_size)
   cxav_cadence_init (&feed->cadence, feed->block_time, has_frames (feed));
 }
 
+static int
+count_readers (const CxavFeed *feed)
+{
+  int count = 0;
+
+  for (int i = 0; i < CXAV_MAX_READERS; i++)
+    count += feed->readers[i] != NULL;
+  return count;
+}
+
+static void
+drop_oldest (CxavReader *reader)
+{
+  CxavPacket oldest, *next;
+
+  if (!cxav_reader_pop (reader, &oldest))
+    return;
+  next = &reader->packets[reader->first];
+  next->flags |= CXAV_PACKET_BREAK;
+  next->lost += oldest.lost + 1;
+  cxav_block_unref (oldest.block);
+}
+
 static void
 give (CxavFeed *feed, CxavPacket packet)
 {
@@ -69,6 +92,9 @@ give (CxavFeed *feed, CxavPacket packet)
     if (!reader)
       continue;
     reader->missed += packet.lost;
+    /* Readers that stall at different times then hold the same blocks, and starve no other. */
+    if (reader->count == reader->capacity && count_readers (feed) > 1)
+      drop_oldest (reader);
     if (reader->count == reader->capacity) {
       reader->broken = TRUE;
       reader->missed++;
@@ -256,11 +282,7 @@ cxav_feed_notify (CxavFeed *feed, const char *format, ...)
 gboolean
 cxav_feed_has_readers (const CxavFeed *feed)
 {
-  for (int i = 0; i < CXAV_MAX_READERS; i++) {
-    if (feed->readers[i])
-      return TRUE;
-  }
-  return FALSE;
+  return count_readers (feed) > 0;
 }
 
 void

@@ -334,6 +334,22 @@ test_sources_start_and_stop_in_any_order (void)
   g_assert_cmpuint (count_entries ("/proc/self/task"), <, 16);
 }
 
+/* All three read the same raw samples. */
+static void
+test_stalled_sources_starve_no_other (void)
+{
+  g_autoptr (Live) raw =
+      live_play ("cxrawsrc buffer-time=200000 name=source device=virtual,speed=4");
+  g_autoptr (Live) vbi = live_play ("cxvbisrc norm=NTSC name=source device=virtual,speed=4");
+  g_autoptr (Live) video = NULL;
+
+  live_skip (vbi, 20);
+  video = live_play ("cxvideosrc norm=NTSC name=source device=virtual,speed=4");
+  live_skip (video, 30);
+  live_skip (raw, 30);
+  g_assert_cmpuint (live_count (raw, "lost"), >, 0);
+}
+
 static gpointer
 meddle (gpointer data)
 {
@@ -395,6 +411,7 @@ main (int argc, char **argv)
   g_test_add_func ("/sources/pause", test_a_pause_is_no_loss);
   g_test_add_func ("/sources/uri", test_uri);
   g_test_add_func ("/sources/late-raw", test_raw_samples_cannot_interrupt_the_chip);
+  g_test_add_func ("/sources/stalls-starve-no-other", test_stalled_sources_starve_no_other);
   g_test_add_func ("/sources/start-and-stop", test_sources_start_and_stop_in_any_order);
   g_test_add_func ("/sources/threads",
                    test_properties_change_from_another_thread_through_state_changes);
