@@ -14,14 +14,14 @@
 #define STEP_X (TILE_WIDTH / 2)
 #define STEP_Y (TILE_HEIGHT / 2)
 #define N_BLOCKS 6 /* of CXAV_TILES tiles */
-#define SPAN (STEP_X * (N_BLOCKS * CXAV_TILES + 1))
 #define TOP_ROW 14 /* of the first strip of tiles */
 #define MOST_STRIPS ((CXAV_MAX_FIELD_ROWS - TOP_ROW + STEP_Y - 1) / STEP_Y)
 #define BAND_HZ 2e6
 #define BIN_SCALE 64         /* the model's powers are those of bins over this */
 #define PHASE_TOLERANCE 0.05 /* cycles */
 
-G_STATIC_ASSERT (SPAN >= CXAV_ROW_WIDTH + 2 * STEP_X);
+G_STATIC_ASSERT (STEP_X *N_BLOCKS *CXAV_TILES >= CXAV_ROW_WIDTH + STEP_X);
+G_STATIC_ASSERT (N_BLOCKS *CXAV_TILES < CXAV_ROW_TILES && N_FIELDS == CXAV_BINS - 1);
 
 /* Each bin is followed by that of the guide: coarse luma, times 1 + j V's sign. */
 typedef CxavBin RowBins[N_BLOCKS][2 * CXAV_BINS];
@@ -31,7 +31,7 @@ typedef struct {
   CxavCarrier carrier;
   gboolean first_field;
   float gain;
-  StripBins strips[MOST_STRIPS];
+  StripBins strips[MOST_STRIPS + 1]; /* the last is only fetched ahead */
 } Analysis;
 
 struct CxavComb3d {
@@ -134,35 +134,47 @@ analysis_of (CxavComb3d *comb, int age)
   return &comb->analyses[(comb->newest + N_FIELDS - age) % N_FIELDS];
 }
 
+/* A tile starts before the row does, and its edges are repeated outward. */
 static void
-extend_edges (gint16 *row)
+cut_row (const CxavComb3d *comb, CxavTileRow *dst, const gint16 *row, float gain)
 {
-  for (int m = 1; m <= CXAV_ROW_PAD; m++) {
-    row[-m] = row[0];
-    row[CXAV_ROW_WIDTH - 1 + m] = row[CXAV_ROW_WIDTH - 1];
-  }
+  gint16 padded[CXAV_TILE_ROW];
+
+  for (int m = 0; m < STEP_X; m++)
+    padded[m] = row[0];
+  memcpy (padded + STEP_X, row, CXAV_ROW_WIDTH * sizeof *row);
+  for (int m = STEP_X + CXAV_ROW_WIDTH; m < CXAV_TILE_ROW; m++)
+    padded[m] = row[CXAV_ROW_WIDTH - 1];
+  comb->kernels->cut (dst, padded, gain);
+}
+
+/* Point n of a block's tiles. The second half of each tile is the first half of the next. */
+static float *
+points_in (CxavTileRow *row, int block, int n)
+{
+  return &row->points[n % STEP_X][block * CXAV_TILES + n / STEP_X];
 }
 
 static void
 analyse_row (const CxavComb3d *comb, RowBins bins, const CxavDemodRow *row)
 {
   const float sign = row->v_sign;
+  CxavTileRow u, v, luma;
   CxavBin points[TILE_WIDTH][2];
   const CxavBin *list[TILE_WIDTH];
 
-  extend_edges (row->chroma.u);
-  extend_edges (row->chroma.v);
-  extend_edges (row->low_luma);
+  cut_row (comb, &u, row->chroma.u, 1);
+  cut_row (comb, &v, row->chroma.v, sign);
+  cut_row (comb, &luma, row->low_luma, 1);
   for (int block = 0; block < N_BLOCKS; block++) {
     for (int n = 0; n < TILE_WIDTH; n++) {
-      for (int tile = 0; tile < CXAV_TILES; tile++) {
-        const int m = STEP_X * (block * CXAV_TILES + tile - 1) + n;
+      const float *guide = points_in (&luma, block, n);
 
-        points[n][0].re[tile] = row->chroma.u[m];
-        points[n][0].im[tile] = (float) row->chroma.v[m] * sign;
-        points[n][1].re[tile] = row->low_luma[m];
-        points[n][1].im[tile] = (float) row->low_luma[m] * sign;
-      }
+      memcpy (points[n][0].re, points_in (&u, block, n), sizeof points[n][0].re);
+      memcpy (points[n][0].im, points_in (&v, block, n), sizeof points[n][0].im);
+      memcpy (points[n][1].re, guide, sizeof points[n][1].re);
+      for (int tile = 0; tile < CXAV_TILES; tile++)
+        points[n][1].im[tile] = guide[tile] * sign;
       list[n] = points[n];
     }
     comb->kernels->analyse (bins[block], list, 2, &comb->across);
@@ -189,7 +201,7 @@ separate_block (CxavComb3d *comb, int strip, int block)
 {
   Analysis *newest = analysis_of (comb, 0);
   const CxavBin *list[TILE_HEIGHT];
-  CxavBin cube[2 * CXAV_CUBE_BINS];
+  CxavBin cube[CXAV_CUBE_SIZE];
 
   for (int n = 0; n < TILE_HEIGHT; n++)
     list[n] = comb->rows[STEP_Y * strip + n][block];
@@ -199,9 +211,12 @@ separate_block (CxavComb3d *comb, int strip, int block)
     return;
   for (int n = 0; n < N_FIELDS; n++)
     list[n] = analysis_of (comb, N_FIELDS - 1 - n)->strips[strip][block];
-  comb->kernels->analyse (cube, list, 2 * CXAV_PLANE_BINS, &comb->in_time);
+  comb->kernels->analyse_time (cube, list, &comb->in_time);
+  for (int n = 0; n < N_FIELDS; n++)
+    list[n] += G_N_ELEMENTS (newest->strips[0][0]);
   comb->kernels->find_chroma (comb->found[strip][block],
-                              &comb->unrest[strip][(gsize) block * CXAV_TILES], cube, &comb->model);
+                              &comb->unrest[strip][(gsize) block * CXAV_TILES], cube, &comb->model,
+                              list);
 }
 
 static void
@@ -216,39 +231,36 @@ separate_strips (gpointer job, int slice, int n_slices)
   }
 }
 
-static gint16
-to_level (float value)
-{
-  return (gint16) (CLAMP (value, -CXAV_LEVEL_LIMIT, CXAV_LEVEL_LIMIT) + (value > 0 ? 0.5f : -0.5f));
-}
-
 static void
 write_row (CxavComb3d *comb, CxavBin bins[N_BLOCKS][STEP_Y][CXAV_BINS], int in_strip, int row)
 {
   const CxavCarrier *carrier = &analysis_of (comb, CXAV_3D_REACH)->carrier;
   const float sign = comb->standard->colour == CXAV_COLOUR_PAL ? carrier->rows[row].v_sign : 1;
-  float u[SPAN] = { 0 }, v[SPAN] = { 0 };
+  const int strip = (row - TOP_ROW) / STEP_Y;
+  CxavTileRow u = { 0 }, v = { 0 };
+  gint16 levels[CXAV_TILE_ROW];
 
   for (int block = 0; block < N_BLOCKS; block++) {
     CxavBin points[TILE_WIDTH] = { 0 };
 
     comb->kernels->synthesise (points, bins[block][in_strip], 1, &comb->across_back, 0, TILE_WIDTH);
-    for (int tile = 0; tile < CXAV_TILES; tile++) {
-      for (int n = 0; n < TILE_WIDTH; n++) {
-        u[STEP_X * (block * CXAV_TILES + tile) + n] += points[n].re[tile];
-        v[STEP_X * (block * CXAV_TILES + tile) + n] += points[n].im[tile];
+    for (int n = 0; n < TILE_WIDTH; n++) {
+      for (int tile = 0; tile < CXAV_TILES; tile++) {
+        points_in (&u, block, n)[tile] += points[n].re[tile];
+        points_in (&v, block, n)[tile] += points[n].im[tile];
       }
     }
   }
-  for (int m = 0; m < CXAV_ROW_WIDTH; m++) {
-    comb->chroma.u[row][m] = to_level (u[STEP_X + m]);
-    comb->chroma.v[row][m] = to_level (v[STEP_X + m] * sign);
-  }
-  for (int pair = 0; pair < CXAV_ROW_PAIRS; pair++) {
-    const int strip = (row - TOP_ROW) / STEP_Y, tile = 2 * pair / STEP_X;
+  comb->kernels->join (levels, &u, 1);
+  memcpy (comb->chroma.u[row], levels + STEP_X, sizeof comb->chroma.u[row]);
+  comb->kernels->join (levels, &v, sign);
+  memcpy (comb->chroma.v[row], levels + STEP_X, sizeof comb->chroma.v[row]);
+  for (int tile = 0; tile < CXAV_ROW_WIDTH / STEP_X; tile++) {
     const float *above = &comb->unrest[strip - 1][tile], *below = &comb->unrest[strip][tile];
+    const float doubt = (above[0] + above[1] + below[0] + below[1]) / 4;
 
-    comb->chroma.doubt[row][pair] = (above[0] + above[1] + below[0] + below[1]) / 4;
+    for (int pair = 0; pair < STEP_X / 2; pair++)
+      comb->chroma.doubt[row][tile * STEP_X / 2 + pair] = doubt;
   }
 }
 

@@ -102,7 +102,8 @@ typedef struct {
    * but the top one of u16le. */
   void (*to_int16) (gint16 *dst, const guint8 *src, CxavSampleFormat format, int count,
                     float offset, float gain);
-  /* dst = the sum of src - offset, up to and with each. Fastest for a multiple of 8. */
+  /* dst = the sum of src - offset, up to and with each. Fastest for a multiple of 16, and a whole
+   * offset. */
   void (*running_sum) (float *dst, const guint8 *src, CxavSampleFormat format, int count,
                        float offset);
   /* dst = (the mean of each `size` samples - offset) * gain, rounded and held within

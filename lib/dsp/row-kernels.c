@@ -440,21 +440,22 @@ static void
 approach (gint16 *restrict u, gint16 *restrict v, const CxavGoal *shared_goal, int n_pairs)
 {
   const CxavGoal goal = *shared_goal;
+  float own_trust[2 * CXAV_GOAL_PAIRS], doubt[2 * CXAV_GOAL_PAIRS];
 
-  for (int pair = 0; pair < n_pairs; pair++) {
-    const float doubt = goal.doubt[pair];
+  for (gsize pair = 0; pair < (gsize) n_pairs; pair++) {
+    own_trust[2 * pair] = own_trust[2 * pair + 1] = goal.trust[pair];
+    doubt[2 * pair] = doubt[2 * pair + 1] = goal.doubt[pair];
+  }
+  for (int m = 0; m < 2 * n_pairs; m++) {
+    const float du = goal.gain * (float) goal.u[m] - (float) u[m];
+    const float dv = goal.gain * (float) goal.v[m] - (float) v[m];
+    const float distance = (du * du + dv * dv) * goal.distance_weight;
+    const float proof = distance - goal.proof_margin * doubt[m];
+    const float trust = own_trust[m] + goal.proof_weight * MAX (proof, 0);
+    const float share = trust / (trust + doubt[m] + distance);
 
-    for (int m = 2 * pair; m < 2 * pair + 2; m++) {
-      const float du = goal.gain * (float) goal.u[m] - (float) u[m];
-      const float dv = goal.gain * (float) goal.v[m] - (float) v[m];
-      const float distance = (du * du + dv * dv) * goal.distance_weight;
-      const float trust =
-          goal.trust[pair] + goal.proof_weight * MAX (distance - goal.proof_margin * doubt, 0);
-      const float share = trust / (trust + doubt + distance);
-
-      u[m] = (gint16) (u[m] + (int) (share * du));
-      v[m] = (gint16) (v[m] + (int) (share * dv));
-    }
+    u[m] = (gint16) (u[m] + (int) (share * du));
+    v[m] = (gint16) (v[m] + (int) (share * dv));
   }
 }
 

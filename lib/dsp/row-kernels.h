@@ -54,6 +54,8 @@ typedef struct {
   float gain, distance_weight, proof_margin, proof_weight;
 } CxavGoal;
 
+#define CXAV_GOAL_PAIRS 184 /* at most */
+
 typedef struct {
   /* Codes `step` bytes apart. A store keeps the bytes between them. */
   void (*load_bytes) (gint16 *dst, const guint8 *src, int step, int count);

@@ -43,19 +43,40 @@ typedef union {
   Integers bits;
 } Pun;
 
-/* A float's bits are its logarithm, to a sixteenth of an octave. */
+/* A float's bits are its logarithm, to a sixteenth of an octave. Scores stay in those units,
+ * MANTISSA to the octave, and logarithms keep their bias until a score is complete. */
+#define BIAS (126.95f * MANTISSA)
+
 ALWAYS_INLINE Floats
-octaves (Floats power)
+log_of_sum (Floats power)
 {
-  return CONVERT ((Pun){ .value = power + LEAST_POWER }.bits, Floats) * (1 / MANTISSA) - 126.95f;
+  return CONVERT ((Pun){ .value = power + LEAST_POWER }.bits, Floats);
 }
 
 ALWAYS_INLINE Floats
-variance (Floats below_top)
+log_of_bin (Floats re, Floats im)
 {
-  const Floats least = (Floats){ 0 } - WIDEST_RANGE;
+  return CONVERT ((Pun){ .value = re * re + (im * im + LEAST_POWER) }.bits, Floats);
+}
 
-  return (Pun){ .bits = CONVERT ((greater (below_top, least) + 127) * MANTISSA, Integers) }.value;
+/* `base` is the highest score less 127 octaves. */
+ALWAYS_INLINE Floats
+variance (Floats score, Floats base)
+{
+  const Floats least = (Floats){ 0 } + (127 - WIDEST_RANGE) * MANTISSA;
+
+  return (Pun){ .bits = CONVERT (greater (score - base, least), Integers) }.value;
+}
+
+/* Of luma's scores over chroma's. */
+static float
+excess_bias (const CxavTileModel *model)
+{
+  const CxavChromaExponents *c = &model->chroma;
+  const CxavLumaExponents *l = &model->luma;
+
+  return BIAS * (l->own + l->mirror + l->across + l->excess_across + l->in_time -
+                 (c->own + c->other + c->shared + c->guide + c->sums[0] + c->sums[1] + c->sums[2]));
 }
 
 /* Opposite bins share their products, and in a centred window so do opposite points. */
@@ -101,14 +122,64 @@ analyse_points (CxavBin *restrict dst, const CxavBin *const *points, int count,
 static void
 analyse (CxavBin *dst, const CxavBin *const *points, int count, const CxavBasis *basis)
 {
-  if (basis->is_centred && basis->n_points == 7)
-    analyse_points (dst, points, count, basis, 7, TRUE);
-  else if (basis->is_centred && basis->n_points == 16)
+  if (basis->is_centred && basis->n_points == 16)
     analyse_points (dst, points, count, basis, 16, TRUE);
   else if (basis->n_points == 8)
     analyse_points (dst, points, count, basis, 8, FALSE);
   else
     analyse_points (dst, points, count, basis, basis->n_points, FALSE);
+}
+
+/* One part, real or imaginary, of eight bins. `evens` and `odds` are the sums and the differences
+ * of the points 0 to 3 from the middle. Bins k and 3 - k differ only in the sign of every second.
+ */
+ALWAYS_INLINE void
+put_eight (float *up, float *down, gssize stride, const Floats evens[4], const Floats odds[4],
+           Floats cosines[2][4], Floats sines[2][4])
+{
+  for (int k = 0; k < 2; k++) {
+    const Floats even_2 = cosines[k][0] * evens[0] + cosines[k][2] * evens[2],
+                 even_1 = cosines[k][1] * evens[1] + cosines[k][3] * evens[3];
+    const Floats odd_1 = sines[k][1] * odds[1] + sines[k][3] * odds[3];
+    const Floats low = odd_1 + sines[k][2] * odds[2], high = odd_1 - sines[k][2] * odds[2];
+
+    *(Floats *) (up + k * stride) = even_2 + even_1 + low;
+    *(Floats *) (down - k * stride) = even_2 + even_1 - low;
+    *(Floats *) (up + (3 - k) * stride) = even_2 - even_1 + high;
+    *(Floats *) (down - (3 - k) * stride) = even_2 - even_1 - high;
+  }
+}
+
+static void
+analyse_time (CxavBin cube[restrict CXAV_CUBE_SIZE], const CxavBin *const planes[CXAV_BINS - 1],
+              const CxavBasis *basis)
+{
+  const gssize stride = (gssize) CXAV_CUBE_STRIDE * 2 * CXAV_TILES;
+  Floats cosines[2][4], sines[2][4];
+
+  for (int i = 0; i < 8; i++) {
+    cosines[i / 4][i % 4] = basis->cosines[i / 4][3 + i % 4] + (Floats){ 0 };
+    sines[i / 4][i % 4] = basis->sines[i / 4][3 + i % 4] + (Floats){ 0 };
+  }
+  for (int i = 0; i < 2 * CXAV_PLANE_BINS; i++) {
+    CxavBin *up = &cube[HALF * CXAV_CUBE_STRIDE + i], *down = up - CXAV_CUBE_STRIDE;
+
+    EACH_LANE {
+      Floats evens[2][4] = { { AT (planes[3][i].re) }, { AT (planes[3][i].im) } },
+             odds[2][4] = { 0 };
+
+      for (int n = 1; n < 4; n++) {
+        const CxavBin *before = planes[3 - n] + i, *after = planes[3 + n] + i;
+
+        evens[0][n] = AT (after->re) + AT (before->re);
+        evens[1][n] = AT (after->im) + AT (before->im);
+        odds[0][n] = AT (after->im) - AT (before->im);
+        odds[1][n] = AT (before->re) - AT (after->re);
+      }
+      put_eight (up->re + lane, down->re + lane, stride, evens[0], odds[0], cosines, sines);
+      put_eight (up->im + lane, down->im + lane, stride, evens[1], odds[1], cosines, sines);
+    }
+  }
 }
 
 static void
@@ -152,6 +223,14 @@ typedef struct {
   Floats least[CXAV_PLANE_BINS]; /* of the powers in time */
 } Margins;
 
+#define LAST_PLACE place_of (CXAV_BINS - 1, CXAV_BINS - 1, CXAV_BINS - 1)
+
+ALWAYS_INLINE gssize
+place_of (gssize t, gssize y, gssize x)
+{
+  return t * CXAV_CUBE_STRIDE + 2 * (y * CXAV_BINS + x);
+}
+
 ALWAYS_INLINE Floats
 power_of (Floats re, Floats im)
 {
@@ -162,6 +241,7 @@ ALWAYS_INLINE void
 find_margins (Margins *margins, const CxavBin *cube, const CxavTileModel *model, int lane)
 {
   const int last = CXAV_BINS - 1;
+  const float bias = excess_bias (model);
 
   memset (margins, 0, sizeof *margins);
   for (int i = 0; i < CXAV_PLANE_BINS; i++)
@@ -172,7 +252,8 @@ find_margins (Margins *margins, const CxavBin *cube, const CxavTileModel *model,
 
       for (int x = 0; x < CXAV_BINS; x++) {
         const gsize bin = (t * CXAV_BINS + y) * CXAV_BINS + x;
-        const CxavBin *first = &cube[2 * bin], *second = &cube[2 * (CXAV_CUBE_BINS - 1 - bin)];
+        const CxavBin *first = cube + place_of (t, y, x),
+                      *second = cube + LAST_PLACE - place_of (t, y, x);
         const Floats a = power_of (AT (first->re), AT (first->im));
         const Floats b = power_of (AT (second->re), AT (second->im)), both = lesser (a, b);
         Floats *least = &margins->least[bin % CXAV_PLANE_BINS];
@@ -188,15 +269,15 @@ find_margins (Margins *margins, const CxavBin *cube, const CxavTileModel *model,
         margins->luma_in_time[y][x] += a;
         margins->luma_in_time[last - y][last - x] += b;
       }
-      margins->chroma_across[t][y] = model->chroma.sums[0] * octaves (shared);
-      margins->luma_across[t][y] =
-          model->luma.across * octaves (own) + model->luma.excess_across * octaves (own - shared);
+      margins->chroma_across[t][y] = model->chroma.sums[0] * log_of_sum (shared);
+      margins->luma_across[t][y] = model->luma.across * log_of_sum (own) +
+                                   model->luma.excess_across * log_of_sum (own - shared);
       margins->luma_across[last - t][last - y] =
-          model->luma.across * octaves (mirrored) +
-          model->luma.excess_across * octaves (mirrored - shared);
+          model->luma.across * log_of_sum (mirrored) +
+          model->luma.excess_across * log_of_sum (mirrored - shared);
     }
     for (int x = 0; x < CXAV_BINS; x++)
-      margins->chroma_down[t][x] = model->chroma.sums[1] * octaves (margins->chroma_down[t][x]);
+      margins->chroma_down[t][x] = model->chroma.sums[1] * log_of_sum (margins->chroma_down[t][x]);
   }
   for (int y = 0; y < CXAV_BINS; y++) {
     for (int x = 0; x < CXAV_BINS; x++) {
@@ -204,8 +285,9 @@ find_margins (Margins *margins, const CxavBin *cube, const CxavTileModel *model,
              *opposite = &margins->chroma_in_time[last - y][last - x];
 
       if (y < HALF)
-        *sum = *opposite = model->chroma.sums[2] * octaves (*sum + *opposite);
-      margins->luma_in_time[y][x] = model->luma.in_time * octaves (margins->luma_in_time[y][x]);
+        *sum = *opposite = model->chroma.sums[2] * log_of_sum (*sum + *opposite);
+      margins->luma_in_time[y][x] =
+          model->luma.in_time * log_of_sum (margins->luma_in_time[y][x]) - bias;
     }
   }
 }
@@ -218,39 +300,41 @@ score_pair (Floats scores[4], const CxavBin *cube, const CxavTileModel *model,
 {
   const int last = CXAV_BINS - 1;
   const gsize bin = (t * CXAV_BINS + y) * CXAV_BINS + x, mirror = CXAV_CUBE_BINS - 1 - bin;
-  const CxavBin *first = &cube[2 * bin], *second = &cube[2 * mirror];
-  const Floats a = octaves (power_of (AT (first->re), AT (first->im)));
-  const Floats b = octaves (power_of (AT (second->re), AT (second->im)));
+  const CxavBin *first = cube + place_of (t, y, x),
+                *second = cube + LAST_PLACE - place_of (t, y, x);
+  const Floats a = log_of_bin (AT (first->re), AT (first->im));
+  const Floats b = log_of_bin (AT (second->re), AT (second->im));
   const Floats both = model->chroma.shared * lesser (a, b) + margins->chroma_across[t][y] +
                       margins->chroma_down[t][x] + margins->chroma_in_time[y][x];
   Floats u[2], v[2]; /* in the signal, and in the guide */
 
   for (int i = 0; i < 2; i++) {
-    u[i] = octaves (
-        power_of (AT (first[i].re) + AT (second[i].re), AT (first[i].im) - AT (second[i].im)));
-    v[i] = octaves (
-        power_of (AT (first[i].re) - AT (second[i].re), AT (first[i].im) + AT (second[i].im)));
+    u[i] = log_of_bin (AT (first[i].re) + AT (second[i].re), AT (first[i].im) - AT (second[i].im));
+    v[i] = log_of_bin (AT (first[i].re) - AT (second[i].re), AT (first[i].im) + AT (second[i].im));
   }
-  scores[0] = both + model->u[bin] + model->chroma.own * u[0] + model->chroma.other * v[0] +
-              model->chroma.guide * u[1];
-  scores[1] = both + model->v[bin] + model->chroma.own * v[0] + model->chroma.other * u[0] +
-              model->chroma.guide * v[1];
-  scores[2] = margins->luma_across[t][y] + margins->luma_in_time[y][x] + model->y[bin] +
+  scores[0] = both + MANTISSA * model->u[bin] + model->chroma.own * u[0] +
+              model->chroma.other * v[0] + model->chroma.guide * u[1];
+  scores[1] = both + MANTISSA * model->v[bin] + model->chroma.own * v[0] +
+              model->chroma.other * u[0] + model->chroma.guide * v[1];
+  scores[2] = margins->luma_across[t][y] + margins->luma_in_time[y][x] + MANTISSA * model->y[bin] +
               model->luma.own * a + model->luma.mirror * b;
   scores[3] = margins->luma_across[last - t][last - y] + margins->luma_in_time[last - y][last - x] +
-              model->y[mirror] + model->luma.own * b + model->luma.mirror * a;
+              MANTISSA * model->y[mirror] + model->luma.own * b + model->luma.mirror * a;
 }
 
 /* The Wiener estimate of each bin's chroma. */
 ALWAYS_INLINE void
-add_chroma (CxavBin *plane, const CxavBin *cube, const Floats scores[4], gsize bin, int lane)
+add_chroma (CxavBin *plane, const CxavBin *cube, const Floats scores[4], int t, int y, int x,
+            int lane)
 {
-  const CxavBin *first = &cube[2 * bin], *second = &cube[2 * (CXAV_CUBE_BINS - 1 - bin)];
-  CxavBin *own = &plane[bin % CXAV_PLANE_BINS],
-          *mirror = &plane[CXAV_PLANE_BINS - 1 - bin % CXAV_PLANE_BINS];
-  const Floats top = greater (greater (scores[0], scores[1]), greater (scores[2], scores[3]));
-  const Floats u = variance (scores[0] - top), v = variance (scores[1] - top);
-  const Floats p = variance (scores[2] - top), q = variance (scores[3] - top);
+  const int bin = y * CXAV_BINS + x;
+  const CxavBin *first = cube + place_of (t, y, x),
+                *second = cube + LAST_PLACE - place_of (t, y, x);
+  CxavBin *own = &plane[bin], *mirror = &plane[CXAV_PLANE_BINS - 1 - bin];
+  const Floats base =
+      greater (greater (scores[0], scores[1]), greater (scores[2], scores[3])) - 127 * MANTISSA;
+  const Floats u = variance (scores[0], base), v = variance (scores[1], base);
+  const Floats p = variance (scores[2], base), q = variance (scores[3], base);
   const Floats keep_a = 4 * u * v + (u + v) * q, keep_b = 4 * u * v + (u + v) * p;
   const Floats share = 1 / (keep_a + (u + v + q) * p), cross_a = (u - v) * p, cross_b = (u - v) * q;
 
@@ -262,7 +346,8 @@ add_chroma (CxavBin *plane, const CxavBin *cube, const Floats scores[4], gsize b
 
 static void
 find_chroma (CxavBin plane[restrict CXAV_PLANE_BINS], float unrest[restrict CXAV_TILES],
-             const CxavBin cube[restrict 2 * CXAV_CUBE_BINS], const CxavTileModel *restrict model)
+             const CxavBin cube[restrict CXAV_CUBE_SIZE], const CxavTileModel *restrict model,
+             const CxavBin *const next[CXAV_BINS - 1])
 {
   memset (plane, 0, CXAV_PLANE_BINS * sizeof *plane);
   EACH_LANE {
@@ -278,10 +363,34 @@ find_chroma (CxavBin plane[restrict CXAV_PLANE_BINS], float unrest[restrict CXAV
       /* Two short loops keep more of their long chains in flight than one would. */
       for (int x = 0; x < CXAV_BINS; x++)
         score_pair (scores[x], cube, model, &margins, row / CXAV_BINS, row % CXAV_BINS, x, lane);
-      for (int x = 0; x < CXAV_BINS; x++)
-        add_chroma (plane, cube, scores[x], (gsize) row * CXAV_BINS + x, lane);
+      for (int x = 0; x < CXAV_BINS; x++) {
+        add_chroma (plane, cube, scores[x], row / CXAV_BINS, row % CXAV_BINS, x, lane);
+        for (int i = 0; i < 4 && x < CXAV_BINS - 1; i++)
+          __builtin_prefetch (&next[x][4 * row + i], 0, 2);
+      }
     }
   }
 }
 
-const CxavTileKernels TABLE = { analyse, synthesise, find_chroma };
+static void
+cut (CxavTileRow *restrict dst, const gint16 *restrict row, float gain)
+{
+  for (int i = 0; i < CXAV_ROW_TILES; i++) {
+    for (int n = 0; n < 8; n++)
+      dst->points[n][i] = (float) row[8 * i + n] * gain;
+  }
+}
+
+static void
+join (gint16 *restrict row, const CxavTileRow *restrict src, float gain)
+{
+  for (int i = 0; i < CXAV_ROW_TILES; i++) {
+    for (int n = 0; n < 8; n++) {
+      const float lifted = src->points[n][i] * gain + 16384.5f, held = MAX (lifted, 0);
+
+      row[8 * i + n] = (gint16) ((int) MIN (held, 32767) - 16384);
+    }
+  }
+}
+
+const CxavTileKernels TABLE = { analyse, analyse_time, synthesise, find_chroma, cut, join };

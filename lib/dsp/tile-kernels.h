@@ -10,12 +10,21 @@
 #define CXAV_BINS 8
 #define CXAV_PLANE_BINS 64
 #define CXAV_CUBE_BINS 512
+/* A plane with its guide, and a gap that keeps the planes out of one cache set. */
+#define CXAV_CUBE_STRIDE 130
+#define CXAV_CUBE_SIZE 1040
 #define CXAV_MOST_POINTS 16
 
 typedef struct {
   _Alignas(32) float re[CXAV_TILES];
   float im[CXAV_TILES];
 } CxavBin;
+
+#define CXAV_ROW_TILES 56
+#define CXAV_TILE_ROW (8 * CXAV_ROW_TILES)
+typedef struct {
+  float points[8][CXAV_ROW_TILES];
+} CxavTileRow;
 
 /* The positive bins' waves, with the window. */
 typedef struct {
@@ -49,13 +58,22 @@ typedef struct {
 typedef struct {
   /* dst[k * count + i] = the sum over n of points[n][i] * bin k's wave at n */
   void (*analyse) (CxavBin *dst, const CxavBin *const *points, int count, const CxavBasis *basis);
+  /* The same for seven planes, in a window of eight. */
+  void (*analyse_time) (CxavBin cube[CXAV_CUBE_SIZE], const CxavBin *const planes[CXAV_BINS - 1],
+                        const CxavBasis *basis);
   /* Adds the waves of bins[k * count + i], at `n_points` from `first`, to dst[n * count + i]. */
   void (*synthesise) (CxavBin *dst, const CxavBin *bins, int count, const CxavBasis *basis,
                       int first, int n_points);
   /* The chroma in a cube of time, height and width, summed over time. Each bin is followed by its
-   * guide's. `unrest` is the power that is spread evenly over time, as that of a cut is. */
+   * guide's. `unrest` is the power that is spread evenly over time, as that of a cut is. The planes
+   * that make the `next` cube are fetched meanwhile. */
   void (*find_chroma) (CxavBin plane[CXAV_PLANE_BINS], float unrest[CXAV_TILES],
-                       const CxavBin cube[2 * CXAV_CUBE_BINS], const CxavTileModel *model);
+                       const CxavBin cube[CXAV_CUBE_SIZE], const CxavTileModel *model,
+                       const CxavBin *const next[CXAV_BINS - 1]);
+  /* Sample 8 * i + n of a row of CXAV_TILE_ROW, times the gain, is points[n][i]. `join` rounds
+   * and keeps within 15 bits. */
+  void (*cut) (CxavTileRow *dst, const gint16 *row, float gain);
+  void (*join) (gint16 *row, const CxavTileRow *src, float gain);
 } CxavTileKernels;
 
 /* As cxav_row_kernels_for() and cxav_row_kernels(). */

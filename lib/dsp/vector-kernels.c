@@ -113,6 +113,16 @@ running_sum (float *dst, const guint8 *src, CxavSampleFormat format, int count, 
 {
   const int whole = count & -LANES;
 
+  if (format == CXAV_SAMPLE_U8 && count % LEVELS == 0 && fabsf (offset) < 1024 &&
+      offset == (float) (int) offset) {
+    Words carry = to_words (splat (0));
+
+    for (int i = 0; i < count; i += LEVELS)
+      put_sums (dst + i,
+                subtract_small (load_integers (src, CXAV_SAMPLE_U8, i), repeat ((gint16) offset)),
+                &carry);
+    return;
+  }
   FOR_FORMAT (format, running_sum_loop, dst, src, whole, offset)
   if (whole < count)
     cxav_kernels_c ()->to_float (dst + whole, src + (gsize) whole * cxav_sample_size (format),

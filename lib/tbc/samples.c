@@ -79,7 +79,7 @@ cxav_window_load (CxavWindow *window, const CxavSamples *samples, double from, d
                   float offset)
 {
   const gint64 start = cxav_floor (from);
-  const int count = (int) (to - from) + 3, rounded = (count + 7) & -8;
+  const int count = (int) (to - from) + 3, rounded = (count + 15) & -16;
   const guint8 *held = cxav_samples_peek (samples, start, rounded);
   float *sums = window->sums + 1;
 

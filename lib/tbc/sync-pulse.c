@@ -75,7 +75,7 @@ cxav_pulse_measure (const CxavWindow *window, double guess, const CxavSyncShape 
 gsize
 cxav_pulse_window_size (double period)
 {
-  return (gsize) (1.5 * period) + 16;
+  return (gsize) (1.5 * period) + 24;
 }
 
 /* Sync is the lowest thing in a line, whatever the levels are. */

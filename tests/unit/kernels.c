@@ -89,7 +89,7 @@ call_running_sum (const CxavKernels *kernels, Memory *m)
   const gboolean is_float = format_of (m) == CXAV_SAMPLE_F32;
 
   kernels->running_sum (m->floats, is_float ? (guint8 *) m->floats : m->bytes + 1, format_of (m),
-                        MIN (m->count, 250), 3);
+                        m->choice % 2 ? MIN (m->count, 250) : 240, 3);
 }
 
 static void

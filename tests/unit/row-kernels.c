@@ -77,7 +77,7 @@ call_approach (const CxavRowKernels *kernels, Memory *m)
   kernels->approach (
       m->out, m->out + SIZE / 2,
       &(CxavGoal){ LEVELS (0), LEVELS (1), FLOATS (0), FLOATS (1), 0.9f, 1e-9f, 0.5f, 3 },
-      m->count / 2 + 1);
+      MIN (m->count / 2 + 1, CXAV_GOAL_PAIRS));
 }
 
 static void

@@ -4,7 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-#define N_BINS (2 * CXAV_CUBE_BINS)
+#define N_BINS CXAV_CUBE_SIZE
 
 typedef struct {
   CxavBin in[N_BINS], out[N_BINS];
@@ -46,6 +46,8 @@ static void
 run (const CxavTileKernels *kernels, Memory *m, int seed)
 {
   const CxavBin *points[CXAV_MOST_POINTS];
+  gint16 row[CXAV_TILE_ROW], joined[CXAV_TILE_ROW];
+  CxavTileRow tiles;
 
   memset (m, 0, sizeof *m);
   randomise (m, seed);
@@ -53,7 +55,15 @@ run (const CxavTileKernels *kernels, Memory *m, int seed)
     points[n] = m->in + 20 * n;
   kernels->analyse (m->out, points, 1 + seed, &m->basis);
   kernels->synthesise (m->out + 200, m->in, 1 + seed, &m->basis, seed % 2, 4);
-  kernels->find_chroma (m->out + 400, m->unrest, m->in, &m->model);
+  kernels->find_chroma (m->out + 400, m->unrest, m->in, &m->model, points);
+  for (int i = 0; i < CXAV_TILE_ROW; i++)
+    row[i] = (gint16) (i * 73 * (seed + 1));
+  kernels->cut (&tiles, row, -0.5f);
+  kernels->join (joined, &tiles, -2);
+  for (int i = 0; i < CXAV_TILE_ROW; i++) {
+    g_assert_cmpfloat (tiles.points[i % 8][i / 8], ==, -0.5 * row[i]);
+    g_assert_cmpint (joined[i], ==, CLAMP (row[i], -16384, 16383));
+  }
 }
 
 static void
@@ -81,10 +91,40 @@ test_vectors_agree (void)
   }
 }
 
+static void
+test_time_is_as_any_direction (void)
+{
+  static Memory m;
+  static CxavBin expected[N_BINS];
+  const CxavBin *planes[CXAV_BINS - 1];
+
+  randomise (&m, 0);
+  for (gsize n = 0; n < G_N_ELEMENTS (planes); n++) {
+    planes[n] = m.in + 100 * n;
+    for (int k = 0; k < CXAV_BINS / 2; k++) {
+      m.basis.cosines[k][n] = (float) cos (G_PI / 4 * (k + 0.5) * ((double) n - 3));
+      m.basis.sines[k][n] = (float) sin (G_PI / 4 * (k + 0.5) * ((double) n - 3));
+    }
+  }
+  cxav_tile_kernels_for (CXAV_CPU_C)->analyse (expected, planes, CXAV_CUBE_STRIDE, &m.basis);
+  for (int level = CXAV_CPU_C; level <= CXAV_CPU_VECTOR && cxav_tile_kernels_for (level); level++) {
+    cxav_tile_kernels_for (level)->analyse_time (m.out, planes, &m.basis);
+    for (int i = 0; i < N_BINS * CXAV_TILES; i++) {
+      if (i / CXAV_TILES % CXAV_CUBE_STRIDE >= 2 * CXAV_PLANE_BINS)
+        continue;
+      g_assert_cmpfloat_with_epsilon (m.out[i / CXAV_TILES].re[i % CXAV_TILES],
+                                      expected[i / CXAV_TILES].re[i % CXAV_TILES], 1e-5);
+      g_assert_cmpfloat_with_epsilon (m.out[i / CXAV_TILES].im[i % CXAV_TILES],
+                                      expected[i / CXAV_TILES].im[i % CXAV_TILES], 1e-5);
+    }
+  }
+}
+
 int
 main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
   g_test_add_func ("/tile-kernels/vectors-agree", test_vectors_agree);
+  g_test_add_func ("/tile-kernels/time-is-as-any-direction", test_time_is_as_any_direction);
   return g_test_run ();
 }

@@ -151,3 +151,19 @@ accumulate (Floats x, Floats *carry)
   *carry += vdupq_laneq_f32 (x, 3);
   return x + before;
 }
+
+/* As accumulate(), for levels of which eight add up within 16 bits. */
+ALWAYS_INLINE void
+put_sums (float *dst, Levels x, Words *carry)
+{
+  const Levels zero = vdupq_n_s16 (0);
+  Words second;
+
+  x = vaddq_s16 (x, vextq_s16 (zero, x, 7));
+  x = vaddq_s16 (x, vextq_s16 (zero, x, 6));
+  x = vaddq_s16 (x, vextq_s16 (zero, x, 4));
+  second = vaddw_high_s16 (*carry, x);
+  store (dst, to_floats (vaddw_s16 (*carry, vget_low_s16 (x))));
+  store (dst + LANES, to_floats (second));
+  *carry = vdupq_laneq_s32 (second, 3);
+}

@@ -180,3 +180,22 @@ accumulate (Floats x, Floats *carry)
   *carry += ends + _mm256_permute2f128_ps (ends, ends, 0x01);
   return x;
 }
+
+/* As accumulate(), for levels of which eight add up within 16 bits. Its chain is a third as long.
+ */
+ALWAYS_INLINE void
+put_sums (float *dst, Levels x, Words *carry)
+{
+  Words first, second, total;
+
+  x = add_small (x, _mm256_slli_si256 (x, 2));
+  x = add_small (x, _mm256_slli_si256 (x, 4));
+  x = add_small (x, _mm256_slli_si256 (x, 8));
+  first = _mm256_cvtepi16_epi32 (_mm256_castsi256_si128 (x));
+  second = _mm256_cvtepi16_epi32 (_mm256_extracti128_si256 (x, 1));
+  total = _mm256_srai_epi32 (_mm256_shuffle_epi32 (x, 0xff), 16);
+  store (dst, to_floats (add_words (first, *carry)));
+  *carry = add_words (*carry, _mm256_permute4x64_epi64 (total, 0));
+  store (dst + LANES, to_floats (add_words (second, *carry)));
+  *carry = add_words (*carry, _mm256_permute4x64_epi64 (total, 0xff));
+}
