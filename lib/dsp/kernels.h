@@ -80,6 +80,7 @@ typedef struct {
 #define CXAV_GROUP_PAIRS 9
 #define CXAV_GROUP_REACH 32 /* samples that a group reads */
 #define CXAV_GROUP_PHASE_BITS 8
+#define CXAV_MOST_HALVED 384 /* pairs of pixels in one call */
 
 typedef gint16 CxavGroupTaps[CXAV_GROUP_PAIRS][CXAV_GROUP][2];
 

@@ -468,11 +468,13 @@ static void
 smooth (double dst[restrict][CXAV_SMOOTHINGS], double errors[restrict CXAV_SMOOTHINGS],
         const CxavSeries *restrict series, const double stiffness[restrict CXAV_SMOOTHINGS])
 {
-  typedef double Trials[CXAV_SMOOTHINGS];
-  Trials near[CXAV_MAX_SERIES], far[CXAV_MAX_SERIES];
+  typedef double Four __attribute__ ((vector_size (32), aligned (8), may_alias));
+  typedef Four Trials[CXAV_SMOOTHINGS / 4];
+  Trials near[CXAV_MAX_SERIES], far[CXAV_MAX_SERIES], *out = (Trials *) dst;
   /* What the rows so far take from the next ones' pivots, right sides and band. */
-  Trials pivot1 = { 0 }, pivot2 = { 0 }, side1 = { 0 }, side2 = { 0 }, band = { 0 }, z1 = { 0 },
-         z2 = { 0 };
+  Trials pivot1 = { 0 }, pivot2 = { 0 }, side1 = { 0 }, side2 = { 0 }, band = { 0 };
+  Trials z1 = { 0 }, z2 = { 0 }, sums = { 0 };
+  const Four *stiff = (const Four *) stiffness;
   const int n = CLAMP (series->count, 0, CXAV_MAX_SERIES);
   double before = 0,
          between = 0; /* 1 for a difference that ends in this value; that is centred on it */
@@ -481,37 +483,33 @@ smooth (double dst[restrict][CXAV_SMOOTHINGS], double errors[restrict CXAV_SMOOT
     const double after = i + 2 < n && !series->restart[i + 1] && !series->restart[i + 2];
     const double weight = series->weight[i] + LEAST_WEIGHT, value = series->value[i];
 
-#pragma GCC unroll 1
-    for (int k = 0; k < CXAV_SMOOTHINGS; k++) {
-      const double inverse =
-          1 / (weight + stiffness[k] * (before + 4 * between + after) - pivot1[k]);
-      const double one = -2 * stiffness[k] * (between + after) - band[k],
-                   two = stiffness[k] * after;
-      const double z = weight * value - side1[k];
+    for (int k = 0; k < CXAV_SMOOTHINGS / 4; k++) {
+      const Four inverse = 1 / (weight + stiff[k] * (before + 4 * between + after) - pivot1[k]);
+      const Four one = stiff[k] * (-2 * (between + after)) - band[k], two = stiff[k] * after;
+      const Four z = (weight * value - side1[k]) * inverse;
 
       near[i][k] = one * inverse;
       far[i][k] = two * inverse;
-      dst[i][k] = z * inverse;
+      out[i][k] = z;
       pivot1[k] = pivot2[k] + one * one * inverse;
-      pivot2[k] = two * far[i][k];
-      side1[k] = side2[k] + one * dst[i][k];
-      side2[k] = two * dst[i][k];
-      band[k] = one * far[i][k];
+      pivot2[k] = two * two * inverse;
+      side1[k] = side2[k] + one * z;
+      side2[k] = two * z;
+      band[k] = one * two * inverse;
     }
     before = between;
     between = after;
   }
-  memset (errors, 0, sizeof (Trials));
   for (int i = n - 1; i >= 0; i--) {
-#pragma GCC unroll 1
-    for (int k = 0; k < CXAV_SMOOTHINGS; k++) {
-      const double z = dst[i][k] - far[i][k] * z2[k] - near[i][k] * z1[k];
+    for (int k = 0; k < CXAV_SMOOTHINGS / 4; k++) {
+      const Four z = out[i][k] - far[i][k] * z2[k] - near[i][k] * z1[k];
 
       z2[k] = z1[k];
-      dst[i][k] = z1[k] = z;
-      errors[k] += series->weight[i] * (z - series->value[i]) * (z - series->value[i]);
+      out[i][k] = z1[k] = z;
+      sums[k] += series->weight[i] * (z - series->value[i]) * (z - series->value[i]);
     }
   }
+  memcpy (errors, sums, sizeof sums);
 }
 
 const CxavRowKernels CXAV_ROW_TABLE = {

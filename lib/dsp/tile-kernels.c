@@ -248,7 +248,7 @@ find_margins (Margins *margins, const CxavBin *cube, const CxavTileModel *model,
     margins->least[i] += 1e9f;
   for (int t = 0; t < HALF; t++) {
     for (int y = 0; y < CXAV_BINS; y++) {
-      Floats shared = { 0 }, own = { 0 }, mirrored = { 0 };
+      Floats shared = { 0 }, own = { 0 }, mirrored = { 0 }; /* the last two beyond the first */
 
       for (int x = 0; x < CXAV_BINS; x++) {
         const gsize bin = (t * CXAV_BINS + y) * CXAV_BINS + x;
@@ -262,19 +262,19 @@ find_margins (Margins *margins, const CxavBin *cube, const CxavTileModel *model,
         *least = lesser (*least, a);
         *opposite = lesser (*opposite, b);
         shared += both;
-        own += a;
-        mirrored += b;
+        own += a - both;
+        mirrored += b - both;
         margins->chroma_down[t][x] += both;
         margins->chroma_in_time[y][x] += both;
         margins->luma_in_time[y][x] += a;
         margins->luma_in_time[last - y][last - x] += b;
       }
       margins->chroma_across[t][y] = model->chroma.sums[0] * log_of_sum (shared);
-      margins->luma_across[t][y] = model->luma.across * log_of_sum (own) +
-                                   model->luma.excess_across * log_of_sum (own - shared);
+      margins->luma_across[t][y] = model->luma.across * log_of_sum (shared + own) +
+                                   model->luma.excess_across * log_of_sum (own);
       margins->luma_across[last - t][last - y] =
-          model->luma.across * log_of_sum (mirrored) +
-          model->luma.excess_across * log_of_sum (mirrored - shared);
+          model->luma.across * log_of_sum (shared + mirrored) +
+          model->luma.excess_across * log_of_sum (mirrored);
     }
     for (int x = 0; x < CXAV_BINS; x++)
       margins->chroma_down[t][x] = model->chroma.sums[1] * log_of_sum (margins->chroma_down[t][x]);

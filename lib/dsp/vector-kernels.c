@@ -255,20 +255,26 @@ halve_group (CxavSampleFormat format, const CxavHalving *halving, guint64 positi
 
   for (int k = 1; k < CXAV_GROUP_PAIRS; k++)
     sum = add_words (sum, pair_products (pairs[k], get ((*taps)[k][output])));
-  return to_words (to_floats (sum) * halving->gain + halving->offset);
+  return sum;
 }
 
 ALWAYS_INLINE void
 halve_loop (CxavSampleFormat format, gint16 *even, gint16 *odd, int count, CxavHalving halving)
 {
+  Words sums[2 * CXAV_MOST_HALVED / LANES], *sum = sums;
+
+  /* Two short loops keep more of their long chains in flight than one would. */
   for (int m = 0; m < count; m += LANES) {
     const guint64 next = halving.position + LEVELS / CXAV_GROUP * halving.step;
-    const Words first = halve_group (format, &halving, halving.position, 0);
-    const Words second = halve_group (format, &halving, next - halving.step, LANES % CXAV_GROUP);
 
-    put_apart (even + m, odd + m, first, second, CXAV_LEVEL_LIMIT);
+    *sum++ = halve_group (format, &halving, halving.position, 0);
+    *sum++ = halve_group (format, &halving, next - halving.step, LANES % CXAV_GROUP);
     halving.position = next;
   }
+  sum = sums;
+  for (int m = 0; m < count; m += LANES, sum += 2)
+    put_apart (even + m, odd + m, to_words (to_floats (sum[0]) * halving.gain + halving.offset),
+               to_words (to_floats (sum[1]) * halving.gain + halving.offset), CXAV_LEVEL_LIMIT);
 }
 
 static void
