@@ -27,9 +27,16 @@ captions_of (GstBuffer *frame)
 {
   static const guint8 idle[TRIPLET] = { LINE_21, CXAV_CAPTION_IDLE, CXAV_CAPTION_IDLE };
   const GstVideoCaptionMeta *meta = gst_buffer_get_video_caption_meta (frame);
-  GstBuffer *buffer = meta && meta->size >= TRIPLET ? gst_buffer_new_memdup (meta->data, meta->size)
-                                                    : gst_buffer_new_memdup (idle, TRIPLET);
+  const gboolean has_data = meta && meta->size >= TRIPLET;
+  const gsize size = has_data && meta->size >= sizeof (guint8[2][TRIPLET]) ? 2 * TRIPLET : TRIPLET;
+  guint8 bytes[4][TRIPLET] = { 0 };
+  GstBuffer *buffer;
 
+  memcpy (bytes, has_data ? meta->data : idle, size);
+  /* qtmux 1.22 reads the second triplet at the place of a fourth, past the buffer's end. */
+  memcpy (bytes[3], bytes[1], TRIPLET);
+  buffer = gst_buffer_new_memdup (bytes, sizeof bytes);
+  gst_buffer_set_size (buffer, (gssize) size);
   GST_BUFFER_PTS (buffer) = GST_BUFFER_PTS (frame);
   GST_BUFFER_DURATION (buffer) = GST_BUFFER_DURATION (frame);
   return buffer;

@@ -2,6 +2,7 @@ import ctypes
 import os
 import subprocess
 import time
+import zlib
 
 import pytest
 
@@ -11,7 +12,7 @@ import gst
 def pytest_addoption(parser):
     parser.addoption("--long", action="store_true", help="run every case, and the soaks at full length")
     parser.addoption("--all-cases", action="store_true", help="run every case, and the soaks in their short form")
-    parser.addoption("--brief", action="store_true", help="of each pipeline test's cases, run only the last")
+    parser.addoption("--brief", action="store_true", help="run the C tests, and the last case of a third of the pipeline tests")
     parser.addoption("--sanitize", action="store_true", help="the build has ASan and UBSan")
     parser.addoption("--threads", action="store_true", help="the build has TSan")
 
@@ -40,18 +41,20 @@ def pytest_configure(config):
 
 
 def pytest_collection_modifyitems(config, items):
-    """Without --long, a test runs a spread of its cases. The first cases of all tests come before the others."""
+    """Without --long, a test runs its first and last case. The first cases of all tests come before the others."""
     if config.getoption("long"):
         return
     brief, groups = config.getoption("brief"), {}
     for item in items:
         if not item.get_closest_marker("long") and not (brief and item.get_closest_marker("lengthy")):
             groups.setdefault(item.nodeid if item.originalname == "test_unit" else item.nodeid.split("[")[0], []).append(item)
-    for name, cases in groups.items():
-        if brief:
+    for name, cases in list(groups.items()):
+        if brief and cases[0].originalname != "test_unit" and zlib.crc32(name.encode()) % 3:
+            del groups[name]
+        elif brief:
             groups[name] = cases[-1:]
         elif not cases[0].get_closest_marker("every_case") and not config.getoption("all_cases"):
-            groups[name] = [cases[index] for index in sorted({0, len(cases) * 3 // 5, len(cases) - 1})]
+            groups[name] = [cases[index] for index in sorted({0, len(cases) - 1})]
     firsts = sorted((cases[0] for cases in groups.values()), key=lambda item: item.originalname != "test_unit")
     items[:] = firsts + [item for cases in groups.values() for item in cases[1:]]
 

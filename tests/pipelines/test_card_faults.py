@@ -101,7 +101,7 @@ def test_sound_stays_with_the_picture_on_another_clock():
 @pytest.mark.parametrize("format", ["YUY2", "I420", "I422_10LE"])
 def test_a_fault_is_counted_and_every_stream_recovers(fault, counter, format):
     video, audio, vbi, ts = card.record(
-        card.device(f"fault={fault}", "speed=3"), video=f"num-buffers=60 norm=NTSC ! video/x-raw,format={format},width=320",
+        card.device(f"fault={fault}", "speed=1" if format == "I422_10LE" else "speed=3"), video=f"num-buffers={75 if format == 'I422_10LE' else 60} norm=NTSC ! video/x-raw,format={format},width=320",
         audio="num-buffers=110", vbi="num-buffers=60", ts="num-buffers=50")
     assert all(card.stats(kind)[counter] > 0 for kind in ("video", "audio", "vbi", "ts")
                if (kind, counter) != ("ts", "overruns") and (kind, counter) != ("vbi", "sync-errors"))

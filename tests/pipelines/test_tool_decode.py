@@ -3,6 +3,7 @@
 import os
 import resource
 import signal
+import re
 import subprocess
 import time
 import wave
@@ -81,6 +82,7 @@ def test_captions_and_time_code_in_each_target():
              for name in ("tape.mov", "tape.scc")]
     sent = [[word for word in words[2:] if len(word) == 4 and word != b"8080"] for words in pairs]
     assert sent[0] == sent[1] and len(sent[0]) > 5
+    assert set(re.findall(rb"(?s)(.{4})cdat..\0\0\0\ncdt2(..)", Path("tape.mov").read_bytes())) == {(b"\0\0\0\n", b"\x80\x80")}
     for stored, kept in zip(frames_in("tape.mov"), frames_in("tape.mkv"), strict=True):
         assert stored.data == kept.data
 
