@@ -1,7 +1,7 @@
 /* Caps to and from the library's terms, and the query for what is known of a signal in advance. */
 #pragma once
 
-#include "picture/frame.h"
+#include "image/frame.h"
 #include "probe/probe.h"
 
 #include <gst/video/video.h>

@@ -3,7 +3,7 @@
  * it would on the chip, as a NACK, wrong data or no picture. */
 #pragma once
 
-#include "capture/controls.h"
+#include "controls/controls.h"
 #include "decoders/wiring.h"
 #include "picture/inspector.h"
 #include "sound/processor.h"

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "capture/board.h"
-#include "capture/controls.h"
 #include "capture/feed.h"
+#include "controls/controls.h"
 
 typedef struct CxavCard CxavCard;
 typedef struct CxavTap CxavTap;

@@ -1,9 +1,9 @@
 /* Packets of raw samples to fields on the card's clock. For one thread. */
 #pragma once
 
-#include "capture/controls.h"
 #include "capture/stream.h"
-#include "tbc/field.h"
+#include "controls/controls.h"
+#include "field/field.h"
 
 typedef struct CxavFieldSource CxavFieldSource;
 

@@ -2,9 +2,9 @@
  * plan describes them. For one thread. */
 #pragma once
 
-#include "capture/controls.h"
 #include "capture/stream.h"
-#include "tbc/field.h"
+#include "controls/controls.h"
+#include "field/field.h"
 
 typedef struct CxavSoftDecoder CxavSoftDecoder;
 

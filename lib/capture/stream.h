@@ -4,8 +4,8 @@
 #include "capture/pool.h"
 #include "core/sample-format.h"
 #include "core/standard.h"
+#include "image/pixel-format.h"
 #include "picture/inspector.h"
-#include "picture/pixel-format.h"
 #include "sound/systems.h"
 #include "vbi/lines.h"
 

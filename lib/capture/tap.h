@@ -5,8 +5,8 @@
  * functions may be called from any thread. */
 #pragma once
 
-#include "capture/controls.h"
 #include "capture/stream.h"
+#include "controls/controls.h"
 #include "vbi/services.h"
 
 typedef struct CxavCard CxavCard;

@@ -1,7 +1,7 @@
 /* What needs a field's neighbours: finding its dropouts, and its chroma with the 3D comb. */
 #pragma once
 
-#include "tbc/field.h"
+#include "field/field.h"
 
 /* By which the 3D comb holds fields back: three of 625 lines. */
 #define CXAV_3D_DELAY_US 60000

@@ -6,7 +6,7 @@
  */
 #pragma once
 
-#include "tbc/field.h"
+#include "field/field.h"
 
 #define CXAV_3D_REACH 3 /* fields */
 

@@ -4,7 +4,7 @@
  * like it did in the last four fields and the picture around it has changed far less. */
 #pragma once
 
-#include "tbc/field.h"
+#include "field/field.h"
 
 typedef struct CxavDropoutFinder CxavDropoutFinder;
 

@@ -1,7 +1,7 @@
 /* Tells a field's colour standard and recovers its carrier. It is also the colour killer. */
 #pragma once
 
-#include "tbc/field.h"
+#include "field/field.h"
 
 typedef struct CxavColourLock CxavColourLock;
 

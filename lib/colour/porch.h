@@ -1,7 +1,7 @@
 /* The back porch of every row, on the 13.5 MHz grid, and the tones in it. */
 #pragma once
 
-#include "tbc/field.h"
+#include "field/field.h"
 
 #include <complex.h>
 

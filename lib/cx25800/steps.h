@@ -1,7 +1,7 @@
 /* The controls in the chip's own steps, which are the same whoever drives it. */
 #pragma once
 
-#include "capture/controls.h"
+#include "controls/controls.h"
 
 #define CXAV_DEFAULT_GAIN 16
 #define CXAV_DEFAULT_OFFSET 8

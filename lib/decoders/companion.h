@@ -2,7 +2,7 @@
  * time may use an instance. */
 #pragma once
 
-#include "capture/controls.h"
+#include "controls/controls.h"
 #include "decoders/port.h"
 #include "decoders/wiring.h"
 #include "picture/inspector.h"

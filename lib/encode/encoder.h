@@ -2,7 +2,7 @@
 #pragma once
 
 #include "encode/conditioner.h"
-#include "tbc/field.h"
+#include "field/field.h"
 #include "vbi/services.h"
 
 typedef struct CxavEncoder CxavEncoder;

@@ -1,7 +1,7 @@
 /* Test signals other than a waveform. Each is a function of its place alone. */
 #pragma once
 
-#include "picture/frame.h"
+#include "image/frame.h"
 
 /* Draws 75 % colour bars on some rows of an I422_10 frame. */
 void cxav_draw_bars (const CxavFrame *frame, int from_row, int to_row);

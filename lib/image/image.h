@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/row-kernels.h"
-#include "picture/frame.h"
+#include "image/frame.h"
 
 #define CXAV_IMAGE_MAX_SIZE 8192
 #define CXAV_MAX_COMPONENTS 4

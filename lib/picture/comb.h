@@ -1,9 +1,9 @@
 /* Turns fields into pictures: Y/C separation, colour demodulation and the picture controls. */
 #pragma once
 
+#include "field/field.h"
 #include "image/colour.h"
 #include "image/enhancer.h"
-#include "tbc/field.h"
 
 /* The values are those of the `comb` property: append only. */
 typedef enum {

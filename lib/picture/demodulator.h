@@ -1,7 +1,7 @@
 /* Resamples a field's rows to 13.5 MHz, and demodulates their chroma band. */
 #pragma once
 
-#include "tbc/field.h"
+#include "field/field.h"
 
 /* What all threads share for one field. Start with all zeros; the owner designs `bandpass`. */
 typedef struct {

@@ -1,7 +1,7 @@
 /* What a decoder tells of its signal beside the picture: copy protection, letterbox and noise. */
 #pragma once
 
-#include "tbc/field.h"
+#include "field/field.h"
 
 typedef struct {
   int macrovision; /* 0; 1 for pulses in the vertical interval; 2 and 3 with colour stripes */

@@ -1,7 +1,7 @@
 /* The user's say in a field's gains, and in whether it has colour. */
 #pragma once
 
-#include "tbc/field.h"
+#include "field/field.h"
 
 typedef struct {
   gboolean agc;         /* if not, the gain is frozen */

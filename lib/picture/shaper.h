@@ -1,7 +1,7 @@
 /* What a capture chip does to a decoded field, line by line: crop, shrink, peak, core and pack. */
 #pragma once
 
-#include "picture/frame.h"
+#include "image/frame.h"
 
 #define CXAV_SHAPER_MAX_WIDTH 1024
 #define CXAV_SHAPER_MAX_STEP 17

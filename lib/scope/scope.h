@@ -1,8 +1,8 @@
 /* A waveform monitor and a vectorscope. Add fields or pictures, then draw what they traced. */
 #pragma once
 
+#include "field/field.h"
 #include "image/image.h"
-#include "tbc/field.h"
 
 /* The values are those of the `mode` property: append only. */
 typedef enum {

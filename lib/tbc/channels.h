@@ -1,7 +1,7 @@
 /* The channels of a signal beside its first. */
 #pragma once
 
-#include "tbc/field.h"
+#include "field/field.h"
 
 /* Copies one channel out of interleaved samples of `size` bytes. */
 void cxav_channel_extract (guint8 *dst, const guint8 *src, int size, int n_channels, int channel,

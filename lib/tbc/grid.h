@@ -1,7 +1,7 @@
 /* Fields on the steady 16-bit grid of video/x-tbc, where every row starts at 0H. */
 #pragma once
 
-#include "tbc/field.h"
+#include "field/field.h"
 
 typedef struct CxavGridWriter CxavGridWriter;
 

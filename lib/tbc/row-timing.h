@@ -1,8 +1,8 @@
 /* Turns the lines of a span, as measured, into a field's rows: steady timing and a steady clamp. */
 #pragma once
 
+#include "field/field.h"
 #include "tbc/field-finder.h"
-#include "tbc/field.h"
 
 /* Sample values above or below blanking. */
 typedef struct {

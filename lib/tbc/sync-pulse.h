@@ -1,7 +1,7 @@
 /* Measures one sync pulse, and finds a train of them in an unknown signal. */
 #pragma once
 
-#include "tbc/samples.h"
+#include "field/samples.h"
 
 /* Between the two rasters' line lengths. Times within a line are given in 1/63.75 of the line,
  * which we call microseconds, so that they follow the speed of a tape. */

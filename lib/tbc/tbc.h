@@ -5,7 +5,7 @@
  * Nothing is allocated after cxav_tbc_new(). One thread at a time may use an instance. */
 #pragma once
 
-#include "tbc/field.h"
+#include "field/field.h"
 
 /* The most that a field's start lies behind the newest sample when it is given out. A steady
  * signal needs one field and 22 lines; lost signal and a new raster take two fields to tell. */

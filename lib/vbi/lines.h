@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/filter.h"
-#include "tbc/field.h"
+#include "field/field.h"
 
 #define CXAV_VBI_BLANKING 60
 #define CXAV_VBI_WHITE 200

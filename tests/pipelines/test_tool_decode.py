@@ -1,9 +1,9 @@
 """cxtool decode and examples/record, judged by FFmpeg."""
 
 import os
+import re
 import resource
 import signal
-import re
 import subprocess
 import time
 import wave

@@ -1,5 +1,6 @@
 """Runs each case of the C tests in tests/unit."""
 
+import graphlib
 import re
 import subprocess
 
@@ -27,3 +28,10 @@ def test_the_librarys_public_symbols_only_grow():
     assert set(re.findall(r"\w+@+CXAV_[\d.]+", listed)) == {f"cxav_{name}@@CXAV_0.1" for name in (
         "get_version", "decoder_new", "decoder_free", "decoder_push", "decoder_finish", "decoder_pull")
     }, "add new symbols here, and remove none"
+
+
+def test_the_librarys_folders_depend_one_way():
+    folders = [path for path in (gst.ROOT / "lib").iterdir() if path.is_dir()]
+    uses = {folder.name: {name for file in folder.rglob("*.[ch]") for name in re.findall(r'#include "(\w+)/', file.read_text())} - {folder.name}
+            for folder in folders}
+    assert set(graphlib.TopologicalSorter(uses).static_order()) == set(uses)  # a cycle raises

@@ -1,8 +1,8 @@
 /* Output frames in the caller's memory. */
 #pragma once
 
-#include "picture/pixel-format.h"
-#include "tbc/field.h"
+#include "field/field.h"
+#include "image/pixel-format.h"
 
 typedef struct {
   CxavPixelFormat format; /* up to CXAV_PIXEL_I420 */

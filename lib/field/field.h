@@ -4,7 +4,7 @@
 
 #include "core/standard.h"
 #include "dsp/kernels.h"
-#include "tbc/samples.h"
+#include "field/samples.h"
 
 /* A slow line at the highest rate, with the filter's taps. */
 #define CXAV_MAX_ROW_SAMPLES 10240

@@ -1,4 +1,4 @@
-#include "tbc/field.h"
+#include "field/field.h"
 
 #include "dsp/filter.h"
 

@@ -1,4 +1,4 @@
-#include "picture/frame.h"
+#include "image/frame.h"
 
 #include <string.h>
 

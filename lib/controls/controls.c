@@ -1,4 +1,4 @@
-#include "capture/controls.h"
+#include "controls/controls.h"
 
 static const CxavControlInfo infos[] = {
   [CXAV_CONTROL_INPUT] = { "input", -1, CXAV_SCOPE_CARD, TRUE, FALSE },

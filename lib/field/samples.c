@@ -1,4 +1,4 @@
-#include "tbc/samples.h"
+#include "field/samples.h"
 
 #include "dsp/kernels.h"
 

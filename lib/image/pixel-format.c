@@ -1,4 +1,4 @@
-#include "picture/pixel-format.h"
+#include "image/pixel-format.h"
 
 #include <string.h>
 
