@@ -135,7 +135,7 @@ close_frame (GstCxPictureFilter *self)
     return GST_FLOW_OK;
   self->last_start = is_interlaced ? self->weave->start : GST_CLOCK_TIME_NONE;
   self->weave = NULL;
-  return send_frames (self, !self->overlaps ? 0 : is_interlaced ? 1 : GST_CX_LOOM_FRAMES - 1, TRUE);
+  return send_frames (self, !self->overlaps ? 0 : is_interlaced ? 2 : GST_CX_LOOM_FRAMES - 1, TRUE);
 }
 
 static GstFlowReturn

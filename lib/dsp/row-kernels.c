@@ -440,7 +440,7 @@ static void
 approach (gint16 *restrict u, gint16 *restrict v, const CxavGoal *shared_goal, int n_pairs)
 {
   const CxavGoal goal = *shared_goal;
-  float own_trust[2 * CXAV_GOAL_PAIRS], doubt[2 * CXAV_GOAL_PAIRS];
+  float own_trust[2 * CXAV_GOAL_PAIRS] = { 0 }, doubt[2 * CXAV_GOAL_PAIRS] = { 0 };
 
   for (gsize pair = 0; pair < (gsize) n_pairs; pair++) {
     own_trust[2 * pair] = own_trust[2 * pair + 1] = goal.trust[pair];

@@ -2,7 +2,7 @@
 
 #include "core/workers.h"
 
-#define N_JOBS 4
+#define N_JOBS 6
 #define MOST_WORKERS 3 /* finding fields takes a third of the time, and cannot be shared */
 
 typedef struct {

@@ -7,7 +7,7 @@
 
 #include <math.h>
 
-#define LASTING_LINES 950
+#define LASTING_LINES 1600
 #define MOST_LASTING_BYTES 16e6
 
 struct CxavTbc {
