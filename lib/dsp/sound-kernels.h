@@ -69,11 +69,13 @@ project (float *restrict dst, const float *src, const float *taps, int n_taps, i
 }
 
 #ifdef __AVX2__
-static inline void
+typedef gint32 Sums __attribute__ ((vector_size (32)));
+
+__attribute__ ((always_inline)) static inline void
 project_four_bytes (float *restrict dst, const guint8 *src, const CxavByteTaps *filter, gssize step)
 {
-  const __m128i offsets = _mm_broadcastq_epi64 (_mm_loadu_si64 (filter->offsets));
-  __m256i sums[8] = { { 0 } };
+  const Sums offsets = (Sums) _mm256_broadcastq_epi64 (_mm_loadu_si64 (filter->offsets));
+  Sums sums[8] = { { 0 } }, pairs[4], low, high;
 
   for (gssize k = 0; k < filter->n_taps; k += 16) {
     const __m256i real = _mm256_loadu_si256 ((const __m256i *) (filter->taps + k)),
@@ -85,20 +87,23 @@ project_four_bytes (float *restrict dst, const guint8 *src, const CxavByteTaps *
       const __m256i samples =
           _mm256_cvtepu8_epi16 (_mm_loadu_si128 ((const __m128i *) (src + i * step + k)));
 
-      sums[2 * i] = _mm256_add_epi32 (sums[2 * i], _mm256_madd_epi16 (samples, real));
-      sums[2 * i + 1] = _mm256_add_epi32 (sums[2 * i + 1], _mm256_madd_epi16 (samples, imaginary));
+      sums[2 * i] += (Sums) _mm256_madd_epi16 (samples, real);
+      sums[2 * i + 1] += (Sums) _mm256_madd_epi16 (samples, imaginary);
     }
   }
-#pragma GCC unroll 2
-  for (gssize i = 0; i < 8; i += 4) {
-    const __m256i both = _mm256_hadd_epi32 (_mm256_hadd_epi32 (sums[i], sums[i + 1]),
-                                            _mm256_hadd_epi32 (sums[i + 2], sums[i + 3]));
-
-    const __m128i whole =
-        _mm_add_epi32 (_mm256_castsi256_si128 (both), _mm256_extracti128_si256 (both, 1));
-
-    *(HalfLanes *) (dst + i) = _mm_cvtepi32_ps (_mm_add_epi32 (whole, offsets)) * filter->scale;
-  }
+#pragma GCC unroll 4
+  for (gssize i = 0; i < 4; i++)
+    pairs[i] = __builtin_shufflevector (sums[2 * i], sums[2 * i + 1], 0, 8, 1, 9, 4, 12, 5, 13) +
+               __builtin_shufflevector (sums[2 * i], sums[2 * i + 1], 2, 10, 3, 11, 6, 14, 7, 15);
+  low = __builtin_shufflevector (pairs[0], pairs[1], 0, 1, 8, 9, 4, 5, 12, 13) +
+        __builtin_shufflevector (pairs[0], pairs[1], 2, 3, 10, 11, 6, 7, 14, 15);
+  high = __builtin_shufflevector (pairs[2], pairs[3], 0, 1, 8, 9, 4, 5, 12, 13) +
+         __builtin_shufflevector (pairs[2], pairs[3], 2, 3, 10, 11, 6, 7, 14, 15);
+  *(Lanes *) dst = __builtin_convertvector(
+                       __builtin_shufflevector (low, high, 0, 1, 2, 3, 12, 13, 14, 15) +
+                           __builtin_shufflevector (low, high, 4, 5, 6, 7, 8, 9, 10, 11) + offsets,
+                       Lanes) *
+                   filter->scale;
 }
 #endif
 

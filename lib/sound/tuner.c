@@ -158,7 +158,8 @@ stage_run (CxavTunerStage *stage, gboolean turns)
   g_assert (!in->format || stage->n_taps <= SCRATCH);
   while (left > 0) {
     const int count = (int) MIN (left, most);
-    const double angle = -2 * G_PI * fmod (stage->cycles * (double) next, 1);
+    const double cycles = stage->cycles * (double) next,
+                 angle = -2 * G_PI * (cycles - (double) (gint64) cycles);
 
     filter_block (stage, next, count, dst);
     if (turns)
