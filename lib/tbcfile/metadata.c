@@ -78,21 +78,31 @@ take_element (JsonParser *parser, JsonArray *array, int index, gpointer metadata
   json_array_remove_element (array, json_array_get_length (array) - 1);
 }
 
-static gboolean
-is_too_deep (const char *text, gsize size)
+/* Why json-glib must not see the text, or NULL. It also takes comments and single quotes, which
+ * could hide nesting from this count, and keeps only the last of several values. */
+static const char *
+find_danger (const char *text, gsize size)
 {
-  gboolean in_string = FALSE;
-  gint64 depth = 0;
+  gboolean in_string = FALSE, has_ended = FALSE;
+  int depth = 0;
 
-  for (gsize i = 0; i < size && depth <= MOST_DEPTH; i++) {
-    if (in_string && text[i] == '\\')
-      i++;
-    else if (text[i] == '"')
-      in_string = !in_string;
-    else if (!in_string)
+  if (size == 0 || size > G_MAXINT)
+    return "empty, or over 2 GB";
+  for (gsize i = 0; i < size; i++) {
+    if (in_string) {
+      in_string = text[i] != '"';
+      i += text[i] == '\\';
+    } else if (text[i] && !g_ascii_isspace (text[i])) {
+      if (has_ended || (depth == 0 && text[i] != '{') || strchr ("'/#", text[i]))
+        return "it has text that is no part of its one object";
+      in_string = text[i] == '"';
       depth += (text[i] == '[' || text[i] == '{') - (text[i] == ']' || text[i] == '}');
+      has_ended = depth == 0;
+      if (depth > MOST_DEPTH)
+        return "nested too deep";
+    }
   }
-  return depth > MOST_DEPTH;
+  return NULL;
 }
 
 static gboolean
@@ -103,6 +113,7 @@ read_json (CxavTbcMetadata *metadata, const char *path, GError **error)
   g_autoptr (GError) fault = NULL;
   const char *text = file ? g_mapped_file_get_contents (file) : NULL;
   gsize size = file ? g_mapped_file_get_length (file) : 0;
+  const char *danger;
   Parameters parameters = { 0 };
   JsonObject *video;
   JsonNode *node;
@@ -114,11 +125,11 @@ read_json (CxavTbcMetadata *metadata, const char *path, GError **error)
     size -= 3;
   }
   g_signal_connect (parser, "array-element", G_CALLBACK (take_element), metadata);
-  if (size == 0 || size > G_MAXINT || is_too_deep (text, size) ||
-      !json_parser_load_from_data (parser, text, (gssize) size, &fault))
+  danger = find_danger (text, size);
+  if (danger || !json_parser_load_from_data (parser, text, (gssize) size, &fault))
     return cxav_fail (error, FORMAT,
                       "%s is not whole JSON (%s). Restore it, or make the .tbc file again.", path,
-                      fault ? fault->message : "empty, over 2 GB or nested too deep");
+                      fault ? fault->message : danger);
   node = json_parser_get_root (parser);
   node = node && JSON_NODE_HOLDS_OBJECT (node)
              ? json_object_get_member (json_node_get_object (node), "videoParameters")
