@@ -93,7 +93,7 @@ find_danger (const char *text, gsize size)
       in_string = text[i] != '"';
       i += text[i] == '\\';
     } else if (text[i] && !g_ascii_isspace (text[i])) {
-      if (has_ended || (depth == 0 && text[i] != '{') || strchr ("'/#", text[i]))
+      if (has_ended || (depth == 0 && !strchr ("{[", text[i])) || strchr ("'/#", text[i]))
         return "it has text that is no part of its one object";
       in_string = text[i] == '"';
       depth += (text[i] == '[' || text[i] == '{') - (text[i] == ']' || text[i] == '}');
