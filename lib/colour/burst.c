@@ -74,6 +74,10 @@ void
 cxav_burst_fit (CxavBurstFit *fit, const CxavPorches *porches, int index, const CxavField *field,
                 const CxavStandard *standard)
 {
+  /* At any other steady speed, a carrier that is whole cycles off in each line fits well too. */
+  const gboolean is_at_speed =
+      fabs (cxav_standard_subcarrier_hz (standard) * field->rows[field->n_rows / 2].duration -
+            cxav_standard_line_cycles (standard)) < 0.1;
   CxavBurstFit steady;
   float locked;
 
@@ -82,7 +86,7 @@ cxav_burst_fit (CxavBurstFit *fit, const CxavPorches *porches, int index, const 
   fit->steady = FALSE;
   steady.steady = TRUE;
   locked = fit_source (fit, porches, field);
-  if (locked < PERFECT_FIT * fit->score / (fit->coherence + 1e-9f) &&
+  if ((!is_at_speed || locked < PERFECT_FIT * fit->score / (fit->coherence + 1e-9f)) &&
       fit_source (&steady, porches, field) > locked)
     *fit = steady;
 }

@@ -162,6 +162,20 @@ inspect_halves (CxavLineTracker *tracker, CxavLine *line)
   }
 }
 
+/* Rounding can hold two runs a last digit apart for ever. Coarser rounding, now and then, makes one
+ * that started in mid-capture equal to the whole. */
+static void
+round_state (CxavLineTracker *tracker)
+{
+  CxavSyncShape *shape = &tracker->shape;
+  const float unit = ldexpf (1, ilogbf (shape->height + 1e-12f) - 12);
+
+  tracker->next = round (tracker->next * 4096) / 4096;
+  shape->period = round (shape->period * 4096) / 4096;
+  shape->tip = roundf (shape->tip / unit) * unit;
+  shape->height = roundf (shape->height / unit) * unit;
+}
+
 static void
 follow (CxavLineTracker *tracker, const CxavLine *line)
 {
@@ -188,6 +202,8 @@ follow (CxavLineTracker *tracker, const CxavLine *line)
   if (tracker->quality < LOST_QUALITY || !(shape->height > 1e-12f))
     tracker->quality = 0;
   tracker->wait = MAX (tracker->wait - 1, 0);
+  if (tracker->quality > 0 && (gint64) (tracker->next / tracker->nominal_period) % 256 == 0)
+    round_state (tracker);
 }
 
 static gboolean

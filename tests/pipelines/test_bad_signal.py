@@ -139,3 +139,8 @@ def test_capture_with_no_signal_at_all_is_filler_with_a_warning():
     frames = gst.decode(bytes(synth.RATE // 5), "cxdecode fallback-norm=PAL", f"format=u8 rate={synth.RATE}")
     assert len(frames) == 5 and all(frame.gap for frame in frames)
     assert "No video signal was found" in frames.log
+
+
+@pytest.mark.parametrize("norm, speed", [("PAL", 0.97), ("NTSC", 1 + 2 / 227.5)])
+def test_a_steady_carrier_at_a_steady_wrong_speed(norm, speed):
+    synth.assert_bars(gst.decode(synth.store(synth.volts(norm, 6, speed=speed)), parser=f"format=u8 rate={synth.RATE}")[1], saturation=0.03)
