@@ -58,9 +58,10 @@ gst_cx_output_push_event (GstCxOutput *output, GstEvent *event)
 {
   GstEventType type = GST_EVENT_TYPE (event);
 
+  /* Only serialised events come with the stream lock, which guards the output's state. */
   if (type == GST_EVENT_EOS || type == GST_EVENT_SEGMENT_DONE) {
     release_events (output);
-  } else if (!output->has_caps && GST_EVENT_IS_SERIALIZED (event) && type > GST_EVENT_CAPS) {
+  } else if (GST_EVENT_IS_SERIALIZED (event) && type > GST_EVENT_CAPS && !output->has_caps) {
     g_queue_push_tail (&output->held_events, event);
     return TRUE;
   }

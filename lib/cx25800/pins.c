@@ -7,7 +7,8 @@
 #define FAST_PHASE 1300
 #define QUICK_LOOKS 8 /* at a stretched clock, before sleeping between them */
 #define STRETCH_POLL (CXAV_MS / 10)
-#define MOST_STRETCH (50 * CXAV_MS)
+/* Counted, not timed, lest a thread that was kept from running blame the device. */
+#define MOST_LOOKS (50 * CXAV_MS / STRETCH_POLL)
 
 void
 cxav_gpio_drive (CxavPciBus *bus, CxavGpioSetting setting)
@@ -43,14 +44,12 @@ static gboolean
 drive (Master *master, gboolean clock, gboolean data)
 {
   CxavPciBus *bus = master->bus;
-  gint64 deadline;
 
   cxav_bus_write (bus, CX_I2C, (clock ? CX_I2C_SCL : 0) | (data ? CX_I2C_SDA : 0));
   cxav_bus_read (bus, CX_I2C); /* writes are posted */
-  deadline = bus->ops->now (bus) + MOST_STRETCH;
   for (int look = 0; clock && !master->stuck && !(cxav_bus_read (bus, CX_I2C) & CX_I2C_SCL);
        look++) {
-    master->stuck = bus->ops->now (bus) > deadline;
+    master->stuck = look == QUICK_LOOKS + MOST_LOOKS;
     bus->ops->sleep (bus, look < QUICK_LOOKS ? master->phase : STRETCH_POLL);
   }
   bus->ops->sleep (bus, master->phase);

@@ -153,6 +153,15 @@ find_ending (const CxavFieldFinder *finder, Ending *ending)
   return TRUE;
 }
 
+/* A capture that starts among the broad pulses has lost the first of them, and its first field
+ * would seem to be of the other scan. The next sync shows how many there were. */
+static void
+restore_cut_sync (CxavFieldFinder *finder, const Ending *ending)
+{
+  if (finder->real && ending->raster && finder->vsync / 2 <= CXAV_LEAD_IN_LINES + 1)
+    finder->vsync -= CLAMP (count_broad (finder, ending->vsync, 10) - finder->broad_run, 0, 3);
+}
+
 /* A damaged first pulse moves a sync by half a line, as a switch to or from 240p does. Only the
  * damage changes the number of pulses. */
 static void
@@ -243,10 +252,12 @@ cxav_field_finder_next (CxavFieldFinder *finder, gboolean hurries, CxavSpan *spa
     return TRUE;
   if (!find_ending (finder, &ending))
     return FALSE;
-  if (ending.real)
+  if (ending.real) {
+    restore_cut_sync (finder, &ending);
     overrule_damaged_sync (finder, &ending);
-  else
+  } else {
     judge_lone_field (finder, &ending);
+  }
   if (!ending.real &&
       ending.vsync - finder->raster->vsync_start - WHOLE_SHORTFALL > 2 * finder->tracker->count)
     return FALSE;

@@ -3,7 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-#define LEAD_IN_LINES 5 /* so that a field may start before the capture does */
 #define CONFIRMING_LINES 2
 #define SEARCH_INTERVAL 8 /* lines */
 #define LOST_QUALITY 0.3f
@@ -27,7 +26,7 @@ void
 cxav_line_tracker_reset (CxavLineTracker *tracker)
 {
   tracker->shape = (CxavSyncShape){ tracker->nominal_period, 0, 1 };
-  tracker->next = (double) tracker->samples->end - LEAD_IN_LINES * tracker->nominal_period;
+  tracker->next = (double) tracker->samples->end - CXAV_LEAD_IN_LINES * tracker->nominal_period;
   tracker->quality = 0;
   tracker->wait = 0;
   tracker->count = 0;

@@ -6,6 +6,7 @@
 /* Two of the longest fields and the look-ahead, as the field finder needs to confirm a new raster.
  */
 #define CXAV_LINE_HISTORY 1024
+#define CXAV_LEAD_IN_LINES 5 /* so that a field may start before the capture does */
 
 typedef struct {
   CxavPulse pulse;   /* if missing, the flywheel's guess */

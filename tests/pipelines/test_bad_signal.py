@@ -39,6 +39,18 @@ def test_wrong_levels(options, gain, blanking):
     synth.assert_bars(frames[1], level=0.02)
 
 
+@pytest.mark.parametrize("norm, progressive", [("NTSC", False), ("NTSC", True), ("PAL", True), ("PAL", False)])
+def test_a_capture_that_starts_within_vertical_sync_keeps_its_scan(norm, progressive):
+    std = synth.STANDARDS[norm]
+    data, half_line = synth.store(synth.volts(norm, 6.2, progressive=progressive)), synth.RATE / std.line_hz / 2
+    for field in (0, 1):
+        for halves in np.arange(0.5, 4) + field * (std.lines - progressive) + 6 * (std.lines == 525):
+            cut = data[round(halves * half_line):][:round(5.1 * std.field_seconds * synth.RATE)]
+            frames = gst.decode(cut, parser=f"format=u8 rate={synth.RATE}")
+            assert frames[0].caps["interlace-mode"] == ("progressive" if progressive else "interleaved"), halves
+            assert synth.field_numbers(frames)[-3:-1] in ([field + k, field + k + 1] for k in (2, 3)), halves
+
+
 def test_hum_and_noise():
     signal = synth.volts("NTSC", 8)
     signal += 0.2 * np.sin(2 * np.pi * 60.5 / synth.RATE * np.arange(len(signal))) + synth.noise(len(signal), 0.06)
