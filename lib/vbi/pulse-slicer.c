@@ -14,6 +14,8 @@
 #define LEAST_CLARITY 2.3 /* half the step between the levels, over the rms error */
 #define FAIR_CLARITY 3.5
 #define SURE_CLARITY 5
+/* Noise near 0.83 MHz is much like WSS: one line of it in 100,000 reaches a clarity of 4. */
+#define CERTAIN_CLARITY 7
 #define SURE_MATCH 0.75
 #define LEAST_ODDS 7 /* as a logarithm, against errors that the checks cannot see */
 
@@ -304,5 +306,6 @@ cxav_vbi_slice_pulses (const CxavVbiLine *line, const CxavVbiCoding *coding, gbo
        reading.odds[0] + (coding->service == CXAV_VBI_CAPTIONS ? reading.odds[1] : 0) < LEAST_ODDS);
   if (!packet->damaged)
     *pace = found;
-  return match >= SURE_MATCH || (!packet->damaged && reading.clarity > FAIR_CLARITY);
+  return match >= SURE_MATCH ||
+         (!packet->damaged && reading.clarity > (expected ? FAIR_CLARITY : CERTAIN_CLARITY));
 }

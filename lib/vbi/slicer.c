@@ -107,8 +107,7 @@ static gboolean
 try_service (CxavSlicer *slicer, const CxavVbiLine *line, CxavVbiService service,
              CxavVbiPacket *packet)
 {
-  const gboolean expected = slicer->lines[packet->line].service == service + 1 ||
-                            readers_of (slicer->usual[packet->line]) >> service & 1;
+  const gboolean expected = slicer->lines[packet->line].service == service + 1;
   CxavVbiCoding other;
 
   if (service == CXAV_VBI_TELETEXT) {

@@ -19,6 +19,7 @@
 #define MOST_OFFSETS 256
 #define N_GUESSES 6
 #define LEAST_MATCH 0.7
+#define LEAST_LIVELINESS 0.25f
 #define MOST_PACE_ERROR 0.02
 #define SURE_ERROR 0.13 /* at which one packet in 50 may have a wrong bit */
 #define MOST_DOUBT 0.01
@@ -333,6 +334,24 @@ try_guesses (CxavTeletextSlicer *slicer, const CxavVbiLine *line, const float *w
   return best;
 }
 
+/* The power of the changes from bit to bit, over that of the line. Teletext has 0.55 or more even
+ * through 1.5 MHz; what is slower would match the narrow guesses' preambles, and waste time. */
+static gboolean
+is_lively (const CxavVbiLine *line, double bit_length)
+{
+  const int width = MAX ((int) lround (bit_length), 1);
+  const float *sums = line->sums, mean = sums[line->count] / (float) line->count * (float) width;
+  float changes = 0, power = 0;
+
+  for (int x = 0; x + 2 * width <= line->count; x += width) {
+    const float bit = sums[x + width] - sums[x], next = sums[x + 2 * width] - sums[x + width];
+
+    changes += (next - bit) * (next - bit);
+    power += (bit - mean) * (bit - mean);
+  }
+  return changes > LEAST_LIVELINESS * power;
+}
+
 static Attempt
 read_line (CxavTeletextSlicer *slicer, const CxavVbiLine *line)
 {
@@ -361,6 +380,8 @@ read_line (CxavTeletextSlicer *slicer, const CxavVbiLine *line)
     return best;
   }
 
+  if (!is_lively (line, length))
+    return best;
   guessed = try_guesses (slicer, line, window, n_offsets, origin);
   if (isinf (guessed.error))
     return best;
