@@ -4,6 +4,7 @@
 #include "dsp/row-kernels.h"
 
 #include <math.h>
+#include <string.h>
 #ifdef __AVX2__
 #include <immintrin.h>
 #endif
@@ -19,6 +20,15 @@ typedef float HalfLanes __attribute__ ((vector_size (16), aligned (4), may_alias
   (__builtin_shufflevector (a, b, 0, 2, 8, 10, 4, 6, 12, 14) +                                     \
    __builtin_shufflevector (a, b, 1, 3, 9, 11, 5, 7, 13, 15))
 
+/* The same for complex samples. */
+#define ADD_PAIRS(a, b)                                                                            \
+  (__builtin_shufflevector (a, b, 0, 1, 8, 9, 4, 5, 12, 13) +                                      \
+   __builtin_shufflevector (a, b, 2, 3, 10, 11, 6, 7, 14, 15))
+/* FOLD (a), and then FOLD (b). */
+#define ADD_HALVES(a, b)                                                                           \
+  (__builtin_shufflevector (a, b, 0, 1, 2, 3, 12, 13, 14, 15) +                                    \
+   __builtin_shufflevector (a, b, 4, 5, 6, 7, 8, 9, 10, 11))
+
 /* GCC would load an operand anew for each use, and unaligned loads are what these loops wait for.
  */
 #ifdef __AVX2__
@@ -26,6 +36,16 @@ typedef float HalfLanes __attribute__ ((vector_size (16), aligned (4), may_alias
 #else
 #define KEEP_IN_REGISTER(x)
 #endif
+
+/* Each vector's sum. */
+ALWAYS_INLINE HalfLanes
+sum_four (const Lanes x[4])
+{
+  const Lanes first = PAIR_UP (x[0], x[1]), second = PAIR_UP (x[2], x[3]),
+              both = PAIR_UP (first, second);
+
+  return FOLD (both);
+}
 
 /* Four outputs at once share their loads of the taps. */
 static inline void
@@ -43,13 +63,8 @@ project_four (float *restrict dst, const float *src, const float *taps, gssize n
       sums[2 * i + 1] += samples * LANES (taps + n_taps + k);
     }
   }
-#pragma GCC unroll 2
-  for (gssize i = 0; i < 8; i += 4) {
-    const Lanes first = PAIR_UP (sums[i], sums[i + 1]), second = PAIR_UP (sums[i + 2], sums[i + 3]),
-                both = PAIR_UP (first, second);
-
-    *(HalfLanes *) (dst + i) = FOLD (both);
-  }
+  *(HalfLanes *) dst = sum_four (sums);
+  *(HalfLanes *) (dst + 4) = sum_four (sums + 4);
 }
 
 static void
@@ -71,7 +86,7 @@ project (float *restrict dst, const float *src, const float *taps, int n_taps, i
 #ifdef __AVX2__
 typedef gint32 Sums __attribute__ ((vector_size (32)));
 
-__attribute__ ((always_inline)) static inline void
+ALWAYS_INLINE void
 project_four_bytes (float *restrict dst, const guint8 *src, const CxavByteTaps *filter, gssize step)
 {
   const Sums offsets = (Sums) _mm256_broadcastq_epi64 (_mm_loadu_si64 (filter->offsets));
@@ -95,15 +110,9 @@ project_four_bytes (float *restrict dst, const guint8 *src, const CxavByteTaps *
   for (gssize i = 0; i < 4; i++)
     pairs[i] = __builtin_shufflevector (sums[2 * i], sums[2 * i + 1], 0, 8, 1, 9, 4, 12, 5, 13) +
                __builtin_shufflevector (sums[2 * i], sums[2 * i + 1], 2, 10, 3, 11, 6, 14, 7, 15);
-  low = __builtin_shufflevector (pairs[0], pairs[1], 0, 1, 8, 9, 4, 5, 12, 13) +
-        __builtin_shufflevector (pairs[0], pairs[1], 2, 3, 10, 11, 6, 7, 14, 15);
-  high = __builtin_shufflevector (pairs[2], pairs[3], 0, 1, 8, 9, 4, 5, 12, 13) +
-         __builtin_shufflevector (pairs[2], pairs[3], 2, 3, 10, 11, 6, 7, 14, 15);
-  *(Lanes *) dst = __builtin_convertvector(
-                       __builtin_shufflevector (low, high, 0, 1, 2, 3, 12, 13, 14, 15) +
-                           __builtin_shufflevector (low, high, 4, 5, 6, 7, 8, 9, 10, 11) + offsets,
-                       Lanes) *
-                   filter->scale;
+  low = ADD_PAIRS (pairs[0], pairs[1]);
+  high = ADD_PAIRS (pairs[2], pairs[3]);
+  *(Lanes *) dst = __builtin_convertvector(ADD_HALVES (low, high) + offsets, Lanes) * filter->scale;
 }
 #endif
 
@@ -142,68 +151,129 @@ decimate (float *restrict dst, const float *src, const float *taps, gssize n_tap
       for (gssize j = 0; j < 8; j++)
         sums[j] += LANES (src + MIN (i + j, count - 1) * step + k) * LANES (taps + k);
     }
-    for (gssize j = 0; j < MIN (8, count - i); j++) {
-      const HalfLanes half = FOLD (sums[j]);
+    memcpy (dst + i, (HalfLanes[]){ sum_four (sums), sum_four (sums + 4) },
+            MIN (8, count - i) * sizeof *dst);
+  }
+}
 
-      dst[i + j] = (half[0] + half[1]) + (half[2] + half[3]);
+ALWAYS_INLINE HalfLanes
+glide_four (const float *src, const CxavGlide *filter, guint64 place, guint64 step)
+{
+  const gssize n_taps = filter->n_taps;
+  const float *taps[4], *from[4];
+  Lanes before[4] = { { 0 } }, after[4] = { { 0 } };
+  HalfLanes shares, sums;
+
+#pragma GCC unroll 4
+  for (gssize i = 0; i < 4; i++, place += step) {
+    const guint64 fine = (place & G_MAXUINT32) * filter->n_phases;
+
+    taps[i] = filter->taps + (fine >> 32) * n_taps;
+    from[i] = src + (place >> 32);
+    shares[i] = (float) (gint32) ((guint32) fine >> 1);
+  }
+  for (gssize k = 0; k < n_taps; k += CXAV_TAP_BLOCK) {
+#pragma GCC unroll 4
+    for (gssize i = 0; i < 4; i++) {
+      Lanes samples = LANES (from[i] + k);
+
+      KEEP_IN_REGISTER (samples);
+      before[i] += samples * LANES (taps[i] + k);
+      after[i] += samples * LANES (taps[i] + n_taps + k);
     }
   }
+  sums = sum_four (before);
+  return sums + (sum_four (after) - sums) * shares * 0x1p-31f;
 }
 
 static void
 glide (float *restrict dst, const float *src, const CxavGlide *filter, int count)
 {
-  const gssize n_taps = filter->n_taps;
+  const guint64 step = (guint64) (filter->step * 0x1p32);
+  guint64 place = (guint64) (filter->position * 0x1p32);
+  int i = 0;
 
   if (filter->position == 0 && filter->step == floor (filter->step)) {
-    decimate (dst, src, filter->taps, n_taps, (gssize) filter->step, count);
+    decimate (dst, src, filter->taps, filter->n_taps, (gssize) filter->step, count);
     return;
   }
-  for (int i = 0; i < count; i++) {
-    const double place = filter->position + i * filter->step;
-    const gssize whole = (gssize) place;
-    const double fine = (place - (double) whole) * filter->n_phases;
-    const float *taps = filter->taps + (gssize) fine * n_taps;
-    Lanes before = { 0 }, after = { 0 };
-    HalfLanes half;
+  for (; i + 4 <= count; i += 4, place += 4 * step)
+    *(HalfLanes *) (dst + i) = glide_four (src, filter, place, step);
+  for (; i < count; i++, place += step)
+    dst[i] = glide_four (src, filter, place, 0)[0];
+}
 
-    for (gssize k = 0; k < n_taps; k += CXAV_TAP_BLOCK) {
-      before += LANES (src + whole + k) * LANES (taps + k);
-      after += LANES (src + whole + k) * LANES (taps + n_taps + k);
-    }
-    before += (after - before) * (float) (fine - (double) (gssize) fine);
-    half = FOLD (before);
-    dst[i] = (half[0] + half[1]) + (half[2] + half[3]);
+/* Four outputs at once keep as many chains of additions in flight. */
+ALWAYS_INLINE void
+glide_four_pairs (float *restrict dst, const float *src, const CxavGlide *filter, guint64 place,
+                  guint64 step, gboolean one_phase)
+{
+  const gssize n_taps = filter->n_taps;
+  const float *taps[4], *from[4];
+  Lanes sums[4] = { { 0 } }, first, second;
+
+#pragma GCC unroll 4
+  for (gssize i = 0; i < 4; i++, place += step) {
+    taps[i] =
+        filter->taps + (one_phase ? 0 : (place & G_MAXUINT32) * filter->n_phases >> 32) * n_taps;
+    from[i] = src + 2 * (place >> 32);
   }
+  for (gssize k = 0; k < n_taps; k += CXAV_TAP_BLOCK) {
+#pragma GCC unroll 4
+    for (gssize i = 0; i < 4; i++)
+      sums[i] += LANES (from[i] + k) * LANES (taps[i] + k);
+  }
+  first = ADD_PAIRS (sums[0], sums[1]);
+  second = ADD_PAIRS (sums[2], sums[3]);
+  *(Lanes *) dst = ADD_HALVES (first, second);
 }
 
 static void
 glide_pairs (float *restrict dst, const float *src, const CxavGlide *filter, int count)
 {
-  const gssize n_taps = filter->n_taps;
   const guint64 step = (guint64) (filter->step * 0x1p32);
   guint64 place = (guint64) (filter->position * 0x1p32);
+  gssize i = 0;
 
-  for (gssize i = 0; i < count; i++, place += step) {
-    const float *taps = filter->taps + ((place & G_MAXUINT32) * filter->n_phases >> 32) * n_taps,
-                *from = src + 2 * (place >> 32);
-    Lanes sums = { 0 };
-    HalfLanes half;
-
-    for (gssize k = 0; k < n_taps; k += CXAV_TAP_BLOCK)
-      sums += LANES (from + k) * LANES (taps + k);
-    half = FOLD (sums);
-    dst[2 * i] = half[0] + half[2];
-    dst[2 * i + 1] = half[1] + half[3];
+  for (; i + 4 <= count; i += 4, place += 4 * step) {
+    if (filter->n_phases == 1)
+      glide_four_pairs (dst + 2 * i, src, filter, place, step, TRUE);
+    else
+      glide_four_pairs (dst + 2 * i, src, filter, place, step, FALSE);
   }
+  for (; i < count; i++, place += step) {
+    float four[8];
+
+    glide_four_pairs (four, src, filter, place, 0, FALSE);
+    memcpy (dst + 2 * i, four, 2 * sizeof *dst);
+  }
+}
+
+/* Four complex products. */
+ALWAYS_INLINE void
+multiply_pairs (Lanes *product, const Lanes *a, const Lanes *b)
+{
+  *product = *a * __builtin_shufflevector (*b, *b, 0, 0, 2, 2, 4, 4, 6, 6) +
+             __builtin_shufflevector (*a, *a, 1, 0, 3, 2, 5, 4, 7, 6) *
+                 (Lanes){ -1, 1, -1, 1, -1, 1, -1, 1 } *
+                 __builtin_shufflevector (*b, *b, 1, 1, 3, 3, 5, 5, 7, 7);
 }
 
 static void
 turn (float *restrict z, const float *restrict turns, const float start[2], int count)
 {
   const float start_re = start[0], start_im = start[1];
+  const Lanes starts = { start_re, start_im, start_re, start_im,
+                         start_re, start_im, start_re, start_im };
+  gssize i = 0;
 
-  for (gssize i = 0; i < 2 * (gssize) count; i += 2) {
+  for (; i + 8 <= 2 * (gssize) count; i += 8) {
+    Lanes turned;
+
+    multiply_pairs (&turned, &LANES (turns + i), &starts);
+    multiply_pairs ((Lanes *) (z + i), &LANES (z + i), &turned);
+  }
+  for (; i < 2 * (gssize) count; i += 2) {
     const float c = turns[i] * start_re - turns[i + 1] * start_im,
                 s = turns[i] * start_im + turns[i + 1] * start_re, re = z[i];
 

@@ -5,8 +5,6 @@
 #include <complex.h>
 #include <math.h>
 
-#define MPX_BAND ((CxavBand){ 95e3, 145e3 })
-
 /* Means over a millisecond. Frequencies are weighted by power, since a weak sample's is noise. */
 enum {
   ENVELOPE,
@@ -42,10 +40,10 @@ cxav_carrier_clear (CxavSoundCarrier *carrier)
 }
 
 const CxavTrack *
-cxav_carrier_demodulate (CxavSoundCarrier *carrier, gboolean am, double from)
+cxav_carrier_demodulate (CxavSoundCarrier *carrier, gboolean am, double top, double from)
 {
-  const double rate = carrier->hz.rate;
-  const CxavBand band = rate >= CXAV_MPX_RATE ? MPX_BAND : (CxavBand){ 0.38 * rate, 0.62 * rate };
+  const double rate = MIN (carrier->hz.rate, CXAV_MPX_RATE), pass = MIN (top, 0.39 * rate);
+  const CxavBand band = { pass, rate - pass };
 
   cxav_resampler_clear (&carrier->modulation);
   cxav_resampler_init (&carrier->modulation, am ? &carrier->envelope : &carrier->hz, CXAV_MPX_RATE,

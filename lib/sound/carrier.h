@@ -22,7 +22,10 @@ typedef struct {
 void cxav_carrier_init (CxavSoundCarrier *carrier, const CxavTrack *in, double hz, CxavBand band,
                         double from);
 void cxav_carrier_clear (CxavSoundCarrier *carrier);
-const CxavTrack *cxav_carrier_demodulate (CxavSoundCarrier *carrier, gboolean am, double from);
+
+/* What lies above `top` Hz is of no use, and the lower that is, the less it costs. */
+const CxavTrack *cxav_carrier_demodulate (CxavSoundCarrier *carrier, gboolean am, double top,
+                                          double from);
 
 /* Does nothing to one that is all zeros. */
 void cxav_carrier_run (CxavSoundCarrier *carrier);

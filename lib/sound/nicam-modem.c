@@ -6,7 +6,7 @@
 #include <string.h>
 
 #define PHASES 32
-#define BURST 14 /* symbols between two corrections of the timing; divides a frame */
+#define BURST CXAV_NICAM_BURST
 #define ALIGNMENT_SYMBOLS 4
 #define ALIGNMENT_STEPS 0x4B /* 01 00 11 10 as quarter turns, clockwise: 1, 0, 2, 3 */
 #define MIRRORED_STEPS 0xC9
@@ -16,6 +16,28 @@
 #define MEMORY 0.75f
 #define MOST_TRIM 5e-4
 
+/* A symbol is the complex sample half-way to it, and then its own. */
+typedef float Four __attribute__ ((vector_size (16), aligned (4), may_alias));
+typedef gint32 FourWords __attribute__ ((vector_size (16)));
+
+/* The fourth power of a step is free of data, and shows how far the carrier is off. */
+static void
+follow_carrier (CxavNicamModem *modem)
+{
+  const float angle = atan2f (modem->fourth.im, modem->fourth.re) / 4;
+  const CxavComplex back = { cosf (angle), -sinf (angle) };
+  CxavComplex split = { 0.5f, -0.5f };
+
+  for (int i = 0; i < BURST; i++) {
+    split = cxav_complex_multiply (split, back);
+    *(Four *) modem->splits[i][0] = (Four){ split.re, split.im, -split.im, split.re };
+    *(Four *) modem->splits[i][1] = (Four){ -split.im, split.re, -split.re, -split.im };
+  }
+  modem->burst_turn = (CxavComplex){ cosf (BURST * angle), sinf (BURST * angle) };
+  modem->fourth =
+      (CxavComplex){ modem->fourth.re * 0.8f + 1e-20f, modem->fourth.im * 0.8f + 1e-20f };
+}
+
 void
 cxav_nicam_modem_init (CxavNicamModem *modem, const CxavTrack *in, double hz, double roll_off,
                        double from)
@@ -23,9 +45,9 @@ cxav_nicam_modem_init (CxavNicamModem *modem, const CxavTrack *in, double hz, do
   const double edge = CXAV_NICAM_SYMBOL_RATE * (1 + MIN (roll_off, 0.6)) / 2, rate = 1.1e6;
   int length;
 
-  *modem = (CxavNicamModem){ .drift = { 1, 0 } };
-  cxav_tuner_init (&modem->tuner, in, hz, (CxavBand){ edge - 70e3, rate - edge + 50e3 }, rate,
-                   from);
+  *modem = (CxavNicamModem){ 0 };
+  follow_carrier (modem);
+  cxav_tuner_init_coarse (&modem->tuner, in, hz, edge, rate, from);
   modem->period = modem->tuner.out->rate / CXAV_NICAM_SYMBOL_RATE;
   length = ((int) (2 * CXAV_NICAM_REACH * modem->period) + 4) & ~3;
   modem->n_taps = 2 * length;
@@ -33,9 +55,13 @@ cxav_nicam_modem_init (CxavNicamModem *modem, const CxavTrack *in, double hz, do
   for (int phase = 0; phase < PHASES; phase++) {
     for (int k = 0; k < modem->n_taps; k++) {
       const int sample = k / 2 + 1 - length / 2;
+      double pulse[3];
 
+      for (int i = 0; i < 3; i++)
+        pulse[i] =
+            cxav_nicam_pulse ((sample + i - 1 - (phase + 0.5) / PHASES) / modem->period, roll_off);
       modem->taps[phase * modem->n_taps + k] =
-          (float) cxav_nicam_pulse ((sample - (phase + 0.5) / PHASES) / modem->period, roll_off);
+          (float) cxav_tuner_flatten (&modem->tuner, pulse[0], pulse[1], pulse[2]);
     }
   }
   modem->place = (double) modem->tuner.out->end;
@@ -48,63 +74,77 @@ cxav_nicam_modem_clear (CxavNicamModem *modem)
   g_clear_pointer (&modem->taps, g_free);
 }
 
-/* Decides a symbol's step against a reference that is the mean of the symbols before it, each
- * turned on by its own step. That is 2 dB better than against the last symbol alone. */
-static inline int
-decide (float reference[2], const float drift[2], const float now[2])
-{
-  const float re = reference[0] * drift[0] - reference[1] * drift[1],
-              im = reference[0] * drift[1] + reference[1] * drift[0];
-  const float x = now[0] * re + now[1] * im, y = now[1] * re - now[0] * im;
-  const float along = copysignf (0.5f, x + y) + copysignf (0.5f, x - y),
-              across = copysignf (0.5f, x + y) - copysignf (0.5f, x - y);
-
-  reference[0] = MEMORY * (re * along - im * across) + (now[0] + 1e-20f);
-  reference[1] = MEMORY * (re * across + im * along) + now[1];
-  return (signbit (x + y) ? 1 : 0) ^ (signbit (x - y) ? 3 : 0);
-}
-
-/* Each symbol follows the sample half-way to it. Returns Gardner's timing error, in symbols. */
-static double
-slice (CxavNicamModem *modem, const float (*z)[2], guint8 *steps)
-{
-  const float *last = modem->last, drift[] = { modem->drift[0], modem->drift[1] },
-              scale = 1 / (modem->power + 1e-30f);
-  float error = 0, power = 0, reference[] = { modem->reference[0], modem->reference[1] },
-        fourth[] = { 0, 0 };
-
-  for (gssize i = 0; i < BURST; last = z[2 * i + 1], i++) {
-    const float *half = z[2 * i], *now = z[2 * i + 1];
-    const float re = (now[0] * last[0] + now[1] * last[1]) * scale,
-                im = (now[1] * last[0] - now[0] * last[1]) * scale;
-    const float square[] = { re * re - im * im, 2 * re * im };
-
-    steps[i] = (guint8) decide (reference, drift, now);
-    fourth[0] += square[0] * square[0] - square[1] * square[1];
-    fourth[1] += 2 * square[0] * square[1];
-    error += half[0] * (last[0] - now[0]) + half[1] * (last[1] - now[1]);
-    power += now[0] * now[0] + now[1] * now[1];
-  }
-  memcpy (modem->last, last, sizeof modem->last);
-  memcpy (modem->reference, reference, sizeof reference);
-  for (int i = 0; i < 2 && fabsf (fourth[0]) + fabsf (fourth[1]) < 4 * BURST;
-       i++) /* not an impulse */
-    modem->fourth[i] += fourth[i];
-  modem->power += (power / BURST - modem->power) * (power / BURST > 4 * modem->power ? 1 : 0.05f);
-  modem->power = modem->power < 1e-30f ? 0 : modem->power;
-  return power > 0 ? CLAMP (error / MAX (power, BURST * modem->power), -1, 1) : 0;
-}
-
-/* The fourth power of a step is free of data, and shows how far the carrier is off. */
+/* Decides each symbol's step against a reference that is the mean of the symbols before it, each
+ * turned back by its own decision. That is 2 dB better than against the last symbol alone.
+ * A symbol is the sum of two parts, at 45 degrees to each side; its quadrant is whether each agrees
+ * with the reference, and turning it back flips those that do not. */
 static void
-follow_carrier (CxavNicamModem *modem)
+decide (CxavNicamModem *modem, const Four *symbols, guint8 *steps)
 {
-  const float angle = atan2f (modem->fourth[1], modem->fourth[0]) / 4;
+  const CxavComplex turn = modem->burst_turn;
+  Four reference = { modem->reference.re, modem->reference.im, modem->reference.re,
+                     modem->reference.im };
+  int quadrant = modem->quadrant;
 
-  modem->drift[0] = cosf (angle);
-  modem->drift[1] = sinf (angle);
-  for (int i = 0; i < 2; i++)
-    modem->fourth[i] = modem->fourth[i] * 0.8f + 1e-20f;
+  for (gssize i = 0; i < BURST; i++) {
+    const Four parts = symbols[i][2] * *(Four *) modem->splits[i][0] +
+                       symbols[i][3] * *(Four *) modem->splits[i][1];
+    const Four products = parts * reference;
+    const FourWords signs =
+        (FourWords) (products + __builtin_shufflevector (products, products, 1, 0, 3, 2)) &
+        G_MININT32;
+    const Four agreeing = (Four) ((FourWords) parts ^ signs);
+    const int before = quadrant;
+
+    reference = (MEMORY * reference + 1e-20f) +
+                (agreeing + __builtin_shufflevector (agreeing, agreeing, 2, 3, 0, 1));
+    quadrant = (signs[0] ? 1 : 0) ^ (signs[2] ? 3 : 0);
+    steps[i] = (quadrant - before) & 3;
+  }
+  modem->quadrant = quadrant;
+  modem->reference = cxav_complex_multiply ((CxavComplex){ reference[0], reference[1] }, turn);
+}
+
+static inline Four
+gather (const Four *symbols, int part)
+{
+  return (Four){ symbols[0][part], symbols[1][part], symbols[2][part], symbols[3][part] };
+}
+
+static inline float
+total (Four x)
+{
+  return (x[0] + x[2]) + (x[1] + x[3]);
+}
+
+/* Reads the symbol before the first too. Returns Gardner's timing error, in symbols. */
+static double
+measure (CxavNicamModem *modem, const Four *symbols)
+{
+  const float scale = 1 / (modem->power + 1e-30f);
+  Four errors = { 0 }, powers = { 0 }, fourth_re = { 0 }, fourth_im = { 0 };
+  float power;
+
+  for (const Four *four = symbols; four < symbols + BURST; four += 4) {
+    const Four now_re = gather (four, 2), now_im = gather (four, 3), last_re = gather (four - 1, 2),
+               last_im = gather (four - 1, 3);
+    const Four re = (now_re * last_re + now_im * last_im) * scale,
+               im = (now_im * last_re - now_re * last_im) * scale;
+    const Four square_re = re * re - im * im, square_im = 2 * re * im;
+
+    fourth_re += square_re * square_re - square_im * square_im;
+    fourth_im += 2 * square_re * square_im;
+    errors += gather (four, 0) * (last_re - now_re) + gather (four, 1) * (last_im - now_im);
+    powers += now_re * now_re + now_im * now_im;
+  }
+  if (fabsf (total (fourth_re)) + fabsf (total (fourth_im)) < 4 * BURST) { /* not an impulse */
+    modem->fourth.re += total (fourth_re);
+    modem->fourth.im += total (fourth_im);
+  }
+  power = total (powers) / BURST;
+  modem->power += (power - modem->power) * (power > 4 * modem->power ? 1 : 0.1f);
+  modem->power = modem->power < 1e-30f ? 0 : modem->power;
+  return power > 0 ? CLAMP (total (errors) / BURST / MAX (power, modem->power), -1, 1) : 0;
 }
 
 static void
@@ -166,6 +206,19 @@ give_frame (CxavNicamModem *modem, double seconds, CxavNicamFunc func, gpointer 
   func (user, modem->is_locked ? bits : NULL, seconds);
 }
 
+/* Takes all at once if there is nothing to look for among them. Returns how many it took. */
+static int
+take_plain_steps (CxavNicamModem *modem, const guint8 steps[BURST])
+{
+  if (!modem->is_locked ||
+      (modem->start + CXAV_NICAM_SYMBOLS - 1 - modem->index) % CXAV_NICAM_SYMBOLS < BURST)
+    return 0;
+  memcpy (modem->steps + modem->index, steps, BURST);
+  modem->index = (modem->index + BURST) % CXAV_NICAM_SYMBOLS;
+  modem->recent = 0;
+  return BURST;
+}
+
 void
 cxav_nicam_modem_run (CxavNicamModem *modem, CxavNicamFunc func, gpointer user)
 {
@@ -175,17 +228,20 @@ cxav_nicam_modem_run (CxavNicamModem *modem, CxavNicamFunc func, gpointer user)
   cxav_tuner_run (&modem->tuner);
   while (modem->place + (BURST + 1) * modem->period + length < (double) in->end) {
     const double period = modem->period * (1 + modem->trim), start = modem->place - period / 2;
-    const double gain = modem->is_locked ? 0.3 / (3 + modem->n_locked) : 0.15;
-    float z[2 * BURST][2];
+    const double gain = modem->is_locked ? 0.6 / (3 + modem->n_locked) : 0.3;
+    Four symbols[1 + BURST];
     guint8 steps[BURST];
     double error;
 
     cxav_row_kernels ()->glide_pairs (
-        z[0], cxav_track_at (in, (gint64) floor (start) + 1 - length / 2),
+        (float *) (symbols + 1), cxav_track_at (in, (gint64) floor (start) + 1 - length / 2),
         &(CxavGlide){ modem->taps, modem->n_taps, PHASES, start - floor (start), period / 2 },
         2 * BURST);
-    error = slice (modem, (const float (*)[2]) z, steps);
-    for (int i = 0; i < BURST; i++) {
+    symbols[0] = (Four){ 0, 0, modem->last.re, modem->last.im };
+    modem->last = (CxavComplex){ symbols[BURST][2], symbols[BURST][3] };
+    decide (modem, symbols + 1, steps);
+    error = measure (modem, symbols + 1);
+    for (int i = take_plain_steps (modem, steps); i < BURST; i++) {
       modem->steps[modem->index] = steps[i];
       modem->recent = modem->recent << 2 | steps[i];
       modem->index = modem->index + 1 == CXAV_NICAM_SYMBOLS ? 0 : modem->index + 1;

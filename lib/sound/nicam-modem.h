@@ -1,10 +1,12 @@
 /* NICAM's DQPSK carrier to frames of bits, with their times. */
 #pragma once
 
+#include "dsp/kernels.h"
 #include "sound/nicam-frame.h"
 #include "sound/tuner.h"
 
 #define CXAV_NICAM_SYMBOLS 364 /* in a frame */
+#define CXAV_NICAM_BURST 28    /* symbols between two corrections of the timing; divides a frame */
 
 /* A frame comes each millisecond, whether or not there is a signal. `bits` is NULL if there is
  * none. */
@@ -15,7 +17,12 @@ typedef struct {
   float *taps;
   int n_taps;
   double place, period, trim; /* of the next symbol, in the tuner's samples */
-  float last[2], reference[2], power, drift[2], fourth[2];
+  CxavComplex last, reference, fourth;
+  float power;
+  int quadrant; /* of the last symbol */
+  /* What a real and an imaginary 1 give to a symbol's two parts, without the carrier's drift. */
+  float splits[CXAV_NICAM_BURST][2][4];
+  CxavComplex burst_turn; /* that drift, over a burst */
 
   guint8 steps[CXAV_NICAM_SYMBOLS]; /* quarter turns, by their place in a ring */
   int index, start;                 /* in the ring: of the next symbol, and of a frame's first */

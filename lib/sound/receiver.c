@@ -43,6 +43,16 @@ cxav_sound_band (const CxavSoundSignal *signal, CxavSoundSystem system)
   return system == CXAV_SYSTEM_NICAM_BG ? (CxavBand){ 80e3, 135e3 } : (CxavBand){ 100e3, 160e3 };
 }
 
+/* The highest frequency of a channel's modulation that is put to use. */
+static double
+top_of (const CxavSoundSystemInfo *info, int channel)
+{
+  if (channel == MAIN && (info->extra == CXAV_EXTRA_PILOT || info->extra == CXAV_EXTRA_FM_SUB))
+    return CXAV_MPX_TOP;
+  return channel == SECOND && info->extra == CXAV_EXTRA_CARRIER ? info->pilot + 1e3
+                                                                : CXAV_PROGRAMME_BAND.stop;
+}
+
 static const CxavTrack *
 add_channel (CxavSoundReceiver *receiver, int channel, const CxavTrack *in, double hz,
              CxavBand band, double full_scale, double emphasis, double from)
@@ -50,7 +60,8 @@ add_channel (CxavSoundReceiver *receiver, int channel, const CxavTrack *in, doub
   const CxavTrack *modulation;
 
   cxav_carrier_init (&receiver->carriers[channel], in, hz, band, from);
-  modulation = cxav_carrier_demodulate (&receiver->carriers[channel], full_scale == 0, from);
+  modulation = cxav_carrier_demodulate (&receiver->carriers[channel], full_scale == 0,
+                                        top_of (receiver->info, channel), from);
   cxav_programme_init (&receiver->programmes[channel], modulation, full_scale > 0 ? full_scale : 1,
                        emphasis, from);
   return modulation;
@@ -74,12 +85,13 @@ cxav_sound_receiver_new (const CxavSoundSignal *signal, CxavSoundSystem system, 
   const double full_scale = full_scale_of (signal, system),
                emphasis = cxav_sound_emphasis (signal, system);
   const CxavBand band = cxav_sound_band (signal, system);
-  const CxavTrack *mpx = add_channel (receiver, MAIN, in, cxav_sound_carrier (signal, system), band,
-                                      full_scale, emphasis, from);
+  const CxavTrack *mpx;
 
   receiver->system = system;
   receiver->info = info;
   receiver->next = next;
+  mpx = add_channel (receiver, MAIN, in, cxav_sound_carrier (signal, system), band, full_scale,
+                     emphasis, from);
   if (info->extra == CXAV_EXTRA_NICAM)
     receiver->nicam = cxav_nicam_receiver_new (in, second, info->roll_off, from);
   else if (info->extra == CXAV_EXTRA_CARRIER)

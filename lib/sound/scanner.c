@@ -109,7 +109,7 @@ has_extra (const Scan *scan, CxavSoundSystem system, CxavSoundCarrier *main)
   } else {
     cxav_carrier_init (&second, scan->in, cxav_sound_second_carrier (scan->signal, system),
                        cxav_sound_band (scan->signal, system), scan->now - CXAV_SCAN_TIME);
-    mpx = cxav_carrier_demodulate (&second, FALSE, start);
+    mpx = cxav_carrier_demodulate (&second, FALSE, CXAV_MPX_TOP, start);
   }
   cxav_carrier_run (&second);
   reading = cxav_carrier_read (&second, G_MININT64, G_MAXINT64);
@@ -166,7 +166,7 @@ find_system (const Scan *scan, CxavSoundSystem mono, CxavSoundSystem current)
 
   cxav_carrier_init (&main, scan->in, hz, cxav_sound_band (signal, CXAV_SYSTEM_A2_BG),
                      scan->now - CXAV_SCAN_TIME);
-  cxav_carrier_demodulate (&main, FALSE, scan->now - CXAV_SCAN_TIME);
+  cxav_carrier_demodulate (&main, FALSE, CXAV_MPX_TOP, scan->now - CXAV_SCAN_TIME);
   cxav_carrier_run (&main);
   if (cxav_sound_carrier (signal, CXAV_SYSTEM_AM_L) == hz && !signal->high_deviation)
     is_am = judge_modulation (&main) + is_am > 0;

@@ -54,6 +54,7 @@ typedef enum {
 #define CXAV_SOUND_LINE_HZ (4.5e6 / 286)
 #define CXAV_SOUND_RATE 48000 /* of programmes */
 #define CXAV_MPX_RATE 240000  /* of what modulates a carrier */
+#define CXAV_MPX_TOP 93.6e3   /* its highest frequency */
 
 #define CXAV_HIGH_DEVIATION 360e3
 

@@ -2,10 +2,13 @@
 
 #include "dsp/filter.h"
 
+#include <complex.h>
+
 #define KAISER_BETA 7.9
 #define KAISER_PEAK 389.406283282 /* I0 of that */
 #define SCRATCH 8192              /* floats, which stay in the first cache */
-#define FINE_STEP 3
+#define COARSE_ORDER 4
+#define COARSE_EDGES 6 /* the coarse stage's least rate, in edges of the band */
 
 int
 cxav_band_reach (CxavBand band, double rate)
@@ -43,12 +46,13 @@ quantise_taps (CxavTunerStage *stage)
   }
 }
 
+/* `lowpass` has `reach` taps on each side of its centre. */
 static void
-stage_init (CxavTunerStage *stage, const CxavTrack *in, double hz, CxavBand band, int step,
-            double from)
+add_stage (CxavTuner *tuner, const CxavTrack *in, double hz, const double *lowpass, int reach,
+           int step, double from)
 {
-  const int reach = cxav_band_reach (band, in->rate), width = in->width;
-  const int block = in->format == CXAV_SAMPLE_U8 ? 16 : CXAV_TAP_BLOCK;
+  CxavTunerStage *stage = &tuner->stages[tuner->n_stages];
+  const int width = in->width, block = in->format == CXAV_SAMPLE_U8 ? 16 : CXAV_TAP_BLOCK;
   const int n_taps = ((2 * reach + 1) * width + block - 1) / block * block;
   const double cycles = hz / in->rate;
   const double start = MAX (from * in->rate, (double) (in->first + reach));
@@ -58,22 +62,23 @@ stage_init (CxavTunerStage *stage, const CxavTrack *in, double hz, CxavBand band
                              reach,
                              n_taps,
                              g_aligned_alloc0 (2 * (gsize) n_taps, sizeof (float), 64),
-                             .cycles = cycles * step - floor (cycles * step) };
+                             .shifts = tuner->n_stages++ == 0,
+                             cycles * step - floor (cycles * step) };
+  tuner->out = &stage->out;
   for (gssize k = -reach; k <= reach; k++) {
-    const double tap = cxav_band_tap (band, in->rate, (double) k),
-                 angle = -2 * G_PI * cycles * (double) k;
+    const double angle = -2 * G_PI * cycles * (double) k;
     float *real = stage->taps + (k + reach) * width, *imaginary = real + n_taps;
 
-    real[0] = (float) (tap * cos (angle));
-    imaginary[0] = (float) (tap * sin (angle));
+    real[0] = (float) (lowpass[k + reach] * cos (angle));
+    imaginary[0] = (float) (lowpass[k + reach] * sin (angle));
     if (width == 2) {
-      real[1] = -imaginary[0];
+      real[1] = stage->shifts ? -imaginary[0] : real[0];
       imaginary[1] = real[0];
     }
   }
   if (in->format == CXAV_SAMPLE_U8)
     quantise_taps (stage);
-  for (int i = 0; i < CXAV_TUNER_BLOCK; i++) {
+  for (int i = 0; stage->shifts && i < CXAV_TUNER_BLOCK; i++) {
     stage->turns[i][0] = (float) cos (2 * G_PI * stage->cycles * i);
     stage->turns[i][1] = (float) -sin (2 * G_PI * stage->cycles * i);
   }
@@ -91,23 +96,93 @@ avoid_images (const CxavTrack *in, double hz, CxavBand band)
   return band;
 }
 
+/* A mean over one output sample has nulls at all that folds to its own frequency. Several in a row,
+ * tuned to Chebyshev's nodes, spread those nulls over the band, with half the taps of a low-pass.
+ */
+static double *
+design_coarse (int step, double edge_cycles)
+{
+  const int count = COARSE_ORDER * (step - 1) + 1;
+  g_autofree double complex *taps = g_new0 (double complex, count);
+  double *real = g_new (double, count), sum = 0;
+
+  taps[0] = 1;
+  for (int order = 0; order < COARSE_ORDER; order++) {
+    const double node = 2 * G_PI * edge_cycles * cos (G_PI * (order + 0.5) / COARSE_ORDER);
+    const double complex turn = cexp (I * node), whole_turn = cexp (I * node * step);
+
+    for (int k = 1; k < count; k++)
+      taps[k] += turn * taps[k - 1];
+    for (int k = count - 1; k >= step; k--)
+      taps[k] -= whole_turn * taps[k - step];
+  }
+  for (int k = 0; k < count; k++)
+    sum += creal (taps[k]);
+  for (int k = 0; k < count; k++)
+    real[k] = creal (taps[k]) / sum;
+  return real;
+}
+
+static void
+add_coarse_stage (CxavTuner *tuner, const CxavTrack *in, double hz, double edge, int step,
+                  double from)
+{
+  const int reach = COARSE_ORDER * (step - 1) / 2;
+  const double flat_angle = 2 * G_PI * 0.6 * edge / in->rate;
+  g_autofree double *lowpass = design_coarse (step, edge / in->rate);
+  double gain = 0;
+
+  for (int k = -reach; k <= reach; k++)
+    gain += lowpass[k + reach] * cos (flat_angle * k);
+  tuner->droop = (1 / gain - 1) / (2 - 2 * cos (flat_angle * step));
+  add_stage (tuner, in, hz, lowpass, reach, step, from);
+}
+
+static void
+add_sharp_stage (CxavTuner *tuner, const CxavTrack *in, double hz, CxavBand band, int step,
+                 double from)
+{
+  const int reach = cxav_band_reach (band, in->rate);
+  g_autofree double *plain = g_new0 (double, 2 * reach + 3);
+  g_autofree double *lowpass = g_new (double, 2 * reach + 1);
+
+  for (int k = -reach; k <= reach; k++)
+    plain[k + reach + 1] = cxav_band_tap (band, in->rate, k);
+  for (int k = 0; k <= 2 * reach; k++)
+    lowpass[k] = cxav_tuner_flatten (tuner, plain[k], plain[k + 1], plain[k + 2]);
+  add_stage (tuner, in, hz, lowpass, reach, step, from);
+}
+
+static int
+step_for (const CxavTrack *in, double least_rate)
+{
+  return MAX ((int) (in->rate / least_rate), 1);
+}
+
 void
 cxav_tuner_init (CxavTuner *tuner, const CxavTrack *in, double hz, CxavBand band, double least_rate,
                  double from)
 {
-  const int coarse_step = (int) (in->rate / least_rate / FINE_STEP);
+  const double edge = (band.pass + band.stop) / 2;
+  const int coarse_step = step_for (in, ceil (COARSE_EDGES * edge / least_rate) * least_rate);
 
+  *tuner = (CxavTuner){ 0 };
   band = avoid_images (in, hz, band);
-  tuner->n_stages = 0;
   /* A sharp filter costs far less at a lower rate. */
-  if (coarse_step > 1 && band.stop - band.pass < least_rate / 2) {
-    stage_init (&tuner->stages[tuner->n_stages++], in, hz,
-                (CxavBand){ band.pass, in->rate / coarse_step - band.stop }, coarse_step, from);
-    in = &tuner->stages[0].out;
+  if (coarse_step > 1) {
+    add_coarse_stage (tuner, in, hz, edge, coarse_step, from);
+    in = tuner->out;
+    hz = 0;
   }
-  stage_init (&tuner->stages[tuner->n_stages], in, hz, band, MAX ((int) (in->rate / least_rate), 1),
-              from);
-  tuner->out = &tuner->stages[tuner->n_stages++].out;
+  add_sharp_stage (tuner, in, hz, band, step_for (in, least_rate), from);
+}
+
+void
+cxav_tuner_init_coarse (CxavTuner *tuner, const CxavTrack *in, double hz, double edge,
+                        double least_rate, double from)
+{
+  *tuner = (CxavTuner){ 0 };
+  add_coarse_stage (tuner, in, hz, edge, step_for (in, least_rate), from);
 }
 
 void
@@ -129,6 +204,12 @@ filter_block (const CxavTunerStage *stage, gint64 next, int count, float *dst)
   const float middle = in->format == CXAV_SAMPLE_U16 ? 32768.f : 0;
   _Alignas(64) float scratch[SCRATCH];
 
+  if (!stage->shifts) {
+    cxav_row_kernels ()->glide_pairs (dst, cxav_track_at (in, start),
+                                      &(CxavGlide){ stage->taps, stage->n_taps, 1, 0, stage->step },
+                                      count);
+    return;
+  }
   if (stage->bytes.taps) {
     cxav_row_kernels ()->project_bytes (dst, in->data + (start - in->first) * in->width,
                                         &stage->bytes, step, count);
@@ -142,9 +223,8 @@ filter_block (const CxavTunerStage *stage, gint64 next, int count, float *dst)
                                 stage->n_taps, step, count);
 }
 
-/* Only the last stage turns the band to 0 Hz; until then it stays at an alias of its frequency. */
 static void
-stage_run (CxavTunerStage *stage, gboolean turns)
+stage_run (CxavTunerStage *stage)
 {
   const CxavTrack *in = stage->in;
   const gint64 room =
@@ -162,7 +242,7 @@ stage_run (CxavTunerStage *stage, gboolean turns)
                  angle = -2 * G_PI * (cycles - (double) (gint64) cycles);
 
     filter_block (stage, next, count, dst);
-    if (turns)
+    if (stage->shifts)
       cxav_row_kernels ()->turn (dst, stage->turns[0],
                                  (float[]){ (float) cos (angle), (float) sin (angle) }, count);
     dst += 2 * (gsize) count;
@@ -175,5 +255,5 @@ void
 cxav_tuner_run (CxavTuner *tuner)
 {
   for (int i = 0; i < tuner->n_stages; i++)
-    stage_run (&tuner->stages[i], i == tuner->n_stages - 1);
+    stage_run (&tuner->stages[i]);
 }

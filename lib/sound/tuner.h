@@ -4,7 +4,7 @@
 #include "dsp/row-kernels.h"
 #include "sound/track.h"
 
-#define CXAV_TUNER_BLOCK 128
+#define CXAV_TUNER_BLOCK 512
 
 /* Hz from the centre: flat up to `pass`, and 80 dB down from `stop`. */
 typedef struct {
@@ -21,6 +21,7 @@ typedef struct {
   int step, reach, n_taps;
   float *taps;        /* for the real part, and then the imaginary */
   CxavByteTaps bytes; /* the same, for 8-bit input */
+  gboolean shifts;    /* else the band is at 0 Hz already, and one set of taps serves both parts */
   double cycles;      /* of the centre, in an output sample */
   float turns[CXAV_TUNER_BLOCK][2];
 } CxavTunerStage;
@@ -28,6 +29,7 @@ typedef struct {
 typedef struct {
   int n_stages;
   CxavTunerStage stages[2];
+  double droop;         /* see cxav_tuner_flatten() */
   const CxavTrack *out; /* a real tone in the band has half its amplitude here */
 } CxavTuner;
 
@@ -35,5 +37,18 @@ typedef struct {
  * memory. The rate is at least `least_rate`, if the input's is. */
 void cxav_tuner_init (CxavTuner *tuner, const CxavTrack *in, double hz, CxavBand band,
                       double least_rate, double from);
+
+/* The same for a caller with a filter of its own: this stops only what would fold to within `edge`
+ * Hz of the centre. That is 74 dB down at a sixth of the output's rate, and 55 dB at a quarter. */
+void cxav_tuner_init_coarse (CxavTuner *tuner, const CxavTrack *in, double hz, double edge,
+                             double least_rate, double from);
+
+/* A tap of the filter after a coarse tuner, changed to make up for that one's droop. */
+static inline double
+cxav_tuner_flatten (const CxavTuner *tuner, double before, double tap, double after)
+{
+  return tap + tuner->droop * (2 * tap - before - after);
+}
+
 void cxav_tuner_clear (CxavTuner *tuner);
 void cxav_tuner_run (CxavTuner *tuner);
