@@ -15,6 +15,7 @@
 #define RETRY_FIELDS 32
 #define FLOAT_WHITE 8192
 #define TELETEXTS (CXAV_VBI_BIT (TELETEXT) | CXAV_VBI_BIT (NABTS))
+#define LONG_SERVICES (CXAV_VBI_BIT (VPS) | CXAV_VBI_BIT (VITC))
 
 typedef struct {
   guint8 service; /* plus 1; 0 if it has had none */
@@ -107,7 +108,9 @@ static gboolean
 try_service (CxavSlicer *slicer, const CxavVbiLine *line, CxavVbiService service,
              CxavVbiPacket *packet)
 {
-  const gboolean expected = slicer->lines[packet->line].service == service + 1;
+  /* Noise may pass for a short packet even on its usual line, but never for a long one. */
+  const gboolean expected = slicer->lines[packet->line].service == service + 1 ||
+                            (slicer->usual[packet->line] & LONG_SERVICES) >> service & 1;
   CxavVbiCoding other;
 
   if (service == CXAV_VBI_TELETEXT) {
