@@ -211,7 +211,7 @@ GstCxSettings gst_cx_settings_copy (const GstCxSettings *settings, gpointer obje
 static inline gboolean
 gst_cx_settings_comb_in_3d (const GstCxSettings *settings)
 {
-  return settings->comb == CXAV_COMB_3D && !settings->low_latency;
+  return cxav_combs_in_3d (settings->comb, settings->low_latency);
 }
 
 static inline CxavScan

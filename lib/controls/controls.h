@@ -106,5 +106,6 @@ CxavLevelParams cxav_controls_levels (const double controls[CXAV_N_CONTROLS],
 static inline gboolean
 cxav_controls_comb_in_3d (const double controls[CXAV_N_CONTROLS])
 {
-  return controls[CXAV_CONTROL_COMB] == CXAV_COMB_3D && controls[CXAV_CONTROL_LOW_LATENCY] == 0;
+  return cxav_combs_in_3d ((CxavCombMode) controls[CXAV_CONTROL_COMB],
+                           controls[CXAV_CONTROL_LOW_LATENCY] != 0);
 }

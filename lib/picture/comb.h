@@ -15,6 +15,13 @@ typedef enum {
   CXAV_COMB_3D, /* as AUTO, for a field without the chroma of a CxavCleaner */
 } CxavCombMode;
 
+/* The 3D comb waits for later fields, so low latency overrules it. */
+static inline gboolean
+cxav_combs_in_3d (CxavCombMode mode, gboolean low_latency)
+{
+  return mode == CXAV_COMB_3D && !low_latency;
+}
+
 /* What a SCART input shows. The values are those of the `overlay` property: append only. */
 typedef enum {
   CXAV_OVERLAY_AUTO, /* RGB where fast blanking is high, or everywhere if there is none */

@@ -1,0 +1,94 @@
+/* Pull mode. The file is probed first, and then read from the segment's start. */
+#include "parse/gstcxparsestate.h"
+
+#define PULL_BYTES (128 << 10) /* few system calls, and still in cache when it is copied on */
+
+static GstFlowReturn
+pull_block (GstCxSignalParse *self)
+{
+  GstBuffer *buffer = NULL;
+  GstFlowReturn flow;
+  guint64 next, stop;
+
+  if (!self->checked) {
+    g_autoptr (GstCxDetect) detect = gst_cx_parse_new_detect (self);
+    CxavProbeResult result = self->found;
+
+    flow = gst_cx_detect_look_ahead (detect, &result);
+    if (flow != GST_FLOW_OK)
+      return flow;
+    gst_cx_parse_set_found (self, result);
+    self->checked = TRUE;
+    gst_element_post_message (GST_ELEMENT (self),
+                              gst_message_new_duration_changed (GST_OBJECT (self)));
+  }
+  if (self->need_segment) {
+    self->offset = gst_cx_parse_to_bytes (self, self->upstream.position);
+    gst_cx_parse_announce (self);
+  }
+  next = self->offset + gst_adapter_available (self->unsent);
+  stop = gst_cx_parse_to_bytes (self, self->segment.stop);
+  if (next >= stop)
+    return GST_FLOW_EOS;
+  flow = gst_pad_pull_range (self->sinkpad, next, MIN (stop - next, PULL_BYTES), &buffer);
+  if (flow != GST_FLOW_OK)
+    return flow;
+  gst_adapter_push (self->unsent, buffer);
+  return self->offset + gst_adapter_available (self->unsent) > next
+             ? gst_cx_parse_send_samples (self)
+             : GST_FLOW_EOS;
+}
+
+void
+gst_cx_parse_pull_loop (gpointer data)
+{
+  GstCxSignalParse *self = data;
+  g_autoptr (GstEvent) stream_start =
+      gst_pad_get_sticky_event (self->srcpad, GST_EVENT_STREAM_START, 0);
+  GstFlowReturn flow;
+
+  if (!stream_start) {
+    g_autofree char *id = gst_pad_create_stream_id (self->srcpad, GST_ELEMENT (self), NULL);
+    GstEvent *event = gst_event_new_stream_start (id);
+
+    gst_event_set_group_id (event, gst_util_group_id_next ());
+    gst_pad_push_event (self->srcpad, event);
+  }
+  flow = pull_block (self);
+  if (flow == GST_FLOW_OK)
+    return;
+
+  gst_pad_pause_task (self->sinkpad);
+  if (flow == GST_FLOW_EOS && (self->segment.flags & GST_SEGMENT_FLAG_SEGMENT)) {
+    gint64 end = (gint64) self->segment.position;
+    GstMessage *done = gst_message_new_segment_done (GST_OBJECT (self), GST_FORMAT_TIME, end);
+
+    gst_message_set_seqnum (done, self->seqnum);
+    gst_element_post_message (GST_ELEMENT (self), done);
+    gst_cx_parse_push_with_seqnum (self->srcpad, gst_event_new_segment_done (GST_FORMAT_TIME, end),
+                                   self->seqnum);
+  } else if (flow != GST_FLOW_FLUSHING && self->checked) {
+    if (flow != GST_FLOW_EOS)
+      GST_ELEMENT_FLOW_ERROR (self, flow);
+    gst_cx_parse_push_with_seqnum (self->srcpad, gst_event_new_eos (), self->seqnum);
+  }
+}
+
+gboolean
+gst_cx_parse_sink_activate (GstPad *pad, GstObject *parent)
+{
+  g_autoptr (GstQuery) query = gst_query_new_scheduling ();
+
+  if (gst_pad_peer_query (pad, query) &&
+      gst_query_has_scheduling_mode_with_flags (query, GST_PAD_MODE_PULL,
+                                                GST_SCHEDULING_FLAG_SEEKABLE) &&
+      gst_pad_activate_mode (pad, GST_PAD_MODE_PULL, TRUE))
+    return gst_pad_start_task (pad, gst_cx_parse_pull_loop, parent, NULL);
+  return gst_pad_activate_mode (pad, GST_PAD_MODE_PUSH, TRUE);
+}
+
+gboolean
+gst_cx_parse_sink_activate_mode (GstPad *pad, GstObject *parent, GstPadMode mode, gboolean active)
+{
+  return mode != GST_PAD_MODE_PULL || active || gst_pad_stop_task (pad);
+}

@@ -1,0 +1,64 @@
+/* What the parts of cxsignalparse share. */
+#pragma once
+
+#include "common/gstcxsettings.h"
+#include "parse/gstcxaudioinput.h"
+#include "parse/gstcxdetect.h"
+
+#include <gst/base/gstadapter.h>
+
+G_DECLARE_FINAL_TYPE (GstCxSignalParse, gst_cx_signal_parse, GST, CX_SIGNAL_PARSE, GstElement)
+
+struct _GstCxSignalParse {
+  GstElement parent;
+  GstPad *sinkpad, *srcpad;
+
+  /* Written under both the object lock and the stream lock. */
+  GstCxSettings settings;
+  CxavProbeResult found; /* the sampling is zero, and the standard NULL, until known */
+  GstSegment segment;    /* in time */
+  GstCxAudioInput audio;
+
+  gboolean refused;    /* the caps, with an error */
+  gboolean checked;    /* the probe has given its verdict */
+  GstCxDetect *detect; /* in push mode, until then */
+  GstAdapter *unprobed;
+  GstAdapter *unsent;
+  GQueue held_events; /* that must follow the caps */
+
+  GstSegment upstream; /* push mode: becomes `segment` once the rate is known */
+  gboolean need_segment;
+  guint32 seqnum;
+  GstClockTime origin; /* of byte 0 */
+  guint64 offset;      /* of the next byte to send */
+  guint64 dropped;     /* blank bytes just before it */
+  gboolean discont;
+};
+
+CxavProbeResult gst_cx_parse_get_found (GstCxSignalParse *self);
+GstCxAudioInput gst_cx_parse_get_audio (GstCxSignalParse *self);
+void gst_cx_parse_set_audio (GstCxSignalParse *self, GstCxAudioInput audio);
+void gst_cx_parse_set_found (GstCxSignalParse *self, CxavProbeResult found);
+void gst_cx_parse_set_segment (GstCxSignalParse *self, const GstSegment *segment);
+guint64 gst_cx_parse_to_bytes (const GstCxSignalParse *self, GstClockTime time);
+gboolean gst_cx_parse_push_with_seqnum (GstPad *pad, GstEvent *event, guint32 seqnum);
+/* Sends whatever must come before the next samples. */
+void gst_cx_parse_announce (GstCxSignalParse *self);
+/* Sends every whole sample that waits. */
+GstFlowReturn gst_cx_parse_send_samples (GstCxSignalParse *self);
+GstCxDetect *gst_cx_parse_new_detect (GstCxSignalParse *self);
+void gst_cx_parse_drop_data (GstCxSignalParse *self);
+
+/* gstcxparsepush.c */
+GstFlowReturn gst_cx_parse_sink_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer);
+gboolean gst_cx_parse_sink_event (GstPad *pad, GstObject *parent, GstEvent *event);
+
+/* gstcxparsepull.c */
+void gst_cx_parse_pull_loop (gpointer data);
+gboolean gst_cx_parse_sink_activate (GstPad *pad, GstObject *parent);
+gboolean gst_cx_parse_sink_activate_mode (GstPad *pad, GstObject *parent, GstPadMode mode,
+                                          gboolean active);
+
+/* gstcxparseseek.c */
+gboolean gst_cx_parse_src_event (GstPad *pad, GstObject *parent, GstEvent *event);
+gboolean gst_cx_parse_src_query (GstPad *pad, GstObject *parent, GstQuery *query);
