@@ -9,6 +9,7 @@
 #define BYTE_SHIFT (CXAV_LEVEL_BITS - 8)
 #define MOTION_NOISE (6 << BYTE_SHIFT)
 #define RAMP_LENGTH (16 << BYTE_SHIFT)
+#define BYTE_RAMP (2 * RAMP_LENGTH >> BYTE_SHIFT)
 #define SIXTH 5461
 #define FORTY_SECOND 780
 #define UPSAMPLE_TAPS                                                                              \
@@ -64,9 +65,12 @@ to_code (gint16 level, int shift)
 #else
 #define load_vectors(...) 0
 #define store_vectors(...) 0
+#define quad_vectors(...) 0
+#define group_vectors(...) 0
 #define mix_vectors(...) 0
 #define filter_vectors(...) 0
 #define calm_vectors(...) 0
+#define calm_byte_vectors(...) 0
 #define combine_vectors(...) 0
 #define upsample_vectors(...) 0
 #define spline_vectors(...) 0
@@ -84,6 +88,19 @@ store_bytes (guint8 *restrict dst, const gint16 *restrict src, int step, int cou
 {
   for (gssize i = store_vectors (dst, src, step, count); i < count; i++)
     dst[i * step] = (guint8) to_code (src[i], BYTE_SHIFT);
+}
+
+static void
+store_quads (guint8 *restrict dst, const gint16 *const rows[4], int count)
+{
+  const gint16 *a = rows[0], *b = rows[1], *c = rows[2], *d = rows[3];
+
+  for (gssize i = quad_vectors (dst, rows, count); i < count; i++) {
+    dst[4 * i] = (guint8) to_code (a[i], BYTE_SHIFT);
+    dst[4 * i + 1] = (guint8) to_code (b[i], BYTE_SHIFT);
+    dst[4 * i + 2] = (guint8) to_code (c[i], BYTE_SHIFT);
+    dst[4 * i + 3] = (guint8) to_code (d[i], BYTE_SHIFT);
+  }
 }
 
 static void
@@ -130,6 +147,27 @@ filter_columns (gint16 *dst, const gint16 *src, const CxavColumnFilter *filter, 
   }
 }
 
+static void
+filter_groups (gint16 *dst, const gint16 *src, const CxavStrideFilter *filter)
+{
+  for (gssize group = group_vectors (dst, src, *filter); group < filter->n_groups; group++) {
+    const CxavStrideTaps *taps = filter->taps + group * filter->n_pairs;
+    const gint16 *from = src + filter->first[group];
+    int sums[2][CXAV_STRIDE_GROUP / 2] = { { 0 } };
+
+    for (int pair = 0; pair < filter->n_pairs; pair++, from += 2) {
+      for (int odd = 0; odd < 2; odd++) {
+        for (gssize i = 0; i < CXAV_STRIDE_GROUP / 2; i++)
+          sums[odd][i] +=
+              taps[pair][odd][i][0] * from[2 * i] + taps[pair][odd][i][1] * from[2 * i + 1];
+      }
+    }
+    for (int i = 0; i < CXAV_STRIDE_GROUP; i++)
+      dst[group * CXAV_STRIDE_GROUP + i] =
+          saturate ((sums[i % 2][i / 2] + (1 << (CXAV_LEVEL_BITS - 1))) >> CXAV_LEVEL_BITS);
+  }
+}
+
 /* What a 1-2-1 filter takes from the middle level. */
 ALWAYS_INLINE gint16
 curvature (gint16 above, gint16 centre, gint16 below)
@@ -158,6 +196,30 @@ calm (gint16 *restrict dst, const gint16 *const *rows, int threshold, int count)
         ramp ((gint16) ((gint16) MAX (beside, magnitude (centre)) - (gint16) threshold));
 
     dst[i] = (gint16) (c[i] - alternating - scale ((gint16) (centre - alternating), weight));
+  }
+}
+
+/* Twice the size of the curvature. */
+ALWAYS_INLINE int
+byte_bend (guint8 above, guint8 centre, guint8 below)
+{
+  return ABS (centre - (above + below + 1) / 2);
+}
+
+/* A 1-2-1 filter, and a share of the detail that it takes beyond what alternates. */
+static void
+calm_bytes (guint8 *restrict dst, const guint8 *const *rows, int threshold, int count)
+{
+  const guint8 *a = rows[0], *b = rows[1], *c = rows[2], *d = rows[3], *e = rows[4];
+
+  for (int i = calm_byte_vectors (dst, rows, threshold, count); i < count; i++) {
+    const int beside = MAX (byte_bend (a[i], b[i], c[i]), byte_bend (c[i], d[i], e[i])),
+              bend = MAX (beside, byte_bend (b[i], c[i], d[i]));
+    const gint16 share = hold ((gint16) (BYTE_RAMP + 2 * threshold - bend), 0, BYTE_RAMP);
+    const gint16 detail =
+        scale ((gint16) (2 * c[i] - a[i] - e[i]), (gint16) (share * (8192 / BYTE_RAMP)));
+
+    dst[i] = (guint8) hold ((gint16) ((b[i] + 2 * c[i] + d[i] + detail + 2) >> 2), 0, 255);
   }
 }
 
@@ -517,11 +579,14 @@ const CxavRowKernels CXAV_ROW_TABLE = {
   .approach = approach,
   .load_bytes = load_bytes,
   .store_bytes = store_bytes,
+  .store_quads = store_quads,
   .load_words = load_words,
   .store_words = store_words,
   .mix_rows = mix_rows,
   .filter_columns = filter_columns,
+  .filter_groups = filter_groups,
   .calm = calm,
+  .calm_bytes = calm_bytes,
   .spare_motion = spare_motion,
   .combine = combine,
   .soften = soften,

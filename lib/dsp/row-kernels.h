@@ -17,6 +17,19 @@ typedef struct {
   int n_taps;
 } CxavColumnFilter;
 
+/* The same for outputs that lie about as far apart as the inputs, where no sum need run across a
+ * vector. Outputs come in groups, and outputs 2i and 2i + 1 of one meet their taps from input 2i of
+ * the group on. */
+#define CXAV_STRIDE_GROUP 16
+
+typedef gint16 CxavStrideTaps[2][CXAV_STRIDE_GROUP / 2][2]; /* for even outputs, and for odd */
+
+typedef struct {
+  const gint32 *first;        /* each group's first input */
+  const CxavStrideTaps *taps; /* `n_pairs` for each group */
+  int n_groups, n_pairs;
+} CxavStrideFilter;
+
 /* A row of pixels on their carrier: luma * gain + the sum of (u, v) * mix * (sine, cosine). */
 typedef struct {
   const float *luma, *u, *v; /* the last two may be NULL */
@@ -60,6 +73,8 @@ typedef struct {
   /* Codes `step` bytes apart. A store keeps the bytes between them. */
   void (*load_bytes) (gint16 *dst, const guint8 *src, int step, int count);
   void (*store_bytes) (guint8 *dst, const gint16 *src, int step, int count);
+  /* Pixels of four bytes, from a row for each. */
+  void (*store_quads) (guint8 *dst, const gint16 *const rows[4], int count);
   /* Codes in the low bits of consecutive words. */
   void (*load_words) (gint16 *dst, const guint16 *src, int bits, int count);
   void (*store_words) (guint16 *dst, const gint16 *src, int bits, int count);
@@ -69,9 +84,12 @@ typedef struct {
                     int count);
   void (*filter_columns) (gint16 *dst, const gint16 *src, const CxavColumnFilter *filter,
                           int count);
+  void (*filter_groups) (gint16 *dst, const gint16 *src, const CxavStrideFilter *filter);
   /* The middle of five rows, without what alternates from row to row; and through a 1-2-1 filter
    * where it stands out from its neighbours by more than `threshold`. */
   void (*calm) (gint16 *dst, const gint16 *const *rows, int threshold, int count);
+  /* The same for 8-bit codes, in one pass. */
+  void (*calm_bytes) (guint8 *dst, const guint8 *const *rows, int threshold, int count);
   /* Moves `filtered` back to the middle one of three rows where they differ from `before`. */
   void (*spare_motion) (gint16 *filtered, const gint16 *const *rows, const gint16 *const *before,
                         int count);

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #define N_ROWS 5
-#define THIN_LINE (14 << (CXAV_LEVEL_BITS - 8)) /* where adaptive starts to act as 3-line does */
+#define THIN_LINE 14 /* eight-bit codes, at which adaptive starts to act as 3-line does */
 
 struct CxavFlicker {
   CxavRowWindow now[CXAV_MAX_COMPONENTS], before[CXAV_MAX_COMPONENTS];
@@ -60,7 +60,7 @@ filter_row (CxavFlicker *flicker, int c, int row, CxavFlickerMode mode, gboolean
     return;
   }
   if (mode == CXAV_FLICKER_ADAPTIVE)
-    kernels->calm (dst, rows, THIN_LINE, width);
+    kernels->calm (dst, rows, THIN_LINE << (CXAV_LEVEL_BITS - 8), width);
   else
     kernels->mix_rows (dst, rows + filters[mode].first, filters[mode].factors, filters[mode].count,
                        width);
@@ -138,14 +138,41 @@ as_bytes (const CxavImage *image)
   return whole;
 }
 
+static gboolean
+has_plain_bytes (const CxavImage *image)
+{
+  for (int c = 0; c < image->n_components; c++) {
+    if (image->components[c].in_word || image->components[c].step != 1)
+      return FALSE;
+  }
+  return TRUE;
+}
+
+static void
+calm_bytes (const CxavComponent *dst, const CxavComponent *src)
+{
+  for (int row = 0; row < src->height; row++) {
+    const guint8 *rows[N_ROWS];
+
+    for (int k = 0; k < N_ROWS; k++)
+      rows[k] = src->data + cxav_mirror (row + k - N_ROWS / 2, src->height) * src->stride;
+    cxav_row_kernels ()->calm_bytes (dst->data + row * dst->stride, rows, THIN_LINE, src->width);
+  }
+}
+
 void
 cxav_flicker_apply (CxavFlicker *flicker, const CxavImage *dst, const CxavImage *src,
                     const CxavImage *before, CxavFlickerMode luma, CxavFlickerMode chroma)
 {
   const CxavImage packed[] = { as_bytes (dst), as_bytes (src), as_bytes (before ? before : src) };
 
-  if (chroma == CXAV_FLICKER_AUTO || chroma == luma)
-    filter_image (flicker, &packed[0], &packed[1], before ? &packed[2] : NULL, luma, luma);
-  else
+  if (chroma != CXAV_FLICKER_AUTO && chroma != luma) {
     filter_image (flicker, dst, src, before, luma, chroma);
+  } else if (luma == CXAV_FLICKER_ADAPTIVE && !before && has_plain_bytes (&packed[1]) &&
+             dst->components[0].data != src->components[0].data) {
+    for (int c = 0; c < packed[1].n_components; c++)
+      calm_bytes (&packed[0].components[c], &packed[1].components[c]);
+  } else {
+    filter_image (flicker, &packed[0], &packed[1], before ? &packed[2] : NULL, luma, luma);
+  }
 }

@@ -187,6 +187,36 @@ cxav_component_store (const CxavComponent *component, int row, const gint16 *lev
   }
 }
 
+gboolean
+cxav_image_has_quads (const CxavImage *image)
+{
+  const CxavComponent *parts = image->components;
+
+  for (int c = 0; c < image->n_components; c++) {
+    if (parts[c].in_word || parts[c].step != 4 || parts[c].width != image->width ||
+        parts[c].stride % 4 != 0 || (guintptr) parts[c].data / 4 != (guintptr) parts[0].data / 4)
+      return FALSE;
+  }
+  return image->n_components >= 3;
+}
+
+void
+cxav_components_store (const CxavComponent *components, int count, int row,
+                       const gint16 *const *levels)
+{
+  const gint16 *rows[4] = { levels[0], levels[0], levels[0], levels[0] };
+
+  if (count == 1) {
+    cxav_component_store (components, row, levels[0]);
+    return;
+  }
+  for (int c = 0; c < count; c++)
+    rows[(guintptr) components[c].data % 4] = levels[c];
+  cxav_row_kernels ()->store_quads (components->data - (guintptr) components->data % 4 +
+                                        row * components->stride,
+                                    rows, components->width);
+}
+
 CxavLevelScale
 cxav_image_scale_of (const CxavImage *image, int component)
 {

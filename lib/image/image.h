@@ -71,6 +71,12 @@ void cxav_canvas_clear (CxavCanvas *canvas);
 void cxav_component_load (const CxavComponent *component, int row, gint16 *levels);
 void cxav_component_store (const CxavComponent *component, int row, const gint16 *levels);
 
+/* Whether each pixel is four aligned bytes that hold all its components. */
+gboolean cxav_image_has_quads (const CxavImage *image);
+/* One component; or all of an image that has quads, with a copy of one in any spare byte. */
+void cxav_components_store (const CxavComponent *components, int count, int row,
+                            const gint16 *const *levels);
+
 /* level = zero + span * value, where white is 1, and Cb and Cr lie within +-0.5. */
 typedef struct {
   float zero, span;

@@ -23,6 +23,7 @@ typedef struct {
 typedef void (*Call) (const CxavRowKernels *kernels, Memory *m);
 
 #define LEVELS(i) (m->levels[i] + MARGIN)
+#define BYTES(i) ((const guint8 *) LEVELS (i))
 #define FLOATS(i) (m->floats[i] + MARGIN)
 #define ROWS(i)                                                                                    \
   ((const gint16 *[]){ LEVELS (i), LEVELS ((i) + 1), LEVELS ((i) + 2), LEVELS ((i) + 3),           \
@@ -36,11 +37,14 @@ typedef void (*Call) (const CxavRowKernels *kernels, Memory *m);
 /* clang-format off */
 CALL (load_bytes, m->out, m->bytes + 1, 1 + m->choice % 4, m->count)
 CALL (store_bytes, m->bytes + 1, m->taps, 1 + m->choice % 4, m->count)
+CALL (store_quads, m->bytes + 1, ((const gint16 *[]){ m->taps, LEVELS (0), LEVELS (1), m->taps + MOST }), m->count)
 CALL (load_words, m->out, (const guint16 *) LEVELS (0), 9 + m->choice % 6, m->count)
 CALL (store_words, (guint16 *) m->out, m->taps, 9 + m->choice % 6, m->count)
 CALL (mix_rows, m->out, ROWS (0), m->taps, 1 + m->choice % 5, m->count)
 CALL (filter_columns, m->out, LEVELS (0), &(CxavColumnFilter){ m->first, m->taps, 8 + m->choice % 3 * 8 }, m->count)
+CALL (filter_groups, m->out, LEVELS (0), &(CxavStrideFilter){ m->first, (const CxavStrideTaps *) m->taps, m->count / 16 + 1, 1 + m->choice % 11 })
 CALL (calm, m->out, ROWS (0), m->choice * 50, m->count)
+CALL (calm_bytes, m->bytes + 1, ((const guint8 *[]){ BYTES (0), BYTES (1), BYTES (2), BYTES (3), BYTES (4) }), m->choice, m->count + 4)
 CALL (spare_motion, LEVELS (8), ROWS (0), ROWS (3), m->count)
 CALL (combine, m->out, LEVELS (0), LEVELS (1), (gint32[]){ m->taps[0] / 2, m->taps[1] / 2, m->taps[2] * 999 }, -500, 15000, m->count)
 CALL (soften, m->out, LEVELS (0), m->choice * 30, m->count)
@@ -133,7 +137,9 @@ compare (gconstpointer data)
        run++) {
     randomise (before, 1 + run % (ROUNDS - 1));
     /* A real filter's taps are small, and its sums fit 32 bits. */
-    for (gsize i = 0; call == call_filter_columns && i < G_N_ELEMENTS (before->taps); i++)
+    for (gsize i = 0; (call == call_filter_columns || call == call_filter_groups) &&
+                      i < G_N_ELEMENTS (before->taps);
+         i++)
       before->taps[i] /= 8;
     *reference = *vector = *before;
     call (cxav_row_kernels_for (CXAV_CPU_C), reference);
@@ -165,39 +171,18 @@ main (int argc, char **argv)
     const char *path;
     Call call;
   } kernels[] = {
-    CASE (load_bytes),
-    CASE (store_bytes),
-    CASE (load_words),
-    CASE (store_words),
-    CASE (mix_rows),
-    CASE (filter_columns),
-    CASE (calm),
-    CASE (spare_motion),
-    CASE (combine),
-    CASE (soften),
-    CASE (steepen),
-    CASE (core),
-    CASE (dissolve),
-    CASE (levels_to_floats),
-    CASE (matrix),
-    CASE (limit),
-    CASE (convolve),
-    CASE (upsample),
-    CASE (upsample_levels),
-    CASE (modulate),
-    CASE (frame_line),
-    CASE (add_carrier),
-    CASE (spline),
-    CASE (store_samples),
-    CASE (sweep),
-    CASE (project),
-    CASE (project_bytes),
-    CASE (glide),
-    CASE (glide_pairs),
-    CASE (turn),
-    CASE (discriminate),
-    CASE (approach),
-    CASE (smooth),
+    CASE (load_bytes),      CASE (store_bytes),      CASE (store_quads),
+    CASE (load_words),      CASE (store_words),      CASE (mix_rows),
+    CASE (filter_columns),  CASE (filter_groups),    CASE (calm),
+    CASE (calm_bytes),      CASE (spare_motion),     CASE (combine),
+    CASE (soften),          CASE (steepen),          CASE (core),
+    CASE (dissolve),        CASE (levels_to_floats), CASE (matrix),
+    CASE (limit),           CASE (convolve),         CASE (upsample),
+    CASE (upsample_levels), CASE (modulate),         CASE (frame_line),
+    CASE (add_carrier),     CASE (spline),           CASE (store_samples),
+    CASE (sweep),           CASE (project),          CASE (project_bytes),
+    CASE (glide),           CASE (glide_pairs),      CASE (turn),
+    CASE (discriminate),    CASE (approach),         CASE (smooth),
   };
 
   G_STATIC_ASSERT (G_N_ELEMENTS (kernels) == sizeof (CxavRowKernels) / sizeof (Call));

@@ -6,9 +6,12 @@
 #include <immintrin.h>
 
 #define get(from) _mm256_loadu_si256 ((const __m256i_u *) (from))
+/* Unlike a plain load, the compiler does not repeat this one for each use. */
+#define get_once(from) _mm256_lddqu_si256 ((const void *) (from))
 #define put(to, x) _mm256_storeu_si256 ((__m256i_u *) (to), x)
 #define get_halves(low, high)                                                                      \
   _mm256_loadu2_m128i ((const __m128i_u *) (high), (const __m128i_u *) (low))
+#define put_halves(low, high, x) _mm256_storeu2_m128i ((__m128i_u *) (high), (__m128i_u *) (low), x)
 #define repeat(x) _mm256_set1_epi16 ((short) (x))
 #define add _mm256_add_epi16
 #define subtract _mm256_sub_epi16
@@ -70,24 +73,60 @@ store_vectors (guint8 *dst, const gint16 *src, int step, int count)
 }
 
 static inline int
+quad_vectors (guint8 *dst, const gint16 *const rows[4], int count)
+{
+  const int end = count < 16 ? 0 : count;
+  const gint16 *a = rows[0], *b = rows[1], *c = rows[2], *d = rows[3];
+  const __m256i factor = repeat (32768 >> BYTE_SHIFT);
+
+  FOR_BLOCKS (i, end)
+  {
+    const __m256i ac = _mm256_packus_epi16 (times (get (a + i), factor),
+                                            times (get (c + i), factor)),
+                  bd = _mm256_packus_epi16 (times (get (b + i), factor),
+                                            times (get (d + i), factor));
+    const __m256i ab = _mm256_unpacklo_epi8 (ac, bd), cd = _mm256_unpackhi_epi8 (ac, bd);
+
+    put_halves (dst + 4 * i, dst + 4 * i + 32, _mm256_unpacklo_epi16 (ab, cd));
+    put_halves (dst + 4 * i + 16, dst + 4 * i + 48, _mm256_unpackhi_epi16 (ab, cd));
+  }
+  return end;
+}
+
+ALWAYS_INLINE void
+mix_block (gint16 *dst, const gint16 *const *rows, const gint16 *factors, int n_rows, gssize at,
+           int n_vectors)
+{
+  __m256i sums[9];
+
+#pragma GCC unroll 9
+  for (gssize k = 0; k < n_vectors; k++)
+    sums[k] = times (get (rows[0] + at + 16 * k), repeat (factors[0]));
+  for (int row = 1; row < n_rows; row++) {
+    const __m256i factor = repeat (factors[row]);
+    const gint16 *levels = rows[row] + at;
+
+#pragma GCC unroll 9
+    for (gssize k = 0; k < n_vectors; k++)
+      sums[k] = _mm256_adds_epi16 (sums[k], times (get (levels + 16 * k), factor));
+  }
+#pragma GCC unroll 9
+  for (gssize k = 0; k < n_vectors; k++)
+    put (dst + at + 16 * k, sums[k]);
+}
+
+/* The sizes suit rows of 720 and 360. The last block overlaps the one before it. */
+static inline int
 mix_vectors (gint16 *dst, const gint16 *const *rows, const gint16 *factors, int n_rows, int count)
 {
-  if (count < 64)
+  int at = 0;
+
+  if (count < 80 || n_rows < 1)
     return 0;
-  /* The last block overlaps the one before it. */
-  for (int i = 0; i < count; i += 64) {
-    const int at = MIN (i, count - 64);
-    __m256i sums[4] = { { 0 } };
-
-    for (int row = 0; row < n_rows; row++) {
-      const __m256i factor = _mm256_set1_epi16 (factors[row]);
-
-      for (gssize k = 0; k < 4; k++)
-        sums[k] = _mm256_adds_epi16 (sums[k], times (get (rows[row] + at + 16 * k), factor));
-    }
-    for (gssize k = 0; k < 4; k++)
-      put (dst + at + 16 * k, sums[k]);
-  }
+  for (; at + 144 <= count; at += 144)
+    mix_block (dst, rows, factors, n_rows, at, 9);
+  for (; at < count; at += 80)
+    mix_block (dst, rows, factors, n_rows, MIN (at, count - 80), 5);
   return count;
 }
 
@@ -141,10 +180,48 @@ filter_vectors (gint16 *dst, const gint16 *src, const CxavColumnFilter *filter, 
                                 : filter_loop (dst, src, *filter, filter->n_taps, count);
 }
 
-ALWAYS_INLINE __m256i
-curvatures (__m256i above, __m256i centre, __m256i below)
+ALWAYS_INLINE void
+group_loop (gint16 *dst, const gint16 *src, CxavStrideFilter filter, gssize n_pairs)
 {
-  return _mm256_srai_epi16 (add (subtract (centre, above), subtract (centre, below)), 2);
+  const __m256i in_turn = _mm256_broadcastsi128_si256 (
+      _mm_setr_epi8 (0, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15));
+
+  for (gssize group = 0; group < filter.n_groups; group++, filter.taps += n_pairs) {
+    const gint16 *from = src + filter.first[group];
+    __m256i even = _mm256_set1_epi32 (1 << (CXAV_LEVEL_BITS - 1)), odd = even;
+
+#pragma GCC unroll 10
+    for (gssize pair = 0; pair < n_pairs; pair++) {
+      const __m256i levels = get_once (from + 2 * pair);
+
+      even = _mm256_add_epi32 (even, _mm256_madd_epi16 (levels, get (filter.taps[pair][0])));
+      odd = _mm256_add_epi32 (odd, _mm256_madd_epi16 (levels, get (filter.taps[pair][1])));
+    }
+    put (dst + group * CXAV_STRIDE_GROUP,
+         _mm256_shuffle_epi8 (_mm256_packs_epi32 (_mm256_srai_epi32 (even, CXAV_LEVEL_BITS),
+                                                  _mm256_srai_epi32 (odd, CXAV_LEVEL_BITS)),
+                              in_turn));
+  }
+}
+
+/* The usual overscans get loops of their own. */
+static inline int
+group_vectors (gint16 *dst, const gint16 *src, CxavStrideFilter filter)
+{
+  if (filter.n_pairs == 8)
+    group_loop (dst, src, filter, 8);
+  else if (filter.n_pairs == 9)
+    group_loop (dst, src, filter, 9);
+  else
+    group_loop (dst, src, filter, filter.n_pairs);
+  return filter.n_groups;
+}
+
+/* From the rises into the middle level and out of it. */
+ALWAYS_INLINE __m256i
+curvatures (__m256i into, __m256i out)
+{
+  return _mm256_srai_epi16 (subtract (into, out), 2);
 }
 
 static inline int
@@ -156,9 +233,11 @@ calm_vectors (gint16 *dst, const gint16 *const *rows, int threshold, int count)
 
   for (; i + 16 <= count; i += 16) {
     const __m256i b = get (second + i), c = get (third + i), d = get (fourth + i);
-    const __m256i above = curvatures (get (first + i), b, c), centre = curvatures (b, c, d),
-                  below = curvatures (c, d, get (fifth + i));
-    const __m256i alternating = curvatures (above, centre, below);
+    const __m256i into = subtract (c, b), out = subtract (d, c);
+    const __m256i above = curvatures (subtract (b, get (first + i)), into),
+                  centre = curvatures (into, out),
+                  below = curvatures (out, subtract (get (fifth + i), d));
+    const __m256i alternating = curvatures (subtract (centre, above), subtract (below, centre));
     const __m256i most =
         _mm256_max_epi16 (_mm256_max_epi16 (_mm256_abs_epi16 (above), _mm256_abs_epi16 (below)),
                           _mm256_abs_epi16 (centre));
@@ -170,6 +249,54 @@ calm_vectors (gint16 *dst, const gint16 *const *rows, int threshold, int count)
                                    _mm256_mullo_epi16 (excess, repeat (32768 / RAMP_LENGTH)))));
   }
   return i;
+}
+
+ALWAYS_INLINE __m256i
+byte_bends (__m256i above, __m256i centre, __m256i below)
+{
+  const __m256i mean = _mm256_avg_epu8 (above, below);
+
+  return _mm256_subs_epu8 (mean, centre) | _mm256_subs_epu8 (centre, mean);
+}
+
+/* Each but `share` holds the two bytes of a sum in each word. */
+ALWAYS_INLINE __m256i
+calm_codes (__m256i outer, __m256i inner, __m256i centre, __m256i share)
+{
+  const __m256i ones = _mm256_set1_epi8 (1), twice = _mm256_maddubs_epi16 (centre, ones);
+  const __m256i detail = times (subtract (twice, _mm256_maddubs_epi16 (outer, ones)), share);
+
+  return times (add (add (twice, _mm256_maddubs_epi16 (inner, ones)), detail), repeat (8192));
+}
+
+static inline int
+calm_byte_vectors (guint8 *dst, const guint8 *const *rows, int threshold, int count)
+{
+  G_STATIC_ASSERT (8192 / BYTE_RAMP == 256);
+  const guint8 *first = rows[0], *second = rows[1], *third = rows[2], *fourth = rows[3],
+               *fifth = rows[4];
+  const __m256i zero = _mm256_setzero_si256 ();
+
+  if (count < 32)
+    return 0;
+  for (int next = 0; next < count; next += 32) {
+    const gssize i = MIN (next, count - 32);
+    const __m256i a = get_once (first + i), b = get_once (second + i), c = get_once (third + i),
+                  d = get_once (fourth + i), e = get_once (fifth + i);
+    const __m256i bend = _mm256_max_epu8 (
+        _mm256_max_epu8 (byte_bends (a, b, c), byte_bends (c, d, e)), byte_bends (b, c, d));
+    const __m256i share =
+        _mm256_subs_epu8 (_mm256_set1_epi8 (BYTE_RAMP),
+                          _mm256_subs_epu8 (bend, _mm256_set1_epi8 ((char) (2 * threshold))));
+
+    put (dst + i,
+         _mm256_packus_epi16 (
+             calm_codes (_mm256_unpacklo_epi8 (a, e), _mm256_unpacklo_epi8 (b, d),
+                         _mm256_unpacklo_epi8 (c, c), _mm256_unpacklo_epi8 (zero, share)),
+             calm_codes (_mm256_unpackhi_epi8 (a, e), _mm256_unpackhi_epi8 (b, d),
+                         _mm256_unpackhi_epi8 (c, c), _mm256_unpackhi_epi8 (zero, share))));
+  }
+  return count;
 }
 
 static inline int
@@ -185,8 +312,8 @@ upsample_vectors (gint16 *dst, const gint16 *src, int count)
       odd = add (odd, times (add (get (src + i - k), get (src + i + 1 + k)), repeat (taps[k])));
     low = _mm256_unpacklo_epi16 (get (src + i), odd);
     high = _mm256_unpackhi_epi16 (get (src + i), odd);
-    _mm256_storeu2_m128i ((__m128i_u *) (dst + 2 * i + 16), (__m128i_u *) (dst + 2 * i), low);
-    _mm256_storeu2_m128i ((__m128i_u *) (dst + 2 * i + 24), (__m128i_u *) (dst + 2 * i + 8), high);
+    put_halves (dst + 2 * i, dst + 2 * i + 16, low);
+    put_halves (dst + 2 * i + 8, dst + 2 * i + 24, high);
   }
   return (int) i;
 }
