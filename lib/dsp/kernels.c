@@ -55,6 +55,16 @@ running_sum (float *dst, const guint8 *src, CxavSampleFormat format, int count, 
     dst[i] = sum += load_sample (src, format, i) - offset;
 }
 
+static int
+total (const guint8 *src, CxavSampleFormat format, int count)
+{
+  int sum = 0;
+
+  for (int i = 0; i < count; i++)
+    sum += (int) load_sample (src, format, i) - (format == CXAV_SAMPLE_U16 ? 32768 : 0);
+  return sum;
+}
+
 static void
 mean_cells (gint16 *dst, const guint8 *src, CxavSampleFormat format, int size, int count,
             float offset, float gain)
@@ -302,6 +312,7 @@ cxav_kernels_c (void)
     .to_float = to_float,
     .to_int16 = to_int16,
     .running_sum = running_sum,
+    .total = total,
     .mean_cells = mean_cells,
     .resample = resample,
     .resample_levels = resample_levels,

@@ -107,6 +107,8 @@ typedef struct {
    * offset. */
   void (*running_sum) (float *dst, const guint8 *src, CxavSampleFormat format, int count,
                        float offset);
+  /* The sum of integer samples; u16le lose 32768. */
+  int (*total) (const guint8 *src, CxavSampleFormat format, int count);
   /* dst = (the mean of each `size` samples - offset) * gain, rounded and held within
    * CXAV_LEVEL_LIMIT. `size` is a multiple of 8. */
   void (*mean_cells) (gint16 *dst, const guint8 *src, CxavSampleFormat format, int size, int count,

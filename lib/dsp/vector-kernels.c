@@ -132,6 +132,28 @@ running_sum (float *dst, const guint8 *src, CxavSampleFormat format, int count, 
 }
 
 ALWAYS_INLINE void
+total_loop (CxavSampleFormat format, const guint8 *src, int count, Words *sums)
+{
+  static const gint16 last[32] = { [16] = 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1 };
+
+  *sums = pair_products (load_integers (src, format, count - LEVELS),
+                         get (&last[16 - LEVELS + count % LEVELS]));
+  for (int i = 0; i + LEVELS <= count; i += LEVELS)
+    *sums = add_words (*sums, pair_products (load_integers (src, format, i), repeat (1)));
+}
+
+static int
+total (const guint8 *src, CxavSampleFormat format, int count)
+{
+  Words sums;
+
+  if (count < LEVELS)
+    return cxav_kernels_c ()->total (src, format, count);
+  FOR_FORMAT (format, total_loop, src, count, &sums)
+  return sum_lanes (sums);
+}
+
+ALWAYS_INLINE void
 mean_cells_loop (CxavSampleFormat format, gint16 *dst, const guint8 *src, int size, int count,
                  float offset, float gain)
 {
@@ -394,12 +416,20 @@ comb_adaptive (const CxavCombOutput *shared_out, const CxavCombInput *shared_in)
   const CxavCombOutput out = *shared_out;
   const CxavCombInput in = *shared_in;
   const Levels skew = repeat (cxav_q15 (2 * in.skew));
+  Levels weights[CXAV_ROW_WIDTH / LEVELS][2];
 
+  /* In a loop of their own, the divisions hold nothing else up. */
   for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
     Floats trust_above = load (in.trust_above + m / 2), trust_below = load (in.trust_below + m / 2);
     Floats trust = trust_above + trust_below, doubt = 1 / (trust + in.trust_own);
-    Levels above = pair_factors (trust_above * 0.5f * doubt),
-           below = pair_factors (trust_below * 0.5f * doubt);
+
+    weights[m / LEVELS][0] = pair_factors (trust_above * 0.5f * doubt);
+    weights[m / LEVELS][1] = pair_factors (trust_below * 0.5f * doubt);
+    put (out.lean + m, pair_factors (trust_above / trust));
+    store (out.doubt + m / 2, doubt);
+  }
+  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
+    Levels above = weights[m / LEVELS][0], below = weights[m / LEVELS][1];
     Levels u = get (in.centre.u + m), v = get (in.centre.v + m);
     Levels u_above = scale (subtract (get (in.above.u + m), u), above),
            u_below = scale (subtract (get (in.below.u + m), u), below);
@@ -410,8 +440,6 @@ comb_adaptive (const CxavCombOutput *shared_out, const CxavCombInput *shared_in)
          subtract (add (u, add (u_above, u_below)), scale (subtract (v_above, v_below), skew)));
     put (out.chroma.v + m,
          add (add (v, add (v_above, v_below)), scale (subtract (u_above, u_below), skew)));
-    put (out.lean + m, pair_factors (trust_above / trust));
-    store (out.doubt + m / 2, doubt);
   }
 }
 
@@ -443,7 +471,7 @@ lowpass (gint16 *dst, const gint16 *src, const gint16 taps[CXAV_FILTER_REACH + 1
     Levels sum = scale (get (src + m), tap[0]);
 
     for (int k = 1; k <= CXAV_FILTER_REACH; k++)
-      sum = add (sum, scale (add (get (src + m - k), get (src + m + k)), tap[k]));
+      sum = add_small (sum, scale (add (get (src + m - k), get (src + m + k)), tap[k]));
     put (dst + m, sum);
   }
 }
@@ -452,11 +480,17 @@ static void
 limit_bandwidth (CxavChromaRow wide, CxavChromaRow narrow, const float *doubt, float doubt_weight,
                  float least_edge)
 {
+  Floats shares[CXAV_ROW_WIDTH / LEVELS];
+
   for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
     Floats squares = pair_squares (narrow.u + m + 1, narrow.u + m - 1) +
                      pair_squares (narrow.v + m + 1, narrow.v + m - 1);
     Floats edge = squares * (1 / (2 * CXAV_UNIT_POWER)) + least_edge;
-    Levels keep = pair_factors (edge / (edge + load (doubt + m / 2) * doubt_weight));
+
+    shares[m / LEVELS] = edge / (edge + load (doubt + m / 2) * doubt_weight);
+  }
+  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
+    Levels keep = pair_factors (shares[m / LEVELS]);
     Levels u = get (narrow.u + m), v = get (narrow.v + m);
 
     put (wide.u + m, add (u, scale (subtract (get (wide.u + m), u), keep)));
@@ -480,10 +514,10 @@ ALWAYS_INLINE Levels
 halfway (const gint16 *x)
 {
   static const gint16 taps[] = CXAV_HALFWAY_TAPS;
-  Levels outer = add (scale (add (get (x - 1), get (x + 2)), repeat (taps[1])),
-                      scale (add (get (x - 2), get (x + 3)), repeat (taps[2])));
+  Levels outer = add_small (scale (add (get (x - 1), get (x + 2)), repeat (taps[1])),
+                            scale (add (get (x - 2), get (x + 3)), repeat (taps[2])));
 
-  return add (outer, scale (add (get (x), get (x + 1)), repeat (taps[0])));
+  return add_small (outer, scale (add (get (x), get (x + 1)), repeat (taps[0])));
 }
 
 ALWAYS_INLINE Levels
@@ -505,7 +539,7 @@ write_luma (guint16 *dst, const CxavDemodRow *shared_row, CxavChromaRow chroma, 
 {
   const CxavDemodRow row = *shared_row;
   const Levels turn_re = repeat (cxav_q15 (row.pixel_turn.re)),
-               turn_im = repeat (cxav_q15 (row.pixel_turn.im));
+               turn_im = repeat (cxav_q15 (row.pixel_turn.im * (float) row.v_sign));
   const Levels v_sign = repeat (row.v_sign);
   /* In quarters of a code, with the rounding added. */
   const Levels factor = repeat (cxav_q15 (4 * gain / CXAV_WHITE)),
@@ -514,18 +548,24 @@ write_luma (guint16 *dst, const CxavDemodRow *shared_row, CxavChromaRow chroma, 
   for (int i = 0; i < CXAV_ROW_OUTPUT; i += LEVELS) {
     const int m = CXAV_ROW_MARGIN + output_index (i);
     guint16 *pixels = dst + 2 * (gsize) output_index (i);
-    Levels re = get (row.carrier_re + m), im = get (row.carrier_im + m);
+    Levels re = get (row.carrier_re + m), im = with_sign (get (row.carrier_im + m), v_sign);
     Levels odd_re = subtract (scale (re, turn_re), scale (im, turn_im)),
            odd_im = add (scale (re, turn_im), scale (im, turn_re));
     Levels even = subtract (get (row.even + m), scale (get (chroma.u + m), re));
     Levels odd = subtract (get (row.odd + m), scale (halfway (chroma.u + m), odd_re));
 
-    even = add (even, with_sign (scale (get (chroma.v + m), im), v_sign));
-    odd = add (odd, with_sign (scale (halfway (chroma.v + m), odd_im), v_sign));
+    even = add (even, scale (get (chroma.v + m), im));
+    odd = add (odd, scale (halfway (chroma.v + m), odd_im));
     even = limit_codes (shift_down (add (scale (even, factor), lift), 2));
     odd = limit_codes (shift_down (add (scale (odd, factor), lift), 2));
     put_in_turn (pixels, even, odd);
   }
+}
+
+ALWAYS_INLINE Levels
+scaled_codes (const gint16 *chroma, Levels factor)
+{
+  return limit_codes (add (scale (get (chroma), factor), repeat (512)));
 }
 
 static void
@@ -535,6 +575,16 @@ write_chroma (guint16 *dst, CxavChromaRow chroma, float u_gain, float v_gain)
   const gint16 u_factor = (gint16) lrintf (u_gain * (float) unity / CXAV_WHITE),
                v_factor = (gint16) lrintf (v_gain * (float) unity / CXAV_WHITE);
 
+  /* Unless the hue is turned, one of the two counts for nothing. */
+  if (u_factor * v_factor == 0 && fabsf (u_gain + v_gain) < CXAV_WHITE) {
+    const gint16 *src = (u_factor != 0 ? chroma.u : chroma.v) + CXAV_ROW_MARGIN;
+    const Levels factor = repeat (cxav_q15 ((u_gain + v_gain) / CXAV_WHITE));
+
+    for (int i = 0; i < CXAV_ROW_OUTPUT - LEVELS; i += LEVELS)
+      put (dst + i, scaled_codes (src + i, factor));
+    put (&dst[CXAV_ROW_OUTPUT - LEVELS], scaled_codes (&src[CXAV_ROW_OUTPUT - LEVELS], factor));
+    return;
+  }
   for (int i = 0; i < CXAV_ROW_OUTPUT; i += LEVELS) {
     const int m = CXAV_ROW_MARGIN + output_index (i);
 
@@ -547,6 +597,7 @@ const CxavKernels cxav_vector_table = {
   .to_float = to_float,
   .to_int16 = to_int16,
   .running_sum = running_sum,
+  .total = total,
   .mean_cells = mean_cells,
   .resample = resample,
   .resample_levels = resample_levels,

@@ -1,5 +1,7 @@
 #include "tbc/line-tracker.h"
 
+#include "dsp/kernels.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -134,11 +136,22 @@ recover (CxavLineTracker *tracker, CxavLine *line)
                              tracker->shape.tip + tracker->shape.height, 0 };
 }
 
+/* Over whole samples. */
 static float
 mean_level (CxavLineTracker *tracker, double from, double length)
 {
-  cxav_window_load (&tracker->window, tracker->samples, from, from + length, tracker->shape.tip);
-  return cxav_window_mean (&tracker->window, from, from + length);
+  const CxavSampleFormat format = tracker->samples->format;
+  const gint64 first = cxav_floor (from + 1);
+  const int count = (int) (length + 0.5);
+  const guint8 *held = cxav_samples_peek (tracker->samples, first, count);
+
+  if (held && format != CXAV_SAMPLE_F32)
+    return (float) cxav_kernels ()->total (held, format, count) / (float) count +
+           (format == CXAV_SAMPLE_U16 ? 32768.f : 0);
+  from = (double) first - 0.5;
+  cxav_window_load (&tracker->window, tracker->samples, from, from + count,
+                    format == CXAV_SAMPLE_F32 ? tracker->shape.tip : 0);
+  return cxav_window_mean (&tracker->window, from, from + count);
 }
 
 /* A glance at each half-line, at a place that moves from line to line, finds broad pulses and

@@ -93,6 +93,15 @@ call_running_sum (const CxavKernels *kernels, Memory *m)
 }
 
 static void
+call_total (const CxavKernels *kernels, Memory *m)
+{
+  const int total = kernels->total (m->bytes + 1, CXAV_SAMPLE_U8 + m->choice % 4, m->count);
+
+  for (int digit = 0; digit < 4; digit++)
+    m->words[digit] = (gint16) (4 * (total >> 8 * digit & 0xFF));
+}
+
+static void
 call_mean_cells (const CxavKernels *kernels, Memory *m)
 {
   const int size = 8 + m->choice % 3 * 8;
@@ -217,8 +226,9 @@ call_write_luma (const CxavKernels *kernels, Memory *m)
 static void
 call_write_chroma (const CxavKernels *kernels, Memory *m)
 {
-  kernels->write_chroma ((guint16 *) m->words, chroma (m, 0), 900 * m->scalars[0],
-                         900 * m->scalars[1]);
+  kernels->write_chroma ((guint16 *) m->words, chroma (m, 0),
+                         m->choice % 4 == 0 ? 0 : 900 * m->scalars[0],
+                         m->choice % 4 == 1 ? 0 : 900 * m->scalars[1]);
 }
 
 static void
@@ -313,6 +323,7 @@ main (int argc, char **argv)
     { "/kernels/to-float", call_to_float },
     { "/kernels/to-int16", call_to_int16 },
     { "/kernels/running-sum", call_running_sum },
+    { "/kernels/total", call_total },
     { "/kernels/mean-cells", call_mean_cells },
     { "/kernels/halve", call_halve },
     { "/kernels/resample", call_resample },

@@ -34,6 +34,7 @@ typedef int32x4_t Words;
 #define slide(first, second, pairs) vextq_s16 (first, second, 2 * (pairs))
 
 #define add_words vaddq_s32
+#define sum_lanes vaddvq_s32
 #define to_floats vcvtq_f32_s32
 #define to_words vcvtnq_s32_f32
 
