@@ -203,19 +203,26 @@ glide (float *restrict dst, const float *src, const CxavGlide *filter, int count
     dst[i] = glide_four (src, filter, place, 0)[0];
 }
 
+ALWAYS_INLINE void
+store_four_pairs (float *dst, const Lanes sums[4])
+{
+  const Lanes first = ADD_PAIRS (sums[0], sums[1]), second = ADD_PAIRS (sums[2], sums[3]);
+
+  *(Lanes *) dst = ADD_HALVES (first, second);
+}
+
 /* Four outputs at once keep as many chains of additions in flight. */
 ALWAYS_INLINE void
 glide_four_pairs (float *restrict dst, const float *src, const CxavGlide *filter, guint64 place,
-                  guint64 step, gboolean one_phase)
+                  guint64 step)
 {
   const gssize n_taps = filter->n_taps;
   const float *taps[4], *from[4];
-  Lanes sums[4] = { { 0 } }, first, second;
+  Lanes sums[4] = { { 0 } };
 
 #pragma GCC unroll 4
   for (gssize i = 0; i < 4; i++, place += step) {
-    taps[i] =
-        filter->taps + (one_phase ? 0 : (place & G_MAXUINT32) * filter->n_phases >> 32) * n_taps;
+    taps[i] = filter->taps + ((place & G_MAXUINT32) * filter->n_phases >> 32) * n_taps;
     from[i] = src + 2 * (place >> 32);
   }
   for (gssize k = 0; k < n_taps; k += CXAV_TAP_BLOCK) {
@@ -223,9 +230,33 @@ glide_four_pairs (float *restrict dst, const float *src, const CxavGlide *filter
     for (gssize i = 0; i < 4; i++)
       sums[i] += LANES (from[i] + k) * LANES (taps[i] + k);
   }
-  first = ADD_PAIRS (sums[0], sums[1]);
-  second = ADD_PAIRS (sums[2], sums[3]);
-  *(Lanes *) dst = ADD_HALVES (first, second);
+  store_four_pairs (dst, sums);
+}
+
+/* With a step of 2, every second output starts a whole vector later, so eight share their loads. */
+ALWAYS_INLINE void
+halve_eight_pairs (float *restrict dst, const float *src, const float *taps, gssize n_taps)
+{
+  Lanes sums[8] = { { 0 } }, recent[4] = { { 0 } };
+
+#pragma GCC unroll 4
+  for (gssize k = 0; k < n_taps + 24; k += 8) {
+    Lanes even = LANES (src + k), odd = LANES (src + k + 4);
+
+    KEEP_IN_REGISTER (even);
+    KEEP_IN_REGISTER (odd);
+    recent[3] = recent[2];
+    recent[2] = recent[1];
+    recent[1] = recent[0];
+    recent[0] = k < n_taps ? LANES (taps + k) : (Lanes){ 0 };
+#pragma GCC unroll 4
+    for (gssize i = 0; i < 4; i++) {
+      sums[2 * i] += even * recent[i];
+      sums[2 * i + 1] += odd * recent[i];
+    }
+  }
+  store_four_pairs (dst, sums);
+  store_four_pairs (dst + 8, sums + 4);
 }
 
 static void
@@ -235,16 +266,14 @@ glide_pairs (float *restrict dst, const float *src, const CxavGlide *filter, int
   guint64 place = (guint64) (filter->position * 0x1p32);
   gssize i = 0;
 
-  for (; i + 4 <= count; i += 4, place += 4 * step) {
-    if (filter->n_phases == 1)
-      glide_four_pairs (dst + 2 * i, src, filter, place, step, TRUE);
-    else
-      glide_four_pairs (dst + 2 * i, src, filter, place, step, FALSE);
-  }
+  for (; filter->n_phases == 1 && filter->step == 2 && i + 8 <= count; i += 8, place += 8 * step)
+    halve_eight_pairs (dst + 2 * i, src + 2 * (place >> 32), filter->taps, filter->n_taps);
+  for (; i + 4 <= count; i += 4, place += 4 * step)
+    glide_four_pairs (dst + 2 * i, src, filter, place, step);
   for (; i < count; i++, place += step) {
     float four[8];
 
-    glide_four_pairs (four, src, filter, place, 0, FALSE);
+    glide_four_pairs (four, src, filter, place, 0);
     memcpy (dst + 2 * i, four, 2 * sizeof *dst);
   }
 }

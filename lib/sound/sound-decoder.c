@@ -13,13 +13,14 @@
 #define STEP 2 /* of input between two runs */
 #define SEARCH_INTERVAL 25
 #define REVIEW_INTERVAL 400
-#define IDLE_LAG 30 /* leaves a carrier that the next search finds its start */
+#define FALLBACK_REVIEW_INTERVAL 2000 /* of an analog carrier that NICAM has left unused */
+#define IDLE_LAG 30                   /* leaves a carrier that the next search finds its start */
 
 struct CxavSoundDecoder {
   CxavSoundSignal signal;
   CxavLanguage language;
   CxavTrack in;
-  gint64 n_steps, next_scan;
+  gint64 n_steps, next_scan, next_review;
   gint64 length; /* of the input in samples, once it has ended; else -1 */
   CxavSoundSystem system;
   CxavSoundReceiver *receiver;
@@ -212,13 +213,16 @@ scan (CxavSoundDecoder *decoder, gint64 now)
   const gboolean is_whole = latest->analog > CXAV_SOUND_MONO || latest->has_sap ||
                             (latest->nicam && decoder->system != CXAV_SYSTEM_NICAM_DK &&
                              decoder->system != CXAV_SYSTEM_NICAM_L);
+  const gboolean can_wait = decoder->status.uses_nicam && now < decoder->next_review;
   const CxavSoundSystem found =
       decoder->signal.system ? decoder->signal.system
-      : is_whole             ? decoder->system
+      : is_whole || can_wait ? decoder->system
                              : cxav_sound_scan (&decoder->signal, &decoder->in, decoder->system);
 
   if (found && found != decoder->system)
     use_system (decoder, found);
+  if (!can_wait)
+    decoder->next_review = now + MIN (now, FALLBACK_REVIEW_INTERVAL);
   decoder->next_scan =
       now + (found ? REVIEW_INTERVAL : SEARCH_INTERVAL * (decoder->system ? 4 : 1));
 }
@@ -251,8 +255,7 @@ gsize
 cxav_sound_decoder_push (CxavSoundDecoder *decoder, gconstpointer samples, gsize count)
 {
   count = MIN (count, (gsize) room_in_step (decoder));
-  memcpy (cxav_track_extend (&decoder->in, (gint64) count), samples,
-          count * cxav_track_sample_size (&decoder->in));
+  cxav_track_write (&decoder->in, samples, (gint64) count);
   if (room_in_step (decoder) == 0)
     run_step (decoder);
   return count;
@@ -280,7 +283,7 @@ cxav_sound_decoder_read (CxavSoundDecoder *decoder, float *dst, gsize most)
   while (decoder->length >= 0 && decoder->n_read == out[0]->end && decoder->n_read < end) {
     const CxavSoundCounts counts = decoder->counts;
 
-    cxav_track_add_silence (&decoder->in, room_in_step (decoder));
+    cxav_track_write (&decoder->in, NULL, room_in_step (decoder));
     run_step (decoder);
     decoder->counts.nicam_errors = counts.nicam_errors;
   }

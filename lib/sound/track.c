@@ -9,12 +9,24 @@ history_of (const CxavTrack *track)
   return (gint64) ceil (CXAV_TRACK_HISTORY * track->rate) + 16;
 }
 
+static void
+write_silence (guint8 *bytes, CxavSampleFormat format, gsize size)
+{
+  memset (bytes, format == CXAV_SAMPLE_U8 ? 0x80 : 0, size);
+  for (gsize i = 1; format == CXAV_SAMPLE_U16 && i < size; i += 2)
+    bytes[i] = 0x80;
+}
+
 void
 cxav_track_init (CxavTrack *track, double rate, int width, CxavSampleFormat format, gint64 start)
 {
-  *track = (CxavTrack){ .rate = rate, .width = width, .format = format };
-  track->first = track->end = start - history_of (track);
-  cxav_track_add_silence (track, history_of (track));
+  *track = (CxavTrack){ .rate = rate, .width = width, .format = format, .end = start };
+  track->first = start - history_of (track);
+  track->capacity = format ? history_of (track) + (gint64) ceil (CXAV_TRACK_MOST_WRITTEN * rate)
+                           : 4 * history_of (track);
+  track->data = g_malloc_n (track->capacity, cxav_track_sample_size (track));
+  write_silence (track->data, format,
+                 (format ? track->capacity : history_of (track)) * cxav_track_sample_size (track));
 }
 
 void
@@ -41,13 +53,45 @@ cxav_track_extend (CxavTrack *track, gint64 count)
   return track->data + (track->end - count - track->first) * size;
 }
 
-void
-cxav_track_add_silence (CxavTrack *track, gint64 count)
+/* Of the piece from `start` on that does not wrap around the ring. */
+static gint64
+find_piece (const CxavTrack *track, gint64 start, gint64 count, guint8 **data)
 {
-  const gsize size = count * cxav_track_sample_size (track);
-  guint8 *bytes = cxav_track_extend (track, count);
+  const gint64 index = (start % track->capacity + track->capacity) % track->capacity;
 
-  memset (bytes, track->format == CXAV_SAMPLE_U8 ? 0x80 : 0, size);
-  for (gsize i = 1; track->format == CXAV_SAMPLE_U16 && i < size; i += 2)
-    bytes[i] = 0x80;
+  *data = track->data + index * cxav_track_sample_size (track);
+  return MIN (count, track->capacity - index);
+}
+
+void
+cxav_track_write (CxavTrack *track, const guint8 *samples, gint64 count)
+{
+  for (const gint64 end = track->end + count; track->end < end;) {
+    guint8 *data;
+    const gint64 piece = find_piece (track, track->end, end - track->end, &data);
+    const gsize size = piece * cxav_track_sample_size (track);
+
+    if (samples) {
+      memcpy (data, samples, size);
+      samples += size;
+    } else {
+      write_silence (data, track->format, size);
+    }
+    track->end += piece;
+  }
+  track->first = MAX (track->first, track->end - track->capacity);
+}
+
+const guint8 *
+cxav_track_read (const CxavTrack *track, gint64 start, gint64 count, guint8 *scratch)
+{
+  const gsize size = cxav_track_sample_size (track);
+  guint8 *data;
+  const gint64 piece = find_piece (track, start, count, &data);
+
+  if (piece == count)
+    return data;
+  memcpy (scratch, data, piece * size);
+  memcpy (scratch + piece * size, track->data, (count - piece) * size);
+  return scratch;
 }

@@ -5,11 +5,12 @@
 #include "core/sample-format.h"
 
 #define CXAV_TRACK_HISTORY 0.05 /* seconds that stay readable before the newest samples */
+#define CXAV_TRACK_MOST_WRITTEN 0.004
 
 typedef struct {
   double rate;
   int width;               /* values in a sample: 2 if it is complex */
-  CxavSampleFormat format; /* of a capture; auto for our own floats */
+  CxavSampleFormat format; /* of a capture, which is kept in a ring; auto for our own floats */
   gint64 first, end;
   gint64 capacity;
   guint8 *data;
@@ -20,9 +21,13 @@ void cxav_track_init (CxavTrack *track, double rate, int width, CxavSampleFormat
                       gint64 start);
 void cxav_track_clear (CxavTrack *track);
 
-/* Adds samples, for the caller to write. */
+/* Adds floats, for the caller to write. */
 gpointer cxav_track_extend (CxavTrack *track, gint64 count);
-void cxav_track_add_silence (CxavTrack *track, gint64 count);
+
+/* Adds at most CXAV_TRACK_MOST_WRITTEN seconds to a capture; silence if `samples` is NULL. */
+void cxav_track_write (CxavTrack *track, const guint8 *samples, gint64 count);
+/* A capture's samples in one piece, which may be a copy in `scratch`. */
+const guint8 *cxav_track_read (const CxavTrack *track, gint64 start, gint64 count, guint8 *scratch);
 
 static inline gsize
 cxav_track_sample_size (const CxavTrack *track)

@@ -201,26 +201,25 @@ filter_block (const CxavTunerStage *stage, gint64 next, int count, float *dst)
   const CxavTrack *in = stage->in;
   const gint64 start = next * stage->step - stage->reach;
   const int step = stage->step * in->width;
-  const float middle = in->format == CXAV_SAMPLE_U16 ? 32768.f : 0;
+  const int n_values = (count - 1) * step + stage->n_taps;
   _Alignas(64) float scratch[SCRATCH];
+  guint8 copy[sizeof scratch];
+  const guint8 *samples =
+      in->format ? cxav_track_read (in, start, n_values / in->width, copy) : NULL;
 
   if (!stage->shifts) {
     cxav_row_kernels ()->glide_pairs (dst, cxav_track_at (in, start),
                                       &(CxavGlide){ stage->taps, stage->n_taps, 1, 0, stage->step },
                                       count);
-    return;
+  } else if (stage->bytes.taps) {
+    cxav_row_kernels ()->project_bytes (dst, samples, &stage->bytes, step, count);
+  } else {
+    if (samples)
+      cxav_kernels ()->to_float (scratch, samples, in->format, n_values,
+                                 in->format == CXAV_SAMPLE_U16 ? 32768.f : 0);
+    cxav_row_kernels ()->project (dst, samples ? scratch : cxav_track_at (in, start), stage->taps,
+                                  stage->n_taps, step, count);
   }
-  if (stage->bytes.taps) {
-    cxav_row_kernels ()->project_bytes (dst, in->data + (start - in->first) * in->width,
-                                        &stage->bytes, step, count);
-    return;
-  }
-  if (in->format)
-    cxav_kernels ()->to_float (scratch,
-                               in->data + (start - in->first) * cxav_track_sample_size (in),
-                               in->format, (count - 1) * step + stage->n_taps, middle);
-  cxav_row_kernels ()->project (dst, in->format ? scratch : cxav_track_at (in, start), stage->taps,
-                                stage->n_taps, step, count);
 }
 
 static void
