@@ -135,6 +135,17 @@ def test_nicam_falls_back_and_returns_smoothly(abrupt):
     assert abs(error).max() < 0.04
 
 
+@pytest.mark.parametrize("system, carrier, step", [("a2-bg", 5.5e6, 34), ("nicam-bg", 5.85e6, 26)])
+def test_a_strong_tone_does_not_fold_into_a_carrier(system, carrier, step):
+    """Each tone is as strong as both carriers, and lies where the tuner's first stage would fold it into the band."""
+    rate = 28_636_363
+    signal = encode(f"system={system}", tone(1000, 0.5, 0.5), 0, rate=rate, layout="sif")
+    tones = sum(tone(carrier + folds * rate / step + offset, 0.5, abs(signal).max(), rate)
+                for folds, offset in ((1, 3e3), (-1, -60e3), (-2, 95e3)))
+    heard = decode(signal + tones[:len(signal)], f"system={system}", rate)
+    assert heard.status == (system, "stereo") and heard.stats["nicam-errors"] == "0" and sound.snr(heard.left, 1000) > 60
+
+
 def test_nicam_keeps_to_the_sample_clock():
     heard = decode(encode("system=nicam-i", tone(1000, 1.5), 0, rate=2_400_480))
     assert heard.stats["nicam-errors"] == "0" and phasor(heard.left, 1000 / 1.0002, 1.2) == pytest.approx(0.25, abs=0.01) and sound.snr(heard.left, 1000) > 55
