@@ -33,7 +33,7 @@ struct CxavSlicer {
   double paces[CXAV_N_VBI_SERVICES];
   CxavTeletextSlicer *teletext;
   gint16 samples[CXAV_MAX_ROW_SAMPLES + 2 * PAD];
-  float sums[CXAV_MAX_ROW_SAMPLES + 1];
+  float sums[CXAV_MAX_ROW_SAMPLES + 16];
 };
 
 CxavSlicer *
@@ -164,9 +164,11 @@ has_swing (const CxavVbiLine *line)
   return most - least > line->least_step * (float) width / 2;
 }
 
-/* The samples are in place. */
+/* The samples are in place. `bytes` is NULL, or the same as unsigned bytes up to a multiple of 16,
+ * which add up faster. */
 static void
-read_line (CxavSlicer *slicer, CxavVbiLine line, int number, guint services, CxavVbiData *data)
+read_line (CxavSlicer *slicer, CxavVbiLine line, const guint8 *bytes, int number, guint services,
+           CxavVbiData *data)
 {
   gint16 *samples = slicer->samples + PAD;
   LineMemory *memory = &slicer->lines[number];
@@ -174,8 +176,10 @@ read_line (CxavSlicer *slicer, CxavVbiLine line, int number, guint services, Cxa
 
   line.samples = samples;
   line.sums = slicer->sums;
-  cxav_kernels ()->running_sum (slicer->sums + 1, (const guint8 *) samples, CXAV_SAMPLE_S16,
-                                line.count, samples[line.count >> 1]);
+  cxav_kernels ()->running_sum (slicer->sums + 1, bytes ? bytes : (const guint8 *) samples,
+                                bytes ? CXAV_SAMPLE_U8 : CXAV_SAMPLE_S16,
+                                bytes ? (line.count + 15) & -16 : line.count,
+                                samples[line.count >> 1]);
   if (!has_swing (&line)) {
     memory->misses = 0;
     return;
@@ -273,7 +277,11 @@ cxav_slicer_read_field (CxavSlicer *slicer, const CxavField *field, CxavVbiData 
                            : format == CXAV_SAMPLE_U16 ? 32768
                                                        : 0,
                            scale, slicer->samples + PAD);
-    read_line (slicer, line, number, services, data);
+    read_line (slicer, line,
+               format == CXAV_SAMPLE_U8
+                   ? cxav_samples_peek (&field->samples, (gint64) start, line.count + 15)
+                   : NULL,
+               number, services, data);
   }
   sort_out (slicer, data, first);
 }
@@ -300,7 +308,7 @@ cxav_slicer_read_frame (CxavSlicer *slicer, const CxavRaster *raster, const Cxav
 
       if (services) {
         cxav_kernels ()->to_int16 (slicer->samples + PAD, frame, CXAV_SAMPLE_U8, line.count, 0, 1);
-        read_line (slicer, line, number, services, data);
+        read_line (slicer, line, NULL, number, services, data);
       }
     }
     sort_out (slicer, data, first);
