@@ -168,13 +168,14 @@ gst_cx_parse_sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
     self->need_segment = TRUE;
     break;
   default:
+    if (!GST_EVENT_IS_SERIALIZED (event))
+      break; /* it comes without the stream lock */
     if (self->audio.rate > 0 &&
         (GST_EVENT_TYPE (event) == GST_EVENT_GAP || GST_EVENT_TYPE (event) == GST_EVENT_TAG)) {
       gst_event_unref (event); /* they speak of sound */
       return TRUE;
     }
-    if (self->need_segment && GST_EVENT_IS_SERIALIZED (event) &&
-        GST_EVENT_TYPE (event) > GST_EVENT_SEGMENT &&
+    if (self->need_segment && GST_EVENT_TYPE (event) > GST_EVENT_SEGMENT &&
         GST_EVENT_TYPE (event) != GST_EVENT_SEGMENT_DONE) {
       g_queue_push_tail (&self->held_events, event);
       return TRUE;

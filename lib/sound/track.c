@@ -79,7 +79,7 @@ cxav_track_write (CxavTrack *track, const guint8 *samples, gint64 count)
     }
     track->end += piece;
   }
-  track->first = MAX (track->first, track->end - track->capacity);
+  track->first = track->end - history_of (track);
 }
 
 const guint8 *

@@ -24,7 +24,8 @@ void cxav_track_clear (CxavTrack *track);
 /* Adds floats, for the caller to write. */
 gpointer cxav_track_extend (CxavTrack *track, gint64 count);
 
-/* Adds at most CXAV_TRACK_MOST_WRITTEN seconds to a capture; silence if `samples` is NULL. */
+/* Adds to a capture; silence if `samples` is NULL. What was readable stays so until
+ * CXAV_TRACK_MOST_WRITTEN seconds have been added. */
 void cxav_track_write (CxavTrack *track, const guint8 *samples, gint64 count);
 /* A capture's samples in one piece, which may be a copy in `scratch`. */
 const guint8 *cxav_track_read (const CxavTrack *track, gint64 start, gint64 count, guint8 *scratch);

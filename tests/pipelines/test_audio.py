@@ -98,9 +98,11 @@ def played(*options, seconds=1, beside=""):
 
 @pytest.mark.parametrize("beside", ["", "slave-method=none  cxaudiosrc device={} num-buffers=10 ! fakesink"])
 def test_every_sample_is_played_once(beside):
-    """GstAudioBaseSink clips the first sample, and in a live pipeline those that come late at its start."""
+    """GstAudioBaseSink clips the first sample, and in a live pipeline drops whichever come late at its start."""
     heard, log = played(beside=beside)
-    assert heard[0] <= (12000 if beside else 2) and np.array_equal(heard, np.arange(heard[0], 48001)) and "WARNING" not in log
+    settled = 12000 if beside else 2
+    assert np.array_equal(heard[heard >= settled], np.arange(settled, 48001)) and (np.diff(heard.astype(int)) > 0).all()
+    assert "WARNING" not in log
 
 
 @pytest.mark.parametrize("fault", ["late@0.3+0.15", "stall@0.3", "opcode@0.3"])
