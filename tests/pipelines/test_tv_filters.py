@@ -1,5 +1,7 @@
 """cxflicker and cxoverscan."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -94,6 +96,21 @@ def test_every_format_keeps_its_colours():
         rgb = np.frombuffer(data, "u1").reshape(67, 100, 3).astype(int)
         assert abs(rgb[12:55, 16:84] - (192, 64, 32)).max() <= 7, format
         assert abs(rgb[[0, 66, 30, 30], [50, 50, 0, 99]] - (32, 96, 160)).max() <= 7, format
+
+
+@pytest.mark.parametrize("format, mode", [("BGRx", "progressive"), ("RGBA", "progressive"), ("xRGB", "interleaved")])
+def test_packed_pixels_come_out_as_planes_do(format, mode):
+    Path("noise").write_bytes(np.random.default_rng(1).bytes(3 * 92 * 54))
+    convert = "videoconvert dither=none ! video/x-raw,format="
+    packed, planar = (gst.output_of(f"filesrc location=noise ! rawvideoparse format=gbr width=92 height=54 interlaced={mode != 'progressive'} ! "
+                                    f"{convert}{via} ! cxflicker ! cxoverscan overscan=13 position-x=3 ! {convert}RGB")[0] for via in (format, "GBR"))
+    assert packed == planar and len(set(packed)) > 150
+
+
+def test_eight_bits_are_calmed_as_ten_are():
+    picture = np.round(photograph())
+    eight, ten = (through("cxflicker", picture, format=format)[0] for format in ("Y444", "Y444_10LE"))
+    assert abs(eight - ten).max() <= 1 < abs(eight - picture).max()
 
 
 def test_neutral_settings_change_nothing():
