@@ -34,7 +34,7 @@ typedef struct {
 } CxavTuner;
 
 /* Its output starts at `from` seconds, or as soon after as the input allows. It must not move in
- * memory. The rate is at least `least_rate`, if the input's is. */
+ * memory. The rate is at least `least_rate`, if the input's is. A coarse stage may come first. */
 void cxav_tuner_init (CxavTuner *tuner, const CxavTrack *in, double hz, CxavBand band,
                       double least_rate, double from);
 
