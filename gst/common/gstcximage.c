@@ -46,7 +46,14 @@ gst_cx_image_from_video (const GstVideoFrame *frame)
                                            bits,
                                            (int) info->finfo->shift[c],
                                            bits != 8,
+                                           0,
                                            0 };
+  }
+  if (GST_VIDEO_INFO_IS_RGB (info) && image.n_components == 3 && image.components[0].step == 4) {
+    const guint *offsets = info->finfo->poffset;
+
+    /* The four offsets add up to 6. */
+    image.components[0].spare = 6 - (int) (2 * offsets[0] + offsets[1] + offsets[2]);
   }
   return image;
 }

@@ -127,13 +127,15 @@ as_bytes (const CxavImage *image)
   for (int c = 0; c < image->n_components; c++) {
     if (parts[c].in_word || parts[c].step == 1 || parts[c].height != image->height)
       return *image;
-    from = MIN (from, (guintptr) parts[c].data);
-    to = MAX (to, (guintptr) parts[c].data + (gsize) (parts[c].width - 1) * parts[c].step + 1);
+    from = MIN (from, (guintptr) (parts[c].data + MIN (parts[c].spare, 0)));
+    to = MAX (to, (guintptr) parts[c].data + MAX (parts[c].spare, 0) +
+                      (gsize) (parts[c].width - 1) * parts[c].step + 1);
   }
   if (to - from > CXAV_IMAGE_MAX_SIZE)
     return *image;
   whole.components[0].data = (guint8 *) from;
   whole.components[0].step = 1;
+  whole.components[0].spare = 0;
   whole.width = whole.components[0].width = (int) (to - from);
   return whole;
 }

@@ -22,6 +22,8 @@ static const struct {
   [CXAV_LAYOUT_UYVY] = { 2, CXAV_MATRIX_601, { { 1, 2, 8, 0 }, { 0, 4, 8, 0 }, { 2, 4, 8, 0 } } },
 };
 
+static const gint16 opaque[] = { [0 ... CXAV_IMAGE_MAX_SIZE - 1] = 1 << CXAV_LEVEL_BITS };
+
 int
 cxav_layout_pixel_bytes (CxavImageLayout layout)
 {
@@ -49,7 +51,8 @@ cxav_image_wrap (CxavImageLayout layout, int width, int height, guint8 *data, gs
                                            layouts[layout].components[c].bits,
                                            layouts[layout].components[c].shift,
                                            layouts[layout].components[c].bits != 8,
-                                           0 };
+                                           0,
+                                           layout == CXAV_LAYOUT_XRGB8888 && c == 0 };
   }
   return image;
 }
@@ -72,6 +75,7 @@ cxav_image_from_frame (const CxavFrame *frame)
                                            words ? 10 : 8,
                                            0,
                                            words,
+                                           0,
                                            0 };
   return image;
 }
@@ -172,6 +176,9 @@ cxav_component_store (const CxavComponent *component, int row, const gint16 *lev
 
   if (!component->in_word) {
     cxav_row_kernels ()->store_bytes (dst, levels, component->step, component->width);
+    if (component->spare != 0)
+      cxav_row_kernels ()->store_bytes (dst + component->spare, opaque, component->step,
+                                        component->width);
   } else if (has_plain_words (component, dst)) {
     cxav_row_kernels ()->store_words ((guint16 *) dst, levels, component->bits, component->width);
   } else {
@@ -204,7 +211,7 @@ void
 cxav_components_store (const CxavComponent *components, int count, int row,
                        const gint16 *const *levels)
 {
-  const gint16 *rows[4] = { levels[0], levels[0], levels[0], levels[0] };
+  const gint16 *rows[4] = { opaque, opaque, opaque, opaque };
 
   if (count == 1) {
     cxav_component_store (components, row, levels[0]);

@@ -15,6 +15,9 @@ typedef struct {
   int bits, shift; /* in a byte, or in a little-endian word if `in_word` */
   gboolean in_word;
   int source_bits; /* if it is a copy of a shallower one, whose white at full range it keeps */
+  /* From `data` to a byte of the pixel that no component uses, or 0. A store makes it opaque, as
+   * some converters take it for alpha. */
+  int spare;
 } CxavComponent;
 
 typedef enum {
@@ -73,7 +76,7 @@ void cxav_component_store (const CxavComponent *component, int row, const gint16
 
 /* Whether each pixel is four aligned bytes that hold all its components. */
 gboolean cxav_image_has_quads (const CxavImage *image);
-/* One component; or all of an image that has quads, with a copy of one in any spare byte. */
+/* One component; or all of an image that has quads. */
 void cxav_components_store (const CxavComponent *components, int count, int row,
                             const gint16 *const *levels);
 

@@ -107,6 +107,15 @@ def test_packed_pixels_come_out_as_planes_do(format, mode):
     assert packed == planar and len(set(packed)) > 150
 
 
+@pytest.mark.parametrize("format", ["xRGB", "BGRx"])
+def test_a_spare_byte_is_opaque(format):
+    """The stock converter takes it for alpha."""
+    for element in ("cxoverscan overscan=10", "cxflicker", "cxflicker flicker=3-line", "cxflicker chroma-flicker=off", "cxprocamp hue=20",
+                    "cxscale ! video/x-raw,width=80,height=50"):
+        data = gst.output_of(f"videotestsrc num-buffers=1 ! video/x-raw,format={format},width=100,height=60 ! {element}")[0]
+        assert set(data[format.index("x")::4]) == {255}, element
+
+
 def test_eight_bits_are_calmed_as_ten_are():
     picture = np.round(photograph())
     eight, ten = (through("cxflicker", picture, format=format)[0] for format in ("Y444", "Y444_10LE"))
