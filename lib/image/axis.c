@@ -5,7 +5,6 @@
 #include <math.h>
 #include <string.h>
 
-#define UNITY (1 << CXAV_LEVEL_BITS)
 #define CLEAN_REACH 6       /* samples, of the shortest filter that keeps out all aliasing */
 #define MOST_WASTED_TAPS 10 /* beyond which groups are the slower way */
 
@@ -62,7 +61,7 @@ design_output (CxavAxis *axis, int index, Response response, int used)
               : cxav_windowed_sinc (k - centre, response.reach, response.cutoff, response.beta);
   }
   axis->first[index - axis->begin] = first;
-  cxav_quantise_taps (taps, exact, axis->n_taps, UNITY);
+  cxav_quantise_taps (taps, exact, axis->n_taps, CXAV_AXIS_UNITY);
 }
 
 static gboolean

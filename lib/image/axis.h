@@ -3,6 +3,7 @@
 
 #include "dsp/row-kernels.h"
 
+#define CXAV_AXIS_UNITY (1 << CXAV_LEVEL_BITS) /* the sum of an output's taps */
 #define CXAV_AXIS_MOST_TAPS 512
 #define CXAV_AXIS_MARGIN 64 /* samples that the groups may read, and write, beyond a row's ends */
 

@@ -5,7 +5,6 @@
 
 #include <math.h>
 
-#define UNITY (1 << CXAV_LEVEL_BITS)
 /* Rows in each step, so that its window or its taps stay in the first cache. */
 #define BATCH 8
 
@@ -99,7 +98,7 @@ filter_rows (gint16 *dst, CxavRowWindow *window, const CxavAxis *down, int row)
       continue;
     rows[count] = cxav_row_window_get (window, first + k);
     factors[count++] = (gint16) MIN (2 * taps[k], G_MAXINT16);
-    if (taps[k] >= UNITY) { /* more than a factor holds */
+    if (taps[k] >= CXAV_AXIS_UNITY) { /* more than a factor holds */
       rows[count] = rows[count - 1];
       factors[count++] = (gint16) (2 * taps[k] - G_MAXINT16);
     }

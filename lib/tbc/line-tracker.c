@@ -136,21 +136,23 @@ recover (CxavLineTracker *tracker, CxavLine *line)
                              tracker->shape.tip + tracker->shape.height, 0 };
 }
 
-/* Over whole samples. */
+/* Over whole samples. Both ways sum about one zero, so the ring's seam does not change the result.
+ */
 static float
 mean_level (CxavLineTracker *tracker, double from, double length)
 {
   const CxavSampleFormat format = tracker->samples->format;
+  const float zero = format == CXAV_SAMPLE_F32   ? tracker->shape.tip
+                     : format == CXAV_SAMPLE_U16 ? 32768.f
+                                                 : 0;
   const gint64 first = cxav_floor (from + 1);
   const int count = (int) (length + 0.5);
   const guint8 *held = cxav_samples_peek (tracker->samples, first, count);
 
   if (held && format != CXAV_SAMPLE_F32)
-    return (float) cxav_kernels ()->total (held, format, count) / (float) count +
-           (format == CXAV_SAMPLE_U16 ? 32768.f : 0);
+    return (float) cxav_kernels ()->total (held, format, count) / (float) count + zero;
   from = (double) first - 0.5;
-  cxav_window_load (&tracker->window, tracker->samples, from, from + count,
-                    format == CXAV_SAMPLE_F32 ? tracker->shape.tip : 0);
+  cxav_window_load (&tracker->window, tracker->samples, from, from + count, zero);
   return cxav_window_mean (&tracker->window, from, from + count);
 }
 
