@@ -17,6 +17,7 @@ struct CxavFieldSource {
   guint64 position;  /* of its first sample */
   guint64 gap;       /* samples to skip before it */
   double loss_start, loss_end;
+  gboolean has_begun;
 };
 
 CxavFieldSource *
@@ -95,12 +96,25 @@ find_field (CxavFieldSource *source)
   return field;
 }
 
+/* Samples start anywhere in a frame. The filler that stands for what came before is of any length,
+ * and would give the first frame an odd time and a missing field. */
+static const CxavField *
+find_field_after_lead_in (CxavFieldSource *source)
+{
+  const CxavField *field = find_field (source);
+  const gboolean is_lead_in = field && field->filler && !source->has_begun;
+
+  source->has_begun |= field != NULL;
+  return is_lead_in ? find_field (source) : field;
+}
+
 const CxavField *
 cxav_field_source_pull (CxavFieldSource *source)
 {
   const CxavField *field;
 
-  while (!(field = cxav_cleaner_take (source->cleaner, FALSE)) && (field = find_field (source)))
+  while (!(field = cxav_cleaner_take (source->cleaner, FALSE)) &&
+         (field = find_field_after_lead_in (source)))
     cxav_cleaner_put (source->cleaner, field, NULL, &source->cleaning);
   return field;
 }

@@ -177,6 +177,14 @@ def test_a_change_of_standard_renegotiates(decoder):
     card.assert_bars(frames[-1])
 
 
+def test_the_software_decoder_starts_with_a_whole_frame_wherever_the_signal_is():
+    signal = synth.volts("NTSC", 8)
+    for eighth in range(8):
+        where = playing(np.roll(signal, len(signal) * eighth // 32))
+        frames = card.record(where, video="decoder=software norm=NTSC num-buffers=3")
+        assert np.diff([frame.seconds for frame in frames]) == pytest.approx(card.FRAME[525], abs=2e-4) and not frames[0].gap
+
+
 def test_a_forced_norm_that_the_signal_contradicts_warns():
     frames = card.record(card.device("norm=PAL"), video="num-buffers=10 norm=NTSC")
     assert "The signal has 625 lines" in frames.log and frames[-1].height == 480
