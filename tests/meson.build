@@ -37,5 +37,7 @@ foreach name, parts : unit_tests
     timeout: 300)
 endforeach
 
+shared_module('slow-caller', 'unit/slow-caller.c', dependencies: gst_deps)
+
 subdir('vm')
 subdir('fuzz')

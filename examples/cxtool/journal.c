@@ -22,7 +22,8 @@ struct Journal {
   GString *held;
   GstClockTime origin;
 
-  GstClockTime first, now;  /* of the frames so far */
+  GstClockTime first, now; /* of the frames so far */
+  GstClockTime frame_length;
   GstClockTime blank_since; /* GST_CLOCK_TIME_NONE while there is a picture */
   const char *norm;
   GQueue drops; /* that the frames have not passed yet */
@@ -167,8 +168,9 @@ journal_take_message (GstMessage *message, gpointer data)
 
 /* Returns whether the frame stands for a dropped one. */
 static gboolean
-pass_drops (Journal *journal, GstClockTime time, GstClockTime frame_length)
+pass_drops (Journal *journal, GstClockTime time)
 {
+  const GstClockTime frame_length = MAX (journal->frame_length, SLACK);
   Drop *drop;
 
   while ((drop = g_queue_peek_head (&journal->drops)) && drop->end < time + SLACK) {
@@ -185,15 +187,15 @@ pass_drops (Journal *journal, GstClockTime time, GstClockTime frame_length)
 void
 journal_watch_frame (Journal *journal, GstBuffer *frame)
 {
-  const GstClockTime time = GST_BUFFER_PTS (frame),
-                     length = MAX (GST_BUFFER_DURATION (frame), SLACK);
+  const GstClockTime time = GST_BUFFER_PTS (frame), length = GST_BUFFER_DURATION (frame);
   const gboolean is_blank = GST_BUFFER_FLAG_IS_SET (frame, GST_BUFFER_FLAG_GAP);
   const gboolean was_blank = GST_CLOCK_TIME_IS_VALID (journal->blank_since);
   const gboolean had_picture = journal->n_frames > journal->n_blank;
 
   journal->first = MIN (journal->first, time);
   journal->now = time + length;
-  if (pass_drops (journal, time, length))
+  journal->frame_length = length;
+  if (pass_drops (journal, time))
     return;
   journal->n_frames++;
   journal->n_blank += is_blank;
@@ -205,6 +207,19 @@ journal_watch_frame (Journal *journal, GstBuffer *frame)
     journal_note (journal, time, "signal %s after %.3f s", had_picture ? "back" : "found",
                   (double) (time - journal->blank_since) / GST_SECOND);
     journal->blank_since = GST_CLOCK_TIME_NONE;
+  }
+}
+
+void
+journal_stop_at (Journal *journal, GstClockTime time)
+{
+  for (GList *link = journal->drops.head; link; link = link->next) {
+    Drop *drop = link->data;
+
+    if (drop->start + journal->frame_length * 3 / 4 < time) {
+      drop->end = MIN (drop->end, time);
+      journal->now = MAX (journal->now, drop->end);
+    }
   }
 }
 
@@ -226,8 +241,7 @@ journal_conclude (Journal *journal, const char *reason, JsonObject *report, GErr
 
   while (journal->drops.length > 0 && ((Drop *) journal->drops.tail->data)->start >= journal->now)
     g_free (g_queue_pop_tail (&journal->drops));
-  pass_drops (journal, G_MAXINT64,
-              (journal->now - journal->first) / MAX (journal->n_frames, 1) + 1);
+  pass_drops (journal, G_MAXINT64);
   summary = g_strdup_printf ("end (%s); losses of signal: %" G_GUINT64_FORMAT
                              ", dropped frames: %" G_GUINT64_FORMAT,
                              reason, journal->n_losses, journal->n_dropped);

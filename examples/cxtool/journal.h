@@ -26,6 +26,9 @@ void journal_take_message (GstMessage *message, gpointer data);
 /* Every frame that is recorded, in order and after the messages about it. */
 void journal_watch_frame (Journal *journal, GstBuffer *frame);
 
+/* The recording ends here, whether or not its last frames came. */
+void journal_stop_at (Journal *journal, GstClockTime time);
+
 /* Shows how far the frames have come. */
 void journal_show_progress (const Journal *journal, GstClockTime total);
 

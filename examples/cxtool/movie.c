@@ -187,8 +187,8 @@ store (Movie *movie, GstBuffer *frame, GError **error)
   return writer_wait (file->writer, error);
 }
 
-static gboolean
-fill_until (Movie *movie, GstClockTime time, GError **error)
+gboolean
+movie_fill_until (Movie *movie, GstClockTime time, GError **error)
 {
   File *file = &movie->file;
   const GstClockTime length = nominal_time (file, 1);
@@ -222,7 +222,7 @@ movie_put (Movie *movie, GstSample *frame, GError **error)
   if (!file->writer && !open_file (movie, frame, error))
     return FALSE;
   file->n_blank += GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP);
-  return fill_until (movie, GST_BUFFER_PTS (buffer), error) &&
+  return movie_fill_until (movie, GST_BUFFER_PTS (buffer), error) &&
          store (movie, frames_convert (buffer, &file->source, &file->info), error);
 }
 

@@ -25,5 +25,8 @@ Movie *movie_new (const MoviePlan *plan, GError **error);
 /* The time of frames that are missing is filled with the one before. */
 gboolean movie_put (Movie *movie, GstSample *frame, GError **error);
 
+/* Repeats the last frame, if there is one, up to `time`. */
+gboolean movie_fill_until (Movie *movie, GstClockTime time, GError **error);
+
 /* Completes the last file, and frees the movie. */
 gboolean movie_finish (Movie *movie, GError **error);

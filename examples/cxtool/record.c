@@ -55,11 +55,10 @@ stop_at (Recorder *recorder, GstClockTime time, const char *reason)
 
 /* The software decoder's ten bits and every line, as far as this card and input have them. */
 static gboolean
-prepare_card (Pipeline *pipeline, const Target *target, GError **error)
+choose_caps (Pipeline *pipeline, GstPad *pad, const Target *target, GError **error)
 {
   const char *const choices[] = { target ? target_source_caps (target) : NULL,
                                   "video/x-raw, format=I422_10LE", "video/x-raw, format=UYVY" };
-  g_autoptr (GstPad) pad = gst_element_get_static_pad (pipeline_get (pipeline, "video"), "src");
   g_autoptr (GstCaps) offer = NULL;
 
   if (!pipeline_set (pipeline, "wanted", "caps", choices[1], error) ||
@@ -73,6 +72,20 @@ prepare_card (Pipeline *pipeline, const Target *target, GError **error)
       return pipeline_set (pipeline, "wanted", "caps", choices[i], error);
   }
   return tool_fail (error, FAILED, "This card gives no 4:2:2 pictures.");
+}
+
+/* The source has an offer only once it is paused, and would at once settle on the trial caps. So
+ * its first event is held until the choice is made. */
+static gboolean
+prepare_card (Pipeline *pipeline, const Target *target, GError **error)
+{
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (pipeline_get (pipeline, "video"), "src");
+  const gulong hold =
+      gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BLOCK_DOWNSTREAM, NULL, NULL, NULL);
+  const gboolean chosen = choose_caps (pipeline, pad, target, error);
+
+  gst_pad_remove_probe (pad, hold);
+  return chosen;
 }
 
 /* A card without sound is no error, unless the user has named a device. */
@@ -120,6 +133,26 @@ watch_for_end (Recorder *recorder, GstSample *sample)
 }
 
 static void
+give_up_movie (Recorder *recorder, GstClockTime time, GError *error)
+{
+  if (recorder->raw && error)
+    journal_note (recorder->journal, time, "%s The raw samples go on.", error->message);
+  keep_error (recorder, error);
+  movie_finish (g_steal_pointer (&recorder->movie), NULL);
+}
+
+/* Frames that were dropped across the end still belong to the recording. */
+static void
+reach_stop (Recorder *recorder)
+{
+  GError *error = NULL;
+
+  if (recorder->movie && !movie_fill_until (recorder->movie, recorder->stop, &error))
+    give_up_movie (recorder, recorder->stop, error);
+  journal_stop_at (recorder->journal, recorder->stop);
+}
+
+static void
 take_frame (Recorder *recorder, GstSample *sample)
 {
   GstBuffer *frame = gst_sample_get_buffer (sample);
@@ -132,15 +165,12 @@ take_frame (Recorder *recorder, GstSample *sample)
   watch_for_end (recorder, sample);
   recorder->wants_frames =
       GST_BUFFER_PTS (frame) + GST_BUFFER_DURATION (frame) / 2 < recorder->stop;
-  if (!recorder->wants_frames)
+  if (!recorder->wants_frames) {
+    reach_stop (recorder);
     return;
-  if (recorder->movie && !movie_put (recorder->movie, sample, &error)) {
-    if (recorder->raw && error)
-      journal_note (recorder->journal, GST_BUFFER_PTS (frame), "%s The raw samples go on.",
-                    error->message);
-    keep_error (recorder, error);
-    movie_finish (g_steal_pointer (&recorder->movie), NULL);
   }
+  if (recorder->movie && !movie_put (recorder->movie, sample, &error))
+    give_up_movie (recorder, GST_BUFFER_PTS (frame), error);
   journal_watch_frame (recorder->journal, frame);
   journal_show_progress (recorder->journal, length);
 }

@@ -53,6 +53,20 @@ def test_dropped_frames_keep_their_time_and_show_in_the_status():
     assert re.search(r"0:00:00\S+  \d+ frames? dropped", Path("tape.mov.log").read_text())
 
 
+def test_frames_dropped_across_the_end_are_filled_and_reported():
+    report = tool.run("record", "--device", "virtual,fault=stall@0.5+1", "--board", "virtual-cx25840", "--duration", "0.8", "--no-audio",
+                      "tape.mov", status=4).report
+    assert report["dropped-frames"] > 10 and len(tool.checksums("tape.mov")) in (23, 24, 25)
+
+
+@pytest.mark.parametrize("board, height", [("generic", 486), ("virtual-cx25840", 480)])
+def test_a_recorder_that_is_held_up_as_it_starts_makes_one_file(board, height):
+    preload = f"{gst.ENV.get('LD_PRELOAD', '')} {gst.BUILD}/tests/libslow-caller.so"
+    report = tool.run("record", "--device", "virtual", "--board", board, "--duration", "0.2", "--no-audio", "tape.mov", status=KEPT_UP,
+                      env={"LD_PRELOAD": preload}).report
+    assert len(report["files"]) == 1 and tool.probe("tape.mov", frames=False)["streams"][0]["height"] == height
+
+
 @pytest.mark.lengthy
 def test_sound_from_another_device_and_a_preview_that_hangs():
     report = tool.run("record", "--device", "virtual", "--audio-device", "audiotestsrc is-live=true freq=500", "--duration", "1",

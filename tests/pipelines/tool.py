@@ -12,9 +12,9 @@ PROGRAM = gst.BUILD / "examples/cxtool/cxtool"
 ENV = {"ASAN_OPTIONS": "exitcode=0:detect_leaks=0"}  # stock muxers and encoders leak
 
 
-def run(*arguments, status=0, **options):
+def run(*arguments, status=0, env=None, **options):
     """The result, with what --json printed as its `report`."""
-    result = gst.run([PROGRAM, arguments[0], "--json", *arguments[1:]], env=ENV, **options)
+    result = gst.run([PROGRAM, arguments[0], "--json", *arguments[1:]], env=ENV | (env or {}), **options)
     assert result.returncode in np.ravel(status), result.text[-3000:]
     result.report = json.loads(result.stdout)
     return result
