@@ -94,21 +94,6 @@ prominence (const gint16 *cell)
   return (gint16) (*cell - MAX (held, low));
 }
 
-static gboolean
-is_suspect (const CxavDropoutFinder *finder, const gint16 *cells)
-{
-  gint16 most = 0, least = 0, lowest = 0;
-
-  for (int x = 0; x < N_CELLS; x++) {
-    const gint16 step = prominence (cells + x);
-
-    most = MAX (most, step);
-    least = MIN (least, step);
-    lowest = MIN (lowest, cells[x]);
-  }
-  return most > finder->step || least < -finder->step || lowest < finder->lowest;
-}
-
 /* The mean by which a row has changed since the frame before. */
 static int
 change_in (const CxavDropoutFinder *finder, Run run, int row)
@@ -280,7 +265,9 @@ cxav_dropout_finder_run (CxavDropoutFinder *finder, CxavField *field)
   /* A line that a head switch cuts short has the next one's sync in it. */
   for (int row = TOP_ROW; row < finder->end_row; row++) {
     if (!field->rows[row].step && !field->rows[row + 1].step &&
-        is_suspect (finder, cells_of (finder, 0, row)))
+        cxav_kernels ()->stands_out (cells_of (finder, 0, row), N_CELLS,
+                                     (gint16) MIN (finder->step, G_MAXINT16),
+                                     (gint16) MAX (finder->lowest, G_MININT16)))
       n_runs = search_row (finder, row, runs, n_runs);
   }
   /* More than this is no picture with dropouts, and nothing in it can be trusted. */

@@ -12,20 +12,6 @@
 #define PERFECT_FIT                                                                                \
   1.445f /* of the bursts' power; no source of the other kind fits better by much */
 
-/* The middle of the tone window, as a fraction of the line. */
-static double
-burst_place (const CxavPorches *porches, int index)
-{
-  return (CXAV_PORCH_START + index + (CXAV_TONE_PIXELS - 1) / 2.0) / porches->line_pixels;
-}
-
-static double
-nominal_row_cycles (const CxavBurstFit *fit, const CxavRow *row)
-{
-  return fit->steady ? cxav_standard_subcarrier_hz (fit->standard) * row->duration
-                     : cxav_standard_line_cycles (fit->standard);
-}
-
 static float
 row_v_sign (const CxavBurstFit *fit, int row)
 {
@@ -37,21 +23,21 @@ row_v_sign (const CxavBurstFit *fit, int row)
 static float
 fit_source (CxavBurstFit *fit, const CxavPorches *porches, const CxavField *field)
 {
-  const double place = burst_place (porches, fit->index),
-               hz = cxav_standard_subcarrier_hz (fit->standard);
+  const double place = cxav_porches_place (porches, fit->index),
+               hz = cxav_standard_subcarrier_hz (fit->standard),
+               line_cycles = cxav_standard_line_cycles (fit->standard);
   const float count = (float) MAX (field->n_rows - 1 - CXAV_FIRST_BURST_ROW, 1);
   float complex sums[2] = { 0, 0 }, distant = 0, agreement;
   float power = 1e-20f;
 
-  cxav_porches_tone (porches, fit->index, nominal_row_cycles (fit, &field->rows[field->n_rows / 2]),
-                     fit->bursts);
   for (int i = 0; i < field->n_rows; i++) {
     const CxavRow *row = &field->rows[i];
 
-    fit->cycles[i] = fit->steady ? hz * (row->time + place * row->duration)
-                                 : i * cxav_standard_line_cycles (fit->standard);
-    fit->bursts[i] *= cxav_turn (-fit->cycles[i]);
+    fit->nominal.cycles[i] = fit->steady ? hz * row->duration : line_cycles;
+    fit->nominal.phases[i] =
+        fit->steady ? hz * (row->time + place * row->duration) : i * line_cycles;
   }
+  cxav_porches_compare (porches, fit->index, &fit->nominal, fit->bursts);
   for (int i = CXAV_FIRST_BURST_ROW; i + 1 < field->n_rows; i++) {
     sums[i % 2] += fit->bursts[i + 1] * conjf (fit->bursts[i]);
     power += cxav_power (fit->bursts[i]);
@@ -184,7 +170,7 @@ void
 cxav_burst_lock (const CxavBurstFit *fit, const CxavPorches *porches, gboolean was_combable,
                  CxavField *field)
 {
-  const double place = burst_place (porches, fit->index);
+  const double place = cxav_porches_place (porches, fit->index);
   const int n_rows = field->n_rows;
   int n_synced = 0;
   CxavCarrier *carrier = &field->carrier;
@@ -211,8 +197,8 @@ cxav_burst_lock (const CxavBurstFit *fit, const CxavPorches *porches, gboolean w
 
     if (i + 1 < n_rows && !series.restart[i + 1])
       slope = CLAMP (phases[i + 1] - phases[i], -0.5, 0.5);
-    row->cycles = nominal_row_cycles (fit, &field->rows[i]) + fit->drift + slope;
-    row->phase = fit->cycles[i] + i * (double) fit->drift + phases[i] - place * row->cycles;
+    row->cycles = fit->nominal.cycles[i] + fit->drift + slope;
+    row->phase = fit->nominal.phases[i] + i * (double) fit->drift + phases[i] - place * row->cycles;
     row->v_sign = row_v_sign (fit, i);
     row->present = TRUE;
     spoilt[i] = !field->rows[i].coasted && (series.weight[i] == 0 || sizes[i] < 0.6f * usual_size);

@@ -13,7 +13,7 @@ typedef struct {
   float drift;     /* cycles a line beyond the standard's */
   float v_sign;    /* of row 0 */
   float complex bursts[CXAV_MAX_FIELD_ROWS]; /* relative to the nominal carrier */
-  double cycles[CXAV_MAX_FIELD_ROWS];        /* of the nominal carrier, up to each burst */
+  CxavNominalCarrier nominal;
 } CxavBurstFit;
 
 /* Tries both kinds of source and keeps the better. */

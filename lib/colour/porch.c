@@ -1,10 +1,18 @@
 #include "colour/porch.h"
 
+#include "dsp/filter.h"
+
 #include <math.h>
 
 #define BURST_PIXELS 32
-#define SAMPLED_ROW_STEP 5 /* odd, so that it meets every phase of every standard */
-#define LANES 4            /* independent sums, which the compiler turns into vectors */
+#define MOST_TONE_TAPS (CXAV_MAX_ROW_SAMPLES / 32)
+#define TONE_UNITY 32768
+
+/* Whole samples, which are then padded with zeros. */
+typedef struct {
+  int count, padded;
+  gint16 re[MOST_TONE_TAPS], im[MOST_TONE_TAPS];
+} ToneTaps;
 
 void
 cxav_porches_read (CxavPorches *porches, const CxavField *field, const CxavRaster *raster,
@@ -13,12 +21,15 @@ cxav_porches_read (CxavPorches *porches, const CxavField *field, const CxavRaste
   const double pixel = 1.0 / raster->line_pixels, from = CXAV_PORCH_START * pixel;
   CxavRowSamples loaded;
 
-  porches->n_rows = field->n_rows;
+  porches->field = field;
+  porches->filter = filter;
   porches->line_pixels = raster->line_pixels;
-  for (int row = 0; row < field->n_rows; row++) {
+  porches->n_sampled = 0;
+  for (int row = CXAV_FIRST_BURST_ROW; row < field->n_rows; row += CXAV_SAMPLED_ROW_STEP) {
     cxav_field_load_row (field, cxav_field_carrier_channel (field), row, from,
                          from + CXAV_PORCH_PIXELS * pixel, filter, &loaded);
-    cxav_row_resample (&loaded, filter, from, pixel, CXAV_PORCH_PIXELS, porches->pixels[row]);
+    cxav_row_resample (&loaded, filter, from, pixel, CXAV_PORCH_PIXELS,
+                       porches->pixels[porches->n_sampled++]);
   }
 }
 
@@ -28,7 +39,7 @@ cxav_porches_find_burst (const CxavPorches *porches)
   float energy[CXAV_PORCH_PIXELS] = { 0 }, most = -1;
   int best = 0;
 
-  for (int row = CXAV_FIRST_BURST_ROW; row < porches->n_rows; row += SAMPLED_ROW_STEP) {
+  for (int row = 0; row < porches->n_sampled; row++) {
     const float *pixels = porches->pixels[row];
 
     for (int i = 1; i + 1 < CXAV_PORCH_PIXELS; i++)
@@ -54,7 +65,7 @@ cxav_porches_power (const CxavPorches *porches, int index)
   float total = 0;
   int count = 0;
 
-  for (int row = CXAV_FIRST_BURST_ROW; row < porches->n_rows; row += SAMPLED_ROW_STEP) {
+  for (int row = 0; row < porches->n_sampled; row++) {
     const float *pixels = porches->pixels[row] + index;
     float sum = 0, squares = 0;
 
@@ -68,50 +79,99 @@ cxav_porches_power (const CxavPorches *porches, int index)
   return count > 0 ? 2 * total / (float) count : 0;
 }
 
-/* Weighted least squares for a cosine, a sine and a constant. */
+/* Rounding the running total keeps the taps blind to a flat level. */
 static void
-design_tone_taps (double frequency, float *re, float *im)
+round_taps (gint16 *taps, const float *exact, float gain, int count)
 {
-  float complex tone[CXAV_TONE_PIXELS];
-  float weight[CXAV_TONE_PIXELS], weights = 0, mean = 0, re_gain = 0, im_gain = 0;
+  float so_far = 0;
+  long given = 0;
 
-  for (int i = 0; i < CXAV_TONE_PIXELS; i++) {
-    tone[i] = cxav_turn (frequency * (i - (CXAV_TONE_PIXELS - 1) / 2.0));
-    weight[i] = cimagf (cxav_turn ((i + 1) / (2.0 * (CXAV_TONE_PIXELS + 1))));
+  for (int i = 0; i < count; i++) {
+    so_far += exact[i] * gain;
+    taps[i] = (gint16) ((i + 1 < count ? lrintf (so_far) : 0) - given);
+    given += taps[i];
+  }
+}
+
+/* Weighted least squares for a cosine, a sine and a constant. `frequency` is in cycles a sample. */
+static void
+design_tone_taps (ToneTaps *taps, double frequency, int count)
+{
+  float complex tone[MOST_TONE_TAPS];
+  float weight[MOST_TONE_TAPS], re[MOST_TONE_TAPS], im[MOST_TONE_TAPS];
+  float weights = 0, mean = 0, re_gain = 0, im_gain = 0;
+
+  for (int i = 0; i < count; i++) {
+    tone[i] = cxav_turn (frequency * (i - (count - 1) / 2.0));
+    weight[i] = cimagf (cxav_turn ((i + 1) / (2.0 * (count + 1))));
     weights += weight[i];
     mean += weight[i] * crealf (tone[i]);
   }
-  for (int i = 0; i < CXAV_TONE_PIXELS; i++) {
+  for (int i = 0; i < count; i++) {
     re[i] = weight[i] * (crealf (tone[i]) - mean / weights);
     im[i] = weight[i] * cimagf (tone[i]);
     re_gain += re[i] * crealf (tone[i]);
     im_gain += im[i] * cimagf (tone[i]);
   }
-  for (int i = 0; i < CXAV_TONE_PIXELS; i++) {
-    re[i] /= re_gain;
-    im[i] /= -im_gain;
-  }
+  *taps = (ToneTaps){ .count = count, .padded = (count + 15) & -16 };
+  round_taps (taps->re, re, TONE_UNITY / MAX (re_gain, weights / 3), count);
+  round_taps (taps->im, im, -TONE_UNITY / MAX (im_gain, weights / 3), count);
 }
 
-static float
-dot (const float *a, const float *b)
+double
+cxav_porches_place (const CxavPorches *porches, int index)
 {
-  float sum[LANES] = { 0 };
+  return (CXAV_PORCH_START + index + (CXAV_TONE_PIXELS - 1) / 2.0) / porches->line_pixels;
+}
 
-  for (int i = 0; i < CXAV_TONE_PIXELS; i += LANES) {
-    for (int lane = 0; lane < LANES; lane++)
-      sum[lane] += a[i + lane] * b[i + lane];
+/* The samples are not resampled: the window lies on the nearest of them, and the phase is turned
+ * back from there. The resampler's ripple is put in, as the picture's colour has it too. */
+void
+cxav_porches_compare (const CxavPorches *porches, int index, const CxavNominalCarrier *nominal,
+                      float complex *tones)
+{
+  const CxavField *field = porches->field;
+  const int channel = cxav_field_carrier_channel (field), middle = field->n_rows / 2;
+  const CxavSamples *samples = cxav_field_channel (field, channel);
+  const CxavKernels *kernels = cxav_kernels ();
+  const double place = cxav_porches_place (porches, index), length = field->rows[middle].length;
+  const double frequency = nominal->cycles[middle] / length;
+  const float scale = (float) cxav_polyphase_response (porches->filter, frequency) / TONE_UNITY;
+  CxavRowSamples loaded;
+  ToneTaps taps;
+
+  design_tone_taps (&taps, frequency,
+                    (int) (CXAV_TONE_PIXELS * length / porches->line_pixels + 0.5));
+  for (int row = 0; row < field->n_rows; row++) {
+    const CxavRow *line = &field->rows[row];
+    const double start = line->start + place * line->length - (taps.count - 1) / 2.0;
+    const gint64 first = cxav_floor (start + 0.5);
+    const guint8 *held =
+        samples->format != CXAV_SAMPLE_F32 ? cxav_samples_peek (samples, first, taps.padded) : NULL;
+    const float complex turn = cxav_turn (
+        (start - (double) first) / line->length * nominal->cycles[row] - nominal->phases[row]);
+    CxavComplex tone;
+    float gain = field->gain;
+
+    if (held) {
+      tone = kernels->correlate (held, samples->format, taps.re, taps.im, taps.padded);
+    } else {
+      cxav_field_load_samples (field, channel, row, first, taps.padded, &loaded);
+      tone = kernels->correlate ((const guint8 *) loaded.values, CXAV_SAMPLE_S16, taps.re, taps.im,
+                                 taps.padded);
+      gain = loaded.gain;
+    }
+    tone = cxav_complex_multiply (tone, (CxavComplex){ crealf (turn), cimagf (turn) });
+    tones[row] = __builtin_complex (tone.re, tone.im) * (gain * scale);
   }
-  return (sum[0] + sum[2]) + (sum[1] + sum[3]);
 }
 
 void
 cxav_porches_tone (const CxavPorches *porches, int index, double line_cycles, float complex *tones)
 {
-  float re[CXAV_TONE_PIXELS], im[CXAV_TONE_PIXELS];
+  CxavNominalCarrier nominal = { 0 };
 
-  design_tone_taps (line_cycles / porches->line_pixels, re, im);
-  for (int row = 0; row < porches->n_rows; row++)
-    tones[row] =
-        dot (porches->pixels[row] + index, re) + I * dot (porches->pixels[row] + index, im);
+  for (int row = 0; row < porches->field->n_rows; row++)
+    nominal.cycles[row] = line_cycles;
+  cxav_porches_compare (porches, index, &nominal, tones);
 }

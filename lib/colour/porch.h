@@ -1,4 +1,4 @@
-/* The back porch of every row, on the 13.5 MHz grid, and the tones in it. */
+/* The back porches of a field's rows, and the tones in them. */
 #pragma once
 
 #include "field/field.h"
@@ -9,13 +9,24 @@
 #define CXAV_PORCH_PIXELS 56
 #define CXAV_TONE_PIXELS 24 /* fits inside the shortest burst */
 #define CXAV_FIRST_BURST_ROW 11
+#define CXAV_SAMPLED_ROW_STEP 5 /* odd, so that it meets every phase of every standard */
 
 typedef struct {
-  int n_rows;
+  const CxavField *field;
+  const CxavPolyphase *filter;
   int line_pixels;
-  float pixels[CXAV_MAX_FIELD_ROWS][CXAV_PORCH_PIXELS];
+  /* Some rows, on the 13.5 MHz grid. */
+  int n_sampled;
+  float pixels[CXAV_MAX_FIELD_ROWS / CXAV_SAMPLED_ROW_STEP][CXAV_PORCH_PIXELS];
 } CxavPorches;
 
+/* The tone that is expected in each row. */
+typedef struct {
+  double cycles[CXAV_MAX_FIELD_ROWS]; /* in the row */
+  double phases[CXAV_MAX_FIELD_ROWS]; /* in cycles, at the middle of the window */
+} CxavNominalCarrier;
+
+/* `filter` is the picture's resampler. It and the field must outlast the use of `porches`. */
 void cxav_porches_read (CxavPorches *porches, const CxavField *field, const CxavRaster *raster,
                         const CxavPolyphase *filter);
 
@@ -25,7 +36,14 @@ int cxav_porches_find_burst (const CxavPorches *porches);
 /* The mean square amplitude of whatever swings in the window that starts at `index`. */
 float cxav_porches_power (const CxavPorches *porches, int index);
 
-/* Each row's amplitude and phase, at the window's centre, of a tone of `line_cycles` a line. */
+/* The middle of that window, as a fraction of the line. */
+double cxav_porches_place (const CxavPorches *porches, int index);
+
+/* Each row's amplitude there, and its phase against the nominal one. */
+void cxav_porches_compare (const CxavPorches *porches, int index, const CxavNominalCarrier *nominal,
+                           float complex *tones);
+
+/* The same for a tone of `line_cycles` a line, against a phase of 0. */
 void cxav_porches_tone (const CxavPorches *porches, int index, double line_cycles,
                         float complex *tones);
 

@@ -22,7 +22,7 @@ cxav_secam_lock (const CxavPorches *porches, CxavField *field)
   const double middle_hz = (CXAV_SECAM_DB.rest_hz + CXAV_SECAM_DR.rest_hz) / 2;
   const double spacing_hz = CXAV_SECAM_DR.rest_hz - CXAV_SECAM_DB.rest_hz;
   const double line_hz = (double) CXAV_PIXEL_RATE / porches->line_pixels;
-  const float count = (float) MAX (porches->n_rows - CXAV_FIRST_BURST_ROW, 1);
+  const float count = (float) MAX (field->n_rows - CXAV_FIRST_BURST_ROW, 1);
   float complex early[CXAV_MAX_FIELD_ROWS], late[CXAV_MAX_FIELD_ROWS], turns[2] = { 0, 0 };
   CxavCarrier *carrier = &field->carrier;
   double even_over_odd_hz, offset_hz;
@@ -30,7 +30,7 @@ cxav_secam_lock (const CxavPorches *porches, CxavField *field)
 
   cxav_porches_tone (porches, EARLY_WINDOW, middle_hz / line_hz, early);
   cxav_porches_tone (porches, LATE_WINDOW, middle_hz / line_hz, late);
-  for (int i = CXAV_FIRST_BURST_ROW; i < porches->n_rows; i++) {
+  for (int i = CXAV_FIRST_BURST_ROW; i < field->n_rows; i++) {
     turns[i % 2] += late[i] * conjf (early[i]);
     power += (cxav_power (early[i]) + cxav_power (late[i])) / 2;
   }
@@ -51,7 +51,7 @@ cxav_secam_lock (const CxavPorches *porches, CxavField *field)
   carrier->amplitude = sqrtf (carried / count) / field->gain;
   carrier->line_cycles =
       (CXAV_SECAM_BELL_HZ + (fabs (offset_hz) > LEAST_OFFSET_HZ ? offset_hz : 0)) / line_hz;
-  for (int i = 0; i < porches->n_rows; i++) {
+  for (int i = 0; i < field->n_rows; i++) {
     gboolean dr = (i % 2 == 0) == (even_over_odd_hz > 0);
 
     carrier->rows[i] =

@@ -128,6 +128,16 @@ cxav_polyphase_clear (CxavPolyphase *filter)
   filter->table = NULL;
 }
 
+double
+cxav_polyphase_response (const CxavPolyphase *filter, double frequency)
+{
+  double sum = 0;
+
+  for (int k = 0; k < filter->taps; k++)
+    sum += filter->table[k] * cos (2 * G_PI * frequency * (k + 1 - filter->taps / 2.0));
+  return sum / CXAV_RESAMPLE_UNITY;
+}
+
 CxavResampling
 cxav_resampling_at (const CxavPolyphase *filter, const gint16 *src, double position, double step,
                     float gain, float offset)

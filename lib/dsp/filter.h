@@ -25,6 +25,9 @@ CXAV_PRIVATE void cxav_polyphase_init_for_rates (CxavPolyphase *filter, double i
                                                  double out_hz);
 CXAV_PRIVATE void cxav_polyphase_clear (CxavPolyphase *filter);
 
+/* Its gain for a tone. */
+double cxav_polyphase_response (const CxavPolyphase *filter, double frequency);
+
 /* Output i is gain * (src at position + i * step) + offset, from up to taps / 2 + 1 samples on each
  * side. `position` is not negative. */
 CXAV_PRIVATE CxavResampling cxav_resampling_at (const CxavPolyphase *filter, const gint16 *src,

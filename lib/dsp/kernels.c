@@ -55,13 +55,43 @@ running_sum (float *dst, const guint8 *src, CxavSampleFormat format, int count, 
     dst[i] = sum += load_sample (src, format, i) - offset;
 }
 
+static void
+running_pair_sum (float *dst, const guint8 *src, int count, guint8 offset)
+{
+  int sum = 0;
+
+  for (gsize i = 0; i < (gsize) count; i++) {
+    sum += src[2 * i] + src[2 * i + 1] - 2 * offset;
+    dst[i] = (float) sum;
+  }
+}
+
+static inline int
+load_integer (const guint8 *src, CxavSampleFormat format, gsize index)
+{
+  return (int) load_sample (src, format, index) - (format == CXAV_SAMPLE_U16 ? 32768 : 0);
+}
+
+static CxavComplex
+correlate (const guint8 *src, CxavSampleFormat format, const gint16 *re, const gint16 *im,
+           int count)
+{
+  int sum_re = 0, sum_im = 0;
+
+  for (int i = 0; i < count; i++) {
+    sum_re += load_integer (src, format, i) * re[i];
+    sum_im += load_integer (src, format, i) * im[i];
+  }
+  return (CxavComplex){ (float) sum_re, (float) sum_im };
+}
+
 static int
 total (const guint8 *src, CxavSampleFormat format, int count)
 {
   int sum = 0;
 
   for (int i = 0; i < count; i++)
-    sum += (int) load_sample (src, format, i) - (format == CXAV_SAMPLE_U16 ? 32768 : 0);
+    sum += load_integer (src, format, i);
   return sum;
 }
 
@@ -77,6 +107,19 @@ mean_cells (gint16 *dst, const guint8 *src, CxavSampleFormat format, int size, i
     dst[i] = (gint16) round_within ((sum / (float) size - offset) * gain, -CXAV_LEVEL_LIMIT,
                                     CXAV_LEVEL_LIMIT - 1);
   }
+}
+
+static gboolean
+stands_out (const gint16 *cells, int count, gint16 step, gint16 lowest)
+{
+  for (int x = 0; x < count; x++) {
+    const int above = cells[x - count], below = cells[x + count];
+
+    if (cells[x] < lowest || cells[x] > MAX (above, below) + step ||
+        cells[x] < MIN (above, below) - step)
+      return TRUE;
+  }
+  return FALSE;
 }
 
 static inline float
@@ -112,18 +155,15 @@ resample_levels (gint16 *dst, int count, const CxavResampling *resampling)
 static void
 halve (gint16 *even, gint16 *odd, int count, const CxavHalving *halving)
 {
-  const float zero = halving->format == CXAV_SAMPLE_U16 ? 32768 : 0;
-
   for (gsize i = 0; i < 2 * (gsize) count; i++) {
     const guint64 position = halving->position + i / CXAV_GROUP * halving->step;
     const CxavGroupTaps *taps = &halving->table[(guint32) position >> (32 - CXAV_GROUP_PHASE_BITS)];
     gint32 sum = 0;
 
     for (int k = 0; k < 2 * CXAV_GROUP_PAIRS; k++)
-      sum += (*taps)[k / 2][i % CXAV_GROUP][k % 2] *
-             (int) (load_sample (halving->src, halving->format,
-                                 (position >> 32) + i % CXAV_GROUP * 2 + k) -
-                    zero);
+      sum +=
+          (*taps)[k / 2][i % CXAV_GROUP][k % 2] *
+          load_integer (halving->src, halving->format, (position >> 32) + i % CXAV_GROUP * 2 + k);
     (i % 2 ? odd : even)[i / 2] = (gint16) round_within (
         (float) sum * halving->gain + halving->offset, -CXAV_LEVEL_LIMIT, CXAV_LEVEL_LIMIT - 1);
   }
@@ -143,6 +183,24 @@ scale (int level, int factor)
 }
 
 static void
+halve_bytes (gint16 *even, gint16 *odd, int count, const CxavByteHalving *halving)
+{
+  for (gsize i = 0; i < 2 * (gsize) count; i++) {
+    const guint64 position = halving->position + i / CXAV_BYTE_GROUP * halving->step;
+    const CxavByteGroupTaps *taps =
+        &halving->table[(guint32) position >> (32 - CXAV_GROUP_PHASE_BITS)];
+    const guint8 *samples = halving->src + (position >> 32) + i % CXAV_BYTE_GROUP * 2;
+    int coarse = -128 * CXAV_BYTE_UNITY, fine = 1 << (CXAV_FINE_SHIFT - 1), level;
+
+    for (int k = 0; k < 2 * CXAV_GROUP_PAIRS; k++)
+      *(CXAV_IS_COARSE_PAIR (k / 2) ? &coarse : &fine) +=
+          (*taps)[k / 2][i % CXAV_BYTE_GROUP][k % 2] * samples[k];
+    level = scale (coarse + (fine >> CXAV_FINE_SHIFT) - halving->blanking, halving->gain);
+    (i % 2 ? odd : even)[i / 2] = (gint16) CLAMP (level, -CXAV_LEVEL_LIMIT, CXAV_LEVEL_LIMIT - 1);
+  }
+}
+
+static void
 demodulate (const CxavDemodRow *row, const CxavBandpass *filter)
 {
   CxavComplex carrier = row->phase;
@@ -158,12 +216,13 @@ demodulate (const CxavDemodRow *row, const CxavBandpass *filter)
       re += scale (after + before, filter->re[k]);
       im += scale (after - before, filter->im[k]);
     }
+    im *= row->v_sign;
     row->carrier_re[m] = cxav_q15 (carrier.re);
-    row->carrier_im[m] = cxav_q15 (carrier.im);
+    row->carrier_im[m] = cxav_q15 (carrier.im * (float) row->v_sign);
     u = scale (re, row->carrier_re[m]) + scale (im, row->carrier_im[m]);
     v = scale (im, row->carrier_re[m]) - scale (re, row->carrier_im[m]);
     row->chroma.u[m] = saturate (u);
-    row->chroma.v[m] = saturate (v * row->v_sign);
+    row->chroma.v[m] = saturate (v);
     row->magnitude[m] = saturate (MAX (ABS (u), ABS (v)) + MIN (ABS (u), ABS (v)) / 4);
     row->low_luma[m] = saturate (row->even[m] - re);
     carrier = cxav_complex_multiply (carrier, turn);
@@ -180,7 +239,7 @@ pair_power (const gint16 *a, const gint16 *b)
 }
 
 static void
-match_rows (float *trust, const CxavDemodRow *a, const CxavDemodRow *b, float chroma_weight,
+match_rows (float *mismatch, const CxavDemodRow *a, const CxavDemodRow *b, float chroma_weight,
             float least)
 {
   float padded[CXAV_ROW_PAIRS + 2] = { 0 };
@@ -190,7 +249,7 @@ match_rows (float *trust, const CxavDemodRow *a, const CxavDemodRow *b, float ch
     power[m / 2] = pair_power (a->low_luma + m, b->low_luma + m) +
                    chroma_weight * pair_power (a->magnitude + m, b->magnitude + m);
   for (int i = 0; i < CXAV_ROW_PAIRS; i++)
-    trust[i] = 1 / ((power[i - 1] + power[i] + power[i + 1]) / 3 + least);
+    mismatch[i] = (power[i - 1] + power[i] + power[i + 1]) / 3 + least;
 }
 
 static void
@@ -199,7 +258,7 @@ comb_adaptive (const CxavCombOutput *out, const CxavCombInput *in)
   const int skew = cxav_q15 (2 * in->skew);
 
   for (int m = 0; m < CXAV_ROW_WIDTH; m++) {
-    float trust_above = in->trust_above[m / 2], trust_below = in->trust_below[m / 2];
+    float trust_above = 1 / in->mismatch_above[m / 2], trust_below = 1 / in->mismatch_below[m / 2];
     float doubt = 1 / (trust_above + trust_below + in->trust_own);
     int above = cxav_q15 (trust_above * doubt / 2), below = cxav_q15 (trust_below * doubt / 2);
     int u = in->centre.u[m], v = in->centre.v[m];
@@ -208,7 +267,8 @@ comb_adaptive (const CxavCombOutput *out, const CxavCombInput *in)
 
     out->chroma.u[m] = saturate (u + u_above + u_below - scale (v_above - v_below, skew));
     out->chroma.v[m] = saturate (v + v_above + v_below + scale (u_above - u_below, skew));
-    out->lean[m] = cxav_q15 (trust_above / (trust_above + trust_below));
+    if (out->lean)
+      out->lean[m] = cxav_q15 (trust_above / (trust_above + trust_below));
     out->doubt[m / 2] = doubt;
   }
 }
@@ -282,15 +342,16 @@ to_code (float code)
 static void
 write_luma (guint16 *dst, const CxavDemodRow *row, CxavChromaRow chroma, float gain, float offset)
 {
-  const int turn_re = cxav_q15 (row->pixel_turn.re), turn_im = cxav_q15 (row->pixel_turn.im);
+  const int turn_re = cxav_q15 (row->pixel_turn.re),
+            turn_im = cxav_q15 (row->pixel_turn.im * (float) row->v_sign);
 
   for (int m = CXAV_ROW_MARGIN; m < CXAV_ROW_MARGIN + CXAV_ROW_OUTPUT; m++) {
     int re = row->carrier_re[m], im = row->carrier_im[m];
     int odd_re = saturate (scale (re, turn_re) - scale (im, turn_im)),
         odd_im = saturate (scale (re, turn_im) + scale (im, turn_re));
-    int even = row->even[m] - scale (chroma.u[m], re) + row->v_sign * scale (chroma.v[m], im);
+    int even = row->even[m] - scale (chroma.u[m], re) + scale (chroma.v[m], im);
     int odd = row->odd[m] - scale (halfway (chroma.u + m), odd_re) +
-              row->v_sign * scale (halfway (chroma.v + m), odd_im);
+              scale (halfway (chroma.v + m), odd_im);
 
     *dst++ = to_code ((float) even * (gain / CXAV_WHITE) + offset);
     *dst++ = to_code ((float) odd * (gain / CXAV_WHITE) + offset);
@@ -312,11 +373,15 @@ cxav_kernels_c (void)
     .to_float = to_float,
     .to_int16 = to_int16,
     .running_sum = running_sum,
+    .running_pair_sum = running_pair_sum,
+    .correlate = correlate,
     .total = total,
     .mean_cells = mean_cells,
+    .stands_out = stands_out,
     .resample = resample,
     .resample_levels = resample_levels,
     .halve = halve,
+    .halve_bytes = halve_bytes,
     .demodulate = demodulate,
     .match_rows = match_rows,
     .comb_adaptive = comb_adaptive,

@@ -36,10 +36,10 @@ typedef struct {
   gint16 *u, *v;
 } CxavChromaRow;
 
-/* One line of composite signal, taken apart. The signal is luma + Re ((u + j v_sign v) carrier). */
+/* One line of composite signal, taken apart. The signal is luma + Re ((u + j v) carrier). */
 typedef struct {
   gint16 *even, *odd;              /* the composite pixels */
-  gint16 *carrier_re, *carrier_im; /* Q15, at the even pixels */
+  gint16 *carrier_re, *carrier_im; /* Q15, at the even pixels; the second times v_sign */
   CxavChromaRow chroma;            /* with whatever luma shares its band */
   gint16 *magnitude;               /* of the chroma, roughly */
   gint16 *low_luma;                /* the even pixels less that band */
@@ -48,21 +48,22 @@ typedef struct {
   gint16 v_sign;
 } CxavDemodRow;
 
-/* Half of a complex band-pass filter at 13.5 MHz, from the centre tap outward. */
+/* Half of a complex band-pass filter at 13.5 MHz, from the centre tap outward. It is fastest if
+ * every fourth tap is zero, as it is for a half-width of an eighth of the rate. */
 typedef struct {
   gint16 re[2 * CXAV_FILTER_REACH + 1], im[2 * CXAV_FILTER_REACH + 1];
 } CxavBandpass;
 
 typedef struct {
   CxavChromaRow above, centre, below;
-  const float *trust_above, *trust_below;
-  float trust_own; /* the weight of not combing at all */
-  float skew;      /* imaginary part of the comb's tap, within +-0.5; 0 if the carrier inverts */
+  const float *mismatch_above, *mismatch_below; /* a row is trusted by the inverse of this */
+  float trust_own;                              /* the weight of not combing at all */
+  float skew; /* imaginary part of the comb's tap, within +-0.5; 0 if the carrier inverts */
 } CxavCombInput;
 
 typedef struct {
   CxavChromaRow chroma;
-  gint16 *lean; /* the share of the trust that went to the row above */
+  gint16 *lean; /* the share of the trust that went to the row above; or NULL */
   float *doubt; /* the expected power of the luma that is left in the chroma */
 } CxavCombOutput;
 
@@ -94,6 +95,24 @@ typedef struct {
   float gain, offset;
 } CxavHalving;
 
+/* The same for unsigned bytes, in twice the lanes. Taps count in 128ths in the coarse pairs, which
+ * hold the main lobe, and in 512ths in the others. */
+#define CXAV_BYTE_GROUP 16
+#define CXAV_BYTE_UNITY 128
+#define CXAV_FINE_SHIFT 2
+#define CXAV_IS_COARSE_PAIR(pair) ((pair) >= 3 && (pair) < 6)
+
+typedef gint8 CxavByteGroupTaps[CXAV_GROUP_PAIRS][CXAV_BYTE_GROUP][2];
+
+/* Two products must add up within 16 bits, and so must all the fine ones. */
+typedef struct {
+  const CxavByteGroupTaps *table;
+  const guint8 *src;
+  guint64 position, step;
+  gint16 blanking; /* in 128ths of a code, from the middle code */
+  gint16 gain;     /* Q15, from those to levels */
+} CxavByteHalving;
+
 /* Powers and gains are those of a signal whose white is 1. */
 typedef struct {
   /* dst = src - offset */
@@ -107,22 +126,32 @@ typedef struct {
    * offset. */
   void (*running_sum) (float *dst, const guint8 *src, CxavSampleFormat format, int count,
                        float offset);
+  /* The same for every second one of `count` pairs of unsigned bytes; a multiple of 16. */
+  void (*running_pair_sum) (float *dst, const guint8 *src, int count, guint8 offset);
+  /* The sums of integer samples times each set of taps, which must fit 32 bits. u16le lose 32768.
+   * `count` is a multiple of 16. */
+  CxavComplex (*correlate) (const guint8 *src, CxavSampleFormat format, const gint16 *re,
+                            const gint16 *im, int count);
   /* The sum of integer samples; u16le lose 32768. */
   int (*total) (const guint8 *src, CxavSampleFormat format, int count);
   /* dst = (the mean of each `size` samples - offset) * gain, rounded and held within
    * CXAV_LEVEL_LIMIT. `size` is a multiple of 8. */
   void (*mean_cells) (gint16 *dst, const guint8 *src, CxavSampleFormat format, int size, int count,
                       float offset, float gain);
+  /* Whether any cell is under `lowest`, or lies more than `step` beyond both the cells `count`
+   * before and after it. `count` is a multiple of 16, and all are within CXAV_LEVEL_LIMIT. */
+  gboolean (*stands_out) (const gint16 *cells, int count, gint16 step, gint16 lowest);
   void (*resample) (float *dst, int count, const CxavResampling *resampling);
   /* The same, rounded and held within CXAV_LEVEL_LIMIT. `count` is a multiple of 8. */
   void (*resample_levels) (gint16 *dst, int count, const CxavResampling *resampling);
   /* As resample_levels, into `count` even and as many odd pixels. */
   void (*halve) (gint16 *even, gint16 *odd, int count, const CxavHalving *halving);
+  void (*halve_bytes) (gint16 *even, gint16 *odd, int count, const CxavByteHalving *halving);
 
   /* Fills in the row from its pixels, phase, turn and V sign. */
   void (*demodulate) (const CxavDemodRow *row, const CxavBandpass *filter);
-  /* trust = 1 / (the local power of the difference between two rows + least) */
-  void (*match_rows) (float *trust, const CxavDemodRow *a, const CxavDemodRow *b,
+  /* mismatch = the local power of the difference between two rows + least */
+  void (*match_rows) (float *mismatch, const CxavDemodRow *a, const CxavDemodRow *b,
                       float chroma_weight, float least);
   void (*comb_adaptive) (const CxavCombOutput *out, const CxavCombInput *in);
   /* dst = the sum of taps[i] * rows[i] */

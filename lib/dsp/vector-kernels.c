@@ -21,6 +21,12 @@ round_within (Floats x, float low, float high)
   return to_words (lesser (greater (x, splat (low)), splat (high)));
 }
 
+ALWAYS_INLINE Levels
+limit_levels (Levels x)
+{
+  return least (most (x, repeat (-CXAV_LEVEL_LIMIT)), repeat (CXAV_LEVEL_LIMIT - 1));
+}
+
 /* Gives the compiler a copy of `loop` for each sample format. */
 #define FOR_FORMAT(format, loop, ...)                                                              \
   switch (format) {                                                                                \
@@ -131,6 +137,40 @@ running_sum (float *dst, const guint8 *src, CxavSampleFormat format, int count, 
     dst[i] += dst[i - 1];
 }
 
+static void
+running_pair_sum (float *dst, const guint8 *src, int count, guint8 offset)
+{
+  Words carry = to_words (splat (0));
+
+  for (gsize i = 0; i < (gsize) count; i += LEVELS)
+    put_sums (dst + i,
+              subtract_small (byte_products (get (src + 2 * i), repeat (0x101)),
+                              repeat ((gint16) (2 * offset))),
+              &carry);
+}
+
+ALWAYS_INLINE void
+correlate_loop (CxavSampleFormat format, const guint8 *src, const gint16 *re, const gint16 *im,
+                int count, Words sums[2])
+{
+  for (int i = 0; i < count; i += LEVELS) {
+    const Levels samples = load_integers (src, format, i);
+
+    sums[0] = add_words (sums[0], pair_products (samples, get (re + i)));
+    sums[1] = add_words (sums[1], pair_products (samples, get (im + i)));
+  }
+}
+
+static CxavComplex
+correlate (const guint8 *src, CxavSampleFormat format, const gint16 *re, const gint16 *im,
+           int count)
+{
+  Words sums[2] = { to_words (splat (0)), to_words (splat (0)) };
+
+  FOR_FORMAT (format, correlate_loop, src, re, im, count, sums)
+  return (CxavComplex){ (float) sum_lanes (sums[0]), (float) sum_lanes (sums[1]) };
+}
+
 ALWAYS_INLINE void
 total_loop (CxavSampleFormat format, const guint8 *src, int count, Words *sums)
 {
@@ -161,33 +201,62 @@ mean_cells_loop (CxavSampleFormat format, gint16 *dst, const guint8 *src, int si
     const gsize first = MIN (i, count - LANES);
     Words sums[LANES], levels;
 
-    if (format == CXAV_SAMPLE_U8 && size == 16) {
-      levels = round_within (to_floats (sum_bytes (src + 16 * first)) * (gain / 16) - offset * gain,
-                             -CXAV_LEVEL_LIMIT, CXAV_LEVEL_LIMIT - 1);
-    } else {
-      /* Each lane's share, in 256ths of a level. */
-      for (gsize cell = 0; cell < LANES; cell++) {
-        Floats sum = splat (0);
+    /* Each lane's share, in 256ths of a level. */
+    for (gsize cell = 0; cell < LANES; cell++) {
+      Floats sum = splat (0);
 
-        for (int k = 0; k < size; k += LANES)
-          sum += load_samples (src, format, (first + cell) * size + k) - offset;
-        sums[cell] = round_within (sum * (256 * gain / (float) size), -1e8f, 1e8f);
-      }
-      levels =
-          round_within (to_floats (sum_each (sums)) / 256, -CXAV_LEVEL_LIMIT, CXAV_LEVEL_LIMIT - 1);
+      for (int k = 0; k < size; k += LANES)
+        sum += load_samples (src, format, (first + cell) * size + k) - offset;
+      sums[cell] = round_within (sum * (256 * gain / (float) size), -1e8f, 1e8f);
     }
+    levels =
+        round_within (to_floats (sum_each (sums)) / 256, -CXAV_LEVEL_LIMIT, CXAV_LEVEL_LIMIT - 1);
     put_low_half (dst + first, narrow (levels, levels));
   }
+}
+
+/* Cells of 16 unsigned bytes, whose levels must fit 32 bits. */
+ALWAYS_INLINE void
+mean_byte_cells (gint16 *dst, const guint8 *src, gsize first, float offset, float gain)
+{
+  const Floats low = to_floats (sum_bytes (src + 16 * first)),
+               high = to_floats (sum_bytes (src + 16 * (first + LANES)));
+
+  put (dst + first, limit_levels (narrow (to_words (low * (gain / 16) - offset * gain),
+                                          to_words (high * (gain / 16) - offset * gain))));
 }
 
 static void
 mean_cells (gint16 *dst, const guint8 *src, CxavSampleFormat format, int size, int count,
             float offset, float gain)
 {
-  if (count < LANES)
+  if (count < LANES) {
     cxav_kernels_c ()->mean_cells (dst, src, format, size, count, offset, gain);
-  else
+  } else if (format == CXAV_SAMPLE_U8 && size == 16 && count >= LEVELS &&
+             (256 + fabsf (offset)) * fabsf (gain) < 1e9f) {
+    for (int i = 0; i < count - LEVELS; i += LEVELS)
+      mean_byte_cells (dst, src, i, offset, gain);
+    mean_byte_cells (dst, src, count - LEVELS, offset, gain);
+  } else {
     FOR_FORMAT (format, mean_cells_loop, dst, src, size, count, offset, gain);
+  }
+}
+
+static gboolean
+stands_out (const gint16 *cells, int count, gint16 step, gint16 lowest)
+{
+  Levels beyond = repeat (0), darkest = repeat (lowest);
+
+  for (int x = 0; x < count; x += LEVELS) {
+    const Levels above = get_once (cells + x - count), cell = get_once (cells + x),
+                 below = get_once (cells + x + count);
+
+    beyond = most (beyond, most (subtract_small (cell, most (above, below)),
+                                 subtract_small (least (above, below), cell)));
+    darkest = least (darkest, cell);
+  }
+  return is_any_positive (
+      most (subtract (beyond, repeat (step)), subtract (repeat (lowest), darkest)));
 }
 
 ALWAYS_INLINE Words
@@ -270,8 +339,8 @@ halve_group (CxavSampleFormat format, const CxavHalving *halving, guint64 positi
   const Levels a = load_integers (halving->src, format, first),
                b = load_integers (halving->src, format, first + 8),
                c = load_integers (halving->src, format, first + 16);
-  const Levels pairs[CXAV_GROUP_PAIRS] = { a, slide (a, b, 1), slide (a, b, 2), slide (a, b, 3),
-                                           b, slide (b, c, 1), slide (b, c, 2), slide (b, c, 3),
+  const Levels pairs[CXAV_GROUP_PAIRS] = { a, slide (a, b, 2), slide (a, b, 4), slide (a, b, 6),
+                                           b, slide (b, c, 2), slide (b, c, 4), slide (b, c, 6),
                                            c };
   Words sum = pair_products (a, get ((*taps)[0][output]));
 
@@ -295,81 +364,169 @@ halve_loop (CxavSampleFormat format, gint16 *even, gint16 *odd, int count, CxavH
   }
   sum = sums;
   for (int m = 0; m < count; m += LANES, sum += 2)
-    put_apart (even + m, odd + m, to_words (to_floats (sum[0]) * halving.gain + halving.offset),
-               to_words (to_floats (sum[1]) * halving.gain + halving.offset), CXAV_LEVEL_LIMIT);
+    put_apart (
+        even + m, odd + m,
+        limit_levels (narrow (to_words (to_floats (sum[0]) * halving.gain + halving.offset),
+                              to_words (to_floats (sum[1]) * halving.gain + halving.offset))));
 }
 
 static void
-halve (gint16 *even, gint16 *odd, int count, const CxavHalving *halving)
-{
+halve (gint16 *even, gint16 *odd, int count, const CxavHalving *halving){
   FOR_FORMAT (halving->format, halve_loop, even, odd, count, *halving)
 }
 
-/* Each lane follows one even m; the odd one after it is a further turn. */
+/* As halve_group(). The coarse sum may wrap, but the whole is within 16 bits of the middle code. */
+ALWAYS_INLINE Levels sum_byte_taps (const guint8 *src, const CxavByteGroupTaps *taps, gsize output)
+{
+  const Levels a = get_once (src + 2 * output), b = get_once (src + 2 * output + 16);
+  const Levels pairs[CXAV_GROUP_PAIRS] = { a,
+                                           slide (a, b, 1),
+                                           slide (a, b, 2),
+                                           slide (a, b, 3),
+                                           slide (a, b, 4),
+                                           slide (a, b, 5),
+                                           slide (a, b, 6),
+                                           slide (a, b, 7),
+                                           b };
+  Levels coarse = repeat (-128 * CXAV_BYTE_UNITY), fine = repeat (0);
+
+  for (int k = 0; k < CXAV_GROUP_PAIRS; k++) {
+    Levels *sum = CXAV_IS_COARSE_PAIR (k) ? &coarse : &fine;
+
+    *sum = add_small (*sum, byte_products (pairs[k], get ((*taps)[k][output])));
+  }
+  return add_small (coarse, scale (fine, repeat (1 << (15 - CXAV_FINE_SHIFT))));
+}
+
+static void
+halve_bytes (gint16 *even, gint16 *odd, int count, const CxavByteHalving *shared)
+{
+  CxavByteHalving halving = *shared;
+  Levels sums[2 * CXAV_MOST_HALVED / LEVELS], *sum = sums;
+
+  for (int m = 0; m < count; m += CXAV_BYTE_GROUP / 2, halving.position += halving.step) {
+    for (gsize output = 0; output < CXAV_BYTE_GROUP; output += LEVELS)
+      *sum++ = sum_byte_taps (
+          halving.src + (halving.position >> 32),
+          &halving.table[(guint32) halving.position >> (32 - CXAV_GROUP_PHASE_BITS)], output);
+  }
+  sum = sums;
+  for (int m = 0; m < count; m += LANES)
+    put_apart (
+        even + m, odd + m,
+        limit_levels (scale (subtract (*sum++, repeat (halving.blanking)), repeat (halving.gain))));
+}
+
+typedef struct {
+  Floats re, im;
+} Phasors;
+
+ALWAYS_INLINE Phasors
+turn_by (Phasors a, CxavComplex b)
+{
+  return (Phasors){ a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re };
+}
+
+/* Lane i is `first` times `turn` to the power of i. `turn` becomes the step to the next vector. */
+ALWAYS_INLINE Phasors
+progression (CxavComplex first, CxavComplex *turn)
+{
+  Phasors lanes = { splat (first.re), splat (first.im) };
+
+  for (int bit = 1; bit < LANES; bit *= 2) {
+    const Phasors turned = turn_by (lanes, *turn);
+
+    lanes = (Phasors){ where_bit (bit, turned.re, lanes.re), where_bit (bit, turned.im, lanes.im) };
+    *turn = cxav_complex_multiply (*turn, *turn);
+  }
+  return lanes;
+}
+
+ALWAYS_INLINE Floats
+within_one (Floats x)
+{
+  return lesser (greater (x, splat (-1)), splat (1));
+}
+
+/* The carrier is the product of one phasor for each vector and one for each lane. */
 static void
 make_carrier (const CxavDemodRow *row)
 {
-  static const float bits[][8] = { { 0, 1, 0, 1, 0, 1, 0, 1 },
-                                   { 0, 0, 1, 1, 0, 0, 1, 1 },
-                                   { 0, 0, 0, 0, 1, 1, 1, 1 } };
-  const CxavComplex turn = cxav_complex_multiply (row->pixel_turn, row->pixel_turn);
+  const float sign = row->v_sign;
+  const CxavComplex pixel_turn = { row->pixel_turn.re, sign * row->pixel_turn.im };
   gint16 *carrier_re = row->carrier_re, *carrier_im = row->carrier_im;
-  CxavComplex stride = turn;
-  /* Short of full scale, so that rounding along the row cannot overflow. */
-  Floats re = splat (row->phase.re * 32766), im = splat (row->phase.im * 32766), next;
+  CxavComplex turn = cxav_complex_multiply (pixel_turn, pixel_turn);
+  const Phasors low = progression ((CxavComplex){ 32768, 0 }, &turn), high = turn_by (low, turn);
+  const Levels lane_re = narrow (to_words (low.re), to_words (high.re)),
+               lane_im = narrow (to_words (low.im), to_words (high.im));
+  gint32 starts[2][CXAV_ROW_WIDTH / LEVELS + LANES];
+  Phasors start;
 
-  for (int bit = 0; 1 << bit < LANES; bit++) {
-    Floats by_re, by_im;
-
-    stride = cxav_complex_multiply (stride, stride);
-    by_re = load (bits[bit]) * stride.re + (1 - load (bits[bit]));
-    by_im = load (bits[bit]) * stride.im;
-    next = re * by_re - im * by_im;
-    im = re * by_im + im * by_re;
-    re = next;
+  turn = cxav_complex_multiply (turn, turn);
+  start = progression ((CxavComplex){ row->phase.re, sign * row->phase.im }, &turn);
+  for (int i = 0; i < CXAV_ROW_WIDTH / LEVELS; i += LANES, start = turn_by (start, turn)) {
+    put (starts[0] + i, pair_factors (within_one (start.re), splat (G_MAXINT16)));
+    put (starts[1] + i, pair_factors (within_one (start.im), splat (G_MAXINT16)));
   }
-  stride = cxav_complex_multiply (stride, stride);
   for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
-    put (carrier_re + m, interleave (to_words (re), to_words (re * turn.re - im * turn.im)));
-    put (carrier_im + m, interleave (to_words (im), to_words (re * turn.im + im * turn.re)));
-    next = re * stride.re - im * stride.im;
-    im = re * stride.im + im * stride.re;
-    re = next;
+    const Levels re = repeat_pair (starts[0] + m / LEVELS),
+                 im = repeat_pair (starts[1] + m / LEVELS);
+
+    put (carrier_re + m, subtract (scale (re, lane_re), scale (im, lane_im)));
+    put (carrier_im + m, add (scale (re, lane_im), scale (im, lane_re)));
+  }
+}
+
+ALWAYS_INLINE void
+demodulate_loop (CxavDemodRow row, const CxavBandpass *filter, gboolean skips_fourths)
+{
+  Levels tap_re[2 * CXAV_FILTER_REACH + 1], tap_im[2 * CXAV_FILTER_REACH + 1];
+
+  for (int k = 0; k <= 2 * CXAV_FILTER_REACH; k++) {
+    tap_re[k] = repeat (filter->re[k]);
+    tap_im[k] = repeat ((gint16) (filter->im[k] * row.v_sign));
+  }
+  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
+    Levels re = scale (get (row.even + m), tap_re[0]), im = repeat (0);
+
+    for (int k = 1; k <= 2 * CXAV_FILTER_REACH; k++) {
+      const gint16 *pixels = k % 2 ? row.odd : row.even;
+
+      if (k % 4 != 0 || !skips_fourths) {
+        const Levels after = get_once (pixels + m + k / 2),
+                     before = get_once (pixels + m - (k + 1) / 2);
+
+        re = add_small (re, scale (add_small (after, before), tap_re[k]));
+        im = add_small (im, scale (subtract_small (after, before), tap_im[k]));
+      }
+    }
+    put (row.chroma.u + m, re);
+    put (row.chroma.v + m, im);
+  }
+  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
+    const Levels re = get (row.chroma.u + m), im = get (row.chroma.v + m);
+    const Levels carrier_re = get_once (row.carrier_re + m),
+                 carrier_im = get_once (row.carrier_im + m);
+    Levels u = add (scale (re, carrier_re), scale (im, carrier_im)),
+           v = subtract (scale (im, carrier_re), scale (re, carrier_im));
+
+    put (row.chroma.u + m, u);
+    put (row.chroma.v + m, v);
+    u = absolute (u);
+    v = absolute (v);
+    put (row.magnitude + m, add (most (u, v), shift_down (least (u, v), 2)));
+    put (row.low_luma + m, subtract (get (row.even + m), re));
   }
 }
 
 static void
-demodulate (const CxavDemodRow *shared_row, const CxavBandpass *filter)
+demodulate (const CxavDemodRow *row, const CxavBandpass *filter)
 {
-  const CxavDemodRow row = *shared_row;
-  Levels tap_re[2 * CXAV_FILTER_REACH + 1], tap_im[2 * CXAV_FILTER_REACH + 1];
-
-  make_carrier (shared_row);
-  for (int k = 0; k <= 2 * CXAV_FILTER_REACH; k++) {
-    tap_re[k] = repeat (filter->re[k]);
-    tap_im[k] = repeat (filter->im[k]);
-  }
-  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
-    Levels centre = get (row.even + m), re = scale (centre, tap_re[0]), im = repeat (0);
-    Levels carrier_re = get (row.carrier_re + m), carrier_im = get (row.carrier_im + m), u, v;
-
-    for (int k = 1; k <= 2 * CXAV_FILTER_REACH; k++) {
-      const gint16 *pixels = k % 2 ? row.odd : row.even;
-      Levels after = get_once (pixels + m + k / 2);
-      Levels before = get_once (pixels + m - (k + 1) / 2);
-
-      re = add_small (re, scale (add_small (after, before), tap_re[k]));
-      im = add_small (im, scale (subtract_small (after, before), tap_im[k]));
-    }
-    u = add (scale (re, carrier_re), scale (im, carrier_im));
-    v = subtract (scale (im, carrier_re), scale (re, carrier_im));
-    put (row.chroma.u + m, u);
-    put (row.chroma.v + m, with_sign (v, repeat (row.v_sign)));
-    u = absolute (u);
-    v = absolute (v);
-    put (row.magnitude + m, add (most (u, v), shift_down (least (u, v), 2)));
-    put (row.low_luma + m, subtract (centre, re));
-  }
+  make_carrier (row);
+  if ((filter->re[4] | filter->im[4] | filter->re[8] | filter->im[8]) == 0)
+    demodulate_loop (*row, filter, TRUE);
+  else
+    demodulate_loop (*row, filter, FALSE);
 }
 
 /* The sums of each two squared differences. */
@@ -381,17 +538,8 @@ pair_squares (const gint16 *a, const gint16 *b)
   return to_floats (pair_products (difference, difference));
 }
 
-/* A weight from 0 to 1 for each pair, as a Q15 factor for both its levels. */
-ALWAYS_INLINE Levels
-pair_factors (Floats weights)
-{
-  const Words factors = to_words (weights * G_MAXINT16);
-
-  return interleave (factors, factors);
-}
-
 static void
-match_rows (float *trust, const CxavDemodRow *a, const CxavDemodRow *b, float chroma_weight,
+match_rows (float *mismatch, const CxavDemodRow *a, const CxavDemodRow *b, float chroma_weight,
             float least_power)
 {
   const gint16 *luma_a = a->low_luma, *luma_b = b->low_luma;
@@ -400,13 +548,35 @@ match_rows (float *trust, const CxavDemodRow *a, const CxavDemodRow *b, float ch
   float *power = padded + LANES;
 
   power[-1] = power[CXAV_ROW_PAIRS] = 0;
-  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS)
-    store (power + m / 2, pair_squares (luma_a + m, luma_b + m) +
-                              pair_squares (chroma_a + m, chroma_b + m) * chroma_weight);
+  for (gsize i = 0; i < CXAV_ROW_PAIRS; i += LANES)
+    store (power + i, pair_squares (luma_a + 2 * i, luma_b + 2 * i) +
+                          pair_squares (chroma_a + 2 * i, chroma_b + 2 * i) * chroma_weight);
   for (int i = 0; i < CXAV_ROW_PAIRS; i += LANES) {
     Floats sum = load (power + i - 1) + load (power + i) + load (power + i + 1);
 
-    store (trust + i, 1 / (sum * (1 / (6 * CXAV_UNIT_POWER)) + least_power));
+    store (mismatch + i, sum * (1 / (6 * CXAV_UNIT_POWER)) + least_power);
+  }
+}
+
+ALWAYS_INLINE void
+comb_loop (CxavCombOutput out, CxavCombInput in, Levels weights[][2], gboolean is_skew)
+{
+  const Levels skew = repeat (cxav_q15 (2 * in.skew));
+
+  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS, weights++) {
+    const Levels above = (*weights)[0], below = (*weights)[1];
+    const Levels u = get_once (in.centre.u + m), v = get_once (in.centre.v + m);
+    const Levels u_above = scale (subtract (u, get (in.above.u + m)), above),
+                 u_below = scale (subtract (u, get (in.below.u + m)), below);
+    const Levels v_above = scale (subtract (v, get (in.above.v + m)), above),
+                 v_below = scale (subtract (v, get (in.below.v + m)), below);
+    const Levels mean_u = subtract (u, add_small (u_above, u_below)),
+                 mean_v = subtract (v, add_small (v_above, v_below));
+
+    put (out.chroma.u + m,
+         is_skew ? add (mean_u, scale (subtract_small (v_above, v_below), skew)) : mean_u);
+    put (out.chroma.v + m,
+         is_skew ? subtract (mean_v, scale (subtract_small (u_above, u_below), skew)) : mean_v);
   }
 }
 
@@ -415,32 +585,28 @@ comb_adaptive (const CxavCombOutput *shared_out, const CxavCombInput *shared_in)
 {
   const CxavCombOutput out = *shared_out;
   const CxavCombInput in = *shared_in;
-  const Levels skew = repeat (cxav_q15 (2 * in.skew));
-  Levels weights[CXAV_ROW_WIDTH / LEVELS][2];
+  const float half = G_MAXINT16 / 2.f;
+  Levels weights[CXAV_ROW_WIDTH / LEVELS][2], (*weight)[2] = weights;
 
-  /* In a loop of their own, the divisions hold nothing else up. */
-  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
-    Floats trust_above = load (in.trust_above + m / 2), trust_below = load (in.trust_below + m / 2);
-    Floats trust = trust_above + trust_below, doubt = 1 / (trust + in.trust_own);
+  /* Multiplied through by both mismatches, the three trusts need one division. */
+  for (int i = 0; i < CXAV_ROW_PAIRS; i += LANES, weight++) {
+    const Floats above = load (in.mismatch_above + i), below = load (in.mismatch_below + i);
+    const Floats both = above * below, unit = half / (both * in.trust_own + above + below);
 
-    weights[m / LEVELS][0] = pair_factors (trust_above * 0.5f * doubt);
-    weights[m / LEVELS][1] = pair_factors (trust_below * 0.5f * doubt);
-    put (out.lean + m, pair_factors (trust_above / trust));
-    store (out.doubt + m / 2, doubt);
+    (*weight)[0] = pair_factors (below, unit);
+    (*weight)[1] = pair_factors (above, unit);
+    store (out.doubt + i, both * (1 / half) * unit);
   }
-  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
-    Levels above = weights[m / LEVELS][0], below = weights[m / LEVELS][1];
-    Levels u = get (in.centre.u + m), v = get (in.centre.v + m);
-    Levels u_above = scale (subtract (get (in.above.u + m), u), above),
-           u_below = scale (subtract (get (in.below.u + m), u), below);
-    Levels v_above = scale (subtract (get (in.above.v + m), v), above),
-           v_below = scale (subtract (get (in.below.v + m), v), below);
+  for (gsize i = 0; out.lean && i < CXAV_ROW_PAIRS; i += LANES) {
+    const Floats below = load (in.mismatch_below + i);
 
-    put (out.chroma.u + m,
-         subtract (add (u, add (u_above, u_below)), scale (subtract (v_above, v_below), skew)));
-    put (out.chroma.v + m,
-         add (add (v, add (v_above, v_below)), scale (subtract (u_above, u_below), skew)));
+    put (out.lean + 2 * i,
+         pair_factors (below / (load (in.mismatch_above + i) + below), splat (G_MAXINT16)));
   }
+  if (in.skew != 0)
+    comb_loop (out, in, weights, TRUE);
+  else
+    comb_loop (out, in, weights, FALSE);
 }
 
 static void
@@ -480,21 +646,22 @@ static void
 limit_bandwidth (CxavChromaRow wide, CxavChromaRow narrow, const float *doubt, float doubt_weight,
                  float least_edge)
 {
-  Floats shares[CXAV_ROW_WIDTH / LEVELS];
+  Levels keeps[CXAV_ROW_WIDTH / LEVELS], *keep = keeps;
 
-  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
-    Floats squares = pair_squares (narrow.u + m + 1, narrow.u + m - 1) +
-                     pair_squares (narrow.v + m + 1, narrow.v + m - 1);
-    Floats edge = squares * (1 / (2 * CXAV_UNIT_POWER)) + least_edge;
+  for (gsize i = 0; i < CXAV_ROW_PAIRS; i += LANES) {
+    const Floats edge = pair_squares (narrow.u + 2 * i + 1, narrow.u + 2 * i - 1) +
+                        pair_squares (narrow.v + 2 * i + 1, narrow.v + 2 * i - 1) +
+                        least_edge * 2 * CXAV_UNIT_POWER;
 
-    shares[m / LEVELS] = edge / (edge + load (doubt + m / 2) * doubt_weight);
+    *keep++ = pair_factors (edge / (edge + load (doubt + i) * (doubt_weight * 2 * CXAV_UNIT_POWER)),
+                            splat (G_MAXINT16));
   }
-  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
-    Levels keep = pair_factors (shares[m / LEVELS]);
-    Levels u = get (narrow.u + m), v = get (narrow.v + m);
+  keep = keeps;
+  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS, keep++) {
+    const Levels u = get_once (narrow.u + m), v = get_once (narrow.v + m);
 
-    put (wide.u + m, add (u, scale (subtract (get (wide.u + m), u), keep)));
-    put (wide.v + m, add (v, scale (subtract (get (wide.v + m), v), keep)));
+    put (wide.u + m, subtract_small (u, scale (subtract (u, get (wide.u + m)), *keep)));
+    put (wide.v + m, subtract_small (v, scale (subtract (v, get (wide.v + m)), *keep)));
   }
 }
 
@@ -527,10 +694,34 @@ limit_codes (Levels codes)
 }
 
 /* The output is not a whole number of vectors, so the last overlaps the one before it. */
-ALWAYS_INLINE int
-output_index (int i)
+#define FOR_OUTPUT(i, statement)                                                                   \
+  do {                                                                                             \
+    gsize i = 0;                                                                                   \
+    for (; i < CXAV_ROW_OUTPUT - LEVELS; i += LEVELS)                                              \
+      statement;                                                                                   \
+    i = CXAV_ROW_OUTPUT - LEVELS;                                                                  \
+    statement;                                                                                     \
+  } while (0)
+
+typedef struct {
+  Levels turn_re, turn_im;
+  Levels factor, lift; /* to quarters of a code, with the rounding added */
+} LumaScales;
+
+ALWAYS_INLINE void
+write_luma_at (guint16 *dst, const CxavDemodRow *row, CxavChromaRow chroma,
+               const LumaScales *scales, gsize m)
 {
-  return MIN (i, CXAV_ROW_OUTPUT - LEVELS);
+  const Levels re = get_once (row->carrier_re + m), im = get_once (row->carrier_im + m);
+  const Levels odd_re = subtract (scale (re, scales->turn_re), scale (im, scales->turn_im)),
+               odd_im = add (scale (re, scales->turn_im), scale (im, scales->turn_re));
+  const Levels even = add (subtract (get (row->even + m), scale (get (chroma.u + m), re)),
+                           scale (get (chroma.v + m), im));
+  const Levels odd = add (subtract (get (row->odd + m), scale (halfway (chroma.u + m), odd_re)),
+                          scale (halfway (chroma.v + m), odd_im));
+
+  put_in_turn (dst, limit_codes (shift_down (add (scale (even, scales->factor), scales->lift), 2)),
+               limit_codes (shift_down (add (scale (odd, scales->factor), scales->lift), 2)));
 }
 
 static void
@@ -538,34 +729,12 @@ write_luma (guint16 *dst, const CxavDemodRow *shared_row, CxavChromaRow chroma, 
             float offset)
 {
   const CxavDemodRow row = *shared_row;
-  const Levels turn_re = repeat (cxav_q15 (row.pixel_turn.re)),
-               turn_im = repeat (cxav_q15 (row.pixel_turn.im * (float) row.v_sign));
-  const Levels v_sign = repeat (row.v_sign);
-  /* In quarters of a code, with the rounding added. */
-  const Levels factor = repeat (cxav_q15 (4 * gain / CXAV_WHITE)),
-               lift = repeat ((gint16) lrintf (4 * offset + 1.5f));
+  const LumaScales scales = { repeat (cxav_q15 (row.pixel_turn.re)),
+                              repeat (cxav_q15 (row.pixel_turn.im * (float) row.v_sign)),
+                              repeat (cxav_q15 (4 * gain / CXAV_WHITE)),
+                              repeat ((gint16) lrintf (4 * offset + 1.5f)) };
 
-  for (int i = 0; i < CXAV_ROW_OUTPUT; i += LEVELS) {
-    const int m = CXAV_ROW_MARGIN + output_index (i);
-    guint16 *pixels = dst + 2 * (gsize) output_index (i);
-    Levels re = get (row.carrier_re + m), im = with_sign (get (row.carrier_im + m), v_sign);
-    Levels odd_re = subtract (scale (re, turn_re), scale (im, turn_im)),
-           odd_im = add (scale (re, turn_im), scale (im, turn_re));
-    Levels even = subtract (get (row.even + m), scale (get (chroma.u + m), re));
-    Levels odd = subtract (get (row.odd + m), scale (halfway (chroma.u + m), odd_re));
-
-    even = add (even, scale (get (chroma.v + m), im));
-    odd = add (odd, scale (halfway (chroma.v + m), odd_im));
-    even = limit_codes (shift_down (add (scale (even, factor), lift), 2));
-    odd = limit_codes (shift_down (add (scale (odd, factor), lift), 2));
-    put_in_turn (pixels, even, odd);
-  }
-}
-
-ALWAYS_INLINE Levels
-scaled_codes (const gint16 *chroma, Levels factor)
-{
-  return limit_codes (add (scale (get (chroma), factor), repeat (512)));
+  FOR_OUTPUT (i, write_luma_at (dst + 2 * i, &row, chroma, &scales, CXAV_ROW_MARGIN + i));
 }
 
 static void
@@ -574,22 +743,17 @@ write_chroma (guint16 *dst, CxavChromaRow chroma, float u_gain, float v_gain)
   const int unity = 1 << 14;
   const gint16 u_factor = (gint16) lrintf (u_gain * (float) unity / CXAV_WHITE),
                v_factor = (gint16) lrintf (v_gain * (float) unity / CXAV_WHITE);
+  const gint16 *u = chroma.u + CXAV_ROW_MARGIN, *v = chroma.v + CXAV_ROW_MARGIN;
 
   /* Unless the hue is turned, one of the two counts for nothing. */
   if (u_factor * v_factor == 0 && fabsf (u_gain + v_gain) < CXAV_WHITE) {
-    const gint16 *src = (u_factor != 0 ? chroma.u : chroma.v) + CXAV_ROW_MARGIN;
+    const gint16 *src = u_factor != 0 ? u : v;
     const Levels factor = repeat (cxav_q15 ((u_gain + v_gain) / CXAV_WHITE));
 
-    for (int i = 0; i < CXAV_ROW_OUTPUT - LEVELS; i += LEVELS)
-      put (dst + i, scaled_codes (src + i, factor));
-    put (&dst[CXAV_ROW_OUTPUT - LEVELS], scaled_codes (&src[CXAV_ROW_OUTPUT - LEVELS], factor));
-    return;
-  }
-  for (int i = 0; i < CXAV_ROW_OUTPUT; i += LEVELS) {
-    const int m = CXAV_ROW_MARGIN + output_index (i);
-
-    put (dst + output_index (i), limit_codes (mix (get (chroma.u + m), u_factor, get (chroma.v + m),
-                                                   v_factor, 512 * unity + unity / 2)));
+    FOR_OUTPUT (i, put (dst + i, limit_codes (add (scale (get (src + i), factor), repeat (512)))));
+  } else {
+    FOR_OUTPUT (i, put (dst + i, limit_codes (mix (get (u + i), u_factor, get (v + i), v_factor,
+                                                   512 * unity + unity / 2))));
   }
 }
 
@@ -597,11 +761,15 @@ const CxavKernels cxav_vector_table = {
   .to_float = to_float,
   .to_int16 = to_int16,
   .running_sum = running_sum,
+  .running_pair_sum = running_pair_sum,
+  .correlate = correlate,
   .total = total,
   .mean_cells = mean_cells,
+  .stands_out = stands_out,
   .resample = resample,
   .resample_levels = resample_levels,
   .halve = halve,
+  .halve_bytes = halve_bytes,
   .demodulate = demodulate,
   .match_rows = match_rows,
   .comb_adaptive = comb_adaptive,

@@ -7,13 +7,11 @@
 #define FLOAT_WHITE 12288 /* leaves room for 2.6 times white */
 
 void
-cxav_field_load_row (const CxavField *field, int channel, int row, double from, double to,
-                     const CxavPolyphase *filter, CxavRowSamples *loaded)
+cxav_field_load_samples (const CxavField *field, int channel, int row, gint64 first, int count,
+                         CxavRowSamples *loaded)
 {
   const CxavRow *line = &field->rows[row];
   const float blanking = channel > 0 ? field->others[channel - 1].zeros[row] : line->blanking;
-  gint64 first = cxav_floor (line->start + from * line->length) - filter->taps / 2 - 1;
-  int count = (int) ((to - from) * line->length) + filter->taps + 5;
   /* Integers go into the filter as they are, which is exact and costs least. */
   const CxavSampleFormat format = field->samples.format;
   const float zero = format == CXAV_SAMPLE_F32 ? blanking : format == CXAV_SAMPLE_U16 ? 32768 : 0;
@@ -24,8 +22,19 @@ cxav_field_load_row (const CxavField *field, int channel, int row, double from, 
   loaded->length = line->length;
   loaded->gain = field->gain / scale;
   loaded->offset = (zero - blanking) * field->gain;
-  cxav_samples_to_int16 (channel > 0 ? &field->others[channel - 1].samples : &field->samples, first,
-                         count, zero, scale, loaded->values);
+  cxav_samples_to_int16 (cxav_field_channel (field, channel), first, count, zero, scale,
+                         loaded->values);
+}
+
+void
+cxav_field_load_row (const CxavField *field, int channel, int row, double from, double to,
+                     const CxavPolyphase *filter, CxavRowSamples *loaded)
+{
+  const CxavRow *line = &field->rows[row];
+
+  cxav_field_load_samples (field, channel, row,
+                           cxav_floor (line->start + from * line->length) - filter->taps / 2 - 1,
+                           (int) ((to - from) * line->length) + filter->taps + 5, loaded);
 }
 
 static CxavResampling

@@ -104,6 +104,12 @@ cxav_field_setup (const CxavField *field)
   return field->layout == CXAV_SIGNAL_YPBPR ? 0 : field->standard->setup;
 }
 
+static inline const CxavSamples *
+cxav_field_channel (const CxavField *field, int channel)
+{
+  return channel > 0 ? &field->others[channel - 1].samples : &field->samples;
+}
+
 /* The channel that has the subcarrier. */
 static inline int
 cxav_field_carrier_channel (const CxavField *field)
@@ -118,6 +124,10 @@ typedef struct {
   float gain, offset; /* put blanking at 0 and white at 1 */
   _Alignas(32) gint16 values[CXAV_MAX_ROW_SAMPLES];
 } CxavRowSamples;
+
+/* Loads samples from position `first` on, with the levels of a row. */
+void cxav_field_load_samples (const CxavField *field, int channel, int row, gint64 first, int count,
+                              CxavRowSamples *loaded);
 
 /* Loads the part of a row between two fractions of its length, at most 1.05 apart. */
 void cxav_field_load_row (const CxavField *field, int channel, int row, double from, double to,

@@ -26,6 +26,21 @@ next_piece (const CxavSamples *samples, gint64 start, int wanted)
   return piece;
 }
 
+const guint8 *
+cxav_samples_gather (const CxavSamples *samples, gint64 start, int count, guint8 *dst)
+{
+  const gsize size = cxav_sample_size (samples->format);
+
+  for (int done = 0; done < count;) {
+    const Piece piece = next_piece (samples, start + done, count - done);
+    const int length = piece.repeat ? 1 : piece.count;
+
+    memcpy (dst + done * size, piece.data, length * size);
+    done += length;
+  }
+  return dst;
+}
+
 void
 cxav_samples_keep (CxavSamples *samples, gint64 from, gint64 to, GByteArray *store)
 {
@@ -84,6 +99,7 @@ cxav_window_load (CxavWindow *window, const CxavSamples *samples, double from, d
   float *sums = window->sums + 1;
 
   window->origin = (double) start - 0.5;
+  window->pitch = 1;
   window->count = count;
   /* Sums of integers are then exact, whatever came before. */
   window->offset =
@@ -96,4 +112,22 @@ cxav_window_load (CxavWindow *window, const CxavSamples *samples, double from, d
     cxav_kernels ()->running_sum (sums, (const guint8 *) sums, CXAV_SAMPLE_F32, rounded,
                                   window->offset);
   }
+}
+
+void
+cxav_window_load_pairs (CxavWindow *window, const CxavSamples *samples, double from, double to,
+                        float offset)
+{
+  const gint64 start = cxav_floor (from);
+  const int count = (int) (to - from) / 2 + 2, rounded = (count + 15) & -16;
+  const guint8 *held = cxav_samples_peek (samples, start, 2 * rounded),
+               zero = (guint8) CLAMP (offset, 0, 255);
+  guint8 joined[CXAV_MOST_WINDOW_PAIRS * 2];
+
+  g_assert (rounded <= CXAV_MOST_WINDOW_PAIRS);
+  *window = (CxavWindow){ (double) start - 0.5, 2, count, zero, window->sums };
+  window->sums[0] = 0;
+  cxav_kernels ()->running_pair_sum (
+      window->sums + 1, held ? held : cxav_samples_gather (samples, start, 2 * rounded, joined),
+      rounded, zero);
 }

@@ -44,6 +44,10 @@ cxav_samples_peek (const CxavSamples *samples, gint64 start, int count)
              : NULL;
 }
 
+/* Copies them into one piece, and returns that. At least one sample must be held. */
+const guint8 *cxav_samples_gather (const CxavSamples *samples, gint64 start, int count,
+                                   guint8 *dst);
+
 /* Makes `samples` a copy of a stretch of themselves, in `store`. */
 void cxav_samples_keep (CxavSamples *samples, gint64 from, gint64 to, GByteArray *store);
 
@@ -58,6 +62,7 @@ void cxav_samples_to_int16 (const CxavSamples *samples, gint64 start, int count,
 /* Running sums over a short stretch, which give the mean of any part of it at once. */
 typedef struct {
   double origin; /* the position at which sums[0] stands */
+  int pitch;     /* samples from one sum to the next */
   int count;
   float offset;
   float *sums; /* the caller's memory, for count + 16 of them */
@@ -67,7 +72,13 @@ typedef struct {
 void cxav_window_load (CxavWindow *window, const CxavSamples *samples, double from, double to,
                        float offset);
 
-/* `place` is a position less the origin. */
+#define CXAV_MOST_WINDOW_PAIRS 1024
+
+/* The same for unsigned bytes, taken in pairs. For rates at which that hides no detail. */
+void cxav_window_load_pairs (CxavWindow *window, const CxavSamples *samples, double from, double to,
+                             float offset);
+
+/* `place` counts sums from the origin, of which there may be fewer than samples. */
 static inline float
 cxav_window_sum_to (const CxavWindow *window, float place)
 {
@@ -81,8 +92,8 @@ cxav_window_sum_to (const CxavWindow *window, float place)
 static inline float
 cxav_window_mean (const CxavWindow *window, double from, double to)
 {
-  return (cxav_window_sum_to (window, (float) (to - window->origin)) -
-          cxav_window_sum_to (window, (float) (from - window->origin))) /
+  return (cxav_window_sum_to (window, (float) (to - window->origin) / (float) window->pitch) -
+          cxav_window_sum_to (window, (float) (from - window->origin) / (float) window->pitch)) /
              (float) (to - from) +
          window->offset;
 }

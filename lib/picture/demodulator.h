@@ -1,7 +1,7 @@
 /* Resamples a field's rows to 13.5 MHz, and demodulates their chroma band. */
 #pragma once
 
-#include "field/field.h"
+#include "picture/decimator.h"
 
 /* What all threads share for one field. Start with all zeros; the owner designs `bandpass`. */
 typedef struct {
@@ -9,8 +9,7 @@ typedef struct {
   CxavBandpass bandpass;
   CxavPolyphase resampler;
   double rate; /* that it is for */
-  CxavGroupTaps *groups;
-  double group_step; /* samples to a pixel that they are for; 0 if they do not suit the field */
+  CxavDecimator decimator;
 } CxavDemodulator;
 
 typedef struct {

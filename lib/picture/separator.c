@@ -9,7 +9,7 @@
 #define RING_ROWS 16
 #define NO_ROW G_MININT
 
-#define WIDE_CHROMA_HZ 1.75e6 /* at -6 dB */
+#define WIDE_CHROMA_HZ (CXAV_PIXEL_RATE / 8.0) /* at -6 dB */
 #define NARROW_CHROMA_HZ 0.75e6
 /* NTSC's comb reaches further before it fails, and leaves more luma near the carrier when it does.
  */
@@ -20,6 +20,7 @@
 #define CHROMA_MISMATCH_WEIGHT 0.3f
 #define LEAST_MISMATCH 1e-5f
 #define TRUST_IN_OWN_ROW 130.f
+#define LEAST_SKEW 5e-4f /* below this, its neglect leaves luma 60 dB down */
 #define DOUBT_WEIGHT 1.3f
 #define LEAST_COLOUR_EDGE 2.2e-4f
 /* The least with which the 3D comb does no harm to hard-edged graphics that are cut or jump about.
@@ -34,7 +35,7 @@ typedef struct {
   /* Which row each stage's planes hold. */
   int demodulated, matched, combed;
   CxavDemodStore composite;
-  _Alignas(32) float trust[CXAV_ROW_PAIRS]; /* in the likeness of the row one comb distance above */
+  _Alignas(32) float mismatch[CXAV_ROW_PAIRS]; /* with the row one comb distance above */
   CxavPlane u, v, lean;
 } Slot;
 
@@ -137,18 +138,18 @@ get_demodulated (CxavSeparator *separator, int row)
 }
 
 static const float *
-get_trust (CxavSeparator *separator, int row)
+get_mismatch (CxavSeparator *separator, int row)
 {
   int distance = separator->separation->field->carrier.comb_distance;
   Slot *slot = slot_for (separator, row);
 
   if (slot->matched != row) {
     slot->matched = row;
-    separator->kernels->match_rows (slot->trust, get_demodulated (separator, row - distance),
+    separator->kernels->match_rows (slot->mismatch, get_demodulated (separator, row - distance),
                                     get_demodulated (separator, row), CHROMA_MISMATCH_WEIGHT,
                                     LEAST_MISMATCH);
   }
-  return slot->trust;
+  return slot->mismatch;
 }
 
 static void
@@ -165,18 +166,20 @@ comb_adaptively (CxavSeparator *separator, int row, Slot *slot)
 {
   const CxavCarrier *carrier = &separator->separation->field->carrier;
   const int distance = carrier->comb_distance;
+  const gboolean is_pal = separator->separation->field->standard->colour == CXAV_COLOUR_PAL;
   const CxavChromaRow narrow = chroma_of (&separator->scratch_u, &separator->scratch_v);
-  const CxavCombOutput out = { chroma_of (&slot->u, &slot->v), cxav_plane_row (&slot->lean),
-                               separator->doubt };
+  const CxavCombOutput out = { chroma_of (&slot->u, &slot->v),
+                               is_pal ? cxav_plane_row (&slot->lean) : NULL, separator->doubt };
   const CxavDemodRow *centre = get_demodulated (separator, row);
   const CxavCombInput in = {
     .above = get_demodulated (separator, row - distance)->chroma,
     .centre = centre->chroma,
     .below = get_demodulated (separator, row + distance)->chroma,
-    .trust_above = get_trust (separator, row),
-    .trust_below = get_trust (separator, row + distance),
+    .mismatch_above = get_mismatch (separator, row),
+    .mismatch_below = get_mismatch (separator, row + distance),
     .trust_own = TRUST_IN_OWN_ROW,
-    .skew = carrier->comb_skew * (float) centre->v_sign,
+    .skew =
+        fabsf (carrier->comb_skew) < LEAST_SKEW ? 0 : carrier->comb_skew * (float) centre->v_sign,
   };
 
   separator->kernels->comb_adaptive (&out, &in);

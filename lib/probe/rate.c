@@ -54,7 +54,7 @@ static void
 measure_carrier (CxavRateEvidence *evidence, const CxavField *field, const CxavPorches *porches,
                  int index, double period)
 {
-  const double place = (CXAV_PORCH_START + index + CXAV_TONE_PIXELS / 2.0) / porches->line_pixels;
+  const double place = cxav_porches_place (porches, index);
   double power, rough = rough_cycles (evidence, &power) / period;
   float complex bursts[CXAV_MAX_FIELD_ROWS], turns[2] = { 0, 0 };
   double at[CXAV_MAX_FIELD_ROWS];
@@ -94,7 +94,6 @@ cxav_rate_evidence_add (CxavRateEvidence *evidence, const CxavField *field)
 
   cxav_polyphase_init_for_rates (&filter, field->rate, CXAV_PIXEL_RATE);
   cxav_porches_read (porches, field, raster, &filter);
-  cxav_polyphase_clear (&filter);
   index = cxav_porches_find_burst (porches);
   evidence->porch_power += cxav_porches_power (porches, index);
   for (int step = 0; step < CXAV_RATE_SCAN_STEPS; step++) {
@@ -106,6 +105,7 @@ cxav_rate_evidence_add (CxavRateEvidence *evidence, const CxavField *field)
           cxav_power (bursts[i]) / (float) (field->n_rows - CXAV_FIRST_BURST_ROW);
   }
   measure_carrier (evidence, field, porches, index, period);
+  cxav_polyphase_clear (&filter);
 }
 
 /* The standard whose subcarrier the burst is, allowing for speed; NULL if there is no burst. */

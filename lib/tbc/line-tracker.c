@@ -45,12 +45,15 @@ static CxavPulse
 pulse_at (CxavLineTracker *tracker, double guess)
 {
   const CxavSyncShape *shape = &tracker->shape;
-  double us = microsecond (tracker);
+  const double us = microsecond (tracker);
+  const gboolean takes_pairs = tracker->samples->format == CXAV_SAMPLE_U8 &&
+                               tracker->nominal_period >= 2 * CXAV_MIN_RATE * CXAV_LINE_US / 1e6;
 
   if (guess - us < (double) tracker->samples->first)
     return (CxavPulse){ CXAV_PULSE_MISSING, guess, shape->tip, shape->tip + shape->height, 0 };
-  cxav_window_load (&tracker->window, tracker->samples, guess - CXAV_PULSE_BEFORE * us,
-                    guess + CXAV_PULSE_AFTER * us, shape->tip);
+  (takes_pairs ? cxav_window_load_pairs : cxav_window_load) (
+      &tracker->window, tracker->samples, guess - CXAV_PULSE_BEFORE * us,
+      guess + CXAV_PULSE_AFTER * us, shape->tip);
   return cxav_pulse_measure (&tracker->window, guess, shape);
 }
 

@@ -42,10 +42,11 @@ refine_edge (const CxavWindow *window, float guess, float null, float before, fl
 CxavPulse
 cxav_pulse_measure (const CxavWindow *window, double guess, const CxavSyncShape *shape)
 {
-  const float us = (float) (shape->period * (1 / CXAV_LINE_US)),
+  const float pitch = (float) window->pitch, unit = 1 / pitch;
+  const float us = (float) (shape->period * (1 / CXAV_LINE_US)) * unit,
               null = (float) CARRIER_NULL_US * us;
-  const float height = shape->height, usual = shape->tip - window->offset,
-              place = (float) (guess - window->origin);
+  const float height = shape->height * pitch, usual = (shape->tip - window->offset) * pitch,
+              place = (float) (guess - window->origin) * unit;
   const float start =
       locate_edge (window, locate_edge (window, place, 2 * null, usual + height, usual), null,
                    usual + height, usual);
@@ -53,14 +54,15 @@ cxav_pulse_measure (const CxavWindow *window, double guess, const CxavSyncShape 
 
   if (!(fabsf (start - place) < us && fabsf (tip - usual) < 0.4f * height &&
         mean_after (window, start, -1.1f * us, -0.25f * us) - tip > 0.45f * height))
-    return (CxavPulse){ CXAV_PULSE_MISSING, guess, shape->tip, shape->tip + height, 0 };
+    return (CxavPulse){ CXAV_PULSE_MISSING, guess, shape->tip, shape->tip + shape->height, 0 };
 
   porch = mean_after (window, start, 5.3f * us, 8.66f * us);
   if (porch - tip < 0.5f * height ||
       mean_after (window, start, 2.7f * us, 3.8f * us) - tip > 0.5f * height)
     return (CxavPulse){ CXAV_PULSE_EDGE,
-                        window->origin + refine_edge (window, start, null, tip + height, tip),
-                        tip + window->offset, shape->tip + height, 0 };
+                        window->origin +
+                            pitch * refine_edge (window, start, null, tip + height, tip),
+                        tip * unit + window->offset, shape->tip + shape->height, 0 };
 
   tip = mean_after (window, start, 0.6f * us, 3.96f * us);
   /* Macrovision puts white pulses on some back porches. */
@@ -68,8 +70,8 @@ cxav_pulse_measure (const CxavWindow *window, double guess, const CxavSyncShape 
   edge = refine_edge (window, start, null, blanking, tip);
   end = refine_edge (window, locate_edge (window, start + 4.7f * us, null, tip, blanking), null,
                      tip, blanking);
-  return (CxavPulse){ CXAV_PULSE_LINE, window->origin + edge, tip + window->offset,
-                      porch + window->offset, end - edge };
+  return (CxavPulse){ CXAV_PULSE_LINE, window->origin + pitch * edge, tip * unit + window->offset,
+                      porch * unit + window->offset, pitch * (end - edge) };
 }
 
 gsize

@@ -93,6 +93,41 @@ call_running_sum (const CxavKernels *kernels, Memory *m)
 }
 
 static void
+call_running_pair_sum (const CxavKernels *kernels, Memory *m)
+{
+  kernels->running_pair_sum (m->floats, m->bytes + 1, (m->count / 2 + 16) & -16, m->bytes[50]);
+}
+
+static void
+call_correlate (const CxavKernels *kernels, Memory *m)
+{
+  CxavComplex sums;
+
+  for (int i = 0; i < 256; i++)
+    m->words[i] = (gint16) (m->samples[i] / 128);
+  sums = kernels->correlate (m->bytes + 1, CXAV_SAMPLE_U8 + m->choice % 4, m->words, m->words + 128,
+                             16 + m->count % 8 * 16);
+  m->floats[0] = sums.re;
+  m->floats[1] = sums.im;
+}
+
+/* A slope from row to row, with one cell near to either limit. */
+static void
+call_stands_out (const CxavKernels *kernels, Memory *m)
+{
+  const int count = 96;
+  gint16 *cells = m->samples + count;
+
+  for (int trial = 0; trial < 60; trial++) {
+    for (int x = -count; x < 2 * count; x++)
+      cells[x] = (gint16) (plane (m, 0)[(x + count) % count] / 8 + 100 * ((x + count) / count));
+    cells[(m->count + 7 * trial) % count] += (gint16) ((trial % 2 ? 1 : -1) * (599 + trial % 3));
+    m->words[trial] =
+        (gint16) (100 * kernels->stands_out (cells, count, 500, (gint16) (-1800 + 10 * trial)));
+  }
+}
+
+static void
 call_total (const CxavKernels *kernels, Memory *m)
 {
   const int total = kernels->total (m->bytes + 1, CXAV_SAMPLE_U8 + m->choice % 4, m->count);
@@ -125,6 +160,24 @@ call_halve (const CxavKernels *kernels, Memory *m)
                                   (guint64) (fabsf (m->scalars[0]) * 0x1p32),
                                   (guint64) ((16 + m->scalars[1]) * 0x1p32),
                                   format < CXAV_SAMPLE_U16 ? 0.02f : 1e-4f, 100 });
+}
+
+static void
+call_halve_bytes (const CxavKernels *kernels, Memory *m)
+{
+  static CxavByteGroupTaps table[1 << CXAV_GROUP_PHASE_BITS];
+
+  for (gsize i = 0; i < sizeof table; i++) {
+    const gsize pair = i / sizeof table[0][0] % CXAV_GROUP_PAIRS;
+
+    ((gint8 *) table)[i] =
+        (gint8) (m->samples[i % 6997] / 4096 + (CXAV_IS_COARSE_PAIR (pair) ? 21 : 0));
+  }
+  kernels->halve_bytes (
+      plane (m, 0), plane (m, 1), (m->count / 3 + 8) & -8,
+      &(CxavByteHalving){ table, m->bytes + 1, (guint64) (fabsf (m->scalars[0]) * 0x1p32),
+                          (guint64) ((33 + m->scalars[1]) * 0x1p32),
+                          (gint16) (16000 * m->scalars[2]), cxav_q15 (fabsf (m->scalars[3])) });
 }
 
 static CxavResampling
@@ -161,7 +214,7 @@ call_demodulate (const CxavKernels *kernels, Memory *m)
   CxavDemodRow row = demod_row (m, 0);
   CxavBandpass filter;
 
-  cxav_design_bandpass (&filter, 0.3 + m->scalars[2] / 20, 0.13);
+  cxav_design_bandpass (&filter, 0.3 + m->scalars[2] / 20, m->choice % 3 ? 0.125 : 0.13);
   kernels->demodulate (&row, &filter);
 }
 
@@ -176,9 +229,14 @@ call_match_rows (const CxavKernels *kernels, Memory *m)
 static void
 call_comb_adaptive (const CxavKernels *kernels, Memory *m)
 {
-  CxavCombOutput out = { chroma (m, 8), plane (m, 10), m->weights[2] };
-  CxavCombInput in = { chroma (m, 0), chroma (m, 2), chroma (m, 4),    m->weights[0],
-                       m->weights[1], 0.3f,          m->scalars[0] / 2 };
+  CxavCombOutput out = { chroma (m, 8), m->choice % 4 ? plane (m, 10) : NULL, m->weights[2] };
+  CxavCombInput in = { chroma (m, 0),
+                       chroma (m, 2),
+                       chroma (m, 4),
+                       m->weights[0],
+                       m->weights[1],
+                       0.3f,
+                       m->choice % 2 ? m->scalars[0] / 2 : 0 };
 
   kernels->comb_adaptive (&out, &in);
 }
@@ -323,9 +381,13 @@ main (int argc, char **argv)
     { "/kernels/to-float", call_to_float },
     { "/kernels/to-int16", call_to_int16 },
     { "/kernels/running-sum", call_running_sum },
+    { "/kernels/running-pair-sum", call_running_pair_sum },
+    { "/kernels/correlate", call_correlate },
+    { "/kernels/stands-out", call_stands_out },
     { "/kernels/total", call_total },
     { "/kernels/mean-cells", call_mean_cells },
     { "/kernels/halve", call_halve },
+    { "/kernels/halve-bytes", call_halve_bytes },
     { "/kernels/resample", call_resample },
     { "/kernels/resample-levels", call_resample_levels },
     { "/kernels/demodulate", call_demodulate },

@@ -26,12 +26,15 @@ typedef int32x4_t Words;
 #define add_small vaddq_s16
 #define subtract_small vsubq_s16
 #define scale vqrdmulhq_s16
-#define with_sign vmulq_s16
 #define least vminq_s16
 #define most vmaxq_s16
 #define absolute vqabsq_s16
 #define shift_down vshrq_n_s16
-#define slide(first, second, pairs) vextq_s16 (first, second, 2 * (pairs))
+#define slide vextq_s16
+#define is_any_positive(x) (vmaxvq_s16 (x) > 0)
+#define repeat_pair(from) vreinterpretq_s16_s32 (vld1q_dup_s32 (from))
+#define where_bit(bit, a, b)                                                                       \
+  vbslq_f32 (vtstq_u32 ((uint32x4_t){ 0, 1, 2, 3 }, vdupq_n_u32 (bit)), a, b)
 
 #define add_words vaddq_s32
 #define sum_lanes vaddvq_s32
@@ -42,6 +45,16 @@ ALWAYS_INLINE Words
 pair_products (Levels a, Levels b)
 {
   return vpaddq_s32 (vmull_s16 (vget_low_s16 (a), vget_low_s16 (b)), vmull_high_s16 (a, b));
+}
+
+ALWAYS_INLINE Levels
+byte_products (Levels samples, Levels taps)
+{
+  const Levels even = vandq_s16 (samples, repeat (0xff)),
+               odd = vreinterpretq_s16_u16 (vshrq_n_u16 (vreinterpretq_u16_s16 (samples), 8));
+
+  return vmlaq_s16 (vmulq_s16 (even, vshrq_n_s16 (vshlq_n_s16 (taps, 8), 8)), odd,
+                    vshrq_n_s16 (taps, 8));
 }
 
 ALWAYS_INLINE Floats
@@ -98,9 +111,11 @@ narrow (Words first, Words second)
 }
 
 ALWAYS_INLINE Levels
-interleave (Words even, Words odd)
+pair_factors (Floats a, Floats b)
 {
-  return vreinterpretq_s16_s32 (vsliq_n_s32 (even, odd, 16));
+  const Words products = to_words (a * b);
+
+  return vreinterpretq_s16_s32 (vsliq_n_s32 (products, products, 16));
 }
 
 ALWAYS_INLINE void
@@ -110,11 +125,8 @@ put_low_half (gint16 *dst, Levels x)
 }
 
 ALWAYS_INLINE void
-put_apart (gint16 *even, gint16 *odd, Words first, Words second, gint16 limit)
+put_apart (gint16 *even, gint16 *odd, Levels x)
 {
-  const Levels x = least (most (narrow (first, second), repeat ((gint16) -limit)),
-                          repeat ((gint16) (limit - 1)));
-
   put_low_half (even, vuzp1q_s16 (x, x));
   put_low_half (odd, vuzp2q_s16 (x, x));
 }

@@ -25,14 +25,22 @@ typedef __m256i Levels, Words; /* 16 and 32 bits */
 #define add_small _mm256_add_epi16
 #define subtract_small _mm256_sub_epi16
 #define scale _mm256_mulhrs_epi16
-#define with_sign _mm256_sign_epi16
 #define least _mm256_min_epi16
 #define most _mm256_max_epi16
 #define absolute _mm256_abs_epi16
 #define shift_down _mm256_srai_epi16
-/* What get() would give `pairs` further on than `first`, where `second` is from 8 further on. */
-#define slide(first, second, pairs) _mm256_alignr_epi8 (second, first, 4 * (pairs))
+/* What get() would give so many levels on from `first`, where `second` is from 8 further on. */
+#define slide(first, second, levels) _mm256_alignr_epi8 (second, first, 2 * (levels))
+#define is_any_positive(x) (_mm256_movemask_epi8 (_mm256_cmpgt_epi16 (x, repeat (0))) != 0)
+#define repeat_pair(from) _mm256_set1_epi32 (*(from))
+/* `a` in the lanes whose number has this bit, and `b` in the others. */
+#define where_bit(bit, a, b)                                                                       \
+  ((bit) == 1   ? _mm256_blend_ps (b, a, 0xaa)                                                     \
+   : (bit) == 2 ? _mm256_blend_ps (b, a, 0xcc)                                                     \
+                : _mm256_blend_ps (b, a, 0xf0))
 
+/* Of unsigned and signed bytes. */
+#define byte_products _mm256_maddubs_epi16
 #define pair_products _mm256_madd_epi16
 #define add_words _mm256_add_epi32
 #define to_floats _mm256_cvtepi32_ps
@@ -97,11 +105,13 @@ narrow (Words first, Words second)
   return _mm256_permute4x64_epi64 (_mm256_packs_epi32 (first, second), 0xd8);
 }
 
-/* `even` goes in the low half of each 32 bits. */
+/* Each product, which must fit, as two levels. Adding 3 << 22 leaves it rounded in the low bits. */
 ALWAYS_INLINE Levels
-interleave (Words even, Words odd)
+pair_factors (Floats a, Floats b)
 {
-  return _mm256_blend_epi16 (even, _mm256_slli_epi32 (odd, 16), 0xaa);
+  return _mm256_shuffle_epi8 (_mm256_castps_si256 (_mm256_fmadd_ps (a, b, splat (3 << 22))),
+                              _mm256_broadcastsi128_si256 (_mm_setr_epi8 (
+                                  0, 1, 0, 1, 4, 5, 4, 5, 8, 9, 8, 9, 12, 13, 12, 13)));
 }
 
 ALWAYS_INLINE void
@@ -110,18 +120,14 @@ put_low_half (gint16 *dst, Levels x)
   _mm_storeu_si128 ((__m128i_u *) dst, _mm256_castsi256_si128 (x));
 }
 
-/* Of two vectors of words in order, as levels within `limit`. */
 ALWAYS_INLINE void
-put_apart (gint16 *even, gint16 *odd, Words first, Words second, gint16 limit)
+put_apart (gint16 *even, gint16 *odd, Levels x)
 {
   const Levels order = _mm256_broadcastsi128_si256 (
       _mm_setr_epi8 (0, 1, 4, 5, 8, 9, 12, 13, 2, 3, 6, 7, 10, 11, 14, 15));
-  Levels x = least (most (_mm256_packs_epi32 (first, second), repeat ((gint16) -limit)),
-                    repeat ((gint16) (limit - 1)));
 
-  x = _mm256_permutevar8x32_epi32 (_mm256_shuffle_epi8 (x, order),
-                                   _mm256_setr_epi32 (0, 4, 1, 5, 2, 6, 3, 7));
-  _mm256_storeu2_m128i ((__m128i_u *) odd, (__m128i_u *) even, x);
+  _mm256_storeu2_m128i ((__m128i_u *) odd, (__m128i_u *) even,
+                        _mm256_permute4x64_epi64 (_mm256_shuffle_epi8 (x, order), 0xd8));
 }
 
 ALWAYS_INLINE void
