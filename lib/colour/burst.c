@@ -77,12 +77,6 @@ cxav_burst_fit (CxavBurstFit *fit, const CxavPorches *porches, int index, const 
     *fit = steady;
 }
 
-static double
-wrap (double cycles)
-{
-  return cycles - (double) cxav_floor (cycles + 0.5);
-}
-
 /* The carrier's phase at each burst, less the nominal carrier and its drift, without wraps. */
 static void
 unwrap_phases (const CxavBurstFit *fit, const CxavField *field, const float *sizes,
@@ -90,15 +84,19 @@ unwrap_phases (const CxavBurstFit *fit, const CxavField *field, const float *siz
 {
   const double burst_angle = fit->standard->colour == CXAV_COLOUR_PAL ? 0.375 : 0.5;
   const double follow = CLAMP (0.012 / (noise + 1e-9), 0.25, 1);
+  const float *parts = (const float *) fit->bursts;
+  float angles[CXAV_MAX_FIELD_ROWS];
   double reference = 0;
   int strays = LONGEST_STRIPE, first_sound = -1;
 
+  for (gsize i = 0; i < (gsize) field->n_rows; i++)
+    angles[i] = cxav_angle (parts[2 * i], parts[2 * i + 1]);
   series->count = field->n_rows;
   for (int i = 0; i < field->n_rows; i++) {
     gboolean has_burst = i >= CXAV_FIRST_BURST_ROW && !field->rows[i].coasted &&
                          sizes[i] > 0.4f * usual_size && sizes[i] < 2.5f * usual_size;
-    double change = wrap (cargf (fit->bursts[i]) / (2 * G_PI) - row_v_sign (fit, i) * burst_angle -
-                          i * (double) fit->drift - reference);
+    double change = cxav_wrap (angles[i] - row_v_sign (fit, i) * burst_angle -
+                               i * (double) fit->drift - reference);
 
     series->restart[i] = field->rows[i].step;
     if (series->restart[i])
@@ -129,10 +127,8 @@ choose_comb (const CxavField *field, gboolean was_combable, CxavCarrier *carrier
   int count = 0;
 
   for (int i = CXAV_FIRST_BURST_ROW; i + 2 < field->n_rows; i += 2, count++) {
-    float complex one_row = cxav_turn (carrier->rows[i].cycles);
-
-    turns[0] += one_row;
-    turns[1] += one_row * cxav_turn (carrier->rows[i + 1].cycles);
+    turns[0] += cxav_turn (carrier->rows[i].cycles);
+    turns[1] += cxav_turn (carrier->rows[i].cycles + carrier->rows[i + 1].cycles);
   }
   carrier->comb_distance =
       field->standard->colour == CXAV_COLOUR_PAL || (crealf (turns[0]) > -0.3f * (float) count &&

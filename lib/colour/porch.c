@@ -131,27 +131,27 @@ cxav_porches_compare (const CxavPorches *porches, int index, const CxavNominalCa
                       float complex *tones)
 {
   const CxavField *field = porches->field;
-  const int channel = cxav_field_carrier_channel (field), middle = field->n_rows / 2;
+  const int channel = cxav_field_carrier_channel (field), n_rows = field->n_rows,
+            middle = n_rows / 2;
   const CxavSamples *samples = cxav_field_channel (field, channel);
   const CxavKernels *kernels = cxav_kernels ();
   const double place = cxav_porches_place (porches, index), length = field->rows[middle].length;
   const double frequency = nominal->cycles[middle] / length;
-  const float scale = (float) cxav_polyphase_response (porches->filter, frequency) / TONE_UNITY;
+  double early[CXAV_MAX_FIELD_ROWS]; /* how far each window lies before its place, in lines */
+  CxavComplex found[CXAV_MAX_FIELD_ROWS];
+  float gain = field->gain;
   CxavRowSamples loaded;
   ToneTaps taps;
 
   design_tone_taps (&taps, frequency,
                     (int) (CXAV_TONE_PIXELS * length / porches->line_pixels + 0.5));
-  for (int row = 0; row < field->n_rows; row++) {
+  for (int row = 0; row < n_rows; row++) {
     const CxavRow *line = &field->rows[row];
     const double start = line->start + place * line->length - (taps.count - 1) / 2.0;
     const gint64 first = cxav_floor (start + 0.5);
     const guint8 *held =
         samples->format != CXAV_SAMPLE_F32 ? cxav_samples_peek (samples, first, taps.padded) : NULL;
-    const float complex turn = cxav_turn (
-        (start - (double) first) / line->length * nominal->cycles[row] - nominal->phases[row]);
     CxavComplex tone;
-    float gain = field->gain;
 
     if (held) {
       tone = kernels->correlate (held, samples->format, taps.re, taps.im, taps.padded);
@@ -161,8 +161,17 @@ cxav_porches_compare (const CxavPorches *porches, int index, const CxavNominalCa
                                  taps.padded);
       gain = loaded.gain;
     }
-    tone = cxav_complex_multiply (tone, (CxavComplex){ crealf (turn), cimagf (turn) });
-    tones[row] = __builtin_complex (tone.re, tone.im) * (gain * scale);
+    found[row] = tone;
+    early[row] = (start - (double) first) / line->length;
+  }
+  gain *= (float) cxav_polyphase_response (porches->filter, frequency) / TONE_UNITY;
+  for (int row = 0; row < n_rows; row++) {
+    const float complex turn = cxav_turn (early[row] * nominal->cycles[row] - nominal->phases[row]);
+    const CxavComplex tone =
+        cxav_complex_multiply (found[row], (CxavComplex){ crealf (turn), cimagf (turn) });
+
+    ((float *) tones)[2 * (gsize) row] = tone.re * gain;
+    ((float *) tones)[2 * (gsize) row + 1] = tone.im * gain;
   }
 }
 

@@ -1,6 +1,7 @@
 /* The back porches of a field's rows, and the tones in them. */
 #pragma once
 
+#include "dsp/angles.h"
 #include "field/field.h"
 
 #include <complex.h>
@@ -51,21 +52,4 @@ static inline float
 cxav_power (float complex z)
 {
   return crealf (z) * crealf (z) + cimagf (z) * cimagf (z);
-}
-
-/* A unit phasor, to a float's precision. Several times as fast as sincosf(). */
-static inline float complex
-cxav_turn (double cycles)
-{
-  static const float axes[] = { 0, 1, 0, -1, 0 };
-  const gint64 quarters = cxav_floor (4 * cycles + 0.5);
-  const float x = (float) (2 * G_PI * (cycles - (double) quarters / 4)), square = x * x;
-  const float sine =
-      x + x * square * (-0.16666655f + square * (0.008332161f - square * 0.00019515296f));
-  const float cosine =
-      1 + square * (-0.5f +
-                    square * (0.041666646f + square * (-0.0013887316f + square * 0.000024433157f)));
-  const float *axis = axes + (quarters & 3);
-
-  return __builtin_complex (cosine * axis[1] - sine * axis[0], sine * axis[1] + cosine * axis[0]);
 }

@@ -200,11 +200,17 @@ halve_bytes (gint16 *even, gint16 *odd, int count, const CxavByteHalving *halvin
   }
 }
 
+static CxavComplex
+phasor (double cycles)
+{
+  return (CxavComplex){ (float) cos (2 * G_PI * cycles), (float) sin (2 * G_PI * cycles) };
+}
+
 static void
 demodulate (const CxavDemodRow *row, const CxavBandpass *filter)
 {
-  CxavComplex carrier = row->phase;
-  CxavComplex turn = cxav_complex_multiply (row->pixel_turn, row->pixel_turn);
+  const CxavComplex turn = phasor (2 * row->pixel_turn);
+  CxavComplex carrier = phasor (row->phase);
 
   for (int m = 0; m < CXAV_ROW_WIDTH; m++) {
     int re = scale (row->even[m], filter->re[0]), im = 0, u, v;
@@ -342,8 +348,8 @@ to_code (float code)
 static void
 write_luma (guint16 *dst, const CxavDemodRow *row, CxavChromaRow chroma, float gain, float offset)
 {
-  const int turn_re = cxav_q15 (row->pixel_turn.re),
-            turn_im = cxav_q15 (row->pixel_turn.im * (float) row->v_sign);
+  const CxavComplex turn = phasor (row->v_sign * row->pixel_turn);
+  const int turn_re = cxav_q15 (turn.re), turn_im = cxav_q15 (turn.im);
 
   for (int m = CXAV_ROW_MARGIN; m < CXAV_ROW_MARGIN + CXAV_ROW_OUTPUT; m++) {
     int re = row->carrier_re[m], im = row->carrier_im[m];

@@ -43,8 +43,8 @@ typedef struct {
   CxavChromaRow chroma;            /* with whatever luma shares its band */
   gint16 *magnitude;               /* of the chroma, roughly */
   gint16 *low_luma;                /* the even pixels less that band */
-  CxavComplex phase;               /* the carrier at m = 0 */
-  CxavComplex pixel_turn;          /* its advance in one pixel */
+  double phase;                    /* of the carrier at m = 0, in cycles */
+  double pixel_turn;               /* its advance in one pixel */
   gint16 v_sign;
 } CxavDemodRow;
 

@@ -1,6 +1,7 @@
 /* Part of row-kernels.c. Sums are kept in eight lanes, which a compiler may not do by itself. */
 #pragma once
 
+#include "dsp/angles.h"
 #include "dsp/row-kernels.h"
 
 #include <math.h>
@@ -318,18 +319,8 @@ discriminate (float *restrict hz, float *restrict envelope, const float *restric
 {
   for (gssize i = 0; i < count; i++) {
     const float *a = z + 2 * i, *b = a + 2;
-    const float x = b[0] * a[0] + b[1] * a[1], y = b[1] * a[0] - b[0] * a[1], across = fabsf (x),
-                up = fabsf (y);
-    const float t = (up > across ? across : up) / ((up > across ? up : across) + 1e-30f), s = t * t;
-    float cycles =
-        t *
-        (0.159151323f +
-         s * (-0.052938670f +
-              s * (0.030803399f + s * (-0.018530867f + s * (0.008380036f + s * -0.001865487f)))));
 
-    cycles = up > across ? 0.25f - cycles : cycles;
-    cycles = x < 0 ? 0.5f - cycles : cycles;
-    hz[i] = copysignf (cycles, y) * rate;
+    hz[i] = cxav_angle (b[0] * a[0] + b[1] * a[1], b[1] * a[0] - b[0] * a[1]) * rate;
     envelope[i] = sqrtf (b[0] * b[0] + b[1] * b[1]);
   }
 }

@@ -1,6 +1,7 @@
 /* The kernels for any vector unit. Float arithmetic is written with the compiler's vector
  * operators; levels saturate, unless they are known to be small. Structures are copied to locals
  * before a loop, since a vector store may alias them. */
+#include "dsp/angles.h"
 #include "dsp/kernels.h"
 
 #define ALWAYS_INLINE static inline __attribute__ ((always_inline))
@@ -421,52 +422,40 @@ typedef struct {
   Floats re, im;
 } Phasors;
 
+/* Lane i is at `first` + i * `step` cycles. */
 ALWAYS_INLINE Phasors
-turn_by (Phasors a, CxavComplex b)
+progression (double first, double step)
 {
-  return (Phasors){ a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re };
+  static const float ramp[] = { 0, 1, 2, 3, 4, 5, 6, 7 };
+  const Floats cycles = load (ramp) * (float) cxav_wrap (step) + (float) cxav_wrap (first);
+  const Floats x = cycles - nearest (cycles), square = x * x, sine = CXAV_HALF_SINE (x, square);
+
+  return (Phasors){ 1 - sine * sine, sine * CXAV_HALF_COSINE (square) };
 }
 
-/* Lane i is `first` times `turn` to the power of i. `turn` becomes the step to the next vector. */
-ALWAYS_INLINE Phasors
-progression (CxavComplex first, CxavComplex *turn)
+/* Short of full scale by the phasors' error. */
+ALWAYS_INLINE Levels
+phasor_factors (Floats part)
 {
-  Phasors lanes = { splat (first.re), splat (first.im) };
-
-  for (int bit = 1; bit < LANES; bit *= 2) {
-    const Phasors turned = turn_by (lanes, *turn);
-
-    lanes = (Phasors){ where_bit (bit, turned.re, lanes.re), where_bit (bit, turned.im, lanes.im) };
-    *turn = cxav_complex_multiply (*turn, *turn);
-  }
-  return lanes;
-}
-
-ALWAYS_INLINE Floats
-within_one (Floats x)
-{
-  return lesser (greater (x, splat (-1)), splat (1));
+  return pair_factors (part, splat (32766.6f));
 }
 
 /* The carrier is the product of one phasor for each vector and one for each lane. */
 static void
 make_carrier (const CxavDemodRow *row)
 {
-  const float sign = row->v_sign;
-  const CxavComplex pixel_turn = { row->pixel_turn.re, sign * row->pixel_turn.im };
+  const double phase = row->v_sign * row->phase, step = 2 * row->v_sign * row->pixel_turn;
   gint16 *carrier_re = row->carrier_re, *carrier_im = row->carrier_im;
-  CxavComplex turn = cxav_complex_multiply (pixel_turn, pixel_turn);
-  const Phasors low = progression ((CxavComplex){ 32768, 0 }, &turn), high = turn_by (low, turn);
-  const Levels lane_re = narrow (to_words (low.re), to_words (high.re)),
-               lane_im = narrow (to_words (low.im), to_words (high.im));
+  const Phasors low = progression (0, step), high = progression (LANES * step, step);
+  const Levels lane_re = narrow (to_words (low.re * 32769), to_words (high.re * 32769)),
+               lane_im = narrow (to_words (low.im * 32769), to_words (high.im * 32769));
   gint32 starts[2][CXAV_ROW_WIDTH / LEVELS + LANES];
-  Phasors start;
 
-  turn = cxav_complex_multiply (turn, turn);
-  start = progression ((CxavComplex){ row->phase.re, sign * row->phase.im }, &turn);
-  for (int i = 0; i < CXAV_ROW_WIDTH / LEVELS; i += LANES, start = turn_by (start, turn)) {
-    put (starts[0] + i, pair_factors (within_one (start.re), splat (G_MAXINT16)));
-    put (starts[1] + i, pair_factors (within_one (start.im), splat (G_MAXINT16)));
+  for (int i = 0; i < CXAV_ROW_WIDTH / LEVELS; i += LANES) {
+    const Phasors start = progression (phase + i * LEVELS * step, LEVELS * step);
+
+    put (starts[0] + i, phasor_factors (start.re));
+    put (starts[1] + i, phasor_factors (start.im));
   }
   for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
     const Levels re = repeat_pair (starts[0] + m / LEVELS),
@@ -475,6 +464,23 @@ make_carrier (const CxavDemodRow *row)
     put (carrier_re + m, subtract (scale (re, lane_re), scale (im, lane_im)));
     put (carrier_im + m, add (scale (re, lane_im), scale (im, lane_re)));
   }
+}
+
+/* From the analytic signal of the chroma band. */
+ALWAYS_INLINE void
+rotate_down (const CxavDemodRow *row, int m, Levels re, Levels im)
+{
+  const Levels carrier_re = get_once (row->carrier_re + m),
+               carrier_im = get_once (row->carrier_im + m);
+  Levels u = add (scale (re, carrier_re), scale (im, carrier_im)),
+         v = subtract (scale (im, carrier_re), scale (re, carrier_im));
+
+  put (row->chroma.u + m, u);
+  put (row->chroma.v + m, v);
+  u = absolute (u);
+  v = absolute (v);
+  put (row->magnitude + m, add (most (u, v), shift_down (least (u, v), 2)));
+  put (row->low_luma + m, subtract (get (row->even + m), re));
 }
 
 ALWAYS_INLINE void
@@ -500,22 +506,7 @@ demodulate_loop (CxavDemodRow row, const CxavBandpass *filter, gboolean skips_fo
         im = add_small (im, scale (subtract_small (after, before), tap_im[k]));
       }
     }
-    put (row.chroma.u + m, re);
-    put (row.chroma.v + m, im);
-  }
-  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
-    const Levels re = get (row.chroma.u + m), im = get (row.chroma.v + m);
-    const Levels carrier_re = get_once (row.carrier_re + m),
-                 carrier_im = get_once (row.carrier_im + m);
-    Levels u = add (scale (re, carrier_re), scale (im, carrier_im)),
-           v = subtract (scale (im, carrier_re), scale (re, carrier_im));
-
-    put (row.chroma.u + m, u);
-    put (row.chroma.v + m, v);
-    u = absolute (u);
-    v = absolute (v);
-    put (row.magnitude + m, add (most (u, v), shift_down (least (u, v), 2)));
-    put (row.low_luma + m, subtract (get (row.even + m), re));
+    rotate_down (&row, m, re, im);
   }
 }
 
@@ -729,8 +720,8 @@ write_luma (guint16 *dst, const CxavDemodRow *shared_row, CxavChromaRow chroma, 
             float offset)
 {
   const CxavDemodRow row = *shared_row;
-  const LumaScales scales = { repeat (cxav_q15 (row.pixel_turn.re)),
-                              repeat (cxav_q15 (row.pixel_turn.im * (float) row.v_sign)),
+  const Phasors turn = progression (row.v_sign * row.pixel_turn, 0);
+  const LumaScales scales = { phasor_factors (turn.re), phasor_factors (turn.im),
                               repeat (cxav_q15 (4 * gain / CXAV_WHITE)),
                               repeat ((gint16) lrintf (4 * offset + 1.5f)) };
 

@@ -1,6 +1,5 @@
 #include "picture/demodulator.h"
 
-#include "colour/porch.h"
 #include "dsp/filter.h"
 
 #define PIXEL_PAIRS (CXAV_ROW_WIDTH + 2 * CXAV_FILTER_REACH)
@@ -37,14 +36,6 @@ cxav_demodulator_clear (CxavDemodulator *demodulator)
 {
   cxav_polyphase_clear (&demodulator->resampler);
   cxav_decimator_clear (&demodulator->decimator);
-}
-
-static CxavComplex
-phasor (double cycles)
-{
-  float complex z = cxav_turn (cycles);
-
-  return (CxavComplex){ crealf (z), cimagf (z) };
 }
 
 /* Of row sample 0, as a fraction of the line. */
@@ -87,8 +78,8 @@ cxav_demodulator_run (const CxavDemodulator *demodulator, int row, CxavRowSample
                                 dst->even, dst->odd);
   if (!field->carrier.present)
     return;
-  dst->phase = phasor (carrier->phase + carrier->cycles * row_start (raster));
-  dst->pixel_turn = phasor (carrier->cycles / raster->line_pixels);
+  dst->phase = carrier->phase + carrier->cycles * row_start (raster);
+  dst->pixel_turn = carrier->cycles / raster->line_pixels;
   dst->v_sign = field->standard->colour == CXAV_COLOUR_PAL && carrier->v_sign < 0 ? -1 : 1;
   cxav_kernels ()->demodulate (dst, &demodulator->bandpass);
 }

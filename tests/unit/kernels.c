@@ -51,13 +51,11 @@ factor_plane (Memory *memory, int index)
 static CxavDemodRow
 demod_row (Memory *memory, int first)
 {
-  const float phase = 3 * memory->scalars[0], turn = 3 * memory->scalars[1];
-
-  return (CxavDemodRow){ plane (memory, first),        plane (memory, first + 1),
-                         plane (memory, first + 2),    plane (memory, first + 3),
-                         chroma (memory, first + 4),   plane (memory, first + 6),
-                         plane (memory, first + 7),    { cosf (phase), sinf (phase) },
-                         { cosf (turn), sinf (turn) }, memory->choice % 2 ? 1 : -1 };
+  return (CxavDemodRow){ plane (memory, first),      plane (memory, first + 1),
+                         plane (memory, first + 2),  plane (memory, first + 3),
+                         chroma (memory, first + 4), plane (memory, first + 6),
+                         plane (memory, first + 7),  1e5 * memory->scalars[0],
+                         memory->scalars[1],         memory->choice % 2 ? 1 : -1 };
 }
 
 static CxavSampleFormat

@@ -16,6 +16,7 @@ typedef int32x4_t Words;
 #define splat vdupq_n_f32
 #define lesser vminnmq_f32
 #define greater vmaxnmq_f32
+#define nearest vrndnq_f32
 
 #define get(from) vreinterpretq_s16_u8 (vld1q_u8 ((const guint8 *) (from)))
 #define get_once get
@@ -33,8 +34,6 @@ typedef int32x4_t Words;
 #define slide vextq_s16
 #define is_any_positive(x) (vmaxvq_s16 (x) > 0)
 #define repeat_pair(from) vreinterpretq_s16_s32 (vld1q_dup_s32 (from))
-#define where_bit(bit, a, b)                                                                       \
-  vbslq_f32 (vtstq_u32 ((uint32x4_t){ 0, 1, 2, 3 }, vdupq_n_u32 (bit)), a, b)
 
 #define add_words vaddq_s32
 #define sum_lanes vaddvq_s32

@@ -14,6 +14,7 @@ typedef __m256i Levels, Words; /* 16 and 32 bits */
 #define splat _mm256_set1_ps
 #define lesser _mm256_min_ps
 #define greater _mm256_max_ps
+#define nearest(x) _mm256_round_ps (x, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC)
 
 #define get(from) _mm256_loadu_si256 ((const __m256i_u *) (from))
 /* Unlike a plain load, the compiler does not repeat this one for each use. */
@@ -33,11 +34,6 @@ typedef __m256i Levels, Words; /* 16 and 32 bits */
 #define slide(first, second, levels) _mm256_alignr_epi8 (second, first, 2 * (levels))
 #define is_any_positive(x) (_mm256_movemask_epi8 (_mm256_cmpgt_epi16 (x, repeat (0))) != 0)
 #define repeat_pair(from) _mm256_set1_epi32 (*(from))
-/* `a` in the lanes whose number has this bit, and `b` in the others. */
-#define where_bit(bit, a, b)                                                                       \
-  ((bit) == 1   ? _mm256_blend_ps (b, a, 0xaa)                                                     \
-   : (bit) == 2 ? _mm256_blend_ps (b, a, 0xcc)                                                     \
-                : _mm256_blend_ps (b, a, 0xf0))
 
 /* Of unsigned and signed bytes. */
 #define byte_products _mm256_maddubs_epi16
