@@ -126,7 +126,8 @@ choose_comb (const CxavField *field, gboolean was_combable, CxavCarrier *carrier
   float complex turns[2] = { 0, 0 }, turn;
   int count = 0;
 
-  for (int i = CXAV_FIRST_BURST_ROW; i + 2 < field->n_rows; i += 2, count++) {
+  /* An odd step, as errors of phase may alternate. */
+  for (int i = CXAV_FIRST_BURST_ROW; i + 2 < field->n_rows; i += 3, count++) {
     turns[0] += cxav_turn (carrier->rows[i].cycles);
     turns[1] += cxav_turn (carrier->rows[i].cycles + carrier->rows[i + 1].cycles);
   }

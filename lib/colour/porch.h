@@ -10,7 +10,7 @@
 #define CXAV_PORCH_PIXELS 56
 #define CXAV_TONE_PIXELS 24 /* fits inside the shortest burst */
 #define CXAV_FIRST_BURST_ROW 11
-#define CXAV_SAMPLED_ROW_STEP 5 /* odd, so that it meets every phase of every standard */
+#define CXAV_SAMPLED_ROW_STEP 7 /* odd, so that it meets every phase of every standard */
 
 typedef struct {
   const CxavField *field;
@@ -18,7 +18,7 @@ typedef struct {
   int line_pixels;
   /* Some rows, on the 13.5 MHz grid. */
   int n_sampled;
-  float pixels[CXAV_MAX_FIELD_ROWS / CXAV_SAMPLED_ROW_STEP][CXAV_PORCH_PIXELS];
+  float pixels[CXAV_MAX_FIELD_ROWS / CXAV_SAMPLED_ROW_STEP + 1][CXAV_PORCH_PIXELS];
 } CxavPorches;
 
 /* The tone that is expected in each row. */

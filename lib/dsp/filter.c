@@ -107,8 +107,13 @@ cxav_polyphase_init (CxavPolyphase *filter, int taps, double cutoff, double beta
   gint16 *table = g_aligned_alloc ((gsize) phases * taps, sizeof *table, 64);
 
   g_assert (taps % 16 == 0 && taps <= CXAV_MAX_RESAMPLE_TAPS);
-  for (int phase = 0; phase < phases; phase++)
-    design_phase (table + (gsize) phase * taps, taps, (double) phase / phases, cutoff, beta);
+  for (gsize phase = 0; phase <= (gsize) phases / 2; phase++) {
+    gint16 *row = table + phase * taps, *mirror = table + (phases - phase) * taps;
+
+    design_phase (row, taps, (double) phase / phases, cutoff, beta);
+    for (int k = 0; k < taps && phase > 0 && mirror > row; k++)
+      mirror[k] = row[taps - 1 - k];
+  }
   *filter = (CxavPolyphase){ table, taps, phase_bits };
 }
 

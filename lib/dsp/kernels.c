@@ -306,18 +306,40 @@ lowpass (gint16 *dst, const gint16 *src, const gint16 taps[CXAV_FILTER_REACH + 1
   }
 }
 
+/* `dst` has a zero on each side. */
 static void
-limit_bandwidth (CxavChromaRow wide, CxavChromaRow narrow, const float *doubt, float doubt_weight,
-                 float least_edge)
+narrow_pairs (int dst[CXAV_ROW_PAIRS + 2], const gint16 *src, float spread)
 {
-  for (int pair = 0; pair < CXAV_ROW_WIDTH; pair += 2) {
-    float edge = pair_power (narrow.u + pair + 1, narrow.u + pair - 1) +
-                 pair_power (narrow.v + pair + 1, narrow.v + pair - 1) + least_edge;
-    int keep = cxav_q15 (edge / (edge + doubt_weight * doubt[pair / 2]));
+  const int outer = cxav_q15 (spread / 2), middle = (1 << 14) - 2 * outer;
+  int sums[CXAV_ROW_PAIRS + 2] = { 0 };
 
-    for (int m = pair; m < pair + 2; m++) {
-      wide.u[m] = saturate (narrow.u[m] + scale (wide.u[m] - narrow.u[m], keep));
-      wide.v[m] = saturate (narrow.v[m] + scale (wide.v[m] - narrow.v[m], keep));
+  for (gsize i = 0; i < CXAV_ROW_PAIRS; i++)
+    sums[i + 1] = src[2 * i] + src[2 * i + 1];
+  dst[0] = dst[CXAV_ROW_PAIRS + 1] = 0;
+  for (int i = 1; i <= CXAV_ROW_PAIRS; i++)
+    dst[i] = scale (sums[i - 1], outer) + scale (sums[i], middle) + scale (sums[i + 1], outer);
+}
+
+static void
+limit_bandwidth (CxavChromaRow chroma, const float *doubt, const CxavNarrowing *narrowing)
+{
+  gint16 *const wide[] = { chroma.u, chroma.v };
+  int narrow[2][CXAV_ROW_PAIRS + 2];
+
+  narrow_pairs (narrow[0], chroma.u, narrowing->spread);
+  narrow_pairs (narrow[1], chroma.v, narrowing->spread);
+  for (int i = 1; i <= CXAV_ROW_PAIRS; i++) {
+    const float u = (float) (narrow[0][i + 1] - narrow[0][i - 1]) / 2,
+                v = (float) (narrow[1][i + 1] - narrow[1][i - 1]) / 2;
+    const float edge = (u * u + v * v) / CXAV_UNIT_POWER + narrowing->least_edge;
+    const int keep = cxav_q15 (edge / (edge + narrowing->doubt_weight * doubt[i - 1]));
+
+    for (int k = 0; k < 4; k++) {
+      const int *near = &narrow[k / 2][i],
+                level = *near + scale (near[k % 2 ? 1 : -1] - *near, 1 << 13);
+      gint16 *sample = &wide[k / 2][2 * (i - 1) + k % 2];
+
+      *sample = saturate (level + scale (*sample - level, keep));
     }
   }
 }

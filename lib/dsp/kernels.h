@@ -67,6 +67,13 @@ typedef struct {
   float *doubt; /* the expected power of the luma that is left in the chroma */
 } CxavCombOutput;
 
+/* The narrow band is made at half the rows' rate: the mean of each two samples, then a filter of
+ * three taps, and then straight lines between its results. */
+typedef struct {
+  float spread; /* each outer tap, up to a third */
+  float doubt_weight, least_edge;
+} CxavNarrowing;
+
 /* Outputs are taken from src[(position + i * step) >> 32] on, as taps * gain + offset. */
 typedef struct {
   const CxavPolyphase *filter;
@@ -159,9 +166,9 @@ typedef struct {
                       int n_rows);
   /* A symmetric filter; taps run from the centre outward. */
   void (*lowpass) (gint16 *dst, const gint16 *src, const gint16 taps[CXAV_FILTER_REACH + 1]);
-  /* Moves `wide` toward `narrow` where doubt outweighs the local colour edge. */
-  void (*limit_bandwidth) (CxavChromaRow wide, CxavChromaRow narrow, const float *doubt,
-                           float doubt_weight, float least_edge);
+  /* Narrows the band where doubt outweighs the local colour edge. */
+  void (*limit_bandwidth) (CxavChromaRow chroma, const float *doubt,
+                           const CxavNarrowing *narrowing);
   /* dst = (centre + lean * above + (1 - lean) * below) / 2 */
   void (*average_rows) (gint16 *dst, const gint16 *above, const gint16 *centre, const gint16 *below,
                         const gint16 *lean);

@@ -40,42 +40,43 @@ cxav_series_smooth (const CxavSeries *series, double noise, double *smoothed)
     smoothed[i] = trials[i][chosen];
 }
 
+/* Quickselect. Each round counts, and then keeps one side, without a branch on the data, which
+ * here is noise. */
 float
-cxav_quantile (float *values, int count, double fraction)
+cxav_quantile (const float *values, int count, double fraction)
 {
-  int wanted = MIN ((int) (fraction * count), count - 1), low = 0, high = count;
+  int wanted = MIN ((int) (fraction * count), count - 1);
+  float rest[CXAV_MOST_RANKED];
 
-  if (count == 0)
-    return 0;
-  /* Quickselect. Partitions do not branch on the data, which here is noise. */
-  while (high - low > 1) {
-    float pivot = values[low + (high - low) / 2];
-    int below = low, equal;
+  g_assert (count <= CXAV_MOST_RANKED);
+  while (count > 0) {
+    const float a = values[count / 4], b = values[count / 2], c = values[count * 3 / 4];
+    const float pivot = MAX (MIN (a, b), MIN (MAX (a, b), c));
+    int below = 0, above = 0, kept = 0;
+    float value;
 
-    for (int i = low; i < high; i++) {
-      float value = values[i];
-
-      values[i] = values[below];
-      values[below] = value;
-      below += value < pivot;
+    for (int i = 0; i < count; i++) {
+      below += values[i] < pivot;
+      above += values[i] > pivot;
     }
-    if (wanted < below) {
-      high = below;
-      continue;
-    }
-    equal = below;
-    for (int i = below; i < high; i++) {
-      float value = values[i];
-
-      values[i] = values[equal];
-      values[equal] = value;
-      equal += !(value > pivot);
-    }
-    if (wanted < equal)
+    if (wanted >= below && wanted < count - above)
       return pivot;
-    low = equal;
+    if (wanted < below) {
+      for (int i = 0; i < count; i++) {
+        rest[kept] = value = values[i];
+        kept += value < pivot;
+      }
+    } else {
+      for (int i = 0; i < count; i++) {
+        rest[kept] = value = values[i];
+        kept += value > pivot;
+      }
+      wanted -= count - above;
+    }
+    values = rest;
+    count = kept;
   }
-  return values[wanted];
+  return 0;
 }
 
 float

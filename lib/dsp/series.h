@@ -4,6 +4,7 @@
 #include "core/base.h"
 
 #define CXAV_MAX_SERIES 328
+#define CXAV_MOST_RANKED 1024
 
 typedef struct {
   int count;
@@ -15,8 +16,8 @@ typedef struct {
 /* Smooths by as much as measurement noise of rms `noise` calls for, and bridges the guesses. */
 CXAV_PRIVATE void cxav_series_smooth (const CxavSeries *series, double noise, double *smoothed);
 
-/* Reorders `values`. 0 if there are none. */
-CXAV_PRIVATE float cxav_quantile (float *values, int count, double fraction);
+/* Of up to CXAV_MOST_RANKED values; 0 if there are none. */
+CXAV_PRIVATE float cxav_quantile (const float *values, int count, double fraction);
 
 /* The rms of the white noise on slowly changing values, ignoring outliers. */
 CXAV_PRIVATE float cxav_noise_level (const float *values, int count);

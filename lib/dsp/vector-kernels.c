@@ -633,26 +633,53 @@ lowpass (gint16 *dst, const gint16 *src, const gint16 taps[CXAV_FILTER_REACH + 1
   }
 }
 
-static void
-limit_bandwidth (CxavChromaRow wide, CxavChromaRow narrow, const float *doubt, float doubt_weight,
-                 float least_edge)
+/* U and V take turns in `dst`, which has a pair of zeros on each side. */
+ALWAYS_INLINE void
+narrow_pairs (gint16 *dst, CxavChromaRow src, float spread)
 {
+  const gint16 tap = cxav_q15 (spread / 2);
+  const Levels outer = repeat (tap), middle = repeat ((gint16) ((1 << 14) - 2 * tap));
+  _Alignas(32) gint16 padded[CXAV_ROW_WIDTH + 2 * LEVELS];
+  gint16 *sums = padded + LEVELS;
+
+  sums[-2] = sums[-1] = sums[CXAV_ROW_WIDTH] = sums[CXAV_ROW_WIDTH + 1] = 0;
+  dst[-2] = dst[-1] = dst[CXAV_ROW_WIDTH] = dst[CXAV_ROW_WIDTH + 1] = 0;
+  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
+    const Levels u = get_once (src.u + m), v = get_once (src.v + m);
+
+    put (sums + m, add (evens_of (u, v), odds_of (u, v)));
+  }
+  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS)
+    put (dst + m, add_small (add_small (scale (get (sums + m - 2), outer),
+                                        scale (get (sums + m + 2), outer)),
+                             scale (get (sums + m), middle)));
+}
+
+static void
+limit_bandwidth (CxavChromaRow chroma, const float *doubt, const CxavNarrowing *narrowing)
+{
+  const float least_edge = narrowing->least_edge * 4 * CXAV_UNIT_POWER,
+              doubt_weight = narrowing->doubt_weight * 4 * CXAV_UNIT_POWER;
+  _Alignas(32) gint16 padded[CXAV_ROW_WIDTH + 2 * LEVELS];
+  gint16 *pairs = padded + LEVELS;
   Levels keeps[CXAV_ROW_WIDTH / LEVELS], *keep = keeps;
 
+  narrow_pairs (pairs, chroma, narrowing->spread);
   for (gsize i = 0; i < CXAV_ROW_PAIRS; i += LANES) {
-    const Floats edge = pair_squares (narrow.u + 2 * i + 1, narrow.u + 2 * i - 1) +
-                        pair_squares (narrow.v + 2 * i + 1, narrow.v + 2 * i - 1) +
-                        least_edge * 2 * CXAV_UNIT_POWER;
+    const Levels slope = subtract (get (pairs + 2 * i + 2), get (pairs + 2 * i - 2));
+    const Floats edge = to_floats (pair_products (slope, slope)) + least_edge;
 
-    *keep++ = pair_factors (edge / (edge + load (doubt + i) * (doubt_weight * 2 * CXAV_UNIT_POWER)),
-                            splat (G_MAXINT16));
+    *keep++ = pair_factors (edge / (edge + load (doubt + i) * doubt_weight), splat (G_MAXINT16));
   }
   keep = keeps;
   for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS, keep++) {
-    const Levels u = get_once (narrow.u + m), v = get_once (narrow.v + m);
+    const Levels near = get_once (pairs + m), quarter = repeat (-(1 << 13));
+    const Levels first = add_small (near, scale (subtract (near, get (pairs + m - 2)), quarter)),
+                 second = add_small (near, scale (subtract (near, get (pairs + m + 2)), quarter));
+    const Levels u = evens_of (first, second), v = odds_of (first, second);
 
-    put (wide.u + m, subtract_small (u, scale (subtract (u, get (wide.u + m)), *keep)));
-    put (wide.v + m, subtract_small (v, scale (subtract (v, get (wide.v + m)), *keep)));
+    put (chroma.u + m, subtract_small (u, scale (subtract (u, get (chroma.u + m)), *keep)));
+    put (chroma.v + m, subtract_small (v, scale (subtract (v, get (chroma.v + m)), *keep)));
   }
 }
 

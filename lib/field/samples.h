@@ -72,11 +72,10 @@ typedef struct {
 void cxav_window_load (CxavWindow *window, const CxavSamples *samples, double from, double to,
                        float offset);
 
-#define CXAV_MOST_WINDOW_PAIRS 1024
-
-/* The same for unsigned bytes, taken in pairs. For rates at which that hides no detail. */
-void cxav_window_load_pairs (CxavWindow *window, const CxavSamples *samples, double from, double to,
-                             float offset);
+/* The same, and faster for unsigned bytes, which are taken in pairs if that leaves the lowest rate.
+ */
+void cxav_window_load_quickly (CxavWindow *window, const CxavSamples *samples, double rate,
+                               double from, double to, float offset);
 
 /* `place` counts sums from the origin, of which there may be fewer than samples. */
 static inline float

@@ -11,9 +11,10 @@
 
 #define WIDE_CHROMA_HZ (CXAV_PIXEL_RATE / 8.0) /* at -6 dB */
 #define NARROW_CHROMA_HZ 0.75e6
-/* NTSC's comb reaches further before it fails, and leaves more luma near the carrier when it does.
- */
-#define NARROW_ADJACENT_COMB_HZ 0.5e6
+/* The adaptive comb's narrow band. NTSC's comb reaches further before it fails, and leaves
+ * more luma near the carrier when it does. */
+#define NARROW_SPREAD 0.25f
+#define ADJACENT_COMB_SPREAD 0.33f
 
 /* The adaptive comb's constants minimise its error on photographs and on hard-edged graphics.
  * Powers are those of a signal whose white is 1. */
@@ -61,7 +62,7 @@ cxav_separation_prepare (CxavSeparation *separation, const CxavField *field,
 {
   const CxavCarrier *carrier = &field->carrier;
   const CxavCombMode mode = params->comb == CXAV_COMB_3D ? CXAV_COMB_AUTO : params->comb;
-  double narrow_hz;
+  double narrow_hz = NARROW_CHROMA_HZ;
 
   separation->field = field;
   cxav_demodulator_set_field (&separation->demodulator, field);
@@ -70,9 +71,6 @@ cxav_separation_prepare (CxavSeparation *separation, const CxavField *field,
     return;
   if (mode == CXAV_COMB_AUTO && (!carrier->combable || field->layout == CXAV_SIGNAL_YC))
     separation->mode = CXAV_COMB_NOTCH;
-  narrow_hz = separation->mode == CXAV_COMB_AUTO && carrier->comb_distance == 1
-                  ? NARROW_ADJACENT_COMB_HZ
-                  : NARROW_CHROMA_HZ;
   if (separation->mode == CXAV_COMB_NOTCH && params->notch_width > 0 &&
       field->standard->colour != CXAV_COLOUR_SECAM)
     narrow_hz = params->notch_width * 1e6 / 2;
@@ -167,7 +165,6 @@ comb_adaptively (CxavSeparator *separator, int row, Slot *slot)
   const CxavCarrier *carrier = &separator->separation->field->carrier;
   const int distance = carrier->comb_distance;
   const gboolean is_pal = separator->separation->field->standard->colour == CXAV_COLOUR_PAL;
-  const CxavChromaRow narrow = chroma_of (&separator->scratch_u, &separator->scratch_v);
   const CxavCombOutput out = { chroma_of (&slot->u, &slot->v),
                                is_pal ? cxav_plane_row (&slot->lean) : NULL, separator->doubt };
   const CxavDemodRow *centre = get_demodulated (separator, row);
@@ -183,9 +180,10 @@ comb_adaptively (CxavSeparator *separator, int row, Slot *slot)
   };
 
   separator->kernels->comb_adaptive (&out, &in);
-  narrow_band (separator, narrow, out.chroma);
-  separator->kernels->limit_bandwidth (out.chroma, narrow, out.doubt, DOUBT_WEIGHT,
-                                       LEAST_COLOUR_EDGE);
+  separator->kernels->limit_bandwidth (
+      out.chroma, out.doubt,
+      &(CxavNarrowing){ distance == 1 ? ADJACENT_COMB_SPREAD : NARROW_SPREAD, DOUBT_WEIGHT,
+                        LEAST_COLOUR_EDGE });
 }
 
 static gboolean

@@ -7,7 +7,7 @@
 #include <math.h>
 
 #define TEXT_BYTES 65536
-#define QUIET_SAMPLES 1024
+#define QUIET_SAMPLES CXAV_MOST_RANKED
 #define FM_STEPS 32
 #define FM_BLOCKS 320
 #define FM_MOST_STRIDE 8 /* a VHS carrier at the highest rate */

@@ -13,6 +13,7 @@ void
 cxav_line_tracker_init (CxavLineTracker *tracker, const CxavSamples *samples, double rate)
 {
   tracker->samples = samples;
+  tracker->rate = rate;
   tracker->nominal_period = rate * CXAV_LINE_US / 1e6;
   tracker->window.sums = g_new (float, cxav_pulse_window_size (tracker->nominal_period));
   cxav_line_tracker_reset (tracker);
@@ -38,7 +39,7 @@ cxav_line_tracker_reset (CxavLineTracker *tracker)
 static double
 microsecond (const CxavLineTracker *tracker)
 {
-  return tracker->shape.period / CXAV_LINE_US;
+  return tracker->shape.period * (1 / CXAV_LINE_US);
 }
 
 static CxavPulse
@@ -46,14 +47,12 @@ pulse_at (CxavLineTracker *tracker, double guess)
 {
   const CxavSyncShape *shape = &tracker->shape;
   const double us = microsecond (tracker);
-  const gboolean takes_pairs = tracker->samples->format == CXAV_SAMPLE_U8 &&
-                               tracker->nominal_period >= 2 * CXAV_MIN_RATE * CXAV_LINE_US / 1e6;
 
   if (guess - us < (double) tracker->samples->first)
     return (CxavPulse){ CXAV_PULSE_MISSING, guess, shape->tip, shape->tip + shape->height, 0 };
-  (takes_pairs ? cxav_window_load_pairs : cxav_window_load) (
-      &tracker->window, tracker->samples, guess - CXAV_PULSE_BEFORE * us,
-      guess + CXAV_PULSE_AFTER * us, shape->tip);
+  cxav_window_load_quickly (&tracker->window, tracker->samples, tracker->rate,
+                            guess - CXAV_PULSE_BEFORE * us, guess + CXAV_PULSE_AFTER * us,
+                            shape->tip);
   return cxav_pulse_measure (&tracker->window, guess, shape);
 }
 

@@ -18,7 +18,7 @@ typedef struct {
 
 typedef struct {
   const CxavSamples *samples;
-  double nominal_period;
+  double rate, nominal_period;
   CxavWindow window;
 
   CxavSyncShape shape;

@@ -20,11 +20,9 @@ typedef struct {
 } Lines;
 
 static Statistic
-summarise (float *values, int count)
+summarise (const float *values, int count)
 {
-  float noise = cxav_noise_level (values, count);
-
-  return (Statistic){ cxav_quantile (values, count, 0.5), noise };
+  return (Statistic){ cxav_quantile (values, count, 0.5), cxav_noise_level (values, count) };
 }
 
 static void

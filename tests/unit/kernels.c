@@ -261,7 +261,8 @@ call_lowpass (const CxavKernels *kernels, Memory *m)
 static void
 call_limit_bandwidth (const CxavKernels *kernels, Memory *m)
 {
-  kernels->limit_bandwidth (chroma (m, 0), chroma (m, 2), m->weights[0], 1.3f, 2e-4f);
+  kernels->limit_bandwidth (chroma (m, 0), m->weights[0],
+                            &(CxavNarrowing){ fabsf (m->scalars[0]) / 3, 1.3f, 2e-4f });
 }
 
 static void

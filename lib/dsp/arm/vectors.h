@@ -32,6 +32,8 @@ typedef int32x4_t Words;
 #define absolute vqabsq_s16
 #define shift_down vshrq_n_s16
 #define slide vextq_s16
+#define evens_of vtrn1q_s16
+#define odds_of vtrn2q_s16
 #define is_any_positive(x) (vmaxvq_s16 (x) > 0)
 #define repeat_pair(from) vreinterpretq_s16_s32 (vld1q_dup_s32 (from))
 

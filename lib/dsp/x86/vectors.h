@@ -32,6 +32,9 @@ typedef __m256i Levels, Words; /* 16 and 32 bits */
 #define shift_down _mm256_srai_epi16
 /* What get() would give so many levels on from `first`, where `second` is from 8 further on. */
 #define slide(first, second, levels) _mm256_alignr_epi8 (second, first, 2 * (levels))
+/* The even levels of both, in turn; and the odd ones. */
+#define evens_of(a, b) _mm256_blend_epi16 (a, _mm256_slli_epi32 (b, 16), 0xaa)
+#define odds_of(a, b) _mm256_blend_epi16 (_mm256_srli_epi32 (a, 16), b, 0xaa)
 #define is_any_positive(x) (_mm256_movemask_epi8 (_mm256_cmpgt_epi16 (x, repeat (0))) != 0)
 #define repeat_pair(from) _mm256_set1_epi32 (*(from))
 
