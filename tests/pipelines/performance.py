@@ -52,9 +52,10 @@ def staircase(norm):
 
 @functools.cache
 def three_chromas(norm):
-    """20, 40 and 80 IRE on grey: the error of amplitude and of phase, and what they do to luma."""
+    """20, 40 and 80 IRE on grey: the error of amplitude and of phase, and what they do to luma. The hue turns down the
+    picture, since rounding one flat colour to ten bits is by itself up to 0.7 % at 20 IRE."""
     sizes = np.array([0, 0.1, 0.2, 0.4, 0, 0])
-    frame = frame_of(norm, detail=lambda us, row: (0.5, sizes[step_of(us)] * np.exp(1j)))
+    frame = frame_of(norm, detail=lambda us, row: (0.5, sizes[step_of(us)] * np.exp(1j * (1 + row / 500))))
     gains = step_means(frame.c, norm)[1:4] / sizes[1:4]
     return 100 * abs(abs(gains / gains[1]) - 1).max(), np.ptp(np.degrees(np.angle(gains))), 100 * np.ptp(step_means(frame.y, norm)[:5])
 
