@@ -21,7 +21,7 @@
 #define PHASE_TOLERANCE 0.05 /* cycles */
 
 G_STATIC_ASSERT (STEP_X *N_BLOCKS *CXAV_TILES >= CXAV_ROW_WIDTH + STEP_X);
-G_STATIC_ASSERT (N_BLOCKS *CXAV_TILES < CXAV_ROW_TILES && N_FIELDS == CXAV_BINS - 1);
+G_STATIC_ASSERT ((N_BLOCKS + 1) * CXAV_TILES == CXAV_ROW_TILES && N_FIELDS == CXAV_BINS - 1);
 
 /* Each bin is followed by that of the guide: coarse luma, times 1 + j V's sign. */
 typedef CxavBin RowBins[N_BLOCKS][2 * CXAV_BINS];
@@ -237,23 +237,14 @@ write_row (CxavComb3d *comb, CxavBin bins[N_BLOCKS][STEP_Y][CXAV_BINS], int in_s
   const CxavCarrier *carrier = &analysis_of (comb, CXAV_3D_REACH)->carrier;
   const float sign = comb->standard->colour == CXAV_COLOUR_PAL ? carrier->rows[row].v_sign : 1;
   const int strip = (row - TOP_ROW) / STEP_Y;
-  CxavTileRow u = { 0 }, v = { 0 };
+  CxavTileRow parts[2];
   gint16 levels[CXAV_TILE_ROW];
 
-  for (int block = 0; block < N_BLOCKS; block++) {
-    CxavBin points[TILE_WIDTH] = { 0 };
-
-    comb->kernels->synthesise (points, bins[block][in_strip], 1, &comb->across_back, 0, TILE_WIDTH);
-    for (int n = 0; n < TILE_WIDTH; n++) {
-      for (int tile = 0; tile < CXAV_TILES; tile++) {
-        points_in (&u, block, n)[tile] += points[n].re[tile];
-        points_in (&v, block, n)[tile] += points[n].im[tile];
-      }
-    }
-  }
-  comb->kernels->join (levels, &u, 1);
+  comb->kernels->synthesise_across (parts, bins[0][in_strip], (gsize) STEP_Y * CXAV_BINS,
+                                    &comb->across_back);
+  comb->kernels->join (levels, &parts[0], 1);
   memcpy (comb->chroma.u[row], levels + STEP_X, sizeof comb->chroma.u[row]);
-  comb->kernels->join (levels, &v, sign);
+  comb->kernels->join (levels, &parts[1], sign);
   memcpy (comb->chroma.v[row], levels + STEP_X, sizeof comb->chroma.v[row]);
   for (int tile = 0; tile < CXAV_ROW_WIDTH / STEP_X; tile++) {
     const float *above = &comb->unrest[strip - 1][tile], *below = &comb->unrest[strip][tile];
@@ -274,15 +265,12 @@ write_rows (gpointer job, int slice, int n_slices)
 
   for (int strip = 1 + n_runs * slice / n_slices; strip <= n_runs * (slice + 1) / n_slices;
        strip++) {
-    CxavBin bins[N_BLOCKS][STEP_Y][CXAV_BINS] = { 0 };
+    CxavBin bins[N_BLOCKS][STEP_Y][CXAV_BINS];
     const int top = TOP_ROW + STEP_Y * strip;
 
-    for (int block = 0; block < N_BLOCKS; block++) {
-      comb->kernels->synthesise (bins[block][0], comb->found[strip][block], CXAV_BINS, down, 0,
-                                 STEP_Y);
-      comb->kernels->synthesise (bins[block][0], comb->found[strip - 1][block], CXAV_BINS, down,
-                                 STEP_Y, STEP_Y);
-    }
+    for (int block = 0; block < N_BLOCKS; block++)
+      comb->kernels->synthesise_down (bins[block], comb->found[strip - 1][block],
+                                      comb->found[strip][block], down);
     for (int row = top; row < MIN (top + STEP_Y, comb->chroma.end_row); row++)
       write_row (comb, bins, row - top, row);
   }

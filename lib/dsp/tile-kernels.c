@@ -182,36 +182,81 @@ analyse_time (CxavBin cube[restrict CXAV_CUBE_SIZE], const CxavBin *const planes
   }
 }
 
-static void
-synthesise (CxavBin *dst, const CxavBin *bins, int count, const CxavBasis *basis, int first,
-            int n_points)
+/* The sums of opposite bins, real and imaginary, and then their differences. */
+ALWAYS_INLINE void
+fold_bins (Floats parts[HALF][4], const CxavBin *bins, gssize stride, int lane)
 {
-  for (int i = 0; i < count; i++) {
+  for (int k = 0; k < HALF; k++) {
+    const CxavBin *up = &bins[(HALF + k) * stride], *down = &bins[(HALF - 1 - k) * stride];
+
+    parts[k][0] = AT (up->re) + AT (down->re);
+    parts[k][1] = AT (up->im) + AT (down->im);
+    parts[k][2] = AT (up->re) - AT (down->re);
+    parts[k][3] = AT (up->im) - AT (down->im);
+  }
+}
+
+/* The second half of one tile's points, and the first half of the next one's. */
+static void
+synthesise_down (CxavBin dst[restrict HALF][CXAV_BINS], const CxavBin *above, const CxavBin *below,
+                 const CxavBasis *basis)
+{
+  for (int i = 0; i < CXAV_BINS; i++) {
+    EACH_LANE {
+      Floats re[HALF] = { 0 }, im[HALF] = { 0 }, parts[HALF][4];
+
+      for (int first = 0; first <= HALF; first += HALF) {
+        fold_bins (parts, (first > 0 ? above : below) + i, CXAV_BINS, lane);
+        for (int k = 0; k < HALF; k++) {
+          for (int n = 0; n < HALF; n++) {
+            re[n] = re[n] + basis->cosines[k][first + n] * parts[k][0] -
+                    basis->sines[k][first + n] * parts[k][3];
+            im[n] = im[n] + basis->cosines[k][first + n] * parts[k][1] +
+                    basis->sines[k][first + n] * parts[k][2];
+          }
+        }
+      }
+      for (int n = 0; n < HALF; n++) {
+        AT (dst[n][i].re) = re[n];
+        AT (dst[n][i].im) = im[n];
+      }
+    }
+  }
+}
+
+/* Opposite points share their products. */
+static void
+synthesise_across (CxavTileRow dst[restrict 2], const CxavBin *bins, gsize stride,
+                   const CxavBasis *basis)
+{
+  CxavTileRow tails[2];
+
+  for (gsize tile = 0; tile < CXAV_ROW_TILES - CXAV_TILES; tile += CXAV_TILES, bins += stride) {
     EACH_LANE {
       Floats parts[HALF][4];
 
-      for (int k = 0; k < HALF; k++) {
-        const CxavBin *up = &bins[(HALF + k) * count + i],
-                      *down = &bins[(HALF - 1 - k) * count + i];
+      fold_bins (parts, bins, 1, lane);
+      for (int n = 0; n < 8; n++) {
+        Floats sums[4] = { 0 };
 
-        parts[k][0] = AT (up->re) + AT (down->re);
-        parts[k][1] = AT (up->im) + AT (down->im);
-        parts[k][2] = AT (up->re) - AT (down->re);
-        parts[k][3] = AT (up->im) - AT (down->im);
-      }
-      for (int n = 0; n < n_points; n++) {
-        Floats re = AT (dst[n * count + i].re), im = AT (dst[n * count + i].im);
-
-        for (int k = 0; k < HALF; k++) {
-          re +=
-              basis->cosines[k][first + n] * parts[k][0] - basis->sines[k][first + n] * parts[k][3];
-          im +=
-              basis->cosines[k][first + n] * parts[k][1] + basis->sines[k][first + n] * parts[k][2];
-        }
-        AT (dst[n * count + i].re) = re;
-        AT (dst[n * count + i].im) = im;
+        for (int j = 0; j < 4 * HALF; j++)
+          sums[j % 4] +=
+              (j % 4 < 2 ? basis->cosines : basis->sines)[j / 4][n] * parts[j / 4][j % 4];
+        AT (&dst[0].points[n][tile]) = sums[0] - sums[3];
+        AT (&dst[1].points[n][tile]) = sums[1] + sums[2];
+        AT (&tails[0].points[7 - n][tile]) = sums[0] + sums[3];
+        AT (&tails[1].points[7 - n][tile]) = sums[1] - sums[2];
       }
     }
+  }
+  for (int j = 0; j < 2 * 8; j++) {
+    float *points = dst[j / 8].points[j % 8];
+    const float *tail = tails[j / 8].points[j % 8];
+
+    for (int i = CXAV_ROW_TILES - CXAV_TILES; i < CXAV_ROW_TILES; i++)
+      points[i] = 0;
+    for (int i = 0; i < CXAV_ROW_TILES - CXAV_TILES; i++)
+      points[i + 1] += tail[i];
   }
 }
 
@@ -219,8 +264,8 @@ synthesise (CxavBin *dst, const CxavBin *bins, int count, const CxavBasis *basis
 typedef struct {
   Floats chroma_across[CXAV_BINS][CXAV_BINS], luma_across[CXAV_BINS][CXAV_BINS]; /* time, height */
   Floats chroma_down[CXAV_BINS][CXAV_BINS];                                      /* time, width */
-  Floats chroma_in_time[CXAV_BINS][CXAV_BINS], luma_in_time[CXAV_BINS][CXAV_BINS];
-  Floats least[CXAV_PLANE_BINS]; /* of the powers in time */
+  Floats chroma_in_time[CXAV_PLANE_BINS], luma_in_time[CXAV_PLANE_BINS];
+  Floats powers[HALF][CXAV_PLANE_BINS][2]; /* of each bin, and of its mirror */
 } Margins;
 
 #define LAST_PLACE place_of (CXAV_BINS - 1, CXAV_BINS - 1, CXAV_BINS - 1)
@@ -237,37 +282,60 @@ power_of (Floats re, Floats im)
   return re * re + im * im;
 }
 
+/* Returns the sum of each bin's least power in time. */
+ALWAYS_INLINE Floats
+sum_in_time (Margins *margins, const CxavBin *cube, const CxavTileModel *model, int lane)
+{
+  const float bias = excess_bias (model);
+  Floats unrest = { 0 };
+
+  /* A bin's later half in time is the mirror of the opposite bin's earlier half. */
+  for (gssize bin = 0; bin < CXAV_PLANE_BINS / 2; bin++) {
+    const gssize bins[2] = { bin, CXAV_PLANE_BINS - 1 - bin };
+    Floats shared = { 0 }, sums[2] = { 0 }, least[2] = { shared + 1e9f, shared + 1e9f };
+
+    for (gssize i = 0; i < 2 * (gssize) HALF; i++) {
+      const gssize side = i % 2, t = i / 2, place = t * CXAV_CUBE_STRIDE + 2 * bins[side];
+      const Floats a = power_of (AT (cube[place].re), AT (cube[place].im));
+      const Floats b =
+          power_of (AT (cube[LAST_PLACE - place].re), AT (cube[LAST_PLACE - place].im));
+
+      margins->powers[t][bins[side]][0] = a;
+      margins->powers[t][bins[side]][1] = b;
+      shared += lesser (a, b);
+      sums[side] += a;
+      sums[!side] += b;
+      least[side] = lesser (least[side], a);
+      least[!side] = lesser (least[!side], b);
+    }
+    for (int side = 0; side < 2; side++) {
+      margins->chroma_in_time[bins[side]] = model->chroma.sums[2] * log_of_sum (shared);
+      margins->luma_in_time[bins[side]] = model->luma.in_time * log_of_sum (sums[side]) - bias;
+    }
+    unrest += least[0] + least[1];
+  }
+  return unrest;
+}
+
 ALWAYS_INLINE void
-find_margins (Margins *margins, const CxavBin *cube, const CxavTileModel *model, int lane)
+sum_in_planes (Margins *margins, const CxavTileModel *model)
 {
   const int last = CXAV_BINS - 1;
-  const float bias = excess_bias (model);
 
-  memset (margins, 0, sizeof *margins);
-  for (int i = 0; i < CXAV_PLANE_BINS; i++)
-    margins->least[i] += 1e9f;
   for (int t = 0; t < HALF; t++) {
+    Floats down[CXAV_BINS] = { 0 };
+
     for (int y = 0; y < CXAV_BINS; y++) {
       Floats shared = { 0 }, own = { 0 }, mirrored = { 0 }; /* the last two beyond the first */
 
       for (int x = 0; x < CXAV_BINS; x++) {
-        const gsize bin = (t * CXAV_BINS + y) * CXAV_BINS + x;
-        const CxavBin *first = cube + place_of (t, y, x),
-                      *second = cube + LAST_PLACE - place_of (t, y, x);
-        const Floats a = power_of (AT (first->re), AT (first->im));
-        const Floats b = power_of (AT (second->re), AT (second->im)), both = lesser (a, b);
-        Floats *least = &margins->least[bin % CXAV_PLANE_BINS];
-        Floats *opposite = &margins->least[CXAV_PLANE_BINS - 1 - bin % CXAV_PLANE_BINS];
+        const Floats *pair = margins->powers[t][y * CXAV_BINS + x],
+                     both = lesser (pair[0], pair[1]);
 
-        *least = lesser (*least, a);
-        *opposite = lesser (*opposite, b);
         shared += both;
-        own += a - both;
-        mirrored += b - both;
-        margins->chroma_down[t][x] += both;
-        margins->chroma_in_time[y][x] += both;
-        margins->luma_in_time[y][x] += a;
-        margins->luma_in_time[last - y][last - x] += b;
+        own += pair[0] - both;
+        mirrored += pair[1] - both;
+        down[x] += both;
       }
       margins->chroma_across[t][y] = model->chroma.sums[0] * log_of_sum (shared);
       margins->luma_across[t][y] = model->luma.across * log_of_sum (shared + own) +
@@ -277,18 +345,7 @@ find_margins (Margins *margins, const CxavBin *cube, const CxavTileModel *model,
           model->luma.excess_across * log_of_sum (mirrored);
     }
     for (int x = 0; x < CXAV_BINS; x++)
-      margins->chroma_down[t][x] = model->chroma.sums[1] * log_of_sum (margins->chroma_down[t][x]);
-  }
-  for (int y = 0; y < CXAV_BINS; y++) {
-    for (int x = 0; x < CXAV_BINS; x++) {
-      Floats *sum = &margins->chroma_in_time[y][x],
-             *opposite = &margins->chroma_in_time[last - y][last - x];
-
-      if (y < HALF)
-        *sum = *opposite = model->chroma.sums[2] * log_of_sum (*sum + *opposite);
-      margins->luma_in_time[y][x] =
-          model->luma.in_time * log_of_sum (margins->luma_in_time[y][x]) - bias;
-    }
+      margins->chroma_down[t][x] = model->chroma.sums[1] * log_of_sum (down[x]);
   }
 }
 
@@ -296,16 +353,17 @@ find_margins (Margins *margins, const CxavBin *cube, const CxavTileModel *model,
  * of the four variances. */
 ALWAYS_INLINE void
 score_pair (Floats scores[4], const CxavBin *cube, const CxavTileModel *model,
-            const Margins *margins, int t, int y, int x, int lane)
+            const Margins *margins, gssize t, gssize y, gssize x, int lane)
 {
   const int last = CXAV_BINS - 1;
-  const gsize bin = (t * CXAV_BINS + y) * CXAV_BINS + x, mirror = CXAV_CUBE_BINS - 1 - bin;
+  const gsize in_plane = y * CXAV_BINS + x, bin = t * CXAV_PLANE_BINS + in_plane,
+              mirror = CXAV_CUBE_BINS - 1 - bin;
   const CxavBin *first = cube + place_of (t, y, x),
                 *second = cube + LAST_PLACE - place_of (t, y, x);
-  const Floats a = log_of_bin (AT (first->re), AT (first->im));
-  const Floats b = log_of_bin (AT (second->re), AT (second->im));
+  const Floats a = log_of_sum (margins->powers[t][in_plane][0]),
+               b = log_of_sum (margins->powers[t][in_plane][1]);
   const Floats both = model->chroma.shared * lesser (a, b) + margins->chroma_across[t][y] +
-                      margins->chroma_down[t][x] + margins->chroma_in_time[y][x];
+                      margins->chroma_down[t][x] + margins->chroma_in_time[in_plane];
   Floats u[2], v[2]; /* in the signal, and in the guide */
 
   for (int i = 0; i < 2; i++) {
@@ -316,18 +374,19 @@ score_pair (Floats scores[4], const CxavBin *cube, const CxavTileModel *model,
               model->chroma.other * v[0] + model->chroma.guide * u[1];
   scores[1] = both + MANTISSA * model->v[bin] + model->chroma.own * v[0] +
               model->chroma.other * u[0] + model->chroma.guide * v[1];
-  scores[2] = margins->luma_across[t][y] + margins->luma_in_time[y][x] + MANTISSA * model->y[bin] +
-              model->luma.own * a + model->luma.mirror * b;
-  scores[3] = margins->luma_across[last - t][last - y] + margins->luma_in_time[last - y][last - x] +
-              MANTISSA * model->y[mirror] + model->luma.own * b + model->luma.mirror * a;
+  scores[2] = margins->luma_across[t][y] + margins->luma_in_time[in_plane] +
+              MANTISSA * model->y[bin] + model->luma.own * a + model->luma.mirror * b;
+  scores[3] = margins->luma_across[last - t][last - y] +
+              margins->luma_in_time[CXAV_PLANE_BINS - 1 - in_plane] + MANTISSA * model->y[mirror] +
+              model->luma.own * b + model->luma.mirror * a;
 }
 
 /* The Wiener estimate of each bin's chroma. */
 ALWAYS_INLINE void
-add_chroma (CxavBin *plane, const CxavBin *cube, const Floats scores[4], int t, int y, int x,
-            int lane)
+add_chroma (CxavBin *plane, const CxavBin *cube, const Floats scores[4], gssize t, gssize y,
+            gssize x, int lane)
 {
-  const int bin = y * CXAV_BINS + x;
+  const gssize bin = y * CXAV_BINS + x;
   const CxavBin *first = cube + place_of (t, y, x),
                 *second = cube + LAST_PLACE - place_of (t, y, x);
   CxavBin *own = &plane[bin], *mirror = &plane[CXAV_PLANE_BINS - 1 - bin];
@@ -352,18 +411,17 @@ find_chroma (CxavBin plane[restrict CXAV_PLANE_BINS], float unrest[restrict CXAV
   memset (plane, 0, CXAV_PLANE_BINS * sizeof *plane);
   EACH_LANE {
     Margins margins;
+    const Floats least = sum_in_time (&margins, cube, model, lane);
 
-    find_margins (&margins, cube, model, lane);
-    for (int i = 1; i < CXAV_PLANE_BINS; i++)
-      margins.least[0] += margins.least[i];
-    memcpy (unrest + lane, margins.least, sizeof margins.least[0]);
-    for (int row = 0; row < HALF * CXAV_BINS; row++) {
+    memcpy (unrest + lane, &least, sizeof least);
+    sum_in_planes (&margins, model);
+    for (gssize row = 0; row < (gssize) HALF * CXAV_BINS; row++) {
       Floats scores[CXAV_BINS][4];
 
       /* Two short loops keep more of their long chains in flight than one would. */
-      for (int x = 0; x < CXAV_BINS; x++)
+      for (gssize x = 0; x < CXAV_BINS; x++)
         score_pair (scores[x], cube, model, &margins, row / CXAV_BINS, row % CXAV_BINS, x, lane);
-      for (int x = 0; x < CXAV_BINS; x++) {
+      for (gssize x = 0; x < CXAV_BINS; x++) {
         add_chroma (plane, cube, scores[x], row / CXAV_BINS, row % CXAV_BINS, x, lane);
         for (int i = 0; i < 4 && x < CXAV_BINS - 1; i++)
           __builtin_prefetch (&next[x][4 * row + i], 0, 2);
@@ -393,4 +451,6 @@ join (gint16 *restrict row, const CxavTileRow *restrict src, float gain)
   }
 }
 
-const CxavTileKernels TABLE = { analyse, analyse_time, synthesise, find_chroma, cut, join };
+const CxavTileKernels TABLE = {
+  analyse, analyse_time, synthesise_down, synthesise_across, find_chroma, cut, join
+};

@@ -23,7 +23,7 @@ typedef struct {
 #define CXAV_ROW_TILES 56
 #define CXAV_TILE_ROW (8 * CXAV_ROW_TILES)
 typedef struct {
-  float points[8][CXAV_ROW_TILES];
+  _Alignas(32) float points[8][CXAV_ROW_TILES];
 } CxavTileRow;
 
 /* The positive bins' waves, with the window. */
@@ -61,9 +61,13 @@ typedef struct {
   /* The same for seven planes, in a window of eight. */
   void (*analyse_time) (CxavBin cube[CXAV_CUBE_SIZE], const CxavBin *const planes[CXAV_BINS - 1],
                         const CxavBasis *basis);
-  /* Adds the waves of bins[k * count + i], at `n_points` from `first`, to dst[n * count + i]. */
-  void (*synthesise) (CxavBin *dst, const CxavBin *bins, int count, const CxavBasis *basis,
-                      int first, int n_points);
+  /* The four rows that two planes of bins share, one plane above the other. */
+  void (*synthesise_down) (CxavBin dst[CXAV_BINS / 2][CXAV_BINS], const CxavBin *above,
+                           const CxavBin *below, const CxavBasis *basis);
+  /* A row's real and imaginary parts, from a centred basis of 16 points. Each eight tiles' bins lie
+   * `stride` after the ones before; the last eight have none. */
+  void (*synthesise_across) (CxavTileRow dst[2], const CxavBin *bins, gsize stride,
+                             const CxavBasis *basis);
   /* The chroma in a cube of time, height and width, summed over time. Each bin is followed by its
    * guide's. `unrest` is the power that is spread evenly over time, as that of a cut is. The planes
    * that make the `next` cube are fetched meanwhile. */

@@ -47,14 +47,16 @@ run (const CxavTileKernels *kernels, Memory *m, int seed)
 {
   const CxavBin *points[CXAV_MOST_POINTS];
   gint16 row[CXAV_TILE_ROW], joined[CXAV_TILE_ROW];
-  CxavTileRow tiles;
+  CxavTileRow tiles, parts[2];
 
   memset (m, 0, sizeof *m);
   randomise (m, seed);
   for (gsize n = 0; n < CXAV_MOST_POINTS; n++)
     points[n] = m->in + 20 * n;
   kernels->analyse (m->out, points, 1 + seed, &m->basis);
-  kernels->synthesise (m->out + 200, m->in, 1 + seed, &m->basis, seed % 2, 4);
+  kernels->synthesise_down ((CxavBin (*)[CXAV_BINS]) (m->out + 200), m->in, m->in + 100, &m->basis);
+  kernels->synthesise_across (parts, m->in, 8 + seed, &m->basis);
+  memcpy (m->out + 500, parts, sizeof parts);
   kernels->find_chroma (m->out + 400, m->unrest, m->in, &m->model, points);
   for (int i = 0; i < CXAV_TILE_ROW; i++)
     row[i] = (gint16) (i * 73 * (seed + 1));
