@@ -34,11 +34,23 @@ typedef struct {
   StripBins strips[MOST_STRIPS + 1]; /* the last is only fetched ahead */
 } Analysis;
 
+/* The chroma of a strip of tiles. */
+typedef struct {
+  CxavBin bins[N_BLOCKS][CXAV_PLANE_BINS];
+  float unrest[N_BLOCKS * CXAV_TILES];
+} Found;
+
+/* One thread's run of strips, of which it keeps no more than stays in cache. */
+typedef struct {
+  RowBins rows[TILE_HEIGHT];
+  Found first, later[2];
+  const Found *last;
+  int first_strip;
+} Slice;
+
 struct CxavComb3d {
   Analysis analyses[N_FIELDS];
-  RowBins rows[STEP_Y * (MOST_STRIPS + 1)];
-  CxavBin found[MOST_STRIPS][N_BLOCKS][CXAV_PLANE_BINS];
-  float unrest[MOST_STRIPS][N_BLOCKS * CXAV_TILES];
+  Slice slices[CXAV_MAX_THREADS];
   CxavFieldChroma chroma;
   int newest, n_in_step;
 
@@ -181,30 +193,29 @@ analyse_row (const CxavComb3d *comb, RowBins bins, const CxavDemodRow *row)
   }
 }
 
+/* `first` counts from TOP_ROW. */
 static void
-analyse_rows (gpointer job, int slice, int n_slices)
+analyse_rows (const CxavComb3d *comb, Slice *slice, int first)
 {
-  CxavComb3d *comb = job;
-  const int n_rows = STEP_Y * (comb->n_strips + 1);
   CxavDemodStore store;
   CxavRowSamples loaded;
 
   cxav_demod_store_init (&store);
-  for (int i = n_rows * slice / n_slices; i < n_rows * (slice + 1) / n_slices; i++) {
+  for (int i = first; i < first + STEP_Y; i++) {
     cxav_demodulator_run (&comb->demodulator, TOP_ROW + i, &loaded, &store.row);
-    analyse_row (comb, comb->rows[i], &store.row);
+    analyse_row (comb, slice->rows[i % TILE_HEIGHT], &store.row);
   }
 }
 
 static void
-separate_block (CxavComb3d *comb, int strip, int block)
+separate_block (CxavComb3d *comb, const Slice *slice, int strip, int block, Found *found)
 {
   Analysis *newest = analysis_of (comb, 0);
   const CxavBin *list[TILE_HEIGHT];
   CxavBin cube[CXAV_CUBE_SIZE];
 
   for (int n = 0; n < TILE_HEIGHT; n++)
-    list[n] = comb->rows[STEP_Y * strip + n][block];
+    list[n] = slice->rows[(STEP_Y * strip + n) % TILE_HEIGHT][block];
   comb->kernels->analyse (newest->strips[strip][block], list, 2 * CXAV_BINS,
                           &comb->down[newest->first_field]);
   if (comb->n_in_step < N_FIELDS)
@@ -214,21 +225,8 @@ separate_block (CxavComb3d *comb, int strip, int block)
   comb->kernels->analyse_time (cube, list, &comb->in_time);
   for (int n = 0; n < N_FIELDS; n++)
     list[n] += G_N_ELEMENTS (newest->strips[0][0]);
-  comb->kernels->find_chroma (comb->found[strip][block],
-                              &comb->unrest[strip][(gsize) block * CXAV_TILES], cube, &comb->model,
-                              list);
-}
-
-static void
-separate_strips (gpointer job, int slice, int n_slices)
-{
-  CxavComb3d *comb = job;
-
-  for (int strip = comb->n_strips * slice / n_slices;
-       strip < comb->n_strips * (slice + 1) / n_slices; strip++) {
-    for (int block = 0; block < N_BLOCKS; block++)
-      separate_block (comb, strip, block);
-  }
+  comb->kernels->find_chroma (found->bins[block], &found->unrest[(gsize) block * CXAV_TILES], cube,
+                              &comb->model, list);
 }
 
 static void
@@ -236,7 +234,6 @@ write_row (CxavComb3d *comb, CxavBin bins[N_BLOCKS][STEP_Y][CXAV_BINS], int in_s
 {
   const CxavCarrier *carrier = &analysis_of (comb, CXAV_3D_REACH)->carrier;
   const float sign = comb->standard->colour == CXAV_COLOUR_PAL ? carrier->rows[row].v_sign : 1;
-  const int strip = (row - TOP_ROW) / STEP_Y;
   CxavTileRow parts[2];
   gint16 levels[CXAV_TILE_ROW];
 
@@ -246,33 +243,52 @@ write_row (CxavComb3d *comb, CxavBin bins[N_BLOCKS][STEP_Y][CXAV_BINS], int in_s
   memcpy (comb->chroma.u[row], levels + STEP_X, sizeof comb->chroma.u[row]);
   comb->kernels->join (levels, &parts[1], sign);
   memcpy (comb->chroma.v[row], levels + STEP_X, sizeof comb->chroma.v[row]);
-  for (int tile = 0; tile < CXAV_ROW_WIDTH / STEP_X; tile++) {
-    const float *above = &comb->unrest[strip - 1][tile], *below = &comb->unrest[strip][tile];
-    const float doubt = (above[0] + above[1] + below[0] + below[1]) / 4;
+}
 
-    for (int pair = 0; pair < STEP_X / 2; pair++)
-      comb->chroma.doubt[row][tile * STEP_X / 2 + pair] = doubt;
+/* The top rows of a strip, which are the bottom ones of the strip above. */
+static void
+write_rows (CxavComb3d *comb, int strip, const Found *above, const Found *below)
+{
+  const CxavBasis *down = &comb->down[analysis_of (comb, CXAV_3D_REACH)->first_field];
+  const int top = TOP_ROW + STEP_Y * strip;
+  CxavBin bins[N_BLOCKS][STEP_Y][CXAV_BINS];
+  float doubts[CXAV_ROW_PAIRS];
+
+  for (int block = 0; block < N_BLOCKS; block++)
+    comb->kernels->synthesise_down (bins[block], above->bins[block], below->bins[block], down);
+  for (int pair = 0; pair < CXAV_ROW_PAIRS; pair++) {
+    const int tile = pair / (STEP_X / 2);
+
+    doubts[pair] = (above->unrest[tile] + above->unrest[tile + 1] + below->unrest[tile] +
+                    below->unrest[tile + 1]) /
+                   4;
+  }
+  for (int row = top; row < MIN (top + STEP_Y, comb->chroma.end_row); row++) {
+    write_row (comb, bins, row - top, row);
+    memcpy (comb->chroma.doubt[row], doubts, sizeof doubts);
   }
 }
 
-/* Each run of rows is the top of one strip and the bottom of the strip before. */
+/* Leaves the rows between two slices to the caller. */
 static void
-write_rows (gpointer job, int slice, int n_slices)
+separate_strips (gpointer job, int number, int n_slices)
 {
   CxavComb3d *comb = job;
-  const CxavBasis *down = &comb->down[analysis_of (comb, CXAV_3D_REACH)->first_field];
-  const int n_runs = comb->n_strips - 1;
+  Slice *slice = &comb->slices[number];
+  const int first = comb->n_strips * number / n_slices,
+            end = comb->n_strips * (number + 1) / n_slices;
 
-  for (int strip = 1 + n_runs * slice / n_slices; strip <= n_runs * (slice + 1) / n_slices;
-       strip++) {
-    CxavBin bins[N_BLOCKS][STEP_Y][CXAV_BINS];
-    const int top = TOP_ROW + STEP_Y * strip;
+  slice->first_strip = first;
+  analyse_rows (comb, slice, STEP_Y * first);
+  for (int strip = first; strip < end; strip++) {
+    Found *found = strip == first ? &slice->first : &slice->later[strip % 2];
 
+    analyse_rows (comb, slice, STEP_Y * (strip + 1));
     for (int block = 0; block < N_BLOCKS; block++)
-      comb->kernels->synthesise_down (bins[block], comb->found[strip - 1][block],
-                                      comb->found[strip][block], down);
-    for (int row = top; row < MIN (top + STEP_Y, comb->chroma.end_row); row++)
-      write_row (comb, bins, row - top, row);
+      separate_block (comb, slice, strip, block, found);
+    if (strip > first && comb->n_in_step == N_FIELDS)
+      write_rows (comb, strip, slice->last, found);
+    slice->last = found;
   }
 }
 
@@ -321,14 +337,15 @@ cxav_comb_3d_put (CxavComb3d *comb, const CxavField *field)
   analysis->first_field = field->first_field;
   analysis->gain = field->gain;
   cxav_demodulator_set_field (&comb->demodulator, field);
-  cxav_workers_run (comb->workers, analyse_rows, comb);
+  comb->chroma.first_row = TOP_ROW + STEP_Y;
+  comb->chroma.end_row = field->standard->raster->field_rows - 1;
   cxav_workers_run (comb->workers, separate_strips, comb);
   if (comb->n_in_step < N_FIELDS)
     return NULL;
 
+  for (const Slice *slice = comb->slices + 1;
+       slice < comb->slices + cxav_workers_count (comb->workers); slice++)
+    write_rows (comb, slice->first_strip, slice[-1].last, &slice->first);
   comb->chroma.gain = analysis_of (comb, CXAV_3D_REACH)->gain;
-  comb->chroma.first_row = TOP_ROW + STEP_Y;
-  comb->chroma.end_row = field->standard->raster->field_rows - 1;
-  cxav_workers_run (comb->workers, write_rows, comb);
   return &comb->chroma;
 }
