@@ -3,6 +3,9 @@
 
 #include "dsp/kernels.h"
 
+/* Below this the main lobe is so tall that a pair of products could overflow. */
+#define CXAV_LEAST_BYTE_RATE 26500000
+
 /* For a filter of 16 taps: its rows for each phase of three samples, each where it lies among the
  * pairs. Free with g_free(). */
-gpointer cxav_design_byte_taps (const CxavPolyphase *filter);
+CXAV_PRIVATE gpointer cxav_design_byte_taps (const CxavPolyphase *filter);

@@ -63,8 +63,9 @@ cxav_decimator_set_field (CxavDecimator *decimator, const CxavField *field,
   const double length = field->rows[field->n_rows / 2].length;
   const double step = round (length / field->standard->raster->line_pixels / STEP_UNIT) * STEP_UNIT;
   const float gain = field->gain * CXAV_WHITE;
-  const gboolean has_bytes =
-      field->samples.format == CXAV_SAMPLE_U8 && gain < CXAV_BYTE_UNITY && fits_group (step, TRUE);
+  const gboolean has_bytes = field->samples.format == CXAV_SAMPLE_U8 &&
+                             field->rate >= CXAV_LEAST_BYTE_RATE && gain < CXAV_BYTE_UNITY &&
+                             fits_group (step, TRUE);
 
   decimator->field = field;
   decimator->filter = filter;

@@ -15,12 +15,11 @@ typedef struct {
 } CxavDecimator;
 
 /* The filter must stay the same until cxav_decimator_clear(), which leaves all zeros. */
-CXAV_PRIVATE void cxav_decimator_set_field (CxavDecimator *decimator, const CxavField *field,
-                                            const CxavPolyphase *filter);
-CXAV_PRIVATE void cxav_decimator_clear (CxavDecimator *decimator);
+void cxav_decimator_set_field (CxavDecimator *decimator, const CxavField *field,
+                               const CxavPolyphase *filter);
+void cxav_decimator_clear (CxavDecimator *decimator);
 
 /* `count` even and as many odd pixels, a multiple of 8, from a fraction of the row's length on.
  * FALSE if the row does not allow it. `loaded` is scratch. */
-CXAV_PRIVATE gboolean cxav_decimator_read (const CxavDecimator *decimator, int row, double from,
-                                           int count, CxavRowSamples *loaded, gint16 *even,
-                                           gint16 *odd);
+gboolean cxav_decimator_read (const CxavDecimator *decimator, int row, double from, int count,
+                              CxavRowSamples *loaded, gint16 *even, gint16 *odd);

@@ -1,4 +1,5 @@
 /* libcxav without a pipeline. */
+#include "dsp/byte-taps.h"
 #include "dsp/filter.h"
 #include "dsp/series.h"
 #include "picture/comb.h"
@@ -280,10 +281,75 @@ test_late_in_a_long_capture (void)
     g_assert_cmpint (ABS (late->planes[0][200][x] - early->planes[0][200][x]), <=, 1);
 }
 
+/* The squared error of a row of byte taps against the exact ones, for a tone. */
+static double
+byte_taps_error (const gint8 *row, const gint16 *exact, int shift, double frequency)
+{
+  double re = 0, im = 0;
+
+  for (int k = 0; k < 2 * CXAV_GROUP_PAIRS; k++) {
+    const double error = row[k] / (CXAV_IS_COARSE_PAIR (k / 2) ? 128.0 : 512.0) -
+                         (k >= shift && k < shift + 16 ? exact[k - shift] / 16384.0 : 0);
+
+    re += error * cos (2 * G_PI * frequency * k);
+    im += error * sin (2 * G_PI * frequency * k);
+  }
+  return re * re + im * im;
+}
+
+static void
+assert_byte_taps_cannot_overflow (const gint8 *row)
+{
+  int fine[2] = { 0, 0 }, all[2] = { 0, 0 }; /* of the positive taps, and of the negative */
+
+  for (int k = 0; k < 2 * CXAV_GROUP_PAIRS; k++) {
+    g_assert_cmpint (255 * (ABS (row[k]) + (row[k] * row[k ^ 1] > 0 ? ABS (row[k ^ 1]) : 0)), <=,
+                     G_MAXINT16);
+    fine[row[k] < 0] += CXAV_IS_COARSE_PAIR (k / 2) ? 0 : ABS (row[k]);
+    all[row[k] < 0] += ABS (row[k]) * (CXAV_IS_COARSE_PAIR (k / 2) ? 4 : 1);
+  }
+  g_assert_cmpint (255 * MAX (fine[0], fine[1]), <=, G_MAXINT16);
+  g_assert_cmpint (255 * all[0] / 4 - 128 * 128, <, G_MAXINT16);
+  g_assert_cmpint (all[0] - all[1], ==, 512);
+}
+
+static void
+test_byte_taps_keep_their_error_out_of_the_video_band (void)
+{
+  static const double rates[] = { CXAV_LEAST_BYTE_RATE, 27e6, 28636363, 29.69e6 };
+  static const struct {
+    double hz, most_db;
+  } tones[] = { { 0.25e6, -63 }, { 1e6, -54 }, { 2e6, -52 }, { 3.58e6, -55 }, { 4.43e6, -53 } };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (rates); i++) {
+    gint8 (*rows)[2 * CXAV_GROUP_PAIRS];
+    CxavPolyphase filter;
+
+    cxav_polyphase_init_for_rates (&filter, rates[i], 13.5e6);
+    rows = cxav_design_byte_taps (&filter);
+    for (gsize tone = 0; tone < G_N_ELEMENTS (tones); tone++) {
+      double power = 0;
+
+      for (int place = 0; place < 768; place++) {
+        assert_byte_taps_cannot_overflow (rows[place]);
+        power += byte_taps_error (rows[place], filter.table + (gsize) (place % 256) * 16,
+                                  place / 256, tones[tone].hz / rates[i]) /
+                 768;
+      }
+      g_test_message ("%.0f Hz at %.0f: %.1f dB", tones[tone].hz, rates[i], 10 * log10 (power));
+      g_assert_cmpfloat (10 * log10 (power), <, tones[tone].most_db);
+    }
+    g_free (rows);
+    cxav_polyphase_clear (&filter);
+  }
+}
+
 int
 main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
+  g_test_add_func ("/library/byte-taps-keep-their-error-out-of-the-video-band",
+                   test_byte_taps_keep_their_error_out_of_the_video_band);
   g_test_add_func ("/library/quantile-agrees-with-sorting", test_quantile_agrees_with_sorting);
   g_test_add_func ("/library/smoothing-suits-the-noise", test_smoothing_suits_the_noise);
   g_test_add_func ("/library/resampler-is-flat-to-5-mhz", test_resampler_is_flat_to_5_mhz);

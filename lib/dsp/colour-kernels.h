@@ -1,0 +1,365 @@
+/* Part of vector-kernels.c: those that take a row of pixels apart, and write its codes. */
+#pragma once
+
+#include "dsp/angles.h"
+#include "dsp/kernels.h"
+#include "dsp/vector.h"
+
+G_STATIC_ASSERT (CXAV_ROW_WIDTH % LEVELS == 0);
+
+typedef struct {
+  Floats re, im;
+} Phasors;
+
+/* Lane i is at `first` + i * `step` cycles. */
+ALWAYS_INLINE Phasors
+progression (double first, double step)
+{
+  static const float ramp[] = { 0, 1, 2, 3, 4, 5, 6, 7 };
+  const Floats cycles = load (ramp) * (float) cxav_wrap (step) + (float) cxav_wrap (first);
+  const Floats x = cycles - nearest (cycles), square = x * x, sine = CXAV_HALF_SINE (x, square);
+
+  return (Phasors){ 1 - sine * sine, sine * CXAV_HALF_COSINE (square) };
+}
+
+/* Short of full scale by the phasors' error. */
+ALWAYS_INLINE Levels
+phasor_factors (Floats part)
+{
+  return pair_factors (part, splat (32766.6f));
+}
+
+/* The carrier is the product of one phasor for each vector and one for each lane. */
+static void
+make_carrier (const CxavDemodRow *row)
+{
+  const double phase = row->v_sign * row->phase, step = 2 * row->v_sign * row->pixel_turn;
+  gint16 *carrier_re = row->carrier_re, *carrier_im = row->carrier_im;
+  const Phasors low = progression (0, step), high = progression (LANES * step, step);
+  const Levels lane_re = narrow (to_words (low.re * 32769), to_words (high.re * 32769)),
+               lane_im = narrow (to_words (low.im * 32769), to_words (high.im * 32769));
+  gint32 starts[2][CXAV_ROW_WIDTH / LEVELS + LANES];
+
+  for (int i = 0; i < CXAV_ROW_WIDTH / LEVELS; i += LANES) {
+    const Phasors start = progression (phase + i * LEVELS * step, LEVELS * step);
+
+    put (starts[0] + i, phasor_factors (start.re));
+    put (starts[1] + i, phasor_factors (start.im));
+  }
+  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
+    const Levels re = repeat_pair (starts[0] + m / LEVELS),
+                 im = repeat_pair (starts[1] + m / LEVELS);
+
+    put (carrier_re + m, subtract (scale (re, lane_re), scale (im, lane_im)));
+    put (carrier_im + m, add (scale (re, lane_im), scale (im, lane_re)));
+  }
+}
+
+/* From the analytic signal of the chroma band. */
+ALWAYS_INLINE void
+rotate_down (const CxavDemodRow *row, int m, Levels re, Levels im)
+{
+  const Levels carrier_re = get_once (row->carrier_re + m),
+               carrier_im = get_once (row->carrier_im + m);
+  Levels u = add (scale (re, carrier_re), scale (im, carrier_im)),
+         v = subtract (scale (im, carrier_re), scale (re, carrier_im));
+
+  put (row->chroma.u + m, u);
+  put (row->chroma.v + m, v);
+  u = absolute (u);
+  v = absolute (v);
+  put (row->magnitude + m, add (most (u, v), shift_down (least (u, v), 2)));
+  put (row->low_luma + m, subtract (get (row->even + m), re));
+}
+
+ALWAYS_INLINE void
+demodulate_loop (CxavDemodRow row, const CxavBandpass *filter, gboolean skips_fourths)
+{
+  Levels tap_re[2 * CXAV_FILTER_REACH + 1], tap_im[2 * CXAV_FILTER_REACH + 1];
+
+  for (int k = 0; k <= 2 * CXAV_FILTER_REACH; k++) {
+    tap_re[k] = repeat (filter->re[k]);
+    tap_im[k] = repeat ((gint16) (filter->im[k] * row.v_sign));
+  }
+  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
+    Levels re = scale (get (row.even + m), tap_re[0]), im = repeat (0);
+
+    for (int k = 1; k <= 2 * CXAV_FILTER_REACH; k++) {
+      const gint16 *pixels = k % 2 ? row.odd : row.even;
+
+      if (k % 4 != 0 || !skips_fourths) {
+        const Levels after = get_once (pixels + m + k / 2),
+                     before = get_once (pixels + m - (k + 1) / 2);
+
+        re = add_small (re, scale (add_small (after, before), tap_re[k]));
+        im = add_small (im, scale (subtract_small (after, before), tap_im[k]));
+      }
+    }
+    rotate_down (&row, m, re, im);
+  }
+}
+
+static void
+demodulate (const CxavDemodRow *row, const CxavBandpass *filter)
+{
+  make_carrier (row);
+  if ((filter->re[4] | filter->im[4] | filter->re[8] | filter->im[8]) == 0)
+    demodulate_loop (*row, filter, TRUE);
+  else
+    demodulate_loop (*row, filter, FALSE);
+}
+
+/* The sums of each two squared differences. */
+ALWAYS_INLINE Floats
+pair_squares (const gint16 *a, const gint16 *b)
+{
+  Levels difference = most (subtract (get (a), get (b)), repeat (-G_MAXINT16));
+
+  return to_floats (pair_products (difference, difference));
+}
+
+static void
+match_rows (float *mismatch, const CxavDemodRow *a, const CxavDemodRow *b, float chroma_weight,
+            float least_power)
+{
+  const gint16 *luma_a = a->low_luma, *luma_b = b->low_luma;
+  const gint16 *chroma_a = a->magnitude, *chroma_b = b->magnitude;
+  _Alignas(32) float padded[CXAV_ROW_PAIRS + 2 * LANES];
+  float *power = padded + LANES;
+
+  power[-1] = power[CXAV_ROW_PAIRS] = 0;
+  for (gsize i = 0; i < CXAV_ROW_PAIRS; i += LANES)
+    store (power + i, pair_squares (luma_a + 2 * i, luma_b + 2 * i) +
+                          pair_squares (chroma_a + 2 * i, chroma_b + 2 * i) * chroma_weight);
+  for (int i = 0; i < CXAV_ROW_PAIRS; i += LANES) {
+    Floats sum = load (power + i - 1) + load (power + i) + load (power + i + 1);
+
+    store (mismatch + i, sum * (1 / (6 * CXAV_UNIT_POWER)) + least_power);
+  }
+}
+
+ALWAYS_INLINE void
+comb_loop (CxavCombOutput out, CxavCombInput in, Levels weights[][2], gboolean is_skew)
+{
+  const Levels skew = repeat (cxav_q15 (2 * in.skew));
+
+  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS, weights++) {
+    const Levels above = (*weights)[0], below = (*weights)[1];
+    const Levels u = get_once (in.centre.u + m), v = get_once (in.centre.v + m);
+    const Levels u_above = scale (subtract (u, get (in.above.u + m)), above),
+                 u_below = scale (subtract (u, get (in.below.u + m)), below);
+    const Levels v_above = scale (subtract (v, get (in.above.v + m)), above),
+                 v_below = scale (subtract (v, get (in.below.v + m)), below);
+    const Levels mean_u = subtract (u, add_small (u_above, u_below)),
+                 mean_v = subtract (v, add_small (v_above, v_below));
+
+    put (out.chroma.u + m,
+         is_skew ? add (mean_u, scale (subtract_small (v_above, v_below), skew)) : mean_u);
+    put (out.chroma.v + m,
+         is_skew ? subtract (mean_v, scale (subtract_small (u_above, u_below), skew)) : mean_v);
+  }
+}
+
+static void
+comb_adaptive (const CxavCombOutput *shared_out, const CxavCombInput *shared_in)
+{
+  const CxavCombOutput out = *shared_out;
+  const CxavCombInput in = *shared_in;
+  const float half = G_MAXINT16 / 2.f;
+  Levels weights[CXAV_ROW_WIDTH / LEVELS][2], (*weight)[2] = weights;
+
+  /* Multiplied through by both mismatches, the three trusts need one division. */
+  for (int i = 0; i < CXAV_ROW_PAIRS; i += LANES, weight++) {
+    const Floats above = load (in.mismatch_above + i), below = load (in.mismatch_below + i);
+    const Floats both = above * below, unit = half / (both * in.trust_own + above + below);
+
+    (*weight)[0] = pair_factors (below, unit);
+    (*weight)[1] = pair_factors (above, unit);
+    store (out.doubt + i, both * (1 / half) * unit);
+  }
+  for (gsize i = 0; out.lean && i < CXAV_ROW_PAIRS; i += LANES) {
+    const Floats below = load (in.mismatch_below + i);
+
+    put (out.lean + 2 * i,
+         pair_factors (below / (load (in.mismatch_above + i) + below), splat (G_MAXINT16)));
+  }
+  if (in.skew != 0)
+    comb_loop (out, in, weights, TRUE);
+  else
+    comb_loop (out, in, weights, FALSE);
+}
+
+static void
+comb_fixed (CxavChromaRow dst, const CxavChromaRow *rows, const CxavComplex *taps, int n_rows)
+{
+  for (int i = 0; i < n_rows; i++) {
+    const Levels re = repeat (cxav_q15 (taps[i].re)), im = repeat (cxav_q15 (taps[i].im));
+    const CxavChromaRow row = rows[i];
+
+    for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
+      Levels u = subtract (scale (get (row.u + m), re), scale (get (row.v + m), im));
+      Levels v = add (scale (get (row.v + m), re), scale (get (row.u + m), im));
+
+      put (dst.u + m, i > 0 ? add (get (dst.u + m), u) : u);
+      put (dst.v + m, i > 0 ? add (get (dst.v + m), v) : v);
+    }
+  }
+}
+
+static void
+lowpass (gint16 *dst, const gint16 *src, const gint16 taps[CXAV_FILTER_REACH + 1])
+{
+  Levels tap[CXAV_FILTER_REACH + 1];
+
+  for (int k = 0; k <= CXAV_FILTER_REACH; k++)
+    tap[k] = repeat (taps[k]);
+  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
+    Levels sum = scale (get (src + m), tap[0]);
+
+    for (int k = 1; k <= CXAV_FILTER_REACH; k++)
+      sum = add_small (sum, scale (add (get (src + m - k), get (src + m + k)), tap[k]));
+    put (dst + m, sum);
+  }
+}
+
+/* U and V take turns in `dst`, which has a pair of zeros on each side. */
+ALWAYS_INLINE void
+narrow_pairs (gint16 *dst, CxavChromaRow src, float spread)
+{
+  const gint16 tap = cxav_q15 (spread / 2);
+  const Levels outer = repeat (tap), middle = repeat ((gint16) ((1 << 14) - 2 * tap));
+  _Alignas(32) gint16 padded[CXAV_ROW_WIDTH + 2 * LEVELS];
+  gint16 *sums = padded + LEVELS;
+
+  sums[-2] = sums[-1] = sums[CXAV_ROW_WIDTH] = sums[CXAV_ROW_WIDTH + 1] = 0;
+  dst[-2] = dst[-1] = dst[CXAV_ROW_WIDTH] = dst[CXAV_ROW_WIDTH + 1] = 0;
+  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
+    const Levels u = get_once (src.u + m), v = get_once (src.v + m);
+
+    put (sums + m, add (evens_of (u, v), odds_of (u, v)));
+  }
+  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS)
+    put (dst + m, add_small (add_small (scale (get (sums + m - 2), outer),
+                                        scale (get (sums + m + 2), outer)),
+                             scale (get (sums + m), middle)));
+}
+
+static void
+limit_bandwidth (CxavChromaRow chroma, const float *doubt, const CxavNarrowing *narrowing)
+{
+  const float least_edge = narrowing->least_edge * 4 * CXAV_UNIT_POWER,
+              doubt_weight = narrowing->doubt_weight * 4 * CXAV_UNIT_POWER;
+  _Alignas(32) gint16 padded[CXAV_ROW_WIDTH + 2 * LEVELS];
+  gint16 *pairs = padded + LEVELS;
+  Levels keeps[CXAV_ROW_WIDTH / LEVELS], *keep = keeps;
+
+  narrow_pairs (pairs, chroma, narrowing->spread);
+  for (gsize i = 0; i < CXAV_ROW_PAIRS; i += LANES) {
+    const Levels slope = subtract (get (pairs + 2 * i + 2), get (pairs + 2 * i - 2));
+    const Floats edge = to_floats (pair_products (slope, slope)) + least_edge;
+
+    *keep++ = pair_factors (edge / (edge + load (doubt + i) * doubt_weight), splat (G_MAXINT16));
+  }
+  keep = keeps;
+  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS, keep++) {
+    const Levels near = get_once (pairs + m), quarter = repeat (-(1 << 13));
+    const Levels first = add_small (near, scale (subtract (near, get (pairs + m - 2)), quarter)),
+                 second = add_small (near, scale (subtract (near, get (pairs + m + 2)), quarter));
+    const Levels u = evens_of (first, second), v = odds_of (first, second);
+
+    put (chroma.u + m, subtract_small (u, scale (subtract (u, get (chroma.u + m)), *keep)));
+    put (chroma.v + m, subtract_small (v, scale (subtract (v, get (chroma.v + m)), *keep)));
+  }
+}
+
+static void
+average_rows (gint16 *dst, const gint16 *above, const gint16 *centre, const gint16 *below,
+              const gint16 *lean)
+{
+  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
+    Levels next = get (below + m);
+    Levels other = add (next, scale (subtract (get (above + m), next), get (lean + m)));
+
+    put (dst + m, shift_down (add (get (centre + m), other), 1));
+  }
+}
+
+ALWAYS_INLINE Levels
+halfway (const gint16 *x)
+{
+  static const gint16 taps[] = CXAV_HALFWAY_TAPS;
+  Levels outer = add_small (scale (add (get (x - 1), get (x + 2)), repeat (taps[1])),
+                            scale (add (get (x - 2), get (x + 3)), repeat (taps[2])));
+
+  return add_small (outer, scale (add (get (x), get (x + 1)), repeat (taps[0])));
+}
+
+ALWAYS_INLINE Levels
+limit_codes (Levels codes)
+{
+  return least (most (codes, repeat (CXAV_CODE_MIN)), repeat (CXAV_CODE_MAX));
+}
+
+/* The output is not a whole number of vectors, so the last overlaps the one before it. */
+#define FOR_OUTPUT(i, statement)                                                                   \
+  do {                                                                                             \
+    gsize i = 0;                                                                                   \
+    for (; i < CXAV_ROW_OUTPUT - LEVELS; i += LEVELS)                                              \
+      statement;                                                                                   \
+    i = CXAV_ROW_OUTPUT - LEVELS;                                                                  \
+    statement;                                                                                     \
+  } while (0)
+
+typedef struct {
+  Levels turn_re, turn_im;
+  Levels factor, lift; /* to quarters of a code, with the rounding added */
+} LumaScales;
+
+ALWAYS_INLINE void
+write_luma_at (guint16 *dst, const CxavDemodRow *row, CxavChromaRow chroma,
+               const LumaScales *scales, gsize m)
+{
+  const Levels re = get_once (row->carrier_re + m), im = get_once (row->carrier_im + m);
+  const Levels odd_re = subtract (scale (re, scales->turn_re), scale (im, scales->turn_im)),
+               odd_im = add (scale (re, scales->turn_im), scale (im, scales->turn_re));
+  const Levels even = add (subtract (get (row->even + m), scale (get (chroma.u + m), re)),
+                           scale (get (chroma.v + m), im));
+  const Levels odd = add (subtract (get (row->odd + m), scale (halfway (chroma.u + m), odd_re)),
+                          scale (halfway (chroma.v + m), odd_im));
+
+  put_in_turn (dst, limit_codes (shift_down (add (scale (even, scales->factor), scales->lift), 2)),
+               limit_codes (shift_down (add (scale (odd, scales->factor), scales->lift), 2)));
+}
+
+static void
+write_luma (guint16 *dst, const CxavDemodRow *shared_row, CxavChromaRow chroma, float gain,
+            float offset)
+{
+  const CxavDemodRow row = *shared_row;
+  const Phasors turn = progression (row.v_sign * row.pixel_turn, 0);
+  const LumaScales scales = { phasor_factors (turn.re), phasor_factors (turn.im),
+                              repeat (cxav_q15 (4 * gain / CXAV_WHITE)),
+                              repeat ((gint16) lrintf (4 * offset + 1.5f)) };
+
+  FOR_OUTPUT (i, write_luma_at (dst + 2 * i, &row, chroma, &scales, CXAV_ROW_MARGIN + i));
+}
+
+static void
+write_chroma (guint16 *dst, CxavChromaRow chroma, float u_gain, float v_gain)
+{
+  const int unity = 1 << 14;
+  const gint16 u_factor = (gint16) lrintf (u_gain * (float) unity / CXAV_WHITE),
+               v_factor = (gint16) lrintf (v_gain * (float) unity / CXAV_WHITE);
+  const gint16 *u = chroma.u + CXAV_ROW_MARGIN, *v = chroma.v + CXAV_ROW_MARGIN;
+
+  /* Unless the hue is turned, one of the two counts for nothing. */
+  if (u_factor * v_factor == 0 && fabsf (u_gain + v_gain) < CXAV_WHITE) {
+    const gint16 *src = u_factor != 0 ? u : v;
+    const Levels factor = repeat (cxav_q15 ((u_gain + v_gain) / CXAV_WHITE));
+
+    FOR_OUTPUT (i, put (dst + i, limit_codes (add (scale (get (src + i), factor), repeat (512)))));
+  } else {
+    FOR_OUTPUT (i, put (dst + i, limit_codes (mix (get (u + i), u_factor, get (v + i), v_factor,
+                                                   512 * unity + unity / 2))));
+  }
+}

@@ -1,0 +1,12 @@
+/* The operations of the processor's vector unit. */
+#pragma once
+
+#define ALWAYS_INLINE static inline __attribute__ ((always_inline))
+
+#ifdef __x86_64__
+#include "dsp/x86/vectors.h"
+#else
+#include "dsp/arm/vectors.h"
+#endif
+
+#define LEVELS (2 * LANES)
