@@ -300,14 +300,15 @@ limit_codes (Levels codes)
   return least (most (codes, repeat (CXAV_CODE_MIN)), repeat (CXAV_CODE_MAX));
 }
 
-/* The output is not a whole number of vectors, so the last overlaps the one before it. */
-#define FOR_OUTPUT(i, statement)                                                                   \
+/* For each vector of the output, at sample `i`. Their number is not whole, so the last overlaps the
+ * one before it. */
+#define FOR_OUTPUT(statement)                                                                      \
   do {                                                                                             \
     gsize i = 0;                                                                                   \
     for (; i < CXAV_ROW_OUTPUT - LEVELS; i += LEVELS)                                              \
-      statement;                                                                                   \
+      (statement);                                                                                 \
     i = CXAV_ROW_OUTPUT - LEVELS;                                                                  \
-    statement;                                                                                     \
+    (statement);                                                                                   \
   } while (0)
 
 typedef struct {
@@ -341,7 +342,7 @@ write_luma (guint16 *dst, const CxavDemodRow *shared_row, CxavChromaRow chroma, 
                               repeat (cxav_q15 (4 * gain / CXAV_WHITE)),
                               repeat ((gint16) lrintf (4 * offset + 1.5f)) };
 
-  FOR_OUTPUT (i, write_luma_at (dst + 2 * i, &row, chroma, &scales, CXAV_ROW_MARGIN + i));
+  FOR_OUTPUT (write_luma_at (dst + 2 * i, &row, chroma, &scales, CXAV_ROW_MARGIN + i));
 }
 
 static void
@@ -357,9 +358,9 @@ write_chroma (guint16 *dst, CxavChromaRow chroma, float u_gain, float v_gain)
     const gint16 *src = u_factor != 0 ? u : v;
     const Levels factor = repeat (cxav_q15 ((u_gain + v_gain) / CXAV_WHITE));
 
-    FOR_OUTPUT (i, put (dst + i, limit_codes (add (scale (get (src + i), factor), repeat (512)))));
+    FOR_OUTPUT (put (dst + i, limit_codes (add (scale (get (src + i), factor), repeat (512)))));
   } else {
-    FOR_OUTPUT (i, put (dst + i, limit_codes (mix (get (u + i), u_factor, get (v + i), v_factor,
-                                                   512 * unity + unity / 2))));
+    FOR_OUTPUT (put (dst + i, limit_codes (mix (get (u + i), u_factor, get (v + i), v_factor,
+                                                512 * unity + unity / 2))));
   }
 }

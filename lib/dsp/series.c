@@ -3,6 +3,7 @@
 #include "dsp/row-kernels.h"
 
 #include <math.h>
+#include <string.h>
 
 /* The share that a value has in its own smoothed result. */
 static double
@@ -40,6 +41,21 @@ cxav_series_smooth (const CxavSeries *series, double noise, double *smoothed)
     smoothed[i] = trials[i][chosen];
 }
 
+/* Moves those on one side of the pivot to the front. Returns their number. */
+static inline int
+keep_side (float *values, int count, float pivot, gboolean is_lower)
+{
+  int kept = 0;
+
+  for (int i = 0; i < count; i++) {
+    const float value = values[i];
+
+    values[kept] = value;
+    kept += is_lower ? value < pivot : value > pivot;
+  }
+  return kept;
+}
+
 /* Quickselect. Each round counts, and then keeps one side, without a branch on the data, which
  * here is noise. */
 float
@@ -49,32 +65,24 @@ cxav_quantile (const float *values, int count, double fraction)
   float rest[CXAV_MOST_RANKED];
 
   g_assert (count <= CXAV_MOST_RANKED);
+  memcpy (rest, values, MAX (count, 0) * sizeof *rest);
   while (count > 0) {
-    const float a = values[count / 4], b = values[count / 2], c = values[count * 3 / 4];
+    const float a = rest[count / 4], b = rest[count / 2], c = rest[count * 3 / 4];
     const float pivot = MAX (MIN (a, b), MIN (MAX (a, b), c));
-    int below = 0, above = 0, kept = 0;
-    float value;
+    int below = 0, above = 0;
 
     for (int i = 0; i < count; i++) {
-      below += values[i] < pivot;
-      above += values[i] > pivot;
+      below += rest[i] < pivot;
+      above += rest[i] > pivot;
     }
-    if (wanted >= below && wanted < count - above)
-      return pivot;
     if (wanted < below) {
-      for (int i = 0; i < count; i++) {
-        rest[kept] = value = values[i];
-        kept += value < pivot;
-      }
-    } else {
-      for (int i = 0; i < count; i++) {
-        rest[kept] = value = values[i];
-        kept += value > pivot;
-      }
+      count = keep_side (rest, count, pivot, TRUE);
+    } else if (wanted >= count - above) {
       wanted -= count - above;
+      count = keep_side (rest, count, pivot, FALSE);
+    } else {
+      return pivot;
     }
-    values = rest;
-    count = kept;
   }
   return 0;
 }

@@ -9,4 +9,4 @@
 #include "dsp/arm/vectors.h"
 #endif
 
-#define LEVELS (2 * LANES)
+#define LEVELS (LANES << 1)

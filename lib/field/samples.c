@@ -33,6 +33,7 @@ cxav_samples_gather (const CxavSamples *samples, gint64 start, int count, guint8
 {
   const gsize size = cxav_sample_size (samples->format);
 
+  g_assert (samples->data);
   for (int done = 0; done < count;) {
     const Piece piece = next_piece (samples, start + done, count - done);
     const int length = piece.repeat ? 1 : piece.count;

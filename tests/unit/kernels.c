@@ -117,9 +117,11 @@ call_stands_out (const CxavKernels *kernels, Memory *m)
   gint16 *cells = m->samples + count;
 
   for (int trial = 0; trial < 60; trial++) {
+    gint16 *odd = cells + (m->count + 7 * trial) % count;
+
     for (int x = -count; x < 2 * count; x++)
       cells[x] = (gint16) (plane (m, 0)[(x + count) % count] / 8 + 100 * ((x + count) / count));
-    cells[(m->count + 7 * trial) % count] += (gint16) ((trial % 2 ? 1 : -1) * (599 + trial % 3));
+    *odd = (gint16) (*odd + (trial % 2 ? 1 : -1) * (599 + trial % 3));
     m->words[trial] =
         (gint16) (100 * kernels->stands_out (cells, count, 500, (gint16) (-1800 + 10 * trial)));
   }

@@ -303,12 +303,13 @@ assert_byte_taps_cannot_overflow (const gint8 *row)
   int fine[2] = { 0, 0 }, all[2] = { 0, 0 }; /* of the positive taps, and of the negative */
 
   for (int k = 0; k < 2 * CXAV_GROUP_PAIRS; k++) {
-    g_assert_cmpint (255 * (ABS (row[k]) + (row[k] * row[k ^ 1] > 0 ? ABS (row[k ^ 1]) : 0)), <=,
-                     G_MAXINT16);
+    const int pair = ABS (row[k]) + (row[k] * row[k ^ 1] > 0 ? ABS (row[k ^ 1]) : 0);
+
+    g_assert_cmpint (pair, <=, G_MAXINT16 / 255);
     fine[row[k] < 0] += CXAV_IS_COARSE_PAIR (k / 2) ? 0 : ABS (row[k]);
     all[row[k] < 0] += ABS (row[k]) * (CXAV_IS_COARSE_PAIR (k / 2) ? 4 : 1);
   }
-  g_assert_cmpint (255 * MAX (fine[0], fine[1]), <=, G_MAXINT16);
+  g_assert_cmpint (MAX (fine[0], fine[1]), <=, G_MAXINT16 / 255);
   g_assert_cmpint (255 * all[0] / 4 - 128 * 128, <, G_MAXINT16);
   g_assert_cmpint (all[0] - all[1], ==, 512);
 }
