@@ -14,14 +14,24 @@ cxav_linear_fit_reset (CxavLinearFit *fit, int n_terms)
   memset (fit->targets, 0, n_terms * sizeof (double));
 }
 
-void
-cxav_linear_fit_add (CxavLinearFit *restrict fit, const double *restrict terms, double target)
+static inline __attribute__ ((always_inline)) void
+add (CxavLinearFit *restrict fit, const double *restrict terms, int n_terms, double target)
 {
-  for (int i = 0; i < fit->n_terms; i++) {
+  for (int i = 0; i < n_terms; i++) {
     for (int j = 0; j <= i; j++)
       fit->products[i][j] += terms[i] * terms[j];
     fit->targets[i] += terms[i] * target;
   }
+}
+
+/* The slicer fits four terms to every bit, so they get a loop of their own. */
+void
+cxav_linear_fit_add (CxavLinearFit *fit, const double *terms, double target)
+{
+  if (fit->n_terms == 4)
+    add (fit, terms, 4, target);
+  else
+    add (fit, terms, fit->n_terms, target);
 }
 
 void

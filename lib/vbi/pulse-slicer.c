@@ -212,12 +212,13 @@ explained_share (const Timing *timing)
             to = MIN ((int) (timing->start + timing->n_elements * timing->length),
                       timing->line->count);
   const double mean = mean_of (timing, 0, timing->n_elements);
-  gint64 sum = 0, squares = 0;
+  guint64 squares = 0;
+  int sum = 0;
   double held = 0;
 
   for (int x = from; x < to; x++) {
     sum += timing->line->samples[x];
-    squares += (gint64) timing->line->samples[x] * timing->line->samples[x];
+    squares += (guint32) (timing->line->samples[x] * timing->line->samples[x]);
   }
   for (int k = 0; k < timing->n_elements; k++) {
     const double value = mean_of (timing, k, 1) - mean;
