@@ -133,14 +133,20 @@ cxav_polyphase_clear (CxavPolyphase *filter)
   filter->table = NULL;
 }
 
+/* Over two opposite phases, in which the tone's first images cancel. */
 double
 cxav_polyphase_response (const CxavPolyphase *filter, double frequency)
 {
+  const gint16 *halfway = filter->table + ((gsize) filter->taps << (filter->phase_bits - 1));
   double sum = 0;
 
-  for (int k = 0; k < filter->taps; k++)
-    sum += filter->table[k] * cos (2 * G_PI * frequency * (k + 1 - filter->taps / 2.0));
-  return sum / CXAV_RESAMPLE_UNITY;
+  for (int k = 0; k < filter->taps; k++) {
+    const double place = k + 1 - filter->taps / 2.0;
+
+    sum += filter->table[k] * cos (2 * G_PI * frequency * place) +
+           halfway[k] * cos (2 * G_PI * frequency * (place - 0.5));
+  }
+  return sum / (2 * CXAV_RESAMPLE_UNITY);
 }
 
 CxavResampling
