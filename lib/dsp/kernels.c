@@ -3,27 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-static inline float
-load_sample (const guint8 *src, CxavSampleFormat format, gsize index)
-{
-  guint16 word;
-  float value;
-
-  switch (format) {
-  case CXAV_SAMPLE_S8:
-    return (gint8) src[index];
-  case CXAV_SAMPLE_U16:
-  case CXAV_SAMPLE_S16:
-    memcpy (&word, src + index * sizeof word, sizeof word);
-    return format == CXAV_SAMPLE_S16 ? (float) (gint16) word : (float) word;
-  case CXAV_SAMPLE_F32:
-    memcpy (&value, src + index * sizeof value, sizeof value);
-    return isnan (value) ? 0 : CLAMP (value, -CXAV_FLOAT_SAMPLE_LIMIT, CXAV_FLOAT_SAMPLE_LIMIT);
-  default:
-    return src[index];
-  }
-}
-
 static inline int
 round_within (float value, float low, float high)
 {
@@ -34,7 +13,7 @@ static void
 to_float (float *dst, const guint8 *src, CxavSampleFormat format, int count, float offset)
 {
   for (int i = 0; i < count; i++)
-    dst[i] = load_sample (src, format, i) - offset;
+    dst[i] = cxav_sample_value (src, format, i) - offset;
 }
 
 static void
@@ -42,8 +21,8 @@ to_int16 (gint16 *dst, const guint8 *src, CxavSampleFormat format, int count, fl
           float gain)
 {
   for (int i = 0; i < count; i++)
-    dst[i] = (gint16) round_within ((load_sample (src, format, i) - offset) * gain, G_MININT16,
-                                    G_MAXINT16);
+    dst[i] = (gint16) round_within ((cxav_sample_value (src, format, i) - offset) * gain,
+                                    G_MININT16, G_MAXINT16);
 }
 
 static void
@@ -52,16 +31,18 @@ running_sum (float *dst, const guint8 *src, CxavSampleFormat format, int count, 
   float sum = 0;
 
   for (int i = 0; i < count; i++)
-    dst[i] = sum += load_sample (src, format, i) - offset;
+    dst[i] = sum += cxav_sample_value (src, format, i) - offset;
 }
 
 static void
-running_pair_sum (float *dst, const guint8 *src, int count, guint8 offset)
+totals (float *dst, const guint8 *src, CxavSampleFormat format, const int *bounds, int count,
+        float offset)
 {
-  int sum = 0;
+  for (int i = 0; i < count; i++, bounds += 2) {
+    double sum = 0;
 
-  for (gsize i = 0; i < (gsize) count; i++) {
-    sum += src[2 * i] + src[2 * i + 1] - 2 * offset;
+    for (int k = bounds[0]; k < bounds[1]; k++)
+      sum += (double) cxav_sample_value (src, format, k) - offset;
     dst[i] = (float) sum;
   }
 }
@@ -69,7 +50,7 @@ running_pair_sum (float *dst, const guint8 *src, int count, guint8 offset)
 static inline int
 load_integer (const guint8 *src, CxavSampleFormat format, gsize index)
 {
-  return (int) load_sample (src, format, index) - (format == CXAV_SAMPLE_U16 ? 32768 : 0);
+  return (int) cxav_sample_value (src, format, index) - (format == CXAV_SAMPLE_U16 ? 32768 : 0);
 }
 
 static CxavComplex
@@ -85,16 +66,6 @@ correlate (const guint8 *src, CxavSampleFormat format, const gint16 *re, const g
   return (CxavComplex){ (float) sum_re, (float) sum_im };
 }
 
-static int
-total (const guint8 *src, CxavSampleFormat format, int count)
-{
-  int sum = 0;
-
-  for (int i = 0; i < count; i++)
-    sum += load_integer (src, format, i);
-  return sum;
-}
-
 static void
 mean_cells (gint16 *dst, const guint8 *src, CxavSampleFormat format, int size, int count,
             float offset, float gain)
@@ -103,7 +74,7 @@ mean_cells (gint16 *dst, const guint8 *src, CxavSampleFormat format, int size, i
     float sum = 0;
 
     for (int k = 0; k < size; k++)
-      sum += load_sample (src, format, i * size + k);
+      sum += cxav_sample_value (src, format, i * size + k);
     dst[i] = (gint16) round_within ((sum / (float) size - offset) * gain, -CXAV_LEVEL_LIMIT,
                                     CXAV_LEVEL_LIMIT - 1);
   }
@@ -401,9 +372,8 @@ cxav_kernels_c (void)
     .to_float = to_float,
     .to_int16 = to_int16,
     .running_sum = running_sum,
-    .running_pair_sum = running_pair_sum,
+    .totals = totals,
     .correlate = correlate,
-    .total = total,
     .mean_cells = mean_cells,
     .stands_out = stands_out,
     .resample = resample,

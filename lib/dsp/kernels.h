@@ -21,6 +21,7 @@
 
 #define CXAV_RESAMPLE_UNITY 16384
 #define CXAV_MAX_COMB_ROWS 5
+#define CXAV_TOTALS_REACH 32
 
 typedef struct {
   const gint16 *table; /* (1 << phase_bits) rows of `taps`, each summing to CXAV_RESAMPLE_UNITY */
@@ -133,14 +134,14 @@ typedef struct {
    * offset. */
   void (*running_sum) (float *dst, const guint8 *src, CxavSampleFormat format, int count,
                        float offset);
-  /* The same for every second one of `count` pairs of unsigned bytes; a multiple of 16. */
-  void (*running_pair_sum) (float *dst, const guint8 *src, int count, guint8 offset);
+  /* dst = the sum of src - offset from bounds[2 * i] to before bounds[2 * i + 1]. It may read
+   * CXAV_TOTALS_REACH samples further. */
+  void (*totals) (float *dst, const guint8 *src, CxavSampleFormat format, const int *bounds,
+                  int count, float offset);
   /* The sums of integer samples times each set of taps, which must fit 32 bits. u16le lose 32768.
    * `count` is a multiple of 16. */
   CxavComplex (*correlate) (const guint8 *src, CxavSampleFormat format, const gint16 *re,
                             const gint16 *im, int count);
-  /* The sum of integer samples; u16le lose 32768. */
-  int (*total) (const guint8 *src, CxavSampleFormat format, int count);
   /* dst = (the mean of each `size` samples - offset) * gain, rounded and held within
    * CXAV_LEVEL_LIMIT. `size` is a multiple of 8. */
   void (*mean_cells) (gint16 *dst, const guint8 *src, CxavSampleFormat format, int size, int count,

@@ -126,16 +126,48 @@ running_sum (float *dst, const guint8 *src, CxavSampleFormat format, int count, 
     dst[i] += dst[i - 1];
 }
 
-static void
-running_pair_sum (float *dst, const guint8 *src, int count, guint8 offset)
+ALWAYS_INLINE int
+byte_total (const guint8 *src, gsize count)
 {
-  Words carry = to_words (splat (0));
+  static const gint64 masks[8] = { -1, -1, -1, -1 };
+  Words sums = to_words (splat (0));
 
-  for (gsize i = 0; i < (gsize) count; i += LEVELS)
-    put_sums (dst + i,
-              subtract_small (byte_products (get (src + 2 * i), repeat (0x101)),
-                              repeat ((gint16) (2 * offset))),
-              &carry);
+  for (; count > sizeof (Levels); count -= sizeof (Levels), src += sizeof (Levels))
+    sums = add_words (sums, byte_sums (get (src)));
+  return sum_lanes (
+      add_words (sums, byte_sums (get (src) & get ((const guint8 *) (masks + 4) - count))));
+}
+
+ALWAYS_INLINE void
+totals_loop (CxavSampleFormat format, float *dst, const guint8 *src, const int *bounds, int count,
+             float offset)
+{
+  static const float masks[16] = { 1, 1, 1, 1, 1, 1, 1, 1 };
+
+  for (int i = 0; i < count; i++, bounds += 2) {
+    Floats sums = splat (0);
+    int k = bounds[0];
+
+    for (; bounds[1] - k > LANES; k += LANES)
+      sums += load_samples (src, format, k) - offset;
+    dst[i] = sum_floats (sums + (load_samples (src, format, k) - offset) *
+                                    load (masks + 8 - (bounds[1] - k)));
+  }
+}
+
+static void
+totals (float *dst, const guint8 *src, CxavSampleFormat format, const int *bounds, int count,
+        float offset)
+{
+  if (format != CXAV_SAMPLE_U8) {
+    FOR_FORMAT (format, totals_loop, dst, src, bounds, count, offset)
+    return;
+  }
+  for (int i = 0; i < count; i++, bounds += 2) {
+    const int length = bounds[1] - bounds[0];
+
+    dst[i] = (float) byte_total (src + bounds[0], length) - offset * (float) length;
+  }
 }
 
 ALWAYS_INLINE void
@@ -158,28 +190,6 @@ correlate (const guint8 *src, CxavSampleFormat format, const gint16 *re, const g
 
   FOR_FORMAT (format, correlate_loop, src, re, im, count, sums)
   return (CxavComplex){ (float) sum_lanes (sums[0]), (float) sum_lanes (sums[1]) };
-}
-
-ALWAYS_INLINE void
-total_loop (CxavSampleFormat format, const guint8 *src, int count, Words *sums)
-{
-  static const gint16 last[32] = { [16] = 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1 };
-
-  *sums = pair_products (load_integers (src, format, count - LEVELS),
-                         get (&last[16 - LEVELS + count % LEVELS]));
-  for (int i = 0; i + LEVELS <= count; i += LEVELS)
-    *sums = add_words (*sums, pair_products (load_integers (src, format, i), repeat (1)));
-}
-
-static int
-total (const guint8 *src, CxavSampleFormat format, int count)
-{
-  Words sums;
-
-  if (count < LEVELS)
-    return cxav_kernels_c ()->total (src, format, count);
-  FOR_FORMAT (format, total_loop, src, count, &sums)
-  return sum_lanes (sums);
 }
 
 ALWAYS_INLINE void

@@ -24,7 +24,7 @@ typedef enum {
   CXAV_SYNC_SD, /* with equalising pulses */
   CXAV_SYNC_BILEVEL,
   CXAV_SYNC_TRILEVEL,
-} CxavSyncShape;
+} CxavSyncKind;
 
 /* Times are microseconds after 0H, and levels are parts of `volts`. Rows and half-lines count as
  * in CxavRaster. */
@@ -36,7 +36,7 @@ typedef struct {
   int length;       /* grid samples in a line */
   int oversampling; /* grid samples in a pixel: 1 or 2 */
   int field_halves; /* odd if interlaced */
-  CxavSyncShape sync;
+  CxavSyncKind sync;
   int vsync_start, vsync_halves;
   int first_picture_half, end_picture_half;
   double sync_us, rise_us, broad_us[2], blanking_end, front_porch_us;

@@ -5,8 +5,6 @@
 #include <math.h>
 #include <string.h>
 
-#define MOST_PAIRS 1024
-
 /* The next piece of a read: `count` stored samples, or one that stands for `count`. */
 typedef struct {
   const guint8 *data;
@@ -102,7 +100,6 @@ cxav_window_load (CxavWindow *window, const CxavSamples *samples, double from, d
   float *sums = window->sums + 1;
 
   window->origin = (double) start - 0.5;
-  window->pitch = 1;
   window->count = count;
   /* Sums of integers are then exact, whatever came before. */
   window->offset =
@@ -115,25 +112,4 @@ cxav_window_load (CxavWindow *window, const CxavSamples *samples, double from, d
     cxav_kernels ()->running_sum (sums, (const guint8 *) sums, CXAV_SAMPLE_F32, rounded,
                                   window->offset);
   }
-}
-
-void
-cxav_window_load_quickly (CxavWindow *window, const CxavSamples *samples, double rate, double from,
-                          double to, float offset)
-{
-  const gint64 start = cxav_floor (from);
-  const int count = (int) (to - from) / 2 + 2, rounded = (count + 15) & -16;
-  const guint8 zero = (guint8) CLAMP (offset, 0, 255), *held;
-  guint8 joined[2 * MOST_PAIRS];
-
-  if (samples->format != CXAV_SAMPLE_U8 || rate < 2 * CXAV_MIN_RATE || rounded > MOST_PAIRS) {
-    cxav_window_load (window, samples, from, to, offset);
-    return;
-  }
-  held = cxav_samples_peek (samples, start, 2 * rounded);
-  *window = (CxavWindow){ (double) start - 0.5, 2, count, zero, window->sums };
-  window->sums[0] = 0;
-  cxav_kernels ()->running_pair_sum (
-      window->sums + 1, held ? held : cxav_samples_gather (samples, start, 2 * rounded, joined),
-      rounded, zero);
 }

@@ -48,6 +48,15 @@ cxav_samples_peek (const CxavSamples *samples, gint64 start, int count)
 const guint8 *cxav_samples_gather (const CxavSamples *samples, gint64 start, int count,
                                    guint8 *dst);
 
+/* The samples in one piece, which is `scratch` if need be. */
+static inline const guint8 *
+cxav_samples_read (const CxavSamples *samples, gint64 start, int count, gpointer scratch)
+{
+  const guint8 *held = cxav_samples_peek (samples, start, count);
+
+  return held ? held : cxav_samples_gather (samples, start, count, scratch);
+}
+
 /* Makes `samples` a copy of a stretch of themselves, in `store`. */
 void cxav_samples_keep (CxavSamples *samples, gint64 from, gint64 to, GByteArray *store);
 
@@ -62,7 +71,6 @@ void cxav_samples_to_int16 (const CxavSamples *samples, gint64 start, int count,
 /* Running sums over a short stretch, which give the mean of any part of it at once. */
 typedef struct {
   double origin; /* the position at which sums[0] stands */
-  int pitch;     /* samples from one sum to the next */
   int count;
   float offset;
   float *sums; /* the caller's memory, for count + 16 of them */
@@ -72,12 +80,7 @@ typedef struct {
 void cxav_window_load (CxavWindow *window, const CxavSamples *samples, double from, double to,
                        float offset);
 
-/* The same, and faster for unsigned bytes, which are taken in pairs if that leaves the lowest rate.
- */
-void cxav_window_load_quickly (CxavWindow *window, const CxavSamples *samples, double rate,
-                               double from, double to, float offset);
-
-/* `place` counts sums from the origin, of which there may be fewer than samples. */
+/* `place` counts samples from the origin. */
 static inline float
 cxav_window_sum_to (const CxavWindow *window, float place)
 {
@@ -91,8 +94,8 @@ cxav_window_sum_to (const CxavWindow *window, float place)
 static inline float
 cxav_window_mean (const CxavWindow *window, double from, double to)
 {
-  return (cxav_window_sum_to (window, (float) (to - window->origin) / (float) window->pitch) -
-          cxav_window_sum_to (window, (float) (from - window->origin) / (float) window->pitch)) /
+  return (cxav_window_sum_to (window, (float) (to - window->origin)) -
+          cxav_window_sum_to (window, (float) (from - window->origin))) /
              (float) (to - from) +
          window->offset;
 }

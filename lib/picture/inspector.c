@@ -21,8 +21,8 @@ load (CxavWindow *window, const CxavField *field, int row, double from_us, doubl
   const CxavRow *line = &field->rows[row];
   const double us = line->length / CXAV_LINE_US;
 
-  cxav_window_load_quickly (window, &field->samples, field->rate, line->start + from_us * us,
-                            line->start + to_us * us, line->blanking);
+  cxav_window_load (window, &field->samples, line->start + from_us * us, line->start + to_us * us,
+                    line->blanking);
   return us;
 }
 

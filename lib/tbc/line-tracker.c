@@ -13,7 +13,6 @@ void
 cxav_line_tracker_init (CxavLineTracker *tracker, const CxavSamples *samples, double rate)
 {
   tracker->samples = samples;
-  tracker->rate = rate;
   tracker->nominal_period = rate * CXAV_LINE_US / 1e6;
   tracker->window.sums = g_new (float, cxav_pulse_window_size (tracker->nominal_period));
   cxav_line_tracker_reset (tracker);
@@ -28,7 +27,7 @@ cxav_line_tracker_clear (CxavLineTracker *tracker)
 void
 cxav_line_tracker_reset (CxavLineTracker *tracker)
 {
-  tracker->shape = (CxavSyncShape){ tracker->nominal_period, 0, 1 };
+  tracker->shape = (CxavSyncShape){ .period = tracker->nominal_period, .height = 1 };
   tracker->next = (double) tracker->samples->end - CXAV_LEAD_IN_LINES * tracker->nominal_period;
   tracker->quality = 0;
   tracker->wait = 0;
@@ -50,10 +49,17 @@ pulse_at (CxavLineTracker *tracker, double guess)
 
   if (guess - us < (double) tracker->samples->first)
     return (CxavPulse){ CXAV_PULSE_MISSING, guess, shape->tip, shape->tip + shape->height, 0 };
-  cxav_window_load_quickly (&tracker->window, tracker->samples, tracker->rate,
-                            guess - CXAV_PULSE_BEFORE * us, guess + CXAV_PULSE_AFTER * us,
-                            shape->tip);
+  cxav_window_load (&tracker->window, tracker->samples, guess - CXAV_PULSE_BEFORE * us,
+                    guess + CXAV_PULSE_AFTER * us, shape->tip);
   return cxav_pulse_measure (&tracker->window, guess, shape);
+}
+
+static gboolean
+confirm (CxavLineTracker *tracker, CxavPulse *pulse)
+{
+  return tracker->next - microsecond (tracker) >= (double) tracker->samples->first &&
+         cxav_pulse_confirm (tracker->samples, tracker->next, &tracker->shape, tracker->window.sums,
+                             pulse);
 }
 
 /* How many of the next lines have sync in step with a line at `start`. */
@@ -138,24 +144,18 @@ recover (CxavLineTracker *tracker, CxavLine *line)
                              tracker->shape.tip + tracker->shape.height, 0 };
 }
 
-/* Over whole samples. Both ways sum about one zero, so the ring's seam does not change the result.
- */
-static float
-mean_level (CxavLineTracker *tracker, double from, double length)
+/* The mean levels, over the sync tip, of two stretches that lie half a line apart. */
+static inline void
+read_halves (CxavLineTracker *tracker, double from, double length, float levels[2])
 {
-  const CxavSampleFormat format = tracker->samples->format;
-  const float zero = format == CXAV_SAMPLE_F32   ? tracker->shape.tip
-                     : format == CXAV_SAMPLE_U16 ? 32768.f
-                                                 : 0;
-  const gint64 first = cxav_floor (from + 1);
-  const int count = (int) (length + 0.5);
-  const guint8 *held = cxav_samples_peek (tracker->samples, first, count);
+  const int count = (int) (length + 0.5), half = (int) (tracker->shape.period / 2);
+  const guint8 *src = cxav_samples_read (tracker->samples, cxav_floor (from + 1),
+                                         half + count + CXAV_TOTALS_REACH, tracker->window.sums);
 
-  if (held && format != CXAV_SAMPLE_F32)
-    return (float) cxav_kernels ()->total (held, format, count) / (float) count + zero;
-  from = (double) first - 0.5;
-  cxav_window_load (&tracker->window, tracker->samples, from, from + count, zero);
-  return cxav_window_mean (&tracker->window, from, from + count);
+  cxav_kernels ()->totals (levels, src, tracker->samples->format,
+                           (const int[]){ 0, count, half, half + count }, 2, tracker->shape.tip);
+  levels[0] /= (float) count;
+  levels[1] /= (float) count;
 }
 
 /* A glance at each half-line, at a place that moves from line to line, finds broad pulses and
@@ -165,16 +165,15 @@ inspect_halves (CxavLineTracker *tracker, CxavLine *line)
 {
   const gint64 number = (gint64) fabs (line->pulse.start / tracker->nominal_period);
   const double us = microsecond (tracker), place = (double) (11 + number * 5 % 13) * us;
-  const float threshold = tracker->shape.tip + 0.45f * tracker->shape.height;
+  const float threshold = 0.45f * tracker->shape.height;
+  float glances[2], means[2];
 
-  line->brightest = tracker->shape.tip;
-  for (int half = 0; half < 2; half++) {
-    double start = line->pulse.start + half * tracker->shape.period / 2;
-    float level = mean_level (tracker, start + place, 2.24 * us);
-
-    line->brightest = MAX (line->brightest, level);
-    line->broad[half] =
-        level < threshold && mean_level (tracker, start + 6 * us, 19 * us) < threshold;
+  read_halves (tracker, line->pulse.start + place, 2.24 * us, glances);
+  line->brightest = tracker->shape.tip + MAX (MAX (glances[0], glances[1]), 0);
+  if (glances[0] < threshold || glances[1] < threshold) {
+    read_halves (tracker, line->pulse.start + 6 * us, 19 * us, means);
+    for (int half = 0; half < 2; half++)
+      line->broad[half] = glances[half] < threshold && means[half] < threshold;
   }
 }
 
@@ -188,6 +187,7 @@ round_state (CxavLineTracker *tracker)
 
   tracker->next = round (tracker->next * 4096) / 4096;
   shape->period = round (shape->period * 4096) / 4096;
+  shape->width = roundf (shape->width * 256) / 256;
   shape->tip = roundf (shape->tip / unit) * unit;
   shape->height = roundf (shape->height / unit) * unit;
 }
@@ -211,8 +211,10 @@ follow (CxavLineTracker *tracker, const CxavLine *line)
 
   if (found)
     shape->tip += 0.3f * (pulse->tip - shape->tip);
-  if (pulse->kind == CXAV_PULSE_LINE)
+  if (pulse->kind == CXAV_PULSE_LINE) {
     shape->height += 0.05f * MIN (pulse->porch - pulse->tip - shape->height, 0.3f * shape->height);
+    shape->width += 0.1f * (pulse->width - shape->width);
+  }
   if (tracker->quality > 0)
     tracker->quality += ((float) found - tracker->quality) / 16;
   if (tracker->quality < LOST_QUALITY || !(shape->height > 1e-12f))
@@ -232,7 +234,7 @@ track_line (CxavLineTracker *tracker)
       tracker->next + tracker->shape.period / 4 > (double) samples->end ||
       !cxav_samples_reach (samples, tracker->next + 1.2 * tracker->shape.period))
     return FALSE;
-  if (tracker->quality > 0)
+  if (tracker->quality > 0 && !confirm (tracker, &line.pulse))
     line.pulse = pulse_at (tracker, tracker->next);
   if (line.pulse.kind == CXAV_PULSE_MISSING) {
     if (!cxav_samples_reach (samples, fmax (tracker->next, (double) samples->first) +

@@ -18,7 +18,7 @@ typedef struct {
 
 typedef struct {
   const CxavSamples *samples;
-  double rate, nominal_period;
+  double nominal_period;
   CxavWindow window;
 
   CxavSyncShape shape;

@@ -20,6 +20,7 @@ typedef struct {
   double period;
   float tip;
   float height; /* from tip to blanking */
+  float width;
 } CxavSyncShape;
 
 typedef enum {
@@ -37,6 +38,11 @@ typedef struct {
 
 /* The pulse that starts within a microsecond of `guess`. */
 CxavPulse cxav_pulse_measure (const CxavWindow *window, double guess, const CxavSyncShape *shape);
+
+/* The same for a line's pulse that is just as expected, in one look. FALSE for any other. `scratch`
+ * is a window's memory. */
+gboolean cxav_pulse_confirm (const CxavSamples *samples, double guess, const CxavSyncShape *shape,
+                             float *scratch, CxavPulse *pulse);
 
 /* The floats that a window needs for anything here, at a nominal line length of `period`. */
 gsize cxav_pulse_window_size (double period);

@@ -91,9 +91,14 @@ call_running_sum (const CxavKernels *kernels, Memory *m)
 }
 
 static void
-call_running_pair_sum (const CxavKernels *kernels, Memory *m)
+call_totals (const CxavKernels *kernels, Memory *m)
 {
-  kernels->running_pair_sum (m->floats, m->bytes + 1, (m->count / 2 + 16) & -16, m->bytes[50]);
+  const int first = m->choice, count = MIN (m->count, 500);
+  const int bounds[] = { first, first + count, 0, 32, 7, 7, 1, 9, first, first + 33 };
+
+  kernels->totals (m->weights[0],
+                   format_of (m) == CXAV_SAMPLE_F32 ? (guint8 *) m->floats : m->bytes + 1,
+                   format_of (m), bounds, G_N_ELEMENTS (bounds) / 2, -2);
 }
 
 static void
@@ -125,15 +130,6 @@ call_stands_out (const CxavKernels *kernels, Memory *m)
     m->words[trial] =
         (gint16) (100 * kernels->stands_out (cells, count, 500, (gint16) (-1800 + 10 * trial)));
   }
-}
-
-static void
-call_total (const CxavKernels *kernels, Memory *m)
-{
-  const int total = kernels->total (m->bytes + 1, CXAV_SAMPLE_U8 + m->choice % 4, m->count);
-
-  for (int digit = 0; digit < 4; digit++)
-    m->words[digit] = (gint16) (4 * (total >> 8 * digit & 0xFF));
 }
 
 static void
@@ -382,10 +378,9 @@ main (int argc, char **argv)
     { "/kernels/to-float", call_to_float },
     { "/kernels/to-int16", call_to_int16 },
     { "/kernels/running-sum", call_running_sum },
-    { "/kernels/running-pair-sum", call_running_pair_sum },
+    { "/kernels/totals", call_totals },
     { "/kernels/correlate", call_correlate },
     { "/kernels/stands-out", call_stands_out },
-    { "/kernels/total", call_total },
     { "/kernels/mean-cells", call_mean_cells },
     { "/kernels/halve", call_halve },
     { "/kernels/halve-bytes", call_halve_bytes },

@@ -40,6 +40,8 @@ typedef __m256i Levels, Words; /* 16 and 32 bits */
 
 /* Of unsigned and signed bytes. */
 #define byte_products _mm256_maddubs_epi16
+/* Of unsigned bytes, in any of the lanes. */
+#define byte_sums(x) _mm256_sad_epu8 (x, _mm256_setzero_si256 ())
 #define pair_products _mm256_madd_epi16
 #define add_words _mm256_add_epi32
 #define to_floats _mm256_cvtepi32_ps
@@ -90,7 +92,7 @@ sum_bytes (const guint8 *src)
   Words parts[4], sums;
 
   for (gsize i = 0; i < 4; i++)
-    parts[i] = _mm256_sad_epu8 (get (src + 32 * i), _mm256_setzero_si256 ());
+    parts[i] = byte_sums (get (src + 32 * i));
   sums = pair_products (_mm256_packs_epi32 (_mm256_packs_epi32 (parts[0], parts[1]),
                                             _mm256_packs_epi32 (parts[2], parts[3])),
                         repeat (1));
@@ -179,6 +181,15 @@ sum_lanes (Words x)
   const __m128i two = _mm_add_epi32 (four, _mm_unpackhi_epi64 (four, four));
 
   return _mm_cvtsi128_si32 (two) + _mm_extract_epi32 (two, 1);
+}
+
+ALWAYS_INLINE float
+sum_floats (Floats x)
+{
+  const __m128 four = _mm256_castps256_ps128 (x) + _mm256_extractf128_ps (x, 1);
+  const __m128 two = four + _mm_movehl_ps (four, four);
+
+  return two[0] + two[1];
 }
 
 /* Each lane's sum with those before it and `carry`, to which all are then added. */
