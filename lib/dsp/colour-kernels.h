@@ -285,16 +285,6 @@ average_rows (gint16 *dst, const gint16 *above, const gint16 *centre, const gint
 }
 
 ALWAYS_INLINE Levels
-halfway (const gint16 *x)
-{
-  static const gint16 taps[] = CXAV_HALFWAY_TAPS;
-  Levels outer = add_small (scale (add (get (x - 1), get (x + 2)), repeat (taps[1])),
-                            scale (add (get (x - 2), get (x + 3)), repeat (taps[2])));
-
-  return add_small (outer, scale (add (get (x), get (x + 1)), repeat (taps[0])));
-}
-
-ALWAYS_INLINE Levels
 limit_codes (Levels codes)
 {
   return least (most (codes, repeat (CXAV_CODE_MIN)), repeat (CXAV_CODE_MAX));
@@ -312,55 +302,84 @@ limit_codes (Levels codes)
   } while (0)
 
 typedef struct {
-  Levels turn_re, turn_im;
-  Levels factor, lift; /* to quarters of a code, with the rounding added */
-} LumaScales;
+  const gint16 *even, *odd;
+  const gint16 *re, *im; /* of the chroma, at the even pixels */
+  Levels taps[3], factor, lift;
+} LumaParts;
+
+ALWAYS_INLINE Levels
+luma_codes (const LumaParts *parts, Levels composite, Levels chroma)
+{
+  return limit_codes (
+      shift_down (add_small (scale (subtract (composite, chroma), parts->factor), parts->lift), 2));
+}
 
 ALWAYS_INLINE void
-write_luma_at (guint16 *dst, const CxavDemodRow *row, CxavChromaRow chroma,
-               const LumaScales *scales, gsize m)
+write_luma_at (guint16 *dst, const LumaParts *parts, gboolean is_high, gsize m)
 {
-  const Levels re = get_once (row->carrier_re + m), im = get_once (row->carrier_im + m);
-  const Levels odd_re = subtract (scale (re, scales->turn_re), scale (im, scales->turn_im)),
-               odd_im = add (scale (re, scales->turn_im), scale (im, scales->turn_re));
-  const Levels even = add (subtract (get (row->even + m), scale (get (chroma.u + m), re)),
-                           scale (get (chroma.v + m), im));
-  const Levels odd = add (subtract (get (row->odd + m), scale (halfway (chroma.u + m), odd_re)),
-                          scale (halfway (chroma.v + m), odd_im));
+  const gint16 *re = parts->re + m, *im = parts->im + m;
+  Levels between = scale (subtract (get (im + 1), get (im)), parts->taps[0]);
 
-  put_in_turn (dst, limit_codes (shift_down (add (scale (even, scales->factor), scales->lift), 2)),
-               limit_codes (shift_down (add (scale (odd, scales->factor), scales->lift), 2)));
+  for (int k = 1; k < 3; k++)
+    between = add_small (between, scale (is_high ? add (get (re + k), get (re + 1 - k))
+                                                 : subtract (get (im + 1 + k), get (im - k)),
+                                         parts->taps[k]));
+  put_in_turn (dst, luma_codes (parts, get (parts->even + m), get (re)),
+               luma_codes (parts, get (parts->odd + m), between));
 }
 
 static void
-write_luma (guint16 *dst, const CxavDemodRow *shared_row, CxavChromaRow chroma, float gain,
-            float offset)
+write_luma (guint16 *dst, const CxavDemodRow *row, CxavChromaRow chroma,
+            const CxavLumaCoding *coding)
 {
-  const CxavDemodRow row = *shared_row;
-  const Phasors turn = progression (row.v_sign * row.pixel_turn, 0);
-  const LumaScales scales = { phasor_factors (turn.re), phasor_factors (turn.im),
-                              repeat (cxav_q15 (4 * gain / CXAV_WHITE)),
-                              repeat ((gint16) lrintf (4 * offset + 1.5f)) };
+  const gint16 *carrier_re = row->carrier_re, *carrier_im = row->carrier_im;
+  const gboolean is_high = coding->halfway.is_high;
+  _Alignas(32) gint16 re[CXAV_ROW_WIDTH], im[CXAV_ROW_WIDTH];
+  LumaParts parts = {
+    row->even, row->odd, re, im, .factor = repeat (coding->factor), .lift = repeat (coding->lift)
+  };
 
-  FOR_OUTPUT (write_luma_at (dst + 2 * i, &row, chroma, &scales, CXAV_ROW_MARGIN + i));
-}
+  for (int k = 0; k < 3; k++)
+    parts.taps[k] =
+        repeat ((gint16) (coding->halfway.taps[k] * (is_high && k > 0 ? 1 : row->v_sign)));
+  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
+    const Levels u = get_once (chroma.u + m), v = get_once (chroma.v + m);
 
-static void
-write_chroma (guint16 *dst, CxavChromaRow chroma, float u_gain, float v_gain)
-{
-  const int unity = 1 << 14;
-  const gint16 u_factor = (gint16) lrintf (u_gain * (float) unity / CXAV_WHITE),
-               v_factor = (gint16) lrintf (v_gain * (float) unity / CXAV_WHITE);
-  const gint16 *u = chroma.u + CXAV_ROW_MARGIN, *v = chroma.v + CXAV_ROW_MARGIN;
-
-  /* Unless the hue is turned, one of the two counts for nothing. */
-  if (u_factor * v_factor == 0 && fabsf (u_gain + v_gain) < CXAV_WHITE) {
-    const gint16 *src = u_factor != 0 ? u : v;
-    const Levels factor = repeat (cxav_q15 ((u_gain + v_gain) / CXAV_WHITE));
-
-    FOR_OUTPUT (put (dst + i, limit_codes (add (scale (get (src + i), factor), repeat (512)))));
-  } else {
-    FOR_OUTPUT (put (dst + i, limit_codes (mix (get (u + i), u_factor, get (v + i), v_factor,
-                                                512 * unity + unity / 2))));
+    put (re + m, subtract (scale (u, get (carrier_re + m)), scale (v, get (carrier_im + m))));
+    put (im + m, add (scale (u, get (carrier_im + m)), scale (v, get (carrier_re + m))));
   }
+  if (is_high)
+    FOR_OUTPUT (write_luma_at (dst + 2 * i, &parts, TRUE, CXAV_ROW_MARGIN + i));
+  else
+    FOR_OUTPUT (write_luma_at (dst + 2 * i, &parts, FALSE, CXAV_ROW_MARGIN + i));
+}
+
+ALWAYS_INLINE void
+write_scaled (guint16 *dst, const gint16 *src, Levels factor)
+{
+  put (dst, limit_codes (add (scale (get (src), factor), repeat (512))));
+}
+
+ALWAYS_INLINE void
+write_mixed (guint16 *dst, const gint16 *u, const gint16 *v, const gint16 factors[2])
+{
+  put (dst,
+       limit_codes (mix (get (u), factors[0], get (v), factors[1], 1025 * CXAV_CHROMA_UNITY / 2)));
+}
+
+static void
+write_chroma (guint16 *cb, guint16 *cr, CxavChromaRow chroma, const CxavChromaCoding *shared)
+{
+  const CxavChromaCoding coding = *shared;
+  const gint16 *u = chroma.u + CXAV_ROW_MARGIN, *v = chroma.v + CXAV_ROW_MARGIN;
+  const int u_factor = 2 * coding.factors[0][0], v_factor = 2 * coding.factors[1][1];
+
+  /* Unless the hue is turned, each comes from one of the two. */
+  if ((coding.factors[0][1] | coding.factors[1][0]) == 0 && u_factor == (gint16) u_factor &&
+      v_factor == (gint16) v_factor)
+    FOR_OUTPUT ((write_scaled (cb + i, u + i, repeat ((gint16) u_factor)),
+                 write_scaled (cr + i, v + i, repeat ((gint16) v_factor))));
+  else
+    FOR_OUTPUT ((write_mixed (cb + i, u + i, v + i, coding.factors[0]),
+                 write_mixed (cr + i, u + i, v + i, coding.factors[1])));
 }

@@ -1,6 +1,9 @@
 #include "dsp/filter.h"
 
-#include <math.h>
+#include "dsp/angles.h"
+#include "dsp/least-squares.h"
+
+#include <complex.h>
 
 #define FIXED_ONE 4294967296.0 /* positions are 32.32 */
 
@@ -71,6 +74,32 @@ cxav_design_bandpass (CxavBandpass *filter, double centre, double half_width)
     filter->im[k] = cxav_q15 ((float) (-2 * lowpass[k] * sin (2 * G_PI * centre * k)));
   }
   quantise_symmetric (filter->re, re, reach, 0);
+}
+
+/* Least squares, over a spectrum like that of colour. The carrier itself must pass exactly. */
+CxavHalfway
+cxav_design_halfway (double centre)
+{
+  const double step = 0.02; /* cycles per pixel */
+  CxavHalfway halfway = { .is_high = centre > 0.3 };
+  CxavLinearFit fit;
+  double taps[3];
+
+  cxav_linear_fit_reset (&fit, 3);
+  for (int i = -7; i <= 7; i++) {
+    const double frequency = centre + i * step;
+    const double weight = i == 0 ? 30 : (1 - i * i / 70.0) / (1 + 0.3 * i * i);
+
+    for (int k = 0; k < 3; k++)
+      taps[k] = 2 * weight *
+                (halfway.is_high && k > 0 ? crealf (cxav_turn (frequency * (2 * k - 1)))
+                                          : cimagf (cxav_turn (frequency * (2 * k + 1))));
+    cxav_linear_fit_add (&fit, taps, weight);
+  }
+  cxav_linear_fit_solve (&fit, taps);
+  for (int k = 0; k < 3; k++)
+    halfway.taps[k] = cxav_q15 ((float) taps[k]);
+  return halfway;
 }
 
 /* Rounding the running total makes the taps pass a flat field exactly. */

@@ -17,6 +17,9 @@ void cxav_design_lowpass (gint16 taps[CXAV_FILTER_REACH + 1], double cutoff);
 /* Gives the analytic signal in a band, and nothing of a flat field. */
 CXAV_PRIVATE void cxav_design_bandpass (CxavBandpass *filter, double centre, double half_width);
 
+/* For a subcarrier of `centre` cycles a pixel, from 0.22 to 0.36. */
+CXAV_PRIVATE CxavHalfway cxav_design_halfway (double centre);
+
 /* Interpolates at any position. Free with cxav_polyphase_clear(). */
 CXAV_PRIVATE void cxav_polyphase_init (CxavPolyphase *filter, int taps, double cutoff, double beta);
 

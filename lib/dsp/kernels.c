@@ -323,46 +323,47 @@ average_rows (gint16 *dst, const gint16 *above, const gint16 *centre, const gint
     dst[m] = (gint16) (saturate (centre[m] + below[m] + scale (above[m] - below[m], lean[m])) >> 1);
 }
 
-static inline int
-halfway (const gint16 *x)
-{
-  static const gint16 taps[] = CXAV_HALFWAY_TAPS;
-
-  return scale (x[0] + x[1], taps[0]) + scale (x[-1] + x[2], taps[1]) +
-         scale (x[-2] + x[3], taps[2]);
-}
-
 static inline guint16
-to_code (float code)
+limit_code (int code)
 {
-  return (guint16) round_within (code, CXAV_CODE_MIN, CXAV_CODE_MAX);
+  return (guint16) CLAMP (code, CXAV_CODE_MIN, CXAV_CODE_MAX);
 }
 
 static void
-write_luma (guint16 *dst, const CxavDemodRow *row, CxavChromaRow chroma, float gain, float offset)
+write_luma (guint16 *dst, const CxavDemodRow *row, CxavChromaRow chroma,
+            const CxavLumaCoding *coding)
 {
-  const CxavComplex turn = phasor (row->v_sign * row->pixel_turn);
-  const int turn_re = cxav_q15 (turn.re), turn_im = cxav_q15 (turn.im);
+  const gint16 *taps = coding->halfway.taps;
+  gint16 re[CXAV_ROW_WIDTH], im[CXAV_ROW_WIDTH];
 
+  for (int m = 0; m < CXAV_ROW_WIDTH; m++) {
+    re[m] = saturate (scale (chroma.u[m], row->carrier_re[m]) -
+                      scale (chroma.v[m], row->carrier_im[m]));
+    im[m] = saturate (scale (chroma.u[m], row->carrier_im[m]) +
+                      scale (chroma.v[m], row->carrier_re[m]));
+  }
   for (int m = CXAV_ROW_MARGIN; m < CXAV_ROW_MARGIN + CXAV_ROW_OUTPUT; m++) {
-    int re = row->carrier_re[m], im = row->carrier_im[m];
-    int odd_re = saturate (scale (re, turn_re) - scale (im, turn_im)),
-        odd_im = saturate (scale (re, turn_im) + scale (im, turn_re));
-    int even = row->even[m] - scale (chroma.u[m], re) + scale (chroma.v[m], im);
-    int odd = row->odd[m] - scale (halfway (chroma.u + m), odd_re) +
-              scale (halfway (chroma.v + m), odd_im);
+    int between = scale (im[m + 1] - im[m], taps[0] * row->v_sign);
 
-    *dst++ = to_code ((float) even * (gain / CXAV_WHITE) + offset);
-    *dst++ = to_code ((float) odd * (gain / CXAV_WHITE) + offset);
+    for (int k = 1; k < 3; k++)
+      between += coding->halfway.is_high ? scale (re[m + k] + re[m + 1 - k], taps[k])
+                                         : scale (im[m + 1 + k] - im[m - k], taps[k] * row->v_sign);
+    *dst++ = limit_code ((scale (row->even[m] - re[m], coding->factor) + coding->lift) >> 2);
+    *dst++ = limit_code ((scale (row->odd[m] - between, coding->factor) + coding->lift) >> 2);
   }
 }
 
 static void
-write_chroma (guint16 *dst, CxavChromaRow chroma, float u_gain, float v_gain)
+write_chroma (guint16 *cb, guint16 *cr, CxavChromaRow chroma, const CxavChromaCoding *coding)
 {
-  for (int m = CXAV_ROW_MARGIN; m < CXAV_ROW_MARGIN + CXAV_ROW_OUTPUT; m++)
-    *dst++ =
-        to_code (512 + ((float) chroma.u[m] * u_gain + (float) chroma.v[m] * v_gain) / CXAV_WHITE);
+  for (int c = 0; c < 2; c++) {
+    const gint16 *factors = coding->factors[c];
+
+    for (int m = CXAV_ROW_MARGIN; m < CXAV_ROW_MARGIN + CXAV_ROW_OUTPUT; m++)
+      (c ? cr : cb)[m - CXAV_ROW_MARGIN] = limit_code (
+          (chroma.u[m] * factors[0] + chroma.v[m] * factors[1] + 1025 * CXAV_CHROMA_UNITY / 2) /
+          CXAV_CHROMA_UNITY);
+  }
 }
 
 const CxavKernels *

@@ -55,6 +55,25 @@ typedef struct {
   gint16 re[2 * CXAV_FILTER_REACH + 1], im[2 * CXAV_FILTER_REACH + 1];
 } CxavBandpass;
 
+/* Gives the chroma at an odd pixel from its analytic signal at the even ones, 1, 3 and 5 pixels to
+ * each side. Three taps do for either subcarrier. */
+typedef struct {
+  gboolean is_high; /* they are for the imaginary part at 1 and the real part at 1 and 3; or else */
+  gint16 taps[3];   /* for the imaginary part at each distance */
+} CxavHalfway;
+
+typedef struct {
+  CxavHalfway halfway;
+  gint16 factor, lift; /* (a level * factor + lift) / 4 is its code, rounded down */
+} CxavLumaCoding;
+
+/* Cb and Cr are 512 + (u * factors[i][0] + v * factors[i][1]) / CXAV_CHROMA_UNITY. */
+#define CXAV_CHROMA_UNITY 16384
+
+typedef struct {
+  gint16 factors[2][2];
+} CxavChromaCoding;
+
 typedef struct {
   CxavChromaRow above, centre, below;
   const float *mismatch_above, *mismatch_below; /* a row is trusted by the inverse of this */
@@ -174,23 +193,17 @@ typedef struct {
   void (*average_rows) (gint16 *dst, const gint16 *above, const gint16 *centre, const gint16 *below,
                         const gint16 *lean);
 
-  /* 720 ten-bit codes: (the pixels - `chroma` modulated again) * gain + offset. Gain is under 2048.
-   */
-  void (*write_luma) (guint16 *dst, const CxavDemodRow *row, CxavChromaRow chroma, float gain,
-                      float offset);
-  /* 360 ten-bit codes: 512 + u * u_gain + v * v_gain. Gains are within +-16000. */
-  void (*write_chroma) (guint16 *dst, CxavChromaRow chroma, float u_gain, float v_gain);
+  /* The 720 ten-bit codes of the pixels less `chroma`, modulated again. */
+  void (*write_luma) (guint16 *dst, const CxavDemodRow *row, CxavChromaRow chroma,
+                      const CxavLumaCoding *coding);
+  /* 360 ten-bit codes each. */
+  void (*write_chroma) (guint16 *cb, guint16 *cr, CxavChromaRow chroma,
+                        const CxavChromaCoding *coding);
 } CxavKernels;
 
 /* BT.656 keeps the codes outside these for timing. */
 #define CXAV_CODE_MIN 4
 #define CXAV_CODE_MAX 1019
-
-/* Interpolates half-way between samples; from the centre outward. */
-#define CXAV_HALFWAY_TAPS                                                                          \
-  {                                                                                                \
-    150 * 128, -25 * 128, 3 * 128                                                                  \
-  }
 
 CXAV_PRIVATE const CxavKernels *cxav_kernels_c (void);
 

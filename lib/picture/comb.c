@@ -29,8 +29,8 @@ typedef struct {
 
 /* From U and V to the codes of Cb and Cr. */
 typedef struct {
-  float cb_from_u, cb_from_v, cr_from_u, cr_from_v;
-  float boost;
+  CxavChromaCoding coding;
+  float boost; /* comes first */
 } ChromaGains;
 
 struct CxavComb {
@@ -43,7 +43,7 @@ struct CxavComb {
   const CxavFrame *frame;
   int first_row; /* of the field */
   int parity;
-  float luma_gain, luma_offset;
+  CxavLumaCoding luma;
   ChromaGains chroma, rgb_chroma;
 };
 
@@ -73,16 +73,22 @@ cxav_comb_free (CxavComb *comb)
   g_free (comb);
 }
 
+static gint16
+chroma_factor (double codes_per_white)
+{
+  return cxav_q15 ((float) (codes_per_white / CXAV_WHITE * CXAV_CHROMA_UNITY / 32768));
+}
+
 static ChromaGains
 chroma_gains (const CxavBalance *balance, double span, double gain)
 {
   const double boost = MAX (gain / MOST_DIRECT_GAIN, 1), hue = balance->hue * G_PI / 180;
   const double chroma = CHROMA_CODES * balance->saturation / span * gain / boost;
+  const double u = chroma / CXAV_U_PER_CB, v = chroma / CXAV_V_PER_CR;
 
-  return (ChromaGains){ (float) (chroma * cos (hue) / CXAV_U_PER_CB),
-                        (float) (chroma * -sin (hue) / CXAV_V_PER_CR),
-                        (float) (chroma * sin (hue) / CXAV_U_PER_CB),
-                        (float) (chroma * cos (hue) / CXAV_V_PER_CR), (float) boost };
+  return (ChromaGains){ { { { chroma_factor (u * cos (hue)), chroma_factor (v * -sin (hue)) },
+                            { chroma_factor (u * sin (hue)), chroma_factor (v * cos (hue)) } } },
+                        (float) boost };
 }
 
 static void
@@ -90,13 +96,15 @@ set_levels (CxavComb *comb, const CxavField *field, const CxavBalance *balance)
 {
   const CxavStandard *standard = field->standard;
   const double setup = cxav_field_setup (field);
+  const double codes = LUMA_CODES * balance->contrast / (1 - setup),
+               blanking = BLACK_CODE + LUMA_CODES * balance->brightness - setup * codes;
   double gain = 1;
 
   if (field->carrier.present && standard->colour != CXAV_COLOUR_SECAM)
     gain = standard->burst_amplitude / (field->carrier.amplitude * field->gain + 1e-9);
-  comb->luma_gain = (float) (LUMA_CODES * balance->contrast / (1 - setup));
-  comb->luma_offset =
-      (float) (BLACK_CODE + LUMA_CODES * balance->brightness - setup * comb->luma_gain);
+  comb->luma =
+      (CxavLumaCoding){ comb->separation.halfway, cxav_q15 ((float) (4 * codes / CXAV_WHITE)),
+                        (gint16) lrint (4 * blanking + 1.5) };
   comb->chroma =
       chroma_gains (balance, 1 - setup, CLAMP (gain, LEAST_CHROMA_GAIN, MOST_CHROMA_GAIN));
   comb->rgb_chroma = chroma_gains (balance, 1 - setup, 1);
@@ -131,9 +139,8 @@ write_codes (const CxavComb *comb, CxavCodeRow codes, CxavSeparatedRow row,
                                   CXAV_ROW_WIDTH);
     row.colour = (CxavChromaRow){ u, v };
   }
-  kernels->write_luma (codes.y, row.composite, row.in_luma, comb->luma_gain, comb->luma_offset);
-  kernels->write_chroma (codes.cb, row.colour, gains->cb_from_u, gains->cb_from_v);
-  kernels->write_chroma (codes.cr, row.colour, gains->cr_from_u, gains->cr_from_v);
+  kernels->write_luma (codes.y, row.composite, row.in_luma, &comb->luma);
+  kernels->write_chroma (codes.cb, codes.cr, row.colour, &gains->coding);
 }
 
 static CxavSeparatedRow

@@ -62,7 +62,7 @@ cxav_separation_prepare (CxavSeparation *separation, const CxavField *field,
 {
   const CxavCarrier *carrier = &field->carrier;
   const CxavCombMode mode = params->comb == CXAV_COMB_3D ? CXAV_COMB_AUTO : params->comb;
-  double narrow_hz = NARROW_CHROMA_HZ;
+  double narrow_hz = NARROW_CHROMA_HZ, centre;
 
   separation->field = field;
   cxav_demodulator_set_field (&separation->demodulator, field);
@@ -74,10 +74,12 @@ cxav_separation_prepare (CxavSeparation *separation, const CxavField *field,
   if (separation->mode == CXAV_COMB_NOTCH && params->notch_width > 0 &&
       field->standard->colour != CXAV_COLOUR_SECAM)
     narrow_hz = params->notch_width * 1e6 / 2;
-  cxav_design_bandpass (&separation->demodulator.bandpass,
-                        carrier->line_cycles / field->standard->raster->line_pixels,
+  centre = carrier->line_cycles / field->standard->raster->line_pixels;
+  cxav_design_bandpass (&separation->demodulator.bandpass, centre,
                         WIDE_CHROMA_HZ / CXAV_PIXEL_RATE);
-  cxav_design_lowpass (separation->narrow, 2 * narrow_hz / CXAV_PIXEL_RATE);
+  separation->halfway = cxav_design_halfway (centre);
+  if (separation->mode == CXAV_COMB_NOTCH || field->standard->colour == CXAV_COLOUR_SECAM)
+    cxav_design_lowpass (separation->narrow, 2 * narrow_hz / CXAV_PIXEL_RATE);
 }
 
 CxavSeparator *

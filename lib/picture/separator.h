@@ -16,6 +16,7 @@ typedef struct {
   const CxavField *field;
   CxavDemodulator demodulator;
   CxavCombMode mode; /* AUTO only if the carrier is combable */
+  CxavHalfway halfway;
   gint16 narrow[CXAV_FILTER_REACH + 1];
 } CxavSeparation;
 

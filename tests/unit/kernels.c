@@ -275,15 +275,21 @@ call_write_luma (const CxavKernels *kernels, Memory *m)
 {
   CxavDemodRow row = demod_row (m, 0);
 
-  kernels->write_luma ((guint16 *) m->words, &row, chroma (m, 8), 876, 500 * m->scalars[2]);
+  kernels->write_luma ((guint16 *) m->words, &row, chroma (m, 8),
+                       &(CxavLumaCoding){ cxav_design_halfway (0.3 + m->scalars[3] / 20), 14016,
+                                          (gint16) (2000 * m->scalars[2]) });
 }
 
 static void
 call_write_chroma (const CxavKernels *kernels, Memory *m)
 {
-  kernels->write_chroma ((guint16 *) m->words, chroma (m, 0),
-                         m->choice % 4 == 0 ? 0 : 900 * m->scalars[0],
-                         m->choice % 4 == 1 ? 0 : 900 * m->scalars[1]);
+  const float gain = m->choice % 5 ? 1800 : 30000, across = m->choice % 2 ? 0 : gain;
+
+  kernels->write_chroma (
+      (guint16 *) m->words, (guint16 *) m->words + CXAV_ROW_OUTPUT, chroma (m, 0),
+      &(CxavChromaCoding){
+          { { (gint16) (gain * m->scalars[0]), (gint16) (across * m->scalars[1]) },
+            { (gint16) (across * m->scalars[2]), (gint16) (gain * m->scalars[3]) } } });
 }
 
 static void
