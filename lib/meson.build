@@ -11,7 +11,7 @@ if host_machine.cpu_family() == 'x86_64' and cc.has_multi_arguments(avx2_args + 
   cxav_args += ['-DCXAV_HAVE_VECTORS', '-DCXAV_HAVE_X86']
   kernel_sets += {
     'vector': [vector_sources, avx2_args + '-DCXAV_VECTOR_BYTES=32'],
-    'avx512': [['dsp/row-kernels.c'], avx2_args + avx512_args],
+    'avx512': [['dsp/row-kernels.c', 'dsp/x86/wide-kernels.c'], avx2_args + avx512_args + '-DCXAV_VECTOR_BYTES=64'],
   }
 elif host_machine.cpu_family() == 'aarch64'
   cxav_args += '-DCXAV_HAVE_VECTORS'

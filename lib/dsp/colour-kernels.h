@@ -1,11 +1,32 @@
-/* Part of vector-kernels.c: those that take a row of pixels apart, and write its codes. */
+/* The kernels that take a row of pixels apart, and write its codes, for vectors of any width. */
 #pragma once
 
 #include "dsp/angles.h"
 #include "dsp/kernels.h"
 #include "dsp/vector.h"
 
-G_STATIC_ASSERT (CXAV_ROW_WIDTH % LEVELS == 0);
+G_STATIC_ASSERT (CXAV_ROW_WIDTH % LANES == 0);
+
+#define ROW_VECTORS ((CXAV_ROW_WIDTH + LEVELS - 1) / LEVELS)
+
+/* Where half a vector is left over, the last overlaps the one before it. */
+#define FOR_ROW(m)                                                                                 \
+  for (gssize m = 0; (m) < CXAV_ROW_WIDTH;                                                         \
+       (m) += CXAV_ROW_WIDTH % LEVELS && (m) == CXAV_ROW_WIDTH - LEVELS - LANES ? LANES : LEVELS)
+
+typedef struct {
+  _Alignas(Levels) gint16 padded[CXAV_ROW_WIDTH + 2 * LEVELS];
+} Scratch;
+
+/* With a pair of zeros on each side. */
+ALWAYS_INLINE gint16 *
+scratch_row (Scratch *scratch)
+{
+  gint16 *row = scratch->padded + LEVELS;
+
+  row[-2] = row[-1] = row[CXAV_ROW_WIDTH] = row[CXAV_ROW_WIDTH + 1] = 0;
+  return row;
+}
 
 typedef struct {
   Floats re, im;
@@ -15,7 +36,7 @@ typedef struct {
 ALWAYS_INLINE Phasors
 progression (double first, double step)
 {
-  static const float ramp[] = { 0, 1, 2, 3, 4, 5, 6, 7 };
+  static const float ramp[] = { 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15 };
   const Floats cycles = load (ramp) * (float) cxav_wrap (step) + (float) cxav_wrap (first);
   const Floats x = cycles - nearest (cycles), square = x * x, sine = CXAV_HALF_SINE (x, square);
 
@@ -29,6 +50,15 @@ phasor_factors (Floats part)
   return pair_factors (part, splat (32766.6f));
 }
 
+ALWAYS_INLINE void
+put_within (gint16 *dst, int room, Levels x)
+{
+  if (CXAV_ROW_WIDTH % LEVELS && room < LEVELS)
+    put_low_half (dst, x);
+  else
+    put (dst, x);
+}
+
 /* The carrier is the product of one phasor for each vector and one for each lane. */
 static void
 make_carrier (const CxavDemodRow *row)
@@ -38,9 +68,9 @@ make_carrier (const CxavDemodRow *row)
   const Phasors low = progression (0, step), high = progression (LANES * step, step);
   const Levels lane_re = narrow (to_words (low.re * 32769), to_words (high.re * 32769)),
                lane_im = narrow (to_words (low.im * 32769), to_words (high.im * 32769));
-  gint32 starts[2][CXAV_ROW_WIDTH / LEVELS + LANES];
+  gint32 starts[2][ROW_VECTORS + LANES];
 
-  for (int i = 0; i < CXAV_ROW_WIDTH / LEVELS; i += LANES) {
+  for (int i = 0; i < ROW_VECTORS; i += LANES) {
     const Phasors start = progression (phase + i * LEVELS * step, LEVELS * step);
 
     put (starts[0] + i, phasor_factors (start.re));
@@ -50,14 +80,15 @@ make_carrier (const CxavDemodRow *row)
     const Levels re = repeat_pair (starts[0] + m / LEVELS),
                  im = repeat_pair (starts[1] + m / LEVELS);
 
-    put (carrier_re + m, subtract (scale (re, lane_re), scale (im, lane_im)));
-    put (carrier_im + m, add (scale (re, lane_im), scale (im, lane_re)));
+    put_within (carrier_re + m, CXAV_ROW_WIDTH - m,
+                subtract (scale (re, lane_re), scale (im, lane_im)));
+    put_within (carrier_im + m, CXAV_ROW_WIDTH - m, add (scale (re, lane_im), scale (im, lane_re)));
   }
 }
 
 /* From the analytic signal of the chroma band. */
 ALWAYS_INLINE void
-rotate_down (const CxavDemodRow *row, int m, Levels re, Levels im)
+rotate_down (const CxavDemodRow *row, gssize m, Levels re, Levels im)
 {
   const Levels carrier_re = get_once (row->carrier_re + m),
                carrier_im = get_once (row->carrier_im + m);
@@ -81,7 +112,7 @@ demodulate_loop (CxavDemodRow row, const CxavBandpass *filter, gboolean skips_fo
     tap_re[k] = repeat (filter->re[k]);
     tap_im[k] = repeat ((gint16) (filter->im[k] * row.v_sign));
   }
-  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
+  FOR_ROW (m) {
     Levels re = scale (get (row.even + m), tap_re[0]), im = repeat (0);
 
     for (int k = 1; k <= 2 * CXAV_FILTER_REACH; k++) {
@@ -124,39 +155,87 @@ match_rows (float *mismatch, const CxavDemodRow *a, const CxavDemodRow *b, float
 {
   const gint16 *luma_a = a->low_luma, *luma_b = b->low_luma;
   const gint16 *chroma_a = a->magnitude, *chroma_b = b->magnitude;
-  _Alignas(32) float padded[CXAV_ROW_PAIRS + 2 * LANES];
+  _Alignas(Floats) float padded[CXAV_ROW_PAIRS + 2 * LANES];
   float *power = padded + LANES;
 
   power[-1] = power[CXAV_ROW_PAIRS] = 0;
-  for (gsize i = 0; i < CXAV_ROW_PAIRS; i += LANES)
-    store (power + i, pair_squares (luma_a + 2 * i, luma_b + 2 * i) +
-                          pair_squares (chroma_a + 2 * i, chroma_b + 2 * i) * chroma_weight);
-  for (int i = 0; i < CXAV_ROW_PAIRS; i += LANES) {
-    Floats sum = load (power + i - 1) + load (power + i) + load (power + i + 1);
+  FOR_ROW (m)
+    store (power + (m >> 1), pair_squares (luma_a + m, luma_b + m) +
+                                 pair_squares (chroma_a + m, chroma_b + m) * chroma_weight);
+  FOR_ROW (m) {
+    const float *near = power + (m >> 1);
 
-    store (mismatch + i, sum * (1 / (6 * CXAV_UNIT_POWER)) + least_power);
+    store (mismatch + (m >> 1),
+           (load (near - 1) + load (near) + load (near + 1)) * (1 / (6 * CXAV_UNIT_POWER)) +
+               least_power);
   }
 }
 
+/* The comb's chroma, before its band narrows. U and V take turns in `sums`, which are of two. */
+typedef struct {
+  Levels u[ROW_VECTORS], v[ROW_VECTORS];
+  Scratch sums;
+} Combed;
+
 ALWAYS_INLINE void
-comb_loop (CxavCombOutput out, CxavCombInput in, Levels weights[][2], gboolean is_skew)
+comb_loop (Combed *out, CxavCombInput in, Levels weights[][2], gboolean is_skew)
 {
   const Levels skew = repeat (cxav_q15 (2 * in.skew));
+  gint16 *sums = scratch_row (&out->sums);
+  gsize i = 0;
 
-  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS, weights++) {
-    const Levels above = (*weights)[0], below = (*weights)[1];
-    const Levels u = get_once (in.centre.u + m), v = get_once (in.centre.v + m);
+  FOR_ROW (m) {
+    const Levels above = weights[i][0], below = weights[i][1];
+    Levels u = get_once (in.centre.u + m), v = get_once (in.centre.v + m);
     const Levels u_above = scale (subtract (u, get (in.above.u + m)), above),
                  u_below = scale (subtract (u, get (in.below.u + m)), below);
     const Levels v_above = scale (subtract (v, get (in.above.v + m)), above),
                  v_below = scale (subtract (v, get (in.below.v + m)), below);
-    const Levels mean_u = subtract (u, add_small (u_above, u_below)),
-                 mean_v = subtract (v, add_small (v_above, v_below));
 
-    put (out.chroma.u + m,
-         is_skew ? add (mean_u, scale (subtract_small (v_above, v_below), skew)) : mean_u);
-    put (out.chroma.v + m,
-         is_skew ? subtract (mean_v, scale (subtract_small (u_above, u_below), skew)) : mean_v);
+    u = subtract (u, add_small (u_above, u_below));
+    v = subtract (v, add_small (v_above, v_below));
+    if (is_skew) {
+      u = add (u, scale (subtract_small (v_above, v_below), skew));
+      v = subtract (v, scale (subtract_small (u_above, u_below), skew));
+    }
+    put (sums + m, add (evens_of (u, v), odds_of (u, v)));
+    out->u[i] = u;
+    out->v[i++] = v;
+  }
+}
+
+ALWAYS_INLINE void
+limit_bandwidth (CxavCombOutput out, const Combed *combed, CxavNarrowing narrowing)
+{
+  const float least_edge = narrowing.least_edge * 4 * CXAV_UNIT_POWER,
+              doubt_weight = narrowing.doubt_weight * 4 * CXAV_UNIT_POWER;
+  const gint16 tap = cxav_q15 (narrowing.spread / 2), *sums = combed->sums.padded + LEVELS;
+  const Levels outer = repeat (tap), middle = repeat ((gint16) ((1 << 14) - 2 * tap));
+  Scratch scratch;
+  gint16 *pairs = scratch_row (&scratch);
+  Levels keeps[ROW_VECTORS], *keep = keeps;
+  gsize i = 0;
+
+  FOR_ROW (m)
+    put (pairs + m, add_small (add_small (scale (get (sums + m - 2), outer),
+                                          scale (get (sums + m + 2), outer)),
+                               scale (get (sums + m), middle)));
+  FOR_ROW (m) {
+    const Levels slope = subtract (get (pairs + m + 2), get (pairs + m - 2));
+    const Floats edge = to_floats (pair_products (slope, slope)) + least_edge;
+
+    *keep++ = pair_factors (edge / (edge + load (out.doubt + (m >> 1)) * doubt_weight),
+                            splat (G_MAXINT16));
+  }
+  FOR_ROW (m) {
+    const Levels near = get_once (pairs + m), quarter = repeat (-(1 << 13));
+    const Levels first = add_small (near, scale (subtract (near, get (pairs + m - 2)), quarter)),
+                 second = add_small (near, scale (subtract (near, get (pairs + m + 2)), quarter));
+    const Levels u = evens_of (first, second), v = odds_of (first, second);
+
+    put (out.chroma.u + m, subtract_small (u, scale (subtract (u, combed->u[i]), keeps[i])));
+    put (out.chroma.v + m, subtract_small (v, scale (subtract (v, combed->v[i]), keeps[i])));
+    i++;
   }
 }
 
@@ -166,27 +245,32 @@ comb_adaptive (const CxavCombOutput *shared_out, const CxavCombInput *shared_in)
   const CxavCombOutput out = *shared_out;
   const CxavCombInput in = *shared_in;
   const float half = G_MAXINT16 / 2.f;
-  Levels weights[CXAV_ROW_WIDTH / LEVELS][2], (*weight)[2] = weights;
+  Levels weights[ROW_VECTORS][2], (*weight)[2] = weights;
+  Combed combed;
 
   /* Multiplied through by both mismatches, the three trusts need one division. */
-  for (int i = 0; i < CXAV_ROW_PAIRS; i += LANES, weight++) {
-    const Floats above = load (in.mismatch_above + i), below = load (in.mismatch_below + i);
+  FOR_ROW (m) {
+    const Floats above = load (in.mismatch_above + (m >> 1)),
+                 below = load (in.mismatch_below + (m >> 1));
     const Floats both = above * below, unit = half / (both * in.trust_own + above + below);
 
     (*weight)[0] = pair_factors (below, unit);
-    (*weight)[1] = pair_factors (above, unit);
-    store (out.doubt + i, both * (1 / half) * unit);
+    (*weight++)[1] = pair_factors (above, unit);
+    store (out.doubt + (m >> 1), both * (1 / half) * unit);
   }
-  for (gsize i = 0; out.lean && i < CXAV_ROW_PAIRS; i += LANES) {
-    const Floats below = load (in.mismatch_below + i);
+  if (out.lean) {
+    FOR_ROW (m) {
+      const Floats below = load (in.mismatch_below + (m >> 1));
 
-    put (out.lean + 2 * i,
-         pair_factors (below / (load (in.mismatch_above + i) + below), splat (G_MAXINT16)));
+      put (out.lean + m, pair_factors (below / (load (in.mismatch_above + (m >> 1)) + below),
+                                       splat (G_MAXINT16)));
+    }
   }
   if (in.skew != 0)
-    comb_loop (out, in, weights, TRUE);
+    comb_loop (&combed, in, weights, TRUE);
   else
-    comb_loop (out, in, weights, FALSE);
+    comb_loop (&combed, in, weights, FALSE);
+  limit_bandwidth (out, &combed, in.narrowing);
 }
 
 static void
@@ -200,8 +284,8 @@ comb_fixed (CxavChromaRow dst, const CxavChromaRow *rows, const CxavComplex *tap
       Levels u = subtract (scale (get (row.u + m), re), scale (get (row.v + m), im));
       Levels v = add (scale (get (row.v + m), re), scale (get (row.u + m), im));
 
-      put (dst.u + m, i > 0 ? add (get (dst.u + m), u) : u);
-      put (dst.v + m, i > 0 ? add (get (dst.v + m), v) : v);
+      put_within (dst.u + m, CXAV_ROW_WIDTH - m, i > 0 ? add (get (dst.u + m), u) : u);
+      put_within (dst.v + m, CXAV_ROW_WIDTH - m, i > 0 ? add (get (dst.v + m), v) : v);
     }
   }
 }
@@ -213,7 +297,7 @@ lowpass (gint16 *dst, const gint16 *src, const gint16 taps[CXAV_FILTER_REACH + 1
 
   for (int k = 0; k <= CXAV_FILTER_REACH; k++)
     tap[k] = repeat (taps[k]);
-  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
+  FOR_ROW (m) {
     Levels sum = scale (get (src + m), tap[0]);
 
     for (int k = 1; k <= CXAV_FILTER_REACH; k++)
@@ -222,61 +306,11 @@ lowpass (gint16 *dst, const gint16 *src, const gint16 taps[CXAV_FILTER_REACH + 1
   }
 }
 
-/* U and V take turns in `dst`, which has a pair of zeros on each side. */
-ALWAYS_INLINE void
-narrow_pairs (gint16 *dst, CxavChromaRow src, float spread)
-{
-  const gint16 tap = cxav_q15 (spread / 2);
-  const Levels outer = repeat (tap), middle = repeat ((gint16) ((1 << 14) - 2 * tap));
-  _Alignas(32) gint16 padded[CXAV_ROW_WIDTH + 2 * LEVELS];
-  gint16 *sums = padded + LEVELS;
-
-  sums[-2] = sums[-1] = sums[CXAV_ROW_WIDTH] = sums[CXAV_ROW_WIDTH + 1] = 0;
-  dst[-2] = dst[-1] = dst[CXAV_ROW_WIDTH] = dst[CXAV_ROW_WIDTH + 1] = 0;
-  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
-    const Levels u = get_once (src.u + m), v = get_once (src.v + m);
-
-    put (sums + m, add (evens_of (u, v), odds_of (u, v)));
-  }
-  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS)
-    put (dst + m, add_small (add_small (scale (get (sums + m - 2), outer),
-                                        scale (get (sums + m + 2), outer)),
-                             scale (get (sums + m), middle)));
-}
-
-static void
-limit_bandwidth (CxavChromaRow chroma, const float *doubt, const CxavNarrowing *narrowing)
-{
-  const float least_edge = narrowing->least_edge * 4 * CXAV_UNIT_POWER,
-              doubt_weight = narrowing->doubt_weight * 4 * CXAV_UNIT_POWER;
-  _Alignas(32) gint16 padded[CXAV_ROW_WIDTH + 2 * LEVELS];
-  gint16 *pairs = padded + LEVELS;
-  Levels keeps[CXAV_ROW_WIDTH / LEVELS], *keep = keeps;
-
-  narrow_pairs (pairs, chroma, narrowing->spread);
-  for (gsize i = 0; i < CXAV_ROW_PAIRS; i += LANES) {
-    const Levels slope = subtract (get (pairs + 2 * i + 2), get (pairs + 2 * i - 2));
-    const Floats edge = to_floats (pair_products (slope, slope)) + least_edge;
-
-    *keep++ = pair_factors (edge / (edge + load (doubt + i) * doubt_weight), splat (G_MAXINT16));
-  }
-  keep = keeps;
-  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS, keep++) {
-    const Levels near = get_once (pairs + m), quarter = repeat (-(1 << 13));
-    const Levels first = add_small (near, scale (subtract (near, get (pairs + m - 2)), quarter)),
-                 second = add_small (near, scale (subtract (near, get (pairs + m + 2)), quarter));
-    const Levels u = evens_of (first, second), v = odds_of (first, second);
-
-    put (chroma.u + m, subtract_small (u, scale (subtract (u, get (chroma.u + m)), *keep)));
-    put (chroma.v + m, subtract_small (v, scale (subtract (v, get (chroma.v + m)), *keep)));
-  }
-}
-
 static void
 average_rows (gint16 *dst, const gint16 *above, const gint16 *centre, const gint16 *below,
               const gint16 *lean)
 {
-  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
+  FOR_ROW (m) {
     Levels next = get (below + m);
     Levels other = add (next, scale (subtract (get (above + m), next), get (lean + m)));
 
@@ -334,7 +368,7 @@ write_luma (guint16 *dst, const CxavDemodRow *row, CxavChromaRow chroma,
 {
   const gint16 *carrier_re = row->carrier_re, *carrier_im = row->carrier_im;
   const gboolean is_high = coding->halfway.is_high;
-  _Alignas(32) gint16 re[CXAV_ROW_WIDTH], im[CXAV_ROW_WIDTH];
+  _Alignas(Levels) gint16 re[CXAV_ROW_WIDTH], im[CXAV_ROW_WIDTH];
   LumaParts parts = {
     row->even, row->odd, re, im, .factor = repeat (coding->factor), .lift = repeat (coding->lift)
   };
@@ -342,7 +376,7 @@ write_luma (guint16 *dst, const CxavDemodRow *row, CxavChromaRow chroma,
   for (int k = 0; k < 3; k++)
     parts.taps[k] =
         repeat ((gint16) (coding->halfway.taps[k] * (is_high && k > 0 ? 1 : row->v_sign)));
-  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
+  FOR_ROW (m) {
     const Levels u = get_once (chroma.u + m), v = get_once (chroma.v + m);
 
     put (re + m, subtract (scale (u, get (carrier_re + m)), scale (v, get (carrier_im + m))));

@@ -30,13 +30,27 @@ chosen_level (void)
 }
 
 const CxavKernels *
-cxav_kernels_vector (void)
+cxav_kernels_for (CxavCpuLevel level)
 {
+  if (level > present_level ())
+    return NULL;
+#ifdef CXAV_HAVE_X86
+  if (level == CXAV_CPU_AVX512) {
+    static CxavKernels table, *wide;
+
+    if (g_once_init_enter (&wide)) {
+      table = cxav_vector_table;
+      cxav_kernels_widen (&table);
+      g_once_init_leave (&wide, &table);
+    }
+    return wide;
+  }
+#endif
 #ifdef CXAV_HAVE_VECTORS
-  if (present_level () >= CXAV_CPU_VECTOR)
+  if (level == CXAV_CPU_VECTOR)
     return &cxav_vector_table;
 #endif
-  return NULL;
+  return cxav_kernels_c ();
 }
 
 const CxavKernels *
@@ -45,8 +59,7 @@ cxav_kernels (void)
   static const CxavKernels *chosen;
 
   if (g_once_init_enter (&chosen))
-    g_once_init_leave (&chosen,
-                       chosen_level () == CXAV_CPU_C ? cxav_kernels_c () : cxav_kernels_vector ());
+    g_once_init_leave (&chosen, cxav_kernels_for (chosen_level ()));
   return chosen;
 }
 

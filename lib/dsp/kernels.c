@@ -229,54 +229,6 @@ match_rows (float *mismatch, const CxavDemodRow *a, const CxavDemodRow *b, float
     mismatch[i] = (power[i - 1] + power[i] + power[i + 1]) / 3 + least;
 }
 
-static void
-comb_adaptive (const CxavCombOutput *out, const CxavCombInput *in)
-{
-  const int skew = cxav_q15 (2 * in->skew);
-
-  for (int m = 0; m < CXAV_ROW_WIDTH; m++) {
-    float trust_above = 1 / in->mismatch_above[m / 2], trust_below = 1 / in->mismatch_below[m / 2];
-    float doubt = 1 / (trust_above + trust_below + in->trust_own);
-    int above = cxav_q15 (trust_above * doubt / 2), below = cxav_q15 (trust_below * doubt / 2);
-    int u = in->centre.u[m], v = in->centre.v[m];
-    int u_above = scale (in->above.u[m] - u, above), u_below = scale (in->below.u[m] - u, below);
-    int v_above = scale (in->above.v[m] - v, above), v_below = scale (in->below.v[m] - v, below);
-
-    out->chroma.u[m] = saturate (u + u_above + u_below - scale (v_above - v_below, skew));
-    out->chroma.v[m] = saturate (v + v_above + v_below + scale (u_above - u_below, skew));
-    if (out->lean)
-      out->lean[m] = cxav_q15 (trust_above / (trust_above + trust_below));
-    out->doubt[m / 2] = doubt;
-  }
-}
-
-static void
-comb_fixed (CxavChromaRow dst, const CxavChromaRow *rows, const CxavComplex *taps, int n_rows)
-{
-  memset (dst.u, 0, CXAV_ROW_WIDTH * sizeof *dst.u);
-  memset (dst.v, 0, CXAV_ROW_WIDTH * sizeof *dst.v);
-  for (int i = 0; i < n_rows; i++) {
-    const int re = cxav_q15 (taps[i].re), im = cxav_q15 (taps[i].im);
-
-    for (int m = 0; m < CXAV_ROW_WIDTH; m++) {
-      dst.u[m] = saturate (dst.u[m] + scale (rows[i].u[m], re) - scale (rows[i].v[m], im));
-      dst.v[m] = saturate (dst.v[m] + scale (rows[i].v[m], re) + scale (rows[i].u[m], im));
-    }
-  }
-}
-
-static void
-lowpass (gint16 *dst, const gint16 *src, const gint16 taps[CXAV_FILTER_REACH + 1])
-{
-  for (int m = 0; m < CXAV_ROW_WIDTH; m++) {
-    int sum = scale (src[m], taps[0]);
-
-    for (int k = 1; k <= CXAV_FILTER_REACH; k++)
-      sum += scale (src[m - k] + src[m + k], taps[k]);
-    dst[m] = saturate (sum);
-  }
-}
-
 /* `dst` has a zero on each side. */
 static void
 narrow_pairs (int dst[CXAV_ROW_PAIRS + 2], const gint16 *src, float spread)
@@ -312,6 +264,55 @@ limit_bandwidth (CxavChromaRow chroma, const float *doubt, const CxavNarrowing *
 
       *sample = saturate (level + scale (*sample - level, keep));
     }
+  }
+}
+
+static void
+comb_adaptive (const CxavCombOutput *out, const CxavCombInput *in)
+{
+  const int skew = cxav_q15 (2 * in->skew);
+
+  for (int m = 0; m < CXAV_ROW_WIDTH; m++) {
+    float trust_above = 1 / in->mismatch_above[m / 2], trust_below = 1 / in->mismatch_below[m / 2];
+    float doubt = 1 / (trust_above + trust_below + in->trust_own);
+    int above = cxav_q15 (trust_above * doubt / 2), below = cxav_q15 (trust_below * doubt / 2);
+    int u = in->centre.u[m], v = in->centre.v[m];
+    int u_above = scale (u - in->above.u[m], above), u_below = scale (u - in->below.u[m], below);
+    int v_above = scale (v - in->above.v[m], above), v_below = scale (v - in->below.v[m], below);
+
+    out->chroma.u[m] = saturate (u - u_above - u_below + scale (v_above - v_below, skew));
+    out->chroma.v[m] = saturate (v - v_above - v_below - scale (u_above - u_below, skew));
+    if (out->lean)
+      out->lean[m] = cxav_q15 (trust_above / (trust_above + trust_below));
+    out->doubt[m / 2] = doubt;
+  }
+  limit_bandwidth (out->chroma, out->doubt, &in->narrowing);
+}
+
+static void
+comb_fixed (CxavChromaRow dst, const CxavChromaRow *rows, const CxavComplex *taps, int n_rows)
+{
+  memset (dst.u, 0, CXAV_ROW_WIDTH * sizeof *dst.u);
+  memset (dst.v, 0, CXAV_ROW_WIDTH * sizeof *dst.v);
+  for (int i = 0; i < n_rows; i++) {
+    const int re = cxav_q15 (taps[i].re), im = cxav_q15 (taps[i].im);
+
+    for (int m = 0; m < CXAV_ROW_WIDTH; m++) {
+      dst.u[m] = saturate (dst.u[m] + scale (rows[i].u[m], re) - scale (rows[i].v[m], im));
+      dst.v[m] = saturate (dst.v[m] + scale (rows[i].v[m], re) + scale (rows[i].u[m], im));
+    }
+  }
+}
+
+static void
+lowpass (gint16 *dst, const gint16 *src, const gint16 taps[CXAV_FILTER_REACH + 1])
+{
+  for (int m = 0; m < CXAV_ROW_WIDTH; m++) {
+    int sum = scale (src[m], taps[0]);
+
+    for (int k = 1; k <= CXAV_FILTER_REACH; k++)
+      sum += scale (src[m - k] + src[m + k], taps[k]);
+    dst[m] = saturate (sum);
   }
 }
 
@@ -386,7 +387,6 @@ cxav_kernels_c (void)
     .comb_adaptive = comb_adaptive,
     .comb_fixed = comb_fixed,
     .lowpass = lowpass,
-    .limit_bandwidth = limit_bandwidth,
     .average_rows = average_rows,
     .write_luma = write_luma,
     .write_chroma = write_chroma,

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "core/sample-format.h"
+#include "dsp/cpu.h"
 
 #include <math.h>
 
@@ -13,7 +14,7 @@
 #define CXAV_ROW_PAIRS 184
 #define CXAV_ROW_MARGIN 4
 #define CXAV_ROW_OUTPUT 360
-#define CXAV_ROW_PAD 16     /* readable samples before and after each row */
+#define CXAV_ROW_PAD 32     /* readable samples before and after each row */
 #define CXAV_FILTER_REACH 4 /* row samples that the horizontal filters read on each side */
 #define CXAV_WHITE 8192
 #define CXAV_LEVEL_LIMIT (2 * CXAV_WHITE) /* of composite pixels, so that two can be added */
@@ -74,11 +75,19 @@ typedef struct {
   gint16 factors[2][2];
 } CxavChromaCoding;
 
+/* The narrow band is made at half the rows' rate: the mean of each two samples, then a filter of
+ * three taps, and then straight lines between its results. */
+typedef struct {
+  float spread; /* each outer tap, up to a third */
+  float doubt_weight, least_edge;
+} CxavNarrowing;
+
 typedef struct {
   CxavChromaRow above, centre, below;
   const float *mismatch_above, *mismatch_below; /* a row is trusted by the inverse of this */
   float trust_own;                              /* the weight of not combing at all */
   float skew; /* imaginary part of the comb's tap, within +-0.5; 0 if the carrier inverts */
+  CxavNarrowing narrowing;
 } CxavCombInput;
 
 typedef struct {
@@ -86,13 +95,6 @@ typedef struct {
   gint16 *lean; /* the share of the trust that went to the row above; or NULL */
   float *doubt; /* the expected power of the luma that is left in the chroma */
 } CxavCombOutput;
-
-/* The narrow band is made at half the rows' rate: the mean of each two samples, then a filter of
- * three taps, and then straight lines between its results. */
-typedef struct {
-  float spread; /* each outer tap, up to a third */
-  float doubt_weight, least_edge;
-} CxavNarrowing;
 
 /* Outputs are taken from src[(position + i * step) >> 32] on, as taps * gain + offset. */
 typedef struct {
@@ -180,15 +182,13 @@ typedef struct {
   /* mismatch = the local power of the difference between two rows + least */
   void (*match_rows) (float *mismatch, const CxavDemodRow *a, const CxavDemodRow *b,
                       float chroma_weight, float least);
+  /* Combs, and then narrows the band where doubt outweighs the local colour edge. */
   void (*comb_adaptive) (const CxavCombOutput *out, const CxavCombInput *in);
   /* dst = the sum of taps[i] * rows[i] */
   void (*comb_fixed) (CxavChromaRow dst, const CxavChromaRow *rows, const CxavComplex *taps,
                       int n_rows);
   /* A symmetric filter; taps run from the centre outward. */
   void (*lowpass) (gint16 *dst, const gint16 *src, const gint16 taps[CXAV_FILTER_REACH + 1]);
-  /* Narrows the band where doubt outweighs the local colour edge. */
-  void (*limit_bandwidth) (CxavChromaRow chroma, const float *doubt,
-                           const CxavNarrowing *narrowing);
   /* dst = (centre + lean * above + (1 - lean) * below) / 2 */
   void (*average_rows) (gint16 *dst, const gint16 *above, const gint16 *centre, const gint16 *below,
                         const gint16 *lean);
@@ -206,13 +206,13 @@ typedef struct {
 #define CXAV_CODE_MAX 1019
 
 CXAV_PRIVATE const CxavKernels *cxav_kernels_c (void);
+CXAV_PRIVATE const CxavKernels *cxav_kernels_for (CxavCpuLevel level);
+CXAV_PRIVATE const CxavKernels *cxav_kernels (void);
 
-/* NULL where the processor has neither AVX2 with FMA nor NEON. */
-CXAV_PRIVATE const CxavKernels *cxav_kernels_vector (void);
 extern const CxavKernels cxav_vector_table;
 
-/* The fastest set, or the reference if CXAV_CPU=c is in the environment. */
-CXAV_PRIVATE const CxavKernels *cxav_kernels (void);
+/* Replaces those of a copy of that table that gain by AVX-512. */
+void cxav_kernels_widen (CxavKernels *kernels);
 
 static inline CxavComplex
 cxav_complex_multiply (CxavComplex a, CxavComplex b)

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "core/sample-format.h"
+#include "dsp/cpu.h"
 #include "dsp/series.h"
 
 /* Levels are codes widened to 14 bits, whatever their depth. Factors are Q15. */
@@ -172,17 +173,7 @@ typedef struct {
     }                                                                                              \
   }
 
-/* The set for CXAV_CPU_C, or for a vector unit; NULL if the processor lacks it. */
-typedef enum {
-  CXAV_CPU_C,
-  CXAV_CPU_VECTOR, /* AVX2 with FMA, or NEON */
-  CXAV_CPU_AVX512,
-  CXAV_N_CPU_LEVELS
-} CxavCpuLevel;
-
 CXAV_PRIVATE const CxavRowKernels *cxav_row_kernels_for (CxavCpuLevel level);
-
-/* The fastest set, or at most the one that CXAV_CPU names: c or avx2. */
 CXAV_PRIVATE const CxavRowKernels *cxav_row_kernels (void);
 
 extern const CxavRowKernels cxav_row_table_c, cxav_row_table_vector, cxav_row_table_avx512;

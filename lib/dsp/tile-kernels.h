@@ -80,7 +80,6 @@ typedef struct {
   void (*join) (gint16 *row, const CxavTileRow *src, float gain);
 } CxavTileKernels;
 
-/* As cxav_row_kernels_for() and cxav_row_kernels(). */
 CXAV_PRIVATE const CxavTileKernels *cxav_tile_kernels_for (CxavCpuLevel level);
 const CxavTileKernels *cxav_tile_kernels (void);
 

@@ -21,7 +21,6 @@ const CxavKernels cxav_vector_table = {
   .comb_adaptive = comb_adaptive,
   .comb_fixed = comb_fixed,
   .lowpass = lowpass,
-  .limit_bandwidth = limit_bandwidth,
   .average_rows = average_rows,
   .write_luma = write_luma,
   .write_chroma = write_chroma,

@@ -3,7 +3,9 @@
 
 #define ALWAYS_INLINE static inline __attribute__ ((always_inline))
 
-#ifdef __x86_64__
+#if CXAV_VECTOR_BYTES == 64
+#include "dsp/x86/wide-vectors.h"
+#elif defined __x86_64__
 #include "dsp/x86/vectors.h"
 #else
 #include "dsp/arm/vectors.h"

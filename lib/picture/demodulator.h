@@ -13,7 +13,7 @@ typedef struct {
 } CxavDemodulator;
 
 typedef struct {
-  _Alignas(32) gint16 padded[CXAV_ROW_WIDTH + 2 * CXAV_ROW_PAD];
+  _Alignas(64) gint16 padded[CXAV_ROW_WIDTH + 2 * CXAV_ROW_PAD];
 } CxavPlane;
 
 /* A row with its memory. It must not move. */

@@ -36,7 +36,7 @@ typedef struct {
   /* Which row each stage's planes hold. */
   int demodulated, matched, combed;
   CxavDemodStore composite;
-  _Alignas(32) float mismatch[CXAV_ROW_PAIRS]; /* with the row one comb distance above */
+  _Alignas(64) float mismatch[CXAV_ROW_PAIRS]; /* with the row one comb distance above */
   CxavPlane u, v, lean;
 } Slot;
 
@@ -46,7 +46,7 @@ struct CxavSeparator {
   guint mask; /* only as many slots are used as the comb needs */
   Slot slots[RING_ROWS];
   CxavPlane scratch_u, scratch_v, zeros, halves;
-  _Alignas(32) float doubt[CXAV_ROW_PAIRS];
+  _Alignas(64) float doubt[CXAV_ROW_PAIRS];
   CxavRowSamples loaded;
 };
 
@@ -179,13 +179,11 @@ comb_adaptively (CxavSeparator *separator, int row, Slot *slot)
     .trust_own = TRUST_IN_OWN_ROW,
     .skew =
         fabsf (carrier->comb_skew) < LEAST_SKEW ? 0 : carrier->comb_skew * (float) centre->v_sign,
+    .narrowing = { distance == 1 ? ADJACENT_COMB_SPREAD : NARROW_SPREAD, DOUBT_WEIGHT,
+                   LEAST_COLOUR_EDGE },
   };
 
   separator->kernels->comb_adaptive (&out, &in);
-  separator->kernels->limit_bandwidth (
-      out.chroma, out.doubt,
-      &(CxavNarrowing){ distance == 1 ? ADJACENT_COMB_SPREAD : NARROW_SPREAD, DOUBT_WEIGHT,
-                        LEAST_COLOUR_EDGE });
 }
 
 static gboolean

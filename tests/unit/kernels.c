@@ -136,10 +136,11 @@ static void
 call_mean_cells (const CxavKernels *kernels, Memory *m)
 {
   const int size = 8 + m->choice % 3 * 8;
+  const int room = format_of (m) == CXAV_SAMPLE_U8 ? 4 * m->count : m->count;
 
   kernels->mean_cells (m->words,
                        format_of (m) == CXAV_SAMPLE_F32 ? (guint8 *) m->floats : m->bytes + 1,
-                       format_of (m), size, m->count / size + (m->count < size), m->scalars[0],
+                       format_of (m), size, room / size + (room < size), m->scalars[0],
                        (float[]){ 90, 90, 0.4f, 0.4f, 9000 }[m->choice % 5]);
 }
 
@@ -232,7 +233,8 @@ call_comb_adaptive (const CxavKernels *kernels, Memory *m)
                        m->weights[0],
                        m->weights[1],
                        0.3f,
-                       m->choice % 2 ? m->scalars[0] / 2 : 0 };
+                       m->choice % 2 ? m->scalars[0] / 2 : 0,
+                       { fabsf (m->scalars[1]) / 3, 1.3f, 2e-4f } };
 
   kernels->comb_adaptive (&out, &in);
 }
@@ -254,13 +256,6 @@ static void
 call_lowpass (const CxavKernels *kernels, Memory *m)
 {
   kernels->lowpass (plane (m, 1), plane (m, 0), plane (m, 2));
-}
-
-static void
-call_limit_bandwidth (const CxavKernels *kernels, Memory *m)
-{
-  kernels->limit_bandwidth (chroma (m, 0), m->weights[0],
-                            &(CxavNarrowing){ fabsf (m->scalars[0]) / 3, 1.3f, 2e-4f });
 }
 
 static void
@@ -336,21 +331,16 @@ assert_close (const float *reference, const float *vector, gsize count)
 }
 
 static void
-compare (gconstpointer data)
+compare_set (Call call, const CxavKernels *kernels)
 {
-  const Call call = *(const Call *) data;
   g_autofree Memory *reference = g_new0 (Memory, 1), *vector = g_new0 (Memory, 1),
                     *before = g_new0 (Memory, 1);
 
-  if (!cxav_kernels_vector ()) {
-    g_test_skip ("this processor has no vector kernels");
-    return;
-  }
   for (guint32 seed = 2; seed < ROUNDS; seed++) {
     randomise (before, seed);
     *reference = *vector = *before;
     call (cxav_kernels_c (), reference);
-    call (cxav_kernels_vector (), vector);
+    call (kernels, vector);
 
     g_assert_cmpint (memcmp ((const guint8 *) reference, (const guint8 *) before, sizeof *before),
                      !=, 0);
@@ -367,11 +357,27 @@ compare (gconstpointer data)
 }
 
 static void
+compare (gconstpointer data)
+{
+  if (!cxav_kernels_for (CXAV_CPU_VECTOR))
+    g_test_skip ("this processor has no vector kernels");
+  for (CxavCpuLevel level = CXAV_CPU_VECTOR; level < CXAV_N_CPU_LEVELS; level++) {
+    if (cxav_kernels_for (level))
+      compare_set (*(const Call *) data, cxav_kernels_for (level));
+  }
+}
+
+static void
 test_vector_is_chosen (void)
 {
-  gboolean vector = cxav_kernels_vector () && g_strcmp0 (g_getenv ("CXAV_CPU"), "c") != 0;
+  const char *limit = g_getenv ("CXAV_CPU");
+  CxavCpuLevel level = !limit                     ? CXAV_CPU_AVX512
+                       : g_str_equal (limit, "c") ? CXAV_CPU_C
+                                                  : CXAV_CPU_VECTOR;
 
-  g_assert_true (cxav_kernels () == (vector ? cxav_kernels_vector () : cxav_kernels_c ()));
+  while (!cxav_kernels_for (level))
+    level--;
+  g_assert_true (cxav_kernels () == cxav_kernels_for (level));
 }
 
 int
@@ -397,7 +403,6 @@ main (int argc, char **argv)
     { "/kernels/comb-adaptive", call_comb_adaptive },
     { "/kernels/comb-fixed", call_comb_fixed },
     { "/kernels/lowpass", call_lowpass },
-    { "/kernels/limit-bandwidth", call_limit_bandwidth },
     { "/kernels/average-rows", call_average_rows },
     { "/kernels/write-luma", call_write_luma },
     { "/kernels/write-chroma", call_write_chroma },
