@@ -244,7 +244,7 @@ comb_adaptive (const CxavCombOutput *shared_out, const CxavCombInput *shared_in)
 {
   const CxavCombOutput out = *shared_out;
   const CxavCombInput in = *shared_in;
-  const float half = G_MAXINT16 / 2.f;
+  const float half = 1 << 14;
   Levels weights[ROW_VECTORS][2], (*weight)[2] = weights;
   Combed combed;
 
