@@ -5,7 +5,8 @@ kernel_args = get_option('b_sanitize') == 'thread' ? ['-fno-sanitize=thread', '-
 kernel_sets = {'c': [['dsp/kernels.c', 'dsp/row-kernels.c', 'dsp/tile-kernels.c'], []]}
 
 avx2_args = ['-mavx2', '-mfma', '-ffp-contract=fast']
-avx512_args = ['-mavx512bw', '-mavx512dq', '-mavx512vbmi', '-mavx512vl', '-mprefer-vector-width=512']
+avx512_args = ['-mavx512bw', '-mavx512dq', '-mavx512vbmi', '-mavx512vl', '-mavx512vnni',
+  '-mprefer-vector-width=512']
 vector_sources = ['dsp/vector-kernels.c', 'dsp/row-kernels.c', 'dsp/tile-kernels.c']
 if host_machine.cpu_family() == 'x86_64' and cc.has_multi_arguments(avx2_args + avx512_args)
   cxav_args += ['-DCXAV_HAVE_VECTORS', '-DCXAV_HAVE_X86']

@@ -4,7 +4,7 @@
 
 #include "dsp/least-squares.h"
 
-#define TAPS 16
+#define TAPS CXAV_GROUP_TAPS
 #define N_SHIFTS 3
 #define MIDDLE (CXAV_GROUP_PAIRS - 0.5) /* of the pairs' taps */
 
@@ -76,11 +76,11 @@ round_taps (gint8 *row, const gint16 *exact, int shift, const Rounding *rounding
   row[rounding->order[0] + shift] = (gint8) left;
 }
 
-gpointer
+CxavOutputTaps *
 cxav_design_byte_taps (const CxavPolyphase *filter)
 {
   const gsize n_phases = 1 << filter->phase_bits;
-  gint8 (*rows)[2 * CXAV_GROUP_PAIRS] = g_malloc0_n (N_SHIFTS * n_phases, sizeof *rows);
+  CxavOutputTaps *rows = g_malloc0_n (N_SHIFTS * n_phases, sizeof *rows);
   double overlaps[TAPS];
   Rounding rounding;
 

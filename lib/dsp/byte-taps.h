@@ -8,4 +8,4 @@
 
 /* For a filter of 16 taps: its rows for each phase of three samples, each where it lies among the
  * pairs. Free with g_free(). */
-CXAV_PRIVATE gpointer cxav_design_byte_taps (const CxavPolyphase *filter);
+CXAV_PRIVATE CxavOutputTaps *cxav_design_byte_taps (const CxavPolyphase *filter);

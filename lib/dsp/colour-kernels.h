@@ -9,10 +9,11 @@ G_STATIC_ASSERT (CXAV_ROW_WIDTH % LANES == 0);
 
 #define ROW_VECTORS ((CXAV_ROW_WIDTH + LEVELS - 1) / LEVELS)
 
-/* Where half a vector is left over, the last overlaps the one before it. */
+/* Where half a vector is left over, a second pass overlaps the last whole one. */
 #define FOR_ROW(m)                                                                                 \
-  for (gssize m = 0; (m) < CXAV_ROW_WIDTH;                                                         \
-       (m) += CXAV_ROW_WIDTH % LEVELS && (m) == CXAV_ROW_WIDTH - LEVELS - LANES ? LANES : LEVELS)
+  _Pragma ("GCC unroll 2") for (int pass = 0; pass <= (CXAV_ROW_WIDTH % LEVELS > 0);               \
+                                pass++) for (gssize m = pass ? CXAV_ROW_WIDTH - LEVELS : 0;        \
+                                             (m) <= CXAV_ROW_WIDTH - LEVELS; (m) += LEVELS)
 
 typedef struct {
   _Alignas(Levels) gint16 padded[CXAV_ROW_WIDTH + 2 * LEVELS];

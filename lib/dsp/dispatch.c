@@ -9,7 +9,8 @@ present_level (void)
   if (__builtin_cpu_supports ("avx2") && __builtin_cpu_supports ("fma"))
     /* VBMI leaves out the first generation, which slows its clock for wide vectors. */
     return __builtin_cpu_supports ("avx512vbmi") && __builtin_cpu_supports ("avx512bw") &&
-                   __builtin_cpu_supports ("avx512vl") && __builtin_cpu_supports ("avx512dq")
+                   __builtin_cpu_supports ("avx512vl") && __builtin_cpu_supports ("avx512dq") &&
+                   __builtin_cpu_supports ("avx512vnni")
                ? CXAV_CPU_AVX512
                : CXAV_CPU_VECTOR;
 #elif defined CXAV_HAVE_VECTORS

@@ -154,12 +154,24 @@ scale (int level, int factor)
 }
 
 static void
+arrange_byte_taps (CxavByteTable *table, const CxavOutputTaps *taps,
+                   const int shifts[CXAV_BYTE_GROUP])
+{
+  for (int phase = 0; phase < CXAV_GROUP_PHASES; phase++) {
+    for (int i = 0; i < CXAV_BYTE_GROUP; i++) {
+      for (gsize pair = 0; pair < CXAV_GROUP_PAIRS; pair++)
+        memcpy (table->pairs[phase][pair][i], taps[phase + shifts[i]] + 2 * pair, 2);
+    }
+  }
+}
+
+static void
 halve_bytes (gint16 *even, gint16 *odd, int count, const CxavByteHalving *halving)
 {
   for (gsize i = 0; i < 2 * (gsize) count; i++) {
     const guint64 position = halving->position + i / CXAV_BYTE_GROUP * halving->step;
     const CxavByteGroupTaps *taps =
-        &halving->table[(guint32) position >> (32 - CXAV_GROUP_PHASE_BITS)];
+        &halving->table->pairs[(guint32) position >> (32 - CXAV_GROUP_PHASE_BITS)];
     const guint8 *samples = halving->src + (position >> 32) + i % CXAV_BYTE_GROUP * 2;
     int coarse = -128 * CXAV_BYTE_UNITY, fine = 1 << (CXAV_FINE_SHIFT - 1), level;
 
@@ -381,6 +393,7 @@ cxav_kernels_c (void)
     .resample = resample,
     .resample_levels = resample_levels,
     .halve = halve,
+    .arrange_byte_taps = arrange_byte_taps,
     .halve_bytes = halve_bytes,
     .demodulate = demodulate,
     .match_rows = match_rows,

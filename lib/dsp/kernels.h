@@ -107,9 +107,11 @@ typedef struct {
 /* Resampling to a little under half the rate, which takes the card's samples straight to pixels.
  * Outputs come in groups, and output i of one meets its taps from sample 2 * i of the group on. */
 #define CXAV_GROUP 8
+#define CXAV_GROUP_TAPS 16 /* of the filter */
 #define CXAV_GROUP_PAIRS 9
 #define CXAV_GROUP_REACH 32 /* samples that a group reads */
 #define CXAV_GROUP_PHASE_BITS 8
+#define CXAV_GROUP_PHASES (1 << CXAV_GROUP_PHASE_BITS)
 #define CXAV_MOST_HALVED 384 /* pairs of pixels in one call */
 
 typedef gint16 CxavGroupTaps[CXAV_GROUP_PAIRS][CXAV_GROUP][2];
@@ -127,15 +129,23 @@ typedef struct {
 /* The same for unsigned bytes, in twice the lanes. Taps count in 128ths in the coarse pairs, which
  * hold the main lobe, and in 512ths in the others. */
 #define CXAV_BYTE_GROUP 16
+#define CXAV_GROUP_QUADS ((CXAV_GROUP_PAIRS + 1) / 2)
 #define CXAV_BYTE_UNITY 128
 #define CXAV_FINE_SHIFT 2
 #define CXAV_IS_COARSE_PAIR(pair) ((pair) >= 3 && (pair) < 6)
 
+typedef gint8 CxavOutputTaps[2 * CXAV_GROUP_PAIRS]; /* of one output */
 typedef gint8 CxavByteGroupTaps[CXAV_GROUP_PAIRS][CXAV_BYTE_GROUP][2];
+
+/* A group's taps for each phase, in the order that suits a set of kernels. */
+typedef union {
+  CxavByteGroupTaps pairs[CXAV_GROUP_PHASES];
+  guint32 quads[CXAV_GROUP_PHASES][CXAV_GROUP_QUADS][CXAV_BYTE_GROUP];
+} CxavByteTable;
 
 /* Two products must add up within 16 bits, and so must all the fine ones. */
 typedef struct {
-  const CxavByteGroupTaps *table;
+  const CxavByteTable *table;
   const guint8 *src;
   guint64 position, step;
   gint16 blanking; /* in 128ths of a code, from the middle code */
@@ -175,6 +185,9 @@ typedef struct {
   void (*resample_levels) (gint16 *dst, int count, const CxavResampling *resampling);
   /* As resample_levels, into `count` even and as many odd pixels. */
   void (*halve) (gint16 *even, gint16 *odd, int count, const CxavHalving *halving);
+  /* For this set's halve_bytes. At each phase, output i gets taps[phase + shifts[i]]. */
+  void (*arrange_byte_taps) (CxavByteTable *table, const CxavOutputTaps *taps,
+                             const int shifts[CXAV_BYTE_GROUP]);
   void (*halve_bytes) (gint16 *even, gint16 *odd, int count, const CxavByteHalving *halving);
 
   /* Fills in the row from its pixels, phase, turn and V sign. */

@@ -524,19 +524,25 @@ approach (gint16 *restrict u, gint16 *restrict v, const CxavGoal *shared_goal, i
 /* Guesses keep a little weight, so that a long run of them is not left to extrapolation. */
 #define LEAST_WEIGHT 1e-4
 
+#ifdef __AVX512F__
+#define DOUBLES 8
+#else
+#define DOUBLES 4
+#endif
+
 /* An LDL' factorisation of the five-band system. Each step waits for a division, so all stiffnesses
  * side by side take little longer than one. */
 static void
 smooth (double dst[restrict][CXAV_SMOOTHINGS], double errors[restrict CXAV_SMOOTHINGS],
         const CxavSeries *restrict series, const double stiffness[restrict CXAV_SMOOTHINGS])
 {
-  typedef double Four __attribute__ ((vector_size (32), aligned (8), may_alias));
-  typedef Four Trials[CXAV_SMOOTHINGS / 4];
+  typedef double Doubles __attribute__ ((vector_size (8 * DOUBLES), aligned (8), may_alias));
+  typedef Doubles Trials[CXAV_SMOOTHINGS / DOUBLES];
   Trials near[CXAV_MAX_SERIES], far[CXAV_MAX_SERIES], *out = (Trials *) dst;
   /* What the rows so far take from the next ones' pivots, right sides and band. */
   Trials pivot1 = { 0 }, pivot2 = { 0 }, side1 = { 0 }, side2 = { 0 }, band = { 0 };
   Trials z1 = { 0 }, z2 = { 0 }, sums = { 0 };
-  const Four *stiff = (const Four *) stiffness;
+  const Doubles *stiff = (const Doubles *) stiffness;
   const int n = CLAMP (series->count, 0, CXAV_MAX_SERIES);
   double before = 0,
          between = 0; /* 1 for a difference that ends in this value; that is centred on it */
@@ -545,10 +551,10 @@ smooth (double dst[restrict][CXAV_SMOOTHINGS], double errors[restrict CXAV_SMOOT
     const double after = i + 2 < n && !series->restart[i + 1] && !series->restart[i + 2];
     const double weight = series->weight[i] + LEAST_WEIGHT, value = series->value[i];
 
-    for (int k = 0; k < CXAV_SMOOTHINGS / 4; k++) {
-      const Four inverse = 1 / (weight + stiff[k] * (before + 4 * between + after) - pivot1[k]);
-      const Four one = stiff[k] * (-2 * (between + after)) - band[k], two = stiff[k] * after;
-      const Four z = (weight * value - side1[k]) * inverse;
+    for (int k = 0; k < CXAV_SMOOTHINGS / DOUBLES; k++) {
+      const Doubles inverse = 1 / (weight + stiff[k] * (before + 4 * between + after) - pivot1[k]);
+      const Doubles one = stiff[k] * (-2 * (between + after)) - band[k], two = stiff[k] * after;
+      const Doubles z = (weight * value - side1[k]) * inverse;
 
       near[i][k] = one * inverse;
       far[i][k] = two * inverse;
@@ -563,8 +569,8 @@ smooth (double dst[restrict][CXAV_SMOOTHINGS], double errors[restrict CXAV_SMOOT
     between = after;
   }
   for (int i = n - 1; i >= 0; i--) {
-    for (int k = 0; k < CXAV_SMOOTHINGS / 4; k++) {
-      const Four z = out[i][k] - far[i][k] * z2[k] - near[i][k] * z1[k];
+    for (int k = 0; k < CXAV_SMOOTHINGS / DOUBLES; k++) {
+      const Doubles z = out[i][k] - far[i][k] * z2[k] - near[i][k] * z1[k];
 
       z2[k] = z1[k];
       out[i][k] = z1[k] = z;

@@ -10,12 +10,6 @@ round_within (Floats x, float low, float high)
   return to_words (lesser (greater (x, splat (low)), splat (high)));
 }
 
-ALWAYS_INLINE Levels
-limit_levels (Levels x)
-{
-  return least (most (x, repeat (-CXAV_LEVEL_LIMIT)), repeat (CXAV_LEVEL_LIMIT - 1));
-}
-
 /* Gives the compiler a copy of `loop` for each sample format. */
 #define FOR_FORMAT(format, loop, ...)                                                              \
   switch (format) {                                                                                \
@@ -370,12 +364,21 @@ halve_loop (CxavSampleFormat format, gint16 *even, gint16 *odd, int count, CxavH
 }
 
 static void
-halve (gint16 *even, gint16 *odd, int count, const CxavHalving *halving){
-  FOR_FORMAT (halving->format, halve_loop, even, odd, count, *halving)
+halve (gint16 *even, gint16 *odd, int count, const CxavHalving *halving)
+{
+  FOR_FORMAT (halving->format, halve_loop, even, odd, count, *halving);
+}
+
+static void
+arrange_byte_taps (CxavByteTable *table, const CxavOutputTaps *taps,
+                   const int shifts[CXAV_BYTE_GROUP])
+{
+  cxav_kernels_c ()->arrange_byte_taps (table, taps, shifts);
 }
 
 /* As halve_group(). The coarse sum may wrap, but the whole is within 16 bits of the middle code. */
-ALWAYS_INLINE Levels sum_byte_taps (const guint8 *src, const CxavByteGroupTaps *taps, gsize output)
+ALWAYS_INLINE Levels
+sum_byte_taps (const guint8 *src, const CxavByteGroupTaps *taps, gsize output)
 {
   const Levels a = get_once (src + 2 * output), b = get_once (src + 2 * output + 16);
   const Levels pairs[CXAV_GROUP_PAIRS] = { a,
@@ -407,7 +410,8 @@ halve_bytes (gint16 *even, gint16 *odd, int count, const CxavByteHalving *shared
     for (gsize output = 0; output < CXAV_BYTE_GROUP; output += LEVELS)
       *sum++ = sum_byte_taps (
           halving.src + (halving.position >> 32),
-          &halving.table[(guint32) halving.position >> (32 - CXAV_GROUP_PHASE_BITS)], output);
+          &halving.table->pairs[(guint32) halving.position >> (32 - CXAV_GROUP_PHASE_BITS)],
+          output);
   }
   sum = sums;
   for (int m = 0; m < count; m += LANES)

@@ -15,6 +15,7 @@ const CxavKernels cxav_vector_table = {
   .resample = resample,
   .resample_levels = resample_levels,
   .halve = halve,
+  .arrange_byte_taps = arrange_byte_taps,
   .halve_bytes = halve_bytes,
   .demodulate = demodulate,
   .match_rows = match_rows,

@@ -12,3 +12,6 @@
 #endif
 
 #define LEVELS (LANES << 1)
+
+/* Within CXAV_LEVEL_LIMIT. */
+#define limit_levels(x) least (most (x, repeat (-CXAV_LEVEL_LIMIT)), repeat (CXAV_LEVEL_LIMIT - 1))

@@ -15,7 +15,8 @@ typedef struct {
 static Piece
 next_piece (const CxavSamples *samples, gint64 start, int wanted)
 {
-  gint64 held = CLAMP (start, samples->first, samples->end - 1), index = held % samples->capacity;
+  gint64 held = CLAMP (start, samples->first, samples->end - 1),
+         index = cxav_samples_index (samples, held);
   Piece piece = { samples->data + index * cxav_sample_size (samples->format), wanted,
                   held != start };
 
@@ -51,13 +52,8 @@ cxav_samples_keep (CxavSamples *samples, gint64 from, gint64 to, GByteArray *sto
   const gint64 capacity = end - first;
 
   g_byte_array_set_size (store, (guint) (capacity * size));
-  for (gint64 at = first; at < end;) {
-    const Piece piece = next_piece (samples, at, (int) MIN (end - at, capacity - at % capacity));
-
-    memcpy (store->data + at % capacity * size, piece.data, piece.count * size);
-    at += piece.count;
-  }
-  *samples = (CxavSamples){ store->data, capacity, first, end, samples->format, TRUE };
+  cxav_samples_gather (samples, first, (int) capacity, store->data);
+  *samples = (CxavSamples){ store->data, capacity, first, first, end, samples->format, TRUE };
 }
 
 void

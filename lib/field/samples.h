@@ -4,8 +4,9 @@
 #include "core/sample-format.h"
 
 typedef struct {
-  const guint8 *data; /* sample p is at index p % capacity */
+  const guint8 *data; /* a ring */
   gint64 capacity;
+  gint64 lap;        /* the sample at index 0; those before it are at the ring's end */
   gint64 first, end; /* what is held; reading beyond it repeats the nearest sample */
   CxavSampleFormat format;
   gboolean complete; /* nothing will follow `end` */
@@ -23,7 +24,7 @@ cxav_floor (double position)
 static inline CxavSamples
 cxav_samples_wrap (gconstpointer data, gsize count, CxavSampleFormat format)
 {
-  return (CxavSamples){ data, (gint64) count, 0, (gint64) count, format, TRUE };
+  return (CxavSamples){ data, (gint64) count, 0, 0, (gint64) count, format, TRUE };
 }
 
 static inline gboolean
@@ -32,11 +33,18 @@ cxav_samples_reach (const CxavSamples *samples, double position)
   return samples->complete || position < (double) samples->end;
 }
 
+/* Of a sample that is held. */
+static inline gint64
+cxav_samples_index (const CxavSamples *samples, gint64 position)
+{
+  return position - samples->lap + (position < samples->lap ? samples->capacity : 0);
+}
+
 /* The samples themselves, if all are held and lie in one piece; else NULL. */
 static inline const guint8 *
 cxav_samples_peek (const CxavSamples *samples, gint64 start, int count)
 {
-  const gint64 index = start % samples->capacity;
+  const gint64 index = cxav_samples_index (samples, start);
 
   return start >= samples->first && start + count <= samples->end &&
                  index + count <= samples->capacity

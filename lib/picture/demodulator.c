@@ -18,17 +18,29 @@ cxav_demod_store_init (CxavDemodStore *store)
   };
 }
 
+/* That is read, as a fraction of the line. */
+static double
+first_pixel (const CxavDemodulator *demodulator)
+{
+  return demodulator->row_start - 2 * CXAV_FILTER_REACH * demodulator->pixel;
+}
+
 void
 cxav_demodulator_set_field (CxavDemodulator *demodulator, const CxavField *field)
 {
+  const CxavRaster *raster = field->standard->raster;
+
   demodulator->field = field;
+  demodulator->pixel = 1.0 / raster->line_pixels;
+  demodulator->row_start = (raster->picture_start - 2 * CXAV_ROW_MARGIN) * demodulator->pixel;
   if (demodulator->rate != field->rate) {
     demodulator->rate = field->rate;
     cxav_polyphase_clear (&demodulator->resampler);
     cxav_polyphase_init_for_rates (&demodulator->resampler, field->rate, CXAV_PIXEL_RATE);
     cxav_decimator_clear (&demodulator->decimator);
   }
-  cxav_decimator_set_field (&demodulator->decimator, field, &demodulator->resampler);
+  cxav_decimator_set_field (&demodulator->decimator, field, &demodulator->resampler,
+                            first_pixel (demodulator), PIXEL_PAIRS);
 }
 
 void
@@ -38,31 +50,28 @@ cxav_demodulator_clear (CxavDemodulator *demodulator)
   cxav_decimator_clear (&demodulator->decimator);
 }
 
-/* Of row sample 0, as a fraction of the line. */
-static double
-row_start (const CxavRaster *raster)
+static void
+resample_pixels (const CxavDemodulator *demodulator, int channel, int row, CxavRowSamples *loaded,
+                 gint16 *even, gint16 *odd)
 {
-  return (raster->picture_start - 2 * CXAV_ROW_MARGIN) * (1.0 / raster->line_pixels);
+  const CxavPolyphase *resampler = &demodulator->resampler;
+  const double pixel = demodulator->pixel, from = first_pixel (demodulator);
+  const int count = PIXEL_PAIRS;
+
+  cxav_field_load_row (demodulator->field, channel, row, from, from + 2 * count * pixel, resampler,
+                       loaded);
+  cxav_row_resample_levels (loaded, resampler, from, 2 * pixel, count, even);
+  cxav_row_resample_levels (loaded, resampler, from + pixel, 2 * pixel, count, odd);
 }
 
 void
 cxav_demodulator_read_pixels (const CxavDemodulator *demodulator, int channel, int row,
                               CxavRowSamples *loaded, gint16 *even, gint16 *odd)
 {
-  const CxavRaster *raster = demodulator->field->standard->raster;
-  const CxavPolyphase *resampler = &demodulator->resampler;
-  const double pixel = 1.0 / raster->line_pixels,
-               from = row_start (raster) - 2 * CXAV_FILTER_REACH * pixel;
-  const int count = PIXEL_PAIRS;
-
-  if (channel == 0 && cxav_decimator_read (&demodulator->decimator, row, from, count, loaded,
-                                           even - CXAV_FILTER_REACH, odd - CXAV_FILTER_REACH))
-    return;
-  cxav_field_load_row (demodulator->field, channel, row, from, from + 2 * count * pixel, resampler,
-                       loaded);
-  cxav_row_resample_levels (loaded, resampler, from, 2 * pixel, count, even - CXAV_FILTER_REACH);
-  cxav_row_resample_levels (loaded, resampler, from + pixel, 2 * pixel, count,
-                            odd - CXAV_FILTER_REACH);
+  even -= CXAV_FILTER_REACH;
+  odd -= CXAV_FILTER_REACH;
+  if (channel > 0 || !cxav_decimator_read (&demodulator->decimator, row, loaded, even, odd))
+    resample_pixels (demodulator, channel, row, loaded, even, odd);
 }
 
 void
@@ -70,7 +79,6 @@ cxav_demodulator_run (const CxavDemodulator *demodulator, int row, CxavRowSample
                       CxavDemodRow *dst)
 {
   const CxavField *field = demodulator->field;
-  const CxavRaster *raster = field->standard->raster;
   const int stored = row < field->n_rows ? row : field->n_rows - 2 + (row - field->n_rows) % 2;
   const CxavRowCarrier *carrier = &field->carrier.rows[stored];
 
@@ -78,8 +86,8 @@ cxav_demodulator_run (const CxavDemodulator *demodulator, int row, CxavRowSample
                                 dst->even, dst->odd);
   if (!field->carrier.present)
     return;
-  dst->phase = carrier->phase + carrier->cycles * row_start (raster);
-  dst->pixel_turn = carrier->cycles / raster->line_pixels;
+  dst->phase = carrier->phase + carrier->cycles * demodulator->row_start;
+  dst->pixel_turn = carrier->cycles * demodulator->pixel;
   dst->v_sign = field->standard->colour == CXAV_COLOUR_PAL && carrier->v_sign < 0 ? -1 : 1;
   cxav_kernels ()->demodulate (dst, &demodulator->bandpass);
 }

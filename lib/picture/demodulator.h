@@ -6,6 +6,7 @@
 /* What all threads share for one field. Start with all zeros; the owner designs `bandpass`. */
 typedef struct {
   const CxavField *field;
+  double pixel, row_start; /* the second is of row sample 0; both are fractions of the line */
   CxavBandpass bandpass;
   CxavPolyphase resampler;
   double rate; /* that it is for */

@@ -69,7 +69,7 @@ count_room (const CxavTbc *tbc, gsize count)
   /* Lines that all jump late could outgrow the ring: lose their start rather than stall. */
   if (room == 0)
     room = (gint64) tbc->tracker.nominal_period;
-  return MIN (count, (gsize) MIN (room, held->capacity - held->end % held->capacity));
+  return MIN (count, (gsize) MIN (room, held->capacity - (held->end - held->lap)));
 }
 
 void
@@ -132,17 +132,24 @@ cxav_tbc_expect (CxavTbc *tbc, const CxavStandard *standard, gboolean progressiv
   cxav_field_finder_reset (&tbc->finder, &tbc->tracker, standard->raster);
 }
 
+static void
+move_end (CxavSamples *held, guint64 count)
+{
+  held->end += (gint64) count;
+  held->lap = held->end - held->end % held->capacity;
+}
+
 gsize
 cxav_tbc_push (CxavTbc *tbc, gconstpointer samples, gsize count)
 {
   CxavSamples *held = &tbc->samples;
-  const gint64 size = cxav_sample_size (held->format), index = held->end % held->capacity;
+  const gint64 size = cxav_sample_size (held->format), index = held->end - held->lap;
 
   count = count_room (tbc, count);
   for (int c = 0; c < tbc->n_channels; c++)
     cxav_channel_extract (tbc->ring + (c * held->capacity + index) * size, samples, (int) size,
                           tbc->n_channels, c, count);
-  held->end += (gint64) count;
+  move_end (held, count);
   held->first = MAX (held->first, held->end - held->capacity + tbc->spare);
   return count;
 }
@@ -157,7 +164,8 @@ cxav_tbc_finish (CxavTbc *tbc, const CxavStandard *fallback)
 void
 cxav_tbc_skip (CxavTbc *tbc, guint64 count)
 {
-  tbc->samples.first = tbc->samples.end += (gint64) count;
+  move_end (&tbc->samples, count);
+  tbc->samples.first = tbc->samples.end;
   tbc->samples.complete = FALSE;
   tbc->blank_until = (double) tbc->samples.end;
   cxav_line_tracker_reset (&tbc->tracker);

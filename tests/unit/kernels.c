@@ -162,17 +162,19 @@ call_halve (const CxavKernels *kernels, Memory *m)
 static void
 call_halve_bytes (const CxavKernels *kernels, Memory *m)
 {
-  static CxavByteGroupTaps table[1 << CXAV_GROUP_PHASE_BITS];
+  static CxavOutputTaps taps[3 * CXAV_GROUP_PHASES];
+  static CxavByteTable table;
+  int shifts[CXAV_BYTE_GROUP];
 
-  for (gsize i = 0; i < sizeof table; i++) {
-    const gsize pair = i / sizeof table[0][0] % CXAV_GROUP_PAIRS;
-
-    ((gint8 *) table)[i] =
-        (gint8) (m->samples[i % 6997] / 4096 + (CXAV_IS_COARSE_PAIR (pair) ? 21 : 0));
-  }
+  for (gsize i = 0; i < sizeof taps; i++)
+    ((gint8 *) taps)[i] = (gint8) (m->samples[i % 6997] / 4096 +
+                                   (CXAV_IS_COARSE_PAIR (i % sizeof *taps / 2) ? 21 : 0));
+  for (int i = 0; i < CXAV_BYTE_GROUP; i++)
+    shifts[i] = 2 * m->bytes[100 + i];
+  kernels->arrange_byte_taps (&table, taps, shifts);
   kernels->halve_bytes (
       plane (m, 0), plane (m, 1), (m->count / 3 + 8) & -8,
-      &(CxavByteHalving){ table, m->bytes + 1, (guint64) (fabsf (m->scalars[0]) * 0x1p32),
+      &(CxavByteHalving){ &table, m->bytes + 1, (guint64) (fabsf (m->scalars[0]) * 0x1p32),
                           (guint64) ((33 + m->scalars[1]) * 0x1p32),
                           (gint16) (16000 * m->scalars[2]), cxav_q15 (fabsf (m->scalars[3])) });
 }
@@ -408,7 +410,8 @@ main (int argc, char **argv)
     { "/kernels/write-chroma", call_write_chroma },
   };
 
-  G_STATIC_ASSERT (G_N_ELEMENTS (kernels) == sizeof (CxavKernels) / sizeof (Call));
+  /* halve-bytes tests two. */
+  G_STATIC_ASSERT (G_N_ELEMENTS (kernels) + 1 == sizeof (CxavKernels) / sizeof (Call));
   g_test_init (&argc, &argv, NULL);
   for (gsize i = 0; i < G_N_ELEMENTS (kernels); i++)
     g_test_add_data_func (kernels[i].path, &kernels[i].call, compare);

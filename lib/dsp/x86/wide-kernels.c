@@ -2,74 +2,90 @@
  * bytes. */
 #include "dsp/colour-kernels.h"
 
+#include <string.h>
+
 #define FIRST_BYTES(count) (G_MAXUINT64 >> (64 - (count)))
 
-ALWAYS_INLINE Levels
-limit_levels (Levels x)
+/* A lane meets four of its output's taps at once: three quads of fine ones, and then two of coarse.
+ * The lanes hold the even outputs, and then the odd. */
+#define N_FINE_QUADS 3
+#define GROUP_BYTES (2 * (CXAV_BYTE_GROUP + CXAV_GROUP_PAIRS - 1))
+
+static const gsize quad_pairs[CXAV_GROUP_QUADS][2] = {
+  { 0, 1 }, { 2, 6 }, { 7, 8 }, { 3, 4 }, { 5, 5 }
+};
+static const gint32 lane_outputs[CXAV_BYTE_GROUP] = { 0, 2, 4, 6, 8, 10, 12, 14,
+                                                      1, 3, 5, 7, 9, 11, 13, 15 };
+
+static void
+arrange_byte_taps (CxavByteTable *table, const CxavOutputTaps *taps,
+                   const int shifts[CXAV_BYTE_GROUP])
 {
-  return least (most (x, repeat (-CXAV_LEVEL_LIMIT)), repeat (CXAV_LEVEL_LIMIT - 1));
-}
+  for (int phase = 0; phase < CXAV_GROUP_PHASES; phase++) {
+    for (int lane = 0; lane < CXAV_BYTE_GROUP; lane++) {
+      guint16 pairs[CXAV_GROUP_PAIRS];
 
-ALWAYS_INLINE Levels
-get_halves (const void *low, const void *high)
-{
-  return _mm512_inserti64x4 (_mm512_castsi256_si512 (_mm256_loadu_si256 (low)),
-                             _mm256_loadu_si256 (high), 1);
-}
+      memcpy (pairs, taps[phase + shifts[lane_outputs[lane]]], sizeof pairs);
+      for (int k = 0; k < CXAV_GROUP_QUADS; k++) {
+        const gsize *pair = quad_pairs[k];
 
-/* Of two groups, a half each. */
-ALWAYS_INLINE Levels
-sum_byte_taps (const CxavByteHalving *halving, guint64 first, guint64 second)
-{
-  const CxavByteGroupTaps *low = &halving->table[(guint32) first >> (32 - CXAV_GROUP_PHASE_BITS)],
-                          *high = &halving->table[(guint32) second >> (32 - CXAV_GROUP_PHASE_BITS)];
-  const guint8 *from = halving->src + (first >> 32), *then = halving->src + (second >> 32);
-  const Levels a = get_halves (from, then), b = get_halves (from + 16, then + 16);
-  const Levels pairs[CXAV_GROUP_PAIRS] = { a,
-                                           slide (a, b, 1),
-                                           slide (a, b, 2),
-                                           slide (a, b, 3),
-                                           slide (a, b, 4),
-                                           slide (a, b, 5),
-                                           slide (a, b, 6),
-                                           slide (a, b, 7),
-                                           b };
-  Levels coarse = repeat (-128 * CXAV_BYTE_UNITY), fine = repeat (0);
-
-  for (int k = 0; k < CXAV_GROUP_PAIRS; k++) {
-    Levels *sum = CXAV_IS_COARSE_PAIR (k) ? &coarse : &fine;
-
-    *sum = add_small (*sum, byte_products (pairs[k], get_halves ((*low)[k], (*high)[k])));
+        table->quads[phase][k][lane] =
+            pairs[pair[0]] | (pair[1] == pair[0] ? 0 : (guint32) pairs[pair[1]] << 16);
+      }
+    }
   }
-  return add_small (coarse, scale (fine, repeat (1 << (15 - CXAV_FINE_SHIFT))));
+}
+
+ALWAYS_INLINE Words
+sum_group (const CxavByteHalving *halving, guint64 position, Words sums)
+{
+  const guint32 (*taps)[CXAV_BYTE_GROUP] =
+      halving->table->quads[(guint32) position >> (32 - CXAV_GROUP_PHASE_BITS)];
+  const Levels samples =
+      _mm512_maskz_loadu_epi8 (FIRST_BYTES (GROUP_BYTES), halving->src + (position >> 32));
+
+  for (int k = 0; k < CXAV_GROUP_QUADS; k++) {
+    const Levels pairs =
+        add_small (_mm512_mullo_epi32 (get (lane_outputs), _mm512_set1_epi32 (0x10001)),
+                   _mm512_set1_epi32 ((int) (quad_pairs[k][0] | quad_pairs[k][1] << 16)));
+
+    if (k == N_FINE_QUADS)
+      sums = _mm512_srai_epi32 (sums, CXAV_FINE_SHIFT);
+    sums = _mm512_dpbusd_epi32 (sums, _mm512_permutexvar_epi16 (pairs, samples), get (taps[k]));
+  }
+  return sums;
+}
+
+/* Of two groups: their even pixels, and then their odd ones. */
+ALWAYS_INLINE Levels
+halve_groups (const CxavByteHalving *halving, guint64 first, guint64 second)
+{
+  const Words start =
+      _mm512_set1_epi32 ((1 << (CXAV_FINE_SHIFT - 1)) -
+                         (128 * CXAV_BYTE_UNITY + halving->blanking) * (1 << CXAV_FINE_SHIFT));
+  const Levels sums =
+      _mm512_packs_epi32 (sum_group (halving, first, start), sum_group (halving, second, start));
+
+  return _mm512_permutex_epi64 (limit_levels (scale (sums, repeat (halving->gain))),
+                                _MM_SHUFFLE (3, 1, 2, 0));
 }
 
 static void
 halve_bytes (gint16 *even, gint16 *odd, int count, const CxavByteHalving *shared)
 {
-  static const gint16 apart[LEVELS] = { 0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30,
-                                        1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29, 31 };
   CxavByteHalving halving = *shared;
-  Levels sums[2 * CXAV_MOST_HALVED / LEVELS], *sum = sums;
-  int m;
+  const gssize whole = count & -LANES;
+  Levels levels;
 
-  for (m = 0; m + LANES <= count; m += LANES, halving.position += 2 * halving.step)
-    *sum++ = sum_byte_taps (&halving, halving.position, halving.position + halving.step);
-  if (m < count)
-    *sum = sum_byte_taps (&halving, halving.position, halving.position);
-  sum = sums;
-  for (m = 0; m < count; m += LANES) {
-    const Levels levels = _mm512_permutexvar_epi16 (
-        get (apart),
-        limit_levels (scale (subtract (*sum++, repeat (halving.blanking)), repeat (halving.gain))));
-
-    if (m + LANES <= count) {
-      put_low_half (even + m, levels);
-      _mm256_storeu_si256 ((__m256i_u *) (odd + m), _mm512_extracti64x4_epi64 (levels, 1));
-    } else {
-      _mm_storeu_si128 ((__m128i_u *) (even + m), _mm512_castsi512_si128 (levels));
-      _mm_storeu_si128 ((__m128i_u *) (odd + m), _mm512_extracti32x4_epi32 (levels, 2));
-    }
+  for (gssize m = 0; m < whole; m += LANES, halving.position += 2 * halving.step) {
+    levels = halve_groups (&halving, halving.position, halving.position + halving.step);
+    put_low_half (even + m, levels);
+    _mm256_storeu_si256 ((__m256i_u *) (odd + m), _mm512_extracti64x4_epi64 (levels, 1));
+  }
+  if (whole < count) {
+    levels = halve_groups (&halving, halving.position, halving.position);
+    _mm_storeu_si128 ((__m128i_u *) (even + whole), _mm512_castsi512_si128 (levels));
+    _mm_storeu_si128 ((__m128i_u *) (odd + whole), _mm512_extracti32x4_epi32 (levels, 2));
   }
 }
 
@@ -118,6 +134,7 @@ void
 cxav_kernels_widen (CxavKernels *kernels)
 {
   kernels->mean_cells = mean_cells;
+  kernels->arrange_byte_taps = arrange_byte_taps;
   kernels->halve_bytes = halve_bytes;
   kernels->demodulate = demodulate;
   kernels->match_rows = match_rows;
