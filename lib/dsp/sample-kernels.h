@@ -215,6 +215,8 @@ mean_byte_cells (gint16 *dst, const guint8 *src, gsize first, float offset, floa
   const Floats low = to_floats (sum_bytes (src + 16 * first)),
                high = to_floats (sum_bytes (src + 16 * (first + LANES)));
 
+  for (gsize i = 0; i < LEVELS; i += 4)
+    prefetch_below (src + 16 * (first + i), 2);
   put (dst + first, limit_levels (narrow (to_words (low * (gain / 16) - offset * gain),
                                           to_words (high * (gain / 16) - offset * gain))));
 }
@@ -407,6 +409,7 @@ halve_bytes (gint16 *even, gint16 *odd, int count, const CxavByteHalving *shared
   Levels sums[2 * CXAV_MOST_HALVED / LEVELS], *sum = sums;
 
   for (int m = 0; m < count; m += CXAV_BYTE_GROUP / 2, halving.position += halving.step) {
+    prefetch_below (halving.src + (halving.position >> 32), 1);
     for (gsize output = 0; output < CXAV_BYTE_GROUP; output += LEVELS)
       *sum++ = sum_byte_taps (
           halving.src + (halving.position >> 32),

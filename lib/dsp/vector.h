@@ -15,3 +15,7 @@
 
 /* Within CXAV_LEVEL_LIMIT. */
 #define limit_levels(x) least (most (x, repeat (-CXAV_LEVEL_LIMIT)), repeat (CXAV_LEVEL_LIMIT - 1))
+
+/* Asks for the card's bytes some lines further down, near enough in either standard. A request in
+ * each turn of a kernel's loop is free, where a whole line's at once would stall. */
+#define prefetch_below(bytes, lines) __builtin_prefetch ((bytes) + (gsize) (lines) *1824)

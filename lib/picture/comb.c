@@ -110,17 +110,14 @@ set_levels (CxavComb *comb, const CxavField *field, const CxavBalance *balance)
   comb->rgb_chroma = chroma_gains (balance, 1 - setup, 1);
 }
 
-static void
-prefetch_row (CxavCodeRow codes)
+static inline void
+prefetch_codes (const guint16 *codes, int count)
 {
-  const int cache_line = 64 / sizeof *codes.y;
+  const int cache_line = 64 / sizeof *codes;
 
-  for (int x = 0; x < CXAV_PICTURE_WIDTH / 2; x += cache_line) {
-    __builtin_prefetch (codes.y + x, 1, 2);
-    __builtin_prefetch (codes.y + CXAV_PICTURE_WIDTH / 2 + x, 1, 2);
-    __builtin_prefetch (codes.cb + x, 1, 2);
-    __builtin_prefetch (codes.cr + x, 1, 2);
-  }
+#pragma GCC unroll 24
+  for (int x = 0; x < count; x += cache_line)
+    __builtin_prefetch (codes + x, 1);
 }
 
 static void
@@ -247,7 +244,8 @@ render_slice (gpointer job, int slice, int n_slices)
   cxav_separator_start (tools->separator, &comb->separation);
   for (int i = 2 * (n_pairs * slice / n_slices); i < end; i++) {
     const int frame_row = 2 * i + comb->parity, number = comb->first_row + i;
-    CxavCodeRow codes, out;
+    CxavCodeRow codes, out, next;
+    CxavSeparatedRow row;
 
     if (number >= field->n_rows) {
       cxav_frame_clear_row (comb->frame, frame_row);
@@ -255,9 +253,14 @@ render_slice (gpointer job, int slice, int n_slices)
     }
     out = cxav_frame_begin_row (comb->frame, frame_row, &store);
     codes = scales ? cxav_code_store_row (&unscaled) : out;
-    /* The frame is rarely in cache; let its row arrive while the comb works. */
-    prefetch_row (codes);
-    write_codes (comb, codes, read_row (comb, tools, number), &comb->chroma);
+    /* The frame is rarely in cache. Its next row is asked for in two parts, as a long burst stalls.
+     */
+    next = i + 1 < end ? cxav_frame_begin_row (comb->frame, frame_row + 2, &store) : out;
+    prefetch_codes (next.y, CXAV_PICTURE_WIDTH);
+    row = read_row (comb, tools, number);
+    prefetch_codes (next.cb, CXAV_PICTURE_WIDTH / 2);
+    prefetch_codes (next.cr, CXAV_PICTURE_WIDTH / 2);
+    write_codes (comb, codes, row, &comb->chroma);
     for (int k = 0; k < field->n_dropouts; k++) {
       if (field->dropouts[k].row == number)
         conceal (comb, tools, codes, &field->dropouts[k]);

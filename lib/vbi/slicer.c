@@ -12,6 +12,7 @@
 #define TO_US 63.3
 #define LEAST_STEP 0.08 /* of white */
 #define LEAST_CODES 6   /* the same in a raw line, whose white is unknown */
+#define STEP_LEVELS 256 /* that the least step is, in a first look */
 #define RETRY_FIELDS 32
 #define FLOAT_WHITE 8192
 #define TELETEXTS (CXAV_VBI_BIT (TELETEXT) | CXAV_VBI_BIT (NABTS))
@@ -22,6 +23,14 @@ typedef struct {
   guint8 rest;    /* times that it is still passed over */
   guint8 misses;
 } LineMemory;
+
+/* A line as it was captured. */
+typedef struct {
+  const guint8 *data;
+  CxavSampleFormat format;
+  float level; /* near its blanking */
+  float scale; /* to the slicers' samples */
+} Source;
 
 struct CxavSlicer {
   gboolean thrifty;
@@ -150,40 +159,46 @@ identify (CxavSlicer *slicer, const CxavVbiLine *line, guint services, CxavVbiPa
   return FALSE;
 }
 
-/* Whether any microsecond of it stands out from the rest. */
+/* Whether any microsecond of it stands out from the rest. Most lines are blank, and cost only this.
+ */
 static gboolean
-has_swing (const CxavVbiLine *line)
+has_swing (const CxavVbiLine *line, const Source *source)
 {
-  const int width = (int) (line->rate / 1e6);
-  float least = G_MAXFLOAT, most = -G_MAXFLOAT;
+  const int size = 8 * MAX ((int) (line->rate / 16e6 + 0.5), 1), count = line->count / size & -2;
+  gint16 cells[CXAV_MAX_ROW_SAMPLES / 8];
+  int least = G_MAXINT, most = G_MININT;
 
-  for (int x = 0; x + width <= line->count; x += width) {
-    least = MIN (least, line->sums[x + width] - line->sums[x]);
-    most = MAX (most, line->sums[x + width] - line->sums[x]);
+  cxav_kernels ()->mean_cells (cells, source->data, source->format, size, count, source->level,
+                               STEP_LEVELS * source->scale / line->least_step);
+  for (int i = 0; i < count; i += 2) {
+    least = MIN (least, cells[i] + cells[i + 1]);
+    most = MAX (most, cells[i] + cells[i + 1]);
   }
-  return most - least > line->least_step * (float) width / 2;
+  return most > least + STEP_LEVELS;
 }
 
-/* The samples are in place. `bytes` is NULL, or the same as unsigned bytes up to a multiple of 16,
- * which add up faster. */
 static void
-read_line (CxavSlicer *slicer, CxavVbiLine line, const guint8 *bytes, int number, guint services,
+read_line (CxavSlicer *slicer, CxavVbiLine line, const Source *source, int number, guint services,
            CxavVbiData *data)
 {
+  const CxavSampleFormat format = source->format;
   gint16 *samples = slicer->samples + PAD;
   LineMemory *memory = &slicer->lines[number];
   CxavVbiPacket packet = { .line = (guint16) number }, *kept;
 
-  line.samples = samples;
-  line.sums = slicer->sums;
-  cxav_kernels ()->running_sum (slicer->sums + 1, bytes ? bytes : (const guint8 *) samples,
-                                bytes ? CXAV_SAMPLE_U8 : CXAV_SAMPLE_S16,
-                                bytes ? (line.count + 15) & -16 : line.count,
-                                samples[line.count >> 1]);
-  if (!has_swing (&line)) {
+  if (!has_swing (&line, source)) {
     memory->misses = 0;
     return;
   }
+  line.samples = samples;
+  line.sums = slicer->sums;
+  cxav_kernels ()->to_int16 (samples, source->data, format, line.count,
+                             format == CXAV_SAMPLE_F32   ? source->level
+                             : format == CXAV_SAMPLE_U16 ? 32768
+                                                         : 0,
+                             source->scale);
+  cxav_kernels ()->running_sum (slicer->sums + 1, (const guint8 *) samples, CXAV_SAMPLE_S16,
+                                line.count, samples[line.count >> 1]);
   for (int x = 1; services & TELETEXTS && x <= PAD; x++) {
     samples[-x] = samples[0];
     samples[line.count - 1 + x] = samples[line.count - 1];
@@ -272,15 +287,10 @@ cxav_slicer_read_field (CxavSlicer *slicer, const CxavField *field, CxavVbiData 
                           per_us * 1e6,
                           (start - place->start) / per_us,
                           (float) (LEAST_STEP * scale / field->gain) };
-    cxav_samples_to_int16 (&field->samples, (gint64) start, line.count,
-                           format == CXAV_SAMPLE_F32   ? place->blanking
-                           : format == CXAV_SAMPLE_U16 ? 32768
-                                                       : 0,
-                           scale, slicer->samples + PAD);
     read_line (slicer, line,
-               format == CXAV_SAMPLE_U8
-                   ? cxav_samples_peek (&field->samples, (gint64) start, line.count + 15)
-                   : NULL,
+               &(Source){ cxav_samples_read (&field->samples, (gint64) start, line.count,
+                                             slicer->sums + 1),
+                          format, place->blanking, scale },
                number, services, data);
   }
   sort_out (slicer, data, first);
@@ -306,10 +316,9 @@ cxav_slicer_read_frame (CxavSlicer *slicer, const CxavRaster *raster, const Cxav
       const guint services =
           number <= raster->lines && line.count >= 64 ? take_turn (slicer, number) : 0;
 
-      if (services) {
-        cxav_kernels ()->to_int16 (slicer->samples + PAD, frame, CXAV_SAMPLE_U8, line.count, 0, 1);
-        read_line (slicer, line, NULL, number, services, data);
-      }
+      if (services)
+        read_line (slicer, line, &(Source){ frame, CXAV_SAMPLE_U8, frame[0], 1 }, number, services,
+                   data);
     }
     sort_out (slicer, data, first);
   }

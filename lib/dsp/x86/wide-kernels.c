@@ -78,6 +78,7 @@ halve_bytes (gint16 *even, gint16 *odd, int count, const CxavByteHalving *shared
   Levels levels;
 
   for (gssize m = 0; m < whole; m += LANES, halving.position += 2 * halving.step) {
+    prefetch_below (halving.src + (halving.position >> 32), 1);
     levels = halve_groups (&halving, halving.position, halving.position + halving.step);
     put_low_half (even + m, levels);
     _mm256_storeu_si256 ((__m256i_u *) (odd + m), _mm512_extracti64x4_epi64 (levels, 1));
@@ -95,8 +96,10 @@ mean_byte_cells (const guint8 *src, float offset, float gain)
 {
   Words parts[4];
 
-  for (gsize i = 0; i < 4; i++)
+  for (gsize i = 0; i < 4; i++) {
+    prefetch_below (src + 64 * i, 2);
     parts[i] = byte_sums (get (src + 64 * i));
+  }
   return to_words (
       to_floats (pair_products (_mm512_packs_epi32 (_mm512_packs_epi32 (parts[0], parts[1]),
                                                     _mm512_packs_epi32 (parts[2], parts[3])),
