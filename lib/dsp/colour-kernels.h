@@ -29,6 +29,14 @@ scratch_row (Scratch *scratch)
   return row;
 }
 
+/* The frame is rarely in cache. See prefetch_below(). */
+ALWAYS_INLINE void
+prefetch_codes (const guint16 *codes, int count)
+{
+  for (int i = 0; i < count; i += 64 / sizeof *codes)
+    __builtin_prefetch (codes + i, 1);
+}
+
 typedef struct {
   Floats re, im;
 } Phasors;
@@ -128,6 +136,7 @@ demodulate_loop (CxavDemodRow row, const CxavBandpass *filter, gboolean skips_fo
       }
     }
     rotate_down (&row, m, re, im);
+    prefetch_codes (row.upcoming_luma + 2 * m, 2 * LEVELS);
   }
 }
 
@@ -202,11 +211,13 @@ comb_loop (Combed *out, CxavCombInput in, Levels weights[][2], gboolean is_skew)
     put (sums + m, add (evens_of (u, v), odds_of (u, v)));
     out->u[i] = u;
     out->v[i++] = v;
+    prefetch_codes (in.upcoming_cb + m, LEVELS);
   }
 }
 
 ALWAYS_INLINE void
-limit_bandwidth (CxavCombOutput out, const Combed *combed, CxavNarrowing narrowing)
+limit_bandwidth (CxavCombOutput out, const Combed *combed, CxavNarrowing narrowing,
+                 const guint16 *upcoming)
 {
   const float least_edge = narrowing.least_edge * 4 * CXAV_UNIT_POWER,
               doubt_weight = narrowing.doubt_weight * 4 * CXAV_UNIT_POWER;
@@ -236,6 +247,7 @@ limit_bandwidth (CxavCombOutput out, const Combed *combed, CxavNarrowing narrowi
 
     put (out.chroma.u + m, subtract_small (u, scale (subtract (u, combed->u[i]), keeps[i])));
     put (out.chroma.v + m, subtract_small (v, scale (subtract (v, combed->v[i]), keeps[i])));
+    prefetch_codes (upcoming + m, LEVELS);
     i++;
   }
 }
@@ -271,7 +283,7 @@ comb_adaptive (const CxavCombOutput *shared_out, const CxavCombInput *shared_in)
     comb_loop (&combed, in, weights, TRUE);
   else
     comb_loop (&combed, in, weights, FALSE);
-  limit_bandwidth (out, &combed, in.narrowing);
+  limit_bandwidth (out, &combed, in.narrowing, in.upcoming_cr);
 }
 
 static void

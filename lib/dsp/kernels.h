@@ -45,6 +45,7 @@ typedef struct {
   CxavChromaRow chroma;            /* with whatever luma shares its band */
   gint16 *magnitude;               /* of the chroma, roughly */
   gint16 *low_luma;                /* the even pixels less that band */
+  const guint16 *upcoming_luma;    /* a row of codes to bring into cache meanwhile */
   double phase;                    /* of the carrier at m = 0, in cycles */
   double pixel_turn;               /* its advance in one pixel */
   gint16 v_sign;
@@ -88,6 +89,7 @@ typedef struct {
   float trust_own;                              /* the weight of not combing at all */
   float skew; /* imaginary part of the comb's tap, within +-0.5; 0 if the carrier inverts */
   CxavNarrowing narrowing;
+  const guint16 *upcoming_cb, *upcoming_cr; /* rows of codes to bring into cache meanwhile */
 } CxavCombInput;
 
 typedef struct {

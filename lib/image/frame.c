@@ -4,12 +4,6 @@
 
 static const guint16 black[] = { 64, 512, 512 };
 
-static gpointer
-plane_row (const CxavFrame *frame, int plane, int row)
-{
-  return frame->planes[plane] + row * frame->strides[plane];
-}
-
 CxavFrame
 cxav_frame_allocate (int height)
 {
@@ -26,15 +20,6 @@ cxav_frame_allocate (int height)
   return frame;
 }
 
-CxavCodeRow
-cxav_frame_begin_row (const CxavFrame *frame, int row, CxavCodeStore *store)
-{
-  if (frame->format == CXAV_PIXEL_I422_10)
-    return (CxavCodeRow){ plane_row (frame, 0, row), plane_row (frame, 1, row),
-                          plane_row (frame, 2, row) };
-  return cxav_code_store_row (store);
-}
-
 /* In interlaced 4:2:0 a chroma row serves two rows of one field. It lies a quarter of the way
  * between them in the top field, and three quarters in the bottom one. */
 static void
@@ -45,18 +30,16 @@ blend_420_chroma (guint8 *restrict dst, const guint16 *restrict codes, int weigh
 }
 
 void
-cxav_frame_finish_row (const CxavFrame *frame, int row, CxavCodeRow codes)
+cxav_frame_pack_row (const CxavFrame *frame, int row, CxavCodeRow codes)
 {
   const gboolean halved = frame->format == CXAV_PIXEL_I420;
   const int chroma_row = !halved ? row : frame->progressive ? row / 2 : row / 4 * 2 + row % 2;
-  guint8 *planes[3] = { plane_row (frame, 0, row) };
+  guint8 *planes[3] = { cxav_frame_plane_row (frame, 0, row) };
 
-  if (frame->format == CXAV_PIXEL_I422_10)
-    return;
   if (cxav_pixel_info (frame->format)->n_planes > 1 &&
       (!halved || chroma_row < frame->height / 2)) {
-    planes[1] = plane_row (frame, 1, chroma_row);
-    planes[2] = plane_row (frame, 2, chroma_row);
+    planes[1] = cxav_frame_plane_row (frame, 1, chroma_row);
+    planes[2] = cxav_frame_plane_row (frame, 2, chroma_row);
     if (halved && !frame->progressive && row % 4 >= 2) {
       blend_420_chroma (g_steal_pointer (&planes[1]), codes.cb, row % 2 ? 3 : 1, frame->width / 2);
       blend_420_chroma (g_steal_pointer (&planes[2]), codes.cr, row % 2 ? 3 : 1, frame->width / 2);
@@ -109,8 +92,10 @@ cxav_frame_fill_field (const CxavFrame *frame, int parity, const CxavFrame *from
     if (halved && frame->progressive)
       return;
     for (int row = parity; row < (halved ? frame->height / 2 : frame->height); row += 2)
-      memcpy (plane_row (frame, plane, row),
-              from ? plane_row (from, plane, row) : plane_row (frame, plane, ABS (row - 1)), bytes);
+      memcpy (cxav_frame_plane_row (frame, plane, row),
+              from ? cxav_frame_plane_row (from, plane, row)
+                   : cxav_frame_plane_row (frame, plane, ABS (row - 1)),
+              bytes);
   }
 }
 
@@ -127,7 +112,7 @@ cxav_frame_copy_span (const CxavFrame *frame, const CxavFrame *source, int row, 
     const int first = cxav_pixel_line_bytes (frame->format, plane, from / group * group);
     const int end = cxav_pixel_line_bytes (frame->format, plane, (to + group - 1) / group * group);
 
-    memcpy ((guint8 *) plane_row (frame, plane, row) + first,
-            (guint8 *) plane_row (source, plane, row) + first, end - first);
+    memcpy ((guint8 *) cxav_frame_plane_row (frame, plane, row) + first,
+            (guint8 *) cxav_frame_plane_row (source, plane, row) + first, end - first);
   }
 }

@@ -42,11 +42,32 @@ cxav_frame_first_row (const CxavFrame *frame, const CxavField *field)
 /* A black I422_10 frame in one allocation: g_free() its first plane. */
 CxavFrame cxav_frame_allocate (int height);
 
+static inline gpointer
+cxav_frame_plane_row (const CxavFrame *frame, int plane, int row)
+{
+  return frame->planes[plane] + row * frame->strides[plane];
+}
+
 /* Where to write a row: in the frame itself if its format allows, else in `store`. */
-CxavCodeRow cxav_frame_begin_row (const CxavFrame *frame, int row, CxavCodeStore *store);
+static inline CxavCodeRow
+cxav_frame_begin_row (const CxavFrame *frame, int row, CxavCodeStore *store)
+{
+  if (frame->format == CXAV_PIXEL_I422_10)
+    return (CxavCodeRow){ cxav_frame_plane_row (frame, 0, row),
+                          cxav_frame_plane_row (frame, 1, row),
+                          cxav_frame_plane_row (frame, 2, row) };
+  return cxav_code_store_row (store);
+}
+
+void cxav_frame_pack_row (const CxavFrame *frame, int row, CxavCodeRow codes);
 
 /* For I420, one thread must finish rows 4n and 4n + 2, or 4n + 1 and 4n + 3, in that order. */
-void cxav_frame_finish_row (const CxavFrame *frame, int row, CxavCodeRow codes);
+static inline void
+cxav_frame_finish_row (const CxavFrame *frame, int row, CxavCodeRow codes)
+{
+  if (frame->format != CXAV_PIXEL_I422_10)
+    cxav_frame_pack_row (frame, row, codes);
+}
 
 void cxav_frame_clear_row (const CxavFrame *frame, int row);
 CXAV_PRIVATE void cxav_frame_clear (const CxavFrame *frame);

@@ -34,6 +34,7 @@ typedef struct {
 } ChromaGains;
 
 struct CxavComb {
+  const CxavKernels *kernels;
   CxavWorkers *workers;
   Tools tools[CXAV_MAX_THREADS];
 
@@ -52,6 +53,7 @@ cxav_comb_new (guint n_threads)
 {
   CxavComb *comb = g_new0 (CxavComb, 1);
 
+  comb->kernels = cxav_kernels ();
   comb->workers = cxav_workers_new (n_threads);
   for (int i = 0; i < cxav_workers_count (comb->workers); i++)
     comb->tools[i] = (Tools){ cxav_separator_new (), cxav_components_new (), cxav_enhancer_new (),
@@ -110,48 +112,46 @@ set_levels (CxavComb *comb, const CxavField *field, const CxavBalance *balance)
   comb->rgb_chroma = chroma_gains (balance, 1 - setup, 1);
 }
 
-static inline void
-prefetch_codes (const guint16 *codes, int count)
-{
-  const int cache_line = 64 / sizeof *codes;
-
-#pragma GCC unroll 24
-  for (int x = 0; x < count; x += cache_line)
-    __builtin_prefetch (codes + x, 1);
-}
-
 static void
-write_codes (const CxavComb *comb, CxavCodeRow codes, CxavSeparatedRow row,
-             const ChromaGains *gains)
+write_boosted (CxavCodeRow codes, CxavChromaRow colour, const ChromaGains *gains)
 {
-  const CxavKernels *kernels = cxav_kernels ();
+  const gint32 boost[3] = { (gint32) lrintf (4096 * gains->boost) };
   gint16 u[CXAV_ROW_WIDTH], v[CXAV_ROW_WIDTH];
 
-  if (gains->boost > 1) {
-    const gint32 boost[3] = { (gint32) lrintf (4096 * gains->boost) };
-
-    cxav_row_kernels ()->combine (u, row.colour.u, row.colour.u, boost, -CXAV_WHITE, CXAV_WHITE,
-                                  CXAV_ROW_WIDTH);
-    cxav_row_kernels ()->combine (v, row.colour.v, row.colour.v, boost, -CXAV_WHITE, CXAV_WHITE,
-                                  CXAV_ROW_WIDTH);
-    row.colour = (CxavChromaRow){ u, v };
-  }
-  kernels->write_luma (codes.y, row.composite, row.in_luma, &comb->luma);
-  kernels->write_chroma (codes.cb, codes.cr, row.colour, &gains->coding);
+  cxav_row_kernels ()->combine (u, colour.u, colour.u, boost, -CXAV_WHITE, CXAV_WHITE,
+                                CXAV_ROW_WIDTH);
+  cxav_row_kernels ()->combine (v, colour.v, colour.v, boost, -CXAV_WHITE, CXAV_WHITE,
+                                CXAV_ROW_WIDTH);
+  cxav_kernels ()->write_chroma (codes.cb, codes.cr, (CxavChromaRow){ u, v }, &gains->coding);
 }
 
-static CxavSeparatedRow
-read_row (const CxavComb *comb, const Tools *tools, int number)
+static inline void
+write_codes (const CxavComb *comb, CxavCodeRow codes, const CxavSeparatedRow *row,
+             const ChromaGains *gains)
+{
+  comb->kernels->write_luma (codes.y, row->composite, row->in_luma, &comb->luma);
+  if (gains->boost > 1)
+    write_boosted (codes, row->colour, gains);
+  else
+    comb->kernels->write_chroma (codes.cb, codes.cr, row->colour, &gains->coding);
+}
+
+static inline void
+render_row (const CxavComb *comb, const Tools *tools, CxavCodeRow codes, int number)
 {
   const CxavField *field = comb->separation.field;
-  CxavSeparatedRow row;
+  CxavSeparatedRow row, separated;
 
-  if (field->layout != CXAV_SIGNAL_YC && field->layout != CXAV_SIGNAL_YPBPR)
-    return cxav_separator_get_row (tools->separator, number);
-  row = cxav_components_read (tools->components, &comb->separation, number);
-  if (field->carrier.present)
-    row.colour = cxav_separator_get_row (tools->separator, number).colour;
-  return row;
+  if (field->layout != CXAV_SIGNAL_YC && field->layout != CXAV_SIGNAL_YPBPR) {
+    cxav_separator_get_row (tools->separator, number, &row);
+  } else {
+    row = cxav_components_read (tools->components, &comb->separation, number);
+    if (field->carrier.present) {
+      cxav_separator_get_row (tools->separator, number, &separated);
+      row.colour = separated.colour;
+    }
+  }
+  write_codes (comb, codes, &row, &comb->chroma);
 }
 
 static void
@@ -168,10 +168,8 @@ conceal (const CxavComb *comb, const Tools *tools, CxavCodeRow codes, const Cxav
   const int share = distance > 0 ? 256 * (dropout->row - dropout->above) / distance : 0;
   CxavCodeStore above, below;
 
-  write_codes (comb, cxav_code_store_row (&above), read_row (comb, tools, dropout->above),
-               &comb->chroma);
-  write_codes (comb, cxav_code_store_row (&below), read_row (comb, tools, dropout->below),
-               &comb->chroma);
+  render_row (comb, tools, cxav_code_store_row (&above), dropout->above);
+  render_row (comb, tools, cxav_code_store_row (&below), dropout->below);
   blend (codes.y, above.y, below.y, share, dropout->from, dropout->to);
   blend (codes.cb, above.cb, below.cb, share, dropout->from / 2, dropout->to / 2);
   blend (codes.cr, above.cr, below.cr, share, dropout->from / 2, dropout->to / 2);
@@ -181,13 +179,13 @@ static void
 lay_rgb_over (const CxavComb *comb, const Tools *tools, CxavCodeRow codes, int number)
 {
   const gint16 *keys[2];
+  CxavSeparatedRow row;
   CxavCodeStore rgb;
 
   if (!cxav_components_read_key (tools->components, &comb->separation, number, comb->params, keys))
     return;
-  write_codes (comb, cxav_code_store_row (&rgb),
-               cxav_components_read_rgb (tools->components, &comb->separation, number),
-               &comb->rgb_chroma);
+  row = cxav_components_read_rgb (tools->components, &comb->separation, number);
+  write_codes (comb, cxav_code_store_row (&rgb), &row, &comb->rgb_chroma);
   cxav_row_kernels ()->dissolve (codes.y, rgb.y, keys[0], CXAV_PICTURE_WIDTH);
   cxav_row_kernels ()->dissolve (codes.cb, rgb.cb, keys[1], CXAV_PICTURE_WIDTH / 2);
   cxav_row_kernels ()->dissolve (codes.cr, rgb.cr, keys[1], CXAV_PICTURE_WIDTH / 2);
@@ -245,7 +243,6 @@ render_slice (gpointer job, int slice, int n_slices)
   for (int i = 2 * (n_pairs * slice / n_slices); i < end; i++) {
     const int frame_row = 2 * i + comb->parity, number = comb->first_row + i;
     CxavCodeRow codes, out, next;
-    CxavSeparatedRow row;
 
     if (number >= field->n_rows) {
       cxav_frame_clear_row (comb->frame, frame_row);
@@ -253,14 +250,9 @@ render_slice (gpointer job, int slice, int n_slices)
     }
     out = cxav_frame_begin_row (comb->frame, frame_row, &store);
     codes = scales ? cxav_code_store_row (&unscaled) : out;
-    /* The frame is rarely in cache. Its next row is asked for in two parts, as a long burst stalls.
-     */
     next = i + 1 < end ? cxav_frame_begin_row (comb->frame, frame_row + 2, &store) : out;
-    prefetch_codes (next.y, CXAV_PICTURE_WIDTH);
-    row = read_row (comb, tools, number);
-    prefetch_codes (next.cb, CXAV_PICTURE_WIDTH / 2);
-    prefetch_codes (next.cr, CXAV_PICTURE_WIDTH / 2);
-    write_codes (comb, codes, row, &comb->chroma);
+    cxav_separator_expect (tools->separator, next.y, next.cb, next.cr);
+    render_row (comb, tools, codes, number);
     for (int k = 0; k < field->n_dropouts; k++) {
       if (field->dropouts[k].row == number)
         conceal (comb, tools, codes, &field->dropouts[k]);

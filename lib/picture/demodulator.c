@@ -15,6 +15,7 @@ cxav_demod_store_init (CxavDemodStore *store)
     .chroma = { cxav_plane_row (&store->u), cxav_plane_row (&store->v) },
     .magnitude = cxav_plane_row (&store->magnitude),
     .low_luma = cxav_plane_row (&store->low_luma),
+    .upcoming_luma = (const guint16 *) store->even.padded,
   };
 }
 

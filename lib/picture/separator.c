@@ -44,6 +44,9 @@ struct CxavSeparator {
   const CxavSeparation *separation;
   const CxavKernels *kernels;
   guint mask; /* only as many slots are used as the comb needs */
+  struct {
+    const guint16 *y, *cb, *cr;
+  } upcoming;
   Slot slots[RING_ROWS];
   CxavPlane scratch_u, scratch_v, zeros, halves;
   _Alignas(64) float doubt[CXAV_ROW_PAIRS];
@@ -118,6 +121,15 @@ cxav_separator_start (CxavSeparator *separator, const CxavSeparation *separation
         NO_ROW;
 }
 
+void
+cxav_separator_expect (CxavSeparator *separator, const guint16 *y, const guint16 *cb,
+                       const guint16 *cr)
+{
+  separator->upcoming.y = y;
+  separator->upcoming.cb = cb;
+  separator->upcoming.cr = cr;
+}
+
 static inline Slot *
 slot_for (CxavSeparator *separator, int row)
 {
@@ -131,6 +143,7 @@ get_demodulated (CxavSeparator *separator, int row)
 
   if (slot->demodulated != row) {
     slot->demodulated = row;
+    slot->composite.row.upcoming_luma = separator->upcoming.y;
     cxav_demodulator_run (&separator->separation->demodulator, row, &separator->loaded,
                           &slot->composite.row);
   }
@@ -181,6 +194,8 @@ comb_adaptively (CxavSeparator *separator, int row, Slot *slot)
         fabsf (carrier->comb_skew) < LEAST_SKEW ? 0 : carrier->comb_skew * (float) centre->v_sign,
     .narrowing = { distance == 1 ? ADJACENT_COMB_SPREAD : NARROW_SPREAD, DOUBT_WEIGHT,
                    LEAST_COLOUR_EDGE },
+    .upcoming_cb = separator->upcoming.cb,
+    .upcoming_cr = separator->upcoming.cr,
   };
 
   separator->kernels->comb_adaptive (&out, &in);
@@ -341,24 +356,23 @@ join_secam_rows (CxavSeparator *separator, int row)
   return carriers[row].v_sign > 0 ? (CxavChromaRow){ other, own } : (CxavChromaRow){ own, other };
 }
 
-CxavSeparatedRow
-cxav_separator_get_row (CxavSeparator *separator, int row)
+void
+cxav_separator_get_row (CxavSeparator *separator, int row, CxavSeparatedRow *result)
 {
   const CxavField *field = separator->separation->field;
-  CxavSeparatedRow result = { .composite = get_demodulated (separator, row) };
 
+  result->composite = get_demodulated (separator, row);
   if (!field->carrier.present) {
-    result.in_luma = result.colour = chroma_of (&separator->zeros, &separator->zeros);
+    result->in_luma = result->colour = chroma_of (&separator->zeros, &separator->zeros);
   } else if (field->standard->colour == CXAV_COLOUR_SECAM) {
-    result.in_luma = result.composite->chroma;
-    result.colour = join_secam_rows (separator, row);
+    result->in_luma = result->composite->chroma;
+    result->colour = join_secam_rows (separator, row);
   } else {
-    result.in_luma = result.colour = get_combed (separator, row);
+    result->in_luma = result->colour = get_combed (separator, row);
     if (field->standard->colour == CXAV_COLOUR_PAL) {
-      result.colour = has_3d (field, row) ? average_clean_pal_rows (separator, row)
-                                          : average_pal_rows (separator, row, result.in_luma);
-      keep_dropouts_out (field, row, result.colour, result.in_luma);
+      result->colour = has_3d (field, row) ? average_clean_pal_rows (separator, row)
+                                           : average_pal_rows (separator, row, result->in_luma);
+      keep_dropouts_out (field, row, result->colour, result->in_luma);
     }
   }
-  return result;
 }

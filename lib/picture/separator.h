@@ -33,4 +33,9 @@ void cxav_separation_prepare (CxavSeparation *separation, const CxavField *field
 CxavSeparator *cxav_separator_new (void);
 void cxav_separator_free (CxavSeparator *separator);
 void cxav_separator_start (CxavSeparator *separator, const CxavSeparation *separation);
-CxavSeparatedRow cxav_separator_get_row (CxavSeparator *separator, int row);
+void cxav_separator_get_row (CxavSeparator *separator, int row, CxavSeparatedRow *result);
+
+/* A row of codes that is to be written soon. It is brought into cache while other rows are
+ * separated. Call before the first row. */
+void cxav_separator_expect (CxavSeparator *separator, const guint16 *y, const guint16 *cb,
+                            const guint16 *cr);

@@ -54,8 +54,9 @@ demod_row (Memory *memory, int first)
   return (CxavDemodRow){ plane (memory, first),      plane (memory, first + 1),
                          plane (memory, first + 2),  plane (memory, first + 3),
                          chroma (memory, first + 4), plane (memory, first + 6),
-                         plane (memory, first + 7),  1e5 * memory->scalars[0],
-                         memory->scalars[1],         memory->choice % 2 ? 1 : -1 };
+                         plane (memory, first + 7),  (guint16 *) plane (memory, 0),
+                         1e5 * memory->scalars[0],   memory->scalars[1],
+                         memory->choice % 2 ? 1 : -1 };
 }
 
 static CxavSampleFormat
@@ -236,7 +237,9 @@ call_comb_adaptive (const CxavKernels *kernels, Memory *m)
                        m->weights[1],
                        0.3f,
                        m->choice % 2 ? m->scalars[0] / 2 : 0,
-                       { fabsf (m->scalars[1]) / 3, 1.3f, 2e-4f } };
+                       { fabsf (m->scalars[1]) / 3, 1.3f, 2e-4f },
+                       (guint16 *) plane (m, 0),
+                       (guint16 *) plane (m, 1) };
 
   kernels->comb_adaptive (&out, &in);
 }
