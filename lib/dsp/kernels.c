@@ -35,13 +35,13 @@ running_sum (float *dst, const guint8 *src, CxavSampleFormat format, int count, 
 }
 
 static void
-totals (float *dst, const guint8 *src, CxavSampleFormat format, const int *bounds, int count,
-        float offset)
+totals (float dst[CXAV_N_TOTALS], const guint8 *src, CxavSampleFormat format,
+        const int starts[CXAV_N_TOTALS], int length, float offset)
 {
-  for (int i = 0; i < count; i++, bounds += 2) {
+  for (int i = 0; i < CXAV_N_TOTALS; i++) {
     double sum = 0;
 
-    for (int k = bounds[0]; k < bounds[1]; k++)
+    for (int k = starts[i]; k < starts[i] + length; k++)
       sum += (double) cxav_sample_value (src, format, k) - offset;
     dst[i] = (float) sum;
   }

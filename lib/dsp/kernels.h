@@ -22,6 +22,7 @@
 
 #define CXAV_RESAMPLE_UNITY 16384
 #define CXAV_MAX_COMB_ROWS 5
+#define CXAV_N_TOTALS 8
 #define CXAV_TOTALS_REACH 32
 
 typedef struct {
@@ -167,10 +168,10 @@ typedef struct {
    * offset. */
   void (*running_sum) (float *dst, const guint8 *src, CxavSampleFormat format, int count,
                        float offset);
-  /* dst = the sum of src - offset from bounds[2 * i] to before bounds[2 * i + 1]. It may read
+  /* dst = the sums of src - offset over `length` samples from each start. It may read
    * CXAV_TOTALS_REACH samples further. */
-  void (*totals) (float *dst, const guint8 *src, CxavSampleFormat format, const int *bounds,
-                  int count, float offset);
+  void (*totals) (float dst[CXAV_N_TOTALS], const guint8 *src, CxavSampleFormat format,
+                  const int starts[CXAV_N_TOTALS], int length, float offset);
   /* The sums of integer samples times each set of taps, which must fit 32 bits. u16le lose 32768.
    * `count` is a multiple of 16. */
   CxavComplex (*correlate) (const guint8 *src, CxavSampleFormat format, const gint16 *re,

@@ -120,48 +120,51 @@ running_sum (float *dst, const guint8 *src, CxavSampleFormat format, int count, 
     dst[i] += dst[i - 1];
 }
 
-ALWAYS_INLINE int
-byte_total (const guint8 *src, gsize count)
+/* Of LANES stretches. */
+ALWAYS_INLINE Words
+byte_totals (const guint8 *src, const int *starts, gsize length)
 {
   static const gint64 masks[8] = { -1, -1, -1, -1 };
-  Words sums = to_words (splat (0));
+  const gsize last = (MAX (length, 1) - 1) & -sizeof (Levels);
+  const Levels mask = get ((const guint8 *) (masks + 4) - (length - last));
+  Words sums[LANES];
 
-  for (; count > sizeof (Levels); count -= sizeof (Levels), src += sizeof (Levels))
-    sums = add_words (sums, byte_sums (get (src)));
-  return sum_lanes (
-      add_words (sums, byte_sums (get (src) & get ((const guint8 *) (masks + 4) - count))));
+  for (int i = 0; i < LANES; i++)
+    sums[i] = byte_sums (get (src + last + starts[i]) & mask);
+  for (gsize k = 0; k < last; k += sizeof (Levels)) {
+    for (int i = 0; i < LANES; i++)
+      sums[i] = add_words (sums[i], byte_sums (get (src + k + starts[i])));
+  }
+  return sum_each (sums);
 }
 
 ALWAYS_INLINE void
-totals_loop (CxavSampleFormat format, float *dst, const guint8 *src, const int *bounds, int count,
+totals_loop (CxavSampleFormat format, float *dst, const guint8 *src, const int *starts, int length,
              float offset)
 {
   static const float masks[16] = { 1, 1, 1, 1, 1, 1, 1, 1 };
+  const int last = (MAX (length, 1) - 1) & -LANES;
+  const Floats mask = load (masks + 8 - (length - last));
 
-  for (int i = 0; i < count; i++, bounds += 2) {
-    Floats sums = splat (0);
-    int k = bounds[0];
+  for (int i = 0; i < CXAV_N_TOTALS; i++) {
+    Floats sums = (load_samples (src, format, starts[i] + last) - offset) * mask;
 
-    for (; bounds[1] - k > LANES; k += LANES)
-      sums += load_samples (src, format, k) - offset;
-    dst[i] = sum_floats (sums + (load_samples (src, format, k) - offset) *
-                                    load (masks + 8 - (bounds[1] - k)));
+    for (int k = 0; k < last; k += LANES)
+      sums += load_samples (src, format, starts[i] + k) - offset;
+    dst[i] = sum_floats (sums);
   }
 }
 
 static void
-totals (float *dst, const guint8 *src, CxavSampleFormat format, const int *bounds, int count,
-        float offset)
+totals (float dst[CXAV_N_TOTALS], const guint8 *src, CxavSampleFormat format,
+        const int starts[CXAV_N_TOTALS], int length, float offset)
 {
   if (format != CXAV_SAMPLE_U8) {
-    FOR_FORMAT (format, totals_loop, dst, src, bounds, count, offset)
+    FOR_FORMAT (format, totals_loop, dst, src, starts, length, offset)
     return;
   }
-  for (int i = 0; i < count; i++, bounds += 2) {
-    const int length = bounds[1] - bounds[0];
-
-    dst[i] = (float) byte_total (src + bounds[0], length) - offset * (float) length;
-  }
+  for (int i = 0; i < CXAV_N_TOTALS; i += LANES)
+    store (dst + i, to_floats (byte_totals (src, starts + i, length)) - offset * (float) length);
 }
 
 ALWAYS_INLINE void

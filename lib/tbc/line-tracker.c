@@ -1,20 +1,21 @@
 #include "tbc/line-tracker.h"
 
-#include "dsp/kernels.h"
-
 #include <math.h>
 #include <string.h>
 
 #define CONFIRMING_LINES 2
 #define SEARCH_INTERVAL 8 /* lines */
 #define LOST_QUALITY 0.3f
+#define BROAD_LEVEL 0.45f /* of the sync's height */
 
 void
 cxav_line_tracker_init (CxavLineTracker *tracker, const CxavSamples *samples, double rate)
 {
   tracker->samples = samples;
   tracker->nominal_period = rate * CXAV_LINE_US / 1e6;
-  tracker->window.sums = g_new (float, cxav_pulse_window_size (tracker->nominal_period));
+  tracker->window.sums =
+      g_new (float, MAX (cxav_pulse_window_size (tracker->nominal_period),
+                         cxav_line_survey_scratch_size (tracker->nominal_period)));
   cxav_line_tracker_reset (tracker);
 }
 
@@ -32,6 +33,7 @@ cxav_line_tracker_reset (CxavLineTracker *tracker)
   tracker->quality = 0;
   tracker->wait = 0;
   tracker->count = 0;
+  tracker->n_surveyed = CXAV_SURVEY_LINES;
   memset (tracker->history, 0, sizeof tracker->history[0]);
 }
 
@@ -54,12 +56,37 @@ pulse_at (CxavLineTracker *tracker, double guess)
   return cxav_pulse_measure (&tracker->window, guess, shape);
 }
 
-static gboolean
-confirm (CxavLineTracker *tracker, CxavPulse *pulse)
+static gint64
+line_number (const CxavLineTracker *tracker, double start)
 {
-  return tracker->next - microsecond (tracker) >= (double) tracker->samples->first &&
-         cxav_pulse_confirm (tracker->samples, tracker->next, &tracker->shape, tracker->window.sums,
-                             pulse);
+  return (gint64) fabs (start / tracker->nominal_period);
+}
+
+/* FALSE unless it is an ordinary line, where the flywheel expects it. */
+static gboolean
+take_surveyed (CxavLineTracker *tracker, CxavLine *line)
+{
+  CxavLineSurvey *survey = &tracker->survey;
+  float tip;
+  int i;
+
+  if (tracker->n_surveyed >= CXAV_SURVEY_LINES) {
+    cxav_line_survey_begin (survey, tracker->next, line_number (tracker, tracker->next),
+                            &tracker->shape);
+    tracker->n_surveyed = 0;
+  }
+  i = tracker->n_surveyed;
+  tip = survey->shape.tip;
+  if (i >= survey->n_measured)
+    cxav_line_survey_measure (survey, tracker->samples, tracker->window.sums);
+  if (i >= survey->n_measured || !survey->is_confirmed[i] ||
+      MIN (survey->glances[0][i], survey->glances[1][i]) < BROAD_LEVEL * survey->shape.height ||
+      fabs (survey->origin + survey->starts[i] - tracker->next) > microsecond (tracker) / 2)
+    return FALSE;
+  line->pulse = (CxavPulse){ CXAV_PULSE_LINE, survey->origin + survey->starts[i],
+                             tip + survey->tips[i], tip + survey->porches[i], survey->widths[i] };
+  line->brightest = tip + MAX (survey->glances[0][i], survey->glances[1][i]);
+  return TRUE;
 }
 
 /* How many of the next lines have sync in step with a line at `start`. */
@@ -145,30 +172,28 @@ recover (CxavLineTracker *tracker, CxavLine *line)
 }
 
 /* The mean levels, over the sync tip, of two stretches that lie half a line apart. */
-static inline void
-read_halves (CxavLineTracker *tracker, double from, double length, float levels[2])
+static void
+read_halves (CxavLineTracker *tracker, double from, double length, float levels[CXAV_N_TOTALS])
 {
   const int count = (int) (length + 0.5), half = (int) (tracker->shape.period / 2);
   const guint8 *src = cxav_samples_read (tracker->samples, cxav_floor (from + 1),
                                          half + count + CXAV_TOTALS_REACH, tracker->window.sums);
 
   cxav_kernels ()->totals (levels, src, tracker->samples->format,
-                           (const int[]){ 0, count, half, half + count }, 2, tracker->shape.tip);
+                           (const int[CXAV_N_TOTALS]){ 0, half }, count, tracker->shape.tip);
   levels[0] /= (float) count;
   levels[1] /= (float) count;
 }
 
-/* A glance at each half-line, at a place that moves from line to line, finds broad pulses and
- * samples the picture's brightness for a fraction of the cost of reading it. */
 static void
 inspect_halves (CxavLineTracker *tracker, CxavLine *line)
 {
-  const gint64 number = (gint64) fabs (line->pulse.start / tracker->nominal_period);
-  const double us = microsecond (tracker), place = (double) (11 + number * 5 % 13) * us;
-  const float threshold = 0.45f * tracker->shape.height;
-  float glances[2], means[2];
+  const double us = microsecond (tracker),
+               place = cxav_glance_place (line_number (tracker, line->pulse.start)) * us;
+  const float threshold = BROAD_LEVEL * tracker->shape.height;
+  float glances[CXAV_N_TOTALS], means[CXAV_N_TOTALS];
 
-  read_halves (tracker, line->pulse.start + place, 2.24 * us, glances);
+  read_halves (tracker, line->pulse.start + place, CXAV_GLANCE_US * us, glances);
   line->brightest = tracker->shape.tip + MAX (MAX (glances[0], glances[1]), 0);
   if (glances[0] < threshold || glances[1] < threshold) {
     read_halves (tracker, line->pulse.start + 6 * us, 19 * us, means);
@@ -190,6 +215,7 @@ round_state (CxavLineTracker *tracker)
   shape->width = roundf (shape->width * 256) / 256;
   shape->tip = roundf (shape->tip / unit) * unit;
   shape->height = roundf (shape->height / unit) * unit;
+  tracker->n_surveyed = CXAV_SURVEY_LINES;
 }
 
 static void
@@ -220,34 +246,48 @@ follow (CxavLineTracker *tracker, const CxavLine *line)
   if (tracker->quality < LOST_QUALITY || !(shape->height > 1e-12f))
     tracker->quality = 0;
   tracker->wait = MAX (tracker->wait - 1, 0);
-  if (tracker->quality > 0 && (gint64) (tracker->next / tracker->nominal_period) % 256 == 0)
+  tracker->n_surveyed =
+      line->step || tracker->quality == 0 ? CXAV_SURVEY_LINES : tracker->n_surveyed + 1;
+  if (tracker->quality > 0 && line_number (tracker, tracker->next) % 256 == 0)
     round_state (tracker);
+}
+
+/* FALSE if more samples are needed. */
+static gboolean
+measure_line (CxavLineTracker *tracker, CxavLine *line)
+{
+  const CxavSamples *samples = tracker->samples;
+
+  if (tracker->quality > 0)
+    line->pulse = pulse_at (tracker, tracker->next);
+  if (line->pulse.kind == CXAV_PULSE_MISSING) {
+    if (!cxav_samples_reach (samples, fmax (tracker->next, (double) samples->first) +
+                                          CXAV_ACQUIRE_REACH * tracker->nominal_period))
+      return FALSE;
+    recover (tracker, line);
+  }
+  if (tracker->quality > 0 &&
+      line->pulse.start + tracker->shape.period / 8 > (double) samples->first)
+    inspect_halves (tracker, line);
+  return TRUE;
 }
 
 static gboolean
 track_line (CxavLineTracker *tracker)
 {
   const CxavSamples *samples = tracker->samples;
-  CxavLine line = { .pulse.kind = CXAV_PULSE_MISSING };
+  CxavLine *line = &tracker->history[(guint64) tracker->count % CXAV_LINE_HISTORY];
 
   if (samples->end == samples->first ||
       tracker->next + tracker->shape.period / 4 > (double) samples->end ||
       !cxav_samples_reach (samples, tracker->next + 1.2 * tracker->shape.period))
     return FALSE;
-  if (tracker->quality > 0 && !confirm (tracker, &line.pulse))
-    line.pulse = pulse_at (tracker, tracker->next);
-  if (line.pulse.kind == CXAV_PULSE_MISSING) {
-    if (!cxav_samples_reach (samples, fmax (tracker->next, (double) samples->first) +
-                                          CXAV_ACQUIRE_REACH * tracker->nominal_period))
-      return FALSE;
-    recover (tracker, &line);
-  }
-  if (tracker->quality > 0 &&
-      line.pulse.start + tracker->shape.period / 8 > (double) samples->first)
-    inspect_halves (tracker, &line);
-  follow (tracker, &line);
-  line.period = (float) tracker->shape.period;
-  tracker->history[tracker->count++ % CXAV_LINE_HISTORY] = line;
+  *line = (CxavLine){ .pulse.kind = CXAV_PULSE_MISSING };
+  if (!(tracker->quality > 0 && take_surveyed (tracker, line)) && !measure_line (tracker, line))
+    return FALSE;
+  follow (tracker, line);
+  line->period = (float) tracker->shape.period;
+  tracker->count++;
   return TRUE;
 }
 

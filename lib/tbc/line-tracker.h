@@ -1,7 +1,7 @@
 /* The horizontal flywheel: cuts a waveform into lines, whether or not they have sync. */
 #pragma once
 
-#include "tbc/sync-pulse.h"
+#include "tbc/line-survey.h"
 
 /* Two of the longest fields and the look-ahead, as the field finder needs to confirm a new raster.
  */
@@ -20,6 +20,8 @@ typedef struct {
   const CxavSamples *samples;
   double nominal_period;
   CxavWindow window;
+  CxavLineSurvey survey;
+  int n_surveyed; /* of its lines that have been tracked */
 
   CxavSyncShape shape;
   double next;   /* where the next line should start */

@@ -1,15 +1,11 @@
 #include "tbc/sync-pulse.h"
 
-#include "dsp/kernels.h"
 #include "dsp/series.h"
 
 #include <math.h>
 
-/* Four cycles of 3.58 MHz and five of 4.43 MHz: a mean over this hides either subcarrier. */
-#define CARRIER_NULL_US 1.12
 #define SYNC_US 4.7
 #define TIP_US 3.6
-#define CONFIRMED_US 0.14f /* half of the way to the end of the span that is read for an edge */
 #define LEAST_AGREEING_LINES 14
 /* Most searches are of blank tape. This outlasts the wait between two, and a vertical sync after
  * it. */
@@ -45,7 +41,7 @@ CxavPulse
 cxav_pulse_measure (const CxavWindow *window, double guess, const CxavSyncShape *shape)
 {
   const float us = (float) (shape->period * (1 / CXAV_LINE_US)),
-              null = (float) CARRIER_NULL_US * us;
+              null = (float) CXAV_CARRIER_NULL_US * us;
   const float height = shape->height, usual = shape->tip - window->offset,
               place = (float) (guess - window->origin);
   const float start =
@@ -73,71 +69,6 @@ cxav_pulse_measure (const CxavWindow *window, double guess, const CxavSyncShape 
                    null, tip, blanking);
   return (CxavPulse){ CXAV_PULSE_LINE, window->origin + edge, tip + window->offset,
                       porch + window->offset, end - edge };
-}
-
-/* How far an edge lies from the middle of a span, which is `ends` and whose whole samples add up to
- * `total`. The samples at the ends tell what a second look, from there, would add. */
-static inline float
-correct_edge (const guint8 *src, CxavSampleFormat format, const float ends[2], const int whole[2],
-              float total, float zero, float middle, float per_step)
-{
-  const float first = cxav_sample_value (src, format, whole[0]) - zero,
-              last = cxav_sample_value (src, format, whole[1]) - zero;
-  const float area =
-      total + (ends[1] - (float) whole[1]) * last - (ends[0] - (float) whole[0]) * first;
-
-  return (area - middle * (ends[1] - ends[0])) * per_step * (2 + (last - first) * per_step);
-}
-
-gboolean
-cxav_pulse_confirm (const CxavSamples *samples, double guess, const CxavSyncShape *shape,
-                    float *scratch, CxavPulse *pulse)
-{
-  enum {
-    FRONT,
-    TIP,
-    PORCH,
-    FALL,
-    RISE,
-    N_PARTS
-  };
-  static const float times[][2] = {
-    [FRONT] = { -1.1f, -0.25f },
-    [TIP] = { 0.6f, 3.96f },
-    [PORCH] = { 5.3f, 8.66f },
-    [FALL] = { -(float) CARRIER_NULL_US / 4, (float) CARRIER_NULL_US / 4 },
-    [RISE] = { -(float) CARRIER_NULL_US / 4, (float) CARRIER_NULL_US / 4 }
-  };
-  const float us = (float) (shape->period * (1 / CXAV_LINE_US)), height = shape->height;
-  const gint64 first = cxav_floor (guess + times[FRONT][0] * us);
-  const float place = (float) (guess - (double) first) + 0.5f;
-  float ends[N_PARTS][2], totals[N_PARTS], tip, porch, middle, per_step, fall, rise;
-  int whole[N_PARTS][2];
-  const guint8 *src;
-
-  for (int i = 0; i < N_PARTS; i++) {
-    for (int k = 0; k < 2; k++) {
-      ends[i][k] = place + times[i][k] * us + (i == RISE ? shape->width : i < FALL ? 0.5f : 0);
-      whole[i][k] = (int) ends[i][k];
-    }
-  }
-  src = cxav_samples_read (samples, first, whole[PORCH][1] + CXAV_TOTALS_REACH, scratch);
-  cxav_kernels ()->totals (totals, src, samples->format, whole[0], N_PARTS, shape->tip);
-  tip = totals[TIP] / (float) (whole[TIP][1] - whole[TIP][0]);
-  porch = totals[PORCH] / (float) (whole[PORCH][1] - whole[PORCH][0]);
-  if (!(fabsf (tip) < 0.4f * height && fabsf (porch - tip - height) < 0.3f * height &&
-        totals[FRONT] > (tip + 0.45f * height) * (float) (whole[FRONT][1] - whole[FRONT][0])))
-    return FALSE;
-
-  middle = (tip + porch) / 2;
-  per_step = 1 / (porch - tip);
-  fall = correct_edge (src, samples->format, ends[FALL], whole[FALL], totals[FALL], shape->tip,
-                       middle, per_step);
-  rise = correct_edge (src, samples->format, ends[RISE], whole[RISE], totals[RISE], shape->tip,
-                       middle, -per_step);
-  *pulse = (CxavPulse){ CXAV_PULSE_LINE, guess + fall, shape->tip + tip, shape->tip + porch,
-                        shape->width + rise - fall };
-  return fabsf (fall) < CONFIRMED_US * us && fabsf (rise) < CONFIRMED_US * us;
 }
 
 gsize

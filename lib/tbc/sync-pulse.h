@@ -8,6 +8,9 @@
 #define CXAV_LINE_US 63.75
 #define CXAV_SPEED_RANGE 0.08 /* how far a line's length may be from that */
 
+/* Four cycles of 3.58 MHz and five of 4.43 MHz: a mean over this hides either subcarrier. */
+#define CXAV_CARRIER_NULL_US 1.12
+
 #define CXAV_ACQUIRE_LINES 32
 #define CXAV_ACQUIRE_REACH 36 /* nominal lines that those may take up */
 
@@ -38,11 +41,6 @@ typedef struct {
 
 /* The pulse that starts within a microsecond of `guess`. */
 CxavPulse cxav_pulse_measure (const CxavWindow *window, double guess, const CxavSyncShape *shape);
-
-/* The same for a line's pulse that is just as expected, in one look. FALSE for any other. `scratch`
- * is a window's memory. */
-gboolean cxav_pulse_confirm (const CxavSamples *samples, double guess, const CxavSyncShape *shape,
-                             float *scratch, CxavPulse *pulse);
 
 /* The floats that a window needs for anything here, at a nominal line length of `period`. */
 gsize cxav_pulse_window_size (double period);

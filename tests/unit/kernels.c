@@ -94,12 +94,11 @@ call_running_sum (const CxavKernels *kernels, Memory *m)
 static void
 call_totals (const CxavKernels *kernels, Memory *m)
 {
-  const int first = m->choice, count = MIN (m->count, 500);
-  const int bounds[] = { first, first + count, 0, 32, 7, 7, 1, 9, first, first + 33 };
+  const int starts[CXAV_N_TOTALS] = { m->choice, 0, 32, 7, 7, 1, 150, 99 };
 
-  kernels->totals (m->weights[0],
-                   format_of (m) == CXAV_SAMPLE_F32 ? (guint8 *) m->floats : m->bytes + 1,
-                   format_of (m), bounds, G_N_ELEMENTS (bounds) / 2, -2);
+  kernels->totals (
+      m->weights[0], format_of (m) == CXAV_SAMPLE_F32 ? (guint8 *) m->floats : m->bytes + 1,
+      format_of (m), starts, m->choice % 7 ? MIN (m->count, 500) : 32 * (m->choice % 3), -2);
 }
 
 static void
