@@ -12,7 +12,7 @@ typedef struct {
   CxavSampleFormat format;
   float zero;
   float us;
-  float places[N]; /* of the lines' expected starts */
+  float places[N]; /* of the lines' starts, as far as they are known */
 } Stretch;
 
 gsize
@@ -46,7 +46,29 @@ read_means (const Stretch *stretch, const float places[N], float from_us, float 
     means[i] *= 1 / (float) length;
 }
 
-/* How far each edge lies from `delay` after the line's expected start, by the area around it. The
+/* Moves the places to about where the pulses start, by the area around each. */
+static void
+approach_starts (Stretch *stretch, const float porches[N], const float tips[N])
+{
+  const float reach = CONFIRMED_US * stretch->us;
+  const int length = (int) (EDGE_US * stretch->us + 0.5f);
+  float totals[N];
+  int starts[N];
+
+  for (int i = 0; i < N; i++)
+    starts[i] = (int) (stretch->places[i] + (float) (1 - length) / 2);
+  cxav_kernels ()->totals (totals, stretch->src, stretch->format, starts, length, stretch->zero);
+  for (int i = 0; i < N; i++) {
+    const float place =
+        (float) starts[i] + (totals[i] - tips[i] * (float) length) / (porches[i] - tips[i]);
+    const float least = stretch->places[i] - reach, most = stretch->places[i] + reach;
+    const float above = place > least ? place : least;
+
+    stretch->places[i] = above < most ? above : most;
+  }
+}
+
+/* How far each edge lies from `delay` after its place, by the area around it. The
  * area a sample later tells what a second look, from there, would add. */
 static void
 locate_edges (const Stretch *stretch, float delay, const float before[N], const float after[N],
@@ -74,7 +96,7 @@ locate_edges (const Stretch *stretch, float delay, const float before[N], const 
 }
 
 static void
-read_pulses (CxavLineSurvey *survey, const Stretch *stretch)
+read_pulses (CxavLineSurvey *survey, Stretch *stretch)
 {
   const float height = survey->shape.height, width = survey->shape.width,
               near = CONFIRMED_US * stretch->us;
@@ -83,6 +105,7 @@ read_pulses (CxavLineSurvey *survey, const Stretch *stretch)
   read_means (stretch, stretch->places, -1.1f, 0.85f, fronts);
   read_means (stretch, stretch->places, 0.6f, 3 * (float) CXAV_CARRIER_NULL_US, survey->tips);
   read_means (stretch, stretch->places, 5.3f, 3 * (float) CXAV_CARRIER_NULL_US, survey->porches);
+  approach_starts (stretch, survey->porches, survey->tips);
   locate_edges (stretch, 0, survey->porches, survey->tips, falls);
   locate_edges (stretch, width, survey->tips, survey->porches, rises);
   for (int i = 0; i < N; i++) {
