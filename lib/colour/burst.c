@@ -63,7 +63,7 @@ cxav_burst_fit (CxavBurstFit *fit, const CxavPorches *porches, int index, const 
   /* At any other steady speed, a carrier that is whole cycles off in each line fits well too. */
   const gboolean is_at_speed =
       fabs (cxav_standard_subcarrier_hz (standard) * field->rows[field->n_rows / 2].duration -
-            cxav_standard_line_cycles (standard)) < 0.1;
+            cxav_standard_line_cycles (standard)) < 0.15;
   CxavBurstFit steady;
   float locked;
 

@@ -6,7 +6,8 @@
 #include <math.h>
 
 #define LOWEST_RATE 3e6
-#define RATE_STEP 1.1 /* the search's own range covers the gaps */
+#define RATE_STEP 1.1   /* the search's own range covers the gaps */
+#define CHECKED_LINES 4 /* at the highest rate, for anything lower than a find */
 
 #define LANE_BLOCK 64
 #define LANE_BLOCKS 512
@@ -55,6 +56,22 @@ measure_texture (const guint8 *bytes, gsize size, CxavSampleFormat format)
                     alike ? disagreement / variation : INFINITY };
 }
 
+/* Whether nothing in the first `count` samples lies clearly under the tip of these pulses. */
+static gboolean
+is_lowest (const CxavSamples *samples, gint64 count, const CxavSyncShape *shape)
+{
+  const int size = 8 * MAX ((int) (shape->period / CXAV_LINE_US / 4), 1); /* 2 microseconds */
+  const int n_cells = (int) (MIN (count, samples->end) / size);
+  g_autofree gint16 *cells = g_new (gint16, n_cells);
+  gboolean is_lower = FALSE;
+
+  cxav_kernels ()->mean_cells (cells, samples->data, samples->format, size, n_cells, shape->tip,
+                               CXAV_WHITE / shape->height);
+  for (int i = 0; i < n_cells; i++)
+    is_lower |= cells[i] < -CXAV_WHITE / 10;
+  return !is_lower;
+}
+
 static gboolean
 search_format (const guint8 *bytes, gsize size, CxavSampleFormat format, double highest_rate,
                CxavLineFind *find)
@@ -76,6 +93,10 @@ search_format (const guint8 *bytes, gsize size, CxavSampleFormat format, double 
         cxav_pulse_acquire (&window, &samples, 0, period, &shape, &start) && shape.tip < lowest) {
       *find = (CxavLineFind){ format, shape.period };
       lowest = shape.tip;
+      if (fabs (log (shape.period / period)) < log (RATE_STEP) / 2 &&
+          is_lowest (&samples, (gint64) (CHECKED_LINES * highest_rate * CXAV_LINE_US / 1e6),
+                     &shape))
+        break;
     }
   }
   return lowest < G_MAXFLOAT;

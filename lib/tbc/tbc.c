@@ -38,7 +38,7 @@ cxav_tbc_new (CxavSampleFormat format, double rate, CxavSignalLayout layout)
   gint64 capacity = (gint64) ((CXAV_FINDER_REACH + 2 * CXAV_ACQUIRE_REACH) * slow_line);
 
   tbc->n_channels = cxav_signal_layout_info (layout)->n_channels;
-  tbc->ring = g_malloc_n (capacity * tbc->n_channels, cxav_sample_info (format)->size);
+  tbc->ring = cxav_alloc_bulk (capacity * tbc->n_channels, cxav_sample_info (format)->size);
   tbc->samples = (CxavSamples){ .data = tbc->ring, .capacity = capacity, .format = format };
   tbc->field.rate = rate;
   tbc->field.layout = layout;
@@ -54,7 +54,7 @@ cxav_tbc_free (CxavTbc *tbc)
 {
   cxav_line_tracker_clear (&tbc->tracker);
   cxav_colour_lock_free (tbc->colour);
-  g_free (tbc->ring);
+  g_aligned_free (tbc->ring);
   g_free (tbc);
 }
 
@@ -83,9 +83,9 @@ cxav_tbc_make_lasting (CxavTbc *tbc)
     return;
   tbc->spare = (gint64) (LASTING_LINES * tbc->tracker.nominal_period);
   samples->capacity += tbc->spare;
-  g_free (tbc->ring);
+  g_aligned_free (tbc->ring);
   samples->data = tbc->ring =
-      g_malloc_n (samples->capacity * tbc->n_channels, cxav_sample_size (samples->format));
+      cxav_alloc_bulk (samples->capacity * tbc->n_channels, cxav_sample_size (samples->format));
   tbc->field.is_lasting = TRUE;
 }
 
