@@ -9,6 +9,9 @@
 #ifdef __AVX2__
 #include <immintrin.h>
 #endif
+#ifdef __AVX512VNNI__
+#include "dsp/x86/wide-sound-kernels.h"
+#endif
 
 typedef float Lanes __attribute__ ((vector_size (32), aligned (4), may_alias));
 typedef float HalfLanes __attribute__ ((vector_size (16), aligned (4), may_alias));
@@ -123,6 +126,10 @@ project_bytes (float *restrict dst, const guint8 *src, const CxavByteTaps *filte
 {
   gssize i = 0;
 
+#ifdef WIDE_BATCH
+  for (; i + WIDE_BATCH <= count; i += WIDE_BATCH)
+    project_wide_bytes (dst + 2 * i, src + i * step, filter, step);
+#endif
 #ifdef __AVX2__
   for (; i + 4 <= count; i += 4)
     project_four_bytes (dst + 2 * i, src + i * step, filter, step);
@@ -144,7 +151,13 @@ static void
 decimate (float *restrict dst, const float *src, const float *taps, gssize n_taps, gssize step,
           int count)
 {
-  for (gssize i = 0; i < count; i += 8) {
+  gssize i = 0;
+
+#ifdef WIDE_BATCH
+  for (; i + WIDE_BATCH <= count; i += WIDE_BATCH)
+    decimate_wide (dst + i, src + i * step, taps, n_taps, step);
+#endif
+  for (; i < count; i += 8) {
     Lanes sums[8] = { { 0 } };
 
     for (gssize k = 0; k < n_taps; k += CXAV_TAP_BLOCK) {
@@ -267,6 +280,16 @@ glide_pairs (float *restrict dst, const float *src, const CxavGlide *filter, int
   guint64 place = (guint64) (filter->position * 0x1p32);
   gssize i = 0;
 
+#ifdef WIDE_BATCH
+  if (filter->n_phases == 1 && (guint32) step == 0) {
+    for (; filter->step == 2 && i + WIDE_HALVING_BATCH <= count;
+         i += WIDE_HALVING_BATCH, place += WIDE_HALVING_BATCH * step)
+      halve_wide_pairs (dst + 2 * i, src + 2 * (place >> 32), filter->taps, filter->n_taps);
+    for (; i + WIDE_BATCH <= count; i += WIDE_BATCH, place += WIDE_BATCH * step)
+      _mm512_storeu_ps (dst + 2 * i, filter_wide (src + 2 * (place >> 32), filter->taps,
+                                                  filter->n_taps, 2 * (gssize) filter->step));
+  }
+#endif
   for (; filter->n_phases == 1 && filter->step == 2 && i + 8 <= count; i += 8, place += 8 * step)
     halve_eight_pairs (dst + 2 * i, src + 2 * (place >> 32), filter->taps, filter->n_taps);
   for (; i + 4 <= count; i += 4, place += 4 * step)

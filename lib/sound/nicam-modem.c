@@ -84,7 +84,8 @@ decide (CxavNicamModem *modem, const Four *symbols, guint8 *steps)
   const CxavComplex turn = modem->burst_turn;
   Four reference = { modem->reference.re, modem->reference.im, modem->reference.re,
                      modem->reference.im };
-  int quadrant = modem->quadrant;
+  gint32 flips[BURST][4];
+  guint8 quadrants[1 + BURST] = { (guint8) modem->quadrant };
 
   for (gssize i = 0; i < BURST; i++) {
     const Four parts = symbols[i][2] * *(Four *) modem->splits[i][0] +
@@ -94,14 +95,16 @@ decide (CxavNicamModem *modem, const Four *symbols, guint8 *steps)
         (FourWords) (products + __builtin_shufflevector (products, products, 1, 0, 3, 2)) &
         G_MININT32;
     const Four agreeing = (Four) ((FourWords) parts ^ signs);
-    const int before = quadrant;
 
     reference = (MEMORY * reference + 1e-20f) +
                 (agreeing + __builtin_shufflevector (agreeing, agreeing, 2, 3, 0, 1));
-    quadrant = (signs[0] ? 1 : 0) ^ (signs[2] ? 3 : 0);
-    steps[i] = (quadrant - before) & 3;
+    memcpy (flips[i], &signs, sizeof signs);
   }
-  modem->quadrant = quadrant;
+  for (gsize i = 0; i < BURST; i++)
+    quadrants[i + 1] = (flips[i][0] ? 1 : 0) ^ (flips[i][2] ? 3 : 0);
+  for (gsize i = 0; i < BURST; i++)
+    steps[i] = (quadrants[i + 1] - quadrants[i]) & 3;
+  modem->quadrant = quadrants[BURST];
   modem->reference = cxav_complex_multiply ((CxavComplex){ reference[0], reference[1] }, turn);
 }
 
@@ -150,12 +153,15 @@ measure (CxavNicamModem *modem, const Four *symbols)
 static void
 read_bits (const CxavNicamModem *modem, int start, gboolean mirrored, guint8 bits[CXAV_NICAM_BITS])
 {
-  for (int i = 0, at = start; i < CXAV_NICAM_BITS;
-       i += 2, at = at + 1 == CXAV_NICAM_SYMBOLS ? 0 : at + 1) {
-    const int step = (mirrored ? -modem->steps[at] : modem->steps[at]) & 3;
+  guint8 steps[CXAV_NICAM_SYMBOLS];
 
-    bits[i] = (guint8) (step >> 1);
-    bits[i + 1] = (step ^ step >> 1) & 1;
+  memcpy (steps, modem->steps + start, CXAV_NICAM_SYMBOLS - start);
+  memcpy (steps + CXAV_NICAM_SYMBOLS - start, modem->steps, start);
+  for (gsize i = 0; i < CXAV_NICAM_SYMBOLS; i++) {
+    const guint8 step = (mirrored ? -steps[i] : steps[i]) & 3;
+
+    bits[2 * i] = step >> 1;
+    bits[2 * i + 1] = (step ^ step >> 1) & 1;
   }
 }
 

@@ -65,8 +65,8 @@ CALL (store_samples, m->bytes + 1, m->taps, CXAV_SAMPLE_U8 + m->choice % 4, 66 *
 CALL (sweep, FLOATS (0), FLOATS (1), FLOATS (2), 0.5f, 0.003f, m->count)
 CALL (project, FLOATS (0), FLOATS (1), FLOATS (2), 8 + m->choice % 3 * 8, 3, m->count / 4 + 1)
 CALL (project_bytes, FLOATS (0), m->bytes + 1, &(CxavByteTaps){ m->taps, 16 + m->choice % 3 * 16, 1e-8f, { 5000000, -7000000 } }, 3, m->count / 4 + 1)
-CALL (glide, FLOATS (0), FLOATS (1), &(CxavGlide){ FLOATS (2), 16, 4, m->choice % 2 * 0.3, m->choice % 2 ? 0.77 : 2 }, m->count / 2 + 1)
-CALL (glide_pairs, FLOATS (0), FLOATS (1), &(CxavGlide){ FLOATS (2), 8 + m->choice % 3 * 8, m->choice % 2 ? 4 : 1, 0.3, m->choice % 2 ? 0.77 : 2 }, m->count / 2 + 1)
+CALL (glide, FLOATS (0), FLOATS (1), &(CxavGlide){ FLOATS (2), 8 + m->choice % 3 * 8, 4, m->choice % 2 * 0.3, m->choice % 2 ? 0.77 : 2 }, m->count / 2 + 1)
+CALL (glide_pairs, FLOATS (0), FLOATS (1), &(CxavGlide){ FLOATS (2), 8 + m->choice % 3 * 8, m->choice % 2 ? 4 : 1, 0.3, m->choice % 2 ? 0.77 : 2 + m->choice / 2 % 2 }, m->count / 3 + 1)
 CALL (turn, FLOATS (0), FLOATS (1), (float[]){ 0.6f, 0.8f }, m->count / 2 + 1)
 CALL (discriminate, FLOATS (0), FLOATS (1), FLOATS (2), 1, m->count / 2 + 1)
 /* clang-format on */
