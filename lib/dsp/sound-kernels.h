@@ -282,7 +282,7 @@ glide_pairs (float *restrict dst, const float *src, const CxavGlide *filter, int
 
 #ifdef WIDE_BATCH
   if (filter->n_phases == 1 && (guint32) step == 0) {
-    for (; filter->step == 2 && i + WIDE_HALVING_BATCH <= count;
+    for (; filter->step == 2 && filter->n_taps % 16 == 0 && i + WIDE_HALVING_BATCH <= count;
          i += WIDE_HALVING_BATCH, place += WIDE_HALVING_BATCH * step)
       halve_wide_pairs (dst + 2 * i, src + 2 * (place >> 32), filter->taps, filter->n_taps);
     for (; i + WIDE_BATCH <= count; i += WIDE_BATCH, place += WIDE_BATCH * step)

@@ -61,8 +61,8 @@ detect (CxavDbx *dbx, double sent)
 static double
 follow_detectors (CxavDbx *dbx)
 {
-  const double a = MAX (sqrt (dbx->wide_power) / WIDE_REFERENCE, LEAST_CONTROL),
-               b = MAX (sqrt (dbx->high_power) / HIGH_REFERENCE, LEAST_CONTROL);
+  const double a = MAX (sqrt (dbx->wide_power) * (1 / WIDE_REFERENCE), LEAST_CONTROL),
+               b = MAX (sqrt (dbx->high_power) * (1 / HIGH_REFERENCE), LEAST_CONTROL);
   const double zero[] = { (b + 1) * SPECTRAL_HZ, b + 51 },
                pole[] = { (b + 1) * SPECTRAL_HZ, 1 + 51 * b };
 

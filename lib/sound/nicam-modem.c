@@ -1,6 +1,7 @@
 #include "sound/nicam-modem.h"
 
 #include "dsp/row-kernels.h"
+#include "field/samples.h"
 
 #include <math.h>
 #include <string.h>
@@ -51,7 +52,7 @@ cxav_nicam_modem_init (CxavNicamModem *modem, const CxavTrack *in, double hz, do
   modem->period = modem->tuner.out->rate / CXAV_NICAM_SYMBOL_RATE;
   length = ((int) (2 * CXAV_NICAM_REACH * modem->period) + 4) & ~3;
   modem->n_taps = 2 * length;
-  modem->taps = g_new (float, (gsize) PHASES * modem->n_taps);
+  modem->taps = g_aligned_alloc ((gsize) PHASES * modem->n_taps, sizeof (float), 64);
   for (int phase = 0; phase < PHASES; phase++) {
     for (int k = 0; k < modem->n_taps; k++) {
       const int sample = k / 2 + 1 - length / 2;
@@ -71,7 +72,7 @@ void
 cxav_nicam_modem_clear (CxavNicamModem *modem)
 {
   cxav_tuner_clear (&modem->tuner);
-  g_clear_pointer (&modem->taps, g_free);
+  g_clear_pointer (&modem->taps, g_aligned_free);
 }
 
 /* Decides each symbol's step against a reference that is the mean of the symbols before it, each
@@ -235,18 +236,19 @@ cxav_nicam_modem_run (CxavNicamModem *modem, CxavNicamFunc func, gpointer user)
   while (modem->place + (BURST + 1) * modem->period + length < (double) in->end) {
     const double period = modem->period * (1 + modem->trim), start = modem->place - period / 2;
     const double gain = modem->is_locked ? 0.6 / (3 + modem->n_locked) : 0.3;
+    const gint64 whole = cxav_floor (start);
     Four symbols[1 + BURST];
     guint8 steps[BURST];
     double error;
 
     cxav_row_kernels ()->glide_pairs (
-        (float *) (symbols + 1), cxav_track_at (in, (gint64) floor (start) + 1 - length / 2),
-        &(CxavGlide){ modem->taps, modem->n_taps, PHASES, start - floor (start), period / 2 },
+        (float *) (symbols + 1), cxav_track_at (in, whole + 1 - length / 2),
+        &(CxavGlide){ modem->taps, modem->n_taps, PHASES, start - (double) whole, period / 2 },
         2 * BURST);
     symbols[0] = (Four){ 0, 0, modem->last.re, modem->last.im };
     modem->last = (CxavComplex){ symbols[BURST][2], symbols[BURST][3] };
-    decide (modem, symbols + 1, steps);
     error = measure (modem, symbols + 1);
+    decide (modem, symbols + 1, steps);
     for (int i = take_plain_steps (modem, steps); i < BURST; i++) {
       modem->steps[modem->index] = steps[i];
       modem->recent = modem->recent << 2 | steps[i];

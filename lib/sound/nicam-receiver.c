@@ -26,7 +26,7 @@ cxav_nicam_receiver_new (const CxavTrack *in, double hz, double roll_off, double
 
   cxav_nicam_modem_init (&receiver->modem, in, hz, roll_off, from);
   start = cxav_track_end_ms (receiver->modem.tuner.out) - LAG;
-  receiver->taps = g_new (float, (gsize) (PHASES + 1) * N_TAPS);
+  receiver->taps = g_aligned_alloc ((gsize) (PHASES + 1) * N_TAPS, sizeof (float), 64);
   for (int i = 0; i < (PHASES + 1) * N_TAPS; i++) {
     const int phase = i / N_TAPS, sample = i % N_TAPS + 1 - N_TAPS / 2;
 
@@ -50,7 +50,7 @@ cxav_nicam_receiver_free (CxavNicamReceiver *receiver)
   cxav_track_clear (&receiver->out[0]);
   cxav_track_clear (&receiver->out[1]);
   cxav_track_clear (&receiver->modes);
-  g_free (receiver->taps);
+  g_aligned_free (receiver->taps);
   g_free (receiver);
 }
 

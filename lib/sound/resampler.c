@@ -33,9 +33,11 @@ cxav_resampler_init (CxavResampler *resampler, const CxavTrack *in, double rate,
   const gboolean is_whole = fmod (in->rate, rate) == 0 && !how.is_of_steps;
   const int n_phases = is_whole ? 1 : (int) ceil (PHASES_IN_A_CYCLE * how.band.pass / in->rate);
 
-  *resampler = (CxavResampler){ in,       .lag = how.is_of_steps ? 0.5 : 0,
-                                reach,    n_taps,
-                                n_phases, g_new (float, (gsize) (n_phases + 1) * n_taps) };
+  *resampler = (CxavResampler){
+    in,       .lag = how.is_of_steps ? 0.5 : 0,
+    reach,    n_taps,
+    n_phases, g_aligned_alloc ((gsize) (n_phases + 1) * n_taps, sizeof (float), 64)
+  };
   for (int phase = 0; phase <= n_phases; phase++) {
     for (int k = 0; k < n_taps; k++)
       resampler->taps[phase * n_taps + k] =
@@ -48,7 +50,7 @@ cxav_resampler_init (CxavResampler *resampler, const CxavTrack *in, double rate,
 void
 cxav_resampler_clear (CxavResampler *resampler)
 {
-  g_clear_pointer (&resampler->taps, g_free);
+  g_clear_pointer (&resampler->taps, g_aligned_free);
   cxav_track_clear (&resampler->out);
 }
 

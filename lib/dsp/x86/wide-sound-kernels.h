@@ -36,13 +36,6 @@ sum_eight_pairs (const __m512 x[WIDE_BATCH], gboolean are_integers)
                  ODD_QUARTERS (fours[0], fours[1]));
 }
 
-/* Of the lanes from `done` on, those before `count`. */
-ALWAYS_INLINE guint32
-lanes_left (gssize done, gssize count, int n_lanes)
-{
-  return (guint32) (G_MAXUINT64 >> (64 - MIN (count - done, n_lanes)));
-}
-
 ALWAYS_INLINE void
 add_byte_products (__m512i sums[WIDE_BATCH][2], const guint8 *src, const CxavByteTaps *filter,
                    gssize step, gssize k, gboolean is_half)
@@ -95,7 +88,7 @@ filter_wide (const float *src, const float *taps, gssize n_taps, gssize step)
 {
   __m512 sums[WIDE_BATCH];
   const gssize last = (n_taps - 1) & -16;
-  const __mmask16 lanes = (__mmask16) lanes_left (last, n_taps, 16);
+  const __mmask16 lanes = (__mmask16) (0xffff >> (last + 16 - n_taps));
 
 #pragma GCC unroll 8
   for (gssize i = 0; i < WIDE_BATCH; i++)
@@ -118,7 +111,8 @@ decimate_wide (float *restrict dst, const float *src, const float *taps, gssize 
       dst, (__m256) _mm512_cvtepi64_epi32 ((__m512i) (pairs + _mm512_movehdup_ps (pairs))));
 }
 
-/* As halve_eight_pairs(): every fourth output starts a whole vector later. */
+/* As halve_eight_pairs(): every fourth output starts a whole vector later. The taps fill whole
+ * vectors. */
 ALWAYS_INLINE void
 halve_wide_pairs (float *restrict dst, const float *src, const float *taps, gssize n_taps)
 {
@@ -129,18 +123,15 @@ halve_wide_pairs (float *restrict dst, const float *src, const float *taps, gssi
     sums[i] = _mm512_setzero_ps ();
 #pragma GCC unroll 4
   for (gssize k = 0; k < n_taps + 48; k += 16) {
-    const __mmask16 held = (__mmask16) lanes_left (k, n_taps + 48, 16);
-
     recent[3] = recent[2];
     recent[2] = recent[1];
     recent[1] = recent[0];
-    recent[0] = k < n_taps
-                    ? _mm512_maskz_loadu_ps ((__mmask16) lanes_left (k, n_taps, 16), taps + k)
-                    : _mm512_setzero_ps ();
+    recent[0] = k < n_taps ? _mm512_loadu_ps (taps + k) : _mm512_setzero_ps ();
 #pragma GCC unroll 4
     for (gssize first = 0; first < 4; first++) {
-      const __m512 samples = _mm512_maskz_loadu_ps (held, src + k + 4 * first);
+      __m512 samples = _mm512_loadu_ps (src + k + 4 * first);
 
+      __asm__("" : "+v"(samples)); /* or GCC loads it four times */
 #pragma GCC unroll 4
       for (gssize i = 0; i < 4; i++)
         sums[4 * i + first] += samples * recent[i];
