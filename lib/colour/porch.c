@@ -79,27 +79,13 @@ cxav_porches_power (const CxavPorches *porches, int index)
   return count > 0 ? 2 * total / (float) count : 0;
 }
 
-/* Rounding the running total keeps the taps blind to a flat level. */
-static void
-round_taps (gint16 *taps, const float *exact, float gain, int count)
-{
-  float so_far = 0;
-  long given = 0;
-
-  for (int i = 0; i < count; i++) {
-    so_far += exact[i] * gain;
-    taps[i] = (gint16) ((i + 1 < count ? lrintf (so_far) : 0) - given);
-    given += taps[i];
-  }
-}
-
 /* Weighted least squares for a cosine, a sine and a constant. `frequency` is in cycles a sample. */
 static void
 design_tone_taps (ToneTaps *taps, double frequency, int count)
 {
   float complex tone[MOST_TONE_TAPS];
-  float weight[MOST_TONE_TAPS], re[MOST_TONE_TAPS], im[MOST_TONE_TAPS];
-  float weights = 0, mean = 0, re_gain = 0, im_gain = 0;
+  double weight[MOST_TONE_TAPS], re[MOST_TONE_TAPS], im[MOST_TONE_TAPS];
+  double weights = 0, mean = 0, re_gain = 0, im_gain = 0;
 
   for (int i = 0; i < count; i++) {
     tone[i] = cxav_turn (frequency * (i - (count - 1) / 2.0));
@@ -114,8 +100,8 @@ design_tone_taps (ToneTaps *taps, double frequency, int count)
     im_gain += im[i] * cimagf (tone[i]);
   }
   *taps = (ToneTaps){ .count = count, .padded = (count + 15) & -16 };
-  round_taps (taps->re, re, TONE_UNITY / MAX (re_gain, weights / 3), count);
-  round_taps (taps->im, im, -TONE_UNITY / MAX (im_gain, weights / 3), count);
+  cxav_round_taps (taps->re, re, count, TONE_UNITY / MAX (re_gain, weights / 3));
+  cxav_round_taps (taps->im, im, count, -TONE_UNITY / MAX (im_gain, weights / 3));
 }
 
 double

@@ -104,18 +104,26 @@ cxav_design_halfway (double centre)
 
 /* Rounding the running total makes the taps pass a flat field exactly. */
 void
+cxav_round_taps (gint16 *taps, const double *exact, int count, double gain)
+{
+  double so_far = 0;
+  long given = 0;
+
+  for (int k = 0; k < count; k++) {
+    so_far += exact[k] * gain;
+    taps[k] = (gint16) (lrint (so_far) - given);
+    given += taps[k];
+  }
+}
+
+void
 cxav_quantise_taps (gint16 *taps, const double *exact, int count, int unity)
 {
-  double sum = 0, so_far = 0;
-  long given = 0;
+  double sum = 0;
 
   for (int k = 0; k < count; k++)
     sum += exact[k];
-  for (int k = 0; k < count; k++) {
-    so_far += exact[k] / sum * unity;
-    taps[k] = (gint16) (lround (so_far) - given);
-    given += taps[k];
-  }
+  cxav_round_taps (taps, exact, count, unity / sum);
 }
 
 static void

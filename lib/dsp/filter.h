@@ -8,7 +8,10 @@
 /* At `t` samples from the centre, under a Kaiser window, with no set gain. */
 double cxav_windowed_sinc (double t, double half_width, double cutoff, double beta);
 
-/* Scales the taps to sum to `unity`. */
+/* Rounds their running total, which keeps their sum and so their gain for a flat level. */
+void cxav_round_taps (gint16 *taps, const double *exact, int count, double gain);
+
+/* The same, scaled to sum to `unity`. */
 void cxav_quantise_taps (gint16 *taps, const double *exact, int count, int unity);
 
 /* Half of a low-pass with unity gain, from the centre outward. */
