@@ -12,7 +12,7 @@ if host_machine.cpu_family() == 'x86_64' and cc.has_multi_arguments(avx2_args + 
   cxav_args += ['-DCXAV_HAVE_VECTORS', '-DCXAV_HAVE_X86']
   kernel_sets += {
     'vector': [vector_sources, avx2_args + '-DCXAV_VECTOR_BYTES=32'],
-    'avx512': [['dsp/row-kernels.c', 'dsp/x86/wide-kernels.c'], avx2_args + avx512_args + '-DCXAV_VECTOR_BYTES=64'],
+    'avx512': [['dsp/row-kernels.c', 'dsp/tile-kernels.c', 'dsp/x86/wide-kernels.c'], avx2_args + avx512_args + '-DCXAV_VECTOR_BYTES=64'],
   }
 elif host_machine.cpu_family() == 'aarch64'
   cxav_args += '-DCXAV_HAVE_VECTORS'
@@ -22,7 +22,7 @@ endif
 kernel_libs = []
 foreach name, parts : kernel_sets
   kernel_libs += static_library('cxav-' + name, parts[0],
-    c_args: parts[1] + kernel_args + ['-DCXAV_ROW_TABLE=cxav_row_table_' + name],
+    c_args: parts[1] + kernel_args + ['-DCXAV_ROW_TABLE=cxav_row_table_' + name, '-DCXAV_TILE_TABLE=cxav_tile_table_' + name],
     dependencies: glib_dep,
     gnu_symbol_visibility: 'hidden')
 endforeach

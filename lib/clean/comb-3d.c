@@ -13,7 +13,7 @@
 #define TILE_HEIGHT 8
 #define STEP_X (TILE_WIDTH / 2)
 #define STEP_Y (TILE_HEIGHT / 2)
-#define N_BLOCKS 6 /* of CXAV_TILES tiles */
+#define N_BLOCKS 3 /* of CXAV_TILES tiles */
 #define TOP_ROW 14 /* of the first strip of tiles */
 #define MOST_STRIPS ((CXAV_MAX_FIELD_ROWS - TOP_ROW + STEP_Y - 1) / STEP_Y)
 #define BAND_HZ 2e6
@@ -211,8 +211,8 @@ static void
 separate_block (CxavComb3d *comb, const Slice *slice, int strip, int block, Found *found)
 {
   Analysis *newest = analysis_of (comb, 0);
-  const CxavBin *list[TILE_HEIGHT];
-  CxavBin cube[CXAV_CUBE_SIZE];
+  const CxavBin *list[TILE_HEIGHT], *next[N_FIELDS];
+  CxavCube cube;
 
   for (int n = 0; n < TILE_HEIGHT; n++)
     list[n] = slice->rows[(STEP_Y * strip + n) % TILE_HEIGHT][block];
@@ -220,13 +220,15 @@ separate_block (CxavComb3d *comb, const Slice *slice, int strip, int block, Foun
                           &comb->down[newest->first_field]);
   if (comb->n_in_step < N_FIELDS)
     return;
-  for (int n = 0; n < N_FIELDS; n++)
+  for (int n = 0; n < N_FIELDS; n++) {
     list[n] = analysis_of (comb, N_FIELDS - 1 - n)->strips[strip][block];
-  comb->kernels->analyse_time (cube, list, &comb->in_time);
-  for (int n = 0; n < N_FIELDS; n++)
-    list[n] += G_N_ELEMENTS (newest->strips[0][0]);
-  comb->kernels->find_chroma (found->bins[block], &found->unrest[(gsize) block * CXAV_TILES], cube,
-                              &comb->model, list);
+    next[n] = list[n] + G_N_ELEMENTS (newest->strips[0][0]);
+  }
+  for (int lane = 0; lane < CXAV_TILES; lane += comb->kernels->n_lanes) {
+    comb->kernels->analyse_time (&cube, list, lane, &comb->in_time);
+    comb->kernels->find_chroma (found->bins[block], &found->unrest[(gsize) block * CXAV_TILES],
+                                lane, &cube, &comb->model, next);
+  }
 }
 
 static void

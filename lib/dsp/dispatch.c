@@ -93,11 +93,17 @@ cxav_row_kernels (void)
 const CxavTileKernels *
 cxav_tile_kernels_for (CxavCpuLevel level)
 {
+  static const CxavTileKernels *const tables[CXAV_N_CPU_LEVELS] = {
+    &cxav_tile_table_c,
 #ifdef CXAV_HAVE_VECTORS
-  if (level > CXAV_CPU_C)
-    return level <= present_level () ? &cxav_tile_table_vector : NULL;
+    &cxav_tile_table_vector,
 #endif
-  return level == CXAV_CPU_C ? &cxav_tile_table_c : NULL;
+#ifdef CXAV_HAVE_X86
+    &cxav_tile_table_avx512,
+#endif
+  };
+
+  return level <= present_level () ? tables[level] : NULL;
 }
 
 const CxavTileKernels *

@@ -10,13 +10,11 @@
 
 #ifdef CXAV_VECTOR_BYTES
 #define LANES (CXAV_VECTOR_BYTES / 4)
-#define TABLE cxav_tile_table_vector
 typedef float Floats __attribute__ ((vector_size (CXAV_VECTOR_BYTES), may_alias));
 typedef gint32 Integers __attribute__ ((vector_size (CXAV_VECTOR_BYTES)));
 #define CONVERT __builtin_convertvector
 #else
 #define LANES 1
-#define TABLE cxav_tile_table_c
 typedef float Floats;
 typedef gint32 Integers;
 #define CONVERT(value, Type) ((Type) (value))
@@ -25,7 +23,11 @@ typedef gint32 Integers;
 #define AT(floats) (*(Floats *) ((floats) + lane))
 #define EACH_LANE for (int lane = 0; lane < CXAV_TILES; lane += LANES)
 
-#if defined CXAV_VECTOR_BYTES && defined __x86_64__
+#if LANES == 16
+#include <immintrin.h>
+#define lesser _mm512_min_ps
+#define greater _mm512_max_ps
+#elif LANES == 8
 #include <immintrin.h>
 #define lesser _mm256_min_ps
 #define greater _mm256_max_ps
@@ -37,6 +39,11 @@ typedef gint32 Integers;
 #define lesser MIN
 #define greater MAX
 #endif
+
+/* Of a CxavCube. */
+typedef struct __attribute__ ((may_alias)) {
+  Floats re, im;
+} Bin;
 
 typedef union {
   Floats value;
@@ -134,7 +141,7 @@ analyse (CxavBin *dst, const CxavBin *const *points, int count, const CxavBasis 
  * of the points 0 to 3 from the middle. Bins k and 3 - k differ only in the sign of every second.
  */
 ALWAYS_INLINE void
-put_eight (float *up, float *down, gssize stride, const Floats evens[4], const Floats odds[4],
+put_eight (Floats *up, Floats *down, gssize stride, const Floats evens[4], const Floats odds[4],
            Floats cosines[2][4], Floats sines[2][4])
 {
   for (int k = 0; k < 2; k++) {
@@ -143,42 +150,38 @@ put_eight (float *up, float *down, gssize stride, const Floats evens[4], const F
     const Floats odd_1 = sines[k][1] * odds[1] + sines[k][3] * odds[3];
     const Floats low = odd_1 + sines[k][2] * odds[2], high = odd_1 - sines[k][2] * odds[2];
 
-    *(Floats *) (up + k * stride) = even_2 + even_1 + low;
-    *(Floats *) (down - k * stride) = even_2 + even_1 - low;
-    *(Floats *) (up + (3 - k) * stride) = even_2 - even_1 + high;
-    *(Floats *) (down - (3 - k) * stride) = even_2 - even_1 - high;
+    up[k * stride] = even_2 + even_1 + low;
+    down[-k * stride] = even_2 + even_1 - low;
+    up[(3 - k) * stride] = even_2 - even_1 + high;
+    down[-(3 - k) * stride] = even_2 - even_1 - high;
   }
 }
 
 static void
-analyse_time (CxavBin cube[restrict CXAV_CUBE_SIZE], const CxavBin *const planes[CXAV_BINS - 1],
+analyse_time (CxavCube *restrict cube, const CxavBin *const planes[CXAV_BINS - 1], int lane,
               const CxavBasis *basis)
 {
-  const gssize stride = (gssize) CXAV_CUBE_STRIDE * 2 * CXAV_TILES;
+  const gssize stride = (gssize) CXAV_CUBE_STRIDE * 2;
   Floats cosines[2][4], sines[2][4];
 
   for (int i = 0; i < 8; i++) {
     cosines[i / 4][i % 4] = basis->cosines[i / 4][3 + i % 4] + (Floats){ 0 };
     sines[i / 4][i % 4] = basis->sines[i / 4][3 + i % 4] + (Floats){ 0 };
   }
-  for (int i = 0; i < 2 * CXAV_PLANE_BINS; i++) {
-    CxavBin *up = &cube[HALF * CXAV_CUBE_STRIDE + i], *down = up - CXAV_CUBE_STRIDE;
+  for (gssize i = 0; i < 2 * (gssize) CXAV_PLANE_BINS; i++) {
+    Floats *up = (Floats *) cube->parts + HALF * stride + 2 * i, *down = up - stride;
+    Floats evens[2][4] = { { AT (planes[3][i].re) }, { AT (planes[3][i].im) } }, odds[2][4] = { 0 };
 
-    EACH_LANE {
-      Floats evens[2][4] = { { AT (planes[3][i].re) }, { AT (planes[3][i].im) } },
-             odds[2][4] = { 0 };
+    for (int n = 1; n < 4; n++) {
+      const CxavBin *before = planes[3 - n] + i, *after = planes[3 + n] + i;
 
-      for (int n = 1; n < 4; n++) {
-        const CxavBin *before = planes[3 - n] + i, *after = planes[3 + n] + i;
-
-        evens[0][n] = AT (after->re) + AT (before->re);
-        evens[1][n] = AT (after->im) + AT (before->im);
-        odds[0][n] = AT (after->im) - AT (before->im);
-        odds[1][n] = AT (before->re) - AT (after->re);
-      }
-      put_eight (up->re + lane, down->re + lane, stride, evens[0], odds[0], cosines, sines);
-      put_eight (up->im + lane, down->im + lane, stride, evens[1], odds[1], cosines, sines);
+      evens[0][n] = AT (after->re) + AT (before->re);
+      evens[1][n] = AT (after->im) + AT (before->im);
+      odds[0][n] = AT (after->im) - AT (before->im);
+      odds[1][n] = AT (before->re) - AT (after->re);
     }
+    put_eight (up, down, stride, evens[0], odds[0], cosines, sines);
+    put_eight (up + 1, down + 1, stride, evens[1], odds[1], cosines, sines);
   }
 }
 
@@ -284,7 +287,7 @@ power_of (Floats re, Floats im)
 
 /* Returns the sum of each bin's least power in time. */
 ALWAYS_INLINE Floats
-sum_in_time (Margins *margins, const CxavBin *cube, const CxavTileModel *model, int lane)
+sum_in_time (Margins *margins, const Bin *cube, const CxavTileModel *model)
 {
   const float bias = excess_bias (model);
   Floats unrest = { 0 };
@@ -296,9 +299,8 @@ sum_in_time (Margins *margins, const CxavBin *cube, const CxavTileModel *model, 
 
     for (gssize i = 0; i < 2 * (gssize) HALF; i++) {
       const gssize side = i % 2, t = i / 2, place = t * CXAV_CUBE_STRIDE + 2 * bins[side];
-      const Floats a = power_of (AT (cube[place].re), AT (cube[place].im));
-      const Floats b =
-          power_of (AT (cube[LAST_PLACE - place].re), AT (cube[LAST_PLACE - place].im));
+      const Floats a = power_of (cube[place].re, cube[place].im);
+      const Floats b = power_of (cube[LAST_PLACE - place].re, cube[LAST_PLACE - place].im);
 
       margins->powers[t][bins[side]][0] = a;
       margins->powers[t][bins[side]][1] = b;
@@ -352,14 +354,13 @@ sum_in_planes (Margins *margins, const CxavTileModel *model)
 /* A bin is U + V + luma, and its mirror's conjugate is U - V + other luma. These are the logarithms
  * of the four variances. */
 ALWAYS_INLINE void
-score_pair (Floats scores[4], const CxavBin *cube, const CxavTileModel *model,
-            const Margins *margins, gssize t, gssize y, gssize x, int lane)
+score_pair (Floats scores[4], const Bin *cube, const CxavTileModel *model, const Margins *margins,
+            gssize t, gssize y, gssize x)
 {
   const int last = CXAV_BINS - 1;
   const gsize in_plane = y * CXAV_BINS + x, bin = t * CXAV_PLANE_BINS + in_plane,
               mirror = CXAV_CUBE_BINS - 1 - bin;
-  const CxavBin *first = cube + place_of (t, y, x),
-                *second = cube + LAST_PLACE - place_of (t, y, x);
+  const Bin *first = cube + place_of (t, y, x), *second = cube + LAST_PLACE - place_of (t, y, x);
   const Floats a = log_of_sum (margins->powers[t][in_plane][0]),
                b = log_of_sum (margins->powers[t][in_plane][1]);
   const Floats both = model->chroma.shared * lesser (a, b) + margins->chroma_across[t][y] +
@@ -367,8 +368,8 @@ score_pair (Floats scores[4], const CxavBin *cube, const CxavTileModel *model,
   Floats u[2], v[2]; /* in the signal, and in the guide */
 
   for (int i = 0; i < 2; i++) {
-    u[i] = log_of_bin (AT (first[i].re) + AT (second[i].re), AT (first[i].im) - AT (second[i].im));
-    v[i] = log_of_bin (AT (first[i].re) - AT (second[i].re), AT (first[i].im) + AT (second[i].im));
+    u[i] = log_of_bin (first[i].re + second[i].re, first[i].im - second[i].im);
+    v[i] = log_of_bin (first[i].re - second[i].re, first[i].im + second[i].im);
   }
   scores[0] = both + MANTISSA * model->u[bin] + model->chroma.own * u[0] +
               model->chroma.other * v[0] + model->chroma.guide * u[1];
@@ -383,12 +384,11 @@ score_pair (Floats scores[4], const CxavBin *cube, const CxavTileModel *model,
 
 /* The Wiener estimate of each bin's chroma. */
 ALWAYS_INLINE void
-add_chroma (CxavBin *plane, const CxavBin *cube, const Floats scores[4], gssize t, gssize y,
-            gssize x, int lane)
+add_chroma (CxavBin *plane, const Bin *cube, const Floats scores[4], gssize t, gssize y, gssize x,
+            int lane)
 {
   const gssize bin = y * CXAV_BINS + x;
-  const CxavBin *first = cube + place_of (t, y, x),
-                *second = cube + LAST_PLACE - place_of (t, y, x);
+  const Bin *first = cube + place_of (t, y, x), *second = cube + LAST_PLACE - place_of (t, y, x);
   CxavBin *own = &plane[bin], *mirror = &plane[CXAV_PLANE_BINS - 1 - bin];
   const Floats base =
       greater (greater (scores[0], scores[1]), greater (scores[2], scores[3])) - 127 * MANTISSA;
@@ -397,35 +397,36 @@ add_chroma (CxavBin *plane, const CxavBin *cube, const Floats scores[4], gssize 
   const Floats keep_a = 4 * u * v + (u + v) * q, keep_b = 4 * u * v + (u + v) * p;
   const Floats share = 1 / (keep_a + (u + v + q) * p), cross_a = (u - v) * p, cross_b = (u - v) * q;
 
-  AT (own->re) += share * (keep_a * AT (first->re) + cross_a * AT (second->re));
-  AT (own->im) += share * (keep_a * AT (first->im) - cross_a * AT (second->im));
-  AT (mirror->re) += share * (keep_b * AT (second->re) + cross_b * AT (first->re));
-  AT (mirror->im) += share * (keep_b * AT (second->im) - cross_b * AT (first->im));
+  AT (own->re) += share * (keep_a * first->re + cross_a * second->re);
+  AT (own->im) += share * (keep_a * first->im - cross_a * second->im);
+  AT (mirror->re) += share * (keep_b * second->re + cross_b * first->re);
+  AT (mirror->im) += share * (keep_b * second->im - cross_b * first->im);
 }
 
 static void
-find_chroma (CxavBin plane[restrict CXAV_PLANE_BINS], float unrest[restrict CXAV_TILES],
-             const CxavBin cube[restrict CXAV_CUBE_SIZE], const CxavTileModel *restrict model,
+find_chroma (CxavBin plane[restrict CXAV_PLANE_BINS], float unrest[restrict CXAV_TILES], int lane,
+             const CxavCube *restrict bins, const CxavTileModel *restrict model,
              const CxavBin *const next[CXAV_BINS - 1])
 {
-  memset (plane, 0, CXAV_PLANE_BINS * sizeof *plane);
-  EACH_LANE {
-    Margins margins;
-    const Floats least = sum_in_time (&margins, cube, model, lane);
+  const Bin *cube = (const Bin *) bins->parts;
+  Margins margins;
+  const Floats least = sum_in_time (&margins, cube, model);
 
-    memcpy (unrest + lane, &least, sizeof least);
-    sum_in_planes (&margins, model);
-    for (gssize row = 0; row < (gssize) HALF * CXAV_BINS; row++) {
-      Floats scores[CXAV_BINS][4];
+  memcpy (unrest + lane, &least, sizeof least);
+  sum_in_planes (&margins, model);
+  for (int i = 0; i < CXAV_PLANE_BINS; i++)
+    AT (plane[i].re) = AT (plane[i].im) = (Floats){ 0 };
+  for (gssize row = 0; row < (gssize) HALF * CXAV_BINS; row++) {
+    Floats scores[CXAV_BINS][4];
 
-      /* Two short loops keep more of their long chains in flight than one would. */
-      for (gssize x = 0; x < CXAV_BINS; x++)
-        score_pair (scores[x], cube, model, &margins, row / CXAV_BINS, row % CXAV_BINS, x, lane);
-      for (gssize x = 0; x < CXAV_BINS; x++) {
-        add_chroma (plane, cube, scores[x], row / CXAV_BINS, row % CXAV_BINS, x, lane);
-        for (int i = 0; i < 4 && x < CXAV_BINS - 1; i++)
-          __builtin_prefetch (&next[x][4 * row + i], 0, 2);
-      }
+    /* Two short loops keep more of their long chains in flight than one would. */
+    for (gssize x = 0; x < CXAV_BINS; x++)
+      score_pair (scores[x], cube, model, &margins, row / CXAV_BINS, row % CXAV_BINS, x);
+    for (gssize x = 0; x < CXAV_BINS; x++) {
+      add_chroma (plane, cube, scores[x], row / CXAV_BINS, row % CXAV_BINS, x, lane);
+      /* These lanes' share of the cache lines of four bins. */
+      for (int i = 0; i < (LANES + 1) / 2 && x < CXAV_BINS - 1; i++)
+        __builtin_prefetch ((const char *) &next[x][4 * row] + (gsize) 64 * (lane / 2 + i), 0, 2);
     }
   }
 }
@@ -451,6 +452,6 @@ join (gint16 *restrict row, const CxavTileRow *restrict src, float gain)
   }
 }
 
-const CxavTileKernels TABLE = {
-  analyse, analyse_time, synthesise_down, synthesise_across, find_chroma, cut, join
+const CxavTileKernels CXAV_TILE_TABLE = {
+  LANES, analyse, analyse_time, synthesise_down, synthesise_across, find_chroma, cut, join
 };

@@ -1,10 +1,10 @@
-/* The 3D comb's loops, on eight tiles side by side. tile-kernels.c is built once for each kind of
+/* The 3D comb's loops, on sixteen tiles side by side. tile-kernels.c is built once for each kind of
  * processor, and once a tile at a time as the reference. */
 #pragma once
 
 #include "dsp/row-kernels.h"
 
-#define CXAV_TILES 8
+#define CXAV_TILES 16
 /* In each direction. Bin k lies at k - 3.5 cycles in its window, so that a flat, still colour
  * under a sine window fills exactly two. */
 #define CXAV_BINS 8
@@ -16,14 +16,20 @@
 #define CXAV_MOST_POINTS 16
 
 typedef struct {
-  _Alignas(32) float re[CXAV_TILES];
+  _Alignas(64) float re[CXAV_TILES];
   float im[CXAV_TILES];
 } CxavBin;
 
-#define CXAV_ROW_TILES 56
+/* Only as many tiles as a set of kernels has lanes, which keeps it in cache: each bin's real parts,
+ * and then its imaginary ones. */
+typedef struct {
+  _Alignas(64) float parts[CXAV_CUBE_SIZE * 2 * CXAV_TILES];
+} CxavCube;
+
+#define CXAV_ROW_TILES 64
 #define CXAV_TILE_ROW (8 * CXAV_ROW_TILES)
 typedef struct {
-  _Alignas(32) float points[8][CXAV_ROW_TILES];
+  _Alignas(64) float points[8][CXAV_ROW_TILES];
 } CxavTileRow;
 
 /* The positive bins' waves, with the window. */
@@ -56,23 +62,24 @@ typedef struct {
 } CxavTileModel;
 
 typedef struct {
+  int n_lanes;
   /* dst[k * count + i] = the sum over n of points[n][i] * bin k's wave at n */
   void (*analyse) (CxavBin *dst, const CxavBin *const *points, int count, const CxavBasis *basis);
-  /* The same for seven planes, in a window of eight. */
-  void (*analyse_time) (CxavBin cube[CXAV_CUBE_SIZE], const CxavBin *const planes[CXAV_BINS - 1],
+  /* The same for seven planes, in a window of eight, and for the tiles from `lane` on. */
+  void (*analyse_time) (CxavCube *cube, const CxavBin *const planes[CXAV_BINS - 1], int lane,
                         const CxavBasis *basis);
   /* The four rows that two planes of bins share, one plane above the other. */
   void (*synthesise_down) (CxavBin dst[CXAV_BINS / 2][CXAV_BINS], const CxavBin *above,
                            const CxavBin *below, const CxavBasis *basis);
-  /* A row's real and imaginary parts, from a centred basis of 16 points. Each eight tiles' bins lie
-   * `stride` after the ones before; the last eight have none. */
+  /* A row's real and imaginary parts, from a centred basis of 16 points. Each CXAV_TILES' bins lie
+   * `stride` after the ones before; the last have none. */
   void (*synthesise_across) (CxavTileRow dst[2], const CxavBin *bins, gsize stride,
                              const CxavBasis *basis);
   /* The chroma in a cube of time, height and width, summed over time. Each bin is followed by its
    * guide's. `unrest` is the power that is spread evenly over time, as that of a cut is. The planes
    * that make the `next` cube are fetched meanwhile. */
-  void (*find_chroma) (CxavBin plane[CXAV_PLANE_BINS], float unrest[CXAV_TILES],
-                       const CxavBin cube[CXAV_CUBE_SIZE], const CxavTileModel *model,
+  void (*find_chroma) (CxavBin plane[CXAV_PLANE_BINS], float unrest[CXAV_TILES], int lane,
+                       const CxavCube *cube, const CxavTileModel *model,
                        const CxavBin *const next[CXAV_BINS - 1]);
   /* Sample 8 * i + n of a row of CXAV_TILE_ROW, times the gain, is points[n][i]. `join` rounds
    * and keeps within 15 bits. */
@@ -83,4 +90,4 @@ typedef struct {
 CXAV_PRIVATE const CxavTileKernels *cxav_tile_kernels_for (CxavCpuLevel level);
 const CxavTileKernels *cxav_tile_kernels (void);
 
-extern const CxavTileKernels cxav_tile_table_c, cxav_tile_table_vector;
+extern const CxavTileKernels cxav_tile_table_c, cxav_tile_table_vector, cxav_tile_table_avx512;

@@ -42,6 +42,28 @@ randomise (Memory *m, int seed)
   m->basis.is_centred = seed % 4 < 2;
 }
 
+static float *
+part_in (CxavCube *cube, const CxavTileKernels *kernels, gsize bin, int part, int lane)
+{
+  return &cube->parts[(2 * bin + part) * kernels->n_lanes + lane % kernels->n_lanes];
+}
+
+static void
+find_chroma (const CxavTileKernels *kernels, Memory *m, const CxavBin *const *next)
+{
+  static CxavCube cube;
+
+  for (int lane = 0; lane < CXAV_TILES; lane += kernels->n_lanes) {
+    for (int tile = lane; tile < lane + kernels->n_lanes; tile++) {
+      for (int i = 0; i < N_BINS; i++) {
+        *part_in (&cube, kernels, i, 0, tile) = m->in[i].re[tile];
+        *part_in (&cube, kernels, i, 1, tile) = m->in[i].im[tile];
+      }
+    }
+    kernels->find_chroma (m->out + 400, m->unrest, lane, &cube, &m->model, next);
+  }
+}
+
 static void
 run (const CxavTileKernels *kernels, Memory *m, int seed)
 {
@@ -57,7 +79,7 @@ run (const CxavTileKernels *kernels, Memory *m, int seed)
   kernels->synthesise_down ((CxavBin (*)[CXAV_BINS]) (m->out + 200), m->in, m->in + 100, &m->basis);
   kernels->synthesise_across (parts, m->in, 8 + seed, &m->basis);
   memcpy (m->out + 500, parts, sizeof parts);
-  kernels->find_chroma (m->out + 400, m->unrest, m->in, &m->model, points);
+  find_chroma (kernels, m, points);
   for (int i = 0; i < CXAV_TILE_ROW; i++)
     row[i] = (gint16) (i * 73 * (seed + 1));
   kernels->cut (&tiles, row, -0.5f);
@@ -69,16 +91,14 @@ run (const CxavTileKernels *kernels, Memory *m, int seed)
 }
 
 static void
-test_vectors_agree (void)
+compare_set (const CxavTileKernels *kernels)
 {
   static Memory reference, vector;
   float largest = 0;
 
-  if (!cxav_tile_kernels_for (CXAV_CPU_VECTOR))
-    g_test_skip ("this processor has no vector kernels");
-  for (int seed = 0; seed < 12 && cxav_tile_kernels_for (CXAV_CPU_VECTOR); seed++) {
+  for (int seed = 0; seed < 12; seed++) {
     run (cxav_tile_kernels_for (CXAV_CPU_C), &reference, seed);
-    run (cxav_tile_kernels_for (CXAV_CPU_VECTOR), &vector, seed);
+    run (kernels, &vector, seed);
     for (int tile = 0; tile < CXAV_TILES; tile++) {
       g_assert_cmpfloat_with_epsilon (reference.unrest[tile], vector.unrest[tile],
                                       1e-9 + 1e-5 * reference.unrest[tile]);
@@ -94,10 +114,21 @@ test_vectors_agree (void)
 }
 
 static void
+test_vectors_agree (void)
+{
+  if (!cxav_tile_kernels_for (CXAV_CPU_VECTOR))
+    g_test_skip ("this processor has no vector kernels");
+  for (int level = CXAV_CPU_VECTOR; level < CXAV_N_CPU_LEVELS && cxav_tile_kernels_for (level);
+       level++)
+    compare_set (cxav_tile_kernels_for (level));
+}
+
+static void
 test_time_is_as_any_direction (void)
 {
   static Memory m;
   static CxavBin expected[N_BINS];
+  static CxavCube cube;
   const CxavBin *planes[CXAV_BINS - 1];
 
   randomise (&m, 0);
@@ -109,15 +140,20 @@ test_time_is_as_any_direction (void)
     }
   }
   cxav_tile_kernels_for (CXAV_CPU_C)->analyse (expected, planes, CXAV_CUBE_STRIDE, &m.basis);
-  for (int level = CXAV_CPU_C; level <= CXAV_CPU_VECTOR && cxav_tile_kernels_for (level); level++) {
-    cxav_tile_kernels_for (level)->analyse_time (m.out, planes, &m.basis);
-    for (int i = 0; i < N_BINS * CXAV_TILES; i++) {
-      if (i / CXAV_TILES % CXAV_CUBE_STRIDE >= 2 * CXAV_PLANE_BINS)
-        continue;
-      g_assert_cmpfloat_with_epsilon (m.out[i / CXAV_TILES].re[i % CXAV_TILES],
-                                      expected[i / CXAV_TILES].re[i % CXAV_TILES], 1e-5);
-      g_assert_cmpfloat_with_epsilon (m.out[i / CXAV_TILES].im[i % CXAV_TILES],
-                                      expected[i / CXAV_TILES].im[i % CXAV_TILES], 1e-5);
+  for (int level = CXAV_CPU_C; level < CXAV_N_CPU_LEVELS && cxav_tile_kernels_for (level);
+       level++) {
+    const CxavTileKernels *kernels = cxav_tile_kernels_for (level);
+
+    for (int tile = 0; tile < CXAV_TILES; tile++) {
+      kernels->analyse_time (&cube, planes, tile - tile % kernels->n_lanes, &m.basis);
+      for (int i = 0; i < N_BINS; i++) {
+        if (i % CXAV_CUBE_STRIDE >= 2 * CXAV_PLANE_BINS)
+          continue;
+        g_assert_cmpfloat_with_epsilon (*part_in (&cube, kernels, i, 0, tile), expected[i].re[tile],
+                                        1e-5);
+        g_assert_cmpfloat_with_epsilon (*part_in (&cube, kernels, i, 1, tile), expected[i].im[tile],
+                                        1e-5);
+      }
     }
   }
 }
