@@ -32,23 +32,26 @@ typedef struct {
   double odds[2]; /* of the two weakest bits */
 } Reading;
 
-static float
-sum_to (const CxavVbiLine *line, double position)
+/* `place` counts from half a sample before the line, and lies within it. */
+static inline float
+sum_to (const CxavVbiLine *line, double place)
 {
-  const double place = CLAMP (position + 0.5, 0, line->count - 1e-3);
   const int whole = (int) place;
 
   return line->sums[whole] + (line->sums[whole + 1] - line->sums[whole]) * (float) (place - whole);
 }
 
 /* Over some elements, but for what lies beyond the line. */
-static float
+static inline float
 mean_of (const Timing *timing, double first, double count)
 {
-  const double from = CLAMP (timing->start + first * timing->length, -0.5, timing->line->count - 2);
-  const double to =
-      CLAMP (timing->start + (first + count) * timing->length, from + 1, timing->line->count - 0.5);
+  const double end = timing->line->count - 1e-3;
+  double from = timing->start + 0.5 + first * timing->length, to = from + count * timing->length;
 
+  if (G_UNLIKELY (from < 0 || to > end || to < from + 1)) {
+    from = CLAMP (from, 0, end - 1.5);
+    to = CLAMP (to, from + 1, end);
+  }
   return (sum_to (timing->line, to) - sum_to (timing->line, from)) / (float) (to - from);
 }
 
@@ -299,7 +302,8 @@ cxav_vbi_slice_pulses (const CxavVbiLine *line, const CxavVbiCoding *coding, gbo
       reading.clarity < (!passed                                         ? SURE_CLARITY
                          : coding->service == CXAV_VBI_CGMS || !expected ? FAIR_CLARITY
                                                                          : LEAST_CLARITY) ||
-      explained_share (&timing) < 0.25)
+      (!(passed && expected && reading.clarity > 2 * SURE_CLARITY) &&
+       explained_share (&timing) < 0.25))
     return FALSE;
   packet->damaged =
       !passed ||
