@@ -166,7 +166,7 @@ has_swing (const CxavVbiLine *line, const Source *source)
 {
   const int size = 8 * MAX ((int) (line->rate / 16e6 + 0.5), 1), count = line->count / size & -2;
   gint16 cells[CXAV_MAX_ROW_SAMPLES / 8];
-  int least = G_MAXINT, most = G_MININT;
+  int least = 2 * CXAV_LEVEL_LIMIT, most = -least;
 
   cxav_kernels ()->mean_cells (cells, source->data, source->format, size, count, source->level,
                                STEP_LEVELS * source->scale / line->least_step);
