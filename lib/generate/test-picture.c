@@ -35,7 +35,7 @@ void
 cxav_draw_bars (const CxavFrame *frame, int from_row, int to_row)
 {
   for (int row = from_row; row < to_row; row++) {
-    const CxavCodeRow codes = cxav_frame_begin_row (frame, row, NULL);
+    const CxavCodeRow codes = cxav_frame_code_row (frame, row);
 
     for (int x = 0; x < WIDTH; x++) {
       const int bar = 7 - x * 8 / WIDTH;
@@ -57,7 +57,7 @@ draw_still (const CxavFrame *frame)
 
   cxav_draw_bars (frame, 0, frame->height / 2);
   for (int row = frame->height / 2; row < frame->height * 7 / 10; row++) {
-    guint16 *luma = cxav_frame_begin_row (frame, row, NULL).y;
+    guint16 *luma = cxav_frame_code_row (frame, row).y;
 
     for (int x = 0; x < WIDTH; x++) {
       const double wave = sin (2 * G_PI * burst_hz[x / 120] / CXAV_PIXEL_RATE * (x % 120));
@@ -76,7 +76,7 @@ draw_motion (TestPicture *picture, guint64 field)
   const gboolean flash = field / 2 % cxav_flash_interval (picture->raster) == 0;
 
   for (int row = frame->height * 7 / 10; row < frame->height; row++) {
-    guint16 *luma = cxav_frame_begin_row (frame, row, NULL).y;
+    guint16 *luma = cxav_frame_code_row (frame, row).y;
     const gboolean has_box = row < frame->height * 8 / 10;
 
     for (int x = 0; x < WIDTH; x++)

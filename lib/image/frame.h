@@ -48,15 +48,20 @@ cxav_frame_plane_row (const CxavFrame *frame, int plane, int row)
   return frame->planes[plane] + row * frame->strides[plane];
 }
 
+/* Of an I422_10 frame. */
+static inline CxavCodeRow
+cxav_frame_code_row (const CxavFrame *frame, int row)
+{
+  return (CxavCodeRow){ cxav_frame_plane_row (frame, 0, row), cxav_frame_plane_row (frame, 1, row),
+                        cxav_frame_plane_row (frame, 2, row) };
+}
+
 /* Where to write a row: in the frame itself if its format allows, else in `store`. */
 static inline CxavCodeRow
 cxav_frame_begin_row (const CxavFrame *frame, int row, CxavCodeStore *store)
 {
-  if (frame->format == CXAV_PIXEL_I422_10)
-    return (CxavCodeRow){ cxav_frame_plane_row (frame, 0, row),
-                          cxav_frame_plane_row (frame, 1, row),
-                          cxav_frame_plane_row (frame, 2, row) };
-  return cxav_code_store_row (store);
+  return frame->format == CXAV_PIXEL_I422_10 ? cxav_frame_code_row (frame, row)
+                                             : cxav_code_store_row (store);
 }
 
 void cxav_frame_pack_row (const CxavFrame *frame, int row, CxavCodeRow codes);
