@@ -3,9 +3,6 @@
 
 #include "core/base.h"
 
-#include <math.h>
-#include <string.h>
-
 #define CXAV_MIN_RATE 13500000
 #define CXAV_SOUND_MIN_RATE 200000
 #define CXAV_MAX_RATE 125000000
@@ -37,27 +34,6 @@ static inline int
 cxav_sample_size (CxavSampleFormat format)
 {
   return format <= CXAV_SAMPLE_S8 ? 1 : format == CXAV_SAMPLE_F32 ? 4 : 2;
-}
-
-static inline float
-cxav_sample_value (const guint8 *src, CxavSampleFormat format, gsize index)
-{
-  guint16 word;
-  float value;
-
-  switch (format) {
-  case CXAV_SAMPLE_S8:
-    return (gint8) src[index];
-  case CXAV_SAMPLE_U16:
-  case CXAV_SAMPLE_S16:
-    memcpy (&word, src + index * sizeof word, sizeof word);
-    return format == CXAV_SAMPLE_S16 ? (float) (gint16) word : (float) word;
-  case CXAV_SAMPLE_F32:
-    memcpy (&value, src + index * sizeof value, sizeof value);
-    return isnan (value) ? 0 : CLAMP (value, -CXAV_FLOAT_SAMPLE_LIMIT, CXAV_FLOAT_SAMPLE_LIMIT);
-  default:
-    return src[index];
-  }
 }
 
 /* CXAV_SAMPLE_AUTO for an unknown name. */

@@ -102,7 +102,6 @@ cxav_design_halfway (double centre)
   return halfway;
 }
 
-/* Rounding the running total makes the taps pass a flat field exactly. */
 void
 cxav_round_taps (gint16 *taps, const double *exact, int count, double gain)
 {

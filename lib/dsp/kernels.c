@@ -3,6 +3,27 @@
 #include <math.h>
 #include <string.h>
 
+static inline float
+load_sample (const guint8 *src, CxavSampleFormat format, gsize index)
+{
+  guint16 word;
+  float value;
+
+  switch (format) {
+  case CXAV_SAMPLE_S8:
+    return (gint8) src[index];
+  case CXAV_SAMPLE_U16:
+  case CXAV_SAMPLE_S16:
+    memcpy (&word, src + index * sizeof word, sizeof word);
+    return format == CXAV_SAMPLE_S16 ? (float) (gint16) word : (float) word;
+  case CXAV_SAMPLE_F32:
+    memcpy (&value, src + index * sizeof value, sizeof value);
+    return isnan (value) ? 0 : CLAMP (value, -CXAV_FLOAT_SAMPLE_LIMIT, CXAV_FLOAT_SAMPLE_LIMIT);
+  default:
+    return src[index];
+  }
+}
+
 static inline int
 round_within (float value, float low, float high)
 {
@@ -13,7 +34,7 @@ static void
 to_float (float *dst, const guint8 *src, CxavSampleFormat format, int count, float offset)
 {
   for (int i = 0; i < count; i++)
-    dst[i] = cxav_sample_value (src, format, i) - offset;
+    dst[i] = load_sample (src, format, i) - offset;
 }
 
 static void
@@ -21,8 +42,8 @@ to_int16 (gint16 *dst, const guint8 *src, CxavSampleFormat format, int count, fl
           float gain)
 {
   for (int i = 0; i < count; i++)
-    dst[i] = (gint16) round_within ((cxav_sample_value (src, format, i) - offset) * gain,
-                                    G_MININT16, G_MAXINT16);
+    dst[i] = (gint16) round_within ((load_sample (src, format, i) - offset) * gain, G_MININT16,
+                                    G_MAXINT16);
 }
 
 static void
@@ -31,7 +52,7 @@ running_sum (float *dst, const guint8 *src, CxavSampleFormat format, int count, 
   float sum = 0;
 
   for (int i = 0; i < count; i++)
-    dst[i] = sum += cxav_sample_value (src, format, i) - offset;
+    dst[i] = sum += load_sample (src, format, i) - offset;
 }
 
 static void
@@ -42,7 +63,7 @@ totals (float dst[CXAV_N_TOTALS], const guint8 *src, CxavSampleFormat format,
     double sum = 0;
 
     for (int k = starts[i]; k < starts[i] + length; k++)
-      sum += (double) cxav_sample_value (src, format, k) - offset;
+      sum += (double) load_sample (src, format, k) - offset;
     dst[i] = (float) sum;
   }
 }
@@ -50,7 +71,7 @@ totals (float dst[CXAV_N_TOTALS], const guint8 *src, CxavSampleFormat format,
 static inline int
 load_integer (const guint8 *src, CxavSampleFormat format, gsize index)
 {
-  return (int) cxav_sample_value (src, format, index) - (format == CXAV_SAMPLE_U16 ? 32768 : 0);
+  return (int) load_sample (src, format, index) - (format == CXAV_SAMPLE_U16 ? 32768 : 0);
 }
 
 static CxavComplex
@@ -74,7 +95,7 @@ mean_cells (gint16 *dst, const guint8 *src, CxavSampleFormat format, int size, i
     float sum = 0;
 
     for (int k = 0; k < size; k++)
-      sum += cxav_sample_value (src, format, i * size + k);
+      sum += load_sample (src, format, i * size + k);
     dst[i] = (gint16) round_within ((sum / (float) size - offset) * gain, -CXAV_LEVEL_LIMIT,
                                     CXAV_LEVEL_LIMIT - 1);
   }

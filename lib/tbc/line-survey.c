@@ -12,6 +12,7 @@ typedef struct {
   CxavSampleFormat format;
   float zero;
   float us;
+  int edge_length;
   float places[N]; /* of the lines' starts, as far as they are known */
 } Stretch;
 
@@ -51,7 +52,7 @@ static void
 approach_starts (Stretch *stretch, const float porches[N], const float tips[N])
 {
   const float reach = CONFIRMED_US * stretch->us;
-  const int length = (int) (EDGE_US * stretch->us + 0.5f);
+  const int length = stretch->edge_length;
   float totals[N];
   int starts[N];
 
@@ -74,7 +75,7 @@ static void
 locate_edges (const Stretch *stretch, float delay, const float before[N], const float after[N],
               float errors[restrict N])
 {
-  const int length = (int) (EDGE_US * stretch->us + 0.5f);
+  const int length = stretch->edge_length;
   float from[N], totals[2][N];
   int starts[2][N];
 
@@ -138,7 +139,10 @@ cxav_line_survey_measure (CxavLineSurvey *survey, const CxavSamples *samples, fl
   const double period = survey->shape.period, us = period * (1 / CXAV_LINE_US);
   const gint64 first = cxav_floor (survey->expected - LEAD_US * us);
   const int n_lines = (int) CLAMP (((double) samples->end - survey->expected) / period, 0, N);
-  Stretch stretch = { .format = samples->format, .zero = survey->shape.tip, .us = (float) us };
+  Stretch stretch = { .format = samples->format,
+                      .zero = survey->shape.tip,
+                      .us = (float) us,
+                      .edge_length = (int) (EDGE_US * (float) us + 0.5f) };
 
   if (n_lines <= survey->n_measured || first < samples->first ||
       !(survey->shape.width > 0 && survey->shape.width < WIDEST_US * us))

@@ -26,14 +26,12 @@ typedef __m512i Levels, Words;
 #define most _mm512_max_epi16
 #define absolute _mm512_abs_epi16
 #define shift_down _mm512_srai_epi16
-#define slide(first, second, levels) _mm512_alignr_epi8 (second, first, 2 * (levels))
 #define evens_of(a, b)                                                                             \
   _mm512_mask_shuffle_epi8 (a, 0xcccccccccccccccc, b, in_each_quarter (0, 0, 2, 2, 4, 4, 6, 6))
 #define odds_of(a, b)                                                                              \
   _mm512_mask_shuffle_epi8 (b, 0x3333333333333333, a, in_each_quarter (1, 1, 3, 3, 5, 5, 7, 7))
 #define repeat_pair(from) _mm512_set1_epi32 (*(from))
 
-#define byte_products _mm512_maddubs_epi16
 #define byte_sums(x) _mm512_sad_epu8 (x, _mm512_setzero_si512 ())
 #define pair_products _mm512_madd_epi16
 #define add_words _mm512_add_epi32
