@@ -16,6 +16,7 @@ plugin_sources = files(
   'common/gstcxerror.c',
   'common/gstcximage.c',
   'common/gstcxoutput.c',
+  'common/gstcxpool.c',
   'common/gstcxpreset.c',
   'common/gstcxsettings.c',
   'common/gstcxsignal.c',

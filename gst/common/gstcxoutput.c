@@ -1,5 +1,6 @@
 #include "common/gstcxoutput.h"
 
+#include "common/gstcxpool.h"
 #include "common/gstcxtbcmeta.h"
 #include "gstcx.h"
 
@@ -15,18 +16,10 @@ gst_cx_output_init (GstCxOutput *output, GstElement *element)
   gst_element_add_pad (element, output->pad);
 }
 
-static void
-drop_pool (GstCxOutput *output)
-{
-  if (output->pool)
-    gst_buffer_pool_set_active (output->pool, FALSE);
-  gst_clear_object (&output->pool);
-}
-
 void
 gst_cx_output_reset (GstCxOutput *output)
 {
-  drop_pool (output);
+  gst_cx_pool_drop (&output->pool);
   g_queue_clear_full (&output->held_events, (GDestroyNotify) gst_event_unref);
   output->has_caps = output->has_sent = FALSE;
   output->discont = TRUE;
@@ -113,9 +106,7 @@ find_pool (GstCxOutput *output, GstCaps *caps, gsize size)
                   gst_query_find_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL)))
     return pool;
   gst_clear_object (&pool);
-  pool = gst_buffer_pool_new ();
-  start_pool (pool, caps, size, 0, 0, FALSE);
-  return pool;
+  return gst_cx_pool_new (size);
 }
 
 static GstFlowReturn
@@ -138,7 +129,7 @@ gst_cx_output_configure (GstCxOutput *output, GstCaps *caps, gsize size)
   g_autoptr (GstCaps) wanted = caps, current = gst_pad_get_current_caps (output->pad);
   gboolean changed = wanted && !(current && gst_caps_is_equal (current, wanted));
 
-  drop_pool (output);
+  gst_cx_pool_drop (&output->pool);
   if (!wanted || (changed && !gst_pad_set_caps (output->pad, wanted))) {
     gst_pad_mark_reconfigure (output->pad);
     return GST_PAD_IS_FLUSHING (output->pad) ? GST_FLOW_FLUSHING : post_refusal (output);

@@ -2,6 +2,7 @@
 
 #include "clean/cleaner.h"
 #include "colour/colour-lock.h"
+#include "common/gstcxpool.h"
 #include "common/gstcxtbcmeta.h"
 #include "core/workers.h"
 #include "gstcx.h"
@@ -316,7 +317,7 @@ push_samples (GstCxFieldInput *input)
   while (flow == GST_FLOW_OK && gst_adapter_available (input->adapter) >= size) {
     gsize count = MAX (gst_adapter_available_fast (input->adapter) / size, 1);
 
-    take_samples_back (input, cxav_tbc_first_kept (input->tbc, count));
+    take_samples_back (input, cxav_tbc_first_kept (input->tbc));
     count = cxav_tbc_push (input->tbc, gst_adapter_map (input->adapter, count * size), count);
     gst_adapter_unmap (input->adapter);
     gst_adapter_flush (input->adapter, count * size);
@@ -324,6 +325,21 @@ push_samples (GstCxFieldInput *input)
     flow = pull_fields (input);
   }
   return flow;
+}
+
+/* Only cxsignalparse's buffers: another element may be waiting to have its own back. */
+static gboolean
+borrow_samples (GstCxFieldInput *input, GstBuffer *buffer)
+{
+  g_autoptr (GBytes) samples = gst_cx_pool_borrow (buffer);
+
+  if (!samples || gst_adapter_available (input->adapter) > 0)
+    return FALSE;
+  take_samples_back (input, cxav_tbc_first_kept (input->tbc));
+  if (!cxav_tbc_borrow (input->tbc, samples))
+    return FALSE;
+  input->n_samples += CXAV_PAGE_SAMPLES;
+  return TRUE;
 }
 
 static GstFlowReturn
@@ -400,6 +416,8 @@ gst_cx_field_input_push (GstCxFieldInput *input, GstBuffer *buffer)
     return GST_FLOW_NOT_NEGOTIATED;
   }
   flow = follow_break (input, buffer);
+  if (flow == GST_FLOW_OK && borrow_samples (input, buffer))
+    return pull_fields (input);
   gst_adapter_push (input->adapter, gst_buffer_ref (buffer));
   return flow == GST_FLOW_OK ? push_samples (input) : flow;
 }

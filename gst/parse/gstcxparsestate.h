@@ -26,6 +26,9 @@ struct _GstCxSignalParse {
   GstAdapter *unsent;
   GQueue held_events; /* that must follow the caps */
 
+  GstBufferPool *pool; /* pull mode reads into these */
+  gint64 file_size;    /* in bytes, when last asked */
+
   GstSegment upstream; /* push mode: becomes `segment` once the rate is known */
   gboolean need_segment;
   guint32 seqnum;

@@ -6,6 +6,7 @@
  * sample's place is a multiplication, and captures run to hundreds of gigabytes.
  */
 #include "common/gstcxcaps.h"
+#include "common/gstcxpool.h"
 #include "gstcx.h"
 #include "parse/gstcxparsestate.h"
 #include "parse/gstcxunits.h"
@@ -47,6 +48,7 @@ start (GstCxSignalParse *self)
   self->need_segment = self->discont = TRUE;
   self->seqnum = GST_SEQNUM_INVALID;
   self->origin = self->offset = 0;
+  self->file_size = 0;
   return TRUE;
 }
 
@@ -61,6 +63,7 @@ change_state (GstElement *element, GstStateChange transition)
   result = GST_ELEMENT_CLASS (gst_cx_signal_parse_parent_class)->change_state (element, transition);
   if (transition == GST_STATE_CHANGE_PAUSED_TO_READY) {
     gst_cx_parse_drop_data (self);
+    gst_cx_pool_drop (&self->pool);
     g_queue_clear_full (&self->held_events, (GDestroyNotify) gst_event_unref);
   }
   return result;

@@ -57,14 +57,11 @@ read_cells (const CxavField *field, const CxavRow *row, double from, int size, i
             gint16 *dst)
 {
   const gint64 start = (gint64) (row->start + from * row->length + 0.5);
-  const guint8 *samples = cxav_samples_peek (&field->samples, start, size * count);
-  float values[CXAV_MAX_ROW_SAMPLES];
+  float scratch[CXAV_MAX_ROW_SAMPLES];
 
-  if (!samples)
-    cxav_samples_to_float (&field->samples, start, size * count, 0, values);
-  cxav_kernels ()->mean_cells (dst, samples ? samples : (guint8 *) values,
-                               samples ? field->samples.format : CXAV_SAMPLE_F32, size, count,
-                               row->blanking, field->gain * CXAV_WHITE);
+  cxav_kernels ()->mean_cells (
+      dst, cxav_samples_read (&field->samples, start, size * count, scratch), field->samples.format,
+      size, count, row->blanking, field->gain * CXAV_WHITE);
 }
 
 /* Of a cell, rms, from the tips of sync. */

@@ -3,8 +3,6 @@
 #include <sys/mman.h>
 #include <time.h>
 
-#define HUGE_PAGE ((gsize) 2 << 20)
-
 GQuark
 cxav_error_quark (void)
 {
@@ -21,8 +19,8 @@ gpointer
 cxav_alloc_bulk (gsize count, gsize size)
 {
   /* A last page that would be half empty is left to small ones. */
-  const gsize huge = (count * size + HUGE_PAGE / 2) / HUGE_PAGE * HUGE_PAGE;
-  gpointer memory = g_aligned_alloc (1, MAX (count * size, huge), huge > 0 ? HUGE_PAGE : 64);
+  const gsize huge = (count * size + CXAV_HUGE_PAGE / 2) / CXAV_HUGE_PAGE * CXAV_HUGE_PAGE;
+  gpointer memory = g_aligned_alloc (1, MAX (count * size, huge), huge > 0 ? CXAV_HUGE_PAGE : 64);
 
   if (huge > 0)
     madvise (memory, huge, MADV_HUGEPAGE);

@@ -34,9 +34,11 @@ CXAV_PRIVATE GQuark cxav_error_quark (void);
 #define CXAV_MS G_GINT64_CONSTANT (1000000)
 #define CXAV_SECOND (1000 * CXAV_MS)
 
+#define CXAV_HUGE_PAGE ((gsize) 2 << 20)
+
 /* For megabytes that are all used. Huge pages, where the system has them, spare a fault for every
  * 4 KiB. Free with g_aligned_free(). */
-gpointer cxav_alloc_bulk (gsize count, gsize size);
+CXAV_PRIVATE gpointer cxav_alloc_bulk (gsize count, gsize size);
 
 /* CLOCK_MONOTONIC */
 gint64 cxav_monotonic_time (void);

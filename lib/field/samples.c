@@ -15,15 +15,13 @@ typedef struct {
 static Piece
 next_piece (const CxavSamples *samples, gint64 start, int wanted)
 {
-  gint64 held = CLAMP (start, samples->first, samples->end - 1),
-         index = cxav_samples_index (samples, held);
-  Piece piece = { samples->data + index * cxav_sample_size (samples->format), wanted,
-                  held != start };
+  const gint64 held = CLAMP (start, samples->first, samples->end - 1);
+  Piece piece = { cxav_samples_at (samples, held), wanted, held != start };
 
   if (start < held)
     piece.count = (int) MIN (wanted, held - start);
   else if (start == held)
-    piece.count = (int) MIN (wanted, MIN (samples->end - start, samples->capacity - index));
+    piece.count = (int) MIN (wanted, cxav_samples_piece_end (samples, start) - start);
   return piece;
 }
 
@@ -32,7 +30,6 @@ cxav_samples_gather (const CxavSamples *samples, gint64 start, int count, guint8
 {
   const gsize size = cxav_sample_size (samples->format);
 
-  g_assert (samples->data);
   for (int done = 0; done < count;) {
     const Piece piece = next_piece (samples, start + done, count - done);
     const int length = piece.repeat ? 1 : piece.count;
@@ -49,11 +46,10 @@ cxav_samples_keep (CxavSamples *samples, gint64 from, gint64 to, GByteArray *sto
   const gint64 size = cxav_sample_size (samples->format);
   const gint64 first = CLAMP (from, samples->first, samples->end - 1),
                end = CLAMP (to, first + 1, samples->end);
-  const gint64 capacity = end - first;
 
-  g_byte_array_set_size (store, (guint) (capacity * size));
-  cxav_samples_gather (samples, first, (int) capacity, store->data);
-  *samples = (CxavSamples){ store->data, capacity, first, first, end, samples->format, TRUE };
+  g_byte_array_set_size (store, (guint) ((end - first) * size));
+  cxav_samples_gather (samples, first, (int) (end - first), store->data);
+  *samples = (CxavSamples){ NULL, store->data, first, end, samples->format, TRUE };
 }
 
 void

@@ -3,11 +3,13 @@
 
 #include "core/sample-format.h"
 
+#define CXAV_PAGE_SAMPLES (1 << 18)
+#define CXAV_MOST_PAGES 128
+
 typedef struct {
-  const guint8 *data; /* a ring */
-  gint64 capacity;
-  gint64 lap;        /* the sample at index 0; those before it are at the ring's end */
-  gint64 first, end; /* what is held; reading beyond it repeats the nearest sample */
+  const guint8 *const *pages; /* see cxav_page_of(); or NULL */
+  const guint8 *data;         /* without pages: all that is held */
+  gint64 first, end;          /* what is held; reading beyond it repeats the nearest sample */
   CxavSampleFormat format;
   gboolean complete; /* nothing will follow `end` */
 } CxavSamples;
@@ -24,7 +26,7 @@ cxav_floor (double position)
 static inline CxavSamples
 cxav_samples_wrap (gconstpointer data, gsize count, CxavSampleFormat format)
 {
-  return (CxavSamples){ data, (gint64) count, 0, 0, (gint64) count, format, TRUE };
+  return (CxavSamples){ NULL, data, 0, (gint64) count, format, TRUE };
 }
 
 static inline gboolean
@@ -33,22 +35,38 @@ cxav_samples_reach (const CxavSamples *samples, double position)
   return samples->complete || position < (double) samples->end;
 }
 
-/* Of a sample that is held. */
-static inline gint64
-cxav_samples_index (const CxavSamples *samples, gint64 position)
+/* The index among `pages`. */
+static inline gsize
+cxav_page_of (gint64 position)
 {
-  return position - samples->lap + (position < samples->lap ? samples->capacity : 0);
+  return (guint64) position / CXAV_PAGE_SAMPLES % CXAV_MOST_PAGES;
+}
+
+/* Of a sample that is held. */
+static inline const guint8 *
+cxav_samples_at (const CxavSamples *samples, gint64 position)
+{
+  const gsize size = cxav_sample_size (samples->format);
+
+  return samples->pages ? samples->pages[cxav_page_of (position)] +
+                              (guint64) position % CXAV_PAGE_SAMPLES * size
+                        : samples->data + (position - samples->first) * size;
+}
+
+/* Where the samples that lie in one piece with a held one end. */
+static inline gint64
+cxav_samples_piece_end (const CxavSamples *samples, gint64 position)
+{
+  return samples->pages ? MIN (samples->end, (position | (CXAV_PAGE_SAMPLES - 1)) + 1)
+                        : samples->end;
 }
 
 /* The samples themselves, if all are held and lie in one piece; else NULL. */
 static inline const guint8 *
 cxav_samples_peek (const CxavSamples *samples, gint64 start, int count)
 {
-  const gint64 index = cxav_samples_index (samples, start);
-
-  return start >= samples->first && start + count <= samples->end &&
-                 index + count <= samples->capacity
-             ? samples->data + index * cxav_sample_size (samples->format)
+  return start >= samples->first && start + count <= cxav_samples_piece_end (samples, start)
+             ? cxav_samples_at (samples, start)
              : NULL;
 }
 

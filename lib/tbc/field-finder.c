@@ -279,11 +279,3 @@ cxav_field_finder_next (CxavFieldFinder *finder, gboolean hurries, CxavSpan *spa
   finder->locked = ending.real || span->picture;
   return TRUE;
 }
-
-double
-cxav_field_finder_oldest (const CxavFieldFinder *finder)
-{
-  if (finder->tracker->count == 0)
-    return 0;
-  return position_of (finder, MAX (finder->vsync - NEAR, 0)) - finder->tracker->nominal_period;
-}

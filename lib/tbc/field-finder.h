@@ -46,6 +46,3 @@ void cxav_field_finder_reset (CxavFieldFinder *finder, CxavLineTracker *tracker,
 /* FALSE if it needs more samples, or if they are complete and no whole field is left. If
  * it `hurries`, a steady signal's field comes at its last line, without the sync that ends it. */
 gboolean cxav_field_finder_next (CxavFieldFinder *finder, gboolean hurries, CxavSpan *span);
-
-/* The samples before this position are no longer needed. */
-double cxav_field_finder_oldest (const CxavFieldFinder *finder);

@@ -3,6 +3,7 @@
 #include "colour/colour-lock.h"
 #include "tbc/channels.h"
 #include "tbc/gain-control.h"
+#include "tbc/sample-store.h"
 #include "tbc/timeline.h"
 
 #include <math.h>
@@ -11,11 +12,8 @@
 #define MOST_LASTING_BYTES 16e6
 
 struct CxavTbc {
-  guint8 *ring; /* one for each channel, end to end */
-  int n_channels;
-  gint64 spare; /* samples of the ring that are kept only for fields given out */
+  CxavSampleStore store;
   gboolean hurries;
-  CxavSamples samples;
   CxavLineTracker tracker;
   CxavFieldFinder finder;
   CxavColourLock *colour;
@@ -35,16 +33,14 @@ cxav_tbc_new (CxavSampleFormat format, double rate, CxavSignalLayout layout)
 {
   CxavTbc *tbc = g_new0 (CxavTbc, 1);
   double slow_line = rate * CXAV_LINE_US / 1e6 * (1 + CXAV_SPEED_RANGE);
-  gint64 capacity = (gint64) ((CXAV_FINDER_REACH + 2 * CXAV_ACQUIRE_REACH) * slow_line);
 
-  tbc->n_channels = cxav_signal_layout_info (layout)->n_channels;
-  tbc->ring = cxav_alloc_bulk (capacity * tbc->n_channels, cxav_sample_info (format)->size);
-  tbc->samples = (CxavSamples){ .data = tbc->ring, .capacity = capacity, .format = format };
+  cxav_sample_store_init (&tbc->store, format, cxav_signal_layout_info (layout)->n_channels,
+                          (CXAV_FINDER_REACH + 2 * CXAV_ACQUIRE_REACH) * slow_line);
   tbc->field.rate = rate;
   tbc->field.layout = layout;
   tbc->field.unit_gain = 1 / cxav_sample_info (format)->white;
   tbc->colour = cxav_colour_lock_new (rate);
-  cxav_line_tracker_init (&tbc->tracker, &tbc->samples, rate);
+  cxav_line_tracker_init (&tbc->tracker, &tbc->store.samples, rate);
   cxav_field_finder_reset (&tbc->finder, &tbc->tracker, cxav_standard_get (CXAV_NORM_NTSC)->raster);
   return tbc;
 }
@@ -54,47 +50,26 @@ cxav_tbc_free (CxavTbc *tbc)
 {
   cxav_line_tracker_clear (&tbc->tracker);
   cxav_colour_lock_free (tbc->colour);
-  g_aligned_free (tbc->ring);
+  cxav_sample_store_clear (&tbc->store);
   g_free (tbc);
-}
-
-/* Only what is overwritten is given up, so reads see the same samples for any size of push. */
-static gsize
-count_room (const CxavTbc *tbc, gsize count)
-{
-  const CxavSamples *held = &tbc->samples;
-  const gint64 oldest = (gint64) cxav_field_finder_oldest (&tbc->finder);
-  gint64 room = CLAMP (oldest, held->first, held->end) + held->capacity - tbc->spare - held->end;
-
-  /* Lines that all jump late could outgrow the ring: lose their start rather than stall. */
-  if (room == 0)
-    room = (gint64) tbc->tracker.nominal_period;
-  return MIN (count, (gsize) MIN (room, held->capacity - (held->end - held->lap)));
 }
 
 void
 cxav_tbc_make_lasting (CxavTbc *tbc)
 {
-  CxavSamples *samples = &tbc->samples;
+  const double count = LASTING_LINES * tbc->tracker.nominal_period;
 
-  if (LASTING_LINES * tbc->tracker.nominal_period * tbc->n_channels *
-          cxav_sample_size (samples->format) >
-      MOST_LASTING_BYTES)
-    return;
-  tbc->spare = (gint64) (LASTING_LINES * tbc->tracker.nominal_period);
-  samples->capacity += tbc->spare;
-  g_aligned_free (tbc->ring);
-  samples->data = tbc->ring =
-      cxav_alloc_bulk (samples->capacity * tbc->n_channels, cxav_sample_size (samples->format));
-  tbc->field.is_lasting = TRUE;
+  tbc->field.is_lasting =
+      count * tbc->store.n_channels * cxav_sample_size (tbc->store.samples.format) <=
+      MOST_LASTING_BYTES;
+  if (tbc->field.is_lasting)
+    cxav_sample_store_extend (&tbc->store, count);
 }
 
 gint64
-cxav_tbc_first_kept (const CxavTbc *tbc, gsize count)
+cxav_tbc_first_kept (const CxavTbc *tbc)
 {
-  const CxavSamples *held = &tbc->samples;
-
-  return held->end + (gint64) count_room (tbc, count) - held->capacity;
+  return cxav_sample_store_first_kept (&tbc->store);
 }
 
 void
@@ -132,42 +107,31 @@ cxav_tbc_expect (CxavTbc *tbc, const CxavStandard *standard, gboolean progressiv
   cxav_field_finder_reset (&tbc->finder, &tbc->tracker, standard->raster);
 }
 
-static void
-move_end (CxavSamples *held, guint64 count)
-{
-  held->end += (gint64) count;
-  held->lap = held->end - held->end % held->capacity;
-}
-
 gsize
 cxav_tbc_push (CxavTbc *tbc, gconstpointer samples, gsize count)
 {
-  CxavSamples *held = &tbc->samples;
-  const gint64 size = cxav_sample_size (held->format), index = held->end - held->lap;
+  return cxav_sample_store_copy (&tbc->store, samples, count);
+}
 
-  count = count_room (tbc, count);
-  for (int c = 0; c < tbc->n_channels; c++)
-    cxav_channel_extract (tbc->ring + (c * held->capacity + index) * size, samples, (int) size,
-                          tbc->n_channels, c, count);
-  move_end (held, count);
-  held->first = MAX (held->first, held->end - held->capacity + tbc->spare);
-  return count;
+gboolean
+cxav_tbc_borrow (CxavTbc *tbc, GBytes *samples)
+{
+  return cxav_sample_store_borrow (&tbc->store, samples);
 }
 
 void
 cxav_tbc_finish (CxavTbc *tbc, const CxavStandard *fallback)
 {
-  tbc->samples.complete = TRUE;
+  tbc->store.samples.complete = TRUE;
   tbc->fallback = fallback;
 }
 
 void
 cxav_tbc_skip (CxavTbc *tbc, guint64 count)
 {
-  move_end (&tbc->samples, count);
-  tbc->samples.first = tbc->samples.end;
-  tbc->samples.complete = FALSE;
-  tbc->blank_until = (double) tbc->samples.end;
+  cxav_sample_store_skip (&tbc->store, count);
+  tbc->store.samples.complete = FALSE;
+  tbc->blank_until = (double) tbc->store.samples.end;
   cxav_line_tracker_reset (&tbc->tracker);
   cxav_field_finder_reset (&tbc->finder, &tbc->tracker, tbc->finder.raster);
 }
@@ -202,12 +166,9 @@ build_picture (CxavTbc *tbc)
   CxavField *field = &tbc->field;
   CxavFieldLevels levels;
 
-  field->samples = tbc->samples;
-  for (int c = 1; c < tbc->n_channels; c++) {
-    field->others[c - 1].samples = tbc->samples;
-    field->others[c - 1].samples.data +=
-        c * tbc->samples.capacity * cxav_sample_info (tbc->samples.format)->size;
-  }
+  field->samples = tbc->store.samples;
+  for (int c = 1; c < tbc->store.n_channels; c++)
+    field->others[c - 1].samples = cxav_sample_store_channel (&tbc->store, c);
   field->progressive = tbc->span.progressive;
   cxav_time_rows (&tbc->tracker, &tbc->span, field, &levels);
   /* Near enough for reading the burst, which the final gain may depend on. */
@@ -230,7 +191,7 @@ advance (CxavTbc *tbc)
     return TRUE;
   /* One vertical sync does not tell the raster, and a wrong guess would change the caps. */
   if (!span->picture ||
-      !(tbc->finder.raster_seen || tbc->field.standard || tbc->samples.complete)) {
+      !(tbc->finder.raster_seen || tbc->field.standard || tbc->store.samples.complete)) {
     tbc->blank_until = span->end;
     return TRUE;
   }
@@ -261,12 +222,12 @@ cxav_tbc_pull (CxavTbc *tbc)
       return place_field (tbc, slot, TRUE);
   } while (advance (tbc));
 
-  if (!tbc->samples.complete)
+  if (!tbc->store.samples.complete)
     return NULL;
   if (!tbc->field.standard && tbc->fallback)
     set_filler_standard (tbc, tbc->fallback, FALSE);
   if (tbc->field.standard &&
-      cxav_timeline_filler (&tbc->timeline, (double) tbc->samples.end + 1, &slot))
+      cxav_timeline_filler (&tbc->timeline, (double) tbc->store.samples.end + 1, &slot))
     return place_field (tbc, slot, TRUE);
   return NULL;
 }

@@ -2,7 +2,7 @@
  *
  * Time is the sample clock. Fields alternate in parity and cover the whole capture, with filler
  * where there was no picture. They do not depend on how the samples are divided among calls.
- * Nothing is allocated after cxav_tbc_new(). One thread at a time may use an instance. */
+ * Nothing is allocated after the first push. One thread at a time may use an instance. */
 #pragma once
 
 #include "field/field.h"
@@ -23,8 +23,8 @@ CXAV_PRIVATE void cxav_tbc_free (CxavTbc *tbc);
  * takes over 16 MB. Call before the first samples. */
 CXAV_PRIVATE void cxav_tbc_make_lasting (CxavTbc *tbc);
 
-/* The first sample that a push of `count` would not overwrite. A skip may overwrite any. */
-CXAV_PRIVATE gint64 cxav_tbc_first_kept (const CxavTbc *tbc, gsize count);
+/* The first sample that the next push or loan leaves in memory. After a skip, none is left. */
+CXAV_PRIVATE gint64 cxav_tbc_first_kept (const CxavTbc *tbc);
 
 /* Gives out the fields of a steady signal at their last line. A field that a cut ends early then
  * shows the start of the next. */
@@ -48,6 +48,10 @@ CXAV_PRIVATE void cxav_tbc_start_at (CxavTbc *tbc, guint64 position);
 /* Copies in up to `count` samples of each channel, and returns how many. Pull every field before
  * the next push. */
 CXAV_PRIVATE gsize cxav_tbc_push (CxavTbc *tbc, gconstpointer samples, gsize count);
+
+/* A push without a copy, which keeps a reference instead. FALSE unless the samples are a single
+ * channel's, and exactly the next of the capture's pages of CXAV_PAGE_SAMPLES. */
+CXAV_PRIVATE gboolean cxav_tbc_borrow (CxavTbc *tbc, GBytes *samples);
 
 /* No samples follow these. `fallback` is the standard of the filler if there never was a picture;
  * NULL goes on holding it back. */

@@ -1,0 +1,121 @@
+#include "common/gstcxpool.h"
+
+#include "core/base.h"
+
+#define CACHE_LINE 64
+#define LEAST_CUT (CXAV_HUGE_PAGE / 16) /* bytes; a smaller buffer would keep too much alive */
+
+G_DECLARE_FINAL_TYPE (GstCxPool, gst_cx_pool, GST, CX_POOL, GstBufferPool)
+
+/* Buffers are cut from slabs, each of which lasts as long as any of its buffers. */
+struct _GstCxPool {
+  GstBufferPool parent;
+  gsize size, stride; /* of a buffer; from one to the next */
+  GBytes *slab;       /* this and `used` are under the object lock */
+  gsize used;
+};
+
+G_DEFINE_TYPE (GstCxPool, gst_cx_pool, GST_TYPE_BUFFER_POOL)
+
+/* Whole huge pages, for two buffers or more. */
+static GBytes *
+new_slab (gsize stride)
+{
+  const gsize size = (2 * stride + CXAV_HUGE_PAGE - 1) / CXAV_HUGE_PAGE * CXAV_HUGE_PAGE;
+  gpointer data = cxav_alloc_bulk (1, size);
+
+  return g_bytes_new_with_free_func (data, size, g_aligned_free, data);
+}
+
+static GstFlowReturn
+alloc_buffer (GstBufferPool *pool, GstBuffer **buffer, GstBufferPoolAcquireParams *params)
+{
+  GstCxPool *self = GST_CX_POOL (pool);
+
+  if (self->size < LEAST_CUT)
+    return GST_BUFFER_POOL_CLASS (gst_cx_pool_parent_class)->alloc_buffer (pool, buffer, params);
+  GST_OBJECT_LOCK (self);
+  if (!self->slab || self->used + self->stride > g_bytes_get_size (self->slab)) {
+    g_clear_pointer (&self->slab, g_bytes_unref);
+    self->slab = new_slab (self->stride);
+    self->used = 0;
+  }
+  *buffer = gst_buffer_new_wrapped_full (
+      0, (guint8 *) g_bytes_get_data (self->slab, NULL) + self->used, self->size, 0, self->size,
+      g_bytes_ref (self->slab), (GDestroyNotify) g_bytes_unref);
+  self->used += self->stride;
+  GST_OBJECT_UNLOCK (self);
+  return GST_FLOW_OK;
+}
+
+static void
+finalize (GObject *object)
+{
+  g_clear_pointer (&GST_CX_POOL (object)->slab, g_bytes_unref);
+  G_OBJECT_CLASS (gst_cx_pool_parent_class)->finalize (object);
+}
+
+static void
+gst_cx_pool_init (GstCxPool *self)
+{
+}
+
+static void
+gst_cx_pool_class_init (GstCxPoolClass *klass)
+{
+  G_OBJECT_CLASS (klass)->finalize = finalize;
+  GST_BUFFER_POOL_CLASS (klass)->alloc_buffer = alloc_buffer;
+}
+
+GstBufferPool *
+gst_cx_pool_new (gsize size)
+{
+  GstCxPool *self = gst_object_ref_sink (g_object_new (gst_cx_pool_get_type (), NULL));
+  GstBufferPool *pool = GST_BUFFER_POOL (self);
+  GstStructure *config = gst_buffer_pool_get_config (pool);
+
+  self->size = size;
+  self->stride = GST_ROUND_UP_N (size, CACHE_LINE);
+  gst_buffer_pool_config_set_params (config, NULL, size, 0, 0);
+  gst_buffer_pool_config_set_allocator (config, NULL,
+                                        &(GstAllocationParams){ .align = CACHE_LINE - 1 });
+  gst_buffer_pool_set_config (pool, config);
+  gst_buffer_pool_set_active (pool, TRUE);
+  return pool;
+}
+
+void
+gst_cx_pool_drop (GstBufferPool **pool)
+{
+  if (*pool)
+    gst_buffer_pool_set_active (*pool, FALSE);
+  gst_clear_object (pool);
+}
+
+typedef struct {
+  GstBuffer *buffer;
+  GstMapInfo map;
+} Loan;
+
+static void
+end_loan (gpointer data)
+{
+  Loan *loan = data;
+
+  gst_buffer_unmap (loan->buffer, &loan->map);
+  gst_buffer_unref (loan->buffer);
+  g_free (loan);
+}
+
+GBytes *
+gst_cx_pool_borrow (GstBuffer *buffer)
+{
+  GstMapInfo map;
+  Loan *loan;
+
+  if (!GST_IS_CX_POOL (buffer->pool) || !gst_buffer_map (buffer, &map, GST_MAP_READ))
+    return NULL;
+  loan = g_new (Loan, 1);
+  *loan = (Loan){ gst_buffer_ref (buffer), map };
+  return g_bytes_new_with_free_func (map.data, map.size, end_loan, loan);
+}

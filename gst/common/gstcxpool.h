@@ -1,0 +1,14 @@
+/* Pools of buffers in plain memory. */
+#pragma once
+
+#include <gst/gst.h>
+
+/* An active pool without a limit, so that whoever gets its buffers may keep them. They start on a
+ * cache line, and large ones lie in huge pages where the system has them. */
+GstBufferPool *gst_cx_pool_new (gsize size);
+
+/* Deactivates any pool, and drops the reference. */
+void gst_cx_pool_drop (GstBufferPool **pool);
+
+/* The contents of a buffer from such a pool, without a copy; NULL for any other buffer. */
+GBytes *gst_cx_pool_borrow (GstBuffer *buffer);
