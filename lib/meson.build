@@ -4,7 +4,7 @@ cxav_args = []
 kernel_args = get_option('b_sanitize') == 'thread' ? ['-fno-sanitize=thread', '-O3'] : []
 kernel_sets = {'c': [['dsp/kernels.c', 'dsp/row-kernels.c', 'dsp/tile-kernels.c'], []]}
 
-avx2_args = ['-mavx2', '-mfma', '-ffp-contract=fast']
+avx2_args = ['-mavx2', '-mfma', '-ffp-contract=fast', '-falign-loops=64']
 avx512_args = ['-mavx512bw', '-mavx512dq', '-mavx512vbmi', '-mavx512vl', '-mavx512vnni',
   '-mprefer-vector-width=512']
 vector_sources = ['dsp/vector-kernels.c', 'dsp/row-kernels.c', 'dsp/tile-kernels.c']

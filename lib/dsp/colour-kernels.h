@@ -41,12 +41,17 @@ typedef struct {
   Floats re, im;
 } Phasors;
 
-/* Lane i is at `first` + i * `step` cycles. */
-ALWAYS_INLINE Phasors
-progression (double first, double step)
+ALWAYS_INLINE Floats
+count_from (int first)
 {
   static const float ramp[] = { 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15 };
-  const Floats cycles = load (ramp) * (float) cxav_wrap (step) + (float) cxav_wrap (first);
+
+  return load (ramp) + (float) first;
+}
+
+ALWAYS_INLINE Phasors
+phasors_at (Floats cycles)
+{
   const Floats x = cycles - nearest (cycles), square = x * x, sine = CXAV_HALF_SINE (x, square);
 
   return (Phasors){ 1 - sine * sine, sine * CXAV_HALF_COSINE (square) };
@@ -59,83 +64,100 @@ phasor_factors (Floats part)
   return pair_factors (part, splat (32766.6f));
 }
 
+typedef struct {
+  Levels re, im;
+} Analytic;
+
+/* The carrier is the product of one phasor for each lane, and one for each of FOR_ROW's vectors. */
+typedef struct {
+  Analytic lanes;
+  _Alignas(Levels) gint32 starts[2][(ROW_VECTORS + LANES - 1) / LANES * LANES];
+} Carrier;
+
 ALWAYS_INLINE void
-put_within (gint16 *dst, int room, Levels x)
+make_carrier (Carrier *carrier, const CxavDemodRow *row)
 {
-  if (CXAV_ROW_WIDTH % LEVELS && room < LEVELS)
-    put_low_half (dst, x);
-  else
-    put (dst, x);
-}
+  const double turn = 2 * row->v_sign * row->pixel_turn;
+  const float phase = (float) cxav_wrap (row->v_sign * row->phase), step = (float) cxav_wrap (turn),
+              half_vector = (float) cxav_wrap (LANES * turn);
+  const Phasors low = phasors_at (count_from (0) * step),
+                high = phasors_at (count_from (LANES) * step);
 
-/* The carrier is the product of one phasor for each vector and one for each lane. */
-static void
-make_carrier (const CxavDemodRow *row)
-{
-  const double phase = row->v_sign * row->phase, step = 2 * row->v_sign * row->pixel_turn;
-  gint16 *carrier_re = row->carrier_re, *carrier_im = row->carrier_im;
-  const Phasors low = progression (0, step), high = progression (LANES * step, step);
-  const Levels lane_re = narrow (to_words (low.re * 32769), to_words (high.re * 32769)),
-               lane_im = narrow (to_words (low.im * 32769), to_words (high.im * 32769));
-  gint32 starts[2][ROW_VECTORS + LANES];
-
+  carrier->lanes = (Analytic){ narrow (to_words (low.re * 32769), to_words (high.re * 32769)),
+                               narrow (to_words (low.im * 32769), to_words (high.im * 32769)) };
   for (int i = 0; i < ROW_VECTORS; i += LANES) {
-    const Phasors start = progression (phase + i * LEVELS * step, LEVELS * step);
+    const Floats halves = lesser (2 * count_from (i), splat ((float) CXAV_ROW_WIDTH / LANES - 2));
+    const Phasors start = phasors_at (halves * half_vector + phase);
 
-    put (starts[0] + i, phasor_factors (start.re));
-    put (starts[1] + i, phasor_factors (start.im));
-  }
-  for (int m = 0; m < CXAV_ROW_WIDTH; m += LEVELS) {
-    const Levels re = repeat_pair (starts[0] + m / LEVELS),
-                 im = repeat_pair (starts[1] + m / LEVELS);
-
-    put_within (carrier_re + m, CXAV_ROW_WIDTH - m,
-                subtract (scale (re, lane_re), scale (im, lane_im)));
-    put_within (carrier_im + m, CXAV_ROW_WIDTH - m, add (scale (re, lane_im), scale (im, lane_re)));
+    put (carrier->starts[0] + i, phasor_factors (start.re));
+    put (carrier->starts[1] + i, phasor_factors (start.im));
   }
 }
 
-/* From the analytic signal of the chroma band. */
-ALWAYS_INLINE void
-rotate_down (const CxavDemodRow *row, gssize m, Levels re, Levels im)
+ALWAYS_INLINE Analytic
+carrier_at (const Carrier *carrier, gsize vector)
 {
-  const Levels carrier_re = get_once (row->carrier_re + m),
-               carrier_im = get_once (row->carrier_im + m);
-  Levels u = add (scale (re, carrier_re), scale (im, carrier_im)),
-         v = subtract (scale (im, carrier_re), scale (re, carrier_im));
+  const Levels re = repeat_pair (carrier->starts[0] + vector),
+               im = repeat_pair (carrier->starts[1] + vector);
+  const Analytic lanes = carrier->lanes;
 
+  return (Analytic){ subtract (scale (re, lanes.re), scale (im, lanes.im)),
+                     add (scale (re, lanes.im), scale (im, lanes.re)) };
+}
+
+ALWAYS_INLINE void
+rotate_down (const CxavDemodRow *row, gssize m, Analytic band, Analytic carrier)
+{
+  Levels u = add (scale (band.re, carrier.re), scale (band.im, carrier.im)),
+         v = subtract (scale (band.im, carrier.re), scale (band.re, carrier.im));
+
+  put (row->carrier_re + m, carrier.re);
+  put (row->carrier_im + m, carrier.im);
   put (row->chroma.u + m, u);
   put (row->chroma.v + m, v);
   u = absolute (u);
   v = absolute (v);
   put (row->magnitude + m, add (most (u, v), shift_down (least (u, v), 2)));
-  put (row->low_luma + m, subtract (get (row->even + m), re));
+}
+
+/* Adds what the band-pass filter takes from `pixels`, with every `step`th tap from `first` on. */
+ALWAYS_INLINE Analytic
+add_taps (Analytic sum, const gint16 *pixels, const Analytic *taps, int first, int step)
+{
+  for (int k = first; k <= 2 * CXAV_FILTER_REACH; k += step) {
+    const Levels after = get_once (pixels + k / 2), before = get_once (pixels - (k + 1) / 2);
+
+    sum.re = add_small (sum.re, scale (add_small (after, before), taps[k].re));
+    sum.im = add_small (sum.im, scale (subtract_small (after, before), taps[k].im));
+  }
+  return sum;
 }
 
 ALWAYS_INLINE void
 demodulate_loop (CxavDemodRow row, const CxavBandpass *filter, gboolean skips_fourths)
 {
-  Levels tap_re[2 * CXAV_FILTER_REACH + 1], tap_im[2 * CXAV_FILTER_REACH + 1];
+  const gboolean taps_fit_registers = N_REGISTERS > 16;
+  const Analytic zero = { repeat (0), repeat (0) };
+  Analytic taps[2 * CXAV_FILTER_REACH + 1], from_odd[ROW_VECTORS];
+  Carrier carrier;
+  gsize i = 0;
 
-  for (int k = 0; k <= 2 * CXAV_FILTER_REACH; k++) {
-    tap_re[k] = repeat (filter->re[k]);
-    tap_im[k] = repeat ((gint16) (filter->im[k] * row.v_sign));
+  make_carrier (&carrier, &row);
+  for (int k = 0; k <= 2 * CXAV_FILTER_REACH; k++)
+    taps[k] = (Analytic){ repeat (filter->re[k]), repeat ((gint16) (filter->im[k] * row.v_sign)) };
+  if (!taps_fit_registers) {
+    FOR_ROW (m)
+      from_odd[i++] = add_taps (zero, row.odd + m, taps, 1, 2);
+    i = 0;
   }
   FOR_ROW (m) {
-    Levels re = scale (get (row.even + m), tap_re[0]), im = repeat (0);
+    const Levels pixel = get_once (row.even + m);
+    Analytic band = taps_fit_registers ? add_taps (zero, row.odd + m, taps, 1, 2) : from_odd[i];
 
-    for (int k = 1; k <= 2 * CXAV_FILTER_REACH; k++) {
-      const gint16 *pixels = k % 2 ? row.odd : row.even;
-
-      if (k % 4 != 0 || !skips_fourths) {
-        const Levels after = get_once (pixels + m + k / 2),
-                     before = get_once (pixels + m - (k + 1) / 2);
-
-        re = add_small (re, scale (add_small (after, before), tap_re[k]));
-        im = add_small (im, scale (subtract_small (after, before), tap_im[k]));
-      }
-    }
-    rotate_down (&row, m, re, im);
+    band.re = add_small (band.re, scale (pixel, taps[0].re));
+    band = add_taps (band, row.even + m, taps, 2, skips_fourths ? 4 : 2);
+    put (row.low_luma + m, subtract (pixel, band.re));
+    rotate_down (&row, m, band, carrier_at (&carrier, i++));
     prefetch_codes (row.upcoming_luma + 2 * m, 2 * LEVELS);
   }
 }
@@ -143,20 +165,17 @@ demodulate_loop (CxavDemodRow row, const CxavBandpass *filter, gboolean skips_fo
 static void
 demodulate (const CxavDemodRow *row, const CxavBandpass *filter)
 {
-  make_carrier (row);
   if ((filter->re[4] | filter->im[4] | filter->re[8] | filter->im[8]) == 0)
     demodulate_loop (*row, filter, TRUE);
   else
     demodulate_loop (*row, filter, FALSE);
 }
 
-/* The sums of each two squared differences. */
+/* The sums of each two squares, which overflow only for two of the least level. */
 ALWAYS_INLINE Floats
-pair_squares (const gint16 *a, const gint16 *b)
+pair_squares (Levels x)
 {
-  Levels difference = most (subtract (get (a), get (b)), repeat (-G_MAXINT16));
-
-  return to_floats (pair_products (difference, difference));
+  return to_floats (pair_products (x, x));
 }
 
 static void
@@ -170,8 +189,10 @@ match_rows (float *mismatch, const CxavDemodRow *a, const CxavDemodRow *b, float
 
   power[-1] = power[CXAV_ROW_PAIRS] = 0;
   FOR_ROW (m)
-    store (power + (m >> 1), pair_squares (luma_a + m, luma_b + m) +
-                                 pair_squares (chroma_a + m, chroma_b + m) * chroma_weight);
+    store (
+        power + (m >> 1),
+        pair_squares (most (subtract (get (luma_a + m), get (luma_b + m)), repeat (-G_MAXINT16))) +
+            pair_squares (subtract (get (chroma_a + m), get (chroma_b + m))) * chroma_weight);
   FOR_ROW (m) {
     const float *near = power + (m >> 1);
 
@@ -234,7 +255,7 @@ limit_bandwidth (CxavCombOutput out, const Combed *combed, CxavNarrowing narrowi
                                scale (get (sums + m), middle)));
   FOR_ROW (m) {
     const Levels slope = subtract (get (pairs + m + 2), get (pairs + m - 2));
-    const Floats edge = to_floats (pair_products (slope, slope)) + least_edge;
+    const Floats edge = pair_squares (slope) + least_edge;
 
     *keep++ = pair_factors (edge / (edge + load (out.doubt + (m >> 1)) * doubt_weight),
                             splat (G_MAXINT16));
@@ -252,38 +273,58 @@ limit_bandwidth (CxavCombOutput out, const Combed *combed, CxavNarrowing narrowi
   }
 }
 
+/* Multiplied through by both mismatches, the three trusts need one division. So does the lean with
+ * them, by the product of the two divisors. */
+ALWAYS_INLINE void
+weigh_rows (Levels weights[][2], CxavCombOutput out, CxavCombInput in, gboolean has_lean)
+{
+  const float half = 1 << 14;
+
+  FOR_ROW (m) {
+    const Floats above = load (in.mismatch_above + (m >> 1)),
+                 below = load (in.mismatch_below + (m >> 1));
+    const Floats both = above * below, either = above + below, total = both * in.trust_own + either;
+    Floats unit;
+
+    if (has_lean) {
+      unit = half / (total * either);
+      put (out.lean + m, pair_factors (below * total * (G_MAXINT16 / half), unit));
+      unit *= either;
+    } else {
+      unit = half / total;
+    }
+    (*weights)[0] = pair_factors (below, unit);
+    (*weights++)[1] = pair_factors (above, unit);
+    store (out.doubt + (m >> 1), both * (1 / half) * unit);
+  }
+}
+
 static void
 comb_adaptive (const CxavCombOutput *shared_out, const CxavCombInput *shared_in)
 {
   const CxavCombOutput out = *shared_out;
   const CxavCombInput in = *shared_in;
-  const float half = 1 << 14;
-  Levels weights[ROW_VECTORS][2], (*weight)[2] = weights;
+  Levels weights[ROW_VECTORS][2];
   Combed combed;
 
-  /* Multiplied through by both mismatches, the three trusts need one division. */
-  FOR_ROW (m) {
-    const Floats above = load (in.mismatch_above + (m >> 1)),
-                 below = load (in.mismatch_below + (m >> 1));
-    const Floats both = above * below, unit = half / (both * in.trust_own + above + below);
-
-    (*weight)[0] = pair_factors (below, unit);
-    (*weight++)[1] = pair_factors (above, unit);
-    store (out.doubt + (m >> 1), both * (1 / half) * unit);
-  }
-  if (out.lean) {
-    FOR_ROW (m) {
-      const Floats below = load (in.mismatch_below + (m >> 1));
-
-      put (out.lean + m, pair_factors (below / (load (in.mismatch_above + (m >> 1)) + below),
-                                       splat (G_MAXINT16)));
-    }
-  }
+  if (out.lean)
+    weigh_rows (weights, out, in, TRUE);
+  else
+    weigh_rows (weights, out, in, FALSE);
   if (in.skew != 0)
     comb_loop (&combed, in, weights, TRUE);
   else
     comb_loop (&combed, in, weights, FALSE);
   limit_bandwidth (out, &combed, in.narrowing, in.upcoming_cr);
+}
+
+ALWAYS_INLINE void
+put_within (gint16 *dst, int room, Levels x)
+{
+  if (CXAV_ROW_WIDTH % LEVELS && room < LEVELS)
+    put_low_half (dst, x);
+  else
+    put (dst, x);
 }
 
 static void

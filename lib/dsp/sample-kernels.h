@@ -405,6 +405,12 @@ sum_byte_taps (const guint8 *src, const CxavByteGroupTaps *taps, gsize output)
   return add_small (coarse, scale (fine, repeat (1 << (15 - CXAV_FINE_SHIFT))));
 }
 
+ALWAYS_INLINE Levels
+byte_levels (const CxavByteHalving *halving, Levels sums)
+{
+  return limit_levels (scale (subtract (sums, repeat (halving->blanking)), repeat (halving->gain)));
+}
+
 static void
 halve_bytes (gint16 *even, gint16 *odd, int count, const CxavByteHalving *shared)
 {
@@ -420,8 +426,9 @@ halve_bytes (gint16 *even, gint16 *odd, int count, const CxavByteHalving *shared
           output);
   }
   sum = sums;
-  for (int m = 0; m < count; m += LANES)
-    put_apart (
-        even + m, odd + m,
-        limit_levels (scale (subtract (*sum++, repeat (halving.blanking)), repeat (halving.gain))));
+  for (gssize m = 0; m + LEVELS <= count; m += LEVELS, sum += 2)
+    put_both_apart (even + m, odd + m, byte_levels (&halving, sum[0]),
+                    byte_levels (&halving, sum[1]));
+  if (count % LEVELS)
+    put_apart (even + count - LANES, odd + count - LANES, byte_levels (&halving, *sum));
 }

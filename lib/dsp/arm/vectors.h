@@ -7,6 +7,7 @@
 #include <string.h>
 
 #define LANES 4
+#define N_REGISTERS 32
 typedef float32x4_t Floats;
 typedef int16x8_t Levels;
 typedef int32x4_t Words;
@@ -132,6 +133,13 @@ put_apart (gint16 *even, gint16 *odd, Levels x)
 {
   put_low_half (even, vuzp1q_s16 (x, x));
   put_low_half (odd, vuzp2q_s16 (x, x));
+}
+
+ALWAYS_INLINE void
+put_both_apart (gint16 *even, gint16 *odd, Levels first, Levels second)
+{
+  put (even, vuzp1q_s16 (first, second));
+  put (odd, vuzp2q_s16 (first, second));
 }
 
 ALWAYS_INLINE void

@@ -6,6 +6,7 @@
 #include <immintrin.h>
 
 #define LANES 8
+#define N_REGISTERS 16
 typedef __m256 Floats;
 typedef __m256i Levels, Words; /* 16 and 32 bits */
 
@@ -121,14 +122,28 @@ put_low_half (gint16 *dst, Levels x)
   _mm_storeu_si128 ((__m128i_u *) dst, _mm256_castsi256_si128 (x));
 }
 
+/* In each half, the even levels and then the odd ones. */
+ALWAYS_INLINE Levels
+sort_levels (Levels x)
+{
+  return _mm256_shuffle_epi8 (x, _mm256_broadcastsi128_si256 (_mm_setr_epi8 (
+                                     0, 1, 4, 5, 8, 9, 12, 13, 2, 3, 6, 7, 10, 11, 14, 15)));
+}
+
 ALWAYS_INLINE void
 put_apart (gint16 *even, gint16 *odd, Levels x)
 {
-  const Levels order = _mm256_broadcastsi128_si256 (
-      _mm_setr_epi8 (0, 1, 4, 5, 8, 9, 12, 13, 2, 3, 6, 7, 10, 11, 14, 15));
-
   _mm256_storeu2_m128i ((__m128i_u *) odd, (__m128i_u *) even,
-                        _mm256_permute4x64_epi64 (_mm256_shuffle_epi8 (x, order), 0xd8));
+                        _mm256_permute4x64_epi64 (sort_levels (x), 0xd8));
+}
+
+ALWAYS_INLINE void
+put_both_apart (gint16 *even, gint16 *odd, Levels first, Levels second)
+{
+  const Levels a = sort_levels (first), b = sort_levels (second);
+
+  put (even, _mm256_permute4x64_epi64 (_mm256_unpacklo_epi64 (a, b), 0xd8));
+  put (odd, _mm256_permute4x64_epi64 (_mm256_unpackhi_epi64 (a, b), 0xd8));
 }
 
 ALWAYS_INLINE void

@@ -5,12 +5,14 @@
 #include <immintrin.h>
 
 #define LANES 16
+#define N_REGISTERS 32
 typedef __m512 Floats;
 typedef __m512i Levels, Words;
 
 #define load _mm512_loadu_ps
 #define store _mm512_storeu_ps
 #define splat _mm512_set1_ps
+#define lesser _mm512_min_ps
 #define nearest(x) _mm512_roundscale_ps (x, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC)
 
 #define get _mm512_loadu_si512
