@@ -21,7 +21,7 @@ row_v_sign (const CxavBurstFit *fit, int row)
 /* Returns how well this kind of source fits. In noise both kinds fit from one row to the next, so
  * agreement over many rows counts too. */
 static float
-fit_source (CxavBurstFit *fit, const CxavPorches *porches, const CxavField *field)
+fit_source (CxavBurstFit *fit, CxavPorches *porches, const CxavField *field)
 {
   const double place = cxav_porches_place (porches, fit->index),
                hz = cxav_standard_subcarrier_hz (fit->standard),
@@ -57,7 +57,7 @@ fit_source (CxavBurstFit *fit, const CxavPorches *porches, const CxavField *fiel
 }
 
 void
-cxav_burst_fit (CxavBurstFit *fit, const CxavPorches *porches, int index, const CxavField *field,
+cxav_burst_fit (CxavBurstFit *fit, CxavPorches *porches, int index, const CxavField *field,
                 const CxavStandard *standard)
 {
   /* At any other steady speed, a carrier that is whole cycles off in each line fits well too. */

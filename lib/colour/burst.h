@@ -17,8 +17,8 @@ typedef struct {
 } CxavBurstFit;
 
 /* Tries both kinds of source and keeps the better. */
-void cxav_burst_fit (CxavBurstFit *fit, const CxavPorches *porches, int index,
-                     const CxavField *field, const CxavStandard *standard);
+void cxav_burst_fit (CxavBurstFit *fit, CxavPorches *porches, int index, const CxavField *field,
+                     const CxavStandard *standard);
 
 /* Sets the field's carrier. `was_combable` gives the comb's choice hysteresis. */
 void cxav_burst_lock (const CxavBurstFit *fit, const CxavPorches *porches, gboolean was_combable,

@@ -17,7 +17,7 @@
 #define LEAST_OFFSET_HZ 12000
 
 gboolean
-cxav_secam_lock (const CxavPorches *porches, CxavField *field)
+cxav_secam_lock (CxavPorches *porches, CxavField *field)
 {
   const double middle_hz = (CXAV_SECAM_DB.rest_hz + CXAV_SECAM_DR.rest_hz) / 2;
   const double spacing_hz = CXAV_SECAM_DR.rest_hz - CXAV_SECAM_DB.rest_hz;

@@ -10,11 +10,15 @@
 static double
 bessel_i0 (double x)
 {
+  const double square = x * x / 4;
   double sum = 1, term = 1;
 
-  for (int k = 1; term > 1e-10 * sum; k++) {
-    term *= x * x / (4.0 * k * k);
-    sum += term;
+  /* Two terms to a division. */
+  for (int k = 1; term > 1e-10 * sum; k += 2) {
+    const double next = (double) (k + 1) * (k + 1), share = square / (next * k * k);
+
+    sum += term * share * (next + square);
+    term *= share * square;
   }
   return sum;
 }
@@ -179,8 +183,8 @@ cxav_polyphase_response (const CxavPolyphase *filter, double frequency)
   for (int k = 0; k < filter->taps; k++) {
     const double place = k + 1 - filter->taps / 2.0;
 
-    sum += filter->table[k] * cos (2 * G_PI * frequency * place) +
-           halfway[k] * cos (2 * G_PI * frequency * (place - 0.5));
+    sum += (float) filter->table[k] * crealf (cxav_turn (frequency * place)) +
+           (float) halfway[k] * crealf (cxav_turn (frequency * (place - 0.5)));
   }
   return sum / (2 * CXAV_RESAMPLE_UNITY);
 }

@@ -74,17 +74,20 @@ load_integer (const guint8 *src, CxavSampleFormat format, gsize index)
   return (int) load_sample (src, format, index) - (format == CXAV_SAMPLE_U16 ? 32768 : 0);
 }
 
-static CxavComplex
-correlate (const guint8 *src, CxavSampleFormat format, const gint16 *re, const gint16 *im,
-           int count)
+static void
+correlate (float *dst_re, float *dst_im, const guint8 *const *sources, int n_sources,
+           CxavSampleFormat format, const gint16 *re, const gint16 *im, int count)
 {
-  int sum_re = 0, sum_im = 0;
+  for (int n = 0; n < n_sources; n++) {
+    int sum_re = 0, sum_im = 0;
 
-  for (int i = 0; i < count; i++) {
-    sum_re += load_integer (src, format, i) * re[i];
-    sum_im += load_integer (src, format, i) * im[i];
+    for (int i = 0; i < count; i++) {
+      sum_re += load_integer (sources[n], format, i) * re[i];
+      sum_im += load_integer (sources[n], format, i) * im[i];
+    }
+    dst_re[n] = (float) sum_re;
+    dst_im[n] = (float) sum_im;
   }
-  return (CxavComplex){ (float) sum_re, (float) sum_im };
 }
 
 static void

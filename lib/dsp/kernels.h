@@ -172,10 +172,10 @@ typedef struct {
    * CXAV_TOTALS_REACH samples further. */
   void (*totals) (float dst[CXAV_N_TOTALS], const guint8 *src, CxavSampleFormat format,
                   const int starts[CXAV_N_TOTALS], int length, float offset);
-  /* The sums of integer samples times each set of taps, which must fit 32 bits. u16le lose 32768.
-   * `count` is a multiple of 16. */
-  CxavComplex (*correlate) (const guint8 *src, CxavSampleFormat format, const gint16 *re,
-                            const gint16 *im, int count);
+  /* For each of `n_sources`, a multiple of CXAV_N_TOTALS, the sums of integer samples times each
+   * set of taps, which must fit 32 bits. u16le lose 32768. `count` is a multiple of 16. */
+  void (*correlate) (float *dst_re, float *dst_im, const guint8 *const *sources, int n_sources,
+                     CxavSampleFormat format, const gint16 *re, const gint16 *im, int count);
   /* dst = (the mean of each `size` samples - offset) * gain, rounded and held within
    * CXAV_LEVEL_LIMIT. `size` is a multiple of 8. */
   void (*mean_cells) (gint16 *dst, const guint8 *src, CxavSampleFormat format, int size, int count,

@@ -168,25 +168,34 @@ totals (float dst[CXAV_N_TOTALS], const guint8 *src, CxavSampleFormat format,
 }
 
 ALWAYS_INLINE void
-correlate_loop (CxavSampleFormat format, const guint8 *src, const gint16 *re, const gint16 *im,
-                int count, Words sums[2])
+correlate_loop (CxavSampleFormat format, float *dst_re, float *dst_im, const guint8 *const *sources,
+                const gint16 *re, const gint16 *im, int count)
 {
-  for (int i = 0; i < count; i += LEVELS) {
-    const Levels samples = load_integers (src, format, i);
+  Words sums_re[LANES], sums_im[LANES];
 
-    sums[0] = add_words (sums[0], pair_products (samples, get (re + i)));
-    sums[1] = add_words (sums[1], pair_products (samples, get (im + i)));
+  /* Four at once share the taps, and wait for their samples together. */
+  for (int first = 0; first < LANES; first += 4) {
+    for (int n = first; n < first + 4; n++)
+      sums_re[n] = sums_im[n] = to_words (splat (0));
+    for (int i = 0; i < count; i += LEVELS) {
+      for (int n = first; n < first + 4; n++) {
+        const Levels samples = load_integers (sources[n], format, i);
+
+        sums_re[n] = add_words (sums_re[n], pair_products (samples, get (re + i)));
+        sums_im[n] = add_words (sums_im[n], pair_products (samples, get (im + i)));
+      }
+    }
   }
+  store (dst_re, to_floats (sum_each (sums_re)));
+  store (dst_im, to_floats (sum_each (sums_im)));
 }
 
-static CxavComplex
-correlate (const guint8 *src, CxavSampleFormat format, const gint16 *re, const gint16 *im,
-           int count)
+static void
+correlate (float *dst_re, float *dst_im, const guint8 *const *sources, int n_sources,
+           CxavSampleFormat format, const gint16 *re, const gint16 *im, int count)
 {
-  Words sums[2] = { to_words (splat (0)), to_words (splat (0)) };
-
-  FOR_FORMAT (format, correlate_loop, src, re, im, count, sums)
-  return (CxavComplex){ (float) sum_lanes (sums[0]), (float) sum_lanes (sums[1]) };
+  for (int n = 0; n < n_sources; n += LANES)
+    FOR_FORMAT (format, correlate_loop, dst_re + n, dst_im + n, sources + n, re, im, count)
 }
 
 ALWAYS_INLINE void

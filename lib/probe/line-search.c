@@ -18,6 +18,12 @@ typedef struct {
   double mismatch;  /* between even and odd samples, as a part of the signal's variation */
 } Texture;
 
+static inline float
+square (float x)
+{
+  return x * x;
+}
+
 /* Read in too narrow a format, even and odd samples are different parts of a word: their means
  * differ by as much as the signal varies, or one is much rougher than the other. */
 static Texture
@@ -33,14 +39,26 @@ measure_texture (const guint8 *bytes, gsize size, CxavSampleFormat format)
 
   for (int block = 0; block < n_blocks; block++) {
     float x[LANE_BLOCK];
-    double lanes[2] = { 0, 0 };
+    float sums[3][4] = { { 0 } };
+    double lanes[2];
 
     cxav_kernels ()->to_float (x, bytes + block * stride, format, LANE_BLOCK, 0);
-    for (int i = 0; i < LANE_BLOCK; i++) {
-      lanes[i % 2] += x[i];
-      steps[i % 2] += i > 0 ? (x[i] - x[i - 1]) * (x[i] - x[i - 1]) : 0;
-      /* Over four samples, because at 4fsc one lane holds U and the other V. */
-      lane_steps[i % 2] += i >= 4 ? (x[i] - x[i - 4]) * (x[i] - x[i - 4]) : 0;
+    for (int i = 0; i < 4; i++) {
+      sums[0][i] = x[i];
+      sums[1][i] = i > 0 ? square (x[i] - x[i - 1]) : 0;
+    }
+    for (const float *four = x + 4; four < x + LANE_BLOCK; four += 4) {
+      for (int i = 0; i < 4; i++) {
+        sums[0][i] += four[i];
+        sums[1][i] += square (four[i] - four[i - 1]);
+        /* Over four samples, because at 4fsc one lane holds U and the other V. */
+        sums[2][i] += square (four[i] - four[i - 4]);
+      }
+    }
+    for (int i = 0; i < 2; i++) {
+      lanes[i] = sums[0][i] + sums[0][i + 2];
+      steps[i] += sums[1][i] + sums[1][i + 2];
+      lane_steps[i] += sums[2][i] + sums[2][i + 2];
     }
     levels[block] = (lanes[0] + lanes[1]) / 2;
     disagreement += fabs (lanes[0] - lanes[1]);

@@ -51,7 +51,7 @@ rough_cycles (const CxavRateEvidence *evidence, double *power)
 }
 
 static void
-measure_carrier (CxavRateEvidence *evidence, const CxavField *field, const CxavPorches *porches,
+measure_carrier (CxavRateEvidence *evidence, const CxavField *field, CxavPorches *porches,
                  int index, double period)
 {
   const double place = cxav_porches_place (porches, index);
@@ -96,14 +96,8 @@ cxav_rate_evidence_add (CxavRateEvidence *evidence, const CxavField *field)
   cxav_porches_read (porches, field, raster, &filter);
   index = cxav_porches_find_burst (porches);
   evidence->porch_power += cxav_porches_power (porches, index);
-  for (int step = 0; step < CXAV_RATE_SCAN_STEPS; step++) {
-    float complex bursts[CXAV_MAX_FIELD_ROWS];
-
-    cxav_porches_tone (porches, index, SCAN_FROM + step * SCAN_STEP, bursts);
-    for (int i = CXAV_FIRST_BURST_ROW; i < field->n_rows; i++)
-      evidence->power[step] +=
-          cxav_power (bursts[i]) / (float) (field->n_rows - CXAV_FIRST_BURST_ROW);
-  }
+  for (int step = 0; step < CXAV_RATE_SCAN_STEPS; step++)
+    evidence->power[step] += cxav_porches_tone_power (porches, index, SCAN_FROM + step * SCAN_STEP);
   measure_carrier (evidence, field, porches, index, period);
   cxav_polyphase_clear (&filter);
 }

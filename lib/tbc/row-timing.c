@@ -59,6 +59,7 @@ set_timing (const Lines *lines, CxavField *field)
 {
   const double origin = lines->line[0]->pulse.start, period = lines->line[lines->count / 2]->period;
   const double tolerance = 4 * lines->width.noise + 0.1 * period / CXAV_LINE_US;
+  const double sample_time = 1 / field->rate;
   CxavSeries series;
   double offsets[CXAV_MAX_SERIES];
 
@@ -86,8 +87,8 @@ set_timing (const Lines *lines, CxavField *field)
                  CLAMP (offsets[i], series.value[i] - period / 4, series.value[i] + period / 4);
     row->length = CLAMP (length, 0.98 * usual, 1.02 * usual);
     row->step = series.restart[i];
-    row->time = (row->start - field->rows[0].start) / field->rate;
-    row->duration = row->length / field->rate;
+    row->time = (row->start - field->rows[0].start) * sample_time;
+    row->duration = row->length * sample_time;
     row->coasted = lines->line[i]->pulse.kind == CXAV_PULSE_MISSING;
   }
 }

@@ -83,22 +83,26 @@ lowest_pulse (CxavWindow *window, const CxavSamples *samples, double from, doubl
 {
   const double us = period / CXAV_LINE_US;
   const int steps = (int) (2 * CXAV_LINE_US * (1 + CXAV_SPEED_RANGE));
-  CxavSyncShape shape = { .period = period, .tip = G_MAXFLOAT };
-  double guess = from;
-  float level;
+  const float half_us = (float) (us / 2), length = (float) (TIP_US * us);
+  CxavSyncShape shape = { .period = period };
+  float level, first, least = G_MAXFLOAT;
+  double guess;
+  int best = 0;
 
   cxav_samples_to_float (samples, (gint64) from, 1, 0, &level);
   cxav_window_load (window, samples, from - (CXAV_PULSE_BEFORE + 1) * us,
                     from + (steps / 2.0 + CXAV_PULSE_AFTER) * us, level);
+  first = (float) (from - window->origin);
   for (int step = 0; step < steps; step++) {
-    double at = from + step * us / 2;
+    const float place = first + (float) step * half_us;
+    const float sum =
+        cxav_window_sum_to (window, place + length) - cxav_window_sum_to (window, place);
 
-    level = cxav_window_mean (window, at, at + TIP_US * us);
-    if (level < shape.tip) {
-      shape.tip = level;
-      guess = at - (SYNC_US - TIP_US) / 2 * us;
-    }
+    best = sum < least ? step : best;
+    least = MIN (sum, least);
   }
+  shape.tip = least / length + window->offset;
+  guess = from + (best - (SYNC_US - TIP_US)) * us / 2;
   shape.height = cxav_window_mean (window, guess + 5.8 * us, guess + 8.04 * us) - shape.tip;
   if (shape.height > 1e-5f * fabsf (shape.tip) + 1e-12f)
     return cxav_pulse_measure (window, guess, &shape);

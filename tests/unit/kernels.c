@@ -104,14 +104,15 @@ call_totals (const CxavKernels *kernels, Memory *m)
 static void
 call_correlate (const CxavKernels *kernels, Memory *m)
 {
-  CxavComplex sums;
+  const guint8 *sources[2 * CXAV_N_TOTALS];
 
+  for (gsize i = 0; i < G_N_ELEMENTS (sources); i++)
+    sources[i] = m->bytes + 1 + m->bytes[100 + i];
   for (int i = 0; i < 256; i++)
     m->words[i] = (gint16) (m->samples[i] / 128);
-  sums = kernels->correlate (m->bytes + 1, CXAV_SAMPLE_U8 + m->choice % 4, m->words, m->words + 128,
-                             16 + m->count % 8 * 16);
-  m->floats[0] = sums.re;
-  m->floats[1] = sums.im;
+  kernels->correlate (m->floats, m->floats + 32, sources, G_N_ELEMENTS (sources),
+                      CXAV_SAMPLE_U8 + m->choice % 4, m->words, m->words + 128,
+                      16 + m->count % 8 * 16);
 }
 
 /* A slope from row to row, with one cell near to either limit. */

@@ -40,7 +40,6 @@ typedef int32x4_t Words;
 
 #define add_words vaddq_s32
 #define byte_sums(x) vreinterpretq_s32_u32 (vpaddlq_u16 (vpaddlq_u8 (vreinterpretq_u8_s16 (x))))
-#define sum_lanes vaddvq_s32
 #define sum_floats vaddvq_f32
 #define to_floats vcvtq_f32_s32
 #define to_words vcvtnq_s32_f32

@@ -189,15 +189,6 @@ sum_each (const Words x[LANES])
                     _mm256_permute2x128_si256 (low, high, 0x21));
 }
 
-ALWAYS_INLINE int
-sum_lanes (Words x)
-{
-  const __m128i four = _mm_add_epi32 (_mm256_castsi256_si128 (x), _mm256_extracti128_si256 (x, 1));
-  const __m128i two = _mm_add_epi32 (four, _mm_unpackhi_epi64 (four, four));
-
-  return _mm_cvtsi128_si32 (two) + _mm_extract_epi32 (two, 1);
-}
-
 ALWAYS_INLINE float
 sum_floats (Floats x)
 {
