@@ -118,7 +118,7 @@ set_standard (CxavComb3d *comb, const CxavStandard *standard)
 CxavComb3d *
 cxav_comb_3d_new (guint n_threads)
 {
-  CxavComb3d *comb = g_aligned_alloc (1, sizeof *comb, 64);
+  CxavComb3d *comb = cxav_alloc_bulk (1, sizeof *comb);
 
   /* The large arrays are written before they are read, and cost nothing if they never are. */
   memset (&comb->newest, 0, sizeof *comb - G_STRUCT_OFFSET (CxavComb3d, newest));

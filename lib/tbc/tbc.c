@@ -8,7 +8,7 @@
 
 #include <math.h>
 
-#define LASTING_LINES 1600
+#define LASTING_LINES 1000
 #define MOST_LASTING_BYTES 16e6
 
 struct CxavTbc {

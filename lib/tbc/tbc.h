@@ -19,7 +19,7 @@ typedef struct CxavTbc CxavTbc;
 CXAV_PRIVATE CxavTbc *cxav_tbc_new (CxavSampleFormat format, double rate, CxavSignalLayout layout);
 CXAV_PRIVATE void cxav_tbc_free (CxavTbc *tbc);
 
-/* Lets a field's samples outlast it by about five more, for other threads to read, unless that
+/* Lets a field's samples outlast it by three more at least, for other threads to read, unless that
  * takes over 16 MB. Call before the first samples. */
 CXAV_PRIVATE void cxav_tbc_make_lasting (CxavTbc *tbc);
 
