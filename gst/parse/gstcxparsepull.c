@@ -3,14 +3,11 @@
 #include "field/samples.h"
 #include "parse/gstcxparsestate.h"
 
-/* Blocks are the decoder's pages, which it keeps in place of copies. */
+/* Blocks are the decoders' pages, which they keep in place of copies. */
 static gsize
 block_size (const GstCxSignalParse *self)
 {
-  const CxavSampling sampling = self->found.sampling;
-
-  return (gsize) CXAV_PAGE_SAMPLES *
-         (cxav_sampling_channels (sampling) == 1 ? cxav_sampling_size (sampling) : 1);
+  return (gsize) CXAV_PAGE_SAMPLES * cxav_sample_size (self->found.sampling.format);
 }
 
 /* Memory that a source allocates itself is not aligned, and on AMD processors the system may then

@@ -118,6 +118,12 @@ push (GstCxSoundCoder *coder, gconstpointer samples, gsize count)
   return 0;
 }
 
+static void
+borrow (GstCxSoundCoder *coder, GBytes *samples)
+{
+  cxav_sound_decoder_borrow (GST_CX_SIF_DEC (coder)->decoder, samples);
+}
+
 static gsize
 read_audio (GstCxSoundCoder *coder, gpointer dst, gsize most)
 {
@@ -219,6 +225,7 @@ gst_cx_sif_dec_class_init (GstCxSifDecClass *klass)
   coder->begin = begin;
   coder->end = end;
   coder->push = push;
+  coder->borrow = borrow;
   coder->read = read_audio;
   coder->write_silence = write_silence;
   gst_element_class_set_static_metadata (

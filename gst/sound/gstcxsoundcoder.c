@@ -2,6 +2,7 @@
 
 #include "common/gstcxcaps.h"
 #include "common/gstcxoutput.h"
+#include "common/gstcxpool.h"
 #include "gstcx.h"
 
 #include <string.h>
@@ -162,6 +163,13 @@ sink_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
     self->origin = GST_CLOCK_TIME_IS_VALID (time) ? time : self->segment.position;
   else if (flow == GST_FLOW_OK && GST_BUFFER_IS_DISCONT (buffer) && GST_CLOCK_TIME_IS_VALID (time))
     flow = skip_to (self, time);
+  if (class_of (self)->borrow && flow == GST_FLOW_OK && self->is_running &&
+      gst_adapter_available (self->adapter) == 0) {
+    g_autoptr (GBytes) samples = gst_cx_pool_borrow (buffer);
+
+    if (samples)
+      class_of (self)->borrow (self, samples);
+  }
   gst_adapter_push (self->adapter, buffer);
   while (flow == GST_FLOW_OK && gst_adapter_available (self->adapter) >= self->in.size) {
     const gsize count = MAX (gst_adapter_available_fast (self->adapter) / self->in.size, 1);

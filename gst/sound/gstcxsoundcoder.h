@@ -42,6 +42,8 @@ typedef struct {
   /* As the library's. NULL samples finish the run. */
   gsize (*push) (GstCxSoundCoder *coder, gconstpointer samples, gsize count);
   gsize (*read) (GstCxSoundCoder *coder, gpointer dst, gsize most);
+  /* Optional: offers the memory of the next pushes, which may be kept. */
+  void (*borrow) (GstCxSoundCoder *coder, GBytes *samples);
   /* Optional: what stands for silence at the input, if it is not zeros. */
   void (*write_silence) (GstCxSoundCoder *coder, guint8 *dst, gsize size);
 } GstCxSoundCoderClass;

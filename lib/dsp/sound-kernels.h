@@ -90,33 +90,57 @@ project (float *restrict dst, const float *src, const float *taps, int n_taps, i
 #ifdef __AVX2__
 typedef gint32 Sums __attribute__ ((vector_size (32)));
 
-ALWAYS_INLINE void
-project_four_bytes (float *restrict dst, const guint8 *src, const CxavByteTaps *filter, gssize step)
-{
-  const Sums offsets = (Sums) _mm256_broadcastq_epi64 (_mm_loadu_si64 (filter->offsets));
-  Sums sums[8] = { { 0 } }, pairs[4], low, high;
+#define BYTE_BATCH 64
 
-  for (gssize k = 0; k < filter->n_taps; k += 16) {
-    const __m256i real = _mm256_loadu_si256 ((const __m256i *) (filter->taps + k)),
-                  imaginary =
-                      _mm256_loadu_si256 ((const __m256i *) (filter->taps + filter->n_taps + k));
+/* Each output's sums, with real and imaginary lanes in turn. */
+ALWAYS_INLINE void
+sum_four_bytes (Sums pairs[4], const guint8 *src, const CxavByteTaps *filter, gssize step)
+{
+  Sums sums[8];
+
+#pragma GCC unroll 2
+  for (gssize pass = 0, k = 0; pass < 2; pass++) {
+    /* The first block needs no addition. */
+    for (; k < (pass ? filter->n_taps : 16); k += 16) {
+      const __m256i real = _mm256_loadu_si256 ((const __m256i *) (filter->taps + k)),
+                    imaginary =
+                        _mm256_loadu_si256 ((const __m256i *) (filter->taps + filter->n_taps + k));
 
 #pragma GCC unroll 4
-    for (gssize i = 0; i < 4; i++) {
-      const __m256i samples =
-          _mm256_cvtepu8_epi16 (_mm_loadu_si128 ((const __m128i *) (src + i * step + k)));
+      for (gssize i = 0; i < 4; i++) {
+        const __m256i samples =
+            _mm256_cvtepu8_epi16 (_mm_loadu_si128 ((const __m128i *) (src + i * step + k)));
 
-      sums[2 * i] += (Sums) _mm256_madd_epi16 (samples, real);
-      sums[2 * i + 1] += (Sums) _mm256_madd_epi16 (samples, imaginary);
+        sums[2 * i] = (pass ? sums[2 * i] : (Sums){ 0 }) + (Sums) _mm256_madd_epi16 (samples, real);
+        sums[2 * i + 1] =
+            (pass ? sums[2 * i + 1] : (Sums){ 0 }) + (Sums) _mm256_madd_epi16 (samples, imaginary);
+      }
     }
   }
 #pragma GCC unroll 4
   for (gssize i = 0; i < 4; i++)
     pairs[i] = __builtin_shufflevector (sums[2 * i], sums[2 * i + 1], 0, 8, 1, 9, 4, 12, 5, 13) +
                __builtin_shufflevector (sums[2 * i], sums[2 * i + 1], 2, 10, 3, 11, 6, 14, 7, 15);
-  low = ADD_PAIRS (pairs[0], pairs[1]);
-  high = ADD_PAIRS (pairs[2], pairs[3]);
-  *(Lanes *) dst = __builtin_convertvector(ADD_HALVES (low, high) + offsets, Lanes) * filter->scale;
+}
+
+/* `count` is a multiple of 4. In one loop, the long chain at each output's end would hold up the
+ * next. */
+ALWAYS_INLINE void
+project_byte_batch (float *restrict dst, const guint8 *src, CxavByteTaps filter, gssize step,
+                    gssize count)
+{
+  const Sums offsets = (Sums) _mm256_broadcastq_epi64 (_mm_loadu_si64 (filter.offsets));
+  Sums pairs[BYTE_BATCH];
+
+  for (gssize i = 0; i < count; i += 4)
+    sum_four_bytes (pairs + i, src + i * step, &filter, step);
+  for (gssize i = 0; i < count; i += 4) {
+    const Sums low = ADD_PAIRS (pairs[i], pairs[i + 1]),
+               high = ADD_PAIRS (pairs[i + 2], pairs[i + 3]);
+
+    *(Lanes *) (dst + 2 * i) =
+        __builtin_convertvector(ADD_HALVES (low, high) + offsets, Lanes) * filter.scale;
+  }
 }
 #endif
 
@@ -131,8 +155,12 @@ project_bytes (float *restrict dst, const guint8 *src, const CxavByteTaps *filte
     project_wide_bytes (dst + 2 * i, src + i * step, filter, step);
 #endif
 #ifdef __AVX2__
-  for (; i + 4 <= count; i += 4)
-    project_four_bytes (dst + 2 * i, src + i * step, filter, step);
+  while (i + 4 <= count) {
+    const gssize batch = MIN ((count - i) & -4, BYTE_BATCH);
+
+    project_byte_batch (dst + 2 * i, src + i * step, *filter, step, batch);
+    i += batch;
+  }
 #endif
   for (; i < count; i++) {
     gint32 real = filter->offsets[0], imaginary = filter->offsets[1];
@@ -247,30 +275,48 @@ glide_four_pairs (float *restrict dst, const float *src, const CxavGlide *filter
   store_four_pairs (dst, sums);
 }
 
-/* With a step of 2, every second output starts a whole vector later, so eight share their loads. */
+/* For the groups from `first` to `last`, at each vector of samples from `from` up to `to`. */
 ALWAYS_INLINE void
-halve_eight_pairs (float *restrict dst, const float *src, const float *taps, gssize n_taps)
+add_to_groups (Lanes sums[3][4], const float *src, const float *taps, gssize step, gssize from,
+               gssize to, int first, int last)
 {
-  Lanes sums[8] = { { 0 } }, recent[4] = { { 0 } };
+  for (gssize k = from; k < to; k += CXAV_TAP_BLOCK) {
+    Lanes shared[3];
 
-#pragma GCC unroll 4
-  for (gssize k = 0; k < n_taps + 24; k += 8) {
-    Lanes even = LANES (src + k), odd = LANES (src + k + 4);
-
-    KEEP_IN_REGISTER (even);
-    KEEP_IN_REGISTER (odd);
-    recent[3] = recent[2];
-    recent[2] = recent[1];
-    recent[1] = recent[0];
-    recent[0] = k < n_taps ? LANES (taps + k) : (Lanes){ 0 };
+#pragma GCC unroll 3
+    for (gssize group = first; group <= last; group++) {
+      shared[group] = LANES (taps + k - 8 * step * group);
+      KEEP_IN_REGISTER (shared[group]);
+    }
 #pragma GCC unroll 4
     for (gssize i = 0; i < 4; i++) {
-      sums[2 * i] += even * recent[i];
-      sums[2 * i + 1] += odd * recent[i];
+      Lanes samples = LANES (src + k + 2 * step * i);
+
+      KEEP_IN_REGISTER (samples);
+#pragma GCC unroll 3
+      for (int group = first; group <= last; group++)
+        sums[group][i] += samples * shared[group];
     }
   }
-  store_four_pairs (dst, sums);
-  store_four_pairs (dst + 8, sums + 4);
+}
+
+/* With a whole step, every fourth output starts whole vectors later, so three groups of four share
+ * their loads. The taps must reach from the first group to the last. */
+ALWAYS_INLINE void
+decimate_twelve_pairs (float *restrict dst, const float *src, const float *taps, gssize n_taps,
+                       gssize step)
+{
+  const gssize lag = 8 * step;
+  Lanes sums[3][4] = { { { 0 } } };
+
+  add_to_groups (sums, src, taps, step, 0, lag, 0, 0);
+  add_to_groups (sums, src, taps, step, lag, 2 * lag, 0, 1);
+  add_to_groups (sums, src, taps, step, 2 * lag, n_taps, 0, 2);
+  add_to_groups (sums, src, taps, step, n_taps, n_taps + lag, 1, 2);
+  add_to_groups (sums, src, taps, step, n_taps + lag, n_taps + 2 * lag, 2, 2);
+#pragma GCC unroll 3
+  for (gssize group = 0; group < 3; group++)
+    store_four_pairs (dst + 8 * group, sums[group]);
 }
 
 static void
@@ -290,8 +336,11 @@ glide_pairs (float *restrict dst, const float *src, const CxavGlide *filter, int
                                                   filter->n_taps, 2 * (gssize) filter->step));
   }
 #endif
-  for (; filter->n_phases == 1 && filter->step == 2 && i + 8 <= count; i += 8, place += 8 * step)
-    halve_eight_pairs (dst + 2 * i, src + 2 * (place >> 32), filter->taps, filter->n_taps);
+  if (filter->n_phases == 1 && (guint32) step == 0 && filter->n_taps >= 16 * filter->step) {
+    for (; i + 12 <= count; i += 12, place += 12 * step)
+      decimate_twelve_pairs (dst + 2 * i, src + 2 * (place >> 32), filter->taps, filter->n_taps,
+                             (gssize) (step >> 32));
+  }
   for (; i + 4 <= count; i += 4, place += 4 * step)
     glide_four_pairs (dst + 2 * i, src, filter, place, step);
   for (; i < count; i++, place += step) {

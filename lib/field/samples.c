@@ -105,3 +105,27 @@ cxav_window_load (CxavWindow *window, const CxavSamples *samples, double from, d
                                   window->offset);
   }
 }
+
+static inline __attribute__ ((always_inline)) void
+extract (guint8 *restrict dst, const guint8 *restrict src, gsize size, gsize step, gsize count)
+{
+  for (gsize i = 0; i < count; i++)
+    memcpy (dst + i * size, src + i * step, size);
+}
+
+void
+cxav_channel_extract (guint8 *dst, const guint8 *src, int size, int n_channels, int channel,
+                      gsize count)
+{
+  const gsize step = (gsize) size * n_channels;
+
+  src += (gsize) size * channel;
+  if (n_channels == 1)
+    memcpy (dst, src, count * size);
+  else if (size == 1)
+    extract (dst, src, 1, step, count);
+  else if (size == 2)
+    extract (dst, src, 2, step, count);
+  else
+    extract (dst, src, 4, step, count);
+}

@@ -94,6 +94,10 @@ void cxav_samples_to_float (const CxavSamples *samples, gint64 start, int count,
 void cxav_samples_to_int16 (const CxavSamples *samples, gint64 start, int count, float offset,
                             float gain, gint16 *dst);
 
+/* Copies one channel out of interleaved samples of `size` bytes. */
+void cxav_channel_extract (guint8 *dst, const guint8 *src, int size, int n_channels, int channel,
+                           gsize count);
+
 /* Running sums over a short stretch, which give the mean of any part of it at once. */
 typedef struct {
   double origin; /* the position at which sums[0] stands */

@@ -3,7 +3,6 @@
 #include "probe/foreign.h"
 #include "probe/line-search.h"
 #include "probe/rate.h"
-#include "tbc/channels.h"
 #include "tbc/sync-pulse.h"
 #include "tbc/tbc.h"
 

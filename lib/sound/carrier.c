@@ -24,8 +24,8 @@ cxav_carrier_init (CxavSoundCarrier *carrier, const CxavTrack *in, double hz, Cx
   cxav_tuner_init (&carrier->tuner, in, hz, band,
                    band.pass > 50e3 ? MAX (band.pass + band.stop, 400e3) : 80e3, from);
   tuned = carrier->tuner.out;
-  cxav_track_init (&carrier->hz, tuned->rate, 1, CXAV_SAMPLE_AUTO, tuned->end);
-  cxav_track_init (&carrier->envelope, tuned->rate, 1, CXAV_SAMPLE_AUTO, tuned->end);
+  cxav_track_init_brief (&carrier->hz, tuned->rate, 1, tuned->end);
+  cxav_track_init_brief (&carrier->envelope, tuned->rate, 1, tuned->end);
   cxav_track_init (&carrier->sums, 1000, N_SUMS, CXAV_SAMPLE_AUTO, cxav_track_end_ms (tuned) + 1);
 }
 
@@ -47,7 +47,7 @@ cxav_carrier_demodulate (CxavSoundCarrier *carrier, gboolean am, double top, dou
 
   cxav_resampler_clear (&carrier->modulation);
   cxav_resampler_init (&carrier->modulation, am ? &carrier->envelope : &carrier->hz, CXAV_MPX_RATE,
-                       (CxavResponse){ band, 0, !am }, from);
+                       (CxavResponse){ band, .is_of_steps = !am }, from);
   return &carrier->modulation.out;
 }
 

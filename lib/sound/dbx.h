@@ -4,12 +4,19 @@
 #include "sound/section.h"
 #include "sound/systems.h"
 
+/* For the wide-band detector and the spectral one, side by side. */
+typedef double CxavBoth __attribute__ ((vector_size (16), aligned (8)));
+
+typedef struct {
+  CxavBoth b0, b1, a1, in, out; /* as a CxavSection's */
+} CxavSectionPair;
+
 typedef struct {
   gboolean expands;
   CxavSection fixed[2], variable;
-  CxavSection wide[2], high[2]; /* before the two detectors */
+  CxavSectionPair weighting[2]; /* before the two detectors */
   double resonator[2];          /* the state of the second detector's two-pole section */
-  double wide_power, high_power;
+  CxavBoth powers;
 } CxavDbx;
 
 CXAV_PRIVATE void cxav_dbx_init (CxavDbx *dbx, gboolean expands);

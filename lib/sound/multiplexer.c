@@ -30,7 +30,8 @@ cxav_multiplexer_init (CxavMultiplexer *multiplexer, const CxavSoundSignal *sign
     cxav_resampler_init (
         &multiplexer->inputs[part], &multiplexer->parts[part], CXAV_MPX_RATE,
         (CxavResponse){ band.stop <= half_rate ? band : (CxavBand){ 0.85 * half_rate, half_rate },
-                        btsc && part != MAIN ? 0 : cxav_sound_emphasis (signal, system), FALSE },
+                        .emphasis =
+                            btsc && part != MAIN ? 0 : cxav_sound_emphasis (signal, system) },
         0);
     cxav_dbx_init (&multiplexer->compressors[part], FALSE);
   }

@@ -9,14 +9,12 @@ cxav_programme_init (CxavProgramme *programme, const CxavTrack *in, double full_
   const CxavResponse limited = { .band = CXAV_LIMITED_BAND (CXAV_SOUND_RATE) };
 
   *programme = (CxavProgramme){ .in = in, .out = &programme->limiter.out, .gain = 1 / full_scale };
-  if (emphasis > 0)
-    cxav_section_set_shelf (&programme->emphasis, CXAV_MPX_RATE, INFINITY,
-                            1 / (2 * G_PI * emphasis));
-  else
-    programme->emphasis.b0 = 1;
-  cxav_track_init (&programme->flat, CXAV_MPX_RATE, 1, CXAV_SAMPLE_AUTO, in->end);
-  cxav_resampler_init (&programme->limiter, &programme->flat, CXAV_SOUND_RATE,
-                       (CxavResponse){ .band = CXAV_PROGRAMME_BAND }, from);
+  /* A sharp filter costs far less at the lower rate. */
+  cxav_resampler_init (&programme->coarse, in, CXAV_SOUND_RATE, limited, from);
+  cxav_resampler_init (&programme->limiter, &programme->coarse.out, CXAV_SOUND_RATE,
+                       (CxavResponse){ CXAV_PROGRAMME_BAND, .de_emphasis = MAX (emphasis, 0),
+                                       .full_scale = full_scale },
+                       from);
   if (emphasis != CXAV_EMPHASIS_DBX)
     return;
   /* Its detectors must not see the pilot, and its filters need the higher rate to be true. */
@@ -30,8 +28,8 @@ cxav_programme_init (CxavProgramme *programme, const CxavTrack *in, double full_
 void
 cxav_programme_clear (CxavProgramme *programme)
 {
-  cxav_track_clear (&programme->flat);
   cxav_track_clear (&programme->expanded);
+  cxav_resampler_clear (&programme->coarse);
   cxav_resampler_clear (&programme->limiter);
   cxav_resampler_clear (&programme->up);
   cxav_resampler_clear (&programme->down);
@@ -40,18 +38,10 @@ cxav_programme_clear (CxavProgramme *programme)
 void
 cxav_programme_run (CxavProgramme *programme)
 {
-  CxavSection emphasis = programme->emphasis;
-  gint64 count = programme->in ? programme->in->end - programme->flat.end : 0;
   const float *src;
-  float *dst;
+  gint64 count;
 
-  if (count <= 0)
-    return;
-  src = cxav_track_at (programme->in, programme->flat.end);
-  dst = cxav_track_extend (&programme->flat, count);
-  for (gint64 i = 0; i < count; i++)
-    dst[i] = (float) (cxav_section_step (&emphasis, src[i] * programme->gain) + 1e-12);
-  programme->emphasis = emphasis;
+  cxav_resampler_run (&programme->coarse);
   cxav_resampler_run (&programme->limiter);
   if (!programme->dbx.expands)
     return;

@@ -8,9 +8,8 @@ typedef struct {
   const CxavTrack *in;  /* at CXAV_MPX_RATE; NULL if it is not in use */
   const CxavTrack *out; /* at CXAV_SOUND_RATE, with 1 for full scale */
   double gain;
-  CxavSection emphasis;
-  CxavTrack flat, expanded;
-  CxavResampler limiter, up, down;
+  CxavTrack expanded;
+  CxavResampler coarse, limiter, up, down;
   CxavDbx dbx;
 } CxavProgramme;
 

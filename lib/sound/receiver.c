@@ -1,13 +1,11 @@
 #include "sound/receiver.h"
 
-#include "sound/nicam-receiver.h"
 #include "sound/pilot.h"
 #include "sound/programme.h"
 
 #include <math.h>
 #include <string.h>
 
-#define RUN_UP 0.012 /* seconds, for the longest filters */
 #define READING_MS 4
 #define MEAN_TIME 0.08       /* of what is taken out: a carrier's offset, or AM's own level */
 #define STEREO_FLATNESS 0.92 /* below it a subcarrier has more noise than programme */
@@ -26,7 +24,6 @@ struct CxavSoundReceiver {
   CxavSoundCarrier carriers[N_CHANNELS];
   CxavProgramme programmes[N_CHANNELS];
   CxavPilot pilot;
-  CxavNicamReceiver *nicam;
   double means[N_CHANNELS];
   gboolean has_carrier[N_CHANNELS];
 };
@@ -80,7 +77,7 @@ cxav_sound_receiver_new (const CxavSoundSignal *signal, CxavSoundSystem system, 
 {
   CxavSoundReceiver *receiver = g_new0 (CxavSoundReceiver, 1);
   const CxavSoundSystemInfo *info = cxav_sound_system_info (system);
-  const double from = (double) next / 1000 - RUN_UP,
+  const double from = (double) next / 1000 - CXAV_SOUND_RUN_UP,
                second = cxav_sound_second_carrier (signal, system);
   const double full_scale = full_scale_of (signal, system),
                emphasis = cxav_sound_emphasis (signal, system);
@@ -92,9 +89,7 @@ cxav_sound_receiver_new (const CxavSoundSignal *signal, CxavSoundSystem system, 
   receiver->next = next;
   mpx = add_channel (receiver, MAIN, in, cxav_sound_carrier (signal, system), band, full_scale,
                      emphasis, from);
-  if (info->extra == CXAV_EXTRA_NICAM)
-    receiver->nicam = cxav_nicam_receiver_new (in, second, info->roll_off, from);
-  else if (info->extra == CXAV_EXTRA_CARRIER)
+  if (info->extra == CXAV_EXTRA_CARRIER)
     mpx = add_channel (receiver, SECOND, in, second, band, full_scale, emphasis, from);
   else if (info->extra == CXAV_EXTRA_FM_SUB)
     add_channel (receiver, SECOND, mpx, CXAV_EIAJ_SUB_HZ, CXAV_SUBCARRIER_BAND, CXAV_SUB_DEVIATION,
@@ -124,7 +119,6 @@ cxav_sound_receiver_free (CxavSoundReceiver *receiver)
     cxav_programme_clear (&receiver->programmes[channel]);
   }
   cxav_pilot_clear (&receiver->pilot);
-  g_clear_pointer (&receiver->nicam, cxav_nicam_receiver_free);
   g_free (receiver);
 }
 
@@ -136,8 +130,6 @@ cxav_sound_receiver_run (CxavSoundReceiver *receiver)
   cxav_pilot_run (&receiver->pilot);
   for (int channel = 0; channel < N_CHANNELS; channel++)
     cxav_programme_run (&receiver->programmes[channel]);
-  if (receiver->nicam)
-    cxav_nicam_receiver_run (receiver->nicam);
 }
 
 static gboolean
@@ -152,8 +144,7 @@ has_block (const CxavSoundReceiver *receiver)
          receiver->carriers[channel].sums.end < ms + READING_MS))
       return FALSE;
   }
-  return (!receiver->pilot.system || cxav_track_end_ms (receiver->pilot.tuner.out) > ms) &&
-         (!receiver->nicam || receiver->nicam->modes.end > ms);
+  return !receiver->pilot.system || cxav_track_end_ms (receiver->pilot.tuner.out) > ms;
 }
 
 /* Without the carrier's offset; or for AM, as a part of its level. Both start from a reading, so
@@ -234,24 +225,8 @@ cxav_sound_receiver_read (CxavSoundReceiver *receiver, CxavSoundBlock *block)
 {
   if (!has_block (receiver))
     return FALSE;
-  *block = (CxavSoundBlock){ .system = receiver->system };
+  memset (block->sources, 0, CXAV_SOURCE_NICAM_A * sizeof *block->sources);
   read_analog (receiver, block);
-  if (receiver->nicam) {
-    block->nicam = (CxavSoundMode) cxav_track_get (&receiver->nicam->modes, receiver->next);
-    for (int i = 0; i < 2 * CXAV_SOUND_BLOCK; i++)
-      block->sources[CXAV_SOURCE_NICAM_A + i % 2][i / 2] =
-          cxav_track_get (&receiver->nicam->out[i % 2], receiver->next * CXAV_SOUND_BLOCK + i / 2);
-  }
   receiver->next++;
   return TRUE;
-}
-
-void
-cxav_sound_receiver_count (CxavSoundReceiver *receiver, guint64 *n_frames, guint64 *n_errors)
-{
-  if (!receiver->nicam)
-    return;
-  *n_frames += receiver->nicam->n_frames;
-  *n_errors += receiver->nicam->n_errors;
-  receiver->nicam->n_frames = receiver->nicam->n_errors = 0;
 }

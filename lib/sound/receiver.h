@@ -1,10 +1,11 @@
-/* Everything that one known sound system carries, a millisecond at a time. */
+/* What the analog carriers of one known sound system carry, a millisecond at a time. */
 #pragma once
 
 #include "sound/carrier.h"
 #include "sound/systems.h"
 
 #define CXAV_SOUND_BLOCK 48
+#define CXAV_SOUND_RUN_UP 0.012 /* seconds, for the longest filters */
 #define CXAV_SUBCARRIER_BAND ((CxavBand){ 14.5e3, 17.5e3 })
 
 typedef enum {
@@ -31,12 +32,10 @@ CxavSoundReceiver *cxav_sound_receiver_new (const CxavSoundSignal *signal, CxavS
                                             gboolean wants_sap, const CxavTrack *in, gint64 next);
 void cxav_sound_receiver_free (CxavSoundReceiver *receiver);
 
-/* Takes what is new in the input. Then read blocks until there is none. */
+/* Takes what is new in the input. Then read blocks until there is none; their system and what is
+ * NICAM's are left as they are. */
 void cxav_sound_receiver_run (CxavSoundReceiver *receiver);
 gboolean cxav_sound_receiver_read (CxavSoundReceiver *receiver, CxavSoundBlock *block);
-
-/* Adds the NICAM frames and wrong samples since the last call. */
-void cxav_sound_receiver_count (CxavSoundReceiver *receiver, guint64 *n_frames, guint64 *n_errors);
 
 /* What a system's FM carriers take up, or as much as their neighbours leave. */
 CxavBand cxav_sound_band (const CxavSoundSignal *signal, CxavSoundSystem system);

@@ -6,6 +6,7 @@
 
 #define PHASES_IN_A_CYCLE 250 /* with straight lines between them, for errors 80 dB down */
 #define NUDGE 1e-3
+#define TAIL 10 /* time constants of de-emphasis, after which 87 dB have gone */
 
 static double
 tap_at (const CxavResponse *how, double rate, double t)
@@ -24,12 +25,39 @@ tap_at (const CxavResponse *how, double rate, double t)
   return tap;
 }
 
+/* What the stretch from `t` to the next sample gives through de-emphasis, by Simpson's rule. */
+static double
+de_emphasised_piece (const CxavResponse *how, double rate, double t)
+{
+  static const double weights[] = { 1, 4, 2, 4, 1 };
+  const double length = how->de_emphasis * rate;
+  double sum = 0;
+
+  for (int i = 0; i <= 4; i++)
+    sum += weights[i] * tap_at (how, rate, t + i / 4.0) * exp (-i / 4.0 / length);
+  return sum / 12 / length;
+}
+
+static void
+design_phase (float *taps, int n_taps, const CxavResponse *how, double rate, double first)
+{
+  double tap = 0;
+
+  for (int k = n_taps - 1; k >= 0; k--) {
+    tap = how->de_emphasis > 0 ? tap * exp (-1 / (how->de_emphasis * rate)) +
+                                     de_emphasised_piece (how, rate, first + k)
+                               : tap_at (how, rate, first + k);
+    taps[k] = (float) (how->full_scale > 0 ? tap / how->full_scale : tap);
+  }
+}
+
 void
 cxav_resampler_init (CxavResampler *resampler, const CxavTrack *in, double rate, CxavResponse how,
                      double from)
 {
-  const int reach = cxav_band_reach (how.band, in->rate) + 1;
-  const int n_taps = (2 * reach + CXAV_TAP_BLOCK) / CXAV_TAP_BLOCK * CXAV_TAP_BLOCK;
+  const int ahead = cxav_band_reach (how.band, in->rate) + 1,
+            reach = ahead + (int) ceil (TAIL * how.de_emphasis * in->rate);
+  const int n_taps = (reach + ahead + CXAV_TAP_BLOCK) / CXAV_TAP_BLOCK * CXAV_TAP_BLOCK;
   const gboolean is_whole = fmod (in->rate, rate) == 0 && !how.is_of_steps;
   const int n_phases = is_whole ? 1 : (int) ceil (PHASES_IN_A_CYCLE * how.band.pass / in->rate);
 
@@ -38,11 +66,9 @@ cxav_resampler_init (CxavResampler *resampler, const CxavTrack *in, double rate,
     reach,    n_taps,
     n_phases, g_aligned_alloc ((gsize) (n_phases + 1) * n_taps, sizeof (float), 64)
   };
-  for (int phase = 0; phase <= n_phases; phase++) {
-    for (int k = 0; k < n_taps; k++)
-      resampler->taps[phase * n_taps + k] =
-          (float) tap_at (&how, in->rate, k - reach - (double) phase / n_phases);
-  }
+  for (gssize phase = 0; phase <= n_phases; phase++)
+    design_phase (resampler->taps + phase * n_taps, n_taps, &how, in->rate,
+                  -reach - (double) phase / n_phases);
   cxav_track_init (&resampler->out, rate, 1, CXAV_SAMPLE_AUTO,
                    (gint64) ceil (MAX (from, (double) (in->first + reach + 1) / in->rate) * rate));
 }

@@ -16,13 +16,15 @@ typedef struct {
   CxavBand band;
   double emphasis;      /* seconds of pre-emphasis */
   gboolean is_of_steps; /* each input is the mean since the one before, which lags and droops */
+  double de_emphasis;   /* seconds */
+  double full_scale;    /* of the input, which becomes 1; if not 0 */
 } CxavResponse;
 
 typedef struct {
   const CxavTrack *in;
   CxavTrack out;
-  double lag; /* input samples */
-  int reach, n_taps, n_phases;
+  double lag;                  /* input samples */
+  int reach, n_taps, n_phases; /* the first counts the taps before an output */
   float *taps;
 } CxavResampler;
 

@@ -1,5 +1,6 @@
 #include "sound/sound-decoder.h"
 
+#include "sound/nicam-receiver.h"
 #include "sound/receiver.h"
 #include "sound/scanner.h"
 
@@ -15,6 +16,7 @@
 #define REVIEW_INTERVAL 400
 #define FALLBACK_REVIEW_INTERVAL 2000 /* of an analog carrier that NICAM has left unused */
 #define IDLE_LAG 30                   /* leaves a carrier that the next search finds its start */
+#define NICAM_PROOF 250 /* of steady NICAM, after which the analog carrier is left undecoded */
 
 struct CxavSoundDecoder {
   CxavSoundSignal signal;
@@ -23,10 +25,12 @@ struct CxavSoundDecoder {
   gint64 n_steps, next_scan, next_review;
   gint64 length; /* of the input in samples, once it has ended; else -1 */
   CxavSoundSystem system;
-  CxavSoundReceiver *receiver;
+  CxavSoundReceiver *receiver; /* NULL without a system, and while NICAM does without it */
+  CxavNicamReceiver *nicam;
+  int nicam_run; /* blocks in its present mode, up to NICAM_PROOF */
 
   CxavSoundBlock blocks[RING];
-  gint64 n_received, n_mixed;
+  gint64 n_analog, n_received, n_mixed;
   float weights[2][CXAV_N_SOURCES];
   CxavTrack mixed[2];
   CxavResampler resamplers[2]; /* all zeros at CXAV_SOUND_RATE */
@@ -59,6 +63,7 @@ void
 cxav_sound_decoder_free (CxavSoundDecoder *decoder)
 {
   g_clear_pointer (&decoder->receiver, cxav_sound_receiver_free);
+  g_clear_pointer (&decoder->nicam, cxav_nicam_receiver_free);
   cxav_track_clear (&decoder->in);
   for (int side = 0; side < 2; side++) {
     cxav_track_clear (&decoder->mixed[side]);
@@ -74,14 +79,28 @@ wants_second (CxavLanguage language)
 }
 
 static void
+start_analog (CxavSoundDecoder *decoder, gint64 from)
+{
+  decoder->n_analog = from;
+  decoder->receiver = cxav_sound_receiver_new (
+      &decoder->signal, decoder->system, wants_second (decoder->language), &decoder->in, from);
+}
+
+static void
 use_system (CxavSoundDecoder *decoder, CxavSoundSystem system)
 {
   g_clear_pointer (&decoder->receiver, cxav_sound_receiver_free);
+  g_clear_pointer (&decoder->nicam, cxav_nicam_receiver_free);
   decoder->system = system;
-  if (system)
-    decoder->receiver =
-        cxav_sound_receiver_new (&decoder->signal, system, wants_second (decoder->language),
-                                 &decoder->in, decoder->n_received);
+  decoder->nicam_run = 0;
+  if (!system)
+    return;
+  start_analog (decoder, decoder->n_received);
+  if (cxav_sound_system_info (system)->extra == CXAV_EXTRA_NICAM)
+    decoder->nicam =
+        cxav_nicam_receiver_new (&decoder->in, cxav_sound_second_carrier (&decoder->signal, system),
+                                 cxav_sound_system_info (system)->roll_off,
+                                 (double) decoder->n_received / 1000 - CXAV_SOUND_RUN_UP);
 }
 
 void
@@ -190,16 +209,55 @@ mix_block (CxavSoundDecoder *decoder, gint64 end)
   decoder->n_mixed++;
 }
 
+/* When NICAM falters, the analog carrier is decoded from the input's history, in time for the whole
+ * fade. */
+static void
+follow_nicam (CxavSoundDecoder *decoder, CxavSoundMode mode)
+{
+  const gboolean is_steady = mode != CXAV_SOUND_NONE && decoder->language != CXAV_LANGUAGE_ANALOG &&
+                             mode == decoder->blocks[(decoder->n_received + RING - 1) % RING].nicam;
+
+  if (is_steady && decoder->nicam_run == NICAM_PROOF) {
+    g_clear_pointer (&decoder->receiver, cxav_sound_receiver_free);
+  } else if (!decoder->receiver) {
+    start_analog (decoder, decoder->n_mixed);
+    cxav_sound_receiver_run (decoder->receiver);
+  }
+  decoder->nicam_run = is_steady ? MIN (decoder->nicam_run + 1, NICAM_PROOF) : 0;
+}
+
+/* FALSE if it is not there yet. */
+static gboolean
+receive_block (CxavSoundDecoder *decoder)
+{
+  const gint64 ms = decoder->n_received;
+  const CxavNicamReceiver *nicam = decoder->nicam;
+  CxavSoundBlock *block = &decoder->blocks[ms % RING];
+
+  if (!decoder->system ? ms >= cxav_track_end_ms (&decoder->in) - IDLE_LAG
+                       : nicam && ms >= nicam->modes.end)
+    return FALSE;
+  *block = (CxavSoundBlock){ .system = decoder->system };
+  if (nicam) {
+    block->nicam = (CxavSoundMode) cxav_track_get (&nicam->modes, ms);
+    for (int side = 0; side < 2; side++) {
+      for (int i = 0; i < CXAV_SOUND_BLOCK; i++)
+        block->sources[CXAV_SOURCE_NICAM_A + side][i] =
+            cxav_track_get (&nicam->out[side], ms * CXAV_SOUND_BLOCK + i);
+    }
+    follow_nicam (decoder, block->nicam);
+  }
+  for (; decoder->receiver && decoder->n_analog <= ms; decoder->n_analog++) {
+    if (!cxav_sound_receiver_read (decoder->receiver, &decoder->blocks[decoder->n_analog % RING]))
+      return FALSE;
+  }
+  return TRUE;
+}
+
 static void
 take_blocks (CxavSoundDecoder *decoder)
 {
-  for (;;) {
-    CxavSoundBlock *block = &decoder->blocks[decoder->n_received % RING];
-
-    if (!decoder->receiver && decoder->n_received < cxav_track_end_ms (&decoder->in) - IDLE_LAG)
-      *block = (CxavSoundBlock){ 0 };
-    else if (!decoder->receiver || !cxav_sound_receiver_read (decoder->receiver, block))
-      return;
+  while (receive_block (decoder)) {
     if (++decoder->n_received - decoder->n_mixed > FADE)
       mix_block (decoder, decoder->n_received);
   }
@@ -234,10 +292,13 @@ run_step (CxavSoundDecoder *decoder)
 
   if (now >= decoder->next_scan && (decoder->length < 0 || !decoder->system))
     scan (decoder, now);
-  if (decoder->receiver) {
+  if (decoder->receiver)
     cxav_sound_receiver_run (decoder->receiver);
-    cxav_sound_receiver_count (decoder->receiver, &decoder->counts.nicam_frames,
-                               &decoder->counts.nicam_errors);
+  if (decoder->nicam) {
+    cxav_nicam_receiver_run (decoder->nicam);
+    decoder->counts.nicam_frames += decoder->nicam->n_frames;
+    decoder->counts.nicam_errors += decoder->nicam->n_errors;
+    decoder->nicam->n_frames = decoder->nicam->n_errors = 0;
   }
   take_blocks (decoder);
   for (int side = 0; side < 2; side++)
@@ -259,6 +320,12 @@ cxav_sound_decoder_push (CxavSoundDecoder *decoder, gconstpointer samples, gsize
   if (room_in_step (decoder) == 0)
     run_step (decoder);
   return count;
+}
+
+void
+cxav_sound_decoder_borrow (CxavSoundDecoder *decoder, GBytes *samples)
+{
+  cxav_track_borrow (&decoder->in, samples);
 }
 
 void

@@ -26,6 +26,10 @@ CXAV_PRIVATE void cxav_sound_decoder_set (CxavSoundDecoder *decoder, const CxavS
 CXAV_PRIVATE gsize cxav_sound_decoder_push (CxavSoundDecoder *decoder, gconstpointer samples,
                                             gsize count);
 
+/* Offers the memory that the next pushes will come from. If it is a page of CXAV_PAGE_SAMPLES
+ * values in its place, a reference is kept instead of a copy. */
+CXAV_PRIVATE void cxav_sound_decoder_borrow (CxavSoundDecoder *decoder, GBytes *samples);
+
 /* No samples follow. */
 CXAV_PRIVATE void cxav_sound_decoder_finish (CxavSoundDecoder *decoder);
 

@@ -3,35 +3,65 @@
 #include <math.h>
 #include <string.h>
 
-static gint64
-history_of (const CxavTrack *track)
-{
-  return (gint64) ceil (CXAV_TRACK_HISTORY * track->rate) + 16;
-}
+/* Where a capture's first value lies in its store: whole pages, with room for the history. */
+#define ORIGIN ((gint64) CXAV_MOST_PAGES * CXAV_PAGE_SAMPLES)
+
+#define BRIEF_HISTORY 0.002 /* seconds */
 
 static void
-write_silence (guint8 *bytes, CxavSampleFormat format, gsize size)
+store_values (CxavSampleStore *store, const guint8 *values, gint64 count)
 {
-  memset (bytes, format == CXAV_SAMPLE_U8 ? 0x80 : 0, size);
-  for (gsize i = 1; format == CXAV_SAMPLE_U16 && i < size; i += 2)
-    bytes[i] = 0x80;
+  const CxavSampleFormat format = store->samples.format;
+  const gsize size = cxav_sample_size (format);
+  guint8 silence[4096];
+
+  for (gsize i = 0; !values && i < sizeof silence; i++)
+    silence[i] = format == CXAV_SAMPLE_U8 || (format == CXAV_SAMPLE_U16 && i % 2 == 1) ? 0x80 : 0;
+  for (gsize done = 0; (gint64) done < count;)
+    done +=
+        values ? cxav_sample_store_copy (store, values + done * size, count - done)
+               : cxav_sample_store_copy (store, silence, MIN (count - done, sizeof silence / size));
+}
+
+static CxavTrack
+empty_track (double rate, int width, CxavSampleFormat format, gint64 start, double seconds)
+{
+  const gint64 history = (gint64) ceil (seconds * rate) + 16;
+  CxavTrack track = { rate, width, format, start - history, start, .history = history };
+
+  if (!format) {
+    track.capacity = 4 * history;
+    track.data = g_malloc_n (track.capacity, cxav_track_sample_size (&track));
+    memset (track.data, 0, history * cxav_track_sample_size (&track));
+  }
+  return track;
+}
+
+void
+cxav_track_init_brief (CxavTrack *track, double rate, int width, gint64 start)
+{
+  *track = empty_track (rate, width, CXAV_SAMPLE_AUTO, start, BRIEF_HISTORY);
 }
 
 void
 cxav_track_init (CxavTrack *track, double rate, int width, CxavSampleFormat format, gint64 start)
 {
-  *track = (CxavTrack){ .rate = rate, .width = width, .format = format, .end = start };
-  track->first = start - history_of (track);
-  track->capacity = format ? history_of (track) + (gint64) ceil (CXAV_TRACK_MOST_WRITTEN * rate)
-                           : 4 * history_of (track);
-  track->data = g_malloc_n (track->capacity, cxav_track_sample_size (track));
-  write_silence (track->data, format,
-                 (format ? track->capacity : history_of (track)) * cxav_track_sample_size (track));
+  *track = empty_track (rate, width, format, start, CXAV_TRACK_HISTORY);
+  if (!format)
+    return;
+  track->store = g_new (CxavSampleStore, 1);
+  cxav_sample_store_init (track->store, format, 1,
+                          ((double) track->history + CXAV_TRACK_MOST_WRITTEN * rate) * width);
+  cxav_sample_store_skip (track->store, ORIGIN + track->first * width);
+  store_values (track->store, NULL, track->history * width);
 }
 
 void
 cxav_track_clear (CxavTrack *track)
 {
+  if (track->store)
+    cxav_sample_store_clear (track->store);
+  g_clear_pointer (&track->store, g_free);
   g_clear_pointer (&track->data, g_free);
 }
 
@@ -39,59 +69,48 @@ gpointer
 cxav_track_extend (CxavTrack *track, gint64 count)
 {
   const gsize size = cxav_track_sample_size (track);
-  const gint64 held = track->end - track->first, kept = MIN (held, history_of (track));
+  const gint64 held = track->end - track->first, kept = MIN (held, track->history);
 
   if (held + count > track->capacity && kept < held) {
     memmove (track->data, track->data + (held - kept) * size, kept * size);
     track->first = track->end - kept;
   }
   if (track->end - track->first + count > track->capacity) {
-    track->capacity = 4 * history_of (track) + count;
+    track->capacity = 4 * track->history + count;
     track->data = g_realloc_n (track->data, track->capacity, size);
   }
   track->end += count;
   return track->data + (track->end - count - track->first) * size;
 }
 
-/* Of the piece from `start` on that does not wrap around the ring. */
+/* Of the capture's values that were borrowed, and have not been written yet. */
 static gint64
-find_piece (const CxavTrack *track, gint64 start, gint64 count, guint8 **data)
+count_ahead (const CxavTrack *track)
 {
-  const gint64 index = (start % track->capacity + track->capacity) % track->capacity;
-
-  *data = track->data + index * cxav_track_sample_size (track);
-  return MIN (count, track->capacity - index);
+  return track->store->samples.end - (ORIGIN + track->end * track->width);
 }
 
 void
 cxav_track_write (CxavTrack *track, const guint8 *samples, gint64 count)
 {
-  for (const gint64 end = track->end + count; track->end < end;) {
-    guint8 *data;
-    const gint64 piece = find_piece (track, track->end, end - track->end, &data);
-    const gsize size = piece * cxav_track_sample_size (track);
+  const gint64 held = MIN (count_ahead (track), count * track->width);
 
-    if (samples) {
-      memcpy (data, samples, size);
-      samples += size;
-    } else {
-      write_silence (data, track->format, size);
-    }
-    track->end += piece;
-  }
-  track->first = track->end - history_of (track);
+  store_values (track->store, samples ? samples + held * cxav_sample_size (track->format) : NULL,
+                count * track->width - held);
+  track->end += count;
+  track->first = track->end - track->history;
+}
+
+void
+cxav_track_borrow (CxavTrack *track, GBytes *samples)
+{
+  if (count_ahead (track) == 0)
+    cxav_sample_store_borrow (track->store, samples);
 }
 
 const guint8 *
 cxav_track_read (const CxavTrack *track, gint64 start, gint64 count, guint8 *scratch)
 {
-  const gsize size = cxav_track_sample_size (track);
-  guint8 *data;
-  const gint64 piece = find_piece (track, start, count, &data);
-
-  if (piece == count)
-    return data;
-  memcpy (scratch, data, piece * size);
-  memcpy (scratch + piece * size, track->data, (count - piece) * size);
-  return scratch;
+  return cxav_samples_read (&track->store->samples, ORIGIN + start * track->width,
+                            (int) count * track->width, scratch);
 }

@@ -2,7 +2,7 @@
  * each stage waits for what it must see ahead, so branches of different lengths need no delays. */
 #pragma once
 
-#include "core/sample-format.h"
+#include "field/sample-store.h"
 
 #define CXAV_TRACK_HISTORY 0.05 /* seconds that stay readable before the newest samples */
 #define CXAV_TRACK_MOST_WRITTEN 0.004
@@ -10,15 +10,19 @@
 typedef struct {
   double rate;
   int width;               /* values in a sample: 2 if it is complex */
-  CxavSampleFormat format; /* of a capture, which is kept in a ring; auto for our own floats */
+  CxavSampleFormat format; /* of a capture; auto for our own floats */
   gint64 first, end;
-  gint64 capacity;
+  gint64 history, capacity; /* samples */
   guint8 *data;
+  CxavSampleStore *store; /* a capture's values, in place of `data` */
 } CxavTrack;
 
-/* Empty from `start` on, and silent before it. */
+/* Empty from `start` on, which is 0 for a capture, and silent before it. */
 void cxav_track_init (CxavTrack *track, double rate, int width, CxavSampleFormat format,
                       gint64 start);
+/* The same of our own floats, for a reader that keeps within 2 ms of their end. They stay in cache.
+ */
+void cxav_track_init_brief (CxavTrack *track, double rate, int width, gint64 start);
 void cxav_track_clear (CxavTrack *track);
 
 /* Adds floats, for the caller to write. */
@@ -27,6 +31,8 @@ gpointer cxav_track_extend (CxavTrack *track, gint64 count);
 /* Adds to a capture; silence if `samples` is NULL. What was readable stays so until
  * CXAV_TRACK_MOST_WRITTEN seconds have been added. */
 void cxav_track_write (CxavTrack *track, const guint8 *samples, gint64 count);
+/* Offers the memory that the next writes will come from, which then need no copy. */
+void cxav_track_borrow (CxavTrack *track, GBytes *samples);
 /* A capture's samples in one piece, which may be a copy in `scratch`. */
 const guint8 *cxav_track_read (const CxavTrack *track, gint64 start, gint64 count, guint8 *scratch);
 

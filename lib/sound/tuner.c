@@ -7,6 +7,8 @@
 #define KAISER_BETA 7.9
 #define KAISER_PEAK 389.406283282 /* I0 of that */
 #define SCRATCH 8192              /* floats, which stay in the first cache */
+#define BRIEF_RATE 300e3          /* from which on no reader lags, and no filter is long */
+#define NEGLIGIBLE_TAPS 1e-4      /* together */
 #define COARSE_ORDER 4
 #define COARSE_EDGES 6 /* the coarse stage's least rate, in edges of the band */
 
@@ -82,7 +84,11 @@ add_stage (CxavTuner *tuner, const CxavTrack *in, double hz, const double *lowpa
     stage->turns[i][0] = (float) cos (2 * G_PI * stage->cycles * i);
     stage->turns[i][1] = (float) -sin (2 * G_PI * stage->cycles * i);
   }
-  cxav_track_init (&stage->out, in->rate / step, 2, CXAV_SAMPLE_AUTO, (gint64) ceil (start / step));
+  if (in->rate / step >= BRIEF_RATE)
+    cxav_track_init_brief (&stage->out, in->rate / step, 2, (gint64) ceil (start / step));
+  else
+    cxav_track_init (&stage->out, in->rate / step, 2, CXAV_SAMPLE_AUTO,
+                     (gint64) ceil (start / step));
 }
 
 /* A real signal's mirror images lie just beyond 0 and half its rate. */
@@ -130,12 +136,17 @@ add_coarse_stage (CxavTuner *tuner, const CxavTrack *in, double hz, double edge,
   const int reach = COARSE_ORDER * (step - 1) / 2;
   const double flat_angle = 2 * G_PI * 0.6 * edge / in->rate;
   g_autofree double *lowpass = design_coarse (step, edge / in->rate);
-  double gain = 0;
+  int spare = reach < 8 ? 0 : reach % 8 + 1;
+  double gain = 0, ends = 0;
 
   for (int k = -reach; k <= reach; k++)
     gain += lowpass[k + reach] * cos (flat_angle * k);
   tuner->droop = (1 / gain - 1) / (2 - 2 * cos (flat_angle * step));
-  add_stage (tuner, in, hz, lowpass, reach, step, from);
+  /* The faint ends go, if that spares a block of taps. */
+  for (int k = 0; k < spare; k++)
+    ends += 2 * fabs (lowpass[k]);
+  spare = ends < NEGLIGIBLE_TAPS ? spare : 0;
+  add_stage (tuner, in, hz, lowpass + spare, reach - spare, step, from);
 }
 
 static void
@@ -228,7 +239,8 @@ stage_run (CxavTunerStage *stage)
   const CxavTrack *in = stage->in;
   const gint64 room =
       in->end + stage->reach - stage->n_taps / in->width - stage->out.end * stage->step;
-  const int most = in->format ? CLAMP ((SCRATCH - stage->n_taps) / (stage->step * in->width) & ~3,
+  const int n_values = stage->bytes.taps ? SCRATCH * (int) sizeof (float) : SCRATCH;
+  const int most = in->format ? CLAMP ((n_values - stage->n_taps) / (stage->step * in->width) & ~3,
                                        1, CXAV_TUNER_BLOCK)
                               : CXAV_TUNER_BLOCK;
   gint64 next = stage->out.end, left = room < 0 ? 0 : room / stage->step + 1;

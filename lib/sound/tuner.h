@@ -4,7 +4,7 @@
 #include "dsp/row-kernels.h"
 #include "sound/track.h"
 
-#define CXAV_TUNER_BLOCK 512
+#define CXAV_TUNER_BLOCK 480 /* whole batches of each kernel */
 
 /* Hz from the centre: flat up to `pass`, and 80 dB down from `stop`. */
 typedef struct {

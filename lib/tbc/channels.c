@@ -3,36 +3,10 @@
 #include "dsp/series.h"
 #include "tbc/sync-pulse.h"
 
-#include <string.h>
-
 #define PORCH_FROM_US 5.3
 #define PORCH_TO_US 8.66 /* whole cycles of either subcarrier later */
 #define FAST_BLANKING 4
 #define MOST_LOW_LEVEL 0.4f /* of fast blanking, as a part of white */
-
-static inline __attribute__ ((always_inline)) void
-extract (guint8 *restrict dst, const guint8 *restrict src, gsize size, gsize step, gsize count)
-{
-  for (gsize i = 0; i < count; i++)
-    memcpy (dst + i * size, src + i * step, size);
-}
-
-void
-cxav_channel_extract (guint8 *dst, const guint8 *src, int size, int n_channels, int channel,
-                      gsize count)
-{
-  const gsize step = (gsize) size * n_channels;
-
-  src += (gsize) size * channel;
-  if (n_channels == 1)
-    memcpy (dst, src, count * size);
-  else if (size == 1)
-    extract (dst, src, 1, step, count);
-  else if (size == 2)
-    extract (dst, src, 2, step, count);
-  else
-    extract (dst, src, 4, step, count);
-}
 
 static float
 porch_level (const CxavSamples *samples, const CxavRow *row)

@@ -1,9 +1,9 @@
 #include "tbc/tbc.h"
 
 #include "colour/colour-lock.h"
+#include "field/sample-store.h"
 #include "tbc/channels.h"
 #include "tbc/gain-control.h"
-#include "tbc/sample-store.h"
 #include "tbc/timeline.h"
 
 #include <math.h>

@@ -121,14 +121,14 @@ def test_rates_and_placements(settings, rate, audio_rate):
     assert (heard.stats["nicam"] == "true") == ("nicam" in settings)
 
 
-@pytest.mark.parametrize("abrupt", [False, True])
-def test_nicam_falls_back_and_returns_smoothly(abrupt):
-    signal = encode("system=nicam-bg", tone(1000, 2, 0.4), tone(1000, 2, 0.4))
+@pytest.mark.parametrize("system, offset, abrupt", [("nicam-bg", 400e3, False), ("nicam-l", -650e3, True), ("nicam-bg", 400e3, True)])
+def test_nicam_falls_back_and_returns_smoothly(system, offset, abrupt):
+    signal = encode(f"system={system}", tone(1000, 2, 0.4), tone(1000, 2, 0.4))
     seconds = np.arange(len(signal)) / 2.4e6
     spectrum = np.fft.fft(sound.noise(len(signal), 0.3))
-    spectrum[abs(np.fft.fftfreq(len(signal), 1 / 2.4e6) - 400e3) > 200e3] = 0  # on NICAM alone, so that FM is there to compare
+    spectrum[abs(np.fft.fftfreq(len(signal), 1 / 2.4e6) - offset) > 200e3] = 0  # on NICAM alone, so that the analog carrier is there to compare
     strength = (abs(seconds - 0.8) < 0.2) * 2 if abrupt else np.interp(seconds, [0.3, 0.8, 1.3], [0, 1, 0])
-    heard = decode(signal + strength * np.fft.ifft(spectrum))
+    heard = decode(signal + strength * np.fft.ifft(spectrum), "system=nicam-l" * (system == "nicam-l"))
     assert [report["nicam"] for report in heard.reports][-3:] == ["true", "false", "true"] and heard.stats["fallbacks"] == "1"
     error = (heard.left - tone(1000, 2, 0.4))[4800:-2400]
     print(abs(error).max())
@@ -144,6 +144,16 @@ def test_a_strong_tone_does_not_fold_into_a_carrier(system, carrier, step):
                 for folds, offset in ((1, 3e3), (-1, -60e3), (-2, 95e3)))
     heard = decode(signal + tones[:len(signal)], f"system={system}", rate)
     assert heard.status == (system, "stereo") and heard.stats["nicam-errors"] == "0" and sound.snr(heard.left, 1000) > 60
+
+
+@pytest.mark.parametrize("layout, rate, format", [("sif", 16_000_000, "u8"), ("iq", 2_400_000, "s16le")])
+def test_a_file_sounds_as_a_pipe_does(layout, rate, format):
+    """From a file the decoder keeps the parser's buffers, and from a pipe it makes copies."""
+    capture = gst.output_of(f"{sound.audio_source(tone(1000, 0.6), 0)} ! cxsifenc system=a2-bg ! "
+                            f"video/x-analog,format={format},layout={layout},rate={rate}")[0]
+    file, pipe = (gst.output_of(f"{head} ! cxsignalparse format={format} rate={rate} layout={layout} ! cxsifdec", data)[0]
+                  for head, data in (gst.source(capture, "capture"), gst.source(capture)))
+    assert file == pipe and phasor(np.frombuffer(file, "<f4")[::2], 1000) == pytest.approx(0.25, abs=0.01)
 
 
 def test_nicam_keeps_to_the_sample_clock():

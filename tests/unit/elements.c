@@ -421,6 +421,28 @@ assert_plays_frames (Player *player, int first, int last)
   gst_element_set_state (player->pipeline, GST_STATE_PAUSED);
 }
 
+/* The parser reads into buffers that it uses again, whose old samples must not pass for new ones.
+ */
+static void
+test_file_that_is_cut_while_it_plays (Player *player, gconstpointer between)
+{
+  const gsize size = 12345678;
+  gsize total = 0;
+
+  g_assert_cmpint (truncate (player->path, size), ==, 0);
+  g_assert_true (gst_element_query_duration (player->pipeline, GST_FORMAT_TIME, NULL));
+  gst_element_set_state (player->pipeline, GST_STATE_PLAYING);
+  for (;;) {
+    g_autoptr (GstSample) sample = NULL;
+
+    g_signal_emit_by_name (player->sink, "try-pull-sample", 30 * GST_SECOND, &sample);
+    if (!sample)
+      break;
+    total += gst_buffer_get_size (gst_sample_get_buffer (sample));
+  }
+  g_assert_cmpuint (total, ==, size);
+}
+
 static void
 test_seek (Player *player, gconstpointer between)
 {
@@ -490,6 +512,8 @@ main (int argc, char **argv)
   g_test_add_func ("/elements/status-follows-the-signal", test_status_follows_the_signal);
   g_test_add_func ("/elements/lost-samples-become-filler", test_lost_samples_become_filler);
   g_test_add_func ("/elements/sound-controls-do-not-click", test_sound_controls_do_not_click);
+  g_test_add ("/elements/file-that-is-cut-while-it-plays", Player, "cxsignalparse", player_start,
+              test_file_that_is_cut_while_it_plays, player_stop);
   g_test_add ("/elements/seek/pull", Player, "cxsignalparse ! cxdecode", player_start, test_seek,
               player_stop);
   g_test_add ("/elements/seek/push", Player, "queue ! cxsignalparse ! cxdecode", player_start,

@@ -176,6 +176,24 @@ run_push (Run *run, const guint8 *data, gsize count, gsize sample_size, gsize ch
     done += cxav_tbc_push (run->tbc, data + done * sample_size, MIN (chunk, count - done));
 }
 
+/* Lends every page but each third, in memory of its own, so that a sanitizer sees a late read. */
+static void
+run_lend (Run *run, const guint8 *data, gsize count, gsize sample_size)
+{
+  for (gsize done = 0; done < count; done += CXAV_PAGE_SAMPLES) {
+    const gsize length = MIN (count - done, CXAV_PAGE_SAMPLES);
+    g_autoptr (GBytes) page = g_bytes_new (data + done * sample_size, length * sample_size);
+    const gboolean offers = done / CXAV_PAGE_SAMPLES % 3 < 2,
+                   is_taken = offers && cxav_tbc_borrow (run->tbc, page);
+
+    g_assert_cmpint (is_taken, ==, offers && length == CXAV_PAGE_SAMPLES);
+    if (is_taken)
+      run_pull (run);
+    else
+      run_push (run, data + done * sample_size, length, sample_size, G_MAXSIZE);
+  }
+}
+
 static void
 run_finish (Run *run)
 {
@@ -226,7 +244,7 @@ test_damaged_signals (void)
     g_test_message ("seed %u", seed);
     damage (signal, random);
     count = signal->len / size;
-    run_push (whole, signal->data, count, size, G_MAXSIZE);
+    run_lend (whole, signal->data, count, size);
     run_push (pieces, signal->data, count, size, g_rand_int_range (random, 50, 5000));
     run_finish (whole);
     run_finish (pieces);

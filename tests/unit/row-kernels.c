@@ -66,7 +66,7 @@ CALL (sweep, FLOATS (0), FLOATS (1), FLOATS (2), 0.5f, 0.003f, m->count)
 CALL (project, FLOATS (0), FLOATS (1), FLOATS (2), 8 + m->choice % 3 * 8, 3, m->count / 4 + 1)
 CALL (project_bytes, FLOATS (0), m->bytes + 1, &(CxavByteTaps){ m->taps, 16 + m->choice % 3 * 16, 1e-8f, { 5000000, -7000000 } }, 3, m->count / 4 + 1)
 CALL (glide, FLOATS (0), FLOATS (1), &(CxavGlide){ FLOATS (2), 8 + m->choice % 3 * 8, 4, m->choice % 2 * 0.3, m->choice % 2 ? 0.77 : 2 }, m->count / 2 + 1)
-CALL (glide_pairs, FLOATS (0), FLOATS (1), &(CxavGlide){ FLOATS (2), 8 + m->choice % 3 * 8, m->choice % 2 ? 4 : 1, 0.3, m->choice % 2 ? 0.77 : 2 + m->choice / 2 % 2 }, m->count / 3 + 1)
+CALL (glide_pairs, FLOATS (0), FLOATS (1), &(CxavGlide){ FLOATS (2), 8 + m->choice % 7 * 8, m->choice % 2 ? 4 : 1, 0.3, m->choice % 2 ? 0.77 : 2 + m->choice / 2 % 2 }, m->count / 3 + 1)
 CALL (turn, FLOATS (0), FLOATS (1), (float[]){ 0.6f, 0.8f }, m->count / 2 + 1)
 CALL (discriminate, FLOATS (0), FLOATS (1), FLOATS (2), 1, m->count / 2 + 1)
 /* clang-format on */
@@ -160,6 +160,28 @@ compare (gconstpointer data)
   }
 }
 
+/* Its reference shares its loops, so here it meets a plain sum. */
+static void
+test_whole_steps_of_pairs (void)
+{
+  g_autofree Memory *m = g_new0 (Memory, 1);
+
+  for (int seed = 1; seed < ROUNDS; seed++) {
+    const int n_taps = 8 + seed % 13 * 8, step = 1 + seed % 4, count = 2 * seed;
+
+    randomise (m, seed);
+    cxav_row_kernels ()->glide_pairs (FLOATS (0), FLOATS (1),
+                                      &(CxavGlide){ FLOATS (2), n_taps, 1, 0, step }, count);
+    for (int i = 0; i < 2 * count; i++) {
+      double sum = 0;
+
+      for (int k = i % 2; k < n_taps; k += 2)
+        sum += FLOATS (1)[i / 2 * 2 * step + k] * FLOATS (2)[k];
+      g_assert_cmpfloat_with_epsilon (FLOATS (0)[i], sum, 1e-5);
+    }
+  }
+}
+
 int
 main (int argc, char **argv)
 {
@@ -189,5 +211,6 @@ main (int argc, char **argv)
   g_test_init (&argc, &argv, NULL);
   for (gsize i = 0; i < G_N_ELEMENTS (kernels); i++)
     g_test_add_data_func (kernels[i].path, &kernels[i].call, compare);
+  g_test_add_func ("/row-kernels/whole-steps-of-pairs", test_whole_steps_of_pairs);
   return g_test_run ();
 }

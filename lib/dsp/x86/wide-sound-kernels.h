@@ -111,8 +111,8 @@ decimate_wide (float *restrict dst, const float *src, const float *taps, gssize 
       dst, (__m256) _mm512_cvtepi64_epi32 ((__m512i) (pairs + _mm512_movehdup_ps (pairs))));
 }
 
-/* As halve_eight_pairs(): every fourth output starts a whole vector later. The taps fill whole
- * vectors. */
+/* With a step of 2, every fourth output starts a whole vector later, so they share their loads. The
+ * taps fill whole vectors. */
 ALWAYS_INLINE void
 halve_wide_pairs (float *restrict dst, const float *src, const float *taps, gssize n_taps)
 {

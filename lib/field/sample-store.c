@@ -1,6 +1,4 @@
-#include "tbc/sample-store.h"
-
-#include "tbc/channels.h"
+#include "field/sample-store.h"
 
 #include <math.h>
 
