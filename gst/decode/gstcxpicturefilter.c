@@ -135,7 +135,11 @@ close_frame (GstCxPictureFilter *self)
     return GST_FLOW_OK;
   self->last_start = is_interlaced ? self->weave->start : GST_CLOCK_TIME_NONE;
   self->weave = NULL;
-  return send_frames (self, !self->overlaps ? 0 : is_interlaced ? 2 : GST_CX_LOOM_FRAMES - 1, TRUE);
+  /* The first frame does not wait: until it comes, a tee's other branch may be filling its queue.
+   */
+  if (!self->overlaps || self->parent.output.discont)
+    return send_frames (self, 0, TRUE);
+  return send_frames (self, is_interlaced ? 2 : GST_CX_LOOM_FRAMES - 1, TRUE);
 }
 
 static GstFlowReturn

@@ -62,10 +62,11 @@ def test_same_output_for_any_threads_and_buffer_size(norm):
     assert all([result == results[0] for result in results])
 
 
-@pytest.mark.parametrize("format, pages, between", [("u8", 24.5, ""), ("s16le", 24, "tee name=t ! queue ! fakesink async=false t. ! queue !"),
-                                                    ("u8", 24, "queue !"), ("f32le", 24.01, "")])
+@pytest.mark.parametrize("format, pages, between", [("u8", 24.5, ""), ("u8", 24, "queue !"), ("f32le", 24.01, ""),
+                                                    ("s16le", 24, "tee name=t ! queue ! fakesink t. ! queue !")])
 def test_a_file_decodes_as_a_pipe_does(format, pages, between):
-    """From a file the decoder keeps the parser's buffers, of 2^18 samples, and from a pipe it makes copies."""
+    """From a file the decoder keeps the parser's buffers, of 2^18 samples, and from a pipe it makes copies. Behind a tee,
+    the first frame must come before the other branch's queue is full."""
     capture = synth.store(synth.volts("NTSC", 16, start=0.3)[:round(pages * 2**18)], format)
     file, pipe = (gst.decode(capture, f"{between} cxdecode n-threads=2", name=name) for name in ("capture", None))
     assert len(pipe) >= 6 and file == pipe
