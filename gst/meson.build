@@ -48,6 +48,7 @@ plugin_sources = files(
   'parse/gstcxparsepush.c',
   'parse/gstcxparseseek.c',
   'parse/gstcxparsestate.c',
+  'parse/gstcxreader.c',
   'parse/gstcxsignalparse.c',
   'parse/gstcxtypefind.c',
   'parse/gstcxunits.c',

@@ -3,6 +3,7 @@
 #include "common/gstcxcaps.h"
 #include "gstcx.h"
 #include "parse/gstcxaudioinput.h"
+#include "parse/gstcxreader.h"
 
 #include <gst/base/gsttypefindhelper.h>
 
@@ -12,6 +13,7 @@
 
 struct GstCxDetect {
   GstPad *pad;
+  GstCxReader reader;
   CxavPackedProbe *probe;
   gboolean started;
   guint block, unit; /* bytes to read at once, and of which each offset is a multiple */
@@ -49,7 +51,7 @@ gst_cx_detect_new (GstPad *sinkpad, CxavSampling given, CxavPacking packing)
   GstCxDetect *detect = g_new0 (GstCxDetect, 1);
   g_autofree char *path = find_path (sinkpad);
 
-  detect->pad = sinkpad;
+  detect->pad = detect->reader.pad = sinkpad;
   detect->block = CXAV_PROBE_BLOCK * cxav_sampling_channels (given);
   detect->unit = CXAV_PACKING_UNIT * cxav_sampling_channels (given);
   detect->probe = cxav_packed_probe_new (given, find_hint (sinkpad, path), packing,
@@ -61,6 +63,7 @@ void
 gst_cx_detect_free (GstCxDetect *detect)
 {
   cxav_packed_probe_free (detect->probe);
+  gst_cx_reader_clear (&detect->reader);
   g_free (detect);
 }
 
@@ -159,8 +162,14 @@ gst_cx_detect_finish (GstCxDetect *detect, CxavProbeResult *result)
   return post_failure (detect, state, error);
 }
 
+static GstFlowReturn
+read_block (GstCxDetect *detect, guint64 offset, GstBuffer **block)
+{
+  return gst_cx_reader_pull (&detect->reader, offset, detect->block, detect->block, block);
+}
+
 static gboolean
-is_interlaced_at (const GstCxDetect *detect, guint64 offset, CxavProbeResult found)
+is_interlaced_at (GstCxDetect *detect, guint64 offset, CxavProbeResult found)
 {
   CxavPackedProbe *probe =
       cxav_packed_probe_new (found.sampling, found.sampling, found.packing, found.packing);
@@ -171,8 +180,7 @@ is_interlaced_at (const GstCxDetect *detect, guint64 offset, CxavProbeResult fou
     g_autoptr (GstBuffer) block = NULL;
     GstMapInfo map;
 
-    if (gst_pad_pull_range (detect->pad, offset + (guint64) i * detect->block, detect->block,
-                            &block) != GST_FLOW_OK ||
+    if (read_block (detect, offset + (guint64) i * detect->block, &block) != GST_FLOW_OK ||
         !gst_buffer_map (block, &map, GST_MAP_READ))
       break;
     state = cxav_packed_probe_feed (probe, map.data, map.size, &result, NULL);
@@ -194,7 +202,7 @@ gst_cx_detect_look_ahead (GstCxDetect *detect, CxavProbeResult *result)
   stride = MAX (size / MOST_BLANK_BLOCKS / detect->unit * detect->unit, detect->block);
   while (state == CXAV_PROBE_BLANK || state == CXAV_PROBE_MEASURING) {
     g_autoptr (GstBuffer) block = NULL;
-    GstFlowReturn flow = gst_pad_pull_range (detect->pad, offset, detect->block, &block);
+    GstFlowReturn flow = read_block (detect, offset, &block);
 
     if (flow == GST_FLOW_EOS || (flow == GST_FLOW_OK && gst_buffer_get_size (block) == 0)) {
       state = gst_cx_detect_finish (detect, result);

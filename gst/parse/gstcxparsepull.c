@@ -1,57 +1,21 @@
 /* Pull mode. The file is probed first, and then read from the segment's start. */
-#include "common/gstcxpool.h"
 #include "field/samples.h"
 #include "parse/gstcxparsestate.h"
 
-/* Blocks are the decoders' pages, which they keep in place of copies. */
-static gsize
-block_size (const GstCxSignalParse *self)
-{
-  return (gsize) CXAV_PAGE_SAMPLES * cxav_sample_size (self->found.sampling.format);
-}
-
-/* Memory that a source allocates itself is not aligned, and on AMD processors the system may then
- * take five times as long to read into it. NULL for a block that the file may end in: filesrc would
- * fill only a part of it, and leave its size. */
-static GstBuffer *
-offer_buffer (GstCxSignalParse *self, guint64 from, gsize size)
-{
-  GstBuffer *buffer = NULL;
-
-  if ((gint64) (from + size) > self->file_size &&
-      (!gst_pad_peer_query_duration (self->sinkpad, GST_FORMAT_BYTES, &self->file_size) ||
-       (gint64) (from + size) > self->file_size))
-    return NULL;
-  if (!self->pool)
-    self->pool = gst_cx_pool_new (block_size (self));
-  gst_buffer_pool_acquire_buffer (self->pool, &buffer, NULL);
-  gst_buffer_set_size (buffer, (gssize) size);
-  return buffer;
-}
-
-/* Up to `stop`, or the end of the block. */
+/* Up to `stop`, or the end of one of the decoders' pages, which they keep in place of copies. */
 static GstFlowReturn
-read_block (GstCxSignalParse *self, guint64 from, guint64 stop)
+read_page (GstCxSignalParse *self, guint64 from, guint64 stop, GstBuffer **buffer)
 {
-  const gsize block = block_size (self), size = MIN (stop - from, block - from % block);
-  GstBuffer *offered = offer_buffer (self, from, size), *filled = offered;
-  const GstFlowReturn flow = gst_pad_pull_range (self->sinkpad, from, size, &filled);
+  const gsize page = (gsize) CXAV_PAGE_SAMPLES * cxav_sample_size (self->found.sampling.format);
 
-  if (flow != GST_FLOW_OK || filled != offered)
-    gst_clear_buffer (&offered);
-  if (flow != GST_FLOW_OK)
-    return flow;
-  /* The file may have been cut since its size was asked for. */
-  if (offered && GST_BUFFER_OFFSET (filled) == from &&
-      GST_BUFFER_OFFSET_END (filled) - from < gst_buffer_get_size (filled))
-    gst_buffer_set_size (filled, (gssize) (GST_BUFFER_OFFSET_END (filled) - from));
-  gst_adapter_push (self->unsent, filled);
-  return GST_FLOW_OK;
+  return gst_cx_reader_pull (&self->reader, from, MIN (stop - from, page - from % page), page,
+                             buffer);
 }
 
 static GstFlowReturn
 pull_block (GstCxSignalParse *self)
 {
+  GstBuffer *buffer;
   GstFlowReturn flow;
   guint64 next, stop;
 
@@ -75,9 +39,10 @@ pull_block (GstCxSignalParse *self)
   stop = gst_cx_parse_to_bytes (self, self->segment.stop);
   if (next >= stop)
     return GST_FLOW_EOS;
-  flow = read_block (self, next, stop);
+  flow = read_page (self, next, stop, &buffer);
   if (flow != GST_FLOW_OK)
     return flow;
+  gst_adapter_push (self->unsent, buffer);
   return self->offset + gst_adapter_available (self->unsent) > next
              ? gst_cx_parse_send_samples (self)
              : GST_FLOW_EOS;

@@ -4,6 +4,7 @@
 #include "common/gstcxsettings.h"
 #include "parse/gstcxaudioinput.h"
 #include "parse/gstcxdetect.h"
+#include "parse/gstcxreader.h"
 
 #include <gst/base/gstadapter.h>
 
@@ -26,8 +27,7 @@ struct _GstCxSignalParse {
   GstAdapter *unsent;
   GQueue held_events; /* that must follow the caps */
 
-  GstBufferPool *pool; /* pull mode reads into these */
-  gint64 file_size;    /* in bytes, when last asked */
+  GstCxReader reader; /* in pull mode */
 
   GstSegment upstream; /* push mode: becomes `segment` once the rate is known */
   gboolean need_segment;

@@ -6,7 +6,6 @@
  * sample's place is a multiplication, and captures run to hundreds of gigabytes.
  */
 #include "common/gstcxcaps.h"
-#include "common/gstcxpool.h"
 #include "gstcx.h"
 #include "parse/gstcxparsestate.h"
 #include "parse/gstcxunits.h"
@@ -48,7 +47,6 @@ start (GstCxSignalParse *self)
   self->need_segment = self->discont = TRUE;
   self->seqnum = GST_SEQNUM_INVALID;
   self->origin = self->offset = 0;
-  self->file_size = 0;
   return TRUE;
 }
 
@@ -63,7 +61,7 @@ change_state (GstElement *element, GstStateChange transition)
   result = GST_ELEMENT_CLASS (gst_cx_signal_parse_parent_class)->change_state (element, transition);
   if (transition == GST_STATE_CHANGE_PAUSED_TO_READY) {
     gst_cx_parse_drop_data (self);
-    gst_cx_pool_drop (&self->pool);
+    gst_cx_reader_clear (&self->reader);
     g_queue_clear_full (&self->held_events, (GDestroyNotify) gst_event_unref);
   }
   return result;
@@ -108,6 +106,7 @@ gst_cx_signal_parse_init (GstCxSignalParse *self)
   gst_pad_set_chain_function (self->sinkpad, gst_cx_parse_sink_chain);
   gst_pad_set_event_function (self->sinkpad, gst_cx_parse_sink_event);
   gst_element_add_pad (element, self->sinkpad);
+  self->reader.pad = self->sinkpad;
 
   self->srcpad = gst_pad_new_from_template (gst_element_get_pad_template (element, "src"), "src");
   gst_pad_set_event_function (self->srcpad, gst_cx_parse_src_event);

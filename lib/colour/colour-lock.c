@@ -11,7 +11,7 @@
 
 struct CxavColourLock {
   CxavPolyphase filter;
-  CxavPorches porches;
+  CxavPorches *porches;
   int index;   /* of the burst's window */
   float power; /* in that window */
   CxavBurstFit fit, trial;
@@ -29,6 +29,7 @@ cxav_colour_lock_new (double rate)
   CxavColourLock *lock = g_new0 (CxavColourLock, 1);
 
   cxav_polyphase_init_for_rates (&lock->filter, rate, CXAV_PIXEL_RATE);
+  lock->porches = g_new (CxavPorches, 1); /* large, and mostly unused */
   lock->kill_level = KILL_LEVEL;
   return lock;
 }
@@ -37,6 +38,7 @@ void
 cxav_colour_lock_free (CxavColourLock *lock)
 {
   cxav_polyphase_clear (&lock->filter);
+  g_free (lock->porches);
   g_free (lock);
 }
 
@@ -66,13 +68,13 @@ identify (CxavColourLock *lock, CxavField *field, const CxavRaster *raster, gboo
 
   lock->fit.score = 0;
   if (incumbent->colour != CXAV_COLOUR_SECAM) {
-    cxav_burst_fit (&lock->fit, &lock->porches, lock->index, field, incumbent);
+    cxav_burst_fit (&lock->fit, lock->porches, lock->index, field, incumbent);
     if (lock->fit.score > (is_forced ? 0.15f : 0.6f) * lock->power)
       return is_burst (lock, &lock->fit) ? incumbent : NULL;
     best = lock->fit.score * (lock->had_colour ? 1.5f : 1);
   }
   if (raster == cxav_standard_get (CXAV_NORM_SECAM)->raster &&
-      cxav_secam_lock (&lock->porches, field))
+      cxav_secam_lock (lock->porches, field))
     return cxav_standard_get (CXAV_NORM_SECAM);
 
   for (int norm = CXAV_NORM_AUTO + 1; norm < CXAV_N_NORMS; norm++) {
@@ -81,7 +83,7 @@ identify (CxavColourLock *lock, CxavField *field, const CxavRaster *raster, gboo
     if (standard == incumbent || standard->raster != raster || !standard->detectable ||
         standard->colour == CXAV_COLOUR_SECAM)
       continue;
-    cxav_burst_fit (&lock->trial, &lock->porches, lock->index, field, standard);
+    cxav_burst_fit (&lock->trial, lock->porches, lock->index, field, standard);
     if (lock->trial.score > best) {
       best = lock->trial.score;
       lock->fit = lock->trial;
@@ -110,9 +112,9 @@ cxav_colour_lock_run (CxavColourLock *lock, CxavField *field, const CxavRaster *
     carrier->present = FALSE;
     return;
   }
-  cxav_porches_read (&lock->porches, field, raster, &lock->filter);
-  lock->index = cxav_porches_find_burst (&lock->porches);
-  lock->power = cxav_porches_power (&lock->porches, lock->index);
+  cxav_porches_read (lock->porches, field, raster, &lock->filter);
+  lock->index = cxav_porches_find_burst (lock->porches);
+  lock->power = cxav_porches_power (lock->porches, lock->index);
 
   found = identify (lock, field, raster, is_forced);
   field->detected = lock->detected = found ? found : lock->detected;
@@ -121,7 +123,7 @@ cxav_colour_lock_run (CxavColourLock *lock, CxavField *field, const CxavRaster *
   /* A burst of another standard would give false colours. */
   carrier->present = found && found == field->standard;
   if (carrier->present && field->standard->colour != CXAV_COLOUR_SECAM)
-    cxav_burst_lock (&lock->fit, &lock->porches, lock->was_combable, field);
+    cxav_burst_lock (&lock->fit, lock->porches, lock->was_combable, field);
   lock->had_colour = found != NULL;
   lock->was_combable = carrier->present && carrier->combable;
   if (carrier->present)

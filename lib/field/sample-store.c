@@ -59,8 +59,12 @@ cxav_sample_store_copy (CxavSampleStore *store, gconstpointer samples, gsize cou
   const gsize slot = open_page (store), filled = held->end % CXAV_PAGE_SAMPLES;
   const int size = cxav_sample_size (held->format);
 
+  /* Among loans only a page or two is ever copied, which is not worth a huge one. */
   if (!store->copies)
-    store->copies = cxav_alloc_bulk ((gsize) store->n_pages * store->n_channels, page_size (store));
+    store->copies =
+        store->has_borrowed
+            ? g_aligned_alloc (store->n_pages, page_size (store), 64)
+            : cxav_alloc_bulk ((gsize) store->n_pages * store->n_channels, page_size (store));
   count = MIN (count, CXAV_PAGE_SAMPLES - filled);
   for (int c = 0; c < store->n_channels; c++) {
     guint8 *page = store->copies + (slot * store->n_channels + c) * page_size (store);
@@ -80,6 +84,7 @@ cxav_sample_store_borrow (CxavSampleStore *store, GBytes *samples)
   if (store->n_channels > 1 || store->samples.end % CXAV_PAGE_SAMPLES != 0 ||
       g_bytes_get_size (samples) != page_size (store))
     return FALSE;
+  store->has_borrowed = TRUE;
   store->loans[open_page (store)] = g_bytes_ref (samples);
   store->pages[0][cxav_page_of (store->samples.end)] = g_bytes_get_data (samples, NULL);
   store->samples.end += CXAV_PAGE_SAMPLES;

@@ -9,6 +9,7 @@ typedef struct {
   int n_channels;
   int n_read, n_pages; /* that `samples` reach back over; that stay in memory */
   guint8 *copies;
+  gboolean has_borrowed;
   const guint8 *pages[CXAV_MAX_CHANNELS][CXAV_MOST_PAGES];
   GBytes *loans[CXAV_MOST_PAGES];
 } CxavSampleStore;
