@@ -220,7 +220,6 @@ mean_cells_loop (CxavSampleFormat format, gint16 *dst, const guint8 *src, int si
   }
 }
 
-/* Cells of 16 unsigned bytes, whose levels must fit 32 bits. */
 ALWAYS_INLINE void
 mean_byte_cells (gint16 *dst, const guint8 *src, gsize first, float offset, float gain)
 {
@@ -239,8 +238,7 @@ mean_cells (gint16 *dst, const guint8 *src, CxavSampleFormat format, int size, i
 {
   if (count < LANES) {
     cxav_kernels_c ()->mean_cells (dst, src, format, size, count, offset, gain);
-  } else if (format == CXAV_SAMPLE_U8 && size == 16 && count >= LEVELS &&
-             (256 + fabsf (offset)) * fabsf (gain) < 1e9f) {
+  } else if (has_byte_cells (format, size, count, offset, gain)) {
     for (int i = 0; i < count - LEVELS; i += LEVELS)
       mean_byte_cells (dst, src, i, offset, gain);
     mean_byte_cells (dst, src, count - LEVELS, offset, gain);

@@ -16,6 +16,12 @@
 /* Within CXAV_LEVEL_LIMIT. */
 #define limit_levels(x) least (most (x, repeat (-CXAV_LEVEL_LIMIT)), repeat (CXAV_LEVEL_LIMIT - 1))
 
+/* Whether mean_cells() has cells of 16 unsigned bytes, a vector of them at least, whose levels fit
+ * 32 bits. */
+#define has_byte_cells(format, size, count, offset, gain)                                          \
+  ((format) == CXAV_SAMPLE_U8 && (size) == 16 && (count) >= LEVELS &&                              \
+   (256 + fabsf (offset)) * fabsf (gain) < 1e9f)
+
 /* Asks for the card's bytes some lines further down, near enough in either standard. A request in
  * each turn of a kernel's loop is free, where a whole line's at once would stall. */
 #define prefetch_below(bytes, lines) __builtin_prefetch ((bytes) + (gsize) (lines) *1824)

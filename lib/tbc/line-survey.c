@@ -114,10 +114,11 @@ read_pulses (CxavLineSurvey *survey, Stretch *stretch)
 
     survey->starts[i] = stretch->places[i] + falls[i];
     survey->widths[i] = width + rises[i] - falls[i];
-    survey->is_confirmed[i] = (fabsf (tip) < 0.4f * height) &
-                              (fabsf (survey->porches[i] - tip - height) < 0.3f * height) &
-                              (fronts[i] - tip > 0.45f * height) & (fabsf (falls[i]) < near) &
-                              (fabsf (rises[i]) < near);
+    survey->is_confirmed[i] =
+        (fabsf (tip) < CXAV_TIP_TOLERANCE * height) &
+        (fabsf (survey->porches[i] - tip - height) < CXAV_HEIGHT_TOLERANCE * height) &
+        (fronts[i] - tip > CXAV_LEAST_FRONT * height) & (fabsf (falls[i]) < near) &
+        (fabsf (rises[i]) < near);
   }
 }
 

@@ -49,8 +49,8 @@ cxav_pulse_measure (const CxavWindow *window, double guess, const CxavSyncShape 
                    usual + height, usual);
   float tip = mean_after (window, start, 0.4f * us, 1.9f * us), porch, blanking, edge, end;
 
-  if (!(fabsf (start - place) < us && fabsf (tip - usual) < 0.4f * height &&
-        mean_after (window, start, -1.1f * us, -0.25f * us) - tip > 0.45f * height))
+  if (!(fabsf (start - place) < us && fabsf (tip - usual) < CXAV_TIP_TOLERANCE * height &&
+        mean_after (window, start, -1.1f * us, -0.25f * us) - tip > CXAV_LEAST_FRONT * height))
     return (CxavPulse){ CXAV_PULSE_MISSING, guess, shape->tip, shape->tip + shape->height, 0 };
 
   porch = mean_after (window, start, 5.3f * us, 8.66f * us);
@@ -62,7 +62,7 @@ cxav_pulse_measure (const CxavWindow *window, double guess, const CxavSyncShape 
 
   tip = mean_after (window, start, 0.6f * us, 3.96f * us);
   /* Macrovision puts white pulses on some back porches. */
-  blanking = fabsf (porch - tip - height) < 0.3f * height ? porch : tip + height;
+  blanking = fabsf (porch - tip - height) < CXAV_HEIGHT_TOLERANCE * height ? porch : tip + height;
   edge = refine_edge (window, start, null, blanking, tip);
   end =
       refine_edge (window, locate_edge (window, start + (float) SYNC_US * us, null, tip, blanking),

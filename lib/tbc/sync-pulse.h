@@ -18,6 +18,12 @@
 #define CXAV_PULSE_BEFORE 2.5
 #define CXAV_PULSE_AFTER 10.0
 
+/* As parts of the usual height: how far a pulse's tip and its height may be from the usual ones,
+ * and how far its front porch must lie above the tip. */
+#define CXAV_TIP_TOLERANCE 0.4f
+#define CXAV_HEIGHT_TOLERANCE 0.3f
+#define CXAV_LEAST_FRONT 0.45f
+
 /* In samples and sample values. */
 typedef struct {
   double period;

@@ -117,8 +117,7 @@ mean_cells (gint16 *dst, const guint8 *src, CxavSampleFormat format, int size, i
     4, 12, 20, 28, 5, 13, 21, 29, 6, 14, 22, 30, 7, 15, 23, 31
   };
 
-  if (format != CXAV_SAMPLE_U8 || size != 16 || count < LEVELS ||
-      !((256 + fabsf (offset)) * fabsf (gain) < 1e9f)) {
+  if (!has_byte_cells (format, size, count, offset, gain)) {
     cxav_vector_table.mean_cells (dst, src, format, size, count, offset, gain);
     return;
   }
