@@ -1,0 +1,12 @@
+plugin_sources += files(
+  'gstcxbalance.c',
+  'gstcxcaps.c',
+  'gstcxerror.c',
+  'gstcximage.c',
+  'gstcxoutput.c',
+  'gstcxpool.c',
+  'gstcxpreset.c',
+  'gstcxsettings.c',
+  'gstcxsignal.c',
+  'gstcxtbcmeta.c',
+)

@@ -1,0 +1,4 @@
+plugin_sources += files(
+  'gstcxencode.c',
+  'gstcxsignalchoice.c',
+)

@@ -1,0 +1,5 @@
+plugin_sources += files(
+  'gstcxirlink.c',
+  'gstcxirsink.c',
+  'gstcxirsrc.c',
+)

@@ -1,0 +1,13 @@
+plugin_sources += files(
+  'gstcxaudioinput.c',
+  'gstcxcsvparse.c',
+  'gstcxdetect.c',
+  'gstcxparsepull.c',
+  'gstcxparsepush.c',
+  'gstcxparseseek.c',
+  'gstcxparsestate.c',
+  'gstcxreader.c',
+  'gstcxsignalparse.c',
+  'gstcxtypefind.c',
+  'gstcxunits.c',
+)

@@ -1,0 +1,8 @@
+plugin_sources += files(
+  'gstcxaudioproc.c',
+  'gstcxaudiosink.c',
+  'gstcxsifdec.c',
+  'gstcxsifenc.c',
+  'gstcxsoundcoder.c',
+  'gstcxsoundstatus.c',
+)

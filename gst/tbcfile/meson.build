@@ -1,0 +1,5 @@
+plugin_sources += files(
+  'gstcxlocation.c',
+  'gstcxtbcsink.c',
+  'gstcxtbcsrc.c',
+)

@@ -1,0 +1,4 @@
+plugin_sources += files(
+  'gstcxtvreport.c',
+  'gstcxtvsink.c',
+)

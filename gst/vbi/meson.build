@@ -1,0 +1,12 @@
+plugin_sources += files(
+  'gstcxlineinput.c',
+  'gstcxscc.c',
+  'gstcxsccenc.c',
+  'gstcxsccparse.c',
+  'gstcxvbicaps.c',
+  'gstcxvbidec.c',
+  'gstcxvbienc.c',
+  'gstcxvbimetas.c',
+  'gstcxvbinotes.c',
+  'gstcxvbipads.c',
+)

@@ -1,0 +1,6 @@
+lib_sources += files(
+  'cleaner.c',
+  'comb-3d.c',
+  'dropouts.c',
+  'model.c',
+)

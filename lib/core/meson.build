@@ -1,0 +1,6 @@
+lib_sources += files(
+  'base.c',
+  'sample-format.c',
+  'standard.c',
+  'workers.c',
+)

@@ -1,0 +1,5 @@
+lib_sources += files(
+  'field.c',
+  'sample-store.c',
+  'samples.c',
+)

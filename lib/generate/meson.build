@@ -1,0 +1,5 @@
+lib_sources += files(
+  'capture-file.c',
+  'test-picture.c',
+  'test-signals.c',
+)

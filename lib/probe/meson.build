@@ -1,0 +1,10 @@
+lib_sources += files(
+  'csv.c',
+  'foreign.c',
+  'line-search.c',
+  'name-hint.c',
+  'packed-probe.c',
+  'packing.c',
+  'probe.c',
+  'rate.c',
+)

@@ -1,0 +1,4 @@
+lib_sources += files(
+  'graticule.c',
+  'scope.c',
+)

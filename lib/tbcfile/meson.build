@@ -1,0 +1,5 @@
+lib_sources += files(
+  'metadata.c',
+  'phase.c',
+  'writer.c',
+)

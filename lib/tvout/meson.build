@@ -1,0 +1,6 @@
+lib_sources += files(
+  'painter.c',
+  'plan-controls.c',
+  'plan-mode.c',
+  'tv-out.c',
+)

@@ -1,0 +1,15 @@
+lib_sources += files(
+  'ancillary.c',
+  'channel.c',
+  'contents.c',
+  'lines.c',
+  'pulse-slicer.c',
+  'raw-file.c',
+  'scc.c',
+  'schedule.c',
+  'services.c',
+  'slicer.c',
+  'teletext-slicer.c',
+  'waveform.c',
+  'xds.c',
+)
