@@ -4,8 +4,8 @@
  */
 #include "capture/gstcxsource.h"
 #include "common/gstcxcaps.h"
+#include "common/gstcxsoundstatus.h"
 #include "gstcx.h"
-#include "sound/gstcxsoundstatus.h"
 
 #include <gst/audio/streamvolume.h>
 

@@ -2,8 +2,8 @@
 
 #include "common/gstcxerror.h"
 #include "common/gstcxsignal.h"
+#include "common/gstcxsoundstatus.h"
 #include "gstcx.h"
-#include "sound/gstcxsoundstatus.h"
 
 #define LOSS_FRAMES 2 /* a cut may cost one */
 

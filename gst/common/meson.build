@@ -8,5 +8,6 @@ plugin_sources += files(
   'gstcxpreset.c',
   'gstcxsettings.c',
   'gstcxsignal.c',
+  'gstcxsoundstatus.c',
   'gstcxtbcmeta.c',
 )

@@ -1,8 +1,8 @@
 /* Base class of cxcomb and cxdecode: weaves fields into frames, with the picture controls. */
 #pragma once
 
-#include "decode/gstcxfieldfilter.h"
 #include "decode/gstcxloom.h"
+#include "field/gstcxfieldfilter.h"
 #include "vbi/gstcxvbinotes.h"
 
 #define GST_TYPE_CX_PICTURE_FILTER (gst_cx_picture_filter_get_type ())

@@ -3,7 +3,7 @@
  *   gst-launch-1.0 filesrc location=tape.u8 ! cxsignalparse ! cxtbc ! cxcomb ! \
  *       videoconvert ! autovideosink
  */
-#include "decode/gstcxfieldfilter.h"
+#include "field/gstcxfieldfilter.h"
 #include "gstcx.h"
 
 G_DECLARE_FINAL_TYPE (GstCxTbc, gst_cx_tbc, GST, CX_TBC, GstCxFieldFilter)

@@ -5,7 +5,7 @@
  * autovideosink
  */
 #include "common/gstcximage.h"
-#include "decode/gstcxfieldfilter.h"
+#include "field/gstcxfieldfilter.h"
 #include "gstcx.h"
 
 #define SCREEN_CAPS                                                                                \

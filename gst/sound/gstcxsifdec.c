@@ -5,9 +5,9 @@
  */
 #include "common/gstcxcaps.h"
 #include "common/gstcxerror.h"
+#include "common/gstcxsoundstatus.h"
 #include "gstcx.h"
 #include "sound/gstcxsoundcoder.h"
-#include "sound/gstcxsoundstatus.h"
 #include "sound/sound-decoder.h"
 
 #include <gst/audio/audio.h>

@@ -4,5 +4,4 @@ plugin_sources += files(
   'gstcxsifdec.c',
   'gstcxsifenc.c',
   'gstcxsoundcoder.c',
-  'gstcxsoundstatus.c',
 )

@@ -5,7 +5,7 @@
  */
 #include "common/gstcxerror.h"
 #include "common/gstcxoutput.h"
-#include "decode/gstcxfieldinput.h"
+#include "field/gstcxfieldinput.h"
 #include "gstcx.h"
 #include "tbc/tbc.h"
 #include "vbi/ancillary.h"

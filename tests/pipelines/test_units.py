@@ -3,6 +3,7 @@
 import graphlib
 import re
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -30,8 +31,25 @@ def test_the_librarys_public_symbols_only_grow():
     }, "add new symbols here, and remove none"
 
 
-def test_the_librarys_folders_depend_one_way():
-    folders = [path for path in (gst.ROOT / "lib").iterdir() if path.is_dir()]
-    uses = {folder.name: {name for file in folder.rglob("*.[ch]") for name in re.findall(r'#include "(\w+)/', file.read_text())} - {folder.name}
-            for folder in folders}
-    assert set(graphlib.TopologicalSorter(uses).static_order()) == set(uses)  # a cycle raises
+LAYERS = ["lib", "hw", "gst", "examples"]
+
+
+def includes():
+    """Pairs of files, of which the first includes the second; relative to the project."""
+    sources = {file.relative_to(gst.ROOT) for layer in LAYERS for file in (gst.ROOT / layer).rglob("*.[ch]")}
+    for file in sources:
+        for name in re.findall(r'#include "([^"]+)"', (gst.ROOT / file).read_text()):
+            places = [folder / name for folder in (file.parent, *map(Path, LAYERS))]
+            yield file, next(place for place in places if place in sources)
+
+
+def test_no_layer_includes_one_above_it():
+    assert [pair for pair in includes() if LAYERS.index(pair[0].parts[0]) < LAYERS.index(pair[1].parts[0])] == []
+
+
+def test_folders_depend_one_way():
+    uses = graphlib.TopologicalSorter()
+    for user, used in includes():
+        if user.parts[:2] != used.parts[:2]:
+            uses.add(user.parts[:2], used.parts[:2])
+    assert {("lib", "core"), ("hw", "bus"), ("gst", "common")} < set(uses.static_order())  # a cycle raises

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "common/gstcxoutput.h"
-#include "decode/gstcxfieldinput.h"
-#include "decode/gstcxstatus.h"
+#include "field/gstcxfieldinput.h"
+#include "field/gstcxstatus.h"
 
 #define GST_TYPE_CX_FIELD_FILTER (gst_cx_field_filter_get_type ())
 #define GST_CX_FIELD_FILTER(object)                                                                \

@@ -1,4 +1,4 @@
-#include "decode/gstcxstatus.h"
+#include "field/gstcxstatus.h"
 
 #include "common/gstcxsettings.h"
 #include "common/gstcxsignal.h"

@@ -1,4 +1,4 @@
-#include "decode/gstcxfieldfilter.h"
+#include "field/gstcxfieldfilter.h"
 
 #include "clean/cleaner.h"
 #include "gstcx.h"

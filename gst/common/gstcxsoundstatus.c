@@ -1,4 +1,4 @@
-#include "sound/gstcxsoundstatus.h"
+#include "common/gstcxsoundstatus.h"
 
 #include "common/gstcxsettings.h"
 

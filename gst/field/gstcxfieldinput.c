@@ -1,4 +1,4 @@
-#include "decode/gstcxfieldinput.h"
+#include "field/gstcxfieldinput.h"
 
 #include "clean/cleaner.h"
 #include "colour/colour-lock.h"

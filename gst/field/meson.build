@@ -1,0 +1,5 @@
+plugin_sources += files(
+  'gstcxfieldfilter.c',
+  'gstcxfieldinput.c',
+  'gstcxstatus.c',
+)
