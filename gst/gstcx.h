@@ -8,14 +8,6 @@ GST_DEBUG_CATEGORY_EXTERN (gst_cx_debug);
 
 #define GST_CX_AUTHOR "The gst-cx developers"
 
-/* Call before posting an error from a streaming thread that has only just started. gst-launch 1.22
- * never exits if the error comes before its main loop runs. */
-static inline void
-gst_cx_delay_early_error (void)
-{
-  g_usleep (250 * G_TIME_SPAN_MILLISECOND);
-}
-
 gboolean gst_cx_type_find_register (GstPlugin *plugin);
 
 GST_ELEMENT_REGISTER_DECLARE (cxcapturedec);

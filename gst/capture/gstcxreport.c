@@ -1,6 +1,5 @@
 #include "capture/gstcxreport.h"
 
-#include "common/gstcxerror.h"
 #include "common/gstcxsignal.h"
 #include "common/gstcxsoundstatus.h"
 #include "gstcx.h"
@@ -31,23 +30,6 @@ static const struct {
   [CXAV_COUNT_BAD_STARTS] = { "bad-starts", 1 << CXAV_STREAM_TS },
   [CXAV_COUNT_PORT_OVERFLOWS] = { "port-overflows", 1 << CXAV_STREAM_TS },
 };
-
-void
-gst_cx_report_error (gpointer element, GError *error)
-{
-  gst_cx_post_error (element, error, GST_RESOURCE_ERROR_READ);
-  g_error_free (error);
-}
-
-void
-gst_cx_report_warning (gpointer element, GError *error)
-{
-  gst_element_message_full (
-      element, GST_MESSAGE_WARNING, GST_RESOURCE_ERROR,
-      error->code == CXAV_ERROR_SETTINGS ? GST_RESOURCE_ERROR_SETTINGS : GST_RESOURCE_ERROR_READ,
-      g_utf8_make_valid (error->message, -1), NULL, __FILE__, GST_FUNCTION, __LINE__);
-  g_error_free (error);
-}
 
 void
 gst_cx_report_loss (GstCxReport *report, GstElement *element, const CxavStreamPlan *plan,

@@ -1,4 +1,4 @@
-/* What a source tells the application: errors, losses, the signal, and `stats`. */
+/* What a source tells the application: losses, the signal, and `stats`. */
 #pragma once
 
 #include "capture/stream.h"
@@ -13,10 +13,6 @@ typedef struct {
   guint blank_run;
   gint64 next_loss_warning; /* card time */
 } GstCxReport;
-
-/* Posts a library error as the element's, and frees it. */
-void gst_cx_report_error (gpointer element, GError *error);
-void gst_cx_report_warning (gpointer element, GError *error);
 
 /* For a packet that follows a loss, at running time `time`. */
 void gst_cx_report_loss (GstCxReport *report, GstElement *element, const CxavStreamPlan *plan,

@@ -1,6 +1,7 @@
 #include "capture/gstcxsource.h"
 
-#include "common/gstcxcaps.h"
+#include "common/gstcxerror.h"
+#include "common/gstcxpads.h"
 #include "common/gstcxsettings.h"
 #include "common/gstcxsignal.h"
 #include "gstcx.h"
@@ -70,11 +71,10 @@ negotiate (GstBaseSrc *base)
 {
   GstCxSource *self = GST_CX_SOURCE (base);
   g_autoptr (GstCaps) before = gst_pad_get_current_caps (GST_BASE_SRC_PAD (self)), after = NULL;
-  GError *error = NULL;
+  g_autoptr (GError) error = NULL;
 
   if (self->needs_plan && !make_plan (self, &error)) {
-    gst_cx_delay_early_error ();
-    gst_cx_report_error (self, error);
+    gst_cx_post_streaming_error (self, error, GST_RESOURCE_ERROR_READ);
     return FALSE;
   }
   self->needs_start |= self->needs_plan;
@@ -131,7 +131,7 @@ choose_vbi (GstCxSource *self)
 static GstFlowReturn
 keep_running (GstCxSource *self)
 {
-  GError *error = NULL;
+  g_autoptr (GError) error = NULL;
   gint64 buffer_time;
   gboolean paused;
 
@@ -150,7 +150,7 @@ keep_running (GstCxSource *self)
     return GST_PAD_IS_FLUSHING (GST_BASE_SRC_PAD (self)) ? GST_FLOW_FLUSHING
                                                          : GST_FLOW_NOT_NEGOTIATED;
   if (self->needs_start && !cxav_tap_start (self->tap, &self->plan.picture, buffer_time, &error)) {
-    gst_cx_report_error (self, error);
+    gst_cx_post_error (self, error, GST_RESOURCE_ERROR_READ);
     return GST_FLOW_ERROR;
   }
   self->needs_start = FALSE;
@@ -255,7 +255,7 @@ create (GstPushSrc *base, GstBuffer **buffer)
   GstFlowReturn flow;
 
   while ((flow = keep_running (self)) == GST_FLOW_OK) {
-    GError *error = NULL;
+    g_autoptr (GError) error = NULL;
     CxavPacket packet;
 
     switch (cxav_tap_read (self->tap, &packet, &error)) {
@@ -266,7 +266,7 @@ create (GstPushSrc *base, GstBuffer **buffer)
       break;
     case CXAV_READ_NOTICE:
       g_object_notify (G_OBJECT (self), "stats");
-      gst_cx_report_warning (self, error);
+      gst_cx_post_warning (self, error);
       break;
     case CXAV_READ_REPLAN:
       self->needs_plan = TRUE;
@@ -274,7 +274,7 @@ create (GstPushSrc *base, GstBuffer **buffer)
     case CXAV_READ_INTERRUPTED:
       return GST_FLOW_FLUSHING;
     case CXAV_READ_FAILED:
-      gst_cx_report_error (self, error);
+      gst_cx_post_error (self, error, GST_RESOURCE_ERROR_READ);
       return GST_FLOW_ERROR;
     }
   }
@@ -330,7 +330,7 @@ stop (GstCxSource *self)
 static gboolean
 start (GstCxSource *self)
 {
-  GError *error = NULL;
+  g_autoptr (GError) error = NULL;
   CxavTap *tap = gst_cx_link_open (self->link, class_of (self)->kind, &error)
                      ? gst_cx_link_start (self->link, &error)
                      : NULL;
@@ -342,7 +342,7 @@ start (GstCxSource *self)
   GST_OBJECT_UNLOCK (self);
   if (!tap || !make_plan (self, &error)) {
     stop (self);
-    gst_cx_report_error (self, error);
+    gst_cx_post_error (self, error, GST_RESOURCE_ERROR_READ);
     return FALSE;
   }
   cxav_tap_set_interrupted (tap, FALSE);
@@ -384,12 +384,12 @@ change_state (GstElement *element, GstStateChange transition)
 {
   GstCxSource *self = GST_CX_SOURCE (element);
   GstStateChangeReturn result;
-  GError *error = NULL;
+  g_autoptr (GError) error = NULL;
 
   /* Every source of a pipeline has the card before any starts, so that it can serve them all. */
   if (transition == GST_STATE_CHANGE_NULL_TO_READY &&
       !gst_cx_link_open (self->link, class_of (self)->kind, &error)) {
-    gst_cx_report_error (self, error);
+    gst_cx_post_error (self, error, GST_RESOURCE_ERROR_READ);
     return GST_STATE_CHANGE_FAILURE;
   }
   if (transition == GST_STATE_CHANGE_READY_TO_PAUSED && !start (self))
@@ -413,7 +413,7 @@ static void
 set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
 {
   GstCxSource *self = GST_CX_SOURCE (object);
-  GError *error = NULL;
+  g_autoptr (GError) error = NULL;
 
   if (id > PROP_SETTINGS) {
     gst_cx_settings_set (&self->settings, object, id - PROP_SETTINGS, value);
@@ -421,7 +421,7 @@ set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
   }
   if (id < GST_CX_LINK_N_PROPS) {
     if (!gst_cx_link_set_property (self->link, id, value, &error))
-      gst_cx_report_warning (self, error);
+      gst_cx_post_warning (self, error);
     return;
   }
   GST_OBJECT_LOCK (self);

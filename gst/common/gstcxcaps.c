@@ -4,8 +4,6 @@
 
 #include <math.h>
 
-#define STANDARD_QUERY "GstCxStandardQuery"
-
 gboolean
 gst_cx_analog_caps_parse (const GstCaps *caps, CxavSampling *sampling)
 {
@@ -142,85 +140,4 @@ gst_cx_square_picture_caps_new (const CxavRaster *raster, CxavScan scan)
                        NULL);
   }
   return caps;
-}
-
-CxavFrame
-gst_cx_frame_from_video (const GstVideoFrame *video)
-{
-  CxavFrame frame = {
-    .format = cxav_pixel_format_from_name (GST_VIDEO_INFO_NAME (&video->info)),
-    .width = GST_VIDEO_FRAME_WIDTH (video),
-    .height = GST_VIDEO_FRAME_HEIGHT (video),
-    .progressive = !GST_VIDEO_INFO_IS_INTERLACED (&video->info),
-  };
-
-  for (guint plane = 0; plane < GST_VIDEO_FRAME_N_PLANES (video); plane++) {
-    frame.planes[plane] = GST_VIDEO_FRAME_PLANE_DATA (video, plane);
-    frame.strides[plane] = GST_VIDEO_FRAME_PLANE_STRIDE (video, plane);
-  }
-  return frame;
-}
-
-void
-gst_cx_add_pad_template (GstElementClass *klass, GstPadDirection direction, GstCaps *caps)
-{
-  gst_element_class_add_pad_template (
-      klass, gst_pad_template_new (direction == GST_PAD_SINK ? "sink" : "src", direction,
-                                   GST_PAD_ALWAYS, caps));
-  gst_caps_unref (caps);
-}
-
-GstPad *
-gst_cx_add_sink_pad (GstElement *element, GstPadChainFunction chain, GstPadEventFunction event)
-{
-  GstPad *pad = gst_pad_new_from_template (gst_element_get_pad_template (element, "sink"), "sink");
-
-  gst_pad_set_chain_function (pad, chain);
-  gst_pad_set_event_function (pad, event);
-  GST_PAD_SET_ACCEPT_INTERSECT (pad);
-  gst_element_add_pad (element, pad);
-  return pad;
-}
-
-GstEvent *
-gst_cx_segment_in_time (GstEvent *event, GstSegment *segment)
-{
-  GstEvent *in_time;
-
-  gst_event_copy_segment (event, segment);
-  if (segment->format == GST_FORMAT_TIME)
-    return event;
-  gst_segment_init (segment, GST_FORMAT_TIME);
-  in_time = gst_event_new_segment (segment);
-  gst_event_set_seqnum (in_time, gst_event_get_seqnum (event));
-  gst_event_unref (event);
-  return in_time;
-}
-
-gboolean
-gst_cx_query_standard (GstPad *sinkpad, const CxavStandard **standard, gboolean *progressive)
-{
-  g_autoptr (GstQuery) query =
-      gst_query_new_custom (GST_QUERY_CUSTOM, gst_structure_new_empty (STANDARD_QUERY));
-  const GstStructure *answer;
-
-  if (!gst_pad_peer_query (sinkpad, query))
-    return FALSE;
-  answer = gst_query_get_structure (query);
-  *standard = cxav_standard_from_name (gst_structure_get_string (answer, "norm"));
-  return *standard && gst_structure_get_boolean (answer, "progressive", progressive);
-}
-
-gboolean
-gst_cx_is_standard_query (GstQuery *query)
-{
-  return GST_QUERY_TYPE (query) == GST_QUERY_CUSTOM && gst_query_get_structure (query) &&
-         gst_structure_has_name (gst_query_get_structure (query), STANDARD_QUERY);
-}
-
-void
-gst_cx_answer_standard_query (GstQuery *query, const CxavStandard *standard, gboolean progressive)
-{
-  gst_structure_set (gst_query_writable_structure (query), "norm", G_TYPE_STRING, standard->name,
-                     "progressive", G_TYPE_BOOLEAN, progressive, NULL);
 }

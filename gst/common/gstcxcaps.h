@@ -1,7 +1,6 @@
-/* Caps to and from the library's terms, and the query for what is known of a signal in advance. */
+/* The caps of signals and of decoded pictures, to and from the library's terms. */
 #pragma once
 
-#include "image/frame.h"
 #include "probe/probe.h"
 
 #include <gst/video/video.h>
@@ -41,24 +40,3 @@ const CxavStandard *gst_cx_tbc_caps_parse (const GstCaps *caps);
 GstCaps *gst_cx_picture_caps_new (const CxavRaster *raster, CxavScan scan);
 
 GstCaps *gst_cx_square_picture_caps_new (const CxavRaster *raster, CxavScan scan);
-
-/* The frame must be in one of the formats of those caps. */
-CxavFrame gst_cx_frame_from_video (const GstVideoFrame *video);
-
-/* Takes the caps. */
-void gst_cx_add_pad_template (GstElementClass *klass, GstPadDirection direction, GstCaps *caps);
-
-/* Adds the pad of the element's "sink" template. */
-GstPad *gst_cx_add_sink_pad (GstElement *element, GstPadChainFunction chain,
-                             GstPadEventFunction event);
-
-/* Copies a segment event's segment, or one from 0 if it is not in time, and makes the event say so.
- */
-GstEvent *gst_cx_segment_in_time (GstEvent *event, GstSegment *segment);
-
-/* Asks upstream for the signal's standard and scan. FALSE if nobody knows yet. */
-gboolean gst_cx_query_standard (GstPad *sinkpad, const CxavStandard **standard,
-                                gboolean *progressive);
-gboolean gst_cx_is_standard_query (GstQuery *query);
-void gst_cx_answer_standard_query (GstQuery *query, const CxavStandard *standard,
-                                   gboolean progressive);

@@ -58,6 +58,23 @@ gst_cx_image_from_video (const GstVideoFrame *frame)
   return image;
 }
 
+CxavFrame
+gst_cx_frame_from_video (const GstVideoFrame *video)
+{
+  CxavFrame frame = {
+    .format = cxav_pixel_format_from_name (GST_VIDEO_INFO_NAME (&video->info)),
+    .width = GST_VIDEO_FRAME_WIDTH (video),
+    .height = GST_VIDEO_FRAME_HEIGHT (video),
+    .progressive = !GST_VIDEO_INFO_IS_INTERLACED (&video->info),
+  };
+
+  for (guint plane = 0; plane < GST_VIDEO_FRAME_N_PLANES (video); plane++) {
+    frame.planes[plane] = GST_VIDEO_FRAME_PLANE_DATA (video, plane);
+    frame.strides[plane] = GST_VIDEO_FRAME_PLANE_STRIDE (video, plane);
+  }
+  return frame;
+}
+
 gboolean
 gst_cx_is_top_field_first (const GstVideoFrame *frame)
 {

@@ -3,6 +3,7 @@
 
 #include "image/image.h"
 
+#include "image/frame.h"
 #include <gst/video/video.h>
 
 #define GST_CX_YUV_FORMATS                                                                         \
@@ -21,6 +22,9 @@
 gboolean gst_cx_is_image_format (GstVideoFormat format);
 
 CxavImage gst_cx_image_from_video (const GstVideoFrame *frame);
+
+/* The frame must be in one of the formats of gst_cx_picture_caps_new(). */
+CxavFrame gst_cx_frame_from_video (const GstVideoFrame *video);
 
 /* By the buffer's flag, or else by the caps. */
 gboolean gst_cx_is_top_field_first (const GstVideoFrame *frame);

@@ -4,6 +4,8 @@
 #include "common/gstcxtbcmeta.h"
 #include "gstcx.h"
 
+#include "common/gstcxerror.h"
+#include "common/gstcxpads.h"
 #include <gst/video/video.h>
 
 #define BUFFER_ALIGNMENT 63 /* as a mask */
@@ -11,9 +13,8 @@
 void
 gst_cx_output_init (GstCxOutput *output, GstElement *element)
 {
-  output->pad = gst_pad_new_from_template (gst_element_get_pad_template (element, "src"), "src");
+  output->pad = gst_cx_add_src_pad (element, NULL, NULL);
   output->discont = TRUE;
-  gst_element_add_pad (element, output->pad);
 }
 
 void
@@ -118,8 +119,7 @@ post_refusal (GstCxOutput *output)
                          : "The next element does not take this signal's format. Check any caps "
                            "filter against its standard, or add a converter.";
 
-  gst_cx_delay_early_error ();
-  GST_ELEMENT_ERROR (GST_PAD_PARENT (output->pad), CORE, NEGOTIATION, ("%s", text), (NULL));
+  GST_CX_STREAMING_ERROR (GST_PAD_PARENT (output->pad), CORE, NEGOTIATION, "%s", text);
   return GST_FLOW_NOT_NEGOTIATED;
 }
 
@@ -187,18 +187,4 @@ gst_cx_output_push_grid (GstCxOutput *output, CxavGridWriter *writer, const Cxav
   if (field->filler)
     GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_GAP);
   return gst_cx_output_push (output, buffer, start, end, NULL);
-}
-
-gboolean
-gst_cx_query_latency (GstPad *sinkpad, GstQuery *query, GstClockTime delay)
-{
-  GstClockTime min, max;
-  gboolean live;
-
-  if (!gst_pad_peer_query (sinkpad, query))
-    return FALSE;
-  gst_query_parse_latency (query, &live, &min, &max);
-  gst_query_set_latency (query, live, min + delay,
-                         GST_CLOCK_TIME_IS_VALID (max) ? max + delay : max);
-  return TRUE;
 }

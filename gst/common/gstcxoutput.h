@@ -43,6 +43,3 @@ GstFlowReturn gst_cx_output_push (GstCxOutput *output, GstBuffer *buffer, GstClo
 GstFlowReturn gst_cx_output_push_grid (GstCxOutput *output, CxavGridWriter *writer,
                                        const CxavField *field, GstClockTime start,
                                        GstClockTime end);
-
-/* Answers a latency query from upstream's answer, adding `delay`. */
-gboolean gst_cx_query_latency (GstPad *sinkpad, GstQuery *query, GstClockTime delay);

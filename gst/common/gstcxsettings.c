@@ -634,8 +634,7 @@ gst_cx_settings_choose_vbi (const GstCxSettings *settings, GstElement *element, 
   choice->services = chosen;
   if (cxav_vbi_choice_pin (choice, settings->lines, &error))
     return TRUE;
-  gst_cx_delay_early_error ();
-  gst_cx_post_error (element, error, GST_RESOURCE_ERROR_SETTINGS);
+  gst_cx_post_streaming_error (element, error, GST_RESOURCE_ERROR_SETTINGS);
   return FALSE;
 }
 

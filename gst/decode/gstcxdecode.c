@@ -3,6 +3,7 @@
  *   gst-launch-1.0 filesrc location=tape.u8 ! cxsignalparse ! cxdecode ! \
  *       videoconvert ! autovideosink
  */
+#include "common/gstcxpads.h"
 #include "decode/gstcxpicturefilter.h"
 #include "gstcx.h"
 

@@ -1,6 +1,6 @@
 #include "decode/gstcxloom.h"
 
-#include "common/gstcxcaps.h"
+#include "common/gstcximage.h"
 
 GstCxWeave *
 gst_cx_loom_open (GstCxLoom *loom, const GstVideoInfo *info, GstBuffer *buffer, guint n_threads)

@@ -1,6 +1,8 @@
 #include "decode/gstcxpicturefilter.h"
 
 #include "common/gstcxbalance.h"
+#include "common/gstcxevents.h"
+#include "common/gstcxpads.h"
 #include "common/gstcxpreset.h"
 #include "gstcx.h"
 

@@ -3,6 +3,7 @@
  *   gst-launch-1.0 filesrc location=tape.u8 ! cxsignalparse ! cxtbc ! cxcomb ! \
  *       videoconvert ! autovideosink
  */
+#include "common/gstcxpads.h"
 #include "field/gstcxfieldfilter.h"
 #include "gstcx.h"
 

@@ -15,6 +15,7 @@
 #include "image/fitter.h"
 #include "vbi/gstcxvbimetas.h"
 
+#include "common/gstcxpads.h"
 #include <math.h>
 
 G_DECLARE_FINAL_TYPE (GstCxEncode, gst_cx_encode, GST, CX_ENCODE, GstElement)
@@ -104,8 +105,7 @@ negotiate (GstCxEncode *self, const GstCxSettings *settings)
   GstCxSignalChoice signal;
 
   if (!caps) {
-    gst_cx_delay_early_error ();
-    gst_cx_post_error (GST_ELEMENT (self), error, GST_RESOURCE_ERROR_SETTINGS);
+    gst_cx_post_streaming_error (self, error, GST_RESOURCE_ERROR_SETTINGS);
     return GST_FLOW_ERROR;
   }
   caps = gst_cx_output_choose (&self->output, caps);

@@ -1,6 +1,8 @@
 #include "field/gstcxfieldfilter.h"
 
 #include "clean/cleaner.h"
+#include "common/gstcxevents.h"
+#include "common/gstcxpads.h"
 #include "gstcx.h"
 #include "tbc/tbc.h"
 
@@ -70,10 +72,8 @@ start_segment (GstCxFieldFilter *self, GstEvent *event)
   guint32 seqnum = gst_event_get_seqnum (event);
 
   drain (self);
-  gst_event_copy_segment (event, segment);
+  gst_cx_copy_time_segment (event, segment);
   gst_event_unref (event);
-  if (segment->format != GST_FORMAT_TIME)
-    gst_segment_init (segment, GST_FORMAT_TIME);
   gst_cx_field_input_restart (self->input, segment->start);
 
   GST_OBJECT_LOCK (self);
@@ -109,12 +109,11 @@ take_caps (GstCxFieldFilter *self, GstEvent *event)
 static gboolean
 take_gap (GstCxFieldFilter *self, GstEvent *event)
 {
-  GstClockTime start, duration;
+  GstClockTime start, end;
   GstFlowReturn flow;
 
-  gst_event_parse_gap (event, &start, &duration);
-  flow = gst_cx_field_input_skip (self->input, start,
-                                  start + (GST_CLOCK_TIME_IS_VALID (duration) ? duration : 0));
+  gst_cx_gap_span (event, &start, &end);
+  flow = gst_cx_field_input_skip (self->input, start, end);
   report_flow (self, flow);
   gst_event_unref (event);
   return flow == GST_FLOW_OK;
@@ -151,14 +150,6 @@ sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
     break;
   }
   return gst_cx_output_push_event (&self->output, event);
-}
-
-static gboolean
-sink_query (GstPad *pad, GstObject *parent, GstQuery *query)
-{
-  /* Downstream's memory is for another kind of data. */
-  return GST_QUERY_TYPE (query) != GST_QUERY_ALLOCATION &&
-         gst_pad_query_default (pad, parent, query);
 }
 
 static GstEvent *
@@ -290,7 +281,7 @@ constructed (GObject *object)
 
   G_OBJECT_CLASS (gst_cx_field_filter_parent_class)->constructed (object);
   self->sinkpad = gst_cx_add_sink_pad (element, sink_chain, sink_event);
-  gst_pad_set_query_function (self->sinkpad, sink_query);
+  gst_pad_set_query_function (self->sinkpad, gst_cx_refuse_allocation);
 
   gst_cx_output_init (&self->output, element);
   gst_pad_set_event_function (self->output.pad, src_event);

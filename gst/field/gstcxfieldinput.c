@@ -8,6 +8,8 @@
 #include "gstcx.h"
 #include "tbc/tbc.h"
 
+#include "common/gstcxerror.h"
+#include "common/gstcxevents.h"
 #include <gst/base/gstadapter.h>
 #include <math.h>
 
@@ -408,11 +410,9 @@ gst_cx_field_input_push (GstCxFieldInput *input, GstBuffer *buffer)
   if (input->grid_standard)
     return push_grids (input, buffer);
   if (!gst_cx_field_input_is_analog (input)) {
-    gst_cx_delay_early_error ();
-    GST_ELEMENT_ERROR (
+    GST_CX_STREAMING_ERROR (
         GST_PAD_PARENT (input->pad), CORE, NEGOTIATION,
-        ("The input's sample format and rate are unknown. Put cxsignalparse before this element."),
-        (NULL));
+        "The input's sample format and rate are unknown. Put cxsignalparse before this element.");
     return GST_FLOW_NOT_NEGOTIATED;
   }
   flow = follow_break (input, buffer);

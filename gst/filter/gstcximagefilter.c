@@ -1,6 +1,6 @@
 #include "filter/gstcximagefilter.h"
 
-#include "common/gstcxcaps.h"
+#include "common/gstcxpads.h"
 
 G_DEFINE_ABSTRACT_TYPE (GstCxImageFilter, gst_cx_image_filter, GST_TYPE_VIDEO_FILTER)
 
@@ -86,8 +86,7 @@ gst_cx_image_filter_class_set_up (gpointer klass, const char *caps, const GstCxP
   G_OBJECT_CLASS (klass)->set_property = set_property;
   G_OBJECT_CLASS (klass)->get_property = get_property;
   gst_cx_install_properties (klass, properties);
-  gst_cx_add_pad_template (klass, GST_PAD_SINK, gst_caps_from_string (caps));
-  gst_cx_add_pad_template (klass, GST_PAD_SRC, gst_caps_from_string (caps));
+  gst_cx_add_pad_templates (klass, caps, caps);
 }
 
 static void

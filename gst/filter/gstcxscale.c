@@ -5,6 +5,7 @@
 #include "filter/gstcximagefilter.h"
 #include "gstcx.h"
 
+#include "common/gstcxerror.h"
 #include <math.h>
 
 G_DECLARE_FINAL_TYPE (GstCxScale, gst_cx_scale, GST, CX_SCALE, GstCxImageFilter)
@@ -137,10 +138,9 @@ set_caps (GstBaseTransform *transform, GstCaps *in_caps, GstCaps *out_caps)
   if (gst_video_info_from_caps (&in, in_caps) &&
       (settings.crop_left + settings.crop_right >= in.width ||
        settings.crop_top + settings.crop_bottom >= in.height)) {
-    gst_cx_delay_early_error ();
-    GST_ELEMENT_ERROR (
-        transform, LIBRARY, SETTINGS,
-        ("Cropping leaves nothing of the %dx%d picture. Crop less.", in.width, in.height), (NULL));
+    GST_CX_STREAMING_ERROR (transform, LIBRARY, SETTINGS,
+                            "Cropping leaves nothing of the %dx%d picture. Crop less.", in.width,
+                            in.height);
     return FALSE;
   }
   return GST_BASE_TRANSFORM_CLASS (gst_cx_scale_parent_class)

@@ -3,11 +3,11 @@
  *   echo '+9000 -4500 +560' | gst-launch-1.0 fdsrc ! cxirsink board=card.ini
  */
 #include "capture/gstcxlink.h"
-#include "common/gstcxcaps.h"
 #include "common/gstcxerror.h"
 #include "gstcx.h"
 #include "infrared/gstcxirlink.h"
 
+#include "common/gstcxpads.h"
 #include <gst/base/gstbasesink.h>
 
 #define MOST_LINE 16384 /* bytes */
@@ -27,8 +27,7 @@ GST_ELEMENT_REGISTER_DEFINE (cxirsink, "cxirsink", GST_RANK_NONE, gst_cx_ir_sink
 static GstFlowReturn
 fail (GstCxIrSink *self, const GError *error)
 {
-  gst_cx_delay_early_error ();
-  gst_cx_post_error (GST_ELEMENT (self), error, GST_RESOURCE_ERROR_WRITE);
+  gst_cx_post_streaming_error (self, error, GST_RESOURCE_ERROR_WRITE);
   return GST_FLOW_ERROR;
 }
 

@@ -3,11 +3,11 @@
  *   gst-launch-1.0 -q cxirsrc board=card.ini ! fdsink
  */
 #include "capture/gstcxlink.h"
-#include "common/gstcxcaps.h"
 #include "common/gstcxerror.h"
 #include "gstcx.h"
 #include "infrared/gstcxirlink.h"
 
+#include "common/gstcxpads.h"
 #include <gst/base/gstpushsrc.h>
 #include <string.h>
 
@@ -32,8 +32,7 @@ create (GstPushSrc *base, GstBuffer **buffer)
   if (!cxav_remote_receive (GST_CX_IR_SRC (base)->link.remote, &message, &lost, &error)) {
     if (!error)
       return GST_FLOW_FLUSHING;
-    gst_cx_delay_early_error ();
-    gst_cx_post_error (GST_ELEMENT (base), error, GST_RESOURCE_ERROR_READ);
+    gst_cx_post_streaming_error (base, error, GST_RESOURCE_ERROR_READ);
     return GST_FLOW_ERROR;
   }
   if (lost > 0)

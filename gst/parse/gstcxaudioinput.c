@@ -1,5 +1,6 @@
 #include "parse/gstcxaudioinput.h"
 
+#include "common/gstcxerror.h"
 #include "gstcx.h"
 
 #define LEAST_GAP 16        /* samples: FLAC's shortest block */
@@ -57,19 +58,17 @@ gst_cx_audio_input_set_caps (GstCxAudioInput *input, GstElement *element, const 
     *input = (GstCxAudioInput){ info.rate, info.bpf };
     return TRUE;
   }
-  gst_cx_delay_early_error ();
   if (info.channels != wanted->n_channels)
-    GST_ELEMENT_ERROR (element, STREAM, FORMAT,
-                       ("The file has %d channels, and the layout %s has %d. If it is a capture, "
-                        "set layout, or take one channel out of it.",
-                        info.channels, wanted->name, wanted->n_channels),
-                       (NULL));
+    GST_CX_STREAMING_ERROR (
+        element, STREAM, FORMAT,
+        "The file has %d channels, and the layout %s has %d. If it is a capture, "
+        "set layout, or take one channel out of it.",
+        info.channels, wanted->name, wanted->n_channels);
   else
-    GST_ELEMENT_ERROR (element, STREAM, FORMAT,
-                       ("The samples are %s. Put audioconvert dithering=none ! "
-                        "audio/x-raw,format=S16LE,layout=interleaved before cxsignalparse.",
-                        GST_AUDIO_INFO_NAME (&info)),
-                       (NULL));
+    GST_CX_STREAMING_ERROR (element, STREAM, FORMAT,
+                            "The samples are %s. Put audioconvert dithering=none ! "
+                            "audio/x-raw,format=S16LE,layout=interleaved before cxsignalparse.",
+                            GST_AUDIO_INFO_NAME (&info));
   return FALSE;
 }
 

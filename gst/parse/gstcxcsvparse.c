@@ -3,6 +3,9 @@
  *   gst-launch-1.0 filesrc location=scope.csv ! cxcsvparse ! cxsignalparse ! cxdecode ! fakesink
  */
 #include "common/gstcxcaps.h"
+#include "common/gstcxerror.h"
+#include "common/gstcxevents.h"
+#include "common/gstcxpads.h"
 #include "common/gstcxsettings.h"
 #include "gstcx.h"
 #include "probe/csv.h"
@@ -37,8 +40,7 @@ parse (GstCxCsvParse *self, const GstMapInfo *text)
   if (!(text ? cxav_csv_read (self->csv, text->data, text->size, values, &error)
              : cxav_csv_finish (self->csv, values, &error))) {
     self->has_failed = TRUE;
-    gst_cx_delay_early_error ();
-    GST_ELEMENT_ERROR (self, STREAM, FORMAT, ("%s", error->message), (NULL));
+    GST_CX_STREAMING_ERROR (self, STREAM, FORMAT, "%s", error->message);
     return GST_FLOW_ERROR;
   }
   if (!had_gap && cxav_csv_first_gap (self->csv) > 0)
@@ -97,16 +99,6 @@ sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
   return gst_pad_event_default (pad, parent, event);
 }
 
-/* Rows differ in length, so a place in the text says nothing of a sample's. */
-static gboolean
-src_event (GstPad *pad, GstObject *parent, GstEvent *event)
-{
-  if (GST_EVENT_TYPE (event) != GST_EVENT_SEEK)
-    return gst_pad_event_default (pad, parent, event);
-  gst_event_unref (event);
-  return FALSE;
-}
-
 static gboolean
 src_query (GstPad *pad, GstObject *parent, GstQuery *query)
 {
@@ -142,10 +134,8 @@ gst_cx_csv_parse_init (GstCxCsvParse *self)
 
   self->settings = gst_cx_settings_default ();
   gst_cx_add_sink_pad (element, sink_chain, sink_event);
-  self->srcpad = gst_pad_new_from_template (gst_element_get_pad_template (element, "src"), "src");
-  gst_pad_set_event_function (self->srcpad, src_event);
-  gst_pad_set_query_function (self->srcpad, src_query);
-  gst_element_add_pad (element, self->srcpad);
+  /* Rows differ in length, so a place in the text says nothing of a sample's. */
+  self->srcpad = gst_cx_add_src_pad (element, gst_cx_refuse_seeks, src_query);
 }
 
 static void

@@ -5,6 +5,7 @@
 #include "parse/gstcxaudioinput.h"
 #include "parse/gstcxreader.h"
 
+#include "common/gstcxerror.h"
 #include <gst/base/gsttypefindhelper.h>
 
 /* A long blank file is sampled, so that a verdict takes seconds at any size. */
@@ -74,11 +75,10 @@ post_failure (GstCxDetect *detect, CxavProbeState state, GError *error)
 
   if (!error)
     return state;
-  gst_cx_delay_early_error ();
   if (error->code == CXAV_ERROR_RATE || error->code == CXAV_ERROR_FORMAT)
-    GST_ELEMENT_ERROR (element, STREAM, FORMAT, ("%s", error->message), (NULL));
+    GST_CX_STREAMING_ERROR (element, STREAM, FORMAT, "%s", error->message);
   else
-    GST_ELEMENT_ERROR (element, STREAM, WRONG_TYPE, ("%s", error->message), (NULL));
+    GST_CX_STREAMING_ERROR (element, STREAM, WRONG_TYPE, "%s", error->message);
   g_error_free (error);
   return CXAV_PROBE_FAILED;
 }

@@ -1,5 +1,5 @@
 /* The parser's seeks, and its answers about position and length. */
-#include "common/gstcxcaps.h"
+#include "common/gstcxevents.h"
 #include "parse/gstcxparsestate.h"
 #include "parse/gstcxunits.h"
 

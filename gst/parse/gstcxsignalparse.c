@@ -6,6 +6,7 @@
  * sample's place is a multiplication, and captures run to hundreds of gigabytes.
  */
 #include "common/gstcxcaps.h"
+#include "common/gstcxpads.h"
 #include "gstcx.h"
 #include "parse/gstcxparsestate.h"
 #include "parse/gstcxunits.h"
@@ -108,11 +109,8 @@ gst_cx_signal_parse_init (GstCxSignalParse *self)
   gst_element_add_pad (element, self->sinkpad);
   self->reader.pad = self->sinkpad;
 
-  self->srcpad = gst_pad_new_from_template (gst_element_get_pad_template (element, "src"), "src");
-  gst_pad_set_event_function (self->srcpad, gst_cx_parse_src_event);
-  gst_pad_set_query_function (self->srcpad, gst_cx_parse_src_query);
+  self->srcpad = gst_cx_add_src_pad (element, gst_cx_parse_src_event, gst_cx_parse_src_query);
   gst_pad_use_fixed_caps (self->srcpad);
-  gst_element_add_pad (element, self->srcpad);
 }
 
 static void

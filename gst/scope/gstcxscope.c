@@ -4,7 +4,9 @@
  * autovideosink gst-launch-1.0 videotestsrc ! cxscope mode=vectorscope ! videoconvert !
  * autovideosink
  */
+#include "common/gstcxerror.h"
 #include "common/gstcximage.h"
+#include "common/gstcxpads.h"
 #include "field/gstcxfieldfilter.h"
 #include "gstcx.h"
 
@@ -124,10 +126,8 @@ sink_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
   if (!self->has_pictures)
     return self->chain_samples (pad, parent, buffer);
   picture = buffer;
-  if (!gst_video_frame_map (&frame, &self->input, picture, GST_MAP_READ)) {
-    GST_ELEMENT_ERROR (self, STREAM, FORMAT, ("A picture is smaller than its caps say."), (NULL));
+  if (!gst_cx_map_frame (GST_ELEMENT (self), &frame, &self->input, picture))
     return GST_FLOW_ERROR;
-  }
   self->start = GST_BUFFER_PTS_IS_VALID (picture) ? GST_BUFFER_PTS (picture) : self->end;
   self->end = self->start + gst_cx_frame_duration (&self->input, picture, 0);
   params = prepare (self, self->start);

@@ -10,6 +10,7 @@
 #include "gstcx.h"
 #include "open.h"
 
+#include "common/gstcxpads.h"
 #include <gst/audio/audio.h>
 
 G_DECLARE_FINAL_TYPE (GstCxAudioSink, gst_cx_audio_sink, GST, CX_AUDIO_SINK, GstAudioSink)
@@ -47,7 +48,7 @@ open_card (GstAudioSink *base)
   if (self->playback)
     return TRUE;
   close_card (base);
-  gst_cx_post_error (GST_ELEMENT (self), error, GST_RESOURCE_ERROR_OPEN_WRITE);
+  gst_cx_post_error (self, error, GST_RESOURCE_ERROR_OPEN_WRITE);
   return FALSE;
 }
 
@@ -78,7 +79,7 @@ write_block (GstAudioSink *base, gpointer data, guint length)
 
   if (!self->has_failed && !cxav_playback_write (self->playback, data, &had_gap, &error)) {
     self->has_failed = TRUE;
-    gst_cx_post_error (GST_ELEMENT (self), error, GST_RESOURCE_ERROR_WRITE);
+    gst_cx_post_error (self, error, GST_RESOURCE_ERROR_WRITE);
   }
   if (self->has_failed) /* time goes on, so that the pipeline can end */
     g_usleep (G_USEC_PER_SEC * length / CXAV_AUDIO_RATE / CXAV_AUDIO_FRAME);

@@ -66,11 +66,10 @@ apply_settings (GstCxSifDec *self)
 
   self->changes = settings->changes;
   if (!cxav_sound_fits (&signal, signal.system ? signal.system : CXAV_SYSTEM_FM_M, &error)) {
-    gst_cx_delay_early_error ();
     if (self->decoder)
       GST_ELEMENT_WARNING (self, LIBRARY, SETTINGS, ("%s", error->message), (NULL));
     else
-      GST_ELEMENT_ERROR (self, LIBRARY, SETTINGS, ("%s", error->message), (NULL));
+      GST_CX_STREAMING_ERROR (self, LIBRARY, SETTINGS, "%s", error->message);
     return FALSE;
   }
   if (!self->decoder)

@@ -8,6 +8,7 @@
 #include "sound/gstcxsoundcoder.h"
 #include "sound/sound-encoder.h"
 
+#include "common/gstcxerror.h"
 #include <gst/audio/audio.h>
 #include <string.h>
 
@@ -66,8 +67,7 @@ begin (GstCxSoundCoder *coder)
   self->encoder = cxav_sound_encoder_new (&signal, coder->applied.sound_mode, self->audio.rate,
                                           self->audio.channels, &error);
   if (error) {
-    gst_cx_delay_early_error ();
-    GST_ELEMENT_ERROR (self, LIBRARY, SETTINGS, ("%s", error->message), (NULL));
+    GST_CX_STREAMING_ERROR (self, LIBRARY, SETTINGS, "%s", error->message);
   }
   return !error;
 }

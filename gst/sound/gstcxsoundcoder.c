@@ -1,10 +1,11 @@
 #include "sound/gstcxsoundcoder.h"
 
-#include "common/gstcxcaps.h"
-#include "common/gstcxoutput.h"
 #include "common/gstcxpool.h"
 #include "gstcx.h"
 
+#include "common/gstcxerror.h"
+#include "common/gstcxevents.h"
+#include "common/gstcxpads.h"
 #include <string.h>
 
 #define LEAST_GAP GST_MSECOND
@@ -199,7 +200,7 @@ static gboolean
 sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
 {
   GstCxSoundCoder *self = (GstCxSoundCoder *) parent;
-  GstClockTime start, duration;
+  GstClockTime start, end;
   gboolean taken = TRUE;
   GstCaps *caps;
 
@@ -209,11 +210,9 @@ sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
     taken = set_caps (self, caps);
     break;
   case GST_EVENT_GAP:
-    gst_event_parse_gap (event, &start, &duration);
+    gst_cx_gap_span (event, &start, &end);
     self->origin = GST_CLOCK_TIME_IS_VALID (self->origin) ? self->origin : start;
-    taken = self->in.rate > 0 &&
-            skip_to (self, MAX (start + (GST_CLOCK_TIME_IS_VALID (duration) ? duration : 0),
-                                input_time (self))) == GST_FLOW_OK;
+    taken = self->in.rate > 0 && skip_to (self, MAX (end, input_time (self))) == GST_FLOW_OK;
     break;
   case GST_EVENT_SEGMENT:
     drain (self);
@@ -235,15 +234,14 @@ sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
 }
 
 static gboolean
-answer (GstPad *pad, GstObject *parent, GstQuery *query)
+src_query (GstPad *pad, GstObject *parent, GstQuery *query)
 {
   GstCxSoundCoder *self = (GstCxSoundCoder *) parent;
 
-  if (GST_QUERY_TYPE (query) == GST_QUERY_LATENCY && pad == self->srcpad)
-    return gst_cx_query_latency (self->sinkpad, query,
-                                 class_of (self)->latency + GST_SECOND / BUFFERS_A_SECOND);
-  return GST_QUERY_TYPE (query) != GST_QUERY_ALLOCATION &&
-         gst_pad_query_default (pad, parent, query);
+  if (GST_QUERY_TYPE (query) != GST_QUERY_LATENCY)
+    return gst_pad_query_default (pad, parent, query);
+  return gst_cx_query_latency (self->sinkpad, query,
+                               class_of (self)->latency + GST_SECOND / BUFFERS_A_SECOND);
 }
 
 static GstStateChangeReturn
@@ -281,11 +279,9 @@ constructed (GObject *object)
 
   G_OBJECT_CLASS (gst_cx_sound_coder_parent_class)->constructed (object);
   self->sinkpad = gst_cx_add_sink_pad (element, sink_chain, sink_event);
-  self->srcpad = gst_pad_new_from_template (gst_element_get_pad_template (element, "src"), "src");
-  gst_pad_set_query_function (self->sinkpad, answer);
-  gst_pad_set_query_function (self->srcpad, answer);
+  gst_pad_set_query_function (self->sinkpad, gst_cx_refuse_allocation);
+  self->srcpad = gst_cx_add_src_pad (element, NULL, src_query);
   gst_pad_use_fixed_caps (self->srcpad);
-  gst_element_add_pad (element, self->srcpad);
 }
 
 static void
@@ -322,6 +318,5 @@ gst_cx_sound_coder_class_set_up (gpointer klass, const char *sink_caps, const ch
   G_OBJECT_CLASS (klass)->set_property = set_property;
   G_OBJECT_CLASS (klass)->get_property = get_property;
   gst_cx_install_properties (klass, properties);
-  gst_cx_add_pad_template (klass, GST_PAD_SINK, gst_caps_from_string (sink_caps));
-  gst_cx_add_pad_template (klass, GST_PAD_SRC, gst_caps_from_string (src_caps));
+  gst_cx_add_pad_templates (klass, sink_caps, src_caps);
 }

@@ -8,6 +8,7 @@
 #include "tbcfile/gstcxlocation.h"
 #include "tbcfile/writer.h"
 
+#include "common/gstcxpads.h"
 #include <gst/base/gstbasesink.h>
 
 #define SPOILT_FIELDS 4 /* fewer may be a splice */

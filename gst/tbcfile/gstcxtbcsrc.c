@@ -9,6 +9,7 @@
 #include "tbcfile/metadata.h"
 #include "tbcfile/writer.h"
 
+#include "common/gstcxpads.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <gst/base/gstpushsrc.h>

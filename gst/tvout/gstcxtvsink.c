@@ -3,7 +3,6 @@
  *   gst-launch-1.0 videotestsrc num-buffers=60 ! cxtvsink device=virtual:tv.s16 overscan=10
  */
 #include "common/gstcxbalance.h"
-#include "common/gstcxcaps.h"
 #include "common/gstcxerror.h"
 #include "common/gstcximage.h"
 #include "common/gstcxpreset.h"
@@ -14,6 +13,7 @@
 #include "vbi/gstcxvbimetas.h"
 #include "virtual/options.h"
 
+#include "common/gstcxpads.h"
 #include <gst/video/gstvideosink.h>
 
 /* A flip waits for the vertical blanking: half a field on average. */
@@ -91,7 +91,7 @@ start (GstBaseSink *sink)
   g_object_get (self, "device", &device, "board", &board, "display", &display, NULL);
   self->out = cxav_tv_out_open (device ? device : "auto", board, display, &error);
   if (!self->out) {
-    gst_cx_post_error (GST_ELEMENT (self), error, GST_RESOURCE_ERROR_OPEN_WRITE);
+    gst_cx_post_error (self, error, GST_RESOURCE_ERROR_OPEN_WRITE);
     return FALSE;
   }
   /* The model's file has a place for every frame, however late it comes. */
@@ -237,8 +237,7 @@ show_frame (GstVideoSink *sink, GstBuffer *buffer)
   publish (self);
   if (!error)
     return GST_FLOW_OK;
-  gst_cx_delay_early_error ();
-  gst_cx_post_error (GST_ELEMENT (self), error, GST_RESOURCE_ERROR_WRITE);
+  gst_cx_post_streaming_error (self, error, GST_RESOURCE_ERROR_WRITE);
   return GST_FLOW_ERROR;
 }
 

@@ -2,6 +2,7 @@
 
 #include "gstcx.h"
 
+#include "common/gstcxerror.h"
 #include <gst/base/gstadapter.h>
 
 struct GstCxLineInput {
@@ -111,12 +112,10 @@ gst_cx_line_input_finish (GstCxLineInput *input)
   if (!input->raster && gst_adapter_available (input->adapter) > 0)
     probe (input, gst_adapter_available (input->adapter));
   if (!input->raster) {
-    gst_cx_delay_early_error ();
-    GST_ELEMENT_ERROR (element, STREAM, WRONG_TYPE,
-                       ("No VBI data were found in the bt8x8 or cx88 layouts. Give video/x-vbi "
-                        "caps for another layout, "
-                        "or put cxsignalparse first for a whole capture."),
-                       (NULL));
+    GST_CX_STREAMING_ERROR (element, STREAM, WRONG_TYPE,
+                            "No VBI data were found in the bt8x8 or cx88 layouts. Give video/x-vbi "
+                            "caps for another layout, "
+                            "or put cxsignalparse first for a whole capture.");
     return GST_FLOW_ERROR;
   }
   flow = give_frames (input);

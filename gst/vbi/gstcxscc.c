@@ -1,6 +1,8 @@
 #include "vbi/gstcxscc.h"
 
-#include "common/gstcxcaps.h"
+#include "common/gstcxerror.h"
+#include "common/gstcxevents.h"
+#include "common/gstcxpads.h"
 #include "gstcx.h"
 
 G_DEFINE_ABSTRACT_TYPE (GstCxScc, gst_cx_scc, GST_TYPE_ELEMENT)
@@ -22,10 +24,9 @@ start (GstCxScc *self)
   if (self->started)
     return GST_FLOW_OK;
   if (*settings.first_time_code && !cxav_time_code_parse (&first, settings.first_time_code)) {
-    gst_cx_delay_early_error ();
-    GST_ELEMENT_ERROR (
+    GST_CX_STREAMING_ERROR (
         self, RESOURCE, SETTINGS,
-        ("first-time-code must look like 01:00:00:00, or 01:00:00;00 for drop-frame."), (NULL));
+        "first-time-code must look like 01:00:00:00, or 01:00:00;00 for drop-frame.");
     return GST_FLOW_ERROR;
   }
   self->first_frame = cxav_time_code_frame (&first);
@@ -70,16 +71,6 @@ sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
   return TRUE;
 }
 
-/* Text is not read or written from the middle. */
-static gboolean
-src_event (GstPad *pad, GstObject *parent, GstEvent *event)
-{
-  if (GST_EVENT_TYPE (event) != GST_EVENT_SEEK)
-    return gst_pad_event_default (pad, parent, event);
-  gst_event_unref (event);
-  return FALSE;
-}
-
 static GstStateChangeReturn
 change_state (GstElement *element, GstStateChange transition)
 {
@@ -108,9 +99,7 @@ constructed (GObject *object)
 
   G_OBJECT_CLASS (gst_cx_scc_parent_class)->constructed (object);
   gst_cx_add_sink_pad (element, sink_chain, sink_event);
-  self->srcpad = gst_pad_new_from_template (gst_element_get_pad_template (element, "src"), "src");
-  gst_pad_set_event_function (self->srcpad, src_event);
-  gst_element_add_pad (element, self->srcpad);
+  self->srcpad = gst_cx_add_src_pad (element, gst_cx_refuse_seeks, NULL);
 }
 
 void
@@ -120,8 +109,7 @@ gst_cx_scc_class_set_up (gpointer klass, const char *sink_caps, const char *src_
   G_OBJECT_CLASS (klass)->set_property = set_property;
   G_OBJECT_CLASS (klass)->get_property = get_property;
   gst_cx_install_properties (klass, properties);
-  gst_cx_add_pad_template (klass, GST_PAD_SINK, gst_caps_from_string (sink_caps));
-  gst_cx_add_pad_template (klass, GST_PAD_SRC, gst_caps_from_string (src_caps));
+  gst_cx_add_pad_templates (klass, sink_caps, src_caps);
 }
 
 static void

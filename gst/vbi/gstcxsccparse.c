@@ -5,6 +5,8 @@
 #include "gstcx.h"
 #include "vbi/gstcxscc.h"
 
+#include "common/gstcxerror.h"
+#include "common/gstcxpads.h"
 #include <string.h>
 
 #define CAPTIONS                                                                                   \
@@ -26,13 +28,11 @@ static GstCaps *
 start (GstCxScc *scc, GstSegment *segment)
 {
   GstCxSccParse *self = GST_CX_SCC_PARSE (scc);
-  g_autoptr (GstCaps) offer = gst_caps_from_string (CAPTIONS),
-                      theirs = gst_pad_peer_query_caps (scc->srcpad, offer);
-  GstCaps *caps;
+  g_autoptr (GstCaps) offer = gst_caps_from_string (CAPTIONS);
+  GstCaps *caps = gst_cx_first_accepted (scc->srcpad, offer);
 
-  if (gst_caps_is_empty (theirs))
+  if (!caps)
     return NULL;
-  caps = gst_caps_fixate (gst_caps_intersect_full (offer, theirs, GST_CAPS_INTERSECT_FIRST));
   self->form = gst_cx_vbi_form_of (caps);
   self->reader = (CxavSccReader){ 0 };
   self->n_frames = 0;
@@ -62,8 +62,7 @@ push_pair (GstCxSccParse *self, const guint8 pair[2])
 static GstFlowReturn
 fail (GstCxSccParse *self, const char *text)
 {
-  gst_cx_delay_early_error ();
-  GST_ELEMENT_ERROR (self, STREAM, FORMAT, ("%s", text), (NULL));
+  GST_CX_STREAMING_ERROR (self, STREAM, FORMAT, "%s", text);
   return GST_FLOW_ERROR;
 }
 

@@ -4,7 +4,8 @@
  *   gst-launch-1.0 filesrc location=tape.vbi ! cxvbidec ! application/x-t42 ! fdsink
  */
 #include "common/gstcxerror.h"
-#include "common/gstcxoutput.h"
+#include "common/gstcxevents.h"
+#include "common/gstcxpads.h"
 #include "field/gstcxfieldinput.h"
 #include "gstcx.h"
 #include "tbc/tbc.h"
@@ -145,11 +146,9 @@ finish_bt656 (GstCxVbiDec *self)
   if (self->ancillary.n_codes > 0)
     return self->ancillary.in_second || self->ancillary.data.n_packets > 0 ? send_ancillary (self)
                                                                            : GST_FLOW_OK;
-  gst_cx_delay_early_error ();
-  GST_ELEMENT_ERROR (
+  GST_CX_STREAMING_ERROR (
       self, STREAM, WRONG_TYPE,
-      ("The stream has no BT.656 timing codes. Give all of its 8-bit words, with blanking."),
-      (NULL));
+      "The stream has no BT.656 timing codes. Give all of its 8-bit words, with blanking.");
   return GST_FLOW_ERROR;
 }
 
@@ -236,7 +235,7 @@ static gboolean
 sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
 {
   GstCxVbiDec *self = GST_CX_VBI_DEC (parent);
-  GstClockTime start, duration;
+  GstClockTime start, end;
   gboolean taken = TRUE;
   GstCaps *caps;
 
@@ -251,11 +250,9 @@ sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
     restart (self, self->pads.segment.start);
     break;
   case GST_EVENT_GAP:
-    gst_event_parse_gap (event, &start, &duration);
+    gst_cx_gap_span (event, &start, &end);
     if (self->fields && apply_settings (self))
-      taken = gst_cx_field_input_skip (
-                  self->fields, start,
-                  start + (GST_CLOCK_TIME_IS_VALID (duration) ? duration : 0)) == GST_FLOW_OK;
+      taken = gst_cx_field_input_skip (self->fields, start, end) == GST_FLOW_OK;
     break;
   case GST_EVENT_STREAM_START:
   case GST_EVENT_TAG: /* they describe the samples */
@@ -273,13 +270,6 @@ sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
   }
   gst_event_unref (event);
   return taken;
-}
-
-static gboolean
-sink_query (GstPad *pad, GstObject *parent, GstQuery *query)
-{
-  return GST_QUERY_TYPE (query) != GST_QUERY_ALLOCATION &&
-         gst_pad_query_default (pad, parent, query);
 }
 
 static gboolean
@@ -369,7 +359,7 @@ gst_cx_vbi_dec_init (GstCxVbiDec *self)
 
   self->settings = gst_cx_settings_default ();
   self->sinkpad = gst_cx_add_sink_pad (element, sink_chain, sink_event);
-  gst_pad_set_query_function (self->sinkpad, sink_query);
+  gst_pad_set_query_function (self->sinkpad, gst_cx_refuse_allocation);
   gst_cx_vbi_pads_init (&self->pads, element);
   add_source_pad (element, gst_element_get_pad_template (element, "src"), "src", NULL);
 }

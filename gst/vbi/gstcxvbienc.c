@@ -11,6 +11,9 @@
 #include "vbi/gstcxvbicaps.h"
 #include "vbi/waveform.h"
 
+#include "common/gstcxerror.h"
+#include "common/gstcxevents.h"
+#include "common/gstcxpads.h"
 #include <gst/base/gstadapter.h>
 
 #define DVB_IDENTIFIER 0x10 /* to 0x1F, which may come before a buffer's units */
@@ -227,10 +230,9 @@ sink_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
   GstFlowReturn flow = GST_FLOW_ERROR;
 
   if (!gst_pad_has_current_caps (pad)) {
-    gst_cx_delay_early_error ();
-    GST_ELEMENT_ERROR (
+    GST_CX_STREAMING_ERROR (
         self, CORE, NEGOTIATION,
-        ("These bytes have no type. Put caps before cxvbienc, such as application/x-t42."), (NULL));
+        "These bytes have no type. Put caps before cxvbienc, such as application/x-t42.");
   } else if ((flow = prepare (self)) == GST_FLOW_OK) {
     flow = encode (self, buffer);
   }
@@ -266,7 +268,7 @@ static gboolean
 sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
 {
   GstCxVbiEnc *self = GST_CX_VBI_ENC (parent);
-  GstClockTime start, duration;
+  GstClockTime start, end;
   GstSegment segment;
   GstCaps *caps;
 
@@ -277,11 +279,9 @@ sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
     gst_event_unref (event);
     return TRUE;
   case GST_EVENT_GAP:
-    gst_event_parse_gap (event, &start, &duration);
+    gst_cx_gap_span (event, &start, &end);
     gst_event_unref (event);
-    return prepare (self) == GST_FLOW_OK &&
-           run_until (self, start + (GST_CLOCK_TIME_IS_VALID (duration) ? duration : 0)) ==
-               GST_FLOW_OK;
+    return prepare (self) == GST_FLOW_OK && run_until (self, end) == GST_FLOW_OK;
   case GST_EVENT_FLUSH_STOP:
     restart (self, 0);
     gst_cx_output_flush (&self->output);
@@ -362,8 +362,7 @@ gst_cx_vbi_enc_class_init (GstCxVbiEncClass *klass)
   gst_cx_install_properties (object_class,
                              (GstCxProperty[]){ GST_CX_PROP_ALL_SERVICES, GST_CX_PROP_LINES,
                                                 GST_CX_PROP_WSS, GST_CX_PROP_CGMS, 0 });
-  gst_cx_add_pad_template (element_class, GST_PAD_SINK, gst_caps_from_string (GST_CX_SLICED_CAPS));
-  gst_cx_add_pad_template (element_class, GST_PAD_SRC, gst_caps_from_string (GST_CX_RAW_VBI_CAPS));
+  gst_cx_add_pad_templates (element_class, GST_CX_SLICED_CAPS, GST_CX_RAW_VBI_CAPS);
   gst_element_class_set_static_metadata (
       element_class, "VBI encoder", "Codec/Encoder/Video/ClosedCaption",
       "Makes the vertical interval's lines from captions, teletext and other data", GST_CX_AUTHOR);

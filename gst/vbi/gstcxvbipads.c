@@ -1,5 +1,7 @@
 #include "vbi/gstcxvbipads.h"
 
+#include "common/gstcxevents.h"
+#include "common/gstcxpads.h"
 #include "gstcx.h"
 
 typedef struct {
@@ -31,9 +33,7 @@ gst_cx_vbi_pads_add (GstCxVbiPads *pads, GstPadTemplate *template, const char *n
 void
 gst_cx_vbi_pads_set_segment (GstCxVbiPads *pads, GstEvent *event)
 {
-  gst_event_copy_segment (event, &pads->segment);
-  if (pads->segment.format != GST_FORMAT_TIME)
-    gst_segment_init (&pads->segment, GST_FORMAT_TIME);
+  gst_cx_copy_time_segment (event, &pads->segment);
   pads->seqnum = gst_event_get_seqnum (event);
 }
 
@@ -42,19 +42,13 @@ static GstCaps *
 negotiate (const Push *push, GstPad *pad)
 {
   g_autoptr (GstCaps) offer = gst_cx_sliced_caps_new (push->raster),
-                      current = gst_pad_get_current_caps (pad), theirs = NULL;
+                      current = gst_pad_get_current_caps (pad);
   GstCaps *caps;
 
   if (!gst_pad_check_reconfigure (pad) && current && gst_caps_can_intersect (current, offer))
     return g_steal_pointer (&current);
-  theirs = gst_pad_peer_query_caps (pad, offer);
-  caps = gst_caps_intersect_full (offer, theirs, GST_CAPS_INTERSECT_FIRST);
-  if (gst_caps_is_empty (caps)) {
-    gst_caps_unref (caps);
-    return NULL;
-  }
-  caps = gst_caps_fixate (caps);
-  if (!current || !gst_caps_is_equal (current, caps))
+  caps = gst_cx_first_accepted (pad, offer);
+  if (caps && !(current && gst_caps_is_equal (current, caps)))
     gst_pad_set_caps (pad, caps);
   return caps;
 }

@@ -1,0 +1,94 @@
+#include "common/gstcxevents.h"
+
+#define STANDARD_QUERY "GstCxStandardQuery"
+
+void
+gst_cx_copy_time_segment (GstEvent *event, GstSegment *segment)
+{
+  gst_event_copy_segment (event, segment);
+  if (segment->format != GST_FORMAT_TIME)
+    gst_segment_init (segment, GST_FORMAT_TIME);
+}
+
+GstEvent *
+gst_cx_segment_in_time (GstEvent *event, GstSegment *segment)
+{
+  const GstSegment *given;
+  GstEvent *in_time;
+
+  gst_cx_copy_time_segment (event, segment);
+  gst_event_parse_segment (event, &given);
+  if (given->format == GST_FORMAT_TIME)
+    return event;
+  in_time = gst_event_new_segment (segment);
+  gst_event_set_seqnum (in_time, gst_event_get_seqnum (event));
+  gst_event_unref (event);
+  return in_time;
+}
+
+void
+gst_cx_gap_span (GstEvent *event, GstClockTime *start, GstClockTime *end)
+{
+  GstClockTime duration;
+
+  gst_event_parse_gap (event, start, &duration);
+  *end = *start + (GST_CLOCK_TIME_IS_VALID (duration) ? duration : 0);
+}
+
+gboolean
+gst_cx_refuse_seeks (GstPad *pad, GstObject *parent, GstEvent *event)
+{
+  if (GST_EVENT_TYPE (event) != GST_EVENT_SEEK)
+    return gst_pad_event_default (pad, parent, event);
+  gst_event_unref (event);
+  return FALSE;
+}
+
+gboolean
+gst_cx_refuse_allocation (GstPad *pad, GstObject *parent, GstQuery *query)
+{
+  return GST_QUERY_TYPE (query) != GST_QUERY_ALLOCATION &&
+         gst_pad_query_default (pad, parent, query);
+}
+
+gboolean
+gst_cx_query_latency (GstPad *sinkpad, GstQuery *query, GstClockTime delay)
+{
+  GstClockTime min, max;
+  gboolean live;
+
+  if (!gst_pad_peer_query (sinkpad, query))
+    return FALSE;
+  gst_query_parse_latency (query, &live, &min, &max);
+  gst_query_set_latency (query, live, min + delay,
+                         GST_CLOCK_TIME_IS_VALID (max) ? max + delay : max);
+  return TRUE;
+}
+
+gboolean
+gst_cx_query_standard (GstPad *sinkpad, const CxavStandard **standard, gboolean *progressive)
+{
+  g_autoptr (GstQuery) query =
+      gst_query_new_custom (GST_QUERY_CUSTOM, gst_structure_new_empty (STANDARD_QUERY));
+  const GstStructure *answer;
+
+  if (!gst_pad_peer_query (sinkpad, query))
+    return FALSE;
+  answer = gst_query_get_structure (query);
+  *standard = cxav_standard_from_name (gst_structure_get_string (answer, "norm"));
+  return *standard && gst_structure_get_boolean (answer, "progressive", progressive);
+}
+
+gboolean
+gst_cx_is_standard_query (GstQuery *query)
+{
+  return GST_QUERY_TYPE (query) == GST_QUERY_CUSTOM && gst_query_get_structure (query) &&
+         gst_structure_has_name (gst_query_get_structure (query), STANDARD_QUERY);
+}
+
+void
+gst_cx_answer_standard_query (GstQuery *query, const CxavStandard *standard, gboolean progressive)
+{
+  gst_structure_set (gst_query_writable_structure (query), "norm", G_TYPE_STRING, standard->name,
+                     "progressive", G_TYPE_BOOLEAN, progressive, NULL);
+}

@@ -1,0 +1,31 @@
+/* Events and queries that several elements handle alike. */
+#pragma once
+
+#include "core/standard.h"
+
+#include <gst/gst.h>
+
+/* A segment event's segment, or one from 0 if it is not in time. */
+void gst_cx_copy_time_segment (GstEvent *event, GstSegment *segment);
+
+/* The same, and takes the event for one that says so. */
+GstEvent *gst_cx_segment_in_time (GstEvent *event, GstSegment *segment);
+
+/* A gap of unknown length ends where it starts. */
+void gst_cx_gap_span (GstEvent *event, GstClockTime *start, GstClockTime *end);
+
+/* A source pad's event function, for a stream that can only be read from its start. */
+gboolean gst_cx_refuse_seeks (GstPad *pad, GstObject *parent, GstEvent *event);
+
+/* A sink pad's query function, where downstream's memory is for another kind of data. */
+gboolean gst_cx_refuse_allocation (GstPad *pad, GstObject *parent, GstQuery *query);
+
+/* Answers a latency query from upstream's answer, adding `delay`. */
+gboolean gst_cx_query_latency (GstPad *sinkpad, GstQuery *query, GstClockTime delay);
+
+/* Asks upstream for the signal's standard and scan. FALSE if nobody knows yet. */
+gboolean gst_cx_query_standard (GstPad *sinkpad, const CxavStandard **standard,
+                                gboolean *progressive);
+gboolean gst_cx_is_standard_query (GstQuery *query);
+void gst_cx_answer_standard_query (GstQuery *query, const CxavStandard *standard,
+                                   gboolean progressive);
