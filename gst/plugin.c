@@ -1,3 +1,4 @@
+#include "common/gstcxenums.h"
 #include "common/gstcxtbcmeta.h"
 #include "gstcx.h"
 
@@ -11,6 +12,7 @@ plugin_init (GstPlugin *plugin)
   gboolean registered = FALSE;
 
   GST_DEBUG_CATEGORY_INIT (gst_cx_debug, "cx", 0, "Analog video");
+  gst_cx_enums_register ();
   gst_cx_tbc_meta_register ();
   registered |= GST_ELEMENT_REGISTER (cxsignalparse, plugin);
   registered |= GST_ELEMENT_REGISTER (cxtbc, plugin);

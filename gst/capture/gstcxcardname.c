@@ -1,34 +1,22 @@
 #include "capture/gstcxcardname.h"
 
-#include "open.h"
+#include "common/gstcxproperty.h"
 
 void
-gst_cx_card_name_set (GstCxCardName *name, GObject *element, const GValue *value,
-                      const GParamSpec *spec)
+gst_cx_card_name_install (gpointer klass, guint first_id)
 {
-  CXAV_LOCKED (GST_OBJECT_GET_LOCK (element));
-  char **text = g_str_equal (spec->name, "device") ? &name->device : &name->board;
-  const char *given = g_value_get_string (value);
-
-  g_free (*text);
-  *text = given && *given ? g_strdup (given) : NULL;
-}
-
-void
-gst_cx_card_name_get (GstCxCardName *name, GObject *element, GValue *value, const GParamSpec *spec)
-{
-  CXAV_LOCKED (GST_OBJECT_GET_LOCK (element));
-
-  g_value_set_string (value, !g_str_equal (spec->name, "device") ? name->board
-                             : name->device                      ? name->device
-                                                                 : "auto");
-}
-
-void
-gst_cx_card_name_clear (GstCxCardName *name)
-{
-  g_free (name->device);
-  g_free (name->board);
+  g_object_class_install_property (
+      klass, first_id,
+      g_param_spec_string (
+          "device", "Device",
+          "auto, virtual, virtual:FILE, pci:0000:03:00.0, /dev/cxadc0 or /dev/video0", "auto",
+          GST_CX_BEFORE_START));
+  g_object_class_install_property (
+      klass, first_id + 1,
+      g_param_spec_string (
+          "board", "Board",
+          "A built-in board's name, or the path of a key file (NULL = by the card's IDs)", NULL,
+          GST_CX_BEFORE_START));
 }
 
 CxavCard *

@@ -1,20 +1,12 @@
-/* The `device` and `board` properties of an element that uses a card without a link. */
+/* The properties `device` and `board`, which name an element's card. */
 #pragma once
 
-#include "capture/card.h"
+#include "open.h"
 
 #include <gst/gst.h>
 
-/* Guarded by the element's object lock. Start with all zeros. */
-typedef struct {
-  char *device, *board;
-} GstCxCardName;
-
-void gst_cx_card_name_set (GstCxCardName *name, GObject *element, const GValue *value,
-                           const GParamSpec *spec);
-void gst_cx_card_name_get (GstCxCardName *name, GObject *element, GValue *value,
-                           const GParamSpec *spec);
-void gst_cx_card_name_clear (GstCxCardName *name);
+/* They take `first_id` and the next. The class's accessors must be set already. */
+void gst_cx_card_name_install (gpointer klass, guint first_id);
 
 /* The card that an element's properties name. Close it with cxav_card_close(). */
 CxavCard *gst_cx_card_name_open (GstElement *element, GError **error);

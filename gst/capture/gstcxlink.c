@@ -1,5 +1,7 @@
 #include "capture/gstcxlink.h"
 
+#include "capture/gstcxcardname.h"
+#include "common/gstcxenums.h"
 #include "common/gstcxsettings.h"
 #include "open.h"
 
@@ -20,14 +22,6 @@ struct GstCxLink {
   CxavTap *tap;
   GstCxClock *clock;
   CxavStreamStats last_stats;
-};
-
-static const GEnumValue decoders[] = {
-  { CXAV_DECODER_AUTO, "The chip's, unless the signal, the card or a setting needs software",
-    "auto" },
-  { CXAV_DECODER_HARDWARE, "The chip's", "hardware" },
-  { CXAV_DECODER_SOFTWARE, "gst-cx's, on raw samples", "software" },
-  { 0, NULL, NULL },
 };
 
 /* The properties that only sources have. Their defaults are the library's. */
@@ -65,8 +59,7 @@ describe (CxavControl control)
         NULL, flags);
   if (control == CXAV_CONTROL_DECODER)
     return g_param_spec_enum (info->name, "Decoder", "Which decoder makes the pictures",
-                              gst_cx_enum_type ("GstCxDecoder", decoders), CXAV_DECODER_AUTO,
-                              flags);
+                              gst_cx_enum_type ("GstCxDecoder"), CXAV_DECODER_AUTO, flags);
   if (control == CXAV_CONTROL_RATE)
     return g_param_spec_int (info->name, "Rate",
                              "Samples a second (0 = cxadc's setting, or the crystal's)", 0,
@@ -74,32 +67,19 @@ describe (CxavControl control)
   if (control == CXAV_CONTROL_FORMAT)
     return g_param_spec_enum (info->name, "Format",
                               "u8, or u16le at half the rate (auto = cxadc's setting, or u8)",
-                              gst_cx_sample_format_get_type (), CXAV_SAMPLE_AUTO, flags);
+                              gst_cx_enum_type ("GstCxSampleFormat"), CXAV_SAMPLE_AUTO, flags);
   if (descriptions[control].type == G_TYPE_BOOLEAN)
     return g_param_spec_boolean (info->name, nick, blurb, info->neutral != 0, flags);
   if (descriptions[control].type == G_TYPE_INT)
     return g_param_spec_int (info->name, nick, blurb, (int) least, (int) most, (int) info->neutral,
                              flags);
-  if (descriptions[control].type == G_TYPE_DOUBLE)
-    return g_param_spec_double (info->name, nick, blurb, least, most, info->neutral, flags);
   return gst_cx_describe_setting (info->name);
 }
 
 void
 gst_cx_link_install_properties (GObjectClass *klass, const CxavControl *controls)
 {
-  g_object_class_install_property (
-      klass, PROP_DEVICE,
-      g_param_spec_string (
-          "device", "Device",
-          "auto, virtual, virtual:FILE, pci:0000:03:00.0, /dev/cxadc0 or /dev/video0", "auto",
-          GST_CX_BEFORE_START));
-  g_object_class_install_property (
-      klass, PROP_BOARD,
-      g_param_spec_string (
-          "board", "Board",
-          "A built-in board's name, or the path of a key file (NULL = by the card's IDs)", NULL,
-          GST_CX_BEFORE_START));
+  gst_cx_card_name_install (klass, PROP_DEVICE);
   for (; *controls != CXAV_N_CONTROLS; controls++)
     g_object_class_install_property (klass, *controls + 1, describe (*controls));
 }
@@ -135,19 +115,6 @@ pass_input (GstCxLink *link, const char *name, GError **error)
          cxav_tap_set (link->tap, CXAV_CONTROL_INPUT, index, error);
 }
 
-static double
-number_of (const GValue *value)
-{
-  GValue number = G_VALUE_INIT;
-
-  if (G_VALUE_HOLDS_ENUM (value))
-    return g_value_get_enum (value);
-  if (G_VALUE_HOLDS_BOOLEAN (value))
-    return g_value_get_boolean (value);
-  g_value_transform (value, g_value_init (&number, G_TYPE_DOUBLE));
-  return g_value_get_double (&number);
-}
-
 static void
 replace_text (char **text, const char *with)
 {
@@ -173,13 +140,14 @@ gst_cx_link_set_property (GstCxLink *link, guint id, const GValue *value, GError
   if (link->tap &&
       !(control == CXAV_CONTROL_INPUT
             ? pass_input (link, text, link->started ? error : NULL)
-            : cxav_tap_set (link->tap, control, number_of (value), link->started ? error : NULL)) &&
+            : cxav_tap_set (link->tap, control, gst_cx_value_get_number (value),
+                            link->started ? error : NULL)) &&
       link->started)
     return FALSE;
   if (control == CXAV_CONTROL_INPUT)
     replace_text (&link->input, text);
   else
-    link->controls[control] = number_of (value);
+    link->controls[control] = gst_cx_value_get_number (value);
   return TRUE;
 }
 
@@ -188,7 +156,6 @@ gst_cx_link_get_property (GstCxLink *link, guint id, GValue *value)
 {
   CXAV_LOCKED (&link->lock);
   const CxavControl control = id - 1;
-  GValue number = G_VALUE_INIT;
   double taken;
 
   if (id == PROP_DEVICE || id == PROP_BOARD) {
@@ -196,18 +163,12 @@ gst_cx_link_get_property (GstCxLink *link, guint id, GValue *value)
     return;
   }
   taken = link->started ? cxav_tap_get (link->tap, control) : link->controls[control];
-  if (control == CXAV_CONTROL_INPUT) {
+  if (control == CXAV_CONTROL_INPUT)
     g_value_set_string (value, link->started && taken >= 0
                                    ? link->card->board.inputs[(int) taken].name
                                    : link->input);
-  } else if (G_VALUE_HOLDS_ENUM (value)) {
-    g_value_set_enum (value, (int) taken);
-  } else if (G_VALUE_HOLDS_BOOLEAN (value)) {
-    g_value_set_boolean (value, taken != 0);
-  } else {
-    g_value_set_double (g_value_init (&number, G_TYPE_DOUBLE), taken);
-    g_value_transform (&number, value);
-  }
+  else
+    gst_cx_value_set_number (value, taken);
 }
 
 static gboolean

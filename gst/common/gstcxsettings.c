@@ -1,241 +1,15 @@
 #include "common/gstcxsettings.h"
 
+#include "common/gstcxenums.h"
 #include "common/gstcxerror.h"
 #include "gstcx.h"
-
-#define READABLE (G_PARAM_READABLE | G_PARAM_STATIC_STRINGS)
-
-/* v4l2src's spellings. Letters that differ only on the air share a value, named by the first. */
-#define NORMS                                                                                      \
-  { CXAV_NORM_AUTO, "Automatic", "auto" }, { CXAV_NORM_NTSC, "NTSC-M, with set-up", "NTSC" },      \
-      { CXAV_NORM_NTSC_JP, "NTSC-J, without set-up", "NTSC-M-JP" },                                \
-      { CXAV_NORM_NTSC_443, "NTSC at 4.43 MHz", "NTSC-443" },                                      \
-      { CXAV_NORM_PAL, "PAL-B/D/G/H/I", "PAL" }, { CXAV_NORM_PAL_M, "PAL-M", "PAL-M" },            \
-      { CXAV_NORM_PAL_N, "PAL-N, 4.43 MHz with set-up", "PAL-N" },                                 \
-      { CXAV_NORM_PAL_NC, "PAL-Nc, 3.58 MHz", "PAL-Nc" },                                          \
-      { CXAV_NORM_PAL_60, "PAL with 525 lines at 4.43 MHz", "PAL-60" },                            \
-      { CXAV_NORM_SECAM, "SECAM", "SECAM" }, { CXAV_NORM_NTSC, "Same as NTSC", "NTSC-M" },         \
-      { CXAV_NORM_NTSC, "Same as NTSC", "NTSC-M-KR" }, { CXAV_NORM_PAL, "Same as PAL", "PAL-B" },  \
-      { CXAV_NORM_PAL, "Same as PAL", "PAL-B1" }, { CXAV_NORM_PAL, "Same as PAL", "PAL-BG" },      \
-      { CXAV_NORM_PAL, "Same as PAL", "PAL-D" }, { CXAV_NORM_PAL, "Same as PAL", "PAL-D1" },       \
-      { CXAV_NORM_PAL, "Same as PAL", "PAL-DK" }, { CXAV_NORM_PAL, "Same as PAL", "PAL-G" },       \
-      { CXAV_NORM_PAL, "Same as PAL", "PAL-H" }, { CXAV_NORM_PAL, "Same as PAL", "PAL-I" },        \
-      { CXAV_NORM_PAL, "Same as PAL", "PAL-K" }, { CXAV_NORM_SECAM, "Same as SECAM", "SECAM-B" },  \
-      { CXAV_NORM_SECAM, "Same as SECAM", "SECAM-D" },                                             \
-      { CXAV_NORM_SECAM, "Same as SECAM", "SECAM-DK" },                                            \
-      { CXAV_NORM_SECAM, "Same as SECAM", "SECAM-G" },                                             \
-      { CXAV_NORM_SECAM, "Same as SECAM", "SECAM-H" },                                             \
-      { CXAV_NORM_SECAM, "Same as SECAM", "SECAM-K" },                                             \
-      { CXAV_NORM_SECAM, "Same as SECAM", "SECAM-K1" },                                            \
-      { CXAV_NORM_SECAM, "Same as SECAM", "SECAM-L" },                                             \
-  {                                                                                                \
-    CXAV_NORM_SECAM, "Same as SECAM", "SECAM-Lc"                                                   \
-  }
-
-static const GEnumValue norms[] = { NORMS, { 0, NULL, NULL } };
-
-static const GEnumValue output_norms[] = {
-  NORMS,
-  { CXAV_NORM_480P, "480p component", "480p" },
-  { CXAV_NORM_576P, "576p component", "576p" },
-  { CXAV_NORM_720P, "720p component", "720p" },
-  { CXAV_NORM_1080I, "1080i component", "1080i" },
-  { CXAV_NORM_240P, "NTSC with 262 lines in every field", "240p" },
-  { CXAV_NORM_288P, "PAL with 312 lines in every field", "288p" },
-  { 0, NULL, NULL },
-};
-
-static const GEnumValue outputs[] = {
-  { CXAV_OUTPUT_AUTO, "What suits the norm, the sockets or the caps", "auto" },
-  { CXAV_OUTPUT_COMPOSITE, "Composite", "composite" },
-  { CXAV_OUTPUT_S_VIDEO, "Luma and chroma apart", "s-video" },
-  { CXAV_OUTPUT_YPBPR, "Component", "ypbpr" },
-  { CXAV_OUTPUT_SCART, "Composite with R, G and B", "scart" },
-  { CXAV_OUTPUT_VGA, "R, G and B for a monitor (cxtvsink only)", "vga" },
-  { CXAV_OUTPUT_S_VIDEO, "Same as s-video", "yc" },
-  { CXAV_OUTPUT_YPBPR, "Same as ypbpr", "component" },
-  { 0, NULL, NULL },
-};
-
-static const GEnumValue patterns[] = {
-  { CXAV_PATTERN_OFF, "The picture", "off" },
-  { CXAV_PATTERN_COLOUR_BARS, "75 % colour bars with 100 % white", "color-bars" },
-  { CXAV_PATTERN_BLUE_FIELD, "75 % blue", "blue-field" },
-  { CXAV_PATTERN_BLACK_BURST, "Black, with sync and burst", "black-burst" },
-  { 0, NULL, NULL },
-};
-
-static const GEnumValue flickers[] = {
-  { CXAV_FLICKER_OFF, "No filter", "off" },
-  { CXAV_FLICKER_2_LINE, "Over two lines", "2-line" },
-  { CXAV_FLICKER_3_LINE, "Over three lines", "3-line" },
-  { CXAV_FLICKER_4_LINE, "Over four lines", "4-line" },
-  { CXAV_FLICKER_5_LINE, "Over five lines", "5-line" },
-  { CXAV_FLICKER_ADAPTIVE, "Strong on thin lines and text, and light elsewhere", "adaptive" },
-  { CXAV_FLICKER_AUTO, "Adaptive, but off in cxtvsink where it is not needed; for chroma, as luma",
-    "auto" },
-  { 0, NULL, NULL },
-};
-
-static const GEnumValue scans[] = {
-  { CXAV_SCAN_AUTO, "Chosen at the start, and then kept", "auto" },
-  { CXAV_SCAN_INTERLACED, "Two fields make a frame", "interlaced" },
-  { CXAV_SCAN_PROGRESSIVE, "Each field is a frame (240p, 288p)", "progressive" },
-  { 0, NULL, NULL },
-};
-
-static const GEnumValue combs[] = {
-  { CXAV_COMB_AUTO, "Adaptive comb, or a notch where the source cannot be combed", "auto" },
-  { CXAV_COMB_NOTCH, "Notch filter within each line", "notch" },
-  { CXAV_COMB_2_LINE, "Fixed comb over two lines", "2-line" },
-  { CXAV_COMB_3_LINE, "Fixed comb over three lines", "3-line" },
-  { CXAV_COMB_5_LINE, "Fixed comb over five lines", "5-line" },
-  { CXAV_COMB_3D, "Over seven fields, or as auto where the subcarrier does not repeat", "3d" },
-  { 0, NULL, NULL },
-};
-
-static const GEnumValue formats[] = {
-  { CXAV_SAMPLE_AUTO, "Found from the signal", "auto" },
-  { CXAV_SAMPLE_U8, "Unsigned 8-bit", "u8" },
-  { CXAV_SAMPLE_S8, "Signed 8-bit", "s8" },
-  { CXAV_SAMPLE_U16, "Unsigned 16-bit, little-endian", "u16le" },
-  { CXAV_SAMPLE_S16, "Signed 16-bit, little-endian", "s16le" },
-  { CXAV_SAMPLE_F32, "32-bit float, little-endian", "f32le" },
-  { 0, NULL, NULL },
-};
-
-static const GEnumValue packings[] = {
-  { CXAV_PACKING_AUTO, "Automatic", "auto" },
-  { CXAV_PACKING_NONE, "Plain samples", "none" },
-  { CXAV_PACKING_INVERTED, "Integers with sync pointing up", "inverted" },
-  { CXAV_PACKING_SWAPPED, "Big-endian words", "swapped" },
-  { CXAV_PACKING_LDS, "Four 10-bit samples in five bytes", "lds" },
-  { CXAV_PACKING_R30, "Three 10-bit samples in four bytes", "r30" },
-  { CXAV_PACKING_NEGATED, "Floats with sync pointing up", "negated" },
-  { 0, NULL, NULL },
-};
-
-static const GEnumValue layouts[] = {
-  { CXAV_SIGNAL_COMPOSITE, "One channel", "composite" },
-  { CXAV_SIGNAL_YC, "Y and C in turn", "yc" },
-  { CXAV_SIGNAL_YPBPR, "Y, Pb and Pr in turn", "ypbpr" },
-  { CXAV_SIGNAL_SCART, "Composite, R, G and B in turn", "scart" },
-  { CXAV_SIGNAL_SCART_FB, "Those, and fast blanking", "scart-fb" },
-  { CXAV_SIGNAL_SIF, "Sound carriers alone", "sif" },
-  { CXAV_SIGNAL_IQ, "Complex baseband: I and Q in turn", "iq" },
-  { CXAV_SIGNAL_YC, "Same as yc", "s-video" },
-  { 0, NULL, NULL },
-};
-
-static const GEnumValue overlays[] = {
-  { CXAV_OVERLAY_AUTO, "RGB where fast blanking is high, or everywhere if there is none", "auto" },
-  { CXAV_OVERLAY_COMPOSITE, "Only the composite picture", "composite" },
-  { CXAV_OVERLAY_RGB, "RGB everywhere", "rgb" },
-  { 0, NULL, NULL },
-};
-
-static const GEnumValue ranges[] = {
-  { CXAV_RANGE_FULL, "Every code", "full" },
-  { CXAV_RANGE_EXTENDED, "1 to 254 of 8 bits, as BT.656 allows", "extended" },
-  { CXAV_RANGE_NOMINAL, "Black to white: 16 to 235, and 240 for chroma", "nominal" },
-  { 0, NULL, NULL },
-};
-
-static const GEnumValue scope_modes[] = {
-  { CXAV_SCOPE_BOTH, "Both, side by side", "both" },
-  { CXAV_SCOPE_WAVEFORM, "Levels along the line", "waveform" },
-  { CXAV_SCOPE_VECTORS, "Colours in the plane of U and V", "vectorscope" },
-  { 0, NULL, NULL },
-};
-
-/* Filled in from the library's table. */
-static GEnumValue systems[CXAV_N_SYSTEMS + 1];
-
-static const GEnumValue languages[] = {
-  { CXAV_LANGUAGE_MAIN, "The main programme, in stereo if it is sent so", "main" },
-  { CXAV_LANGUAGE_SECOND, "The second language or SAP, if there is one", "second" },
-  { CXAV_LANGUAGE_BOTH, "The main one on the left, and the second on the right", "both" },
-  { CXAV_LANGUAGE_MONO, "The main programme in mono", "mono" },
-  { CXAV_LANGUAGE_ANALOG, "The main programme, but never NICAM", "analog" },
-  { 0, NULL, NULL },
-};
-
-static const GEnumValue sound_modes[] = {
-  { CXAV_SOUND_NONE, "Stereo, if the input and the system have it", "auto" },
-  { CXAV_SOUND_MONO, "Mono", "mono" },
-  { CXAV_SOUND_STEREO, "Stereo", "stereo" },
-  { CXAV_SOUND_DUAL, "Two languages; in BTSC, mono and SAP", "dual" },
-  { 0, NULL, NULL },
-};
-
-static const GEnumValue vbi_files[] = {
-  { CXAV_VBI_FILE_AUTO, "Found from the data", "auto" },
-  { CXAV_VBI_FILE_BT8X8, "bt8x8, 625 lines", "bt8x8" },
-  { CXAV_VBI_FILE_CX88_625, "cx88, 625 lines", "cx88-625" },
-  { CXAV_VBI_FILE_CX88_525, "cx88, 525 lines", "cx88-525" },
-  { 0, NULL, NULL },
-};
-
-static const GFlagsValue services[] = {
-  { CXAV_VBI_BIT (CAPTIONS), "CEA-608 captions and XDS", "captions" },
-  { CXAV_VBI_BIT (TELETEXT), "Teletext system B, and PDC", "teletext" },
-  { CXAV_VBI_BIT (NABTS), "NABTS", "nabts" },
-  { CXAV_VBI_BIT (WSS), "Wide-screen signalling", "wss" },
-  { CXAV_VBI_BIT (CGMS), "CGMS-A", "cgms" },
-  { CXAV_VBI_BIT (VPS), "VPS", "vps" },
-  { CXAV_VBI_BIT (VITC), "Time code", "vitc" },
-  { CXAV_VBI_BIT (GEMSTAR_1X), "Gemstar 1x", "gemstar-1x" },
-  { CXAV_VBI_BIT (GEMSTAR_2X), "Gemstar 2x", "gemstar-2x" },
-  { 0, NULL, NULL },
-};
-
-static GType
-find_type (const char *name, const GEnumValue *values, const GFlagsValue *flags)
-{
-  static GMutex lock;
-  GType type;
-
-  g_mutex_lock (&lock);
-  type = g_type_from_name (name);
-
-  if (!type) {
-    type = values ? g_enum_register_static (name, values) : g_flags_register_static (name, flags);
-    gst_type_mark_as_plugin_api (type, 0);
-  }
-  g_mutex_unlock (&lock);
-  return type;
-}
-
-GType
-gst_cx_enum_type (const char *name, const GEnumValue *values)
-{
-  return find_type (name, values, NULL);
-}
-
-GType
-gst_cx_flags_type (const char *name, const GFlagsValue *values)
-{
-  return find_type (name, NULL, values);
-}
-
-GType
-gst_cx_norm_get_type (void)
-{
-  return gst_cx_enum_type ("GstCxNorm", norms);
-}
-
-GType
-gst_cx_sample_format_get_type (void)
-{
-  return gst_cx_enum_type ("GstCxSampleFormat", formats);
-}
 
 #define PICTURE_SERVICES                                                                           \
   (CXAV_VBI_BIT (CAPTIONS) | CXAV_VBI_BIT (WSS) | CXAV_VBI_BIT (CGMS) | CXAV_VBI_BIT (VPS) |       \
    CXAV_VBI_BIT (VITC))
 #define AT(member) G_STRUCT_OFFSET (GstCxSettings, member)
-#define CHOICE(name, values, usual) G_TYPE_ENUM, 0, 0, usual, name, values
-#define NUMBER(type, least, most, usual) type, least, most, usual, NULL, NULL
+#define CHOICE(type_name, usual) G_TYPE_ENUM, 0, 0, usual, type_name
+#define NUMBER(type, least, most, usual) type, least, most, usual, NULL
 #define REAL(least, most, usual) NUMBER (G_TYPE_DOUBLE, least, most, usual)
 #define SWITCH(usual) NUMBER (G_TYPE_BOOLEAN, 0, 1, usual)
 
@@ -244,20 +18,19 @@ static const struct {
   const char *name, *nick, *blurb;
   GType type;
   double least, most, usual;
-  const char *enum_name;
-  const GEnumValue *values;
+  const char *type_name; /* of an enum */
   GParamFlags flags;
   glong offset;
 } properties[GST_CX_PROP_OWN] = {
   [GST_CX_PROP_NORM] = { "norm", "Norm", "The television standard",
-    CHOICE ("GstCxNorm", norms, CXAV_NORM_AUTO), GST_CX_ANY_TIME, AT (norm) },
+    CHOICE ("GstCxNorm", CXAV_NORM_AUTO), GST_CX_ANY_TIME, AT (norm) },
   [GST_CX_PROP_FALLBACK_NORM] = { "fallback-norm", "Fallback norm",
     "The standard of the filler while a live source has shown no signal, or if a capture never does",
-    CHOICE ("GstCxNorm", norms, CXAV_NORM_NTSC), GST_CX_BEFORE_START, AT (fallback_norm) },
+    CHOICE ("GstCxNorm", CXAV_NORM_NTSC), GST_CX_BEFORE_START, AT (fallback_norm) },
   [GST_CX_PROP_SCAN] = { "scan", "Scan", "Interlaced or progressive",
-    CHOICE ("GstCxScan", scans, CXAV_SCAN_AUTO), GST_CX_ANY_TIME, AT (scan) },
+    CHOICE ("GstCxScan", CXAV_SCAN_AUTO), GST_CX_ANY_TIME, AT (scan) },
   [GST_CX_PROP_COMB] = { "comb", "Comb", "How luma and chroma are separated",
-    CHOICE ("GstCxCombMode", combs, CXAV_COMB_AUTO), GST_CX_CONTROLLABLE, AT (comb) },
+    CHOICE ("GstCxCombMode", CXAV_COMB_AUTO), GST_CX_CONTROLLABLE, AT (comb) },
   [GST_CX_PROP_HUE] = { "hue", "Hue", "Degrees by which colours turn, anticlockwise on a vectorscope",
     REAL (-180, 180, 0), GST_CX_CONTROLLABLE, AT (picture.balance.hue) },
   [GST_CX_PROP_BRIGHTNESS] = { "brightness", "Brightness",
@@ -271,16 +44,16 @@ static const struct {
     "Maximum number of threads to use (0 = one for each core)",
     NUMBER (G_TYPE_UINT, 0, G_MAXUINT, 0), GST_CX_ANY_TIME, AT (n_threads) },
   [GST_CX_PROP_FORMAT] = { "format", "Format", "How the samples are stored",
-    CHOICE ("GstCxSampleFormat", formats, CXAV_SAMPLE_AUTO), GST_CX_BEFORE_START, AT (format) },
+    CHOICE ("GstCxSampleFormat", CXAV_SAMPLE_AUTO), GST_CX_BEFORE_START, AT (format) },
   [GST_CX_PROP_RATE] = { "rate", "Rate",
     "Samples a second, from 13500000 to 125000000 (0 = auto, found from the signal)",
     NUMBER (G_TYPE_INT, 0, G_MAXINT, 0), GST_CX_BEFORE_START, AT (rate) },
   [GST_CX_PROP_OUTPUT_NORM] = { "norm", "Norm", "The television standard",
-    CHOICE ("GstCxOutputNorm", output_norms, CXAV_NORM_AUTO), GST_CX_ANY_TIME, AT (output_norm) },
+    CHOICE ("GstCxOutputNorm", CXAV_NORM_AUTO), GST_CX_ANY_TIME, AT (output_norm) },
   [GST_CX_PROP_OUTPUT] = { "output", "Output", "The kind of signal",
-    CHOICE ("GstCxOutputKind", outputs, CXAV_OUTPUT_AUTO), GST_CX_ANY_TIME, AT (output) },
+    CHOICE ("GstCxOutputKind", CXAV_OUTPUT_AUTO), GST_CX_ANY_TIME, AT (output) },
   [GST_CX_PROP_PATTERN] = { "pattern", "Pattern", "What to send instead of the picture",
-    CHOICE ("GstCxPattern", patterns, CXAV_PATTERN_OFF), GST_CX_CONTROLLABLE, AT (picture.pattern) },
+    CHOICE ("GstCxPattern", CXAV_PATTERN_OFF), GST_CX_CONTROLLABLE, AT (picture.pattern) },
   [GST_CX_PROP_PEAKING] = { "peaking", "Peaking", "Boost of luma near the subcarrier, in dB",
     REAL (0, 6, 0), GST_CX_CONTROLLABLE, AT (picture.peaking) },
   [GST_CX_PROP_CORING] = { "coring", "Coring", "Luma below this part of white becomes black",
@@ -297,10 +70,10 @@ static const struct {
   [GST_CX_PROP_LUMA_DELAY] = { "luma-delay", "Luma delay", "Nanoseconds by which luma follows chroma",
     REAL (-CXAV_MOST_LUMA_DELAY, CXAV_MOST_LUMA_DELAY, 0), GST_CX_CONTROLLABLE, AT (picture.luma_delay) },
   [GST_CX_PROP_FLICKER] = { "flicker", "Flicker filter", "The vertical filter for luma",
-    CHOICE ("GstCxFlickerMode", flickers, CXAV_FLICKER_AUTO), GST_CX_CONTROLLABLE, AT (flicker) },
+    CHOICE ("GstCxFlickerMode", CXAV_FLICKER_AUTO), GST_CX_CONTROLLABLE, AT (flicker) },
   [GST_CX_PROP_CHROMA_FLICKER] = { "chroma-flicker", "Chroma flicker filter",
     "The vertical filter for chroma",
-    CHOICE ("GstCxFlickerMode", flickers, CXAV_FLICKER_AUTO), GST_CX_CONTROLLABLE, AT (chroma_flicker) },
+    CHOICE ("GstCxFlickerMode", CXAV_FLICKER_AUTO), GST_CX_CONTROLLABLE, AT (chroma_flicker) },
   [GST_CX_PROP_OVERSCAN] = { "overscan", "Overscan",
     "Percent by which the picture shrinks; sets overscan-x and overscan-y",
     REAL (0, 25, 0), GST_CX_CONTROLLABLE, AT (overscan.x) },
@@ -340,7 +113,7 @@ static const struct {
     "Let WSS and CGMS-A change the pixel aspect ratio in the caps",
     SWITCH (FALSE), GST_CX_ANY_TIME, AT (follows_wss) },
   [GST_CX_PROP_VBI_FILE] = { "layout", "Layout", "Of a .vbi file that comes without caps",
-    CHOICE ("GstCxVbiFile", vbi_files, CXAV_VBI_FILE_AUTO), GST_CX_BEFORE_START, AT (vbi_file) },
+    CHOICE ("GstCxVbiFile", CXAV_VBI_FILE_AUTO), GST_CX_BEFORE_START, AT (vbi_file) },
   [GST_CX_PROP_DROP_DAMAGED] = { "drop-damaged", "Drop damaged packets",
     "Leave damaged packets out, instead of marking them", SWITCH (FALSE), GST_CX_ANY_TIME, AT (drops_damaged) },
   [GST_CX_PROP_FIRST_TIME_CODE] = { "first-time-code", "First time code",
@@ -349,9 +122,9 @@ static const struct {
   [GST_CX_PROP_DROP_FRAME] = { "drop-frame", "Drop-frame", "Write drop-frame time code",
     SWITCH (TRUE), GST_CX_BEFORE_START, AT (drops_frames) },
   [GST_CX_PROP_LAYOUT] = { "layout", "Layout", "The channels whose samples take turns",
-    CHOICE ("GstCxSignalLayout", layouts, CXAV_SIGNAL_COMPOSITE), GST_CX_BEFORE_START, AT (layout) },
+    CHOICE ("GstCxSignalLayout", CXAV_SIGNAL_COMPOSITE), GST_CX_BEFORE_START, AT (layout) },
   [GST_CX_PROP_PACKING] = { "packing", "Packing", "How the samples are stored",
-    CHOICE ("GstCxPacking", packings, CXAV_PACKING_AUTO), GST_CX_BEFORE_START, AT (packing) },
+    CHOICE ("GstCxPacking", CXAV_PACKING_AUTO), GST_CX_BEFORE_START, AT (packing) },
   [GST_CX_PROP_CSV_CHANNEL] = { "channel", "Channel", "The column that holds the video, counted from the one after the time",
     NUMBER (G_TYPE_INT, 1, 15, 1), GST_CX_BEFORE_START, AT (csv_channel) },
   [GST_CX_PROP_AGC] = { "agc", "AGC", "Let the gain follow the signal; if not, it is frozen",
@@ -382,13 +155,13 @@ static const struct {
   [GST_CX_PROP_BLUE_SCREEN] = { "blue-screen", "Blue screen", "Show blue instead of black while there is no signal",
     SWITCH (FALSE), GST_CX_CONTROLLABLE, AT (shows_blue) },
   [GST_CX_PROP_OVERLAY] = { "overlay", "Overlay", "What a SCART input shows",
-    CHOICE ("GstCxOverlay", overlays, CXAV_OVERLAY_AUTO), GST_CX_CONTROLLABLE, AT (overlay) },
+    CHOICE ("GstCxOverlay", CXAV_OVERLAY_AUTO), GST_CX_CONTROLLABLE, AT (overlay) },
   [GST_CX_PROP_OVERLAY_ALPHA] = { "overlay-alpha", "Overlay alpha", "RGB's share of the picture where it is shown",
     REAL (0, 1, 1), GST_CX_CONTROLLABLE, AT (overlay_alpha) },
   [GST_CX_PROP_SQUARE_PIXELS] = { "square-pixels", "Square pixels", "Prefer pictures 640 or 768 pixels wide to 720",
     SWITCH (FALSE), GST_CX_ANY_TIME, AT (wants_square_pixels) },
   [GST_CX_PROP_RANGE] = { "range", "Range", "The limits of the codes",
-    CHOICE ("GstCxRange", ranges, CXAV_RANGE_FULL), GST_CX_CONTROLLABLE, AT (range) },
+    CHOICE ("GstCxRange", CXAV_RANGE_FULL), GST_CX_CONTROLLABLE, AT (range) },
   [GST_CX_PROP_CROP_LEFT] = { "crop-left", "Crop left", "Pixels to cut off the left, before scaling",
     NUMBER (G_TYPE_INT, 0, CXAV_IMAGE_MAX_SIZE, 0), GST_CX_ANY_TIME, AT (crop_left) },
   [GST_CX_PROP_CROP_RIGHT] = { "crop-right", "Crop right", "Pixels to cut off the right, before scaling",
@@ -401,11 +174,11 @@ static const struct {
     "The filter's length, which grows as the picture shrinks (0 = enough to stop all aliasing)",
     NUMBER (G_TYPE_INT, 0, 16, 6), GST_CX_ANY_TIME, AT (taps) },
   [GST_CX_PROP_SYSTEM] = { "system", "System", "The sound system (auto = detect; for the encoder, btsc)",
-    CHOICE ("GstCxSoundSystem", systems, CXAV_SYSTEM_AUTO), GST_CX_ANY_TIME, AT (system) },
+    CHOICE ("GstCxSoundSystem", CXAV_SYSTEM_AUTO), GST_CX_ANY_TIME, AT (system) },
   [GST_CX_PROP_LANGUAGE] = { "language", "Language", "Which programme to hear",
-    CHOICE ("GstCxLanguage", languages, CXAV_LANGUAGE_MAIN), GST_CX_ANY_TIME, AT (language) },
+    CHOICE ("GstCxLanguage", CXAV_LANGUAGE_MAIN), GST_CX_ANY_TIME, AT (language) },
   [GST_CX_PROP_SOUND_MODE] = { "sound-mode", "Sound mode", "What the two channels are sent as",
-    CHOICE ("GstCxSoundMode", sound_modes, CXAV_SOUND_NONE), GST_CX_BEFORE_START, AT (sound_mode) },
+    CHOICE ("GstCxSoundMode", CXAV_SOUND_NONE), GST_CX_BEFORE_START, AT (sound_mode) },
   [GST_CX_PROP_CARRIER] = { "carrier", "Carrier",
     "Hz at which the main carrier lies, negative if the band is mirrored (0 = the system's, or mid-band)",
     REAL (-1e9, 1e9, 0), GST_CX_ANY_TIME, AT (carrier) },
@@ -437,7 +210,7 @@ static const struct {
     "Send each field on its own, as soon as its last line has arrived",
     SWITCH (FALSE), GST_CX_ANY_TIME, AT (low_latency) },
   [GST_CX_PROP_SCOPE_MODE] = { "mode", "Mode", "Which instrument to show",
-    CHOICE ("GstCxScopeMode", scope_modes, CXAV_SCOPE_BOTH), GST_CX_ANY_TIME, AT (scope.mode) },
+    CHOICE ("GstCxScopeMode", CXAV_SCOPE_BOTH), GST_CX_ANY_TIME, AT (scope.mode) },
   [GST_CX_PROP_SCOPE_LINE] = { "line", "Line",
     "The one line of a signal, or row of a picture, to show, from 1 (0 = the whole picture)",
     NUMBER (G_TYPE_INT, 0, CXAV_IMAGE_MAX_SIZE, 0), GST_CX_CONTROLLABLE, AT (scope.line) },
@@ -446,31 +219,17 @@ static const struct {
   [GST_CX_PROP_INTENSITY] = { "intensity", "Intensity", "The brightness of the trace",
     REAL (0, 10, 1), GST_CX_CONTROLLABLE, AT (scope.intensity) },
   [GST_CX_PROP_DETECTED_SYSTEM] = { "detected-system", "Detected system", "The sound system that was found (auto = none yet)",
-    CHOICE ("GstCxSoundSystem", systems, CXAV_SYSTEM_AUTO), G_PARAM_READABLE | G_PARAM_STATIC_STRINGS, 0 },
+    CHOICE ("GstCxSoundSystem", CXAV_SYSTEM_AUTO), GST_CX_READ_ONLY, -1 },
   [GST_CX_PROP_SIGNAL] = { "signal", "Signal", "Whether there is a video signal",
-    SWITCH (FALSE), READABLE, -1 },
+    SWITCH (FALSE), GST_CX_READ_ONLY, -1 },
   [GST_CX_PROP_DETECTED_NORM] = { "detected-norm", "Detected norm",
     "The standard of the latest picture (auto = none yet)",
-    CHOICE ("GstCxNorm", norms, CXAV_NORM_AUTO), READABLE, -1 },
+    CHOICE ("GstCxNorm", CXAV_NORM_AUTO), GST_CX_READ_ONLY, -1 },
   [GST_CX_PROP_STATS] = { "stats", "Statistics",
     "Counts of data, filler and faults, and the state of the signal",
-    NUMBER (G_TYPE_BOXED, 0, 0, 0), READABLE, -1 },
+    NUMBER (G_TYPE_BOXED, 0, 0, 0), GST_CX_READ_ONLY, -1 },
 };
 /* clang-format on */
-
-GType
-gst_cx_sound_system_get_type (void)
-{
-  static gsize filled;
-
-  if (g_once_init_enter (&filled)) {
-    for (CxavSoundSystem system = 0; system < CXAV_N_SYSTEMS; system++)
-      systems[system] = (GEnumValue){ (int) system, cxav_sound_system_info (system)->description,
-                                      cxav_sound_system_info (system)->name };
-    g_once_init_leave (&filled, 1);
-  }
-  return gst_cx_enum_type ("GstCxSoundSystem", systems);
-}
 
 GParamSpec *
 gst_cx_describe_property (GstCxProperty property)
@@ -483,15 +242,11 @@ gst_cx_describe_property (GstCxProperty property)
 
   switch (properties[property].type) {
   case G_TYPE_ENUM:
-    return g_param_spec_enum (
-        name, nick, blurb,
-        properties[property].values == systems
-            ? gst_cx_sound_system_get_type ()
-            : gst_cx_enum_type (properties[property].enum_name, properties[property].values),
-        (int) usual, flags);
+    return g_param_spec_enum (name, nick, blurb, gst_cx_enum_type (properties[property].type_name),
+                              (int) usual, flags);
   case G_TYPE_FLAGS:
-    return g_param_spec_flags (name, nick, blurb, gst_cx_flags_type ("GstCxServices", services),
-                               (guint) usual, flags);
+    return g_param_spec_flags (name, nick, blurb, gst_cx_enum_type ("GstCxServices"), (guint) usual,
+                               flags);
   case G_TYPE_STRING:
     return g_param_spec_string (name, nick, blurb, NULL, flags);
   case G_TYPE_DOUBLE:
@@ -517,19 +272,6 @@ gst_cx_describe_setting (const char *name)
   g_return_val_if_reached (NULL);
 }
 
-void
-gst_cx_install_property (GObjectClass *klass, GstCxProperty property)
-{
-  g_object_class_install_property (klass, property, gst_cx_describe_property (property));
-}
-
-void
-gst_cx_install_properties (GObjectClass *klass, const GstCxProperty *list)
-{
-  for (; *list; list++)
-    gst_cx_install_property (klass, *list);
-}
-
 static void
 store (GstCxSettings *settings, GstCxProperty property, double value)
 {
@@ -551,32 +293,11 @@ gst_cx_settings_default (void)
   return settings;
 }
 
-static double
-number_in (const GValue *value)
-{
-  switch (G_TYPE_FUNDAMENTAL (G_VALUE_TYPE (value))) {
-  case G_TYPE_DOUBLE:
-    return g_value_get_double (value);
-  case G_TYPE_INT:
-    return g_value_get_int (value);
-  case G_TYPE_UINT:
-    return g_value_get_uint (value);
-  case G_TYPE_ENUM:
-    return g_value_get_enum (value);
-  case G_TYPE_FLAGS:
-    return g_value_get_flags (value);
-  case G_TYPE_BOOLEAN:
-    return g_value_get_boolean (value);
-  default:
-    return 0;
-  }
-}
-
 void
 gst_cx_settings_set (GstCxSettings *settings, GObject *object, guint property, const GValue *value)
 {
   const char *text = G_VALUE_HOLDS_STRING (value) ? g_value_get_string (value) : NULL;
-  const double number = number_in (value);
+  const double number = gst_cx_value_get_number (value);
 
   GST_OBJECT_LOCK (object);
   store (settings, property, number);
@@ -600,18 +321,43 @@ gst_cx_settings_get (const GstCxSettings *settings, GObject *object, guint prope
     g_value_set_string (value, G_STRUCT_MEMBER (const char, &copy, offset)
                                    ? G_STRUCT_MEMBER_P (&copy, offset)
                                    : NULL);
-  else if (G_VALUE_HOLDS_FLAGS (value))
-    g_value_set_flags (value, G_STRUCT_MEMBER (const guint, &copy, offset));
   else if (G_VALUE_HOLDS_DOUBLE (value))
     g_value_set_double (value, G_STRUCT_MEMBER (const double, &copy, offset));
   else if (G_VALUE_HOLDS_INT (value))
     g_value_set_int (value, G_STRUCT_MEMBER (const int, &copy, offset));
-  else if (G_VALUE_HOLDS_UINT (value))
-    g_value_set_uint (value, G_STRUCT_MEMBER (const guint, &copy, offset));
-  else if (G_VALUE_HOLDS_ENUM (value))
-    g_value_set_enum (value, G_STRUCT_MEMBER (const int, &copy, offset));
   else
-    g_value_set_boolean (value, G_STRUCT_MEMBER (const gboolean, &copy, offset));
+    gst_cx_value_set_number (value, G_STRUCT_MEMBER (const guint, &copy, offset));
+}
+
+#define OFFSET_KEY g_quark_from_static_string ("gst-cx-settings-offset")
+
+static GstCxSettings *
+settings_of (GObject *object, const GParamSpec *spec)
+{
+  return G_STRUCT_MEMBER_P (object,
+                            GPOINTER_TO_SIZE (g_type_get_qdata (spec->owner_type, OFFSET_KEY)));
+}
+
+static void
+set_property (GObject *object, guint property, const GValue *value, GParamSpec *spec)
+{
+  gst_cx_settings_set (settings_of (object, spec), object, property, value);
+}
+
+static void
+get_property (GObject *object, guint property, GValue *value, GParamSpec *spec)
+{
+  gst_cx_settings_get (settings_of (object, spec), object, property, value);
+}
+
+void
+gst_cx_install_settings (gpointer klass, glong offset, const GstCxProperty *list)
+{
+  g_type_set_qdata (G_TYPE_FROM_CLASS (klass), OFFSET_KEY, GSIZE_TO_POINTER (offset));
+  G_OBJECT_CLASS (klass)->set_property = set_property;
+  G_OBJECT_CLASS (klass)->get_property = get_property;
+  for (; *list; list++)
+    g_object_class_install_property (klass, *list, gst_cx_describe_property (*list));
 }
 
 CxavEnhancement

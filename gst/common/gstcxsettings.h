@@ -12,6 +12,7 @@
 #include "vbi/raw-file.h"
 #include "vbi/services.h"
 
+#include "common/gstcxproperty.h"
 #include <gst/gst.h>
 
 typedef enum {
@@ -153,25 +154,13 @@ typedef struct {
 
 GstCxSettings gst_cx_settings_default (void);
 
-#define GST_CX_BEFORE_START (G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY)
-#define GST_CX_ANY_TIME (G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING)
-#define GST_CX_CONTROLLABLE (GST_CX_ANY_TIME | GST_PARAM_CONTROLLABLE)
-
-/* Registers the type on first use. */
-GType gst_cx_enum_type (const char *name, const GEnumValue *values);
-GType gst_cx_flags_type (const char *name, const GFlagsValue *values);
-GType gst_cx_norm_get_type (void);
-GType gst_cx_sample_format_get_type (void);
-GType gst_cx_sound_system_get_type (void);
-
 /* For an element that keeps the value itself. */
 GParamSpec *gst_cx_describe_setting (const char *name);
 GParamSpec *gst_cx_describe_property (GstCxProperty property);
 
-void gst_cx_install_property (GObjectClass *klass, GstCxProperty property);
-
-/* Installs a list that ends in 0. */
-void gst_cx_install_properties (GObjectClass *klass, const GstCxProperty *list);
+/* Installs a list that ends in 0, with accessors for the settings that lie at `offset` in an
+ * instance. A class that has more to do replaces those afterwards. */
+void gst_cx_install_settings (gpointer klass, glong offset, const GstCxProperty *list);
 
 /* What cxencode and cxtvsink both have. */
 #define GST_CX_ENCODER_PROPERTIES                                                                  \

@@ -1,7 +1,6 @@
 #include "common/gstcxsoundstatus.h"
 
-#include "common/gstcxsettings.h"
-
+#include "common/gstcxenums.h"
 #include <string.h>
 
 void
@@ -9,9 +8,10 @@ gst_cx_describe_sound (GstStructure *structure, CxavSoundStatus status)
 {
   static const char *const modes[] = { "none", "mono", "stereo", "dual" };
 
-  gst_structure_set (structure, "detected-system", gst_cx_sound_system_get_type (), status.system,
-                     "sound-mode", G_TYPE_STRING, modes[status.mode], "sap", G_TYPE_BOOLEAN,
-                     status.has_sap, "nicam", G_TYPE_BOOLEAN, status.uses_nicam, NULL);
+  gst_structure_set (structure, "detected-system", gst_cx_enum_type ("GstCxSoundSystem"),
+                     status.system, "sound-mode", G_TYPE_STRING, modes[status.mode], "sap",
+                     G_TYPE_BOOLEAN, status.has_sap, "nicam", G_TYPE_BOOLEAN, status.uses_nicam,
+                     NULL);
 }
 
 void

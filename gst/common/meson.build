@@ -1,6 +1,7 @@
 plugin_sources += files(
   'gstcxbalance.c',
   'gstcxcaps.c',
+  'gstcxenums.c',
   'gstcxerror.c',
   'gstcxevents.c',
   'gstcximage.c',
@@ -8,6 +9,7 @@ plugin_sources += files(
   'gstcxpads.c',
   'gstcxpool.c',
   'gstcxpreset.c',
+  'gstcxproperty.c',
   'gstcxsettings.c',
   'gstcxsignal.c',
   'gstcxsoundstatus.c',

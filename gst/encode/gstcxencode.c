@@ -346,18 +346,6 @@ change_state (GstElement *element, GstStateChange transition)
 }
 
 static void
-set_property (GObject *object, guint property, const GValue *value, GParamSpec *spec)
-{
-  gst_cx_settings_set (&GST_CX_ENCODE (object)->settings, object, property, value);
-}
-
-static void
-get_property (GObject *object, guint property, GValue *value, GParamSpec *spec)
-{
-  gst_cx_settings_get (&GST_CX_ENCODE (object)->settings, object, property, value);
-}
-
-static void
 gst_cx_encode_init (GstCxEncode *self)
 {
   GstElement *element = GST_ELEMENT (self);
@@ -374,17 +362,14 @@ gst_cx_encode_init (GstCxEncode *self)
 static void
 gst_cx_encode_class_init (GstCxEncodeClass *klass)
 {
-  GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
   GstCaps *pictures = gst_caps_from_string ("video/x-raw, format = (string) " GST_VIDEO_FORMATS_ALL
                                             ", " GST_CX_IMAGE_SHAPE);
   GstCaps *signals = gst_caps_from_string (GST_CX_ANY_ANALOG_CAPS);
 
-  object_class->set_property = set_property;
-  object_class->get_property = get_property;
   element_class->change_state = change_state;
-  gst_cx_install_properties (object_class,
-                             (GstCxProperty[]){ GST_CX_ENCODER_PROPERTIES, GST_CX_PROP_SCAN, 0 });
+  gst_cx_install_settings (klass, G_STRUCT_OFFSET (GstCxEncode, settings),
+                           (GstCxProperty[]){ GST_CX_ENCODER_PROPERTIES, GST_CX_PROP_SCAN, 0 });
 
   gst_caps_append (signals, gst_cx_tbc_caps_new (NULL));
   gst_cx_add_pad_template (element_class, GST_PAD_SINK, pictures);

@@ -312,23 +312,20 @@ gst_cx_field_filter_class_init (GstCxFieldFilterClass *klass)
 {
   GObjectClass *object_class = G_OBJECT_CLASS (klass);
 
-  object_class->set_property = set_property;
-  object_class->get_property = get_property;
   object_class->constructed = constructed;
   object_class->finalize = finalize;
   GST_ELEMENT_CLASS (klass)->change_state = change_state;
-  gst_cx_install_property (object_class, GST_CX_PROP_N_THREADS);
-  gst_cx_install_property (object_class, GST_CX_PROP_SIGNAL);
-  gst_cx_install_property (object_class, GST_CX_PROP_DETECTED_NORM);
-  gst_cx_install_property (object_class, GST_CX_PROP_STATS);
+  gst_cx_field_filter_class_add_settings (
+      klass, (GstCxProperty[]){ GST_CX_PROP_N_THREADS, GST_CX_PROP_SIGNAL,
+                                GST_CX_PROP_DETECTED_NORM, GST_CX_PROP_STATS, 0 });
   gst_type_mark_as_plugin_api (GST_TYPE_CX_FIELD_FILTER, 0);
 }
 
 void
 gst_cx_field_filter_class_add_settings (gpointer klass, const GstCxProperty *properties)
 {
+  gst_cx_install_settings (klass, G_STRUCT_OFFSET (GstCxFieldFilter, settings), properties);
   /* GObject calls the accessors of the class that installed a property. */
   G_OBJECT_CLASS (klass)->set_property = set_property;
   G_OBJECT_CLASS (klass)->get_property = get_property;
-  gst_cx_install_properties (klass, properties);
 }

@@ -68,24 +68,10 @@ stop (GstBaseTransform *transform)
   return TRUE;
 }
 
-static void
-set_property (GObject *object, guint property, const GValue *value, GParamSpec *spec)
-{
-  gst_cx_settings_set (&((GstCxImageFilter *) object)->settings, object, property, value);
-}
-
-static void
-get_property (GObject *object, guint property, GValue *value, GParamSpec *spec)
-{
-  gst_cx_settings_get (&((GstCxImageFilter *) object)->settings, object, property, value);
-}
-
 void
 gst_cx_image_filter_class_set_up (gpointer klass, const char *caps, const GstCxProperty *properties)
 {
-  G_OBJECT_CLASS (klass)->set_property = set_property;
-  G_OBJECT_CLASS (klass)->get_property = get_property;
-  gst_cx_install_properties (klass, properties);
+  gst_cx_install_settings (klass, G_STRUCT_OFFSET (GstCxImageFilter, settings), properties);
   gst_cx_add_pad_templates (klass, caps, caps);
 }
 

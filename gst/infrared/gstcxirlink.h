@@ -1,7 +1,6 @@
-/* What cxirsrc and cxirsink share: the properties that name the card, and their hold on it. */
+/* What cxirsrc and cxirsink share: their hold on the card. */
 #pragma once
 
-#include "capture/gstcxcardname.h"
 #include "cx25800/remote.h"
 
 #include <gst/gst.h>
@@ -10,15 +9,15 @@
 
 /* Start with all zeros. */
 typedef struct {
-  GstCxCardName name;
   CxavCard *card;
   CxavRemote *remote;
 } GstCxIrLink;
 
-/* For NULL to READY. Posts an error if it fails. */
-gboolean gst_cx_ir_link_open (GstCxIrLink *link, GstElement *element, gboolean sends);
-void gst_cx_ir_link_close (GstCxIrLink *link);
-void gst_cx_ir_link_clear (GstCxIrLink *link);
+/* Chains up to the parent class, and holds the transmitter for a sink, or else the receiver, from
+ * READY on. */
+GstStateChangeReturn gst_cx_ir_link_change_state (GstCxIrLink *link, GstElement *element,
+                                                  GstElementClass *parent_class,
+                                                  GstStateChange transition);
 
 /* Does nothing while the link is closed. */
 void gst_cx_ir_link_set_interrupted (GstCxIrLink *link, gboolean interrupted);

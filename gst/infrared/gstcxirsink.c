@@ -2,12 +2,13 @@
  *
  *   echo '+9000 -4500 +560' | gst-launch-1.0 fdsrc ! cxirsink board=card.ini
  */
-#include "capture/gstcxlink.h"
 #include "common/gstcxerror.h"
 #include "gstcx.h"
 #include "infrared/gstcxirlink.h"
 
+#include "capture/gstcxcardname.h"
 #include "common/gstcxpads.h"
+#include "common/gstcxproperty.h"
 #include <gst/base/gstbasesink.h>
 
 #define MOST_LINE 16384 /* bytes */
@@ -114,33 +115,13 @@ unlock_stop (GstBaseSink *base)
 static GstStateChangeReturn
 change_state (GstElement *element, GstStateChange transition)
 {
-  GstCxIrLink *link = &GST_CX_IR_SINK (element)->link;
-  GstStateChangeReturn result;
-
-  if (transition == GST_STATE_CHANGE_NULL_TO_READY && !gst_cx_ir_link_open (link, element, TRUE))
-    return GST_STATE_CHANGE_FAILURE;
-  result = GST_ELEMENT_CLASS (gst_cx_ir_sink_parent_class)->change_state (element, transition);
-  if (transition == GST_STATE_CHANGE_READY_TO_NULL)
-    gst_cx_ir_link_close (link);
-  return result;
-}
-
-static void
-set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
-{
-  gst_cx_card_name_set (&GST_CX_IR_SINK (object)->link.name, object, value, spec);
-}
-
-static void
-get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
-{
-  gst_cx_card_name_get (&GST_CX_IR_SINK (object)->link.name, object, value, spec);
+  return gst_cx_ir_link_change_state (&GST_CX_IR_SINK (element)->link, element,
+                                      gst_cx_ir_sink_parent_class, transition);
 }
 
 static void
 finalize (GObject *object)
 {
-  gst_cx_ir_link_clear (&GST_CX_IR_SINK (object)->link);
   g_string_free (GST_CX_IR_SINK (object)->line, TRUE);
   G_OBJECT_CLASS (gst_cx_ir_sink_parent_class)->finalize (object);
 }
@@ -154,13 +135,12 @@ gst_cx_ir_sink_init (GstCxIrSink *self)
 static void
 gst_cx_ir_sink_class_init (GstCxIrSinkClass *klass)
 {
-  G_OBJECT_CLASS (klass)->set_property = set_property;
-  G_OBJECT_CLASS (klass)->get_property = get_property;
   G_OBJECT_CLASS (klass)->finalize = finalize;
   GST_ELEMENT_CLASS (klass)->change_state = change_state;
   GST_BASE_SINK_CLASS (klass)->unlock = unlock;
   GST_BASE_SINK_CLASS (klass)->unlock_stop = unlock_stop;
-  gst_cx_link_install_properties (G_OBJECT_CLASS (klass), (CxavControl[]){ CXAV_N_CONTROLS });
+  gst_cx_class_keep_properties (klass);
+  gst_cx_card_name_install (klass, 1);
   GST_BASE_SINK_CLASS (klass)->start = start;
   GST_BASE_SINK_CLASS (klass)->render = render;
   GST_BASE_SINK_CLASS (klass)->wait_event = wait_event;

@@ -2,12 +2,13 @@
  *
  *   gst-launch-1.0 -q cxirsrc board=card.ini ! fdsink
  */
-#include "capture/gstcxlink.h"
 #include "common/gstcxerror.h"
 #include "gstcx.h"
 #include "infrared/gstcxirlink.h"
 
+#include "capture/gstcxcardname.h"
 #include "common/gstcxpads.h"
+#include "common/gstcxproperty.h"
 #include <gst/base/gstpushsrc.h>
 #include <string.h>
 
@@ -62,34 +63,8 @@ unlock_stop (GstBaseSrc *base)
 static GstStateChangeReturn
 change_state (GstElement *element, GstStateChange transition)
 {
-  GstCxIrLink *link = &GST_CX_IR_SRC (element)->link;
-  GstStateChangeReturn result;
-
-  if (transition == GST_STATE_CHANGE_NULL_TO_READY && !gst_cx_ir_link_open (link, element, FALSE))
-    return GST_STATE_CHANGE_FAILURE;
-  result = GST_ELEMENT_CLASS (gst_cx_ir_src_parent_class)->change_state (element, transition);
-  if (transition == GST_STATE_CHANGE_READY_TO_NULL)
-    gst_cx_ir_link_close (link);
-  return result;
-}
-
-static void
-set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
-{
-  gst_cx_card_name_set (&GST_CX_IR_SRC (object)->link.name, object, value, spec);
-}
-
-static void
-get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
-{
-  gst_cx_card_name_get (&GST_CX_IR_SRC (object)->link.name, object, value, spec);
-}
-
-static void
-finalize (GObject *object)
-{
-  gst_cx_ir_link_clear (&GST_CX_IR_SRC (object)->link);
-  G_OBJECT_CLASS (gst_cx_ir_src_parent_class)->finalize (object);
+  return gst_cx_ir_link_change_state (&GST_CX_IR_SRC (element)->link, element,
+                                      gst_cx_ir_src_parent_class, transition);
 }
 
 static void
@@ -103,13 +78,11 @@ gst_cx_ir_src_init (GstCxIrSrc *self)
 static void
 gst_cx_ir_src_class_init (GstCxIrSrcClass *klass)
 {
-  G_OBJECT_CLASS (klass)->set_property = set_property;
-  G_OBJECT_CLASS (klass)->get_property = get_property;
-  G_OBJECT_CLASS (klass)->finalize = finalize;
   GST_ELEMENT_CLASS (klass)->change_state = change_state;
   GST_BASE_SRC_CLASS (klass)->unlock = unlock;
   GST_BASE_SRC_CLASS (klass)->unlock_stop = unlock_stop;
-  gst_cx_link_install_properties (G_OBJECT_CLASS (klass), (CxavControl[]){ CXAV_N_CONTROLS });
+  gst_cx_class_keep_properties (klass);
+  gst_cx_card_name_install (klass, 1);
   GST_PUSH_SRC_CLASS (klass)->create = create;
   gst_cx_add_pad_template (GST_ELEMENT_CLASS (klass), GST_PAD_SRC,
                            gst_caps_from_string (GST_CX_INFRARED_CAPS));

@@ -109,18 +109,6 @@ src_query (GstPad *pad, GstObject *parent, GstQuery *query)
 }
 
 static void
-set_property (GObject *object, guint property, const GValue *value, GParamSpec *spec)
-{
-  gst_cx_settings_set (&GST_CX_CSV_PARSE (object)->settings, object, property, value);
-}
-
-static void
-get_property (GObject *object, guint property, GValue *value, GParamSpec *spec)
-{
-  gst_cx_settings_get (&GST_CX_CSV_PARSE (object)->settings, object, property, value);
-}
-
-static void
 finalize (GObject *object)
 {
   restart (GST_CX_CSV_PARSE (object));
@@ -141,13 +129,11 @@ gst_cx_csv_parse_init (GstCxCsvParse *self)
 static void
 gst_cx_csv_parse_class_init (GstCxCsvParseClass *klass)
 {
-  GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
 
-  object_class->set_property = set_property;
-  object_class->get_property = get_property;
-  object_class->finalize = finalize;
-  gst_cx_install_property (object_class, GST_CX_PROP_CSV_CHANNEL);
+  G_OBJECT_CLASS (klass)->finalize = finalize;
+  gst_cx_install_settings (klass, G_STRUCT_OFFSET (GstCxCsvParse, settings),
+                           (GstCxProperty[]){ GST_CX_PROP_CSV_CHANNEL, 0 });
   gst_cx_add_pad_template (element_class, GST_PAD_SINK, gst_caps_new_any ());
   gst_cx_add_pad_template (element_class, GST_PAD_SRC,
                            gst_caps_new_empty_simple (GST_CX_CAPTURE_TYPE));

@@ -69,18 +69,6 @@ change_state (GstElement *element, GstStateChange transition)
 }
 
 static void
-set_property (GObject *object, guint property, const GValue *value, GParamSpec *spec)
-{
-  gst_cx_settings_set (&GST_CX_SIGNAL_PARSE (object)->settings, object, property, value);
-}
-
-static void
-get_property (GObject *object, guint property, GValue *value, GParamSpec *spec)
-{
-  gst_cx_settings_get (&GST_CX_SIGNAL_PARSE (object)->settings, object, property, value);
-}
-
-static void
 finalize (GObject *object)
 {
   GstCxSignalParse *self = GST_CX_SIGNAL_PARSE (object);
@@ -116,17 +104,13 @@ gst_cx_signal_parse_init (GstCxSignalParse *self)
 static void
 gst_cx_signal_parse_class_init (GstCxSignalParseClass *klass)
 {
-  GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
 
-  object_class->set_property = set_property;
-  object_class->get_property = get_property;
-  object_class->finalize = finalize;
+  G_OBJECT_CLASS (klass)->finalize = finalize;
   element_class->change_state = change_state;
-  gst_cx_install_property (object_class, GST_CX_PROP_FORMAT);
-  gst_cx_install_property (object_class, GST_CX_PROP_RATE);
-  gst_cx_install_property (object_class, GST_CX_PROP_LAYOUT);
-  gst_cx_install_property (object_class, GST_CX_PROP_PACKING);
+  gst_cx_install_settings (klass, G_STRUCT_OFFSET (GstCxSignalParse, settings),
+                           (GstCxProperty[]){ GST_CX_PROP_FORMAT, GST_CX_PROP_RATE,
+                                              GST_CX_PROP_LAYOUT, GST_CX_PROP_PACKING, 0 });
   gst_cx_add_pad_template (element_class, GST_PAD_SINK, gst_caps_new_any ());
   gst_cx_add_pad_template (element_class, GST_PAD_SRC,
                            gst_caps_from_string (GST_CX_ANY_ANALOG_CAPS "; " GST_CX_SOUND_CAPS));

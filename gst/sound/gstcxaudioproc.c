@@ -83,18 +83,6 @@ start (GstBaseTransform *base)
 }
 
 static void
-set_property (GObject *object, guint property, const GValue *value, GParamSpec *spec)
-{
-  gst_cx_settings_set (&GST_CX_AUDIO_PROC (object)->settings, object, property, value);
-}
-
-static void
-get_property (GObject *object, guint property, GValue *value, GParamSpec *spec)
-{
-  gst_cx_settings_get (&GST_CX_AUDIO_PROC (object)->settings, object, property, value);
-}
-
-static void
 gst_cx_audio_proc_init (GstCxAudioProc *self)
 {
   self->settings = gst_cx_settings_default ();
@@ -106,17 +94,15 @@ gst_cx_audio_proc_class_init (GstCxAudioProcClass *klass)
   GstBaseTransformClass *base = GST_BASE_TRANSFORM_CLASS (klass);
   g_autoptr (GstCaps) caps = gst_caps_from_string (CAPS);
 
-  G_OBJECT_CLASS (klass)->set_property = set_property;
-  G_OBJECT_CLASS (klass)->get_property = get_property;
   base->start = start;
   base->before_transform = before_transform;
   base->transform_ip = transform_ip;
   base->transform_ip_on_passthrough = FALSE;
-  gst_cx_install_properties (G_OBJECT_CLASS (klass),
-                             (GstCxProperty[]){ GST_CX_PROP_VOLUME, GST_CX_PROP_BALANCE,
-                                                GST_CX_PROP_MUTE, GST_CX_PROP_BASS, GST_CX_PROP_MID,
-                                                GST_CX_PROP_TREBLE, GST_CX_PROP_AUTO_VOLUME,
-                                                GST_CX_PROP_SOFT_CLIP, 0 });
+  gst_cx_install_settings (klass, G_STRUCT_OFFSET (GstCxAudioProc, settings),
+                           (GstCxProperty[]){ GST_CX_PROP_VOLUME, GST_CX_PROP_BALANCE,
+                                              GST_CX_PROP_MUTE, GST_CX_PROP_BASS, GST_CX_PROP_MID,
+                                              GST_CX_PROP_TREBLE, GST_CX_PROP_AUTO_VOLUME,
+                                              GST_CX_PROP_SOFT_CLIP, 0 });
   gst_audio_filter_class_add_pad_templates (GST_AUDIO_FILTER_CLASS (klass), caps);
   gst_element_class_set_static_metadata (
       GST_ELEMENT_CLASS (klass), "Audio processor", "Filter/Effect/Audio",

@@ -3,21 +3,19 @@
  *   gst-launch-1.0 audiotestsrc num-buffers=100 ! cxaudiosink device=virtual,dac=heard.raw
  */
 #include "capture/gstcxcardname.h"
-#include "capture/gstcxlink.h"
 #include "common/gstcxcaps.h"
 #include "common/gstcxerror.h"
 #include "cx25800/playback.h"
 #include "gstcx.h"
-#include "open.h"
 
 #include "common/gstcxpads.h"
+#include "common/gstcxproperty.h"
 #include <gst/audio/audio.h>
 
 G_DECLARE_FINAL_TYPE (GstCxAudioSink, gst_cx_audio_sink, GST, CX_AUDIO_SINK, GstAudioSink)
 
 struct _GstCxAudioSink {
   GstAudioSink parent;
-  GstCxCardName name;
   CxavCard *card;
   CxavPlayback *playback;
   gboolean has_failed;
@@ -116,25 +114,6 @@ wait_event (GstBaseSink *base, GstEvent *event)
 }
 
 static void
-set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
-{
-  gst_cx_card_name_set (&GST_CX_AUDIO_SINK (object)->name, object, value, spec);
-}
-
-static void
-get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
-{
-  gst_cx_card_name_get (&GST_CX_AUDIO_SINK (object)->name, object, value, spec);
-}
-
-static void
-finalize (GObject *object)
-{
-  gst_cx_card_name_clear (&GST_CX_AUDIO_SINK (object)->name);
-  G_OBJECT_CLASS (gst_cx_audio_sink_parent_class)->finalize (object);
-}
-
-static void
 gst_cx_audio_sink_init (GstCxAudioSink *self)
 {
 }
@@ -144,9 +123,6 @@ gst_cx_audio_sink_class_init (GstCxAudioSinkClass *klass)
 {
   GstAudioSinkClass *base = GST_AUDIO_SINK_CLASS (klass);
 
-  G_OBJECT_CLASS (klass)->set_property = set_property;
-  G_OBJECT_CLASS (klass)->get_property = get_property;
-  G_OBJECT_CLASS (klass)->finalize = finalize;
   GST_BASE_SINK_CLASS (klass)->wait_event = wait_event;
   base->open = open_card;
   base->close = close_card;
@@ -155,7 +131,8 @@ gst_cx_audio_sink_class_init (GstCxAudioSinkClass *klass)
   base->write = write_block;
   base->delay = delay;
   base->reset = reset;
-  gst_cx_link_install_properties (G_OBJECT_CLASS (klass), (CxavControl[]){ CXAV_N_CONTROLS });
+  gst_cx_class_keep_properties (klass);
+  gst_cx_card_name_install (klass, 1);
   gst_cx_add_pad_template (GST_ELEMENT_CLASS (klass), GST_PAD_SINK,
                            gst_caps_from_string (GST_CX_CARD_AUDIO_CAPS));
   gst_element_class_set_static_metadata (

@@ -258,18 +258,6 @@ change_state (GstElement *element, GstStateChange transition)
   return result;
 }
 
-static void
-set_property (GObject *object, guint property, const GValue *value, GParamSpec *spec)
-{
-  gst_cx_settings_set (&((GstCxSoundCoder *) object)->settings, object, property, value);
-}
-
-static void
-get_property (GObject *object, guint property, GValue *value, GParamSpec *spec)
-{
-  gst_cx_settings_get (&((GstCxSoundCoder *) object)->settings, object, property, value);
-}
-
 /* Here the subclass's templates are known. */
 static void
 constructed (GObject *object)
@@ -306,7 +294,6 @@ gst_cx_sound_coder_class_init (GstCxSoundCoderClass *klass)
 {
   G_OBJECT_CLASS (klass)->constructed = constructed;
   G_OBJECT_CLASS (klass)->finalize = finalize;
-  G_OBJECT_CLASS (klass)->get_property = get_property;
   GST_ELEMENT_CLASS (klass)->change_state = change_state;
   gst_type_mark_as_plugin_api (GST_TYPE_CX_SOUND_CODER, 0);
 }
@@ -315,8 +302,6 @@ void
 gst_cx_sound_coder_class_set_up (gpointer klass, const char *sink_caps, const char *src_caps,
                                  const GstCxProperty *properties)
 {
-  G_OBJECT_CLASS (klass)->set_property = set_property;
-  G_OBJECT_CLASS (klass)->get_property = get_property;
-  gst_cx_install_properties (klass, properties);
+  gst_cx_install_settings (klass, G_STRUCT_OFFSET (GstCxSoundCoder, settings), properties);
   gst_cx_add_pad_templates (klass, sink_caps, src_caps);
 }

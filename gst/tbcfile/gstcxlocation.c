@@ -3,40 +3,22 @@
 #include "gstcx.h"
 
 void
-gst_cx_location_install (GObjectClass *klass)
+gst_cx_location_install (gpointer klass)
 {
+  gst_cx_class_keep_properties (klass);
   g_object_class_install_property (
-      klass, GST_CX_LOCATION_ID,
+      klass, 1,
       g_param_spec_string ("location", "Location",
                            "The .tbc file; its metadata and its chroma lie beside it", NULL,
-                           G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY));
-}
-
-void
-gst_cx_location_set (GObject *object, char **location, const GValue *value)
-{
-  GST_OBJECT_LOCK (object);
-  g_free (*location);
-  *location = g_value_dup_string (value);
-  GST_OBJECT_UNLOCK (object);
-}
-
-void
-gst_cx_location_get (GObject *object, char *const *location, GValue *value)
-{
-  GST_OBJECT_LOCK (object);
-  g_value_set_string (value, *location);
-  GST_OBJECT_UNLOCK (object);
+                           GST_CX_BEFORE_START));
 }
 
 char *
-gst_cx_location_copy (GstElement *element, char *const *location)
+gst_cx_location_copy (gpointer element)
 {
   char *path;
 
-  GST_OBJECT_LOCK (element);
-  path = g_strdup (*location);
-  GST_OBJECT_UNLOCK (element);
+  g_object_get (element, "location", &path, NULL);
   if (!path)
     GST_ELEMENT_ERROR (element, RESOURCE, NOT_FOUND, ("No file is named. Set location."), (NULL));
   return path;

@@ -12,15 +12,12 @@
 #include <gst/base/gstbasesink.h>
 
 #define SPOILT_FIELDS 4 /* fewer may be a splice */
-#define OVERWRITE_ID (GST_CX_LOCATION_ID + 1)
+#define OVERWRITE_ID 2
 
 G_DECLARE_FINAL_TYPE (GstCxTbcSink, gst_cx_tbc_sink, GST, CX_TBC_SINK, GstBaseSink)
 
 struct _GstCxTbcSink {
   GstBaseSink parent;
-  char *location;
-  gboolean overwrite; /* atomic */
-
   const CxavStandard *standard;
   int n_grids;
   CxavTbcWriter *writer; /* opened for the first field, so that a failed run replaces nothing */
@@ -59,7 +56,9 @@ open_file (GstCxTbcSink *self, const char *location, GError **error)
 {
   const gboolean is_first = self->n_files == 0;
   g_autofree char *path = NULL;
+  gboolean overwrites;
 
+  g_object_get (self, "overwrite", &overwrites, NULL);
   if (!cxav_tbc_writer_takes (self->standard))
     return cxav_fail (
         error, FORMAT,
@@ -71,7 +70,7 @@ open_file (GstCxTbcSink *self, const char *location, GError **error)
     g_free (path);
     path = numbered_path (location, ++self->n_files);
     self->writer = cxav_tbc_writer_new (path, self->standard, self->n_grids == 2,
-                                        is_first && g_atomic_int_get (&self->overwrite), error);
+                                        is_first && overwrites, error);
   } while (!is_first && g_error_matches (*error, G_FILE_ERROR, G_FILE_ERROR_EXIST));
   if (self->writer && !is_first)
     GST_ELEMENT_WARNING (
@@ -110,7 +109,7 @@ static GstFlowReturn
 render (GstBaseSink *base, GstBuffer *buffer)
 {
   GstCxTbcSink *self = GST_CX_TBC_SINK (base);
-  g_autofree char *location = gst_cx_location_copy (GST_ELEMENT (self), &self->location);
+  g_autofree char *location = gst_cx_location_copy (self);
   g_autoptr (GError) error = NULL;
   GstMapInfo map;
 
@@ -144,31 +143,6 @@ stop (GstBaseSink *base)
 }
 
 static void
-set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
-{
-  if (id == OVERWRITE_ID)
-    g_atomic_int_set (&GST_CX_TBC_SINK (object)->overwrite, g_value_get_boolean (value));
-  else
-    gst_cx_location_set (object, &GST_CX_TBC_SINK (object)->location, value);
-}
-
-static void
-get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
-{
-  if (id == OVERWRITE_ID)
-    g_value_set_boolean (value, g_atomic_int_get (&GST_CX_TBC_SINK (object)->overwrite));
-  else
-    gst_cx_location_get (object, &GST_CX_TBC_SINK (object)->location, value);
-}
-
-static void
-finalize (GObject *object)
-{
-  g_free (GST_CX_TBC_SINK (object)->location);
-  G_OBJECT_CLASS (gst_cx_tbc_sink_parent_class)->finalize (object);
-}
-
-static void
 gst_cx_tbc_sink_init (GstCxTbcSink *self)
 {
   gst_base_sink_set_sync (GST_BASE_SINK (self), FALSE);
@@ -177,20 +151,16 @@ gst_cx_tbc_sink_init (GstCxTbcSink *self)
 static void
 gst_cx_tbc_sink_class_init (GstCxTbcSinkClass *klass)
 {
-  GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstBaseSinkClass *base = GST_BASE_SINK_CLASS (klass);
 
-  object_class->set_property = set_property;
-  object_class->get_property = get_property;
-  object_class->finalize = finalize;
   base->set_caps = set_caps;
   base->render = render;
   base->stop = stop;
-  gst_cx_location_install (object_class);
-  g_object_class_install_property (
-      object_class, OVERWRITE_ID,
-      g_param_spec_boolean ("overwrite", "Overwrite", "Replace files that exist", FALSE,
-                            G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY));
+  gst_cx_location_install (klass);
+  g_object_class_install_property (G_OBJECT_CLASS (klass), OVERWRITE_ID,
+                                   g_param_spec_boolean ("overwrite", "Overwrite",
+                                                         "Replace files that exist", FALSE,
+                                                         GST_CX_BEFORE_START));
   gst_cx_add_pad_template (GST_ELEMENT_CLASS (klass), GST_PAD_SINK, gst_cx_any_tbc_caps_new ());
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass), "TBC file sink",
                                          "Sink/File/Video", "Writes a .tbc file with its JSON",

@@ -19,7 +19,6 @@ G_DECLARE_FINAL_TYPE (GstCxTbcSrc, gst_cx_tbc_src, GST, CX_TBC_SRC, GstPushSrc)
 
 struct _GstCxTbcSrc {
   GstPushSrc parent;
-  char *location; /* under the object lock */
   CxavTbcMetadata metadata;
   int fds[2]; /* of luma or composite, and of chroma; or -1 */
   guint64 n_fields, next;
@@ -84,7 +83,7 @@ static gboolean
 start (GstBaseSrc *base)
 {
   GstCxTbcSrc *self = GST_CX_TBC_SRC (base);
-  g_autofree char *path = gst_cx_location_copy (GST_ELEMENT (self), &self->location);
+  g_autofree char *path = gst_cx_location_copy (self);
   g_autoptr (GError) error = NULL;
 
   if (!path)
@@ -188,25 +187,6 @@ create (GstPushSrc *base, GstBuffer **buffer)
 }
 
 static void
-set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
-{
-  gst_cx_location_set (object, &GST_CX_TBC_SRC (object)->location, value);
-}
-
-static void
-get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
-{
-  gst_cx_location_get (object, &GST_CX_TBC_SRC (object)->location, value);
-}
-
-static void
-finalize (GObject *object)
-{
-  g_free (GST_CX_TBC_SRC (object)->location);
-  G_OBJECT_CLASS (gst_cx_tbc_src_parent_class)->finalize (object);
-}
-
-static void
 gst_cx_tbc_src_init (GstCxTbcSrc *self)
 {
   self->fds[0] = self->fds[1] = -1;
@@ -218,16 +198,13 @@ gst_cx_tbc_src_class_init (GstCxTbcSrcClass *klass)
 {
   GstBaseSrcClass *base = GST_BASE_SRC_CLASS (klass);
 
-  G_OBJECT_CLASS (klass)->set_property = set_property;
-  G_OBJECT_CLASS (klass)->get_property = get_property;
-  G_OBJECT_CLASS (klass)->finalize = finalize;
   base->start = start;
   base->stop = stop;
   base->negotiate = negotiate;
   base->is_seekable = is_seekable;
   base->do_seek = do_seek;
   GST_PUSH_SRC_CLASS (klass)->create = create;
-  gst_cx_location_install (G_OBJECT_CLASS (klass));
+  gst_cx_location_install (klass);
   gst_cx_add_pad_template (GST_ELEMENT_CLASS (klass), GST_PAD_SRC, gst_cx_any_tbc_caps_new ());
   gst_element_class_set_static_metadata (
       GST_ELEMENT_CLASS (klass), "TBC file source", "Source/File/Video",

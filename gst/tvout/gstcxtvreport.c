@@ -1,24 +1,9 @@
 #include "tvout/gstcxtvreport.h"
 
-#include "common/gstcxsettings.h"
 #include "gstcx.h"
 
+#include "common/gstcxenums.h"
 #include <math.h>
-
-GType
-gst_cx_tv_outputs_get_type (void)
-{
-  static const GFlagsValue values[] = {
-    { 1 << CXAV_OUTPUT_COMPOSITE, "Composite", "composite" },
-    { 1 << CXAV_OUTPUT_S_VIDEO, "S-Video", "s-video" },
-    { 1 << CXAV_OUTPUT_YPBPR, "Component", "ypbpr" },
-    { 1 << CXAV_OUTPUT_SCART, "SCART", "scart" },
-    { 1 << CXAV_OUTPUT_VGA, "VGA", "vga" },
-    { 0, NULL, NULL },
-  };
-
-  return gst_cx_flags_type ("GstCxOutputs", values);
-}
 
 static GstStructure *
 describe_state (const CxavTvReport *report)
@@ -30,11 +15,11 @@ describe_state (const CxavTvReport *report)
   const CxavTvPlan *plan = &report->plan;
   GstStructure *structure =
       gst_structure_new ("cx-tv", "chip", G_TYPE_STRING, report->chip, "connected",
-                         gst_cx_tv_outputs_get_type (), report->connected, NULL);
+                         gst_cx_enum_type ("GstCxOutputs"), report->connected, NULL);
 
   if (!report->has_plan)
     return structure;
-  gst_structure_set (structure, "norm", g_type_from_name ("GstCxOutputNorm"), plan->taken.norm,
+  gst_structure_set (structure, "norm", gst_cx_enum_type ("GstCxOutputNorm"), plan->taken.norm,
                      "width", G_TYPE_INT, plan->display.width, "height", G_TYPE_INT,
                      plan->display.height, "interlaced", G_TYPE_BOOLEAN, plan->display.interlaced,
                      "h-total", G_TYPE_INT, plan->display.h_total, "v-total", G_TYPE_INT,

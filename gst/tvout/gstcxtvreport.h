@@ -5,8 +5,6 @@
 
 #include <gst/gst.h>
 
-GType gst_cx_tv_outputs_get_type (void);
-
 GstStructure *gst_cx_tv_describe (const CxavTvReport *report);
 
 /* Notifies, and posts messages, for what has changed. */

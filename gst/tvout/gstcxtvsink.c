@@ -13,6 +13,7 @@
 #include "vbi/gstcxvbimetas.h"
 #include "virtual/options.h"
 
+#include "common/gstcxenums.h"
 #include "common/gstcxpads.h"
 #include <gst/video/gstvideosink.h>
 
@@ -36,7 +37,6 @@ struct _GstCxTvSink {
   /* Under the object lock. */
   GstCxSettings settings;
   GstCxSettings taken; /* what the chip made of them, if its `changes` is theirs */
-  char *names[3];      /* device, board, display */
   CxavTvReport report;
 
   CxavTvOut *out;
@@ -89,13 +89,13 @@ start (GstBaseSink *sink)
   g_autoptr (GError) error = NULL;
 
   g_object_get (self, "device", &device, "board", &board, "display", &display, NULL);
-  self->out = cxav_tv_out_open (device ? device : "auto", board, display, &error);
+  self->out = cxav_tv_out_open (device, board, display, &error);
   if (!self->out) {
     gst_cx_post_error (self, error, GST_RESOURCE_ERROR_OPEN_WRITE);
     return FALSE;
   }
   /* The model's file has a place for every frame, however late it comes. */
-  if (device && cxav_is_virtual_device (device)) {
+  if (cxav_is_virtual_device (device)) {
     gst_base_sink_set_max_lateness (sink, -1);
     gst_base_sink_set_qos_enabled (sink, FALSE);
   }
@@ -282,16 +282,10 @@ propose_allocation (GstBaseSink *sink, GstQuery *query)
 static void
 set_property (GObject *object, guint property, const GValue *value, GParamSpec *spec)
 {
-  GstCxTvSink *self = GST_CX_TV_SINK (object);
-
-  if (property < GST_CX_PROP_OWN) {
-    gst_cx_settings_set (&self->settings, object, property, value);
-    return;
-  }
-  GST_OBJECT_LOCK (self);
-  g_free (self->names[property - PROP_DEVICE]);
-  self->names[property - PROP_DEVICE] = g_value_dup_string (value);
-  GST_OBJECT_UNLOCK (self);
+  if (property < GST_CX_PROP_OWN)
+    gst_cx_settings_set (&GST_CX_TV_SINK (object)->settings, object, property, value);
+  else
+    gst_cx_keep_property (object, property, value, spec);
 }
 
 static void
@@ -308,26 +302,17 @@ get_property (GObject *object, guint property, GValue *value, GParamSpec *spec)
     g_value_set_flags (value, self->report.connected);
   else if (property == PROP_STATUS)
     g_value_take_boxed (value, gst_cx_tv_describe (&self->report));
-  else if (property >= PROP_DEVICE)
-    g_value_set_string (value, self->names[property - PROP_DEVICE]);
   GST_OBJECT_UNLOCK (self);
   if (property < GST_CX_PROP_OWN)
     gst_cx_settings_get (&settings, object, property, value);
-}
-
-static void
-finalize (GObject *object)
-{
-  for (gsize i = 0; i < G_N_ELEMENTS (GST_CX_TV_SINK (object)->names); i++)
-    g_free (GST_CX_TV_SINK (object)->names[i]);
-  G_OBJECT_CLASS (gst_cx_tv_sink_parent_class)->finalize (object);
+  else if (property < PROP_CONNECTED)
+    gst_cx_get_kept_property (object, property, value, spec);
 }
 
 static void
 gst_cx_tv_sink_init (GstCxTvSink *self)
 {
   self->settings = gst_cx_settings_default ();
-  self->names[0] = g_strdup ("auto");
   gst_cx_balance_attach (G_OBJECT (self));
   gst_base_sink_set_render_delay (GST_BASE_SINK (self), RENDER_DELAY);
   gst_base_sink_set_max_lateness (GST_BASE_SINK (self), 2 * RENDER_DELAY);
@@ -339,9 +324,6 @@ gst_cx_tv_sink_class_init (GstCxTvSinkClass *klass)
   GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstBaseSinkClass *sink_class = GST_BASE_SINK_CLASS (klass);
 
-  object_class->set_property = set_property;
-  object_class->get_property = get_property;
-  object_class->finalize = finalize;
   sink_class->start = start;
   sink_class->stop = stop;
   sink_class->preroll = preroll;
@@ -351,11 +333,13 @@ gst_cx_tv_sink_class_init (GstCxTvSinkClass *klass)
   GST_VIDEO_SINK_CLASS (klass)->set_info = set_info;
   GST_VIDEO_SINK_CLASS (klass)->show_frame = show_frame;
 
-  gst_cx_install_properties (object_class,
-                             (GstCxProperty[]){ GST_CX_ENCODER_PROPERTIES,
-                                                GST_CX_OVERSCAN_PROPERTIES, GST_CX_PROP_FLICKER,
-                                                GST_CX_PROP_CHROMA_FLICKER, GST_CX_PROP_ROM_MODE,
-                                                GST_CX_PROP_FORCE_ASPECT, GST_CX_PROP_SLEEP, 0 });
+  gst_cx_install_settings (klass, G_STRUCT_OFFSET (GstCxTvSink, settings),
+                           (GstCxProperty[]){ GST_CX_ENCODER_PROPERTIES, GST_CX_OVERSCAN_PROPERTIES,
+                                              GST_CX_PROP_FLICKER, GST_CX_PROP_CHROMA_FLICKER,
+                                              GST_CX_PROP_ROM_MODE, GST_CX_PROP_FORCE_ASPECT,
+                                              GST_CX_PROP_SLEEP, 0 });
+  object_class->set_property = set_property;
+  object_class->get_property = get_property;
   g_object_class_install_property (
       object_class, PROP_DEVICE,
       g_param_spec_string ("device", "Device",
@@ -373,16 +357,15 @@ gst_cx_tv_sink_class_init (GstCxTvSinkClass *klass)
           "display", "Display",
           "The /dev/dri/cardN or /dev/fbN that feeds the encoder (NULL = the board's)", NULL,
           GST_CX_BEFORE_START));
-  g_object_class_install_property (object_class, PROP_CONNECTED,
-                                   g_param_spec_flags ("connected", "Connected",
-                                                       "The outputs that have a television on them",
-                                                       gst_cx_tv_outputs_get_type (), 0,
-                                                       G_PARAM_READABLE | G_PARAM_STATIC_STRINGS));
+  g_object_class_install_property (
+      object_class, PROP_CONNECTED,
+      g_param_spec_flags ("connected", "Connected", "The outputs that have a television on them",
+                          gst_cx_enum_type ("GstCxOutputs"), 0, GST_CX_READ_ONLY));
   g_object_class_install_property (
       object_class, PROP_STATUS,
       g_param_spec_boxed ("status", "Status",
                           "The chip's mode and state, and which work is done in software",
-                          GST_TYPE_STRUCTURE, G_PARAM_READABLE | G_PARAM_STATIC_STRINGS));
+                          GST_TYPE_STRUCTURE, GST_CX_READ_ONLY));
 
   gst_cx_add_pad_template (GST_ELEMENT_CLASS (klass), GST_PAD_SINK,
                            gst_caps_from_string (GST_CX_IMAGE_CAPS));

@@ -80,18 +80,6 @@ change_state (GstElement *element, GstStateChange transition)
 }
 
 static void
-set_property (GObject *object, guint property, const GValue *value, GParamSpec *spec)
-{
-  gst_cx_settings_set (&((GstCxScc *) object)->settings, object, property, value);
-}
-
-static void
-get_property (GObject *object, guint property, GValue *value, GParamSpec *spec)
-{
-  gst_cx_settings_get (&((GstCxScc *) object)->settings, object, property, value);
-}
-
-static void
 constructed (GObject *object)
 {
   GstCxScc *self = (GstCxScc *) object;
@@ -106,9 +94,7 @@ void
 gst_cx_scc_class_set_up (gpointer klass, const char *sink_caps, const char *src_caps,
                          const GstCxProperty *properties)
 {
-  G_OBJECT_CLASS (klass)->set_property = set_property;
-  G_OBJECT_CLASS (klass)->get_property = get_property;
-  gst_cx_install_properties (klass, properties);
+  gst_cx_install_settings (klass, G_STRUCT_OFFSET (GstCxScc, settings), properties);
   gst_cx_add_pad_templates (klass, sink_caps, src_caps);
 }
 

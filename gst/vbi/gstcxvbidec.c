@@ -327,12 +327,6 @@ change_state (GstElement *element, GstStateChange transition)
 }
 
 static void
-set_property (GObject *object, guint property, const GValue *value, GParamSpec *spec)
-{
-  gst_cx_settings_set (&GST_CX_VBI_DEC (object)->settings, object, property, value);
-}
-
-static void
 get_property (GObject *object, guint property, GValue *value, GParamSpec *spec)
 {
   static const char *const names[] = CXAV_VBI_NAMES;
@@ -367,21 +361,19 @@ gst_cx_vbi_dec_init (GstCxVbiDec *self)
 static void
 gst_cx_vbi_dec_class_init (GstCxVbiDecClass *klass)
 {
-  GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
   GstCaps *accepted =
       gst_caps_from_string (GST_CX_RAW_VBI_CAPS "; " GST_CX_ANY_ANALOG_CAPS "; " BT656_CAPS);
   g_autoptr (GstCaps) sliced = gst_caps_from_string (GST_CX_SLICED_CAPS);
 
-  object_class->set_property = set_property;
-  object_class->get_property = get_property;
   element_class->change_state = change_state;
   element_class->request_new_pad = add_source_pad;
   element_class->release_pad = release_pad;
-  gst_cx_install_properties (object_class,
-                             (GstCxProperty[]){ GST_CX_PROP_ALL_SERVICES, GST_CX_PROP_LINES,
-                                                GST_CX_PROP_VBI_FILE, GST_CX_PROP_DROP_DAMAGED,
-                                                GST_CX_PROP_STATS, 0 });
+  gst_cx_install_settings (klass, G_STRUCT_OFFSET (GstCxVbiDec, settings),
+                           (GstCxProperty[]){ GST_CX_PROP_ALL_SERVICES, GST_CX_PROP_LINES,
+                                              GST_CX_PROP_VBI_FILE, GST_CX_PROP_DROP_DAMAGED,
+                                              GST_CX_PROP_STATS, 0 });
+  G_OBJECT_CLASS (klass)->get_property = get_property;
 
   gst_caps_append (accepted, gst_cx_any_tbc_caps_new ());
   gst_cx_add_pad_template (element_class, GST_PAD_SINK, accepted);

@@ -322,18 +322,6 @@ change_state (GstElement *element, GstStateChange transition)
 }
 
 static void
-set_property (GObject *object, guint property, const GValue *value, GParamSpec *spec)
-{
-  gst_cx_settings_set (&GST_CX_VBI_ENC (object)->settings, object, property, value);
-}
-
-static void
-get_property (GObject *object, guint property, GValue *value, GParamSpec *spec)
-{
-  gst_cx_settings_get (&GST_CX_VBI_ENC (object)->settings, object, property, value);
-}
-
-static void
 finalize (GObject *object)
 {
   g_object_unref (GST_CX_VBI_ENC (object)->adapter);
@@ -352,16 +340,13 @@ gst_cx_vbi_enc_init (GstCxVbiEnc *self)
 static void
 gst_cx_vbi_enc_class_init (GstCxVbiEncClass *klass)
 {
-  GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
 
-  object_class->set_property = set_property;
-  object_class->get_property = get_property;
-  object_class->finalize = finalize;
+  G_OBJECT_CLASS (klass)->finalize = finalize;
   element_class->change_state = change_state;
-  gst_cx_install_properties (object_class,
-                             (GstCxProperty[]){ GST_CX_PROP_ALL_SERVICES, GST_CX_PROP_LINES,
-                                                GST_CX_PROP_WSS, GST_CX_PROP_CGMS, 0 });
+  gst_cx_install_settings (klass, G_STRUCT_OFFSET (GstCxVbiEnc, settings),
+                           (GstCxProperty[]){ GST_CX_PROP_ALL_SERVICES, GST_CX_PROP_LINES,
+                                              GST_CX_PROP_WSS, GST_CX_PROP_CGMS, 0 });
   gst_cx_add_pad_templates (element_class, GST_CX_SLICED_CAPS, GST_CX_RAW_VBI_CAPS);
   gst_element_class_set_static_metadata (
       element_class, "VBI encoder", "Codec/Encoder/Video/ClosedCaption",
