@@ -149,10 +149,7 @@ read_audio (GstCxSoundCoder *coder, gpointer dst, gsize most)
 static void
 write_silence (GstCxSoundCoder *coder, guint8 *dst, gsize size)
 {
-  const CxavSampleFormat format = GST_CX_SIF_DEC (coder)->sampling.format;
-
-  for (gsize i = 0; i < size; i++)
-    dst[i] = format == CXAV_SAMPLE_U8 || (format == CXAV_SAMPLE_U16 && i % 2 == 1) ? 0x80 : 0;
+  cxav_write_silence (dst, size, GST_CX_SIF_DEC (coder)->sampling.format);
 }
 
 static GstStructure *

@@ -28,6 +28,13 @@ cxav_sample_format_from_name (const char *name)
   return CXAV_SAMPLE_AUTO;
 }
 
+void
+cxav_write_silence (guint8 *dst, gsize size, CxavSampleFormat format)
+{
+  for (gsize i = 0; i < size; i++)
+    dst[i] = format == CXAV_SAMPLE_U8 || (format == CXAV_SAMPLE_U16 && i % 2 == 1) ? 0x80 : 0;
+}
+
 const CxavSignalLayoutInfo *
 cxav_signal_layout_info (CxavSignalLayout layout)
 {

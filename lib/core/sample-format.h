@@ -39,6 +39,9 @@ cxav_sample_size (CxavSampleFormat format)
 /* CXAV_SAMPLE_AUTO for an unknown name. */
 CXAV_PRIVATE CxavSampleFormat cxav_sample_format_from_name (const char *name);
 
+/* Fills `size` bytes with the middle of the range. */
+CXAV_PRIVATE void cxav_write_silence (guint8 *dst, gsize size, CxavSampleFormat format);
+
 /* Which signals take turns in the samples. The first carries the sync. Append only. */
 typedef enum {
   CXAV_SIGNAL_COMPOSITE,

@@ -3,6 +3,7 @@
 #include "dsp/angles.h"
 #include "dsp/least-squares.h"
 
+#include "dsp/section.h"
 #include <complex.h>
 
 #define FIXED_ONE 4294967296.0 /* positions are 32.32 */
@@ -215,8 +216,8 @@ cxav_interpolate (const CxavPolyphase *filter, float *dst, int count, const gint
 CxavShelf
 cxav_shelf_new (double zero, double pole)
 {
-  double z = 1 / (G_PI * zero), p = 1 / (G_PI * pole); /* bilinear transform */
+  CxavSection section;
 
-  return (CxavShelf){ (float) ((1 + z) / (1 + p)), (float) ((1 - z) / (1 + p)),
-                      (float) ((1 - p) / (1 + p)), 0 };
+  cxav_section_set_shelf (&section, 1, zero, pole);
+  return (CxavShelf){ (float) section.b0, (float) section.b1, (float) section.a1, 0 };
 }

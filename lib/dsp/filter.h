@@ -42,7 +42,8 @@ CXAV_PRIVATE CxavResampling cxav_resampling_at (const CxavPolyphase *filter, con
 CXAV_PRIVATE void cxav_interpolate (const CxavPolyphase *filter, float *dst, int count,
                                     const gint16 *src, double position, double step, float gain);
 
-/* A first-order shelf, (1 + jf / zero) / (1 + jf / pole), with its state. */
+/* A first-order shelf, (1 + jf / zero) / (1 + jf / pole), with its state: a CxavSection in floats,
+ * for video rates. */
 typedef struct {
   float b0, b1, a1;
   float state;

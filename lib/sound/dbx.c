@@ -133,8 +133,10 @@ expand_batch (CxavDbx *given, float *dst, const float *src, gsize count)
 void
 cxav_dbx_run (CxavDbx *dbx, float *dst, const float *src, gsize count)
 {
-  if (!dbx->expands)
+  if (!dbx->expands) {
     compress (dbx, dst, src, count);
-  for (gsize done = 0; dbx->expands && done < count; done += BATCH)
+    return;
+  }
+  for (gsize done = 0; done < count; done += BATCH)
     expand_batch (dbx, dst + done, src + done, MIN (count - done, BATCH));
 }

@@ -1,7 +1,7 @@
 /* BTSC's noise reduction, at CXAV_MPX_RATE. 1 is the full modulation of its channel. */
 #pragma once
 
-#include "sound/section.h"
+#include "dsp/section.h"
 #include "sound/systems.h"
 
 /* For the wide-band detector and the spectral one, side by side. */

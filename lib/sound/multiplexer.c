@@ -22,7 +22,7 @@ cxav_multiplexer_init (CxavMultiplexer *multiplexer, const CxavSoundSignal *sign
   *multiplexer = (CxavMultiplexer){ .system = system,
                                     .mode = mode,
                                     .has_sap = btsc && (has_third || mode == CXAV_SOUND_DUAL),
-                                    .deviation = cxav_sound_deviation (signal, system) };
+                                    .full_scale = cxav_sound_full_scale (signal, system) };
   for (int part = 0; part < N_PARTS; part++) {
     const CxavBand band = part == SAP ? (CxavBand){ 10e3, 12e3 } : CXAV_PROGRAMME_BAND;
 
@@ -110,7 +110,7 @@ extras_on_main (CxavMultiplexer *multiplexer, float parts[N_PARTS], gint64 n)
     cxav_dbx_run (&multiplexer->compressors[part], &parts[part], &parts[part], 1);
   if (info->extra == CXAV_EXTRA_PILOT && stereo)
     hz = info->pilot_deviation * sine (info->pilot, n) +
-         (btsc ? 2 : 0.9) * info->deviation * parts[SECOND] * sine (2 * info->pilot, n);
+         (btsc ? 2 : 1) * multiplexer->full_scale * parts[SECOND] * sine (2 * info->pilot, n);
   return hz + (multiplexer->has_sap
                    ? CXAV_SUB_INJECTION * subcarrier (multiplexer, CXAV_SAP_HZ, parts[SAP])
                    : 0);
@@ -119,13 +119,11 @@ extras_on_main (CxavMultiplexer *multiplexer, float parts[N_PARTS], gint64 n)
 void
 cxav_multiplexer_run (CxavMultiplexer *multiplexer)
 {
-  const double scale =
-      multiplexer->deviation == 0
-          ? 1
-          : multiplexer->deviation * (multiplexer->system == CXAV_SYSTEM_FM_RADIO ? 0.9 : 1);
+  const gboolean is_am = multiplexer->full_scale == 0;
+  const double scale = is_am ? 1 : multiplexer->full_scale;
   const gboolean has_second =
       cxav_sound_system_info (multiplexer->system)->extra == CXAV_EXTRA_CARRIER;
-  const float most = multiplexer->deviation == 0 ? 1 : 1.5f; /* emphasis may overshoot full scale */
+  const float most = is_am ? 1 : 1.5f; /* emphasis may overshoot full scale */
   gint64 end = G_MAXINT64;
 
   for (int part = 0; part < N_PARTS; part++) {

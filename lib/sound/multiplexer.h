@@ -9,7 +9,7 @@ typedef struct {
   CxavSoundSystem system;
   CxavSoundMode mode;
   gboolean has_sap;
-  double deviation;
+  double full_scale;
   CxavTrack parts[3]; /* at the audio's rate: the main programme, the second, and SAP */
   CxavResampler inputs[3];
   CxavDbx compressors[3];

@@ -1,9 +1,12 @@
 /* NICAM 728's frame, by EN 300 163: a millisecond of sound in 728 bits, here one to a byte. */
 #pragma once
 
+#include "dsp/section.h"
 #include "sound/systems.h"
 
 #define CXAV_NICAM_BITS 728
+#define CXAV_NICAM_SYMBOLS (CXAV_NICAM_BITS / 2)
+#define CXAV_NICAM_BLOCK 32 /* samples of a programme in a millisecond */
 #define CXAV_NICAM_SYMBOL_RATE 364000
 #define CXAV_NICAM_RATE 32000
 #define CXAV_NICAM_ALIGNMENT 0x4E
@@ -28,3 +31,12 @@ CXAV_PRIVATE void cxav_nicam_unpack (const guint8 bits[CXAV_NICAM_BITS], CxavSou
 /* The root-raised-cosine pulse, `t` symbols from its centre. It ends at CXAV_NICAM_REACH. */
 #define CXAV_NICAM_REACH 4
 double cxav_nicam_pulse (double t, double roll_off);
+
+/* NICAM's J.17 emphasis, which has no gain at high frequencies. */
+static inline void
+cxav_section_set_j17 (CxavSection *section, double rate, gboolean undoes)
+{
+  const double zero[] = { 3000 / (2 * G_PI), 1 }, pole[] = { 3000 * 8.660254 / (2 * G_PI), 1 };
+
+  cxav_section_set (section, rate, undoes ? pole : zero, undoes ? zero : pole);
+}

@@ -5,8 +5,7 @@
 #include "sound/nicam-frame.h"
 #include "sound/tuner.h"
 
-#define CXAV_NICAM_SYMBOLS 364 /* in a frame */
-#define CXAV_NICAM_BURST 28    /* symbols between two corrections of the timing; divides a frame */
+#define CXAV_NICAM_BURST 28 /* symbols between two corrections of the timing; divides a frame */
 
 /* A frame comes each millisecond, whether or not there is a signal. `bits` is NULL if there is
  * none. */

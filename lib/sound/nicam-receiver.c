@@ -5,8 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-#define BLOCK 32 /* samples in a millisecond */
-#define RING (CXAV_NICAM_RING * BLOCK)
+#define RING (CXAV_NICAM_RING * CXAV_NICAM_BLOCK)
 #define N_TAPS 64
 #define PHASES 128
 #define LAG 5 /* frames: two languages take three to arrive, and the filter reads one ahead */
@@ -65,7 +64,7 @@ store (CxavNicamReceiver *receiver, int side, const CxavNicamFrame *frame, int f
 
   for (int i = 0; i < count; i++) {
     const int word = first + i * step;
-    const gsize at = (receiver->number * BLOCK - early - count + i) % (gsize) RING;
+    const gsize at = (receiver->number * CXAV_NICAM_BLOCK - early - count + i) % (gsize) RING;
     float value = (float) frame->samples[word] / CXAV_NICAM_FULL_SCALE;
 
     if (frame->errors >> word & 1) {
@@ -134,7 +133,7 @@ decode (CxavNicamReceiver *receiver, const guint8 *bits)
   for (int side = 0; (mode == CXAV_SOUND_STEREO || !bits) && side < 2; side++)
     store (receiver, side, &frame, side, 2, 0);
   if (mode != CXAV_SOUND_STEREO && bits)
-    store (receiver, is_second, &frame, 0, 1, is_second * BLOCK);
+    store (receiver, is_second, &frame, 0, 1, is_second * CXAV_NICAM_BLOCK);
 }
 
 /* A frame is sent as soon as its samples have been taken, so they lie just before it. */
@@ -143,7 +142,7 @@ play (CxavNicamReceiver *receiver, guint64 number)
 {
   const double start = receiver->times[number % CXAV_NICAM_RING],
                end = receiver->times[(number + 1) % CXAV_NICAM_RING];
-  const double step = BLOCK / (end - start) / CXAV_SOUND_RATE;
+  const double step = CXAV_NICAM_BLOCK / (end - start) / CXAV_SOUND_RATE;
   const gint64 next = receiver->out[0].end, count = (gint64) ceil (end * CXAV_SOUND_RATE) - next;
   const double position = MAX ((double) next - start * CXAV_SOUND_RATE, 0) * step;
   CxavSoundMode fit = receiver->fit[number % CXAV_NICAM_RING];
@@ -155,7 +154,8 @@ play (CxavNicamReceiver *receiver, guint64 number)
     memset (dst, 0, count * sizeof *dst);
     if (is_steady)
       cxav_row_kernels ()->glide (
-          dst, receiver->samples[side] + (number * BLOCK + 1 - N_TAPS / 2) % (gsize) RING,
+          dst,
+          receiver->samples[side] + (number * CXAV_NICAM_BLOCK + 1 - N_TAPS / 2) % (gsize) RING,
           &(CxavGlide){ receiver->taps, N_TAPS, PHASES, position, step }, (int) count);
     for (gint64 i = 0; i < count; i++)
       dst[i] = (float) cxav_section_step (&receiver->emphasis[side], dst[i]);

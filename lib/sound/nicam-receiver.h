@@ -1,8 +1,8 @@
 /* A NICAM carrier to two programmes, on the time of the capture and not of the transmitter. */
 #pragma once
 
+#include "dsp/section.h"
 #include "sound/nicam-modem.h"
-#include "sound/section.h"
 
 #define CXAV_NICAM_RING 16 /* frames */
 

@@ -2,9 +2,6 @@
 
 #include <math.h>
 
-#define BLOCK 32
-#define SYMBOLS (CXAV_NICAM_BITS / 2)
-
 CxavNicamSender *
 cxav_nicam_sender_new (const CxavTrack programmes[2], CxavSoundMode mode, double roll_off)
 {
@@ -47,14 +44,14 @@ send_frame (CxavNicamSender *sender, gint64 number)
   static const float corners[4][2] = { { 1, 0 }, { 0, -1 }, { -1, 0 }, { 0, 1 } };
   const gboolean stereo = sender->mode == CXAV_SOUND_STEREO, second = number % 2 == 1;
   CxavNicamFrame frame = { .flag = number % 16 < 8, sender->mode };
-  float *dst = cxav_track_extend (&sender->symbols, SYMBOLS);
+  float *dst = cxav_track_extend (&sender->symbols, CXAV_NICAM_SYMBOLS);
   guint8 bits[CXAV_NICAM_BITS];
 
   for (int word = 0; word < CXAV_NICAM_WORDS && !(second && sender->mode == CXAV_SOUND_MONO);
        word++) {
     const float value = cxav_track_get (&sender->emphasised[stereo ? word % 2 : second],
-                                        stereo ? (number - 1) * BLOCK + word / 2
-                                               : (number - 2 - second) * BLOCK + word);
+                                        stereo ? (number - 1) * CXAV_NICAM_BLOCK + word / 2
+                                               : (number - 2 - second) * CXAV_NICAM_BLOCK + word);
 
     frame.samples[word] = (gint16) lrintf (
         CLAMP (value * CXAV_NICAM_FULL_SCALE, -CXAV_NICAM_FULL_SCALE, CXAV_NICAM_FULL_SCALE - 1));
@@ -94,8 +91,8 @@ cxav_nicam_sender_run (CxavNicamSender *sender)
       *(float *) cxav_track_extend (emphasised, 1) = (float) cxav_section_step (
           &sender->emphasis[side], cxav_track_get (&sender->inputs[side].out, n));
   }
-  while (sender->symbols.end / SYMBOLS * BLOCK <= sender->emphasised[1].end) {
-    send_frame (sender, sender->symbols.end / SYMBOLS);
+  while (sender->symbols.end / CXAV_NICAM_SYMBOLS * CXAV_NICAM_BLOCK <= sender->emphasised[1].end) {
+    send_frame (sender, sender->symbols.end / CXAV_NICAM_SYMBOLS);
     shape (sender);
   }
 }

@@ -1,9 +1,9 @@
 /* Two programmes to NICAM's DQPSK, as complex baseband. */
 #pragma once
 
+#include "dsp/section.h"
 #include "sound/nicam-frame.h"
 #include "sound/resampler.h"
-#include "sound/section.h"
 
 #define CXAV_NICAM_OVERSAMPLING 8
 

@@ -64,13 +64,6 @@ add_channel (CxavSoundReceiver *receiver, int channel, const CxavTrack *in, doub
   return modulation;
 }
 
-/* A radio's sum and difference share what its pilot leaves. */
-static double
-full_scale_of (const CxavSoundSignal *signal, CxavSoundSystem system)
-{
-  return cxav_sound_deviation (signal, system) * (system == CXAV_SYSTEM_FM_RADIO ? 0.9 : 1);
-}
-
 CxavSoundReceiver *
 cxav_sound_receiver_new (const CxavSoundSignal *signal, CxavSoundSystem system, gboolean wants_sap,
                          const CxavTrack *in, gint64 next)
@@ -79,7 +72,7 @@ cxav_sound_receiver_new (const CxavSoundSignal *signal, CxavSoundSystem system, 
   const CxavSoundSystemInfo *info = cxav_sound_system_info (system);
   const double from = (double) next / 1000 - CXAV_SOUND_RUN_UP,
                second = cxav_sound_second_carrier (signal, system);
-  const double full_scale = full_scale_of (signal, system),
+  const double full_scale = cxav_sound_full_scale (signal, system),
                emphasis = cxav_sound_emphasis (signal, system);
   const CxavBand band = cxav_sound_band (signal, system);
   const CxavTrack *mpx;
@@ -225,8 +218,15 @@ cxav_sound_receiver_read (CxavSoundReceiver *receiver, CxavSoundBlock *block)
 {
   if (!has_block (receiver))
     return FALSE;
+  /* An earlier receiver may have filled this block. */
   memset (block->sources, 0, CXAV_SOURCE_NICAM_A * sizeof *block->sources);
   read_analog (receiver, block);
   receiver->next++;
   return TRUE;
+}
+
+gint64
+cxav_sound_receiver_next (const CxavSoundReceiver *receiver)
+{
+  return receiver->next;
 }

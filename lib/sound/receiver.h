@@ -37,6 +37,9 @@ void cxav_sound_receiver_free (CxavSoundReceiver *receiver);
 void cxav_sound_receiver_run (CxavSoundReceiver *receiver);
 gboolean cxav_sound_receiver_read (CxavSoundReceiver *receiver, CxavSoundBlock *block);
 
+/* The millisecond of the block that it gives next. */
+gint64 cxav_sound_receiver_next (const CxavSoundReceiver *receiver);
+
 /* What a system's FM carriers take up, or as much as their neighbours leave. */
 CxavBand cxav_sound_band (const CxavSoundSignal *signal, CxavSoundSystem system);
 

@@ -30,7 +30,7 @@ struct CxavSoundDecoder {
   int nicam_run; /* blocks in its present mode, up to NICAM_PROOF */
 
   CxavSoundBlock blocks[RING];
-  gint64 n_analog, n_received, n_mixed;
+  gint64 n_received, n_mixed;
   float weights[2][CXAV_N_SOURCES];
   CxavTrack mixed[2];
   CxavResampler resamplers[2]; /* all zeros at CXAV_SOUND_RATE */
@@ -81,7 +81,6 @@ wants_second (CxavLanguage language)
 static void
 start_analog (CxavSoundDecoder *decoder, gint64 from)
 {
-  decoder->n_analog = from;
   decoder->receiver = cxav_sound_receiver_new (
       &decoder->signal, decoder->system, wants_second (decoder->language), &decoder->in, from);
 }
@@ -247,8 +246,9 @@ receive_block (CxavSoundDecoder *decoder)
     }
     follow_nicam (decoder, block->nicam);
   }
-  for (; decoder->receiver && decoder->n_analog <= ms; decoder->n_analog++) {
-    if (!cxav_sound_receiver_read (decoder->receiver, &decoder->blocks[decoder->n_analog % RING]))
+  for (gint64 next;
+       decoder->receiver && (next = cxav_sound_receiver_next (decoder->receiver)) <= ms;) {
+    if (!cxav_sound_receiver_read (decoder->receiver, &decoder->blocks[next % RING]))
       return FALSE;
   }
   return TRUE;

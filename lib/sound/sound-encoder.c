@@ -90,8 +90,8 @@ cxav_sound_encoder_free (CxavSoundEncoder *encoder)
 }
 
 /* NULL is silence. */
-static gsize
-add_audio (CxavSoundEncoder *encoder, const float *audio, gsize count)
+gsize
+cxav_sound_encoder_push (CxavSoundEncoder *encoder, const float *audio, gsize count)
 {
   const gboolean mono = encoder->multiplexer.mode == CXAV_SOUND_MONO;
 
@@ -115,12 +115,6 @@ add_audio (CxavSoundEncoder *encoder, const float *audio, gsize count)
   if (encoder->nicam)
     cxav_nicam_sender_run (encoder->nicam);
   return count;
-}
-
-gsize
-cxav_sound_encoder_push (CxavSoundEncoder *encoder, const float *audio, gsize count)
-{
-  return add_audio (encoder, audio, count);
 }
 
 void
@@ -209,7 +203,7 @@ cxav_sound_encoder_read (CxavSoundEncoder *encoder, gpointer dst, gsize most)
   gsize count;
 
   while (encoder->next < encoder->length && count_ready (encoder) == 0)
-    add_audio (encoder, NULL, G_MAXSIZE);
+    cxav_sound_encoder_push (encoder, NULL, G_MAXSIZE);
   count = MIN ((gsize) count_ready (encoder), most);
   for (gsize i = 0; i < count; i++, encoder->next++) {
     const double seconds = (double) encoder->next / signal->rate;

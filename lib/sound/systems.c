@@ -105,6 +105,13 @@ cxav_sound_deviation (const CxavSoundSignal *signal, CxavSoundSystem system)
 }
 
 double
+cxav_sound_full_scale (const CxavSoundSignal *signal, CxavSoundSystem system)
+{
+  /* A radio's sum and difference share what its pilot leaves. */
+  return cxav_sound_deviation (signal, system) * (system == CXAV_SYSTEM_FM_RADIO ? 0.9 : 1);
+}
+
+double
 cxav_sound_emphasis (const CxavSoundSignal *signal, CxavSoundSystem system)
 {
   return signal->emphasis > 0 && systems[system].deviation > 0 ? signal->emphasis / 1e6

@@ -106,6 +106,8 @@ CXAV_PRIVATE gboolean cxav_sound_fits (const CxavSoundSignal *signal, CxavSoundS
                                        GError **error);
 
 double cxav_sound_deviation (const CxavSoundSignal *signal, CxavSoundSystem system);
+/* The deviation that a programme at full scale causes; 0 for AM. */
+double cxav_sound_full_scale (const CxavSoundSignal *signal, CxavSoundSystem system);
 double cxav_sound_emphasis (const CxavSoundSignal *signal, CxavSoundSystem system);
 
 /* A2's second carrier has the right channel, but in Korea the difference. */

@@ -15,8 +15,8 @@ store_values (CxavSampleStore *store, const guint8 *values, gint64 count)
   const gsize size = cxav_sample_size (format);
   guint8 silence[4096];
 
-  for (gsize i = 0; !values && i < sizeof silence; i++)
-    silence[i] = format == CXAV_SAMPLE_U8 || (format == CXAV_SAMPLE_U16 && i % 2 == 1) ? 0x80 : 0;
+  if (!values)
+    cxav_write_silence (silence, sizeof silence, format);
   for (gsize done = 0; (gint64) done < count;)
     done +=
         values ? cxav_sample_store_copy (store, values + done * size, count - done)

@@ -136,7 +136,7 @@ add_coarse_stage (CxavTuner *tuner, const CxavTrack *in, double hz, double edge,
   const int reach = COARSE_ORDER * (step - 1) / 2;
   const double flat_angle = 2 * G_PI * 0.6 * edge / in->rate;
   g_autofree double *lowpass = design_coarse (step, edge / in->rate);
-  int spare = reach < 8 ? 0 : reach % 8 + 1;
+  int spare = reach < 8 ? 0 : reach % 8 + 1; /* on each side, to leave whole blocks of 16 taps */
   double gain = 0, ends = 0;
 
   for (int k = -reach; k <= reach; k++)

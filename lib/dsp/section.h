@@ -42,12 +42,3 @@ cxav_section_step (CxavSection *section, double in)
   section->in = in;
   return section->out;
 }
-
-/* NICAM's J.17 emphasis, which has no gain at high frequencies. */
-static inline void
-cxav_section_set_j17 (CxavSection *section, double rate, gboolean undoes)
-{
-  const double zero[] = { 3000 / (2 * G_PI), 1 }, pole[] = { 3000 * 8.660254 / (2 * G_PI), 1 };
-
-  cxav_section_set (section, rate, undoes ? pole : zero, undoes ? zero : pole);
-}
