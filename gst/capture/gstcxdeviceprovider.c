@@ -3,7 +3,6 @@
  *   gst-device-monitor-1.0 --follow
  */
 #include "bus/discovery.h"
-#include "capture/gstcxvideocaps.h"
 #include "cx25800/bus.h"
 #include "gstcx.h"
 

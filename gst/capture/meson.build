@@ -8,6 +8,7 @@ plugin_sources += files(
   'gstcxreport.c',
   'gstcxsource.c',
   'gstcxtssrc.c',
+  'gstcxuri.c',
   'gstcxvbisrc.c',
   'gstcxvideocaps.c',
   'gstcxvideosrc.c',

@@ -8,8 +8,6 @@
 #include "common/gstcxpads.h"
 #include <gst/video/video.h>
 
-#define BUFFER_ALIGNMENT 63 /* as a mask */
-
 void
 gst_cx_output_init (GstCxOutput *output, GstElement *element)
 {
@@ -75,20 +73,6 @@ gst_cx_output_choose (GstCxOutput *output, GstCaps *offer)
   return NULL;
 }
 
-static gboolean
-start_pool (GstBufferPool *pool, GstCaps *caps, gsize size, guint min, guint max,
-            gboolean video_meta)
-{
-  GstStructure *config = gst_buffer_pool_get_config (pool);
-  GstAllocationParams params = { .align = BUFFER_ALIGNMENT };
-
-  gst_buffer_pool_config_set_params (config, caps, size, min, max);
-  gst_buffer_pool_config_set_allocator (config, NULL, &params);
-  if (video_meta)
-    gst_buffer_pool_config_add_option (config, GST_BUFFER_POOL_OPTION_VIDEO_META);
-  return gst_buffer_pool_set_config (pool, config) && gst_buffer_pool_set_active (pool, TRUE);
-}
-
 /* Pictures go into downstream's memory if it offers any. */
 static GstBufferPool *
 find_pool (GstCxOutput *output, GstCaps *caps, gsize size)
@@ -103,8 +87,8 @@ find_pool (GstCxOutput *output, GstCaps *caps, gsize size)
   output->is_pool_bounded = max > 0;
   /* Beyond downstream's own needs, we write one frame and keep the one before. */
   if (pool && (max == 0 || max >= min + 2) &&
-      start_pool (pool, caps, MAX (size, their_size), min + 2, max,
-                  gst_query_find_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL)))
+      gst_cx_pool_start (pool, caps, MAX (size, their_size), min + 2, max,
+                         gst_query_find_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL)))
     return pool;
   gst_clear_object (&pool);
   return gst_cx_pool_new (size);

@@ -1,6 +1,7 @@
 #include "common/gstcxpool.h"
 
 #include "core/base.h"
+#include <gst/video/video.h>
 
 #define CACHE_LINE 64
 #define LEAST_CUT (CXAV_HUGE_PAGE / 16) /* bytes; a smaller buffer would keep too much alive */
@@ -10,8 +11,8 @@ G_DECLARE_FINAL_TYPE (GstCxPool, gst_cx_pool, GST, CX_POOL, GstBufferPool)
 /* Buffers are cut from slabs, each of which lasts as long as any of its buffers. */
 struct _GstCxPool {
   GstBufferPool parent;
-  gsize size, stride; /* of a buffer; from one to the next */
-  GBytes *slab;       /* this and `used` are under the object lock */
+  gsize size;   /* of a buffer */
+  GBytes *slab; /* this and `used` are under the object lock */
   gsize used;
 };
 
@@ -31,19 +32,20 @@ static GstFlowReturn
 alloc_buffer (GstBufferPool *pool, GstBuffer **buffer, GstBufferPoolAcquireParams *params)
 {
   GstCxPool *self = GST_CX_POOL (pool);
+  const gsize stride = GST_ROUND_UP_N (self->size, CACHE_LINE);
 
   if (self->size < LEAST_CUT)
     return GST_BUFFER_POOL_CLASS (gst_cx_pool_parent_class)->alloc_buffer (pool, buffer, params);
   GST_OBJECT_LOCK (self);
-  if (!self->slab || self->used + self->stride > g_bytes_get_size (self->slab)) {
+  if (!self->slab || self->used + stride > g_bytes_get_size (self->slab)) {
     g_clear_pointer (&self->slab, g_bytes_unref);
-    self->slab = new_slab (self->stride);
+    self->slab = new_slab (stride);
     self->used = 0;
   }
   *buffer = gst_buffer_new_wrapped_full (
       0, (guint8 *) g_bytes_get_data (self->slab, NULL) + self->used, self->size, 0, self->size,
       g_bytes_ref (self->slab), (GDestroyNotify) g_bytes_unref);
-  self->used += self->stride;
+  self->used += stride;
   GST_OBJECT_UNLOCK (self);
   return GST_FLOW_OK;
 }
@@ -67,21 +69,28 @@ gst_cx_pool_class_init (GstCxPoolClass *klass)
   GST_BUFFER_POOL_CLASS (klass)->alloc_buffer = alloc_buffer;
 }
 
+gboolean
+gst_cx_pool_start (GstBufferPool *pool, GstCaps *caps, gsize size, guint min, guint max,
+                   gboolean video_meta)
+{
+  GstStructure *config = gst_buffer_pool_get_config (pool);
+  GstAllocationParams params = { .align = CACHE_LINE - 1 };
+
+  gst_buffer_pool_config_set_params (config, caps, size, min, max);
+  gst_buffer_pool_config_set_allocator (config, NULL, &params);
+  if (video_meta)
+    gst_buffer_pool_config_add_option (config, GST_BUFFER_POOL_OPTION_VIDEO_META);
+  return gst_buffer_pool_set_config (pool, config) && gst_buffer_pool_set_active (pool, TRUE);
+}
+
 GstBufferPool *
 gst_cx_pool_new (gsize size)
 {
   GstCxPool *self = gst_object_ref_sink (g_object_new (gst_cx_pool_get_type (), NULL));
-  GstBufferPool *pool = GST_BUFFER_POOL (self);
-  GstStructure *config = gst_buffer_pool_get_config (pool);
 
   self->size = size;
-  self->stride = GST_ROUND_UP_N (size, CACHE_LINE);
-  gst_buffer_pool_config_set_params (config, NULL, size, 0, 0);
-  gst_buffer_pool_config_set_allocator (config, NULL,
-                                        &(GstAllocationParams){ .align = CACHE_LINE - 1 });
-  gst_buffer_pool_set_config (pool, config);
-  gst_buffer_pool_set_active (pool, TRUE);
-  return pool;
+  gst_cx_pool_start (GST_BUFFER_POOL (self), NULL, size, 0, 0, FALSE);
+  return GST_BUFFER_POOL (self);
 }
 
 void

@@ -7,6 +7,10 @@
  * cache line, and large ones lie in huge pages where the system has them. */
 GstBufferPool *gst_cx_pool_new (gsize size);
 
+/* Activates any pool, for buffers that start on a cache line. A `max` of 0 is no limit. */
+gboolean gst_cx_pool_start (GstBufferPool *pool, GstCaps *caps, gsize size, guint min, guint max,
+                            gboolean video_meta);
+
 /* Deactivates any pool, and drops the reference. */
 void gst_cx_pool_drop (GstBufferPool **pool);
 

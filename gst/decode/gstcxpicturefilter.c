@@ -4,7 +4,9 @@
 #include "common/gstcxevents.h"
 #include "common/gstcxpads.h"
 #include "common/gstcxpreset.h"
+#include "common/gstcxtime.h"
 #include "gstcx.h"
+#include "vbi/gstcxvbimetas.h"
 
 G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstCxPictureFilter, gst_cx_picture_filter,
                                   GST_TYPE_CX_FIELD_FILTER,
@@ -286,7 +288,7 @@ gst_cx_picture_filter_init (GstCxPictureFilter *self)
 static void
 gst_cx_picture_filter_class_init (GstCxPictureFilterClass *klass)
 {
-  klass->parent_class.delay = 21 * GST_MSECOND; /* the first field waits for the second */
+  klass->parent_class.delay = GST_CX_FIELD_WAIT;
   klass->parent_class.handle_field = handle_field;
   klass->parent_class.finish = finish;
   klass->parent_class.release = release;

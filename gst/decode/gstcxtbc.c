@@ -32,7 +32,7 @@ handle_field (GstCxFieldFilter *filter, const CxavField *field, GstClockTime sta
   if (field->standard != self->standard || !output->pool) {
     GstFlowReturn flow = gst_cx_output_configure (
         output, gst_cx_output_choose (output, gst_cx_tbc_caps_new (field->standard)),
-        cxav_grid_samples (field->standard) * sizeof (guint16));
+        cxav_grid_bytes (field->standard));
 
     if (flow != GST_FLOW_OK)
       return flow;

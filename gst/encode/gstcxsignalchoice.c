@@ -5,8 +5,6 @@
 
 #include <math.h>
 
-#define USUAL_RATE 28636363
-
 static CxavSignalFormat
 format_for (const GstVideoInfo *in, const GstCxSettings *settings, CxavSignalLayout layout)
 {
@@ -63,7 +61,8 @@ gst_cx_signal_choose (GstCxSignalChoice *choice, GstCaps *caps, const GstVideoIn
   GstStructure *structure = gst_caps_get_structure (caps, 0);
 
   gst_structure_fixate_field_nearest_int (
-      structure, "rate", usual.standard ? USUAL_RATE : (int) lround (cxav_signal_grid_hz (&usual)));
+      structure, "rate",
+      usual.standard ? CXAV_USUAL_RATE : (int) lround (cxav_signal_grid_hz (&usual)));
   gst_structure_fixate (structure);
   *choice = (GstCxSignalChoice){
     .format = format_for (
@@ -90,7 +89,7 @@ gst_cx_signal_field_bytes (const GstCxSignalChoice *choice)
   const CxavSignalFormat *format = &choice->format;
 
   if (choice->sampling.rate == 0)
-    return cxav_grid_samples (format->standard) * sizeof (guint16);
+    return cxav_grid_bytes (format->standard);
   return (gsize) ((cxav_signal_field_seconds (format) + 0.5 / format->line_hz) *
                       choice->sampling.rate +
                   2) *

@@ -10,6 +10,7 @@
 
 #include "common/gstcxerror.h"
 #include "common/gstcxevents.h"
+#include "common/gstcxtime.h"
 #include <gst/base/gstadapter.h>
 #include <math.h>
 
@@ -234,10 +235,7 @@ gst_cx_field_input_drain (GstCxFieldInput *input)
 static GstClockTime
 grid_field_duration (const GstCxFieldInput *input)
 {
-  const CxavRaster *raster = input->grid_standard->raster;
-
-  return gst_util_uint64_scale_int_round ((guint64) raster->lines * raster->line_pixels, GST_SECOND,
-                                          2 * CXAV_PIXEL_RATE);
+  return gst_cx_fields_to_time (input->grid_standard->raster, 1);
 }
 
 static GstFlowReturn
@@ -329,7 +327,7 @@ push_samples (GstCxFieldInput *input)
   return flow;
 }
 
-/* Only cxsignalparse's buffers: another element may be waiting to have its own back. */
+/* Only buffers from our own pools, which have no limit: another may be waiting to have its back. */
 static gboolean
 borrow_samples (GstCxFieldInput *input, GstBuffer *buffer)
 {
@@ -387,7 +385,7 @@ push_grid (GstCxFieldInput *input, GstBuffer *buffer)
 static GstFlowReturn
 push_grids (GstCxFieldInput *input, GstBuffer *buffer)
 {
-  const gsize size = input->n_grids * cxav_grid_samples (input->grid_standard) * sizeof (guint16);
+  const gsize size = input->n_grids * cxav_grid_bytes (input->grid_standard);
   GstFlowReturn flow = GST_FLOW_OK;
 
   if (gst_adapter_available (input->adapter) == 0 && gst_buffer_get_size (buffer) == size)

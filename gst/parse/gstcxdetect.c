@@ -13,7 +13,6 @@
 #define MEASURING_BLOCKS 40 /* the most that the probe needs, at the highest rate in floats */
 
 struct GstCxDetect {
-  GstPad *pad;
   GstCxReader reader;
   CxavPackedProbe *probe;
   gboolean started;
@@ -52,7 +51,7 @@ gst_cx_detect_new (GstPad *sinkpad, CxavSampling given, CxavPacking packing)
   GstCxDetect *detect = g_new0 (GstCxDetect, 1);
   g_autofree char *path = find_path (sinkpad);
 
-  detect->pad = detect->reader.pad = sinkpad;
+  detect->reader.pad = sinkpad;
   detect->block = CXAV_PROBE_BLOCK * cxav_sampling_channels (given);
   detect->unit = CXAV_PACKING_UNIT * cxav_sampling_channels (given);
   detect->probe = cxav_packed_probe_new (given, find_hint (sinkpad, path), packing,
@@ -71,7 +70,7 @@ gst_cx_detect_free (GstCxDetect *detect)
 static CxavProbeState
 post_failure (GstCxDetect *detect, CxavProbeState state, GError *error)
 {
-  GstElement *element = GST_PAD_PARENT (detect->pad);
+  GstElement *element = GST_PAD_PARENT (detect->reader.pad);
 
   if (!error)
     return state;
@@ -117,7 +116,8 @@ name_other_type (GstCxDetect *detect, const guint8 *data, gsize size)
   /* Blank tape can look like a stream of start codes. */
   if (cxav_bytes_are_quiet (data, size))
     return NULL;
-  caps = gst_type_find_helper_for_data (GST_OBJECT_PARENT (detect->pad), data, size, &probability);
+  caps = gst_type_find_helper_for_data (GST_OBJECT_PARENT (detect->reader.pad), data, size,
+                                        &probability);
   if (!caps || probability < GST_TYPE_FIND_LIKELY)
     return NULL;
   structure = gst_caps_get_structure (caps, 0);
@@ -197,7 +197,7 @@ gst_cx_detect_look_ahead (GstCxDetect *detect, CxavProbeResult *result)
   guint64 offset = 0, stride;
   gint64 size = 0;
 
-  gst_pad_peer_query_duration (detect->pad, GST_FORMAT_BYTES, &size);
+  gst_pad_peer_query_duration (detect->reader.pad, GST_FORMAT_BYTES, &size);
   size = MAX (size, 0);
   stride = MAX (size / MOST_BLANK_BLOCKS / detect->unit * detect->unit, detect->block);
   while (state == CXAV_PROBE_BLANK || state == CXAV_PROBE_MEASURING) {

@@ -1,12 +1,13 @@
 /* cxscope: a waveform monitor and a vectorscope, for samples or for pictures.
  *
- *   gst-launch-1.0 filesrc location=tape.u8 ! cxsignalparse ! cxscope ! videoconvert !
- * autovideosink gst-launch-1.0 videotestsrc ! cxscope mode=vectorscope ! videoconvert !
- * autovideosink
+ *   gst-launch-1.0 filesrc location=tape.u8 ! cxsignalparse ! cxscope ! \
+ *       videoconvert ! autovideosink
+ *   gst-launch-1.0 videotestsrc ! cxscope mode=vectorscope ! videoconvert ! autovideosink
  */
 #include "common/gstcxerror.h"
 #include "common/gstcximage.h"
 #include "common/gstcxpads.h"
+#include "common/gstcxtime.h"
 #include "field/gstcxfieldfilter.h"
 #include "gstcx.h"
 
@@ -89,9 +90,12 @@ finish (GstCxFieldFilter *filter, gboolean send)
 {
   GstCxScope *self = GST_CX_SCOPE (filter);
   const CxavRaster *raster = g_steal_pointer (&self->raster);
+  int fps_n, fps_d;
 
-  if (raster && send)
-    return raster->lines == 525 ? send_screen (self, 30000, 1001) : send_screen (self, 25, 1);
+  if (raster && send) {
+    gst_cx_frame_rate (raster, &fps_n, &fps_d);
+    return send_screen (self, fps_n, fps_d);
+  }
   if (raster)
     g_clear_pointer (&self->scope, cxav_scope_free);
   return GST_FLOW_OK;
@@ -196,7 +200,7 @@ gst_cx_scope_class_init (GstCxScopeClass *klass)
   GstCaps *accepted = gst_caps_from_string (GST_CX_ANY_ANALOG_CAPS "; " GST_CX_IMAGE_CAPS);
 
   G_OBJECT_CLASS (klass)->constructed = constructed;
-  klass->parent_class.delay = 21 * GST_MSECOND;
+  klass->parent_class.delay = GST_CX_FIELD_WAIT;
   klass->parent_class.handle_field = handle_field;
   klass->parent_class.finish = finish;
   klass->parent_class.stop = stop;

@@ -1,7 +1,7 @@
 /* cxsifdec: TV sound or FM radio, from a sound IF, a composite capture or complex baseband.
  *
- *   gst-launch-1.0 filesrc location=tuner.u8 ! cxsignalparse ! cxsifdec ! audioconvert !
- * autoaudiosink
+ *   gst-launch-1.0 filesrc location=tuner.u8 ! cxsignalparse ! cxsifdec ! \
+ *       audioconvert ! autoaudiosink
  */
 #include "common/gstcxcaps.h"
 #include "common/gstcxerror.h"

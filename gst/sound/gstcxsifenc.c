@@ -1,7 +1,7 @@
 /* cxsifenc: audio to the sound carriers of a TV system, or of FM radio.
  *
- *   gst-launch-1.0 audiotestsrc num-buffers=50 ! cxsifenc system=nicam-i ! filesink
- * location=sound.s16
+ *   gst-launch-1.0 audiotestsrc num-buffers=50 ! cxsifenc system=nicam-i ! \
+ *       filesink location=sound.s16
  */
 #include "common/gstcxcaps.h"
 #include "gstcx.h"
@@ -15,7 +15,6 @@
 #define AUDIO_CAPS                                                                                 \
   "audio/x-raw, format = (string) { F32LE, S16LE }, layout = (string) interleaved, rate = (int) "  \
   "[ 8000, 192000 ], channels = (int) { 2, 1, 3 }"
-#define USUAL_RATE 28636363
 #define USUAL_IQ_RATE 2400000
 #define CHUNK 256
 
@@ -47,7 +46,7 @@ set_caps (GstCxSoundCoder *coder, const GstCaps *caps)
   gst_structure_fixate_field_nearest_int (
       structure, "rate",
       g_strcmp0 (gst_structure_get_string (structure, "layout"), "iq") == 0 ? USUAL_IQ_RATE
-                                                                            : USUAL_RATE);
+                                                                            : CXAV_USUAL_RATE);
   output = gst_caps_fixate (output);
   gst_cx_analog_caps_parse (output, &self->sampling);
   coder->in = (GstCxSampleRun){ self->audio.rate, self->audio.bpf };

@@ -89,7 +89,7 @@ write_field (GstCxTbcSink *self, const char *location, GstBuffer *buffer, const 
   gboolean is_filler = GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP);
   CxavGridLayout layout;
 
-  if (!standard || map->size != self->n_grids * cxav_grid_samples (standard) * sizeof (guint16))
+  if (!standard || map->size != self->n_grids * cxav_grid_bytes (standard))
     return cxav_fail (error, FORMAT,
                       "Each buffer must be one field. Take them from cxtbc, cxtbcsrc or cxencode.");
   if ((!self->writer || standard != self->file_standard || self->n_grids != self->file_grids) &&

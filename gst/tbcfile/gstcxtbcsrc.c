@@ -10,6 +10,7 @@
 #include "tbcfile/writer.h"
 
 #include "common/gstcxpads.h"
+#include "common/gstcxtime.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <gst/base/gstpushsrc.h>
@@ -30,21 +31,13 @@ GST_ELEMENT_REGISTER_DEFINE (cxtbcsrc, "cxtbcsrc", GST_RANK_NONE, gst_cx_tbc_src
 static gsize
 grid_size (const GstCxTbcSrc *self)
 {
-  return cxav_grid_samples (self->metadata.standard) * sizeof (guint16);
-}
-
-static guint64
-frame_pixels (const GstCxTbcSrc *self)
-{
-  return (guint64) self->metadata.standard->raster->lines *
-         self->metadata.standard->raster->line_pixels;
+  return cxav_grid_bytes (self->metadata.standard);
 }
 
 static GstClockTime
 time_of (const GstCxTbcSrc *self, guint64 field)
 {
-  return gst_util_uint64_scale_int_round (field * frame_pixels (self), GST_SECOND,
-                                          2 * CXAV_PIXEL_RATE);
+  return gst_cx_fields_to_time (self->metadata.standard->raster, field);
 }
 
 static gboolean
@@ -133,7 +126,7 @@ do_seek (GstBaseSrc *base, GstSegment *segment)
   GstCxTbcSrc *self = GST_CX_TBC_SRC (base);
 
   self->next = gst_util_uint64_scale_int (segment->position, 2 * CXAV_PIXEL_RATE, GST_SECOND) /
-               frame_pixels (self);
+               cxav_raster_frame_pixels (self->metadata.standard->raster);
   segment->time = segment->start;
   return segment->rate > 0;
 }

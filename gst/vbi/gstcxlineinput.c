@@ -3,6 +3,7 @@
 #include "gstcx.h"
 
 #include "common/gstcxerror.h"
+#include "common/gstcxtime.h"
 #include <gst/base/gstadapter.h>
 
 struct GstCxLineInput {

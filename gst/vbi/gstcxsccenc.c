@@ -1,8 +1,9 @@
 /* cxsccenc: the first field's CEA-608 captions to an .scc file.
  *
- *   gst-launch-1.0 filesrc location=tape.u8 ! cxsignalparse ! cxvbidec ! cxsccenc ! filesink
- * location=tape.scc
+ *   gst-launch-1.0 filesrc location=tape.u8 ! cxsignalparse ! cxvbidec ! cxsccenc ! \
+ *       filesink location=tape.scc
  */
+#include "common/gstcxtime.h"
 #include "gstcx.h"
 #include "vbi/gstcxscc.h"
 

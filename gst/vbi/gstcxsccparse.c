@@ -7,6 +7,7 @@
 
 #include "common/gstcxerror.h"
 #include "common/gstcxpads.h"
+#include "common/gstcxtime.h"
 #include <string.h>
 
 #define CAPTIONS                                                                                   \

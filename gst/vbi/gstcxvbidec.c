@@ -6,6 +6,7 @@
 #include "common/gstcxerror.h"
 #include "common/gstcxevents.h"
 #include "common/gstcxpads.h"
+#include "common/gstcxtime.h"
 #include "field/gstcxfieldinput.h"
 #include "gstcx.h"
 #include "tbc/tbc.h"
@@ -282,7 +283,7 @@ src_query (GstPad *pad, GstObject *parent, GstQuery *query)
   if (GST_QUERY_TYPE (query) != GST_QUERY_LATENCY ||
       (input && gst_structure_has_name (input, "video/x-vbi")))
     return gst_pad_query_default (pad, parent, query);
-  return gst_cx_query_latency (sinkpad, query, 21 * GST_MSECOND + CXAV_TBC_DELAY_US * GST_USECOND);
+  return gst_cx_query_latency (sinkpad, query, GST_CX_FIELD_WAIT + CXAV_TBC_DELAY_US * GST_USECOND);
 }
 
 static GstPad *

@@ -1,7 +1,7 @@
 /* cxvbienc: captions, teletext or sliced data to the vertical interval's lines.
  *
- *   gst-launch-1.0 filesrc location=pages.t42 ! application/x-t42 ! cxvbienc ! filesink
- * location=pages.vbi
+ *   gst-launch-1.0 filesrc location=pages.t42 ! application/x-t42 ! cxvbienc ! \
+ *       filesink location=pages.vbi
  */
 #include "common/gstcxcaps.h"
 #include "common/gstcxoutput.h"
@@ -14,6 +14,7 @@
 #include "common/gstcxerror.h"
 #include "common/gstcxevents.h"
 #include "common/gstcxpads.h"
+#include "common/gstcxtime.h"
 #include <gst/base/gstadapter.h>
 
 #define DVB_IDENTIFIER 0x10 /* to 0x1F, which may come before a buffer's units */

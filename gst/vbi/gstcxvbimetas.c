@@ -2,6 +2,9 @@
 
 #include "gstcx.h"
 
+#include "common/gstcxtime.h"
+#include "vbi/contents.h"
+#include "vbi/gstcxvbiforms.h"
 #include <gst/video/video.h>
 
 #define CDP_HEADER 7
@@ -42,7 +45,7 @@ take_captions (CxavVbiSchedule *schedule, const GstVideoCaptionMeta *meta)
 static void
 take_time_code (CxavVbiSchedule *schedule, const CxavRaster *raster, const GstVideoTimeCode *code)
 {
-  const guint fps = raster->lines == 525 ? 30 : 25,
+  const guint fps = cxav_raster_whole_fps (raster),
               theirs = code->config.fps_d > 0
                            ? (code->config.fps_n + code->config.fps_d / 2) / code->config.fps_d
                            : 0;
@@ -78,4 +81,60 @@ gst_cx_vbi_schedule_frame (CxavVbiSchedule *schedule, GstElement *element, GstBu
   schedule->has_word = given >= 0 || afd || wide;
   schedule->word =
       given >= 0 ? (guint32) given : cxav_word_from_afd (raster, afd ? (int) afd->afd : 0, wide);
+}
+
+static const CxavVbiPacket *
+find_aspect (const CxavVbiData *data)
+{
+  const CxavVbiPacket *wss = cxav_vbi_data_find (data, CXAV_VBI_WSS);
+
+  return wss ? wss : cxav_vbi_data_find (data, CXAV_VBI_CGMS);
+}
+
+gboolean
+gst_cx_vbi_tells_aspect (const CxavVbiData *data, gboolean *wide)
+{
+  if (find_aspect (data))
+    cxav_afd_from_packet (find_aspect (data), wide);
+  return find_aspect (data) != NULL;
+}
+
+static void
+attach_time_code (GstBuffer *frame, const CxavRaster *raster, const CxavVbiPacket *packet)
+{
+  GstVideoTimeCode code;
+  CxavTimeCode time;
+  int fps_n, fps_d;
+
+  if (!cxav_time_code_from_vitc (&time, packet, raster))
+    return;
+  gst_cx_frame_rate (raster, &fps_n, &fps_d);
+  gst_video_time_code_init (&code, fps_n, fps_d, NULL,
+                            (time.drops_frames ? GST_VIDEO_TIME_CODE_FLAGS_DROP_FRAME : 0) |
+                                (GST_BUFFER_FLAG_IS_SET (frame, GST_VIDEO_BUFFER_FLAG_INTERLACED)
+                                     ? GST_VIDEO_TIME_CODE_FLAGS_INTERLACED
+                                     : 0),
+                            time.hours, time.minutes, time.seconds, time.frames, 0);
+  if (gst_video_time_code_is_valid (&code))
+    gst_buffer_add_video_time_code_meta (frame, &code);
+}
+
+void
+gst_cx_vbi_attach_metas (GstBuffer *frame, const CxavRaster *raster, const CxavVbiData *data)
+{
+  g_autoptr (GstBuffer) captions =
+      data->n_packets > 0 ? gst_cx_vbi_pack (GST_CX_FORM_S334, raster, data) : NULL;
+  const CxavVbiPacket *vitc = cxav_vbi_data_find (data, CXAV_VBI_VITC),
+                      *aspect = find_aspect (data);
+  guint8 bytes[3 * CXAV_VBI_MOST_PACKETS];
+  const gsize size = captions ? gst_buffer_extract (captions, 0, bytes, sizeof bytes) : 0;
+  gboolean wide;
+
+  if (size > 0)
+    gst_buffer_add_video_caption_meta (frame, GST_VIDEO_CAPTION_TYPE_CEA608_S334_1A, bytes, size);
+  if (vitc)
+    attach_time_code (frame, raster, vitc);
+  if (aspect)
+    gst_buffer_add_video_afd_meta (frame, 0, GST_VIDEO_AFD_SPEC_DVB_ETSI,
+                                   cxav_afd_from_packet (aspect, &wide));
 }

@@ -1,10 +1,17 @@
-/* A frame's metas, and the properties `wss` and `cgms`, to an encoder's schedule. */
+/* VBI data as the metas of a frame, in both directions. */
 #pragma once
 
 #include "common/gstcxsettings.h"
 #include "vbi/schedule.h"
 
-/* `wide` says that the frame goes out squeezed from 16:9. Warns once if captions come too fast. */
+/* Adds the frame's metas, and the properties `wss` and `cgms`, to an encoder's schedule. `wide`
+ * says that the frame goes out squeezed from 16:9. Warns once if captions come too fast. */
 void gst_cx_vbi_schedule_frame (CxavVbiSchedule *schedule, GstElement *element, GstBuffer *frame,
                                 const CxavRaster *raster, const GstCxSettings *settings,
                                 gboolean wide);
+
+/* Attaches captions, time code and AFD. */
+void gst_cx_vbi_attach_metas (GstBuffer *frame, const CxavRaster *raster, const CxavVbiData *data);
+
+/* Whether the data say if the frame is 16:9, and if so which. */
+gboolean gst_cx_vbi_tells_aspect (const CxavVbiData *data, gboolean *wide);

@@ -1,9 +1,6 @@
 #include "vbi/gstcxvbinotes.h"
 
 #include "vbi/contents.h"
-#include "vbi/gstcxvbicaps.h"
-
-#include <gst/video/video.h>
 
 void
 gst_cx_vbi_notes_clear (GstCxVbiNotes *notes)
@@ -107,59 +104,4 @@ gst_cx_vbi_notes_post (GstCxVbiNotes *notes, GstElement *element, const CxavRast
                    time);
     }
   }
-}
-
-static const CxavVbiPacket *
-find_aspect (const CxavVbiData *data)
-{
-  const CxavVbiPacket *wss = cxav_vbi_data_find (data, CXAV_VBI_WSS);
-
-  return wss ? wss : cxav_vbi_data_find (data, CXAV_VBI_CGMS);
-}
-
-gboolean
-gst_cx_vbi_tells_aspect (const CxavVbiData *data, gboolean *wide)
-{
-  if (find_aspect (data))
-    cxav_afd_from_packet (find_aspect (data), wide);
-  return find_aspect (data) != NULL;
-}
-
-static void
-attach_time_code (GstBuffer *frame, const CxavRaster *raster, const CxavVbiPacket *packet)
-{
-  GstVideoTimeCode code;
-  CxavTimeCode time;
-
-  if (!cxav_time_code_from_vitc (&time, packet, raster))
-    return;
-  gst_video_time_code_init (&code, raster->lines == 525 ? 30000 : 25,
-                            raster->lines == 525 ? 1001 : 1, NULL,
-                            (time.drops_frames ? GST_VIDEO_TIME_CODE_FLAGS_DROP_FRAME : 0) |
-                                (GST_BUFFER_FLAG_IS_SET (frame, GST_VIDEO_BUFFER_FLAG_INTERLACED)
-                                     ? GST_VIDEO_TIME_CODE_FLAGS_INTERLACED
-                                     : 0),
-                            time.hours, time.minutes, time.seconds, time.frames, 0);
-  if (gst_video_time_code_is_valid (&code))
-    gst_buffer_add_video_time_code_meta (frame, &code);
-}
-
-void
-gst_cx_vbi_attach_metas (GstBuffer *frame, const CxavRaster *raster, const CxavVbiData *data)
-{
-  g_autoptr (GstBuffer) captions =
-      data->n_packets > 0 ? gst_cx_vbi_pack (GST_CX_FORM_S334, raster, data) : NULL;
-  const CxavVbiPacket *vitc = cxav_vbi_data_find (data, CXAV_VBI_VITC),
-                      *aspect = find_aspect (data);
-  guint8 bytes[3 * CXAV_VBI_MOST_PACKETS];
-  const gsize size = captions ? gst_buffer_extract (captions, 0, bytes, sizeof bytes) : 0;
-  gboolean wide;
-
-  if (size > 0)
-    gst_buffer_add_video_caption_meta (frame, GST_VIDEO_CAPTION_TYPE_CEA608_S334_1A, bytes, size);
-  if (vitc)
-    attach_time_code (frame, raster, vitc);
-  if (aspect)
-    gst_buffer_add_video_afd_meta (frame, 0, GST_VIDEO_AFD_SPEC_DVB_ETSI,
-                                   cxav_afd_from_packet (aspect, &wide));
 }

@@ -1,4 +1,4 @@
-/* Sliced data to metas on a frame, and to messages. */
+/* Sliced data to element messages. */
 #pragma once
 
 #include "vbi/services.h"
@@ -17,9 +17,3 @@ void gst_cx_vbi_notes_clear (GstCxVbiNotes *notes);
 /* Posts cx-wss, cx-cgms, cx-vps, cx-pdc and cx-xds for what has changed. */
 void gst_cx_vbi_notes_post (GstCxVbiNotes *notes, GstElement *element, const CxavRaster *raster,
                             const CxavVbiData *data, GstClockTime time);
-
-/* Captions, time code and AFD. */
-void gst_cx_vbi_attach_metas (GstBuffer *frame, const CxavRaster *raster, const CxavVbiData *data);
-
-/* Whether the data say if the frame is 16:9, and if so which. */
-gboolean gst_cx_vbi_tells_aspect (const CxavVbiData *data, gboolean *wide);

@@ -6,6 +6,7 @@ plugin_sources += files(
   'gstcxvbicaps.c',
   'gstcxvbidec.c',
   'gstcxvbienc.c',
+  'gstcxvbiforms.c',
   'gstcxvbimetas.c',
   'gstcxvbinotes.c',
   'gstcxvbipads.c',

@@ -6,6 +6,7 @@
 #define CXAV_MIN_RATE 13500000
 #define CXAV_SOUND_MIN_RATE 200000
 #define CXAV_MAX_RATE 125000000
+#define CXAV_USUAL_RATE 28636363 /* eight times NTSC's subcarrier, as the cards have it */
 
 /* The values are those of the `format` property: append only. */
 typedef enum {

@@ -100,6 +100,20 @@ CXAV_PRIVATE const CxavRaster *cxav_raster_for_lines (gint64 lines);
 /* The row of a field that holds its first line of a frame `height` rows high. */
 CXAV_PRIVATE int cxav_raster_first_row (const CxavRaster *raster, int height, gboolean first_field);
 
+/* A frame lasts so many periods of CXAV_PIXEL_RATE. */
+static inline int
+cxav_raster_frame_pixels (const CxavRaster *raster)
+{
+  return raster->lines * raster->line_pixels;
+}
+
+/* Frames in a second of time code: 30 or 25. */
+static inline int
+cxav_raster_whole_fps (const CxavRaster *raster)
+{
+  return (CXAV_PIXEL_RATE - 1) / cxav_raster_frame_pixels (raster) + 1;
+}
+
 static inline double
 cxav_raster_line_hz (const CxavRaster *raster)
 {

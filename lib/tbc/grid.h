@@ -18,6 +18,12 @@ cxav_grid_samples (const CxavStandard *standard)
   return (gsize) standard->tbc_width * standard->raster->field_rows;
 }
 
+static inline gsize
+cxav_grid_bytes (const CxavStandard *standard)
+{
+  return cxav_grid_samples (standard) * sizeof (guint16);
+}
+
 static inline double
 cxav_grid_rate (const CxavStandard *standard)
 {
