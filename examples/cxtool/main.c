@@ -67,10 +67,13 @@ static void
 catch_signals (void)
 {
   const struct sigaction action = { .sa_handler = interrupt };
+  struct sigaction inherited;
 
   sigaction (SIGINT, &action, NULL);
   sigaction (SIGTERM, &action, NULL);
-  sigaction (SIGHUP, &action, NULL);
+  /* Under nohup, a closed terminal does not end it at all. */
+  if (sigaction (SIGHUP, NULL, &inherited) != 0 || inherited.sa_handler != SIG_IGN)
+    sigaction (SIGHUP, &action, NULL);
   (void) signal (SIGPIPE, SIG_IGN);
   (void) signal (SIGXFSZ, SIG_IGN);
 }

@@ -1,5 +1,6 @@
 """cxtool record, list, inspect and play, on the virtual card."""
 
+import json
 import re
 import signal
 import subprocess
@@ -76,14 +77,26 @@ def test_sound_from_another_device_and_a_preview_that_hangs():
     assert abs(np.fft.rfft(sound[-24000:])).argmax() == 250
 
 
+def wait_for(recorder, path, size):
+    while recorder.poll() is None and not (Path(path).exists() and Path(path).stat().st_size > size):
+        time.sleep(0.05)
+
+
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
 def test_a_live_recording_that_is_stopped_plays(stop):
     with tool.start("record", "--device", "virtual", "tape.mkv") as recorder:
-        while recorder.poll() is None and not (Path("tape.mkv").exists() and Path("tape.mkv").stat().st_size > 2.5e6):
-            time.sleep(0.05)
+        wait_for(recorder, "tape.mkv", 2.5e6)
         recorder.send_signal(stop)
         assert recorder.wait(60) in (KEPT_UP if stop == signal.SIGINT else [-stop])
     assert len(tool.checksums("tape.mkv")) > 10 and len(tool.sound_in("tape.mkv")) > 12000
+
+
+def test_a_recording_under_nohup_outlasts_its_terminal():
+    with tool.start("record", "--json", "--device", "virtual", "--duration", "1", "--no-audio", "tape.mov", stdout=subprocess.PIPE,
+                    preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN)) as recorder:
+        wait_for(recorder, "tape.mov", 0)
+        recorder.send_signal(signal.SIGHUP)
+        assert json.load(recorder.stdout)["ended-by"] == "duration"
 
 
 def test_list():
