@@ -24,6 +24,7 @@ struct Journal {
 
   GstClockTime first, now; /* of the frames so far */
   GstClockTime frame_length;
+  GstClockTime stop;        /* what is lost after this is no part of the recording */
   GstClockTime blank_since; /* GST_CLOCK_TIME_NONE while there is a picture */
   const char *norm;
   GQueue drops; /* that the frames have not passed yet */
@@ -38,7 +39,7 @@ journal_new (const char *title)
   journal->title = g_strdup (title);
   journal->fd = -1;
   journal->held = g_string_new (NULL);
-  journal->first = journal->blank_since = GST_CLOCK_TIME_NONE;
+  journal->first = journal->stop = journal->blank_since = GST_CLOCK_TIME_NONE;
   return journal;
 }
 
@@ -126,6 +127,8 @@ take_loss (Journal *journal, GstMessage *message)
 
   gst_message_parse_qos (message, NULL, &start, NULL, NULL, &length);
   gst_message_parse_qos_stats (message, &format, NULL, &n_lost);
+  if (start >= journal->stop)
+    return;
   if (format != GST_FORMAT_BUFFERS) {
     journal->n_lost_samples = n_lost;
     journal_note (journal, start, "raw samples dropped for %.3f s", (double) length / GST_SECOND);
@@ -213,6 +216,7 @@ journal_watch_frame (Journal *journal, GstBuffer *frame)
 void
 journal_stop_at (Journal *journal, GstClockTime time)
 {
+  journal->stop = time;
   for (GList *link = journal->drops.head; link; link = link->next) {
     Drop *drop = link->data;
 

@@ -1,5 +1,6 @@
 #include "raw-file.h"
 
+#include "core/base.h"
 #include "paths.h"
 #include "report.h"
 #include "tool.h"
@@ -170,10 +171,18 @@ raw_file_new (GstElement *sink, const char *path, gboolean replace, GstClockTime
 const char *
 raw_file_start (RawFile *file, GstClockTime *origin)
 {
-  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&file->lock);
+  CXAV_LOCKED (&file->lock);
 
   *origin = file->origin;
   return file->path;
+}
+
+GstClockTime
+raw_file_end (RawFile *file)
+{
+  CXAV_LOCKED (&file->lock);
+
+  return file->end;
 }
 
 static gboolean

@@ -19,6 +19,9 @@ RawFile *raw_file_new (GstElement *sink, const char *path, gboolean replace, Gst
 /* Where the samples start, and their file; NULL until they have. */
 const char *raw_file_start (RawFile *file, GstClockTime *origin);
 
+/* How far the samples that it has taken reach; 0 before the first. */
+GstClockTime raw_file_end (RawFile *file);
+
 /* For the main thread, often: writes the sound. FALSE once no more samples are wanted. */
 gboolean raw_file_serve (RawFile *file, Journal *journal);
 

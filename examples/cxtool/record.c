@@ -14,8 +14,8 @@
   "cxvideosrc name=video buffer-time=2000000 ! capsfilter name=wanted ! appsink name=frames "      \
   "sync=false async=false max-buffers=150 enable-last-sample=false wait-on-eos=false"
 #define SAMPLES                                                                                    \
-  " cxrawsrc name=raw buffer-time=2000000 ! queue max-size-buffers=0 max-size-bytes=0 "            \
-  "max-size-time=5000000000 ! appsink name=samples sync=false async=false "                        \
+  " cxrawsrc name=raw buffer-time=2000000 ! queue name=backlog max-size-buffers=0 "                \
+  "max-size-bytes=0 max-size-time=5000000000 ! appsink name=samples sync=false async=false "       \
   "enable-last-sample=false"
 
 typedef struct {
@@ -191,6 +191,41 @@ serve_raw (Recorder *recorder)
   return raw_file_serve (recorder->raw, recorder->journal);
 }
 
+/* FALSE at an error, which is kept. */
+static gboolean
+read_messages (Recorder *recorder)
+{
+  GError *error = NULL;
+
+  if (pipeline_read_messages (recorder->pipeline, journal_take_message, recorder->journal, &error))
+    return TRUE;
+  keep_error (recorder, error);
+  return FALSE;
+}
+
+static gboolean
+has_backlog (const Recorder *recorder)
+{
+  guint n_buffers;
+
+  g_object_get (pipeline_get (recorder->pipeline, "backlog"), "current-level-buffers", &n_buffers,
+                NULL);
+  return n_buffers > 0;
+}
+
+/* Stopping the pipeline would throw away the samples that wait for a slow disk. */
+static void
+drain_raw (Recorder *recorder)
+{
+  const GstClockTime stop =
+      MIN (recorder->stop, gst_element_get_current_running_time (recorder->pipeline));
+
+  while (serve_raw (recorder) && raw_file_end (recorder->raw) < stop && has_backlog (recorder)) {
+    g_usleep (POLL_TIME / GST_USECOND / 10);
+    read_messages (recorder);
+  }
+}
+
 /* What was captured before an interrupt or a fault of the card is still stored. */
 static void
 capture (Recorder *recorder)
@@ -200,13 +235,8 @@ capture (Recorder *recorder)
   while (going) {
     gboolean ended, wants_samples;
     g_autoptr (GstSample) sample = pipeline_pull (recorder->pipeline, "frames", POLL_TIME, &ended);
-    GError *error = NULL;
 
-    if (!pipeline_read_messages (recorder->pipeline, journal_take_message, recorder->journal,
-                                 &error)) {
-      keep_error (recorder, error);
-      has_failed = TRUE;
-    }
+    has_failed |= !read_messages (recorder);
     if (tool_is_interrupted ())
       stop_at (recorder, gst_element_get_current_running_time (recorder->pipeline), "interrupt");
     wants_samples = serve_raw (recorder);
@@ -222,6 +252,7 @@ capture (Recorder *recorder)
     else
       going = recorder->movie || wants_samples;
   }
+  drain_raw (recorder);
 }
 
 static gboolean

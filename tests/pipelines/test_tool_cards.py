@@ -1,6 +1,7 @@
 """cxtool record, list, inspect and play, on the virtual card."""
 
 import json
+import os
 import re
 import signal
 import subprocess
@@ -97,6 +98,17 @@ def test_a_recording_under_nohup_outlasts_its_terminal():
         wait_for(recorder, "tape.mov", 0)
         recorder.send_signal(signal.SIGHUP)
         assert json.load(recorder.stdout)["ended-by"] == "duration"
+
+
+def test_samples_that_wait_for_a_slow_disk_at_ctrl_c_are_stored():
+    os.mkfifo("tape.u8")
+    with tool.start("record", "--device", "virtual", "--gain", "16", "--no-audio", "--force", "tape.u8") as recorder:
+        with open("tape.u8", "rb") as disk:
+            time.sleep(1.5)
+            recorder.send_signal(signal.SIGINT)
+            time.sleep(1)
+            assert len(disk.read()) / synth.RATE > 1.2
+        assert recorder.wait(60) in KEPT_UP
 
 
 def test_list():
