@@ -169,8 +169,20 @@ journal_take_message (GstMessage *message, gpointer data)
   }
 }
 
-/* Returns whether the frame stands for a dropped one. */
-static gboolean
+gboolean
+journal_is_dropped (const Journal *journal, GstClockTime time)
+{
+  for (const GList *link = journal->drops.head; link; link = link->next) {
+    const Drop *drop = link->data;
+
+    if (drop->end >= time + SLACK)
+      return drop->start < time + SLACK;
+  }
+  return FALSE;
+}
+
+/* Logs and counts those that have ended by `time`. */
+static void
 pass_drops (Journal *journal, GstClockTime time)
 {
   const GstClockTime frame_length = MAX (journal->frame_length, SLACK);
@@ -184,7 +196,6 @@ pass_drops (Journal *journal, GstClockTime time)
                   count > 1 ? "s" : "");
     g_free (g_queue_pop_head (&journal->drops));
   }
-  return drop && drop->start < time + SLACK;
 }
 
 void
@@ -198,7 +209,8 @@ journal_watch_frame (Journal *journal, GstBuffer *frame)
   journal->first = MIN (journal->first, time);
   journal->now = time + length;
   journal->frame_length = length;
-  if (pass_drops (journal, time))
+  pass_drops (journal, time);
+  if (journal_is_dropped (journal, time))
     return;
   journal->n_frames++;
   journal->n_blank += is_blank;

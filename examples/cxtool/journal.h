@@ -23,6 +23,9 @@ void journal_note (Journal *journal, GstClockTime time, const char *format, ...)
 /* A MessageFunc for the pipeline that makes the pictures. */
 void journal_take_message (GstMessage *message, gpointer data);
 
+/* Whether the next frame, which has this time, only stands for a dropped one. */
+gboolean journal_is_dropped (const Journal *journal, GstClockTime time);
+
 /* Every frame that is recorded, in order and after the messages about it. */
 void journal_watch_frame (Journal *journal, GstBuffer *frame);
 

@@ -29,9 +29,9 @@ typedef struct {
   GError *error; /* the first */
 
   gboolean has_log, wants_frames;
-  GstClockTime first;       /* of the frames */
-  GstClockTime stop;        /* they end here */
-  GstClockTime picture_end; /* of the last that was not blank */
+  GstClockTime first;      /* of the frames */
+  GstClockTime stop;       /* they end here */
+  GstClockTime blank_time; /* since the last picture; GST_CLOCK_TIME_NONE before the first */
   const char *reason;
 } Recorder;
 
@@ -118,18 +118,23 @@ start (Recorder *recorder, GError **error)
          pipeline_play_at (recorder->pipeline, clock, now, error);
 }
 
+/* Dropped frames say nothing about the tape. */
 static void
 watch_for_end (Recorder *recorder, GstSample *sample)
 {
   const GstClockTime limit = recorder->options->blank_limit;
-  const GstClockTime time = GST_BUFFER_PTS (gst_sample_get_buffer (sample));
+  const GstBuffer *frame = gst_sample_get_buffer (sample);
 
-  if (!GST_CLOCK_TIME_IS_VALID (limit))
+  if (!GST_CLOCK_TIME_IS_VALID (limit) ||
+      journal_is_dropped (recorder->journal, GST_BUFFER_PTS (frame)))
     return;
-  if (!frames_is_blank (sample))
-    recorder->picture_end = time;
-  else if (GST_CLOCK_TIME_IS_VALID (recorder->picture_end) && time > recorder->picture_end + limit)
-    stop_at (recorder, time, "end of tape");
+  if (!frames_is_blank (sample)) {
+    recorder->blank_time = 0;
+  } else if (GST_CLOCK_TIME_IS_VALID (recorder->blank_time)) {
+    recorder->blank_time += GST_BUFFER_DURATION (frame);
+    if (recorder->blank_time > limit)
+      stop_at (recorder, GST_BUFFER_PTS (frame), "end of tape");
+  }
 }
 
 static void
@@ -350,7 +355,7 @@ run_record (const Options *given, JsonObject *report, GError **error)
   };
   gboolean done;
 
-  recorder.first = recorder.stop = recorder.picture_end = GST_CLOCK_TIME_NONE;
+  recorder.first = recorder.stop = recorder.blank_time = GST_CLOCK_TIME_NONE;
   if (is_raw && options.raw)
     return tool_fail (error, USAGE, "%s is for raw samples already. Leave --raw out.", path);
   if (!raw_path && (options.format || options.rate))

@@ -111,6 +111,12 @@ def test_samples_that_wait_for_a_slow_disk_at_ctrl_c_are_stored():
         assert recorder.wait(60) in KEPT_UP
 
 
+def test_dropped_frames_are_not_the_end_of_the_tape():
+    report = tool.run("record", "--device", "virtual,fault=stall@0.5+1", "--stop-on-blank", "0.4", "--duration", "2.5", "--no-audio",
+                      "tape.mov", status=4).report
+    assert report["ended-by"] == "duration"
+
+
 def test_list():
     card = tool.run("list").report["cards"][-1]
     assert (card["device"], card["problem"], card["inputs"][1]) == ("virtual", None, "composite1") and "raw" in card["streams"]
