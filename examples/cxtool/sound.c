@@ -33,6 +33,7 @@ struct Sound {
   Follower *follower; /* NULL on the card's own clock */
   gboolean is_missing;
   gint64 n_lost;
+  gint64 checked; /* losses before this sample have been counted */
 
   GMutex lock;
   GCond grown;
@@ -351,6 +352,8 @@ sound_read (Sound *sound, GstClockTime origin, GstClockTime from, GstClockTime t
 {
   const gint64 first = sample_at ((gint64) from), last = MAX (sample_at ((gint64) to), first);
   const gint64 zero = sample_at ((gint64) origin);
+  /* The video file and the raw samples' sound file read the same spans, one after the other. */
+  const gint64 fresh = CLAMP (sound->checked, first, last);
   const gsize size = (last - first) * sound->frame_size;
   guint8 *samples = g_malloc0 (size + 1);
   GstBuffer *buffer;
@@ -360,9 +363,11 @@ sound_read (Sound *sound, GstClockTime origin, GstClockTime from, GstClockTime t
     await_device (sound, last);
   else
     read_file (sound, first, last);
-  missing = copy_held (sound, samples, first, last);
-  if (sound->clock)
-    note_silence (sound, from, missing);
+  copy_held (sound, samples, first, fresh);
+  missing = copy_held (sound, samples + (fresh - first) * sound->frame_size, fresh, last);
+  if (sound->clock && fresh < last)
+    note_silence (sound, time_at (fresh), missing);
+  sound->checked = MAX (sound->checked, last);
   buffer = gst_buffer_new_wrapped (samples, size + 1);
   gst_buffer_set_size (buffer, (gssize) size);
   GST_BUFFER_PTS (buffer) = time_at (first - zero);

@@ -117,6 +117,13 @@ def test_dropped_frames_are_not_the_end_of_the_tape():
     assert report["ended-by"] == "duration"
 
 
+def test_sound_that_two_files_lack_is_counted_once():
+    report = tool.run("record", "--device", "virtual", "--gain", "16", "--raw", "tape.u8", "--duration", "3", "--audio-device",
+                      "audiotestsrc is-live=true samplesperbuffer=4800 num-buffers=15", "tape.mov", status=KEPT_UP).report
+    assert re.findall(r"sound (lost|back)", Path("tape.mov.log").read_text()) == ["lost"]
+    assert report["sound-lost-seconds"] == pytest.approx(1.5, abs=0.3)
+
+
 def test_list():
     card = tool.run("list").report["cards"][-1]
     assert (card["device"], card["problem"], card["inputs"][1]) == ("virtual", None, "composite1") and "raw" in card["streams"]
