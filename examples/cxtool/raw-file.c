@@ -37,6 +37,7 @@ struct RawFile {
   Sound *sound;
   Writer *sound_writer;
   GstClockTime sound_end;
+  GError *sound_error;
   gboolean told_error;
 };
 
@@ -207,13 +208,13 @@ write_sound (RawFile *file, GstClockTime end, GError **error)
 gboolean
 raw_file_serve (RawFile *file, Journal *journal)
 {
-  g_autoptr (GError) trouble = NULL;
-  GstClockTime end;
+  GstClockTime origin, end;
   const GError *error;
   gboolean is_full;
 
   g_mutex_lock (&file->lock);
-  end = file->path ? file->end : 0;
+  origin = file->origin;
+  end = file->end;
   error = file->error;
   is_full = file->is_full;
   g_mutex_unlock (&file->lock);
@@ -221,9 +222,9 @@ raw_file_serve (RawFile *file, Journal *journal)
     journal_note (journal, end, "%s", error->message);
   file->told_error = error != NULL;
   /* Sound that has come already, so that nothing waits. */
-  if (file->sound && end > MAX (file->sound_end, file->origin) + GST_SECOND + SOUND_STEP &&
-      !write_sound (file, end - GST_SECOND, &trouble) && trouble) {
-    journal_note (journal, end, "%s", trouble->message);
+  if (file->sound && end > MAX (file->sound_end, origin) + GST_SECOND + SOUND_STEP &&
+      !write_sound (file, end - GST_SECOND, &file->sound_error) && file->sound_error) {
+    journal_note (journal, end, "%s", file->sound_error->message);
     file->sound = NULL;
   }
   return !error && !is_full;
@@ -243,8 +244,13 @@ report_file (const RawFile *file, JsonObject *report, const char *path, const ch
 static gboolean
 finish_sound (RawFile *file, JsonObject *report, GError **error)
 {
-  const gboolean written = !file->sound || !file->path || write_sound (file, file->end, error);
+  gboolean written;
 
+  if (file->sound && file->path)
+    write_sound (file, file->end, &file->sound_error);
+  written = !file->sound_error;
+  if (!written)
+    g_propagate_error (error, file->sound_error);
   if (!file->sound_writer)
     return written;
   report_file (file, report, writer_path (file->sound_writer), "sound");

@@ -144,6 +144,8 @@ give_up_movie (Recorder *recorder, GstClockTime time, GError *error)
     journal_note (recorder->journal, time, "%s The raw samples go on.", error->message);
   keep_error (recorder, error);
   movie_finish (g_steal_pointer (&recorder->movie), NULL);
+  /* The log's disk may be full too, so it moves to that of the raw samples. */
+  recorder->has_log = FALSE;
 }
 
 /* Frames that were dropped across the end still belong to the recording. */

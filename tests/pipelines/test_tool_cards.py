@@ -124,6 +124,12 @@ def test_sound_that_two_files_lack_is_counted_once():
     assert report["sound-lost-seconds"] == pytest.approx(1.5, abs=0.3)
 
 
+def test_samples_and_the_log_go_on_when_the_video_file_fails():
+    tool.run("record", "--device", "virtual", "--gain", "16", "--raw", "tape.u8", "--duration", "1", "--no-audio", "--force",
+             "--target", "v210", "/dev/full", status=3)
+    assert Path("tape.u8").stat().st_size == synth.RATE and "The raw samples go on" in Path("tape.u8.log").read_text()
+
+
 def test_list():
     card = tool.run("list").report["cards"][-1]
     assert (card["device"], card["problem"], card["inputs"][1]) == ("virtual", None, "composite1") and "raw" in card["streams"]
