@@ -191,7 +191,7 @@ gboolean
 movie_fill_until (Movie *movie, GstClockTime time, GError **error)
 {
   File *file = &movie->file;
-  const GstClockTime length = nominal_time (file, 1);
+  const GstClockTime length = file->last ? nominal_time (file, 1) : 0;
 
   while (file->last && file->end + length * 3 / 4 < time) {
     GstBuffer *again =

@@ -38,6 +38,16 @@ is_same_file (const char *input, const struct stat *out)
 }
 
 gboolean
+path_is_same (const char *one, const char *other)
+{
+  g_autofree char *first = g_canonicalize_filename (one, NULL);
+  g_autofree char *second = g_canonicalize_filename (other, NULL);
+  struct stat file;
+
+  return g_str_equal (first, second) || (stat (other, &file) == 0 && is_same_file (one, &file));
+}
+
+gboolean
 path_check_output (const char *path, const char *const inputs[2], gboolean replace, GError **error)
 {
   g_autofree char *folder = g_path_get_dirname (path);

@@ -10,6 +10,9 @@ gboolean path_ends_in (const char *path, const char *ending);
 const char *path_ending (const char *path);
 char *path_with_ending (const char *path, const char *ending);
 
+/* Whether both names lead to one file, which need not exist yet. */
+gboolean path_is_same (const char *one, const char *other);
+
 /* Refuses at once what path_create() would refuse only after the tape has started. `inputs` are
  * never replaced; any of the two may be NULL, or "-" for standard input. */
 gboolean path_check_output (const char *path, const char *const inputs[2], gboolean replace,

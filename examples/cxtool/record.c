@@ -282,6 +282,9 @@ finish (Recorder *recorder, gboolean is_raw_alone, JsonObject *report, GError **
   if (is_raw_alone && json_object_get_int_member (report, "dropped-samples") == 0)
     g_clear_error (&faults[2]);
   keep_error (recorder, faults[2]);
+  if (!recorder->error && !json_object_has_member (report, "files"))
+    g_set_error (&recorder->error, TOOL_ERROR, STATUS_FAILED,
+                 "Nothing was recorded, as it stopped before the first frame.");
   if (recorder->sound)
     sound_report (recorder->sound, report);
   if (recorder->error)
@@ -360,6 +363,8 @@ run_record (const Options *given, JsonObject *report, GError **error)
   recorder.first = recorder.stop = recorder.blank_time = GST_CLOCK_TIME_NONE;
   if (is_raw && options.raw)
     return tool_fail (error, USAGE, "%s is for raw samples already. Leave --raw out.", path);
+  if (options.raw && path_is_same (path, options.raw))
+    return tool_fail (error, USAGE, "%s cannot be two files. Give --raw another name.", path);
   if (!raw_path && (options.format || options.rate))
     return tool_fail (error, USAGE, "--format and --rate are for raw samples. Give --raw too.");
   if ((!is_raw &&

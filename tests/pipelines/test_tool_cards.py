@@ -130,6 +130,13 @@ def test_samples_and_the_log_go_on_when_the_video_file_fails():
     assert Path("tape.u8").stat().st_size == synth.RATE and "The raw samples go on" in Path("tape.u8.log").read_text()
 
 
+def test_a_recording_that_would_keep_nothing_fails():
+    assert "Nothing was recorded" in tool.run("record", "--device", "virtual", "--duration", "0.001", "tape.mkv", status=1).text
+    assert "two files" in tool.run("record", "--device", "virtual", "--duration", "0.1", "--force", "--target", "v210", "--raw", "./tape.u8",
+                                   "tape.u8", status=2).text
+    assert not os.listdir()
+
+
 def test_list():
     card = tool.run("list").report["cards"][-1]
     assert (card["device"], card["problem"], card["inputs"][1]) == ("virtual", None, "composite1") and "raw" in card["streams"]
