@@ -28,6 +28,7 @@ struct Movie {
   GstClockTime capacity;
   int n_files;
   File file;
+  GError *trouble; /* with an earlier file */
 };
 
 Movie *
@@ -37,7 +38,7 @@ movie_new (const MoviePlan *plan, GError **error)
   g_autoptr (Pipeline) trial =
       target_make_pipeline (plan->target, plan->sound != NULL, FALSE, capacity, error);
 
-  return trial ? g_memdup2 (&(Movie){ *plan, capacity, 0, { 0 } }, sizeof (Movie)) : NULL;
+  return trial ? g_memdup2 (&(Movie){ .plan = *plan, .capacity = capacity }, sizeof (Movie)) : NULL;
 }
 
 static void
@@ -213,11 +214,14 @@ movie_put (Movie *movie, GstSample *frame, GError **error)
 
   if (file->writer && (!gst_caps_is_equal (file->source_caps, gst_sample_get_caps (frame)) ||
                        file->end - file->origin >= movie->capacity)) {
-    g_autoptr (GError) trouble = NULL;
+    GError *trouble = NULL;
 
     /* The tape plays on, so the next file matters more than the last one's index. */
-    if (!close_file (movie, &trouble) && trouble)
+    if (!close_file (movie, &trouble) && trouble) {
       journal_note (movie->plan.journal, GST_BUFFER_PTS (buffer), "%s", trouble->message);
+      g_clear_error (&movie->trouble);
+      movie->trouble = trouble;
+    }
   }
   if (!file->writer && !open_file (movie, frame, error))
     return FALSE;
@@ -229,8 +233,13 @@ movie_put (Movie *movie, GstSample *frame, GError **error)
 gboolean
 movie_finish (Movie *movie, GError **error)
 {
-  const gboolean done = close_file (movie, error);
+  gboolean done = close_file (movie, error);
 
+  if (done && movie->trouble) {
+    g_propagate_error (error, g_steal_pointer (&movie->trouble));
+    done = FALSE;
+  }
+  g_clear_error (&movie->trouble);
   g_free (movie);
   return done;
 }

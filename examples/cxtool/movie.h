@@ -28,5 +28,5 @@ gboolean movie_put (Movie *movie, GstSample *frame, GError **error);
 /* Repeats the last frame, if there is one, up to `time`. */
 gboolean movie_fill_until (Movie *movie, GstClockTime time, GError **error);
 
-/* Completes the last file, and frees the movie. */
+/* Completes the last file, and frees the movie. FALSE if any of its files was not completed. */
 gboolean movie_finish (Movie *movie, GError **error);

@@ -71,6 +71,18 @@ def test_new_standard_goes_on_in_a_new_file_and_filler_is_stored():
     assert "signal found after 0.080 s" in Path("tape.mkv.log").read_text()
 
 
+def two_standards():
+    Path("tape.u8").write_bytes(synth.store(np.r_[synth.volts("PAL", 6), synth.volts("NTSC", 6, start=6)]))
+
+
+def test_a_file_that_was_not_completed_shows_in_the_status_and_the_next_is_made():
+    two_standards()
+    Path("mkvpropedit").write_text('#!/bin/sh\ncase "$*" in */tape.mkv*) exit 2 ;; esac\n')
+    Path("mkvpropedit").chmod(0o755)
+    report = tool.run("decode", "tape.u8", status=3, env={"PATH": f"{os.getcwd()}:{os.environ['PATH']}"}).report
+    assert "tape.mkv holds every frame" in report["error"] and [file["frames"] for file in report["files"]] == [3, 3]
+
+
 def test_captions_and_time_code_in_each_target():
     tool.virtual_capture("tape.u8", 1.2)
     code = tool.run("decode", "tape.u8", "tape.mov").report["files"][0]["time-code"]
