@@ -13,11 +13,13 @@ static struct {
   gboolean shows_results, shows_news, shows_progress, is_terminal;
   gboolean has_progress_line;
   gint64 began, shown; /* microseconds */
+  GString *results;    /* that wait for standard output */
 } console;
 
 void
 console_start (const Options *options)
 {
+  console.results = g_string_new (NULL);
   console.is_terminal = isatty (STDERR_FILENO);
   console.shows_results = !options->quiet && !options->json;
   console.shows_news = !options->quiet;
@@ -26,9 +28,9 @@ console_start (const Options *options)
 
 /* A terminal that was stopped, or a pipe that nobody reads, must not hold up a recording. */
 static gboolean
-would_block (void)
+would_block (int fd)
 {
-  struct pollfd out = { STDERR_FILENO, POLLOUT, 0 };
+  struct pollfd out = { fd, POLLOUT, 0 };
 
   return poll (&out, 1, 0) == 0;
 }
@@ -41,15 +43,13 @@ erase_progress (void)
   console.has_progress_line = FALSE;
 }
 
-G_GNUC_PRINTF (2, 0)
 static void
-print_line (FILE *file, const char *format, va_list arguments)
+print_results (void)
 {
-  g_autofree char *line = g_strdup_vprintf (format, arguments);
-
   erase_progress ();
-  (void) fprintf (file, "%s\n", line);
-  (void) fflush (file);
+  (void) fputs (console.results->str, stdout);
+  (void) fflush (stdout);
+  g_string_truncate (console.results, 0);
 }
 
 void
@@ -57,21 +57,36 @@ console_result (const char *format, ...)
 {
   va_list arguments;
 
+  if (!console.shows_results)
+    return;
   va_start (arguments, format);
-  if (console.shows_results)
-    print_line (stdout, format, arguments);
+  g_string_append_vprintf (console.results, format, arguments);
   va_end (arguments);
+  g_string_append_c (console.results, '\n');
+  if (!would_block (STDOUT_FILENO))
+    print_results ();
+}
+
+void
+console_finish (void)
+{
+  print_results ();
+  g_string_free (g_steal_pointer (&console.results), TRUE);
 }
 
 void
 console_news (const char *format, ...)
 {
+  g_autofree char *line = NULL;
   va_list arguments;
 
+  if (!console.shows_news || would_block (STDERR_FILENO))
+    return;
   va_start (arguments, format);
-  if (console.shows_news && !would_block ())
-    print_line (stderr, format, arguments);
+  line = g_strdup_vprintf (format, arguments);
   va_end (arguments);
+  erase_progress ();
+  (void) fprintf (stderr, "%s\n", line);
 }
 
 void
@@ -91,7 +106,8 @@ console_progress (const Progress *progress)
   if (console.began == 0)
     console.began = console.shown = now;
   if (!console.shows_progress ||
-      now - console.shown < G_TIME_SPAN_SECOND / (console.is_terminal ? 4 : 1) || would_block ())
+      now - console.shown < G_TIME_SPAN_SECOND / (console.is_terminal ? 4 : 1) ||
+      would_block (STDERR_FILENO))
     return;
   console.shown = now;
   speed = (double) progress->done / GST_USECOND / (double) (now - console.began);

@@ -11,7 +11,11 @@ typedef struct {
 
 void console_start (const Options *options);
 
-/* These add the line's end. Results give way to --json. */
+/* Prints the results that are left, however long that takes. */
+void console_finish (void);
+
+/* These add the line's end. While nobody reads, results are kept and news is left out. Results give
+ * way to --json. */
 void console_result (const char *format, ...) G_GNUC_PRINTF (1, 2);
 void console_news (const char *format, ...) G_GNUC_PRINTF (1, 2);
 void console_error (const char *message);

@@ -118,6 +118,7 @@ run_command (Command command, Options *options, char **argv, JsonObject *report,
 {
   g_autofree char *name = g_strconcat ("cxtool ", commands[command].name, NULL);
   g_autofree char *help = g_strconcat (commands[command].job, "\n", commands[command].more, NULL);
+  gboolean done;
 
   g_set_prgname (name);
   if (!options_parse (options, command, commands[command].arguments, help, argv, error))
@@ -129,7 +130,9 @@ run_command (Command command, Options *options, char **argv, JsonObject *report,
   console_start (options);
   gst_init (NULL, NULL);
   catch_signals ();
-  return load_plugin (error) && commands[command].run (options, report, error);
+  done = load_plugin (error) && commands[command].run (options, report, error);
+  console_finish ();
+  return done;
 }
 
 static Status

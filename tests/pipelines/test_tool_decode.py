@@ -1,5 +1,6 @@
 """cxtool decode and examples/record, judged by FFmpeg."""
 
+import fcntl
 import os
 import re
 import resource
@@ -81,6 +82,19 @@ def test_a_file_that_was_not_completed_shows_in_the_status_and_the_next_is_made(
     Path("mkvpropedit").chmod(0o755)
     report = tool.run("decode", "tape.u8", status=3, env={"PATH": f"{os.getcwd()}:{os.environ['PATH']}"}).report
     assert "tape.mkv holds every frame" in report["error"] and [file["frames"] for file in report["files"]] == [3, 3]
+
+
+def test_output_that_nobody_reads_does_not_hold_up_the_next_file():
+    two_standards()
+    reading, writing = os.pipe()
+    os.write(writing, bytes(fcntl.fcntl(writing, fcntl.F_GETPIPE_SZ)))
+    with tool.start("decode", "tape.u8", stdout=writing) as recorder, open(reading, "rb") as output:
+        os.close(writing)
+        deadline = time.monotonic() + 30
+        while not Path("tape-2.mkv").exists():
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+        assert re.findall(rb"(tape\S*mkv): ", output.read()) == [b"tape.mkv", b"tape-2.mkv"] and recorder.wait(60) == 0
 
 
 def test_captions_and_time_code_in_each_target():
