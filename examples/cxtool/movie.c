@@ -109,7 +109,8 @@ open_file (Movie *movie, GstSample *sample, GError **error)
     journal_note (plan->journal, file->origin, "the recording goes on in %s",
                   writer_path (file->writer));
   file->log = g_strdup (journal_open (plan->journal, writer_path (file->writer), file->origin));
-  if (has_525_lines && !file->has_caption_track && file->log)
+  if (has_525_lines && !file->has_caption_track &&
+      g_file_test (writer_path (file->writer), G_FILE_TEST_IS_REGULAR))
     file->scc = scc_file_new (writer_path (file->writer), is_first && plan->replace);
   return TRUE;
 }

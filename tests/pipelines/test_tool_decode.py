@@ -97,6 +97,14 @@ def test_output_that_nobody_reads_does_not_hold_up_the_next_file():
         assert re.findall(rb"(tape\S*mkv): ", output.read()) == [b"tape.mkv", b"tape-2.mkv"] and recorder.wait(60) == 0
 
 
+def test_captions_and_time_code_need_no_log_and_no_temporary_folder():
+    tool.virtual_capture("tape.u8", 1.2)
+    Path("tape.mkv.log").mkdir()
+    file = tool.run("decode", "tape.u8", env={"TMPDIR": "gone"}).report["files"][0]
+    assert (file["log"], file["captions"]) == (None, "tape.scc")
+    assert file["time-code"] in subprocess.check_output(["ffprobe", "-v", "error", "-show_format", "tape.mkv"], text=True)
+
+
 def test_captions_and_time_code_in_each_target():
     tool.virtual_capture("tape.u8", 1.2)
     code = tool.run("decode", "tape.u8", "tape.mov").report["files"][0]["time-code"]
