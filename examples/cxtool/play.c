@@ -19,6 +19,13 @@ set_up_tv (Pipeline *pipeline, const Options *options, GError **error)
          input_set_up_element (pipeline, "tv", options, error);
 }
 
+/* Whether it is known to be one; playbin could not be told of its samples. */
+static gboolean
+is_capture (const Options *options)
+{
+  return input_is_tbc (options->paths[0]) || options->format || options->rate || options->scan;
+}
+
 /* The type finder lets playbin open raw captures too. */
 static Pipeline *
 open_any_video (const char *path, const Options *options, GError **error)
@@ -77,7 +84,7 @@ open_input (const Options *options, JsonObject *report, GError **error)
   g_autofree char *tail = g_strconcat (DECODER " ! queue ! ", screen, NULL);
   g_autoptr (Pipeline) pipeline = NULL;
 
-  if (path && options->tv && !input_is_tbc (path))
+  if (path && options->tv && !is_capture (options))
     return open_any_video (path, options, error);
   pipeline = path ? input_open_capture (path, options, tail, error)
                   : open_card (options, screen, report, error);

@@ -165,3 +165,4 @@ def test_play_a_capture_to_a_sink_and_a_video_to_tv_out():
     tool.run("decode", "tape.u8")
     tool.run("play", "--tv", "virtual:tv.s16", "--norm", "PAL", "--preset", "film", "--set", "overscan=0", "--no-audio", "tape.mkv")
     synth.assert_bars(gst.decode(Path("tv.s16"))[-2], level=0.02, degrees=3, saturation=0.05)
+    assert "contradicts" in tool.run("play", "--tv", "virtual", "--rate", "40000000", "--no-audio", "tape.u8", status=1).text
