@@ -211,7 +211,7 @@ run_decode (const Options *options, JsonObject *report, GError **error)
                              &(MoviePlan){ .target = target,
                                            .path = output,
                                            .replace = named && options->force,
-                                           .wide = g_strcmp0 (options->aspect, "16:9") == 0,
+                                           .wide = options->wide,
                                            .sound = sound,
                                            .journal = journal,
                                            .report = report },

@@ -173,16 +173,15 @@ static void
 tell_services (const Findings *findings, JsonObject *report)
 {
   static const char *const names[] = CXAV_VBI_NAMES;
-  g_autoptr (GString) line = g_string_new (NULL);
+  g_autofree char *line = NULL;
   JsonArray *found = report_list (report, "services");
 
   for (gsize i = 0; i < G_N_ELEMENTS (names); i++) {
-    if (number_in (findings->services, names[i]) > 0) {
+    if (number_in (findings->services, names[i]) > 0)
       json_array_add_string_element (found, names[i]);
-      g_string_append_printf (line, "%s%s", line->len ? ", " : "", names[i]);
-    }
   }
-  tell ("VBI", "%s", line->len ? line->str : "no data");
+  line = report_join (found);
+  tell ("VBI", "%s", *line ? line : "no data");
   advise (report, number_in (findings->services, "teletext") > 0,
           "A video file does not keep teletext. Keep the raw samples, or save it with cxvbidec.");
 }

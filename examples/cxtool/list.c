@@ -13,11 +13,9 @@ static const char *const stream_names[CXAV_N_STREAMS] = { "video", "vbi", "sound
 static void
 print_list (const char *label, JsonArray *words)
 {
-  g_autoptr (GString) line = g_string_new (NULL);
+  g_autofree char *line = report_join (words);
 
-  for (guint i = 0; i < json_array_get_length (words); i++)
-    g_string_append_printf (line, "%s%s", i ? ", " : "", json_array_get_string_element (words, i));
-  console_result ("  %-9s%s", label, line->str);
+  console_result ("  %-9s%s", label, line);
 }
 
 static void

@@ -21,10 +21,11 @@ typedef enum {
   FLAG,
   TEXT,
   TEXTS,
-  TIME,
+  TIME, /* this and those below go through take_value() */
   SPAN, /* a time above 0 */
   SIGNED_TIME,
-  PART
+  PART,
+  ASPECT
 } Kind;
 
 #define AT(member) offsetof (Options, member)
@@ -60,7 +61,7 @@ static const struct {
   { "part", DECODE, PART, AT (part), "K/N", "Decode part K of N", 0 },
   { "target", WRITERS, TEXT, AT (target), "TARGET", "ffv1, v210 or h264, whatever the file's name",
     0 },
-  { "aspect", WRITERS, TEXT, AT (aspect), "ASPECT", "4:3 (default) or 16:9", 0 },
+  { "aspect", WRITERS, ASPECT, AT (wide), "ASPECT", "4:3 (default) or 16:9", 0 },
   { "raw", RECORD, TEXT, AT (raw), "FILE", "Keep the raw samples too: .u8, .u16 or .flac", 0 },
   { "audio-device", RECORD | PLAY, TEXT, AT (audio_device), "SOURCE",
     "Take sound from hw:N, auto, or a GStreamer source such as \"pulsesrc device=NAME\"", 'a' },
@@ -118,8 +119,13 @@ parse_part (const char *text, Options *options)
 }
 
 static gboolean
-take_number (Options *options, gsize row, const char *text, GError **error)
+take_value (Options *options, gsize row, const char *text, GError **error)
 {
+  if (table[row].kind == ASPECT) {
+    options->wide = g_str_equal (text, "16:9");
+    return options->wide || g_str_equal (text, "4:3") ||
+           tool_fail (error, USAGE, "\"%s\" is no aspect. Choose 4:3 or 16:9.", text);
+  }
   if (table[row].kind == PART)
     return parse_part (text, options) ||
            tool_fail (error, USAGE,
@@ -133,7 +139,7 @@ take_number (Options *options, gsize row, const char *text, GError **error)
 
 /* Texts are taken as file names, which GLib leaves as they are in any locale. */
 static GOptionEntry
-entry_for (Options *options, gsize row, char **number)
+entry_for (Options *options, gsize row, char **value)
 {
   const Kind kind = table[row].kind;
 
@@ -143,7 +149,7 @@ entry_for (Options *options, gsize row, char **number)
     .arg = kind == FLAG    ? G_OPTION_ARG_NONE
            : kind == TEXTS ? G_OPTION_ARG_FILENAME_ARRAY
                            : G_OPTION_ARG_FILENAME,
-    .arg_data = kind >= TIME ? (gpointer) number : G_STRUCT_MEMBER_P (options, table[row].offset),
+    .arg_data = kind >= TIME ? (gpointer) value : G_STRUCT_MEMBER_P (options, table[row].offset),
     .description = table[row].help,
     .arg_description = table[row].value,
   };
@@ -158,7 +164,7 @@ options_parse (Options *options, Command command, const char *arguments, const c
   GOptionEntry entries[G_N_ELEMENTS (table) + 2] = {
     { G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options->paths, NULL, NULL }
   };
-  char *numbers[G_N_ELEMENTS (table)] = { 0 };
+  char *values[G_N_ELEMENTS (table)] = { 0 };
   g_autoptr (GError) fault = NULL;
   gboolean parsed;
 
@@ -166,15 +172,15 @@ options_parse (Options *options, Command command, const char *arguments, const c
   options->start = options->length = options->blank_limit = GST_CLOCK_TIME_NONE;
   for (gsize row = 0, n_entries = 1; row < G_N_ELEMENTS (table); row++) {
     if (table[row].commands >> command & 1)
-      entries[n_entries++] = entry_for (options, row, &numbers[row]);
+      entries[n_entries++] = entry_for (options, row, &values[row]);
   }
   g_option_context_set_summary (context, help);
   g_option_context_add_main_entries (context, entries, NULL);
   parsed = g_option_context_parse_strv (context, &words, &fault) ||
            tool_fail (error, USAGE, "%s. See --help.", fault ? fault->message : "Bad option");
   for (gsize row = 0; row < G_N_ELEMENTS (table); row++) {
-    parsed = parsed && (!numbers[row] || take_number (options, row, numbers[row], error));
-    g_free (numbers[row]);
+    parsed = parsed && (!values[row] || take_value (options, row, values[row], error));
+    g_free (values[row]);
   }
   if (!options->paths)
     options->paths = g_new0 (char *, 1);

@@ -17,9 +17,10 @@ typedef struct {
   char **paths; /* never NULL */
   guint n_paths;
   gboolean json, quiet, progress, force, demo, no_audio, preview;
+  gboolean wide; /* --aspect 16:9 */
   char *device, *board, *input, *gain;
   char *norm, *scan, *format, *rate, *preset, **settings;
-  char *target, *aspect, *raw, *audio, *audio_device, *picture;
+  char *target, *raw, *audio, *audio_device, *picture;
   char *video_sink, *tv, *display;
   GstClockTime start, length, blank_limit;
   GstClockTimeDiff audio_offset;

@@ -5,14 +5,13 @@
 
 #include <string.h>
 
-/* Where Debian keeps the elements that a small installation may lack. */
+/* Where Debian keeps the elements that a small installation may lack, if not in plugins-good. */
 static const struct {
   const char *element, *package;
 } packages[] = {
   { "avenc_", "libav" },
   { "x264enc", "plugins-ugly" },
   { "alsasrc", "alsa" },
-  { "pulsesrc", "plugins-good" },
 };
 
 static void
@@ -134,8 +133,8 @@ pipeline_warning_of (GstMessage *message)
   return warning;
 }
 
-static void
-print_warning (GstMessage *message, gpointer data)
+void
+pipeline_print_warning (GstMessage *message, gpointer data)
 {
   g_autoptr (GError) warning = pipeline_warning_of (message);
 
@@ -155,7 +154,7 @@ pipeline_read_messages (Pipeline *pipeline, MessageFunc func, gpointer data, GEr
       gst_message_parse_error (message, error, NULL);
       return FALSE;
     }
-    (func ? func : print_warning) (message, data);
+    (func ? func : pipeline_print_warning) (message, data);
   }
 }
 

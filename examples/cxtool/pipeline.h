@@ -39,6 +39,9 @@ typedef void (*MessageFunc) (GstMessage *message, gpointer data);
 gboolean pipeline_read_messages (Pipeline *pipeline, MessageFunc func, gpointer data,
                                  GError **error);
 
+/* A MessageFunc that passes over any other message. */
+void pipeline_print_warning (GstMessage *message, gpointer data);
+
 /* Of a warning; NULL for any other message. */
 GError *pipeline_warning_of (GstMessage *message);
 

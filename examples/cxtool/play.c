@@ -1,5 +1,4 @@
 /* cxtool play: a card or a capture to a window or to TV out, and any video file to TV out. */
-#include "console.h"
 #include "gain.h"
 #include "input.h"
 #include "preview.h"
@@ -96,10 +95,7 @@ open_input (const Options *options, JsonObject *report, GError **error)
 static void
 take_message (GstMessage *message, gpointer ended)
 {
-  g_autoptr (GError) warning = pipeline_warning_of (message);
-
-  if (warning)
-    console_news ("%s", warning->message);
+  pipeline_print_warning (message, NULL);
   *(gboolean *) ended |= GST_MESSAGE_TYPE (message) == GST_MESSAGE_EOS;
 }
 

@@ -309,7 +309,7 @@ record (Recorder *recorder, const Target *target, const char *raw_path, JsonObje
     recorder->movie = movie_new (&(MoviePlan){ .target = target,
                                                .path = options->paths[0],
                                                .replace = options->force,
-                                               .wide = g_strcmp0 (options->aspect, "16:9") == 0,
+                                               .wide = options->wide,
                                                .expected = options->length,
                                                .sound = recorder->sound,
                                                .journal = recorder->journal,

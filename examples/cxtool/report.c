@@ -37,6 +37,16 @@ report_add_object (JsonObject *report, const char *list)
   return object;
 }
 
+char *
+report_join (JsonArray *texts)
+{
+  GString *line = g_string_new (NULL);
+
+  for (guint i = 0; i < json_array_get_length (texts); i++)
+    g_string_append_printf (line, "%s%s", i ? ", " : "", json_array_get_string_element (texts, i));
+  return g_string_free (line, FALSE);
+}
+
 void
 report_print_json (JsonObject *report)
 {

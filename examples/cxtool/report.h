@@ -13,4 +13,7 @@ void report_set_number (JsonObject *report, const char *name, double number, int
 JsonArray *report_list (JsonObject *report, const char *name);
 JsonObject *report_add_object (JsonObject *report, const char *list);
 
+/* A list of texts, with commas between them. */
+char *report_join (JsonArray *texts);
+
 void report_print_json (JsonObject *report);

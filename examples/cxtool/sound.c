@@ -1,12 +1,14 @@
 #include "sound.h"
 
-#include "console.h"
+#include "core/base.h"
 #include "follower.h"
 #include "pipeline.h"
 #include "report.h"
 #include "tool.h"
 
 #include <gst/audio/audio.h>
+
+#define SOUND_RATE 48000
 
 /* Live sound is taken as it comes, and kept for a picture that is held up. */
 #define KEPT_SAMPLES (G_GINT64_CONSTANT (40) * SOUND_RATE)
@@ -16,8 +18,9 @@
 
 #define CONVERTER(channels)                                                                        \
   " ! audioconvert dithering=none ! audioresample quality=8 ! audio/x-raw, format=S32LE, "         \
-  "layout=interleaved, rate=48000, channels=" channels                                             \
-  " ! appsink name=samples sync=false enable-last-sample=false"
+  "layout=interleaved, rate=" G_STRINGIFY (                                                        \
+      SOUND_RATE) ", channels=" channels                                                           \
+                  " ! appsink name=samples sync=false enable-last-sample=false"
 
 struct Sound {
   Pipeline *pipeline;
@@ -65,7 +68,7 @@ start_of (const GstBuffer *buffer)
 static void
 hold (Sound *sound, GstBuffer *buffer, gint64 start)
 {
-  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&sound->lock);
+  CXAV_LOCKED (&sound->lock);
 
   start += sound->shift;
   if (sound->held.length > 0 && ABS (start - sound->end) < LEAST_LOSS)
@@ -318,7 +321,7 @@ await_device (Sound *sound, gint64 last)
 static gint64
 copy_held (Sound *sound, guint8 *dst, gint64 first, gint64 last)
 {
-  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&sound->lock);
+  CXAV_LOCKED (&sound->lock);
   gint64 missing = last - first;
 
   for (GList *link = sound->held.head; link; link = link->next) {

@@ -5,8 +5,6 @@
 #include "journal.h"
 #include "options.h"
 
-#define SOUND_RATE 48000
-
 typedef struct Sound Sound;
 
 /* The file's start lies at `offset`. */

@@ -27,12 +27,6 @@ static const Target targets[] = {
 const Target *
 target_choose (const Options *options, const char *path, GError **error)
 {
-  if (options->aspect &&
-      !g_strv_contains ((const char *[]){ "4:3", "16:9", NULL }, options->aspect)) {
-    g_set_error (error, TOOL_ERROR, STATUS_USAGE, "\"%s\" is no aspect. Choose 4:3 or 16:9.",
-                 options->aspect);
-    return NULL;
-  }
   for (gsize i = 0; i < G_N_ELEMENTS (targets); i++) {
     if (options->target ? g_ascii_strcasecmp (options->target, targets[i].name) == 0
                         : !*path_ending (path) || path_ends_in (path, targets[i].ending))

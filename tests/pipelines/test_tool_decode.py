@@ -55,7 +55,7 @@ def test_overwrites_only_when_asked():
             (["-f", "notes.txt", "old.mkv"], 1, "is text"), (["gone.u8"], 1, "No such file"),
             (["--norm", "PALE", "tape.u8"], 2, "no value for norm"), (["--preset", "betacam", "tape.u8"], 2, "vhs"),
             (["--start", "1:00", "tape.u8"], 2, "past the end"), (["--length", "soon", "tape.u8"], 2, "no time"),
-            (["tape.u8", "new.avi"], 2, ".mkv"), (["tape.u8", "gone/new.mkv"], 3, "No such file")):
+            (["--aspect", "5:4", "tape.u8"], 2, "no aspect"), (["tape.u8", "new.avi"], 2, ".mkv"), (["tape.u8", "gone/new.mkv"], 3, "No such file")):
         assert message in tool.run("decode", *arguments, status=status).report["error"]
     assert sorted(os.listdir()) == ["notes.txt", "old.mkv", "tape.u8"]
     assert Path("old.mkv").read_bytes() == b"precious" and Path("tape.u8").read_bytes() == capture
