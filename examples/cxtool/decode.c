@@ -195,8 +195,9 @@ run_decode (const Options *options, JsonObject *report, GError **error)
     return FALSE;
   output = named ? g_strdup (named) : default_output (capture, target, options);
   sound_path = find_sound (capture, options);
-  if (!path_check_output (named ? named : "./cxtool-output",
-                          (const char *[]){ capture, sound_path }, options->force || !named, error))
+  if (named ? !path_check_output (output, (const char *[]){ capture, sound_path }, options->force,
+                                  error)
+            : !path_check_folder (output, error))
     return FALSE;
   if (sound_path) {
     sound = sound_open_file (sound_path, options->audio_offset, journal, error);

@@ -48,17 +48,26 @@ path_is_same (const char *one, const char *other)
 }
 
 gboolean
-path_check_output (const char *path, const char *const inputs[2], gboolean replace, GError **error)
+path_check_folder (const char *path, GError **error)
 {
   g_autofree char *folder = g_path_get_dirname (path);
+
+  return access (folder, W_OK) == 0 ||
+         tool_fail (error, OUTPUT, "%s: %s.", path, g_strerror (errno));
+}
+
+gboolean
+path_check_output (const char *path, const char *const inputs[2], gboolean replace, GError **error)
+{
   struct stat out;
 
   if (!*path || g_str_equal (path, "-") || g_file_test (path, G_FILE_TEST_IS_DIR))
     return tool_fail (error, OUTPUT, "\"%s\" cannot be written to. Give a file's name.", path);
   if (lstat (path, &out) != 0)
-    return (errno == ENOENT && access (folder, W_OK) == 0) ||
-           tool_fail (error, OUTPUT, "%s: %s.", path, g_strerror (errno));
-  if (stat (path, &out) == 0 && (is_same_file (inputs[0], &out) || is_same_file (inputs[1], &out)))
+    return errno == ENOENT ? path_check_folder (path, error)
+                           : tool_fail (error, OUTPUT, "%s: %s.", path, g_strerror (errno));
+  if (inputs && stat (path, &out) == 0 &&
+      (is_same_file (inputs[0], &out) || is_same_file (inputs[1], &out)))
     return tool_fail (error, OUTPUT, "%s is the capture itself. Give another name.", path);
   if (!replace)
     return tool_fail (error, OUTPUT, "%s exists. Give another name, or --force to replace it.",
@@ -70,9 +79,10 @@ int
 path_create (const char *wanted, gboolean replace, char **path, GError **error)
 {
   const int flags = O_WRONLY | O_CREAT | O_CLOEXEC;
-  int fd = open (wanted, flags | (replace ? O_TRUNC : O_EXCL), 0666);
+  int fd;
 
   *path = g_strdup (wanted);
+  fd = open (*path, flags | (replace ? O_TRUNC : O_EXCL), 0666);
   for (int number = 2; fd < 0 && errno == EEXIST; number++) {
     g_autofree char *ending = g_strdup_printf ("-%d%s", number, path_ending (wanted));
 

@@ -13,8 +13,11 @@ char *path_with_ending (const char *path, const char *ending);
 /* Whether both names lead to one file, which need not exist yet. */
 gboolean path_is_same (const char *one, const char *other);
 
+/* Whether a new file can be made where `path` lies. */
+gboolean path_check_folder (const char *path, GError **error);
+
 /* Refuses at once what path_create() would refuse only after the tape has started. `inputs` are
- * never replaced; any of the two may be NULL, or "-" for standard input. */
+ * never replaced. It may be NULL, and either of the two NULL or "-" for standard input. */
 gboolean path_check_output (const char *path, const char *const inputs[2], gboolean replace,
                             GError **error);
 

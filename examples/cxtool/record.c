@@ -341,9 +341,8 @@ check_raw_path (const char *path, Options *options, GError **error)
                       "The name %s means %s samples. Change it, or leave --format out.", path,
                       format);
   options->format = format ? (char *) format : options->format;
-  return path_check_output (path, (const char *[2]){ 0 }, options->force, error) &&
-         (options->no_audio ||
-          path_check_output (sound_path, (const char *[2]){ 0 }, options->force, error));
+  return path_check_output (path, NULL, options->force, error) &&
+         (options->no_audio || path_check_output (sound_path, NULL, options->force, error));
 }
 
 gboolean
@@ -367,8 +366,7 @@ run_record (const Options *given, JsonObject *report, GError **error)
     return tool_fail (error, USAGE, "%s cannot be two files. Give --raw another name.", path);
   if (!raw_path && (options.format || options.rate))
     return tool_fail (error, USAGE, "--format and --rate are for raw samples. Give --raw too.");
-  if ((!is_raw &&
-       !(target && path_check_output (path, (const char *[2]){ 0 }, options.force, error))) ||
+  if ((!is_raw && !(target && path_check_output (path, NULL, options.force, error))) ||
       (raw_path && !check_raw_path (raw_path, &options, error)))
     return FALSE;
   recorder.pipeline = pipeline_new (error, PICTURES "%s", raw_path ? SAMPLES : "");
