@@ -6,10 +6,10 @@
 
 #include <math.h>
 
-#define MOST_CLIPPED 1e-4 /* of the samples */
-#define LEAST_SPAN 0.3    /* of the range, from sync tip to white */
-#define LEAST_SNR 30      /* dB */
-#define MOST_WANDER 0.3e-6
+#define MOST_CLIPPED 1e-4  /* of the samples */
+#define LEAST_SPAN 0.3     /* of the range, from sync tip to white */
+#define LEAST_SNR 30       /* dB */
+#define MOST_WANDER 0.3e-6 /* seconds */
 #define MOST_SPEED_ERROR 0.003
 
 G_GNUC_PRINTF (2, 3)

@@ -1,8 +1,10 @@
 #include "frames.h"
 
-#define PROBE_STEP 8     /* pixels and rows */
-#define BLUE_SHARE 0.85  /* the rest may be lettering and borders */
-#define BLUE_TOLERANCE 5 /* 8-bit codes */
+#define PROBE_STEP 8      /* pixels and rows */
+#define BLUE_SHARE 0.85   /* the rest may be lettering and borders */
+#define BLUE_TOLERANCE 5  /* 8-bit codes */
+#define BLUE_LEAST_CB 160 /* 128 is grey, and the blue of 75 % bars is 212 */
+#define BLUE_MOST_CR 136  /* more is purple */
 
 GstVideoInfo
 frames_stored_info (const GstVideoInfo *source, gboolean wide)
@@ -88,7 +90,7 @@ is_blue_screen (const GstVideoFrame *frame)
 
   for (int row = 0; row < GST_VIDEO_FRAME_HEIGHT (frame); row += PROBE_STEP) {
     for (int x = 0; x + PROBE_STEP <= GST_VIDEO_FRAME_WIDTH (frame); x += PROBE_STEP, n_probes++) {
-      if (code_at (frame, 1, x, row) > 160 && code_at (frame, 2, x, row) < 136)
+      if (code_at (frame, 1, x, row) > BLUE_LEAST_CB && code_at (frame, 2, x, row) < BLUE_MOST_CR)
         counts[code_at (frame, 0, x, row) & 255]++;
     }
   }

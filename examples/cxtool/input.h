@@ -1,7 +1,7 @@
 /* A capture or a card as the head of a pipeline, set up as the command line says.
  *
- * The elements' names are "file", "parse", "raw" for a card's samples, and "video" for whatever
- * makes the pictures. */
+ * A capture's elements are named "file", "table" for CSV, and "parse". A card's are "raw" for its
+ * samples and "lines" for its VBI. Whatever makes the pictures is "video". */
 #pragma once
 
 #include "options.h"

@@ -1,4 +1,5 @@
-/* GStreamer pipelines with named elements. Users' texts are set as properties, never parsed. */
+/* GStreamer pipelines with named elements. Users' texts are set as properties; only the sources and
+ * sinks that they give in gst-launch's syntax go into a description. */
 #pragma once
 
 #include <gst/app/app.h>

@@ -28,7 +28,8 @@ typedef struct {
   RawFile *raw;
   GError *error; /* the first */
 
-  gboolean has_log, wants_frames;
+  gboolean has_log; /* or the movie will open one */
+  gboolean wants_frames;
   GstClockTime first;      /* of the frames */
   GstClockTime stop;       /* they end here */
   GstClockTime blank_time; /* since the last picture; GST_CLOCK_TIME_NONE before the first */

@@ -12,9 +12,9 @@
 
 /* Live sound is taken as it comes, and kept for a picture that is held up. */
 #define KEPT_SAMPLES (G_GINT64_CONSTANT (40) * SOUND_RATE)
-#define PATIENCE GST_SECOND /* for a device, after the time that is asked for */
-#define LEAST_LOSS (SOUND_RATE / 200)
-#define SEEK_DISTANCE (G_GINT64_CONSTANT (10) * SOUND_RATE)
+#define PATIENCE GST_SECOND           /* for a device, after the time that is asked for */
+#define LEAST_LOSS (SOUND_RATE / 200) /* samples */
+#define SEEK_DISTANCE (G_GINT64_CONSTANT (10) * SOUND_RATE) /* a file is read through less */
 
 #define CONVERTER(channels)                                                                        \
   " ! audioconvert dithering=none ! audioresample quality=8 ! audio/x-raw, format=S32LE, "         \

@@ -30,5 +30,5 @@ GstCaps *sound_caps (const Sound *sound);
  * Waits for a device, but not for long. Spans may start up to 20 s before the end of the last. */
 GstBuffer *sound_read (Sound *sound, GstClockTime origin, GstClockTime from, GstClockTime to);
 
-/* Adds the device's drift and losses. */
+/* Stops the sound, and adds the device's drift and losses. */
 void sound_report (Sound *sound, JsonObject *report);

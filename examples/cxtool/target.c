@@ -17,10 +17,9 @@ static const Target targets[] = {
     "matroskamux writing-app=gst-cx", TRUE, TRUE, FALSE },
   { "v210", ".mov", EXACT " ! video/x-raw, format=v210", PCM, "qtmux", TRUE, FALSE, TRUE },
   { "h264", ".mp4",
-    "videoconvert ! video/x-raw, format=Y42B ! deinterlace name=fields method=yadif ! videoconvert "
-    "! "
-    "video/x-raw, format=I420 ! x264enc pass=qual quantizer=18 speed-preset=veryfast bitrate=20000 "
-    "key-int-max=120 ! video/x-h264, profile=high",
+    "videoconvert ! video/x-raw, format=Y42B ! deinterlace name=fields method=yadif ! "
+    "videoconvert ! video/x-raw, format=I420 ! x264enc pass=qual quantizer=18 "
+    "speed-preset=veryfast bitrate=20000 key-int-max=120 ! video/x-h264, profile=high",
     "audioconvert ! avenc_aac bitrate=192000", "mp4mux", FALSE, FALSE, FALSE },
 };
 

@@ -98,7 +98,7 @@ is_hungry (const Writer *writer)
 }
 
 static gboolean
-is_sound (const Writer *writer, GError **error)
+is_working (const Writer *writer, GError **error)
 {
   if (writer->error)
     g_propagate_error (error, g_error_copy (writer->error));
@@ -113,7 +113,7 @@ writer_wait (Writer *writer, GError **error)
     watch (writer, 0);
   while (!writer->error && !is_hungry (writer))
     watch (writer, GST_MSECOND);
-  return is_sound (writer, error);
+  return is_working (writer, error);
 }
 
 gboolean
@@ -128,7 +128,7 @@ writer_finish (Writer *writer, GError **error)
   /* A network disk may tell only now that it is full. */
   if (!writer->error && fdatasync (writer->fd) != 0 && errno != EINVAL)
     note_failure (writer, g_strerror (errno));
-  done = is_sound (writer, error);
+  done = is_working (writer, error);
   writer_free (writer);
   return done;
 }

@@ -28,7 +28,7 @@ main (int argc, char **argv)
   g_autoptr (GError) error = NULL;
   g_autoptr (CxavDecoder) decoder =
       argc == 3 ? cxav_decoder_new (argv[1], g_ascii_strtod (argv[2], NULL), NULL, &error) : NULL;
-  guint8 bytes[65535];
+  guint8 bytes[65535]; /* any size: a sample may be split between pushes */
   gsize size;
 
   if (!decoder) {

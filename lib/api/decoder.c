@@ -19,6 +19,20 @@ struct CxavDecoder {
   int n_pictures, parity;
 };
 
+static gboolean
+check_signal (CxavSampleFormat format, double rate, const char *norm, GError **error)
+{
+  if (format == CXAV_SAMPLE_AUTO)
+    return cxav_fail (error, FORMAT, "Choose a sample format from u8, s8, u16le, s16le and f32le.");
+  if (!(rate >= CXAV_MIN_RATE && rate <= CXAV_MAX_RATE)) /* or NaN */
+    return cxav_fail (error, RATE, "Give a rate from %d to %d samples a second.", CXAV_MIN_RATE,
+                      CXAV_MAX_RATE);
+  if (norm && !cxav_standard_from_name (norm))
+    return cxav_fail (error, SETTINGS, "\"%s\" is no standard. Give one such as PAL, or NULL.",
+                      norm);
+  return TRUE;
+}
+
 CxavDecoder *
 cxav_decoder_new (const char *format_name, double rate, const char *norm, GError **error)
 {
@@ -26,15 +40,7 @@ cxav_decoder_new (const char *format_name, double rate, const char *norm, GError
   const CxavStandard *standard = norm ? cxav_standard_from_name (norm) : NULL;
   CxavDecoder *decoder;
 
-  if (!((format != CXAV_SAMPLE_AUTO ||
-         cxav_fail (error, FORMAT,
-                    "Choose a sample format from u8, s8, u16le, s16le and f32le.")) &&
-        ((rate >= CXAV_MIN_RATE && rate <= CXAV_MAX_RATE) ||
-         cxav_fail (error, RATE, "Give a rate from %d to %d samples a second.", CXAV_MIN_RATE,
-                    CXAV_MAX_RATE)) &&
-        (standard || !norm ||
-         cxav_fail (error, SETTINGS, "\"%s\" is no standard. Give one such as PAL, or NULL.",
-                    norm))))
+  if (!check_signal (format, rate, norm, error))
     return NULL;
   decoder = g_new0 (CxavDecoder, 1);
   decoder->tbc = cxav_tbc_new (format, rate, CXAV_SIGNAL_COMPOSITE);
