@@ -62,6 +62,14 @@ def test_the_reference_is_that_of_the_plugin():
         "run docs/make-reference >docs/reference.md"
 
 
+def test_troubleshooting_quotes_messages_that_exist():
+    sources = "".join(path.read_text() for folder in ("lib", "gst", "examples") for path in (gst.ROOT / folder).rglob("*.c"))
+    texts = re.sub(r'"\s+"', "", sources)
+    table = (gst.ROOT / "docs/troubleshooting.md").read_text().split("\n## ")[1]
+    quoted = [message for cell in re.findall(r"^\|(.*?)\|", table, re.M) for message in re.findall("`(.*?)`", cell)]
+    assert len(quoted) > 10 and [message for message in quoted if message not in texts] == []
+
+
 def test_links():
     for page in [gst.ROOT / "README.md", *gst.ROOT.glob("docs/*.md")]:
         for name, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page.read_text()):
