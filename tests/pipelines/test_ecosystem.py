@@ -92,10 +92,20 @@ def test_installed_from_the_package(tmp_path):
     check_installation(tmp_path / "usr", LD_LIBRARY_PATH=str(next(tmp_path.rglob("libcxav.so")).parent))
 
 
+def completions(command, before, word):
+    return set(subprocess.check_output(["bash", "-c", '. "$0"; COMP_WORDS=("$@") COMP_CWORD=3; _cxtool; echo "${COMPREPLY[@]}"',
+                                        gst.ROOT / "examples/cxtool/cxtool.bash", tool.PROGRAM, command, before, word], text=True).split())
+
+
 def test_the_man_page_and_completion_know_every_option():
     manual = (gst.ROOT / "examples/cxtool/cxtool.1").read_text().replace("\\-", "-")
     for command in ("list", "record", "decode", "play", "inspect"):
         options = set(re.findall(r"^  (?:-\w, )?(--[\w-]+)", gst.run([tool.PROGRAM, command, "--help"]).text, re.M))
-        offered = subprocess.check_output(["bash", "-c", '. "$0"; COMP_WORDS=("$1" "$2" --) COMP_CWORD=2; _cxtool; echo "${COMPREPLY[@]}"',
-                                           gst.ROOT / "examples/cxtool/cxtool.bash", tool.PROGRAM, command], text=True)
-        assert set(offered.split()) == options and len(options) > 3 and all(option in manual for option in options)
+        assert completions(command, "--json", "--") == options <= set(re.findall(r"--[\w-]+", manual)) and len(options) > 3
+
+
+def test_completion_knows_every_preset_and_standard():
+    presets = {name for path in gst.ROOT.glob("presets/*.prs.in") for name in re.findall(r"^\[([^_].*)\]", path.read_text(), re.M)}
+    assert completions("play", "--preset", "") == presets
+    norms = re.search(r"`detected-norm` \| `auto` (.*?) \|", (gst.ROOT / "docs/reference.md").read_text())[1]
+    assert completions("decode", "--norm", "") == set(norms.replace("`", "").split())
