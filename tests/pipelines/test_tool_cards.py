@@ -130,6 +130,13 @@ def test_samples_and_the_log_go_on_when_the_video_file_fails():
     assert Path("tape.u8").stat().st_size == synth.RATE and "The raw samples go on" in Path("tape.u8.log").read_text()
 
 
+def test_the_picture_goes_on_when_the_raw_file_fails():
+    Path("tape.u8").symlink_to("/dev/full")
+    tool.run("record", "--device", "virtual", "--gain", "16", "--raw", "tape.u8", "--duration", "1", "--no-audio", "--force", "tape.mov",
+             status=3)
+    assert len(tool.checksums("tape.mov")) in (29, 30, 31) and "No space left" in Path("tape.mov.log").read_text()
+
+
 def test_a_recording_that_would_keep_nothing_fails():
     assert "Nothing was recorded" in tool.run("record", "--device", "virtual", "--duration", "0.001", "tape.mkv", status=1).text
     assert "two files" in tool.run("record", "--device", "virtual", "--duration", "0.1", "--force", "--target", "v210", "--raw", "./tape.u8",
