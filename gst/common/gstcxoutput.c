@@ -127,7 +127,8 @@ gst_cx_output_configure (GstCxOutput *output, GstCaps *caps, gsize size)
 GstFlowReturn
 gst_cx_output_acquire (GstCxOutput *output, GstBuffer **buffer)
 {
-  return gst_buffer_pool_acquire_buffer (output->pool, buffer, NULL);
+  return output->pool ? gst_buffer_pool_acquire_buffer (output->pool, buffer, NULL)
+                      : GST_FLOW_NOT_NEGOTIATED;
 }
 
 GstFlowReturn

@@ -250,10 +250,21 @@ restart (GstCxVbiEnc *self, GstClockTime time)
   self->n_frames = 0;
 }
 
+/* The next frames may have another length, so they count from the end of the last. */
+static void
+end_run (GstCxVbiEnc *self)
+{
+  if (self->data.n_packets > 0)
+    push_frame (self);
+  restart (self, frame_time (self, self->n_frames));
+}
+
 static void
 take_caps (GstCxVbiEnc *self, const GstCaps *caps)
 {
   const GstStructure *structure = gst_caps_get_structure (caps, 0);
+  const GstCxVbiForm old_form = self->form;
+  const int old_lines = self->given_lines;
   int n, d;
 
   self->form = gst_cx_vbi_form_of (caps);
@@ -262,6 +273,8 @@ take_caps (GstCxVbiEnc *self, const GstCaps *caps)
                                 n > 0 && n % 25 == 0
                             ? 625
                             : 0;
+  if (self->raster && (self->form != old_form || self->given_lines != old_lines))
+    end_run (self);
   gst_pad_mark_reconfigure (self->output.pad);
 }
 

@@ -71,6 +71,51 @@ count_call (int *count)
 }
 
 static void
+push_empty_frame (GstHarness *harness, GstClockTime time, GstClockTime duration)
+{
+  g_autoptr (GstBuffer) lines = NULL;
+
+  g_assert_true (gst_harness_push_event (harness, gst_event_new_gap (time, duration)));
+  g_assert_cmpuint (gst_harness_buffers_in_queue (harness), ==, 1);
+  lines = gst_harness_pull (harness);
+  g_assert_cmpfloat_with_epsilon (GST_BUFFER_PTS (lines), time, GST_USECOND);
+}
+
+static void
+test_vbi_encoder_keeps_time_through_a_new_raster (void)
+{
+  g_autoptr (GstHarness) harness = gst_harness_new ("cxvbienc");
+  g_autoptr (GstCaps) caps =
+      gst_caps_from_string ("video/x-vbi-sliced, lines=525, framerate=30000/1001");
+  const GstClockTime ntsc_frame = GST_SECOND * 1001 / 30000;
+
+  gst_harness_set_src_caps_str (harness, "video/x-vbi-sliced, lines=625, framerate=25/1");
+  for (int i = 0; i < 50; i++)
+    push_empty_frame (harness, i * PAL_FRAME, PAL_FRAME);
+  g_assert_true (gst_harness_push_event (harness, gst_event_new_caps (caps)));
+  for (int i = 0; i < 3; i++)
+    push_empty_frame (harness, 50 * PAL_FRAME + i * ntsc_frame, ntsc_frame);
+}
+
+static void
+test_empty_texts_mean_the_default (void)
+{
+  static const char *const names[] = { "cxvideosrc", "cxtvsink", "cxirsrc", "cxaudiosink" };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (names); i++) {
+    g_autoptr (GstElement) element =
+        gst_object_ref_sink (gst_element_factory_make (names[i], NULL));
+    g_autofree char *device = NULL, *board = NULL;
+
+    g_object_set (element, "device", "virtual", "board", "some.ini", NULL);
+    g_object_set (element, "device", "", NULL);
+    g_object_get (element, "device", &device, "board", &board, NULL);
+    g_assert_cmpstr (device, ==, "auto");
+    g_assert_cmpstr (board, ==, "some.ini");
+  }
+}
+
+static void
 test_colour_balance_while_playing (void)
 {
   g_autoptr (GByteArray) signal = pal_signal (8);
@@ -497,6 +542,9 @@ main (int argc, char **argv)
   g_test_init (&argc, &argv, NULL);
   gst_init (NULL, NULL);
   g_test_add_func ("/elements/colour-balance-while-playing", test_colour_balance_while_playing);
+  g_test_add_func ("/elements/vbi-encoder-keeps-time-through-a-new-raster",
+                   test_vbi_encoder_keeps_time_through_a_new_raster);
+  g_test_add_func ("/elements/empty-texts-mean-the-default", test_empty_texts_mean_the_default);
   g_test_add_func ("/elements/controller-follows-stream-time", test_controller_follows_stream_time);
   g_test_add_data_func ("/elements/latency-is-kept/cxdecode", "cxdecode fallback-norm=PAL",
                         test_latency_is_kept);
