@@ -69,11 +69,6 @@ GstFlowReturn
 gst_cx_parse_sink_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
 {
   GstCxSignalParse *self = GST_CX_SIGNAL_PARSE (parent);
-  GstBuffer *gap = self->audio.rate == 0
-                       ? NULL
-                       : gst_cx_audio_input_fill_gap (
-                             self->audio, GST_ELEMENT (self),
-                             self->offset + gst_adapter_available (self->unsent), buffer);
   GstFlowReturn flow;
 
   if (self->refused) {
@@ -83,8 +78,14 @@ gst_cx_parse_sink_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
   if (!GST_CLOCK_TIME_IS_VALID (self->origin))
     self->origin =
         GST_BUFFER_PTS_IS_VALID (buffer) ? GST_BUFFER_PTS (buffer) : self->upstream.start;
-  if (gap)
-    hold (self, gap);
+  if (self->audio.rate > 0) {
+    GstBuffer *gap =
+        gst_cx_audio_input_fill_gap (self->audio, GST_ELEMENT (self),
+                                     self->offset + gst_adapter_available (self->unsent), buffer);
+
+    if (gap)
+      hold (self, gap);
+  }
   hold (self, buffer);
   flow = probe_blocks (self, probe_block (self));
   return flow == GST_FLOW_OK && gst_cx_sampling_is_known (self->found.sampling)
