@@ -123,7 +123,7 @@ static const struct {
     SWITCH (TRUE), GST_CX_BEFORE_START, AT (drops_frames) },
   [GST_CX_PROP_LAYOUT] = { "layout", "Layout", "The channels whose samples take turns",
     CHOICE ("GstCxSignalLayout", CXAV_SIGNAL_COMPOSITE), GST_CX_BEFORE_START, AT (layout) },
-  [GST_CX_PROP_PACKING] = { "packing", "Packing", "How the samples are stored",
+  [GST_CX_PROP_PACKING] = { "packing", "Packing", "How the file packs, swaps or inverts the samples",
     CHOICE ("GstCxPacking", CXAV_PACKING_AUTO), GST_CX_BEFORE_START, AT (packing) },
   [GST_CX_PROP_CSV_CHANNEL] = { "channel", "Channel", "The column that holds the video, counted from the one after the time",
     NUMBER (G_TYPE_INT, 1, 15, 1), GST_CX_BEFORE_START, AT (csv_channel) },
