@@ -37,6 +37,13 @@ cxav_sample_size (CxavSampleFormat format)
   return format <= CXAV_SAMPLE_S8 ? 1 : format == CXAV_SAMPLE_F32 ? 4 : 2;
 }
 
+/* What to take from an integer sample, so that it fits a gint16. */
+static inline float
+cxav_sample_int16_zero (CxavSampleFormat format)
+{
+  return format == CXAV_SAMPLE_U16 ? 32768 : 0;
+}
+
 /* CXAV_SAMPLE_AUTO for an unknown name. */
 CXAV_PRIVATE CxavSampleFormat cxav_sample_format_from_name (const char *name);
 
@@ -56,6 +63,7 @@ typedef enum {
 } CxavSignalLayout;
 
 #define CXAV_MAX_CHANNELS 5
+#define CXAV_FAST_BLANKING_CHANNEL 4
 
 typedef struct {
   const char *name;

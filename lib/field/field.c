@@ -14,7 +14,7 @@ cxav_field_load_samples (const CxavField *field, int channel, int row, gint64 fi
   const float blanking = channel > 0 ? field->others[channel - 1].zeros[row] : line->blanking;
   /* Integers go into the filter as they are, which is exact and costs least. */
   const CxavSampleFormat format = field->samples.format;
-  const float zero = format == CXAV_SAMPLE_F32 ? blanking : format == CXAV_SAMPLE_U16 ? 32768 : 0;
+  const float zero = format == CXAV_SAMPLE_F32 ? blanking : cxav_sample_int16_zero (format);
   const float scale = format == CXAV_SAMPLE_F32 ? field->gain * FLOAT_WHITE : 1;
 
   g_assert (count <= CXAV_MAX_ROW_SAMPLES);

@@ -2,4 +2,5 @@ lib_sources += files(
   'field.c',
   'sample-store.c',
   'samples.c',
+  'window.c',
 )

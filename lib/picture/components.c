@@ -5,7 +5,6 @@
 /* Fast blanking is low under 0.4 V and high from 1 V, which an input made for video may clip. */
 #define KEY_LOW 0.57 /* of white */
 #define KEY_HIGH 0.95
-#define FAST_BLANKING 4
 
 struct CxavComponents {
   CxavPlane inputs[3][2]; /* even and odd pixels */
@@ -137,7 +136,7 @@ cxav_components_read_key (CxavComponents *components, const CxavSeparation *sepa
   if (params->overlay == CXAV_OVERLAY_COMPOSITE)
     return FALSE;
   if (switches)
-    read_channel (components, separation, FAST_BLANKING, row, components->wide);
+    read_channel (components, separation, CXAV_FAST_BLANKING_CHANNEL, row, components->wide);
   for (int x = 0; x < CXAV_PICTURE_WIDTH; x++) {
     const int high =
         switches ? cxav_plane_row (&components->wide[x % 2])[CXAV_ROW_MARGIN + x / 2] - low : ramp;

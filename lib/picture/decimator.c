@@ -140,7 +140,7 @@ cxav_decimator_read (const CxavDecimator *decimator, int row, CxavRowSamples *lo
                                                       place->stride, place->byte_blanking,
                                                       decimator->byte_gain });
   } else {
-    const float zero = field->samples.format == CXAV_SAMPLE_U16 ? 32768 : 0,
+    const float zero = cxav_sample_int16_zero (field->samples.format),
                 gain = field->gain * CXAV_WHITE;
 
     cxav_kernels ()->halve (even, odd, decimator->count,

@@ -12,7 +12,6 @@
 #define LEAST_PULSES 8
 #define LEAST_BAND 6 /* rows of a field */
 #define BLACK_MARGIN 0.06f
-#define STRETCH_US 3.36 /* whole cycles of either subcarrier */
 
 /* Loads a part of a row. Returns the samples in a microsecond. */
 static double
@@ -88,7 +87,8 @@ count_black (CxavWindow *window, const CxavField *field, int row, int step, int 
     const double us = load (window, field, row, 12, 60);
 
     for (int i = 0; i < 14; i++) {
-      if (level_at (window, field, row, (12 + i * STRETCH_US) * us, STRETCH_US * us) > limit)
+      if (level_at (window, field, row, (12 + (float) i * CXAV_LEVEL_US) * us, CXAV_LEVEL_US * us) >
+          limit)
         return count;
     }
   }

@@ -227,7 +227,7 @@ filter_block (const CxavTunerStage *stage, gint64 next, int count, float *dst)
   } else {
     if (samples)
       cxav_kernels ()->to_float (scratch, samples, in->format, n_values,
-                                 in->format == CXAV_SAMPLE_U16 ? 32768.f : 0);
+                                 cxav_sample_int16_zero (in->format));
     cxav_row_kernels ()->project (dst, samples ? scratch : cxav_track_at (in, start), stage->taps,
                                   stage->n_taps, step, count);
   }

@@ -3,16 +3,13 @@
 #include "dsp/series.h"
 #include "tbc/sync-pulse.h"
 
-#define PORCH_FROM_US 5.3
-#define PORCH_TO_US 8.66 /* whole cycles of either subcarrier later */
-#define FAST_BLANKING 4
 #define MOST_LOW_LEVEL 0.4f /* of fast blanking, as a part of white */
 
 static float
 porch_level (const CxavSamples *samples, const CxavRow *row)
 {
-  const double us = row->length / CXAV_LINE_US, from = row->start + PORCH_FROM_US * us,
-               to = row->start + PORCH_TO_US * us;
+  const double us = row->length / CXAV_LINE_US, from = row->start + CXAV_PORCH_FROM_US * us,
+               to = from + CXAV_LEVEL_US * us;
   float sums[CXAV_MAX_ROW_SAMPLES / 16], level;
   CxavWindow window = { .sums = sums };
 
@@ -37,7 +34,7 @@ clamp_channel (CxavField *field, int channel)
   for (int i = field->n_rows - 1; i >= 0; i--)
     zeros[i] = zeros[0] + (float) smooth[i];
   /* An RGB source holds fast blanking high through the porch too. */
-  for (int i = 0; channel == FAST_BLANKING && i < field->n_rows; i++) {
+  for (int i = 0; channel == CXAV_FAST_BLANKING_CHANNEL && i < field->n_rows; i++) {
     if ((zeros[i] - field->rows[i].blanking) * field->gain > MOST_LOW_LEVEL)
       zeros[i] = field->rows[i].blanking;
   }

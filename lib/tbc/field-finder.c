@@ -194,7 +194,7 @@ holds_picture (const CxavFieldFinder *finder, const Ending *ending)
 static void
 judge_lone_field (CxavFieldFinder *finder, Ending *ending)
 {
-  const CxavRaster *longer = cxav_standard_get (CXAV_NORM_PAL)->raster;
+  const CxavRaster *longer = cxav_raster_for_lines (625);
 
   if (finder->raster_seen || !finder->real || finder->raster == longer ||
       !finder->tracker->samples->complete ||

@@ -42,7 +42,7 @@ write_rows (gpointer job, int slice, int n_slices)
   const CxavField *field = writer->field;
   const CxavStandard *standard = field->standard;
   const int width = standard->tbc_width, rows = standard->raster->field_rows;
-  const int sync_width = (int) (4.7 / CXAV_LINE_US * width);
+  const int sync_width = (int) (CXAV_SYNC_US / CXAV_LINE_US * width);
   const float blanking = (float) standard->tbc_blanking + 0.5f;
   const float scale = (float) (standard->tbc_white - standard->tbc_blanking);
   CxavRowSamples loaded;

@@ -104,8 +104,8 @@ read_pulses (CxavLineSurvey *survey, Stretch *stretch)
   float fronts[N], falls[N], rises[N];
 
   read_means (stretch, stretch->places, -1.1f, 0.85f, fronts);
-  read_means (stretch, stretch->places, 0.6f, 3 * (float) CXAV_CARRIER_NULL_US, survey->tips);
-  read_means (stretch, stretch->places, 5.3f, 3 * (float) CXAV_CARRIER_NULL_US, survey->porches);
+  read_means (stretch, stretch->places, CXAV_TIP_FROM_US, CXAV_LEVEL_US, survey->tips);
+  read_means (stretch, stretch->places, CXAV_PORCH_FROM_US, CXAV_LEVEL_US, survey->porches);
   approach_starts (stretch, survey->porches, survey->tips);
   locate_edges (stretch, 0, survey->porches, survey->tips, falls);
   locate_edges (stretch, width, survey->tips, survey->porches, rises);

@@ -4,7 +4,6 @@
 
 #include <math.h>
 
-#define SYNC_US 4.7
 #define TIP_US 3.6
 #define LEAST_AGREEING_LINES 14
 /* Most searches are of blank tape. This outlasts the wait between two, and a vertical sync after
@@ -53,20 +52,21 @@ cxav_pulse_measure (const CxavWindow *window, double guess, const CxavSyncShape 
         mean_after (window, start, -1.1f * us, -0.25f * us) - tip > CXAV_LEAST_FRONT * height))
     return (CxavPulse){ CXAV_PULSE_MISSING, guess, shape->tip, shape->tip + shape->height, 0 };
 
-  porch = mean_after (window, start, 5.3f * us, 8.66f * us);
+  porch = mean_after (window, start, CXAV_PORCH_FROM_US * us,
+                      (CXAV_PORCH_FROM_US + CXAV_LEVEL_US) * us);
   if (porch - tip < 0.5f * height ||
       mean_after (window, start, 2.7f * us, 3.8f * us) - tip > 0.5f * height)
     return (CxavPulse){ CXAV_PULSE_EDGE,
                         window->origin + refine_edge (window, start, null, tip + height, tip),
                         tip + window->offset, shape->tip + shape->height, 0 };
 
-  tip = mean_after (window, start, 0.6f * us, 3.96f * us);
+  tip = mean_after (window, start, CXAV_TIP_FROM_US * us, (CXAV_TIP_FROM_US + CXAV_LEVEL_US) * us);
   /* Macrovision puts white pulses on some back porches. */
   blanking = fabsf (porch - tip - height) < CXAV_HEIGHT_TOLERANCE * height ? porch : tip + height;
   edge = refine_edge (window, start, null, blanking, tip);
-  end =
-      refine_edge (window, locate_edge (window, start + (float) SYNC_US * us, null, tip, blanking),
-                   null, tip, blanking);
+  end = refine_edge (window,
+                     locate_edge (window, start + (float) CXAV_SYNC_US * us, null, tip, blanking),
+                     null, tip, blanking);
   return (CxavPulse){ CXAV_PULSE_LINE, window->origin + edge, tip + window->offset,
                       porch + window->offset, end - edge };
 }
@@ -102,7 +102,7 @@ lowest_pulse (CxavWindow *window, const CxavSamples *samples, double from, doubl
     least = MIN (sum, least);
   }
   shape.tip = least / length + window->offset;
-  guess = from + (best - (SYNC_US - TIP_US)) * us / 2;
+  guess = from + (best - (CXAV_SYNC_US - TIP_US)) * us / 2;
   shape.height = cxav_window_mean (window, guess + 5.8 * us, guess + 8.04 * us) - shape.tip;
   if (shape.height > 1e-5f * fabsf (shape.tip) + 1e-12f)
     return cxav_pulse_measure (window, guess, &shape);

@@ -1,7 +1,7 @@
 /* Measures one sync pulse, and finds a train of them in an unknown signal. */
 #pragma once
 
-#include "field/samples.h"
+#include "field/window.h"
 
 /* Between the two rasters' line lengths. Times within a line are given in 1/63.75 of the line,
  * which we call microseconds, so that they follow the speed of a tape. */
@@ -10,6 +10,12 @@
 
 /* Four cycles of 3.58 MHz and five of 4.43 MHz: a mean over this hides either subcarrier. */
 #define CXAV_CARRIER_NULL_US 1.12
+
+/* A line sync's width; and where its tip and its back porch are read, for three such means. */
+#define CXAV_SYNC_US 4.7
+#define CXAV_TIP_FROM_US 0.6f
+#define CXAV_PORCH_FROM_US 5.3f
+#define CXAV_LEVEL_US 3.36f
 
 #define CXAV_ACQUIRE_LINES 32
 #define CXAV_ACQUIRE_REACH 36 /* nominal lines that those may take up */
