@@ -230,6 +230,20 @@ start_software (CxavTap *tap, gint64 buffer_time, GError **error)
   return tap->decoder != NULL;
 }
 
+/* Controls may change between a plan and its start. */
+static gboolean
+is_plan_stale (CxavTap *tap)
+{
+  CxavCard *card = tap->card;
+  CxavStreamPlan raw;
+
+  if (tap->kind == CXAV_STREAM_RAW)
+    return !cxav_planner_plan (card, CXAV_STREAM_RAW, &raw, NULL) || raw.rate != tap->plan.rate ||
+           raw.sample_format != tap->plan.sample_format;
+  return is_decoded (tap) && (tap->generation != card->generation ||
+                              tap->plan.software != cxav_planner_uses_software (card));
+}
+
 gboolean
 cxav_tap_start (CxavTap *tap, const CxavPictureLayout *picture, gint64 buffer_time, GError **error)
 {
@@ -244,8 +258,7 @@ cxav_tap_start (CxavTap *tap, const CxavPictureLayout *picture, gint64 buffer_ti
   tap->restarted = TRUE;
   if (picture)
     tap->plan.picture = *picture;
-  if (is_decoded (tap) && (tap->generation != card->generation ||
-                           tap->plan.software != cxav_planner_uses_software (card))) {
+  if (is_plan_stale (tap)) {
     drop_input (tap);
     return TRUE; /* the first read asks for a new plan */
   }

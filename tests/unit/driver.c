@@ -373,6 +373,22 @@ test_ring_under_random_lateness (void)
 }
 
 static void
+test_a_rate_set_after_the_plan_asks_for_a_new_one (void)
+{
+  Bench bench = bench_open ("virtual,speed=4", NULL, CXAV_STREAM_RAW);
+  CxavPacket packet;
+
+  g_assert_true (cxav_tap_plan (bench.tap, &bench.plan, NULL));
+  g_assert_true (cxav_tap_set (bench.tap, CXAV_CONTROL_RATE, 20000000, NULL));
+  g_assert_true (cxav_tap_start (bench.tap, NULL, CXAV_SECOND, NULL));
+  g_assert_cmpint (cxav_tap_read (bench.tap, &packet, NULL), ==, CXAV_READ_REPLAN);
+  bench_start (&bench, CXAV_SECOND);
+  g_assert_cmpint (bench.plan.rate, ==, 20000000);
+  cxav_block_unref (bench_read (&bench).block);
+  bench_close (&bench);
+}
+
+static void
 test_cadence_sees_through_a_late_host (void)
 {
   for (int seed = 0; seed < 50; seed++) {
@@ -627,6 +643,7 @@ main (int argc, char **argv)
   g_test_add_func ("/driver/power-down", test_closing_powers_down);
   g_test_add_func ("/driver/wrong-register", test_a_wrong_register_gives_a_wrong_picture);
   g_test_add_func ("/driver/ring", test_ring_under_random_lateness);
+  g_test_add_func ("/driver/tap/late-rate", test_a_rate_set_after_the_plan_asks_for_a_new_one);
   g_test_add_func ("/driver/cadence", test_cadence_sees_through_a_late_host);
   g_test_add_func ("/driver/i2c", test_i2c_and_the_eeprom);
   g_test_add_func ("/driver/board/good", test_a_board_file_sets_pins_inputs_and_the_clock);
