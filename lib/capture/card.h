@@ -88,6 +88,13 @@ cxav_card_uses_companion (const CxavCard *card)
   return cxav_card_input (card)->companion.pins[0] > 0;
 }
 
+/* Whether a control is away from its default. */
+static inline gboolean
+cxav_card_is_set (const CxavCard *card, CxavControl control)
+{
+  return card->controls[control] != cxav_control_info (control)->neutral;
+}
+
 /* A control as the card took it. */
 double cxav_card_taken (CxavCard *card, CxavControl control);
 

@@ -16,12 +16,6 @@ is_decoded (CxavStreamKind kind)
   return kind == CXAV_STREAM_VIDEO || kind == CXAV_STREAM_VBI;
 }
 
-static gboolean
-is_set (const CxavCard *card, CxavControl control)
-{
-  return card->controls[control] != cxav_control_info (control)->neutral;
-}
-
 static const CxavStandard *
 known_standard (const CxavCard *card)
 {
@@ -53,15 +47,15 @@ need_for_software (CxavCard *card)
   if (standard && standard->colour == CXAV_COLOUR_SECAM && cxav_planner_has_samples (card, NULL))
     return "The CX25800 cannot decode SECAM";
   if (card->controls[CXAV_CONTROL_SCAN] == CXAV_SCAN_PROGRESSIVE ||
-      is_set (card, CXAV_CONTROL_LOW_LATENCY))
+      cxav_card_is_set (card, CXAV_CONTROL_LOW_LATENCY))
     return "The chip's decoder cannot make a frame of every field";
   if (card->controls[CXAV_CONTROL_COMB] == CXAV_COMB_3D)
     return "The chip's decoder has no 3D comb";
-  if (is_set (card, CXAV_CONTROL_GAIN) || is_set (card, CXAV_CONTROL_BOOST) ||
-      is_set (card, CXAV_CONTROL_OFFSET))
+  if (cxav_card_is_set (card, CXAV_CONTROL_GAIN) || cxav_card_is_set (card, CXAV_CONTROL_BOOST) ||
+      cxav_card_is_set (card, CXAV_CONTROL_OFFSET))
     return "The chip's decoder sets its own gain and offset";
   for (int control = CXAV_CONTROL_LUMA_GAIN; control < CXAV_CONTROL_OVERLAY; control++) {
-    if (is_set (card, control) && !cxav_card_uses_companion (card))
+    if (cxav_card_is_set (card, control) && !cxav_card_uses_companion (card))
       return "The CX25800's decoder has no manual gain, colour-kill threshold, filter choices, "
              "luma delay, noise reduction, colour transients or blue screen";
   }
@@ -71,7 +65,7 @@ need_for_software (CxavCard *card)
 gboolean
 cxav_planner_uses_software (CxavCard *card)
 {
-  if (is_set (card, CXAV_CONTROL_DECODER))
+  if (cxav_card_is_set (card, CXAV_CONTROL_DECODER))
     return card->controls[CXAV_CONTROL_DECODER] == CXAV_DECODER_SOFTWARE;
   return cxav_planner_has_samples (card, NULL) &&
          (!card->ops->can (card, CXAV_STREAM_VIDEO, NULL) || need_for_software (card) ||
@@ -103,13 +97,14 @@ cxav_planner_check (CxavCard *card, gboolean software, GError **error)
   if (!(software ? cxav_planner_has_samples (card, error)
                  : card->ops->can (card, CXAV_STREAM_VIDEO, error)))
     return FALSE;
-  if ((is_set (card, CXAV_CONTROL_OVERLAY) || is_set (card, CXAV_CONTROL_OVERLAY_ALPHA)) &&
+  if ((cxav_card_is_set (card, CXAV_CONTROL_OVERLAY) ||
+       cxav_card_is_set (card, CXAV_CONTROL_OVERLAY_ALPHA)) &&
       cxav_card_input (card)->companion.layout != CXAV_SIGNAL_SCART)
     return cxav_fail (
         error, SETTINGS,
         "The input %s has no RGB to lay over it. Leave overlay and overlay-alpha as they are.",
         cxav_card_input (card)->name);
-  if (software && is_set (card, CXAV_CONTROL_COLOR_BARS))
+  if (software && cxav_card_is_set (card, CXAV_CONTROL_COLOR_BARS))
     return cxav_fail (
         error, SETTINGS,
         "color-bars needs the chip's decoder. Use videotestsrc with the software one.");
@@ -223,7 +218,7 @@ static gint64
 software_delay (const CxavCard *card, CxavStreamKind kind)
 {
   /* In a hurry, the field's own duration is all that it waits. */
-  const gint64 us = is_set (card, CXAV_CONTROL_LOW_LATENCY) ? 1000 : CXAV_TBC_DELAY_US;
+  const gint64 us = cxav_card_is_set (card, CXAV_CONTROL_LOW_LATENCY) ? 1000 : CXAV_TBC_DELAY_US;
 
   return 1000 * (us + (kind == CXAV_STREAM_VIDEO && cxav_controls_comb_in_3d (card->controls)
                            ? CXAV_3D_DELAY_US
@@ -255,9 +250,9 @@ cxav_planner_plan (CxavCard *card, CxavStreamKind kind, CxavStreamPlan *plan, GE
     return FALSE;
   plan->delay = raw.delay + software_delay (card, kind);
   plan->formats = (1u << CXAV_N_PIXEL_FORMATS) - 1;
-  plan->every_field =
-      cxav_scan_for_latency ((CxavScan) card->controls[CXAV_CONTROL_SCAN],
-                             is_set (card, CXAV_CONTROL_LOW_LATENCY)) == CXAV_SCAN_PROGRESSIVE;
+  plan->every_field = cxav_scan_for_latency ((CxavScan) card->controls[CXAV_CONTROL_SCAN],
+                                             cxav_card_is_set (card, CXAV_CONTROL_LOW_LATENCY)) ==
+                      CXAV_SCAN_PROGRESSIVE;
   plan->top_field_first = plan->standard->raster->top_field_first;
   return TRUE;
 }

@@ -17,6 +17,7 @@ struct CxavTap {
   CxavStreamPlan plan;
   gboolean planned, interrupted;
   guint generation;
+  double asked[CXAV_N_CONTROLS];
   CxavReader reader;
   CxavStreamStats stats;
   const CxavStandard *detected;
@@ -52,6 +53,7 @@ cxav_tap_new (CxavCard *card, CxavStreamKind kind, GError **error)
   tap->card = card;
   tap->kind = kind;
   g_cond_init (&tap->wake);
+  cxav_controls_reset (tap->asked);
   tap->reader = (CxavReader){ .wake = &tap->wake, .stats = &tap->stats };
   return tap;
 }
@@ -83,6 +85,17 @@ cxav_tap_stop (CxavTap *tap)
   tap->has_read = FALSE;
 }
 
+/* A tap that has asked for the value that a control has, unless that is its default. */
+static CxavTap *
+find_heir (const CxavCard *card, CxavControl control)
+{
+  for (int kind = 0; cxav_card_is_set (card, control) && kind < CXAV_N_STREAMS; kind++) {
+    if (card->taps[kind] && card->taps[kind]->asked[control] == card->controls[control])
+      return card->taps[kind];
+  }
+  return NULL;
+}
+
 void
 cxav_tap_free (CxavTap *tap)
 {
@@ -97,9 +110,9 @@ cxav_tap_free (CxavTap *tap)
 
     if (card->owners[control] != tap)
       continue;
-    card->owners[control] = NULL;
+    card->owners[control] = find_heir (card, control);
     /* What other streams depend on stays as it is. */
-    if (info->scope != CXAV_SCOPE_CARD &&
+    if (!card->owners[control] && info->scope != CXAV_SCOPE_CARD &&
         (info->scope != CXAV_SCOPE_ADC || !card->feeds[CXAV_STREAM_RAW]))
       card->controls[control] = info->neutral;
   }
@@ -155,8 +168,10 @@ cxav_tap_set (CxavTap *tap, CxavControl control, double value, GError **error)
   const gboolean restarts = info->restarts || (control == CXAV_CONTROL_COMB &&
                                                (old == CXAV_COMB_3D || value == CXAV_COMB_3D));
 
-  if (value == old)
+  if (value == old) {
+    tap->asked[control] = value;
     return TRUE;
+  }
   if (!tap->planned && card->owners[control] && card->owners[control] != tap)
     return cxav_fail (error, SETTINGS,
                       "Two elements on %s ask for different values of %s. Set it on only one.",
@@ -172,6 +187,7 @@ cxav_tap_set (CxavTap *tap, CxavControl control, double value, GError **error)
     card->controls[control] = old;
     return FALSE;
   }
+  tap->asked[control] = value;
   card->owners[control] = tap;
   if (card->on_control)
     card->on_control (card, control);

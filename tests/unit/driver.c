@@ -389,6 +389,21 @@ test_a_rate_set_after_the_plan_asks_for_a_new_one (void)
 }
 
 static void
+test_a_setting_stays_while_anybody_asks_for_it (void)
+{
+  Bench bench = bench_open ("virtual,speed=4", NULL, CXAV_STREAM_VBI);
+  CxavTap *video = cxav_tap_new (bench.card, CXAV_STREAM_VIDEO, NULL);
+
+  g_assert_true (cxav_tap_set (video, CXAV_CONTROL_DECODER, CXAV_DECODER_SOFTWARE, NULL));
+  g_assert_true (cxav_tap_set (video, CXAV_CONTROL_HUE, 10, NULL));
+  g_assert_true (cxav_tap_set (bench.tap, CXAV_CONTROL_DECODER, CXAV_DECODER_SOFTWARE, NULL));
+  cxav_tap_free (video);
+  g_assert_cmpfloat (cxav_tap_get (bench.tap, CXAV_CONTROL_DECODER), ==, CXAV_DECODER_SOFTWARE);
+  g_assert_cmpfloat (cxav_tap_get (bench.tap, CXAV_CONTROL_HUE), ==, 0);
+  bench_close (&bench);
+}
+
+static void
 test_cadence_sees_through_a_late_host (void)
 {
   for (int seed = 0; seed < 50; seed++) {
@@ -644,6 +659,7 @@ main (int argc, char **argv)
   g_test_add_func ("/driver/wrong-register", test_a_wrong_register_gives_a_wrong_picture);
   g_test_add_func ("/driver/ring", test_ring_under_random_lateness);
   g_test_add_func ("/driver/tap/late-rate", test_a_rate_set_after_the_plan_asks_for_a_new_one);
+  g_test_add_func ("/driver/tap/shared-setting", test_a_setting_stays_while_anybody_asks_for_it);
   g_test_add_func ("/driver/cadence", test_cadence_sees_through_a_late_host);
   g_test_add_func ("/driver/i2c", test_i2c_and_the_eeprom);
   g_test_add_func ("/driver/board/good", test_a_board_file_sets_pins_inputs_and_the_clock);
