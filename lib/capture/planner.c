@@ -166,12 +166,13 @@ watch_samples (CxavCard *card, CxavReader *reader, const CxavStreamPlan *raw)
 }
 
 /* The chip tells only the number of lines, and needs the subcarrier programmed. So our own decoder
- * looks at raw samples first. */
+ * looks at raw samples first. The standard stays unknown if the input changes meanwhile. */
 static gboolean
 detect_standard (CxavCard *card, GError **error)
 {
   const CxavStandard *fallback =
       cxav_standard_get ((CxavNorm) card->controls[CXAV_CONTROL_FALLBACK_NORM]);
+  const CxavBoardInput *input = cxav_card_input (card);
   CxavStreamStats stats = { 0 };
   GCond wake;
   CxavReader reader = { .wake = &wake, .stats = &stats };
@@ -192,7 +193,7 @@ detect_standard (CxavCard *card, GError **error)
   }
   if (!fallback || (card->lines_seen && card->lines_seen != fallback->raster->lines))
     fallback = cxav_standard_get (card->lines_seen == 625 ? CXAV_NORM_PAL : CXAV_NORM_NTSC);
-  card->standard = !started ? NULL : seen ? seen : fallback;
+  card->standard = !started || cxav_card_input (card) != input ? NULL : seen ? seen : fallback;
   return started;
 }
 
@@ -234,9 +235,11 @@ cxav_planner_plan (CxavCard *card, CxavStreamKind kind, CxavStreamPlan *plan, GE
   if (!is_decoded (kind))
     return (kind != CXAV_STREAM_RAW || cxav_planner_has_samples (card, error)) &&
            card->ops->plan (card, plan, error);
-  if (!cxav_planner_check (card, cxav_planner_uses_software (card), error) ||
-      (!known_standard (card) && !detect_standard (card, error)))
-    return FALSE;
+  while (!known_standard (card)) {
+    if (!cxav_planner_check (card, cxav_planner_uses_software (card), error) ||
+        !detect_standard (card, error))
+      return FALSE;
+  }
 
   plan->standard = known_standard (card);
   plan->software = cxav_planner_uses_software (card);

@@ -27,6 +27,7 @@ typedef struct {
 static CxavPciBusOps real_ops, spy_ops;
 static GHashTable *written;
 static guint32 spoilt_register, spoilt_bits;
+static _Thread_local Bench *to_switch;
 
 static void
 spy_write (CxavPciBus *bus, guint32 offset, guint32 value)
@@ -35,6 +36,17 @@ spy_write (CxavPciBus *bus, guint32 offset, guint32 value)
     value ^= spoilt_bits;
   g_hash_table_insert (written, GUINT_TO_POINTER (offset), GUINT_TO_POINTER (value));
   real_ops.write (bus, offset, value);
+}
+
+/* Switches to input 1 in the first sleep for which the driver lets go of the card. */
+static void
+spy_sleep (CxavPciBus *bus, gint64 duration)
+{
+  if (to_switch && g_mutex_trylock (&to_switch->card->lock)) {
+    g_mutex_unlock (&to_switch->card->lock);
+    g_assert_true (cxav_tap_set (g_steal_pointer (&to_switch)->tap, CXAV_CONTROL_INPUT, 1, NULL));
+  }
+  real_ops.sleep (bus, duration);
 }
 
 static guint32
@@ -53,8 +65,11 @@ bench_open (const char *device, const CxavBoard *given, CxavStreamKind kind)
   CxavBoard board;
 
   cxav_board_load (&board, "virtual", NULL);
+  if (given && given->decoder.present)
+    cxav_virtual_bus_fit_companion (bench.bus, given);
   spy_ops = real_ops = *bench.bus->ops;
   spy_ops.write = spy_write;
+  spy_ops.sleep = spy_sleep;
   bench.bus->ops = &spy_ops;
   bench.card = cxav_cx25800_open (bench.bus, "bench", given ? given : &board, NULL);
   bench.tap = cxav_tap_new (bench.card, kind, NULL);
@@ -404,6 +419,21 @@ test_a_setting_stays_while_anybody_asks_for_it (void)
 }
 
 static void
+test_an_input_chosen_during_detection_is_the_one_detected (void)
+{
+  CxavBoard board;
+  Bench bench;
+
+  cxav_board_load (&board, "virtual-adv7188", NULL);
+  bench = bench_open ("virtual,speed=4", &board, CXAV_STREAM_VIDEO);
+  to_switch = &bench;
+  g_assert_true (cxav_tap_plan (bench.tap, &bench.plan, NULL));
+  g_assert_null (to_switch);
+  g_assert_cmpstr (bench.plan.standard->name, ==, "PAL");
+  bench_close (&bench);
+}
+
+static void
 test_cadence_sees_through_a_late_host (void)
 {
   for (int seed = 0; seed < 50; seed++) {
@@ -660,6 +690,8 @@ main (int argc, char **argv)
   g_test_add_func ("/driver/ring", test_ring_under_random_lateness);
   g_test_add_func ("/driver/tap/late-rate", test_a_rate_set_after_the_plan_asks_for_a_new_one);
   g_test_add_func ("/driver/tap/shared-setting", test_a_setting_stays_while_anybody_asks_for_it);
+  g_test_add_func ("/driver/tap/late-input",
+                   test_an_input_chosen_during_detection_is_the_one_detected);
   g_test_add_func ("/driver/cadence", test_cadence_sees_through_a_late_host);
   g_test_add_func ("/driver/i2c", test_i2c_and_the_eeprom);
   g_test_add_func ("/driver/board/good", test_a_board_file_sets_pins_inputs_and_the_clock);
