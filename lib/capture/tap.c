@@ -18,6 +18,7 @@ struct CxavTap {
   gboolean planned, interrupted;
   guint generation;
   double asked[CXAV_N_CONTROLS];
+  gint64 buffer_time;
   CxavReader reader;
   CxavStreamStats stats;
   const CxavStandard *detected;
@@ -216,6 +217,14 @@ cxav_tap_want_deep_colour (CxavTap *tap, gboolean wanted)
   tap->card->wants_deep_colour = wanted;
 }
 
+void
+cxav_tap_expect_buffer_time (CxavTap *tap, gint64 buffer_time)
+{
+  CXAV_LOCKED (&tap->card->lock);
+
+  tap->buffer_time = buffer_time;
+}
+
 gboolean
 cxav_tap_plan (CxavTap *tap, CxavStreamPlan *plan, GError **error)
 {
@@ -231,14 +240,36 @@ cxav_tap_plan (CxavTap *tap, CxavStreamPlan *plan, GError **error)
   return TRUE;
 }
 
+/* A running feed cannot grow, so it starts long enough for each tap that may come to read it. */
+static gint64
+feed_buffer_time (const CxavCard *card, CxavStreamKind feed)
+{
+  gint64 longest = 0;
+
+  for (CxavStreamKind kind = 0; kind < CXAV_N_STREAMS; kind++) {
+    const CxavTap *tap = card->taps[kind];
+
+    if (tap && (kind == feed || (feed == CXAV_STREAM_RAW && is_decoded (tap)) ||
+                (feed == CXAV_STREAM_VBI && kind == CXAV_STREAM_VIDEO)))
+      longest = MAX (longest, tap->buffer_time);
+  }
+  return longest;
+}
+
 static gboolean
-start_software (CxavTap *tap, gint64 buffer_time, GError **error)
+attach (CxavTap *tap, const CxavStreamPlan *plan, GError **error)
+{
+  return cxav_card_attach (tap->card, &tap->reader, plan, feed_buffer_time (tap->card, plan->kind),
+                           error);
+}
+
+static gboolean
+start_software (CxavTap *tap, GError **error)
 {
   CxavStreamPlan raw;
 
   if (!tap->fields) {
-    if (!cxav_planner_plan (tap->card, CXAV_STREAM_RAW, &raw, error) ||
-        !cxav_card_attach (tap->card, &tap->reader, &raw, buffer_time, error))
+    if (!cxav_planner_plan (tap->card, CXAV_STREAM_RAW, &raw, error) || !attach (tap, &raw, error))
       return FALSE;
     tap->fields = cxav_field_source_new (&raw, tap->plan.standard);
   }
@@ -272,6 +303,7 @@ cxav_tap_start (CxavTap *tap, const CxavPictureLayout *picture, gint64 buffer_ti
   if (!tap->plan.software || !tap->fields || !tap->reader.feed)
     drop_input (tap);
   tap->restarted = TRUE;
+  tap->buffer_time = buffer_time;
   if (picture)
     tap->plan.picture = *picture;
   if (is_plan_stale (tap)) {
@@ -279,11 +311,11 @@ cxav_tap_start (CxavTap *tap, const CxavPictureLayout *picture, gint64 buffer_ti
     return TRUE; /* the first read asks for a new plan */
   }
   if (tap->plan.software)
-    return start_software (tap, buffer_time, error);
-  if (!cxav_card_attach (card, &tap->reader, &tap->plan, buffer_time, error))
+    return start_software (tap, error);
+  if (!attach (tap, &tap->plan, error))
     return FALSE;
   if (tap->kind == CXAV_STREAM_VIDEO)
-    cxav_vbi_rider_start (&tap->rider, card, &tap->wake, buffer_time);
+    cxav_vbi_rider_start (&tap->rider, card, &tap->wake, feed_buffer_time (card, CXAV_STREAM_VBI));
   return TRUE;
 }
 

@@ -34,6 +34,9 @@ CXAV_PRIVATE double cxav_tap_get (CxavTap *tap, CxavControl control);
 /* Makes decoder=auto choose software, for pixel formats that the chip lacks. */
 CXAV_PRIVATE void cxav_tap_want_deep_colour (CxavTap *tap, gboolean wanted);
 
+/* Tells the `buffer_time` of the next start, in case another tap starts a shared stream first. */
+CXAV_PRIVATE void cxav_tap_expect_buffer_time (CxavTap *tap, gint64 buffer_time);
+
 /* May take a quarter of a second, to detect the standard. */
 CXAV_PRIVATE gboolean cxav_tap_plan (CxavTap *tap, CxavStreamPlan *plan, GError **error);
 

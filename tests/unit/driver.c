@@ -434,6 +434,21 @@ test_an_input_chosen_during_detection_is_the_one_detected (void)
 }
 
 static void
+test_shared_samples_get_the_longest_buffer_time (void)
+{
+  Bench bench = bench_open ("virtual,speed=4", NULL, CXAV_STREAM_VIDEO);
+  CxavTap *raw = cxav_tap_new (bench.card, CXAV_STREAM_RAW, NULL);
+
+  cxav_tap_expect_buffer_time (raw, 2 * CXAV_SECOND);
+  bench_start (&bench, CXAV_SECOND / 10);
+  g_mutex_lock (&bench.card->lock);
+  g_assert_cmpint (bench.card->feeds[CXAV_STREAM_RAW]->buffer_time, ==, 2 * CXAV_SECOND);
+  g_mutex_unlock (&bench.card->lock);
+  cxav_tap_free (raw);
+  bench_close (&bench);
+}
+
+static void
 test_cadence_sees_through_a_late_host (void)
 {
   for (int seed = 0; seed < 50; seed++) {
@@ -692,6 +707,7 @@ main (int argc, char **argv)
   g_test_add_func ("/driver/tap/shared-setting", test_a_setting_stays_while_anybody_asks_for_it);
   g_test_add_func ("/driver/tap/late-input",
                    test_an_input_chosen_during_detection_is_the_one_detected);
+  g_test_add_func ("/driver/tap/shared-buffers", test_shared_samples_get_the_longest_buffer_time);
   g_test_add_func ("/driver/cadence", test_cadence_sees_through_a_late_host);
   g_test_add_func ("/driver/i2c", test_i2c_and_the_eeprom);
   g_test_add_func ("/driver/board/good", test_a_board_file_sets_pins_inputs_and_the_clock);
