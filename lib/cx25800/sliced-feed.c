@@ -8,23 +8,20 @@
 
 typedef struct {
   CxavVbiData data; /* of the frame in hand */
-  gint64
-      in_first; /* when the chip was last seen in its first field; -1 if not since the last frame */
-  gint64 in_second; /* and first seen in its second, or -1 */
+  /* When the chip was last seen in this frame's first field, and first seen in its second; or -1.
+   */
+  gint64 in_first, in_second;
   gint64 last_end;
   guint64 n_frames;
   gboolean has_told;
   gboolean has_begun; /* a second field has been seen, so the next frame is whole */
 } Collector;
 
-static gboolean
-start_slicing (CxavBridge *bridge, CxavCard *card, GError **error)
+static void
+start_slicing (CxavCompanion *companion, const CxavCard *card)
 {
-  CxavCompanion *companion = bridge->companion;
-
   companion->wants_teletext = card->taps[CXAV_STREAM_VBI] != NULL;
   companion->driver->start_slicing (companion);
-  return cxav_companion_check (companion, error);
 }
 
 gboolean
@@ -32,7 +29,8 @@ cxav_sliced_feed_start (CxavBridge *bridge, CxavCard *card, CxavFeed *feed, GErr
 {
   Collector *collector;
 
-  if (!start_slicing (bridge, card, error))
+  start_slicing (bridge->companion, card);
+  if (!cxav_companion_check (bridge->companion, error))
     return FALSE;
   cxav_feed_size (feed, cxav_stream_unit_size (&feed->plan));
   feed->pool = cxav_pool_new (feed->n_blocks, feed->block_size, error);
@@ -94,8 +92,7 @@ tell_services (const CxavCompanion *companion, CxavFeed *feed)
   }
   cxav_feed_notify (feed,
                     "Of the vertical interval, the %s gives only what it slices: %s. For the rest, "
-                    "use an input of "
-                    "the CX25800 itself.",
+                    "use an input of the CX25800 itself.",
                     companion->name, list->str);
 }
 
@@ -110,9 +107,13 @@ cxav_sliced_feed_serve (CxavBridge *bridge, CxavCard *card, CxavFeed *feed)
 
   if (!cxav_bridge_may_talk (bridge))
     return;
-  if (card->taps[CXAV_STREAM_VBI] &&
-      !companion->wants_teletext) /* it has joined the video's feed */
-    start_slicing (bridge, card, NULL);
+  /* A VBI tap has joined the video's feed. If the bus fails, this is tried again. */
+  if (card->taps[CXAV_STREAM_VBI] && !companion->wants_teletext) {
+    start_slicing (companion, card);
+    companion->wants_teletext = cxav_bridge_judge_talk (bridge, card);
+    if (!companion->wants_teletext)
+      return;
+  }
   if (card->taps[CXAV_STREAM_VBI] && !collector->has_told && collector->n_frames > 0) {
     tell_services (companion, feed);
     collector->has_told = TRUE;
