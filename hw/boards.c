@@ -297,7 +297,7 @@ take_header (Parser *parser, CxavBoard *board, char **default_input)
     g_strlcpy (board->name, name, sizeof board->name);
   g_free (*default_input);
   *default_input = take_text (parser, "default-input");
-  board->crystal = (int) take_number (parser, "crystal", 10000000, 54000000, 0);
+  board->crystal = (int) take_number (parser, "crystal", CXAV_MIN_CRYSTAL, CXAV_MAX_CRYSTAL, 0);
   board->gpio = take_gpio (parser);
 }
 

@@ -346,16 +346,6 @@ read_block (CxavCard *card, CxavFeed *feed)
   return TRUE;
 }
 
-static gboolean
-is_every_reader_full (const CxavFeed *feed)
-{
-  for (int i = 0; i < CXAV_MAX_READERS; i++) {
-    if (feed->readers[i] && feed->readers[i]->count < feed->readers[i]->capacity)
-      return FALSE;
-  }
-  return TRUE;
-}
-
 static void
 read_blocks (CxavCard *card, CxavFeed *feed)
 {
@@ -364,7 +354,7 @@ read_blocks (CxavCard *card, CxavFeed *feed)
   const guint64 before = reading->index;
 
   /* While nobody can take more, samples wait in the kernel's ring. */
-  while (!is_every_reader_full (feed) &&
+  while (!cxav_feed_is_full (feed) &&
          (reading->block || (reading->block = cxav_pool_take (feed->pool)))) {
     if (!read_block (card, feed)) {
       if (reading->index > before) {
@@ -449,7 +439,7 @@ cxav_cxadc_open (const CxavDeviceInfo *info, const CxavBoard *board, GError **er
   for (Parameter parameter = 0; ready && parameter < N_PARAMETERS; parameter++)
     ready = read_parameter (cxadc, parameter, error);
   if (ready && board->crystal == 0 &&
-      (cxadc->found[CRYSTAL] < 10000000 || cxadc->found[CRYSTAL] > 54000000))
+      (cxadc->found[CRYSTAL] < CXAV_MIN_CRYSTAL || cxadc->found[CRYSTAL] > CXAV_MAX_CRYSTAL))
     ready =
         cxav_fail (error, SETTINGS,
                    "cxadc's crystal parameter is %d. Set it in Hz, to %d for an unmodified card.",

@@ -57,7 +57,7 @@ static const guint32 control_ids[CXAV_N_CONTROLS] = {
 static gboolean
 can (CxavCard *card, CxavStreamKind kind, GError **error)
 {
-  if (kind == CXAV_STREAM_VIDEO || kind == CXAV_STREAM_VBI)
+  if (cxav_stream_is_decoded (kind))
     return TRUE;
   if (kind == CXAV_STREAM_RAW)
     return cxav_fail (
@@ -165,7 +165,7 @@ select_source (V4l2 *v4l2, const CxavStandard *standard, GError **error)
   int input = (int) (cxav_card_input (card) - card->board.inputs);
   v4l2_std_id id = 0;
 
-  if (card->feeds[CXAV_STREAM_VIDEO] || card->feeds[CXAV_STREAM_VBI])
+  if (cxav_card_is_decoding (card))
     return TRUE;
   for (gsize i = 0; i < G_N_ELEMENTS (standards); i++)
     id |= standards[i].norm == standard->norm ? standards[i].id : 0;

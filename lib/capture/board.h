@@ -5,6 +5,8 @@
 #include "tvout/wiring.h"
 
 #define CXAV_MAX_INPUTS 16
+#define CXAV_MIN_CRYSTAL 10000000 /* Hz */
+#define CXAV_MAX_CRYSTAL 54000000
 
 typedef struct {
   guint32 mask, levels; /* the pins in `mask` are driven */

@@ -103,6 +103,14 @@ cxav_card_input (const CxavCard *card)
   return &card->board.inputs[index < 0 ? card->board.default_input : index];
 }
 
+const CxavStandard *
+cxav_card_standard (const CxavCard *card)
+{
+  const CxavStandard *forced = cxav_standard_get ((CxavNorm) card->controls[CXAV_CONTROL_NORM]);
+
+  return forced ? forced : card->standard;
+}
+
 double
 cxav_card_taken (CxavCard *card, CxavControl control)
 {
@@ -159,7 +167,7 @@ cxav_card_attach (CxavCard *card, CxavReader *reader, const CxavStreamPlan *plan
   if (kind == CXAV_STREAM_RAW) {
     cxav_card_end_feed (card, CXAV_STREAM_VIDEO);
     cxav_card_end_feed (card, CXAV_STREAM_VBI);
-  } else if (kind == CXAV_STREAM_VIDEO || kind == CXAV_STREAM_VBI) {
+  } else if (cxav_stream_is_decoded (kind)) {
     cxav_card_end_feed (card, CXAV_STREAM_RAW);
   }
   if (!card->feeds[kind]) {
@@ -209,8 +217,8 @@ cxav_card_report_signal (CxavCard *card, gboolean present)
 void
 cxav_card_report_lines (CxavCard *card, int lines)
 {
-  const CxavStandard *forced = cxav_standard_get ((CxavNorm) card->controls[CXAV_CONTROL_NORM]);
-  const CxavStandard *standard = forced ? forced : card->standard;
+  const CxavStandard *standard = cxav_card_standard (card);
+  const gboolean forced = cxav_card_is_set (card, CXAV_CONTROL_NORM);
   const gboolean changed =
       lines != card->lines_seen && standard && lines != standard->raster->lines;
 
@@ -223,7 +231,7 @@ cxav_card_report_lines (CxavCard *card, int lines)
     if (card->feeds[kind])
       cxav_feed_notify (card->feeds[kind],
                         "The signal has %d lines, but is being decoded as %s. Set norm to auto.",
-                        lines, forced->name);
+                        lines, standard->name);
   }
 }
 

@@ -88,6 +88,16 @@ cxav_card_uses_companion (const CxavCard *card)
   return cxav_card_input (card)->companion.pins[0] > 0;
 }
 
+/* Whether the chip's decoder, or a companion, has a feed. */
+static inline gboolean
+cxav_card_is_decoding (const CxavCard *card)
+{
+  return card->feeds[CXAV_STREAM_VIDEO] || card->feeds[CXAV_STREAM_VBI];
+}
+
+/* Forced or detected; NULL if it is still to be found. */
+const CxavStandard *cxav_card_standard (const CxavCard *card);
+
 /* Whether a control is away from its default. */
 static inline gboolean
 cxav_card_is_set (const CxavCard *card, CxavControl control)

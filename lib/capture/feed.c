@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#define LEAST_WAITING 4   /* blocks that a reader can always hold */
 #define SPARE_BLOCKS 8    /* keep the card and other readers going while one reader is full */
 #define MOST_TS_RATE 10e6 /* bytes a second */
 #define SMOOTHING 8       /* blocks */
@@ -43,7 +44,7 @@ cxav_feed_free (CxavFeed *feed)
 static gboolean
 has_frames (const CxavFeed *feed)
 {
-  return feed->plan.kind == CXAV_STREAM_VIDEO || feed->plan.kind == CXAV_STREAM_VBI;
+  return cxav_stream_is_decoded (feed->plan.kind);
 }
 
 void
@@ -55,7 +56,8 @@ cxav_feed_size (CxavFeed *feed, gsize block_size)
   feed->block_size = block_size;
   feed->block_time = (double) units * cxav_stream_unit_time (&feed->plan);
   shortest = feed->block_time > 0 ? feed->block_time : 1e9 * (double) block_size / MOST_TS_RATE;
-  feed->n_blocks = MAX ((int) ceil ((double) feed->buffer_time / shortest), 4) + SPARE_BLOCKS;
+  feed->n_blocks =
+      MAX ((int) ceil ((double) feed->buffer_time / shortest), LEAST_WAITING) + SPARE_BLOCKS;
   cxav_cadence_init (&feed->cadence, feed->block_time, has_frames (feed));
 }
 
@@ -285,6 +287,16 @@ cxav_feed_has_readers (const CxavFeed *feed)
   return count_readers (feed) > 0;
 }
 
+gboolean
+cxav_feed_is_full (const CxavFeed *feed)
+{
+  for (int i = 0; i < CXAV_MAX_READERS; i++) {
+    if (feed->readers[i] && feed->readers[i]->count < feed->readers[i]->capacity)
+      return FALSE;
+  }
+  return TRUE;
+}
+
 void
 cxav_reader_attach (CxavReader *reader, CxavFeed *feed)
 {
@@ -294,7 +306,7 @@ cxav_reader_attach (CxavReader *reader, CxavFeed *feed)
     place++;
   feed->readers[place] = reader;
   reader->feed = feed;
-  reader->capacity = MAX (feed->n_blocks - SPARE_BLOCKS, 4);
+  reader->capacity = MAX (feed->n_blocks - SPARE_BLOCKS, LEAST_WAITING);
   reader->packets = g_new (CxavPacket, reader->capacity);
 }
 

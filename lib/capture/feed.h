@@ -42,7 +42,7 @@ struct CxavFeed {
   gboolean is_polled; /* it has no DMA */
   GError *error;      /* the card ends the feed when this is set */
 
-  /* Private */
+  /* The feed's own, which a bus may read. */
   CxavCadence cadence;
   guint64 next_index;
   gint64 next_time, last_sighting; /* card times */
@@ -77,6 +77,9 @@ void cxav_feed_keep_time (CxavFeed *feed);
 void cxav_feed_count (CxavFeed *feed, CxavCount count, guint64 amount);
 void cxav_feed_notify (CxavFeed *feed, const char *format, ...) G_GNUC_PRINTF (2, 3);
 gboolean cxav_feed_has_readers (const CxavFeed *feed);
+
+/* Whether no reader has room for another block. */
+gboolean cxav_feed_is_full (const CxavFeed *feed);
 
 /* The reader's `wake` and `stats` must be set. */
 void cxav_reader_attach (CxavReader *reader, CxavFeed *feed);

@@ -10,20 +10,6 @@
 static const char *const stream_names[] = { "video", "VBI", "sound", "transport stream",
                                             "raw samples" };
 
-static gboolean
-is_decoded (CxavStreamKind kind)
-{
-  return kind == CXAV_STREAM_VIDEO || kind == CXAV_STREAM_VBI;
-}
-
-static const CxavStandard *
-known_standard (const CxavCard *card)
-{
-  const CxavStandard *forced = cxav_standard_get ((CxavNorm) card->controls[CXAV_CONTROL_NORM]);
-
-  return forced ? forced : card->standard;
-}
-
 gboolean
 cxav_planner_has_samples (CxavCard *card, GError **error)
 {
@@ -40,7 +26,7 @@ cxav_planner_has_samples (CxavCard *card, GError **error)
 static const char *
 need_for_software (CxavCard *card)
 {
-  const CxavStandard *standard = known_standard (card);
+  const CxavStandard *standard = cxav_card_standard (card);
 
   if (card->taps[CXAV_STREAM_RAW])
     return "The chip cannot decode while it delivers raw samples";
@@ -79,11 +65,11 @@ cxav_planner_admits (CxavCard *card, CxavStreamKind kind, GError **error)
     return cxav_fail (error, BUSY,
                       "Another element already takes the %s of %s. Share one source with tee.",
                       stream_names[kind], card->name);
-  if (is_decoded (kind))
+  if (cxav_stream_is_decoded (kind))
     return TRUE;
   if (!card->ops->can (card, kind, error))
     return FALSE;
-  if (kind == CXAV_STREAM_RAW && (card->feeds[CXAV_STREAM_VIDEO] || card->feeds[CXAV_STREAM_VBI] ||
+  if (kind == CXAV_STREAM_RAW && (cxav_card_is_decoding (card) ||
                                   card->controls[CXAV_CONTROL_DECODER] == CXAV_DECODER_HARDWARE))
     return cxav_fail (error, BUSY,
                       "The chip cannot decode while it delivers raw samples. Set "
@@ -232,16 +218,16 @@ cxav_planner_plan (CxavCard *card, CxavStreamKind kind, CxavStreamPlan *plan, GE
   CxavStreamPlan raw;
 
   *plan = (CxavStreamPlan){ .kind = kind };
-  if (!is_decoded (kind))
+  if (!cxav_stream_is_decoded (kind))
     return (kind != CXAV_STREAM_RAW || cxav_planner_has_samples (card, error)) &&
            card->ops->plan (card, plan, error);
-  while (!known_standard (card)) {
+  while (!cxav_card_standard (card)) {
     if (!cxav_planner_check (card, cxav_planner_uses_software (card), error) ||
         !detect_standard (card, error))
       return FALSE;
   }
 
-  plan->standard = known_standard (card);
+  plan->standard = cxav_card_standard (card);
   plan->software = cxav_planner_uses_software (card);
   plan->vbi = cxav_vbi_layout_default (plan->standard->raster);
   if (!cxav_planner_check (card, plan->software, error) || !plan_area (card, plan, error))

@@ -1,5 +1,4 @@
-/* Decides how a stream will run: which standard, which decoder, and what the chip cannot combine.
- */
+/* Decides how a stream will run: its standard, its decoder, and what the chip cannot combine. */
 #pragma once
 
 #include "capture/card.h"

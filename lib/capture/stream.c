@@ -1,7 +1,5 @@
 #include "capture/stream.h"
 
-#include "vbi/lines.h"
-
 #include <string.h>
 
 double

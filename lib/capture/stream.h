@@ -22,6 +22,12 @@ typedef enum {
   CXAV_N_STREAMS
 } CxavStreamKind;
 
+static inline gboolean
+cxav_stream_is_decoded (CxavStreamKind kind)
+{
+  return kind == CXAV_STREAM_VIDEO || kind == CXAV_STREAM_VBI;
+}
+
 /* A part of the 13.5 MHz picture, in its pixels and frame rows. */
 typedef struct {
   int left, top, width, height;

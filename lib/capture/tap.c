@@ -36,12 +36,6 @@ struct CxavTap {
   CxavInspector inspector;
 };
 
-static gboolean
-is_decoded (const CxavTap *tap)
-{
-  return tap->kind == CXAV_STREAM_VIDEO || tap->kind == CXAV_STREAM_VBI;
-}
-
 CxavTap *
 cxav_tap_new (CxavCard *card, CxavStreamKind kind, GError **error)
 {
@@ -132,7 +126,7 @@ is_acceptable (CxavTap *tap, CxavControl control, gboolean restarts, GError **er
   const CxavControlInfo *info = cxav_control_info (control);
   double value = card->controls[control];
 
-  if (is_decoded (tap) && tap->planned &&
+  if (cxav_stream_is_decoded (tap->kind) && tap->planned &&
       !cxav_planner_check (card, restarts ? cxav_planner_uses_software (card) : tap->plan.software,
                            error))
     return FALSE;
@@ -249,7 +243,7 @@ feed_buffer_time (const CxavCard *card, CxavStreamKind feed)
   for (CxavStreamKind kind = 0; kind < CXAV_N_STREAMS; kind++) {
     const CxavTap *tap = card->taps[kind];
 
-    if (tap && (kind == feed || (feed == CXAV_STREAM_RAW && is_decoded (tap)) ||
+    if (tap && (kind == feed || (feed == CXAV_STREAM_RAW && cxav_stream_is_decoded (tap->kind)) ||
                 (feed == CXAV_STREAM_VBI && kind == CXAV_STREAM_VIDEO)))
       longest = MAX (longest, tap->buffer_time);
   }
@@ -287,8 +281,9 @@ is_plan_stale (CxavTap *tap)
   if (tap->kind == CXAV_STREAM_RAW)
     return !cxav_planner_plan (card, CXAV_STREAM_RAW, &raw, NULL) || raw.rate != tap->plan.rate ||
            raw.sample_format != tap->plan.sample_format;
-  return is_decoded (tap) && (tap->generation != card->generation ||
-                              tap->plan.software != cxav_planner_uses_software (card));
+  return cxav_stream_is_decoded (tap->kind) &&
+         (tap->generation != card->generation ||
+          tap->plan.software != cxav_planner_uses_software (card));
 }
 
 gboolean

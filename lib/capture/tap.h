@@ -23,8 +23,7 @@ typedef enum {
 CXAV_PRIVATE CxavTap *cxav_tap_new (CxavCard *card, CxavStreamKind kind, GError **error);
 CXAV_PRIVATE void cxav_tap_free (CxavTap *tap);
 
-/* Before its tap is planned, a control may not contradict another tap's. Later the last one wins.
- */
+/* Until its tap is planned, a control may not contradict another tap's; then the last wins. */
 CXAV_PRIVATE gboolean cxav_tap_set (CxavTap *tap, CxavControl control, double value,
                                     GError **error);
 

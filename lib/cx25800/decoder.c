@@ -154,7 +154,7 @@ cxav_chip_configure_standard (CxavChip *chip, const CxavStreamPlan *plan, GError
   const guint32 agc_delay = lround (6.8e-6 * CXAV_PIXEL_RATE + 15);
   CxavPciBus *bus = chip->bus;
 
-  if (chip->card.feeds[CXAV_STREAM_VIDEO] || chip->card.feeds[CXAV_STREAM_VBI])
+  if (cxav_card_is_decoding (&chip->card))
     return TRUE;
   if (!cxav_pll_set (bus, chip->crystal, CORE_HZ, error))
     return FALSE;

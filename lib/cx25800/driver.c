@@ -195,8 +195,7 @@ service (CxavCard *card)
 
   if (card->error)
     return timeout;
-  if (cxav_card_uses_companion (card) &&
-      (card->feeds[CXAV_STREAM_VIDEO] || card->feeds[CXAV_STREAM_VBI]))
+  if (cxav_card_uses_companion (card) && cxav_card_is_decoding (card))
     cxav_bridge_watch (&chip->bridge, card);
   if (card->feeds[CXAV_STREAM_VBI] && card->feeds[CXAV_STREAM_VBI]->is_polled) {
     cxav_sliced_feed_serve (&chip->bridge, card, card->feeds[CXAV_STREAM_VBI]);

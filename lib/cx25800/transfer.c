@@ -228,8 +228,7 @@ watch_signal (CxavChip *chip, guint32 status)
     cxav_feed_count (card->feeds[CXAV_STREAM_RAW], CXAV_COUNT_CLIPPED, 1);
     cxav_bus_write (chip->bus, CX_DEVICE_STATUS, CX_LOF);
   }
-  if ((!card->feeds[CXAV_STREAM_VIDEO] && !card->feeds[CXAV_STREAM_VBI]) ||
-      cxav_card_uses_companion (card))
+  if (!cxav_card_is_decoding (card) || cxav_card_uses_companion (card))
     return;
   card->trick_play = present && !(status & CX_NSPLAY);
   if (lines != chip->lines)
