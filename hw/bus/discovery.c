@@ -1,12 +1,11 @@
 #include "bus/discovery.h"
 
+#include "cx25800/bus.h"
 #include "cx25800/registers.h"
 
 #include <gudev/gudev.h>
 #include <stdlib.h>
 #include <string.h>
-
-#define N_DMA_FUNCTIONS 3
 
 static const struct {
   const char *driver, *subsystem, *node_prefix;
@@ -71,7 +70,7 @@ describe (GUdevClient *client, GUdevDevice *device)
     info->node = find_node (client, info, buses[info->bus].node_prefix);
   if (info->bus == CXAV_BUS_V4L2)
     info->vbi_node = find_node (client, info, "vbi");
-  for (int function = 0; function < N_DMA_FUNCTIONS; function++) {
+  for (int function = 0; function < CXAV_N_DMA_FUNCTIONS; function++) {
     g_autofree char *sibling =
         g_strdup_printf ("%.*s%d", (int) strlen (info->sysfs) - 1, info->sysfs, function);
     g_autofree char *driver = link_name (sibling, "driver");

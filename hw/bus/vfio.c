@@ -17,8 +17,7 @@
 #include <unistd.h>
 
 #define CONTAINER "/dev/vfio/vfio"
-#define N_FUNCTIONS 3
-#define RELEASE_TAG (1u << N_FUNCTIONS)
+#define RELEASE_TAG (1u << CXAV_N_DMA_FUNCTIONS)
 #define LATENCY_TIMER 255 /* as cxadc: raw samples need long bursts */
 #define LONGEST_SPIN (CXAV_MS / 20)
 
@@ -29,7 +28,7 @@ typedef struct {
 typedef struct {
   CxavPciBus bus;
   int container, group;
-  Function functions[N_FUNCTIONS];
+  Function functions[CXAV_N_DMA_FUNCTIONS];
   int release; /* signalled when the kernel wants the card back */
   int gone;    /* atomic */
   CxavWaiter waiter;
@@ -148,7 +147,7 @@ wait_for_interrupt (CxavPciBus *base, gint64 timeout)
   guint32 tags;
 
   /* The line is a level, so the kernel masks it until the driver has cleared its cause. */
-  for (int i = 0; i < N_FUNCTIONS; i++) {
+  for (int i = 0; i < CXAV_N_DMA_FUNCTIONS; i++) {
     if (bus->masked >> i & 1)
       set_interrupt (bus->functions[i].device, VFIO_PCI_INTX_IRQ_INDEX,
                      VFIO_IRQ_SET_DATA_NONE | VFIO_IRQ_SET_ACTION_UNMASK, -1);
@@ -177,7 +176,7 @@ free_bus (CxavPciBus *base)
 
   if (bus->registers)
     munmap ((gpointer) bus->registers, CX_BAR_SIZE);
-  for (int i = 0; i < N_FUNCTIONS; i++) {
+  for (int i = 0; i < CXAV_N_DMA_FUNCTIONS; i++) {
     cxav_node_close (&bus->functions[i].device);
     cxav_node_close (&bus->functions[i].interrupt);
   }
@@ -294,7 +293,7 @@ map_registers (VfioBus *bus)
   /* A process that was killed has left its DMA on. Stop it before the card may use the bus. */
   write_register (&bus->bus, CX_DEV_CNTRL2, 0);
   write_register (&bus->bus, CX_PCI_INT_MSK, 0);
-  cxav_bus_pause (&bus->bus, 2 * CXAV_MS);
+  cxav_bus_pause (&bus->bus, CXAV_LANDING_TIME);
   return TRUE;
 }
 
@@ -335,7 +334,7 @@ cxav_vfio_open (const CxavDeviceInfo *info, const CxavBoard *board, GError **err
     free_bus (&bus->bus);
     return NULL;
   }
-  for (int number = 1; number < N_FUNCTIONS; number++) {
+  for (int number = 1; number < CXAV_N_DMA_FUNCTIONS; number++) {
     if (info->functions >> number & 1)
       open_function (bus, info, number, NULL);
   }

@@ -17,7 +17,7 @@
 static gint64
 now (const CxavBridge *bridge)
 {
-  return bridge->ports.bus->ops->now (bridge->ports.bus);
+  return cxav_bus_now (bridge->ports.bus);
 }
 
 void

@@ -27,9 +27,14 @@ typedef struct {
   void (*write_byte) (CxavPciBus *bus, guint32 offset, guint8 value);
 } CxavPciBusOps;
 
+/* The PCI functions that we use for DMA: video, audio and the MPEG port. */
+#define CXAV_N_DMA_FUNCTIONS 3
 #define CXAV_FUNCTION_AUDIO (1u << 1)
 #define CXAV_FUNCTION_TS (1u << 2)
 #define CXAV_ALL_FUNCTIONS 0x7u
+
+/* After DMA is stopped. No flag tells when it is idle; FIFOs hold under 0.6 ms. */
+#define CXAV_LANDING_TIME (2 * CXAV_MS)
 
 /* An implementation's own structure starts with this. */
 struct CxavPciBus {
@@ -56,17 +61,23 @@ cxav_bus_update (CxavPciBus *bus, guint32 offset, guint32 mask, guint32 bits)
   cxav_bus_write (bus, offset, (cxav_bus_read (bus, offset) & ~mask) | (bits & mask));
 }
 
+static inline gint64
+cxav_bus_now (CxavPciBus *bus)
+{
+  return bus->ops->now (bus);
+}
+
 /* Writes are posted, so a read goes first to make them arrive. */
 void cxav_bus_pause (CxavPciBus *bus, gint64 duration);
 
-/* Finds bus addresses for `size` bytes among `used`, a sorted array of CxavBusRange, and adds them.
- */
+/* For implementations: `used` is a sorted array of the ranges that are mapped. */
 typedef struct {
   guint32 address;
   gsize size;
   guint8 *memory;
 } CxavBusRange;
 
+/* Finds free bus addresses for `size` bytes, and adds them. */
 gboolean cxav_bus_ranges_add (GArray *used, gpointer memory, gsize size, guint32 *address,
                               GError **error);
 void cxav_bus_ranges_remove (GArray *used, guint32 address);

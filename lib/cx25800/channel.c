@@ -37,7 +37,13 @@ cxav_channel_set_up (CxavPciBus *bus, const CxavChannel *channel, int line_bytes
   const guint32 n_clusters = MIN (channel->fifo_size / cluster, (guint32) channel->most_clusters);
   const guint32 queue = TABLES + TABLES_PITCH * (number - CX_FIRST_CHANNEL);
   const guint32 table = queue + 4 * CXAV_QUEUE_DWORDS, table_qwords = n_clusters * CX_CDT_ENTRY / 8;
-  const guint32 cmds[CX_CMDS_SIZE / 4] = { program, table, table_qwords, queue, CXAV_QUEUE_DWORDS };
+  const guint32 cmds[CX_CMDS_SIZE / 4] = {
+    [CX_CMDS_PROGRAM / 4] = program,
+    [CX_CMDS_CDT / 4] = table,
+    [CX_CMDS_CDT_SIZE / 4] = table_qwords,
+    [CX_CMDS_QUEUE / 4] = queue,
+    [CX_CMDS_QUEUE_SIZE / 4] = CXAV_QUEUE_DWORDS,
+  };
 
   for (guint32 i = 0; i < n_clusters; i++)
     cxav_bus_write (bus, table + CX_CDT_ENTRY * i, channel->fifo + cluster * i);
@@ -47,4 +53,15 @@ cxav_channel_set_up (CxavPciBus *bus, const CxavChannel *channel, int line_bytes
   cxav_bus_write (bus, CX_DMA_CNT1 (number), cluster / 8 - 1);
   cxav_bus_write (bus, CX_DMA_CNT2 (number), table_qwords); /* last: it loads the table */
   cxav_bus_write (bus, channel->function->dma + CX_GP_CNT_CNTRL (channel->lane), CX_GP_CNT_RESET);
+}
+
+gboolean
+cxav_channel_follow_count (CxavPciBus *bus, const CxavChannel *channel, guint64 *count)
+{
+  const guint32 counter = cxav_bus_read (bus, channel->function->dma + CX_GP_CNT (channel->lane));
+
+  if (counter == G_MAXUINT32)
+    return FALSE;
+  *count += (guint16) (counter - *count);
+  return TRUE;
 }

@@ -31,8 +31,6 @@ typedef enum {
   CXAV_CHANNEL_PLAYBACK,
 } CxavChannelUse;
 
-#define CXAV_N_DMA_FUNCTIONS 3
-
 extern const CxavDmaFunction cxav_dma_functions[CXAV_N_DMA_FUNCTIONS];
 
 const CxavChannel *cxav_channel_get (CxavChannelUse use);
@@ -40,3 +38,14 @@ const CxavChannel *cxav_channel_get (CxavChannelUse use);
 /* Needed before every start. The channel must be stopped: set-up corrupts a running one. */
 void cxav_channel_set_up (CxavPciBus *bus, const CxavChannel *channel, int line_bytes,
                           guint32 program);
+
+/* In its function's DMA_CNTRL. */
+static inline guint32
+cxav_channel_enable_bits (const CxavChannel *channel)
+{
+  return CX_FIFO_EN (channel->lane) | CX_RISC_EN (channel->lane);
+}
+
+/* Brings a count since set-up up to date from the channel's 16-bit counter. FALSE, with no change,
+ * if the card is gone. */
+gboolean cxav_channel_follow_count (CxavPciBus *bus, const CxavChannel *channel, guint64 *count);

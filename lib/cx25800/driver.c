@@ -211,9 +211,7 @@ service (CxavCard *card)
 static gint64
 now (CxavCard *card)
 {
-  CxavPciBus *bus = ((CxavChip *) card)->bus;
-
-  return bus->ops->now (bus);
+  return cxav_bus_now (((CxavChip *) card)->bus);
 }
 
 static void

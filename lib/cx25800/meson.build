@@ -5,6 +5,7 @@ lib_sources += files(
   'bus.c',
   'channel.c',
   'decoder.c',
+  'dma-area.c',
   'driver.c',
   'host-ports.c',
   'mpeg.c',

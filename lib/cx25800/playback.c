@@ -3,6 +3,7 @@
 #include "cx25800/playback.h"
 
 #include "cx25800/chip.h"
+#include "cx25800/dma-area.h"
 #include "cx25800/driver.h"
 
 #include <string.h>
@@ -22,10 +23,7 @@
 struct CxavPlayback {
   CxavChip *chip;
   const CxavChannel *channel;
-  CxavPool *pool;
-  guint8 *memory; /* the sound, and then the program */
-  gsize size;
-  guint32 address;
+  CxavDmaArea area; /* the sound, and then the program */
   GCond wake;
 
   gboolean runs, had_gap;
@@ -38,16 +36,16 @@ struct CxavPlayback {
 static void
 write_program (CxavPlayback *playback)
 {
-  guint32 *program = (guint32 *) (playback->memory + SOUND_BYTES);
+  guint32 *program = (guint32 *) (playback->area.memory + SOUND_BYTES);
 
   for (guint32 block = 0; block < N_BLOCKS; block++) {
     for (guint32 line = 0; line < LINES; line++) {
       *program++ = CX_RISC_READ | CX_RISC_SOL | CX_RISC_EOL | LINE_BYTES;
-      *program++ = playback->address + (block * LINES + line) * LINE_BYTES;
+      *program++ = playback->area.address + (block * LINES + line) * LINE_BYTES;
     }
     *program++ = CX_RISC_JUMP | CX_RISC_CNT_INC;
     *program++ =
-        playback->address + (guint32) SOUND_BYTES + (block + 1) % N_BLOCKS * BLOCK_WORDS * 4;
+        playback->area.address + (guint32) SOUND_BYTES + (block + 1) % N_BLOCKS * BLOCK_WORDS * 4;
   }
 }
 
@@ -70,15 +68,9 @@ cxav_playback_new (CxavCard *card, GError **error)
                  card->name);
     return NULL;
   }
-  playback->pool =
-      cxav_pool_new (1, SOUND_BYTES + sizeof (guint32) * BLOCK_WORDS * N_BLOCKS, error);
-  if (!playback->pool)
+  if (!cxav_dma_area_map (&playback->area, bus, 1,
+                          SOUND_BYTES + sizeof (guint32) * BLOCK_WORDS * N_BLOCKS, error))
     return NULL;
-  playback->memory = cxav_pool_area (playback->pool, &playback->size);
-  if (!bus->ops->map (bus, playback->memory, playback->size, &playback->address, error)) {
-    cxav_pool_unref (playback->pool);
-    return NULL;
-  }
   playback->chip = (CxavChip *) card;
   playback->channel = cxav_channel_get (CXAV_CHANNEL_PLAYBACK);
   g_cond_init (&playback->wake);
@@ -90,7 +82,7 @@ cxav_playback_new (CxavCard *card, GError **error)
 static void
 set_enabled (CxavPlayback *playback, gboolean enabled)
 {
-  const guint32 bits = CX_FIFO_EN (playback->channel->lane) | CX_RISC_EN (playback->channel->lane);
+  const guint32 bits = cxav_channel_enable_bits (playback->channel);
 
   cxav_bus_update (playback->chip->bus, CX_AUD_DMA + CX_DMA_CNTRL, bits, enabled ? bits : 0);
   playback->runs = enabled;
@@ -103,7 +95,7 @@ halt (CxavPlayback *playback)
     return;
   set_enabled (playback, FALSE);
   cxav_bus_update (playback->chip->bus, CX_AFE_CFG_IO, CX_DAC_PWRDN, CX_DAC_PWRDN);
-  cxav_bus_pause (playback->chip->bus, 2 * CXAV_MS);
+  cxav_bus_pause (playback->chip->bus, CXAV_LANDING_TIME);
   playback->played = playback->written = 0;
   g_cond_broadcast (&playback->wake);
 }
@@ -114,9 +106,9 @@ run (CxavPlayback *playback)
   CxavChip *chip = playback->chip;
   CxavPciBus *bus = chip->bus;
 
-  memset (playback->memory, 0, SOUND_BYTES);
+  memset (playback->area.memory, 0, SOUND_BYTES);
   cxav_channel_set_up (bus, playback->channel, LINE_BYTES,
-                       playback->address + (guint32) SOUND_BYTES);
+                       playback->area.address + (guint32) SOUND_BYTES);
   if (!chip->card.feeds[CXAV_STREAM_AUDIO]) {
     cxav_bus_write (bus, CX_AUD_INT_MSK + CX_INT_STAT, G_MAXUINT32);
     cxav_bus_write (bus, CX_AUD_INIT, 1);
@@ -128,7 +120,7 @@ run (CxavPlayback *playback)
   cxav_bus_write (bus, CX_DEV_CNTRL2, CX_RUN_RISC);
   set_enabled (playback, TRUE);
   playback->written = LEAD;
-  playback->moved = bus->ops->now (bus);
+  playback->moved = cxav_bus_now (bus);
   chip->card.ops->wake (&chip->card);
 }
 
@@ -140,8 +132,7 @@ cxav_playback_free (CxavPlayback *playback)
 
   halt (playback);
   chip->playback = NULL;
-  chip->bus->ops->unmap (chip->bus, playback->address, playback->size);
-  cxav_pool_unref (playback->pool);
+  cxav_dma_area_unmap (&playback->area, chip->bus);
   g_cond_clear (&playback->wake);
   g_free (playback);
 }
@@ -149,24 +140,22 @@ cxav_playback_free (CxavPlayback *playback)
 static guint8 *
 block_at (const CxavPlayback *playback, guint64 number)
 {
-  return playback->memory + number % N_BLOCKS * CXAV_PLAYBACK_BLOCK;
+  return playback->area.memory + number % N_BLOCKS * CXAV_PLAYBACK_BLOCK;
 }
 
 static void
 follow_chip (CxavPlayback *playback)
 {
   CxavPciBus *bus = playback->chip->bus;
-  const guint32 count = cxav_bus_read (bus, CX_AUD_DMA + CX_GP_CNT (playback->channel->lane));
-  const guint64 played =
-      playback->played + (count == G_MAXUINT32 ? 0 : (count - playback->played) & 0xFFFF);
+  guint64 played = playback->played;
 
-  if (played == playback->played)
+  if (!cxav_channel_follow_count (bus, playback->channel, &played) || played == playback->played)
     return;
   for (guint64 number = MAX (playback->played, played - MIN (played, N_BLOCKS)); number < played;
        number++)
     memset (block_at (playback, number), 0, CXAV_PLAYBACK_BLOCK);
   playback->played = played;
-  playback->moved = bus->ops->now (bus);
+  playback->moved = cxav_bus_now (bus);
   playback->n_restarts = 0;
   g_cond_broadcast (&playback->wake);
 }
@@ -243,7 +232,7 @@ cxav_playback_serve (CxavPlayback *playback)
   if (!playback->runs)
     return G_MAXINT64;
   follow_chip (playback);
-  if (bus->ops->now (bus) > playback->moved + STALL_TIME) {
+  if (cxav_bus_now (bus) > playback->moved + STALL_TIME) {
     playback->n_restarts++;
     playback->had_gap = TRUE;
     halt (playback);

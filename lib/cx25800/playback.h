@@ -10,8 +10,7 @@ typedef struct CxavPlayback CxavPlayback;
 CXAV_PRIVATE CxavPlayback *cxav_playback_new (CxavCard *card, GError **error);
 CXAV_PRIVATE void cxav_playback_free (CxavPlayback *playback);
 
-/* Waits for room for one block, or for a flush. `had_gap` tells that silence was played before it.
- */
+/* Waits for room for one block, or for a flush. `had_gap` tells that silence came before it. */
 CXAV_PRIVATE gboolean cxav_playback_write (CxavPlayback *playback, gconstpointer block,
                                            gboolean *had_gap, GError **error);
 

@@ -1,29 +1,22 @@
 #include "cx25800/ring.h"
 
-#define COUNTER_MASK 0xFFFF
-#define COUNTER_LIFE (20 * CXAV_SECOND) /* it cannot wrap sooner at any block rate */
+#include "cx25800/dma-area.h"
+
+#define COUNTER_LIFE (20 * CXAV_SECOND) /* a counter cannot wrap sooner at any block rate */
 #define SCRATCH_BYTES 4096
-#define LANDING_TIME (2 * CXAV_MS) /* no flag tells when DMA is idle; FIFOs hold under 0.6 ms */
-#define MOST_SLOWNESS 1.1
+#define MOST_SLOWNESS 1.1 /* of a source, against its nominal rate */
 
 typedef struct {
   CxavBlock *block; /* NULL if it is aimed at the scratch line */
   gboolean torn;    /* it got its block too late to be sure of */
 } Slot;
 
-typedef struct {
-  CxavPool *pool;
-  guint8 *memory;
-  gsize size;
-  guint32 address; /* 0 if it is not mapped */
-} Area;
-
 struct CxavRing {
   CxavPciBus *bus;
   CxavFeed *feed;
   CxavRingLayout layout;
-  Area blocks, programs; /* the programs follow the scratch line */
-  gsize lane_starts[3];  /* of slot 0's program */
+  CxavDmaArea blocks, programs; /* the programs follow the scratch line */
+  gsize lane_starts[3];         /* of slot 0's program */
   int n_slots;
   int reach; /* slots that the chip may have begun to read, from the one that it is filling */
   Slot *slots;
@@ -42,27 +35,11 @@ cxav_ring_layout_linear (CxavChannelUse use, int line_bytes, int n_lines)
   return (CxavRingLayout){ (gsize) line_bytes * n_lines, 1, { lane }, FALSE };
 }
 
-static gboolean
-map_area (CxavRing *ring, Area *area, int n_blocks, gsize size, GError **error)
-{
-  guint32 address;
-
-  area->pool = cxav_pool_new (n_blocks, size, error);
-  if (!area->pool)
-    return FALSE;
-  area->memory = cxav_pool_area (area->pool, &area->size);
-  if (!ring->bus->ops->map (ring->bus, area->memory, area->size, &address, error))
-    return FALSE;
-  area->address = address;
-  return TRUE;
-}
-
 CxavRing *
 cxav_ring_new (CxavPciBus *bus, CxavFeed *feed, const CxavRingLayout *layout, GError **error)
 {
   CxavRing *ring = g_new0 (CxavRing, 1);
   gsize size = SCRATCH_BYTES;
-  gboolean mapped;
 
   cxav_feed_size (feed, layout->block_size);
   *ring = (CxavRing){ bus, feed, *layout, .n_slots = feed->n_blocks };
@@ -74,10 +51,8 @@ cxav_ring_new (CxavPciBus *bus, CxavFeed *feed, const CxavRingLayout *layout, GE
     size = ring->lane_starts[i] + sizeof (guint32) * length * ring->n_slots;
     ring->reach = MAX (ring->reach, 1 + (CXAV_QUEUE_DWORDS + length - 1) / length);
   }
-  mapped = map_area (ring, &ring->blocks, feed->n_blocks, layout->block_size, error) &&
-           map_area (ring, &ring->programs, 1, size, error);
-  feed->pool = ring->blocks.pool;
-  if (!mapped)
+  if (!cxav_dma_area_map (&ring->blocks, bus, feed->n_blocks, layout->block_size, error) ||
+      !cxav_dma_area_map (&ring->programs, bus, 1, size, error))
     g_clear_pointer (&ring, cxav_ring_free);
   return ring;
 }
@@ -92,12 +67,9 @@ release_blocks (CxavRing *ring)
 void
 cxav_ring_free (CxavRing *ring)
 {
-  if (ring->programs.address)
-    ring->bus->ops->unmap (ring->bus, ring->programs.address, ring->programs.size);
-  if (ring->blocks.address)
-    ring->bus->ops->unmap (ring->bus, ring->blocks.address, ring->blocks.size);
+  cxav_dma_area_unmap (&ring->programs, ring->bus);
+  cxav_dma_area_unmap (&ring->blocks, ring->bus);
   release_blocks (ring);
-  g_clear_pointer (&ring->programs.pool, cxav_pool_unref);
   g_free (ring->slots);
   g_free (ring);
 }
@@ -161,8 +133,7 @@ set_enabled (CxavRing *ring, gboolean enabled)
   guint32 bits = 0;
 
   for (int i = 0; i < ring->layout.n_lanes; i++)
-    bits |= CX_FIFO_EN (ring->layout.lanes[i].channel->lane) |
-            CX_RISC_EN (ring->layout.lanes[i].channel->lane);
+    bits |= cxav_channel_enable_bits (ring->layout.lanes[i].channel);
   cxav_bus_update (ring->bus, ring->layout.lanes[0].channel->function->dma + CX_DMA_CNTRL, bits,
                    enabled ? bits : 0);
 }
@@ -170,7 +141,7 @@ set_enabled (CxavRing *ring, gboolean enabled)
 void
 cxav_ring_run (CxavRing *ring)
 {
-  ring->looked = ring->bus->ops->now (ring->bus);
+  ring->looked = cxav_bus_now (ring->bus);
   set_enabled (ring, TRUE);
 }
 
@@ -178,7 +149,7 @@ void
 cxav_ring_halt (CxavRing *ring)
 {
   set_enabled (ring, FALSE);
-  cxav_bus_pause (ring->bus, LANDING_TIME);
+  cxav_bus_pause (ring->bus, CXAV_LANDING_TIME);
 }
 
 typedef struct {
@@ -191,17 +162,14 @@ read_progress (CxavRing *ring, Progress *progress)
 {
   *progress = (Progress){ G_MAXUINT64, 0 };
   for (int i = 0; i < ring->layout.n_lanes; i++) {
-    const CxavChannel *channel = ring->layout.lanes[i].channel;
-    const guint32 count =
-        cxav_bus_read (ring->bus, channel->function->dma + CX_GP_CNT (channel->lane));
-    const guint64 turn = ring->done + ((count - ring->done) & COUNTER_MASK);
+    guint64 turn = ring->done;
 
-    if (count == G_MAXUINT32)
+    if (!cxav_channel_follow_count (ring->bus, ring->layout.lanes[i].channel, &turn))
       return FALSE;
     progress->slowest = MIN (progress->slowest, turn);
     progress->fastest = MAX (progress->fastest, turn);
   }
-  return ring->bus->ops->now (ring->bus) < ring->looked + COUNTER_LIFE;
+  return cxav_bus_now (ring->bus) < ring->looked + COUNTER_LIFE;
 }
 
 static void
@@ -240,13 +208,13 @@ is_far_ahead (const CxavRing *ring, Progress progress)
 int
 cxav_ring_collect (CxavRing *ring, CxavPacketFlags flags)
 {
-  const gint64 before = ring->bus->ops->now (ring->bus);
+  const gint64 before = cxav_bus_now (ring->bus);
   const guint64 first = ring->done;
   Progress progress, later;
 
   if (!read_progress (ring, &progress) || is_far_ahead (ring, progress))
     return -1;
-  ring->looked = ring->bus->ops->now (ring->bus);
+  ring->looked = cxav_bus_now (ring->bus);
   if (progress.slowest > first)
     cxav_feed_observe (ring->feed, ring->base + progress.slowest - 1,
                        before - (gint64) (MOST_SLOWNESS * ring->feed->block_time) - 2 * CXAV_MS,
@@ -269,7 +237,7 @@ cxav_ring_collect (CxavRing *ring, CxavPacketFlags flags)
 void
 cxav_ring_salvage (CxavRing *ring)
 {
-  const gint64 now = ring->bus->ops->now (ring->bus);
+  const gint64 now = cxav_bus_now (ring->bus);
   Progress progress;
 
   if (read_progress (ring, &progress) && progress.slowest > ring->done) {

@@ -22,7 +22,7 @@ typedef struct {
 /* For a stream that is one run of bytes. */
 CxavRingLayout cxav_ring_layout_linear (CxavChannelUse use, int line_bytes, int n_lines);
 
-/* Sizes the feed and gives it its pool. */
+/* Sizes the feed, and maps the blocks for it. */
 CxavRing *cxav_ring_new (CxavPciBus *bus, CxavFeed *feed, const CxavRingLayout *layout,
                          GError **error);
 

@@ -34,7 +34,7 @@ cxav_chip_path (CxavStreamKind kind)
 static gint64
 now (CxavChip *chip)
 {
-  return chip->bus->ops->now (chip->bus);
+  return cxav_bus_now (chip->bus);
 }
 
 static void
