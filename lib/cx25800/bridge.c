@@ -2,9 +2,8 @@
 
 #include "cx25800/pins.h"
 #include "cx25800/registers.h"
+#include "cx25800/scaler.h"
 #include "decoders/cx25840-sound.h"
-
-#include <math.h>
 
 #define DETECTION_POLL (20 * CXAV_MS)
 #define DETECTION_POLLS 20
@@ -125,13 +124,10 @@ cxav_bridge_scale (CxavBridge *bridge, const CxavPictureLayout *picture, double 
     companion->driver->scale (companion, across, down, picture->width, picture->interlaced);
     across = down = 1;
   }
-  cxav_bus_write (bus, CX_VIP_HSCALE, lround (4096 * (across - 1)));
+  cxav_bus_write (bus, CX_VIP_HSCALE, cxav_cx25800_hscale (across));
   cxav_bus_write (bus, CX_VIP_VSCALE,
-                  ((512 - (int) (512 * down + 1e-6)) & 0x1FFF) |
-                      (down == 1 || picture->width >= 385 ? 0
-                       : picture->width >= 193            ? 1
-                                                          : 3)
-                          << CX_VIP_VFILT_SHIFT);
+                  cxav_cx25800_vscale (down) | cxav_cx25800_vertical_filter (down, picture->width)
+                                                   << CX_VIP_VFILT_SHIFT);
   cxav_bus_write (bus, CX_VIP_CONFIG,
                   CX_VIP_IN_EN | CX_VIP_C_SCALE | (picture->interlaced ? CX_VIP_VS_INT : 0));
   return cxav_companion_check (companion, error);
@@ -144,6 +140,14 @@ tell (CxavCard *card, const char *text)
     if (card->feeds[kind])
       cxav_feed_notify (card->feeds[kind], "%s", text);
   }
+}
+
+static void
+tell_notice (CxavBridge *bridge, CxavCard *card)
+{
+  if (bridge->companion->notice && !bridge->has_told)
+    tell (card, bridge->companion->notice);
+  bridge->has_told = TRUE;
 }
 
 gboolean
@@ -188,9 +192,7 @@ cxav_bridge_watch (CxavBridge *bridge, CxavCard *card)
   CxavCompanion *companion = bridge->companion;
   CxavCompanionStatus status = { 0 };
 
-  if (companion->notice && !bridge->has_told)
-    tell (card, companion->notice);
-  bridge->has_told = TRUE;
+  tell_notice (bridge, card);
   if (!is_status_due (bridge))
     return;
   companion->driver->read_status (companion, &status);
@@ -217,9 +219,7 @@ cxav_bridge_listen (CxavBridge *bridge, CxavCard *card)
   CxavCompanion *companion = bridge->companion;
   CxavSoundStatus status;
 
-  if (companion->notice && !bridge->has_told)
-    tell (card, companion->notice);
-  bridge->has_told = TRUE;
+  tell_notice (bridge, card);
   if (!cxav_bridge_may_talk (bridge) || now (bridge) < bridge->next_sound_status)
     return;
   bridge->next_sound_status = now (bridge) + 2 * STATUS_INTERVAL;

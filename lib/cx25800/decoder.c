@@ -1,13 +1,12 @@
 /* The chip's video decoder, for pictures and for VBI lines. */
 #include "cx25800/chip.h"
 #include "cx25800/pll.h"
+#include "cx25800/scaler.h"
 
 #include <math.h>
 
-/* BT.601's clock. Linux runs at eight times the subcarrier and scales, which distorts by 1 to 2 %.
- */
+/* BT.601's clock. Linux runs at 8 times the subcarrier and scales, which distorts by 1 to 2 %. */
 #define CORE_HZ (2 * CXAV_PIXEL_RATE)
-#define SECAM_DR_HZ 4406250.0
 #define NOTCH_NTSC 2u
 #define NOTCH_PAL 3u
 #define VBI_DELAY 10u     /* puts a line's first sample 244 after 0H */
@@ -88,14 +87,18 @@ output_format (const CxavChip *chip, const CxavStreamPlan *plan)
   return value | (plan->picture.format == CXAV_PIXEL_GRAY8 ? CX_RANGE : 0);
 }
 
+static double
+shrink_down (const CxavStreamPlan *plan)
+{
+  return (double) plan->area.height / (plan->picture.height * (plan->picture.interlaced ? 1 : 2));
+}
+
 static guint32
 filter_control (const CxavChip *chip, const CxavStreamPlan *plan)
 {
   const CxavPictureLayout *picture = &plan->picture;
   const int peaking = cxav_chip_step (chip, CXAV_CONTROL_PEAKING);
-  const gboolean shrunk = picture->height * (picture->interlaced ? 1 : 2) < plan->area.height;
-  /* Narrower lines leave room in the line store for more vertical taps. */
-  const guint32 taps = !shrunk || picture->width >= 385 ? 0 : picture->width >= 193 ? 1 : 3;
+  const guint32 taps = cxav_cx25800_vertical_filter (shrink_down (plan), picture->width);
 
   return CX_CFILT | taps | (picture->interlaced ? CX_VINT : 0) |
          (peaking > 0 ? CX_PEAKEN | (peaking - 1) << CX_PSEL_SHIFT : 0) |
@@ -131,8 +134,7 @@ output_port_control (const CxavChip *chip)
          (board->bt656_out.ten_bits ? CX_MODE10B : 0);
 }
 
-/* The datasheet asks for equal U and V gains here, but Linux's MPEG boards keep their usual ratio.
- */
+/* The datasheet asks for equal U and V gains here, but Linux's MPEG boards keep the usual ones. */
 static void
 open_output_port (CxavChip *chip)
 {
@@ -165,7 +167,7 @@ cxav_chip_configure_standard (CxavChip *chip, const CxavStreamPlan *plan, GError
   cxav_bus_write (bus, CX_COLOR_CTRL, CX_GAMMA_DIS | CX_COLOR_YUY2);
   cxav_bus_write (bus, CX_OUTPUT_FORMAT, output_format (chip, plan));
   cxav_bus_write (bus, CX_SCSTEP, lround (subcarrier * step));
-  cxav_bus_write (bus, CX_DRSCSTEP, lround (SECAM_DR_HZ * step));
+  cxav_bus_write (bus, CX_DRSCSTEP, lround (CXAV_SECAM_DR.rest_hz * step));
   cxav_bus_write (bus, CX_AGC_BURST, burst_delay << 8 | agc_delay);
   cxav_bus_write (bus, CX_HTOTAL,
                   (subcarrier < 4e6 ? NOTCH_NTSC : NOTCH_PAL) << CX_NOTCHSEL_SHIFT |
@@ -184,7 +186,6 @@ configure_video (CxavChip *chip, const CxavStreamPlan *plan, GError **error)
 {
   const CxavPictureLayout *picture = &plan->picture;
   const CxavArea *area = &plan->area;
-  const int half_lines = picture->height * (picture->interlaced ? 1 : 2);
   const int frames = plan->standard->raster->lines == 525 ? 60 : 50;
   const double shrink = (double) area->width / picture->width;
 
@@ -195,17 +196,16 @@ configure_video (CxavChip *chip, const CxavStreamPlan *plan, GError **error)
       chip, CX_HDELAY_EVEN,
       2 * lround ((plan->standard->raster->picture_start + area->left) / shrink / 2) +
           cxav_card_input (&chip->card)->swaps_chroma);
-  write_both_fields (chip, CX_HSCALE_EVEN, lround (4096 * (shrink - 1)));
+  write_both_fields (chip, CX_HSCALE_EVEN, cxav_cx25800_hscale (shrink));
   write_both_fields (chip, CX_HACTIVE_EVEN, picture->width);
   write_both_fields (chip, CX_VDELAY_ODD, vertical_delay (plan));
-  write_both_fields (chip, CX_VSCALE_EVEN, (512 - 512 * area->height / half_lines) & 0x1FFF);
+  write_both_fields (chip, CX_VSCALE_EVEN, cxav_cx25800_vscale (shrink_down (plan)));
   write_both_fields (chip, CX_VACTIVE_EVEN, area->height);
   cxav_bus_write (chip->bus, CX_TEMPORAL_DEC, 0); /* resets its counter */
   cxav_bus_write (chip->bus, CX_TEMPORAL_DEC, frames - frames / picture->divisor);
   apply_picture (chip, plan);
   return !cxav_card_uses_companion (&chip->card) ||
-         cxav_bridge_scale (&chip->bridge, picture, shrink, (double) area->height / half_lines,
-                            error);
+         cxav_bridge_scale (&chip->bridge, picture, shrink, shrink_down (plan), error);
 }
 
 static gboolean
