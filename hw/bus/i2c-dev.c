@@ -114,12 +114,3 @@ cxav_i2c_dev_open (const char *path, GError **error)
   };
   return &adapter->bus;
 }
-
-CxavCard *
-cxav_open_with_buses (CxavPciBus *bus, const char *name, const CxavBoard *board, GError **error)
-{
-  GError *failure = NULL;
-  CxavI2c *adapter = *board->decoder.i2c ? cxav_i2c_dev_open (board->decoder.i2c, &failure) : NULL;
-
-  return cxav_cx25800_open_with_adapter (bus, name, board, adapter, failure, error);
-}

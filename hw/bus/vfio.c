@@ -94,8 +94,7 @@ map (CxavPciBus *base, gpointer memory, gsize size, guint32 *address, GError **e
   getrlimit (RLIMIT_MEMLOCK, &limit);
   return cxav_fail (error, SETTINGS,
                     "Could not lock %zu MB more for DMA; the limit is %" G_GUINT64_FORMAT
-                    " MB. Raise "
-                    "memlock in /etc/security/limits.conf, or lower buffer-time.",
+                    " MB. Raise memlock in /etc/security/limits.conf, or lower buffer-time.",
                     (size >> 20) + 1, (guint64) limit.rlim_cur >> 20);
 }
 
@@ -321,6 +320,8 @@ cxav_vfio_open (const CxavDeviceInfo *info, const CxavBoard *board, GError **err
 {
   g_autofree char *name = g_strconcat ("pci:", info->address, NULL);
   VfioBus *bus = g_new (VfioBus, 1);
+  GError *failure = NULL;
+  CxavI2c *adapter;
 
   *bus = (VfioBus){ .bus = { &ops, 0, 0 },
                     .container = -1,
@@ -340,5 +341,6 @@ cxav_vfio_open (const CxavDeviceInfo *info, const CxavBoard *board, GError **err
   }
 
   bus->release = listen_to (bus, bus->functions[0].device, VFIO_PCI_REQ_IRQ_INDEX, RELEASE_TAG);
-  return cxav_open_with_buses (&bus->bus, name, board, error);
+  adapter = *board->decoder.i2c ? cxav_i2c_dev_open (board->decoder.i2c, &failure) : NULL;
+  return cxav_cx25800_open_with_adapter (&bus->bus, name, board, adapter, failure, error);
 }

@@ -26,6 +26,15 @@ cxav_chip_set_agc (CxavChip *chip, gboolean raw)
   cxav_bus_write (chip->bus, CX_PLL_ADJ_CTRL, CX_PLL_ADJ_DEFAULT & ~(raw ? CX_PLL_ADJ_EN : 0));
 }
 
+void
+cxav_chip_count_clipping (CxavChip *chip, guint32 status)
+{
+  if (status & CX_LOF) {
+    cxav_feed_count (chip->card.feeds[CXAV_STREAM_RAW], CXAV_COUNT_CLIPPED, 1);
+    cxav_bus_write (chip->bus, CX_DEVICE_STATUS, CX_LOF);
+  }
+}
+
 static void
 apply_raw (CxavChip *chip, const CxavStreamPlan *plan)
 {

@@ -51,5 +51,9 @@ gboolean cxav_chip_configure_standard (CxavChip *chip, const CxavStreamPlan *pla
 /* Writes the nine AGC registers, for the decoder or for raw samples. */
 void cxav_chip_set_agc (CxavChip *chip, gboolean raw);
 
+/* These take DEVICE_STATUS: the first while the chip's decoder runs, the second in raw mode. */
+void cxav_chip_watch_signal (CxavChip *chip, guint32 status);
+void cxav_chip_count_clipping (CxavChip *chip, guint32 status);
+
 /* Adds what the MPEG port has counted since the last call to the feed's statistics. */
 void cxav_chip_read_port_counters (CxavChip *chip, CxavFeed *feed);

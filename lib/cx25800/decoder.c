@@ -11,6 +11,7 @@
 #define NOTCH_PAL 3u
 #define VBI_DELAY 10u     /* puts a line's first sample 244 after 0H */
 #define VBOS_VBI 0x48800u /* as Linux: VBIEN, with the BT.656 output off */
+#define STATUS_SETTLING (100 * CXAV_MS)
 #define VBI_FIELDS (CX_CAPTURE_VBI_ODD | CX_CAPTURE_VBI_EVEN)
 #define VIDEO_FIELDS (CX_CAPTURE_ODD | CX_CAPTURE_EVEN)
 
@@ -179,6 +180,23 @@ cxav_chip_configure_standard (CxavChip *chip, const CxavStreamPlan *plan, GError
     open_output_port (chip);
   return !cxav_card_uses_companion (&chip->card) ||
          cxav_bridge_tune (&chip->bridge, &chip->card, standard, error);
+}
+
+void
+cxav_chip_watch_signal (CxavChip *chip, guint32 status)
+{
+  CxavCard *card = &chip->card;
+  const gint64 now = cxav_bus_now (chip->bus);
+  const gboolean present = (status & CX_VPRES) != 0;
+  const int lines = !present ? 0 : status & CX_NUML ? 625 : 525;
+
+  card->trick_play = present && !(status & CX_NSPLAY);
+  if (lines != chip->lines)
+    chip->lines_since = now;
+  chip->lines = lines;
+  cxav_card_report_signal (card, present);
+  if (present && now > chip->lines_since + STATUS_SETTLING)
+    cxav_card_report_lines (card, lines);
 }
 
 static gboolean

@@ -6,7 +6,6 @@
 #define STALL_TIME (200 * CXAV_MS) /* beyond two blocks */
 #define TS_STALL_TIME CXAV_SECOND
 #define GIVE_UP_TIME (3 * CXAV_SECOND)
-#define STATUS_SETTLING (100 * CXAV_MS)
 
 #define BUS_ERRORS (CX_INT_PAR_ERR | CX_INT_RIP_ERR | CX_INT_PCI_ABORT)
 #define FATAL_BITS (CX_INT_OPC_ERR | BUS_ERRORS)
@@ -217,28 +216,6 @@ serve_feed (CxavChip *chip, CxavFeed *feed, guint32 status)
   return n_blocks > 0;
 }
 
-static void
-watch_signal (CxavChip *chip, guint32 status)
-{
-  CxavCard *card = &chip->card;
-  const gboolean present = (status & CX_VPRES) != 0;
-  const int lines = !present ? 0 : status & CX_NUML ? 625 : 525;
-
-  if ((status & CX_LOF) && card->feeds[CXAV_STREAM_RAW]) {
-    cxav_feed_count (card->feeds[CXAV_STREAM_RAW], CXAV_COUNT_CLIPPED, 1);
-    cxav_bus_write (chip->bus, CX_DEVICE_STATUS, CX_LOF);
-  }
-  if (!cxav_card_is_decoding (card) || cxav_card_uses_companion (card))
-    return;
-  card->trick_play = present && !(status & CX_NSPLAY);
-  if (lines != chip->lines)
-    chip->lines_since = now (chip);
-  chip->lines = lines;
-  cxav_card_report_signal (card, present);
-  if (present && now (chip) > chip->lines_since + STATUS_SETTLING)
-    cxav_card_report_lines (card, lines);
-}
-
 /* An interrupt from a function that the bus does not listen to would never be cleared. */
 static void
 choose_polling (CxavChip *chip, guint running)
@@ -281,7 +258,10 @@ cxav_transfers_service (CxavChip *chip)
     return G_MAXINT64;
   }
 
-  watch_signal (chip, device_status);
+  if (card->feeds[CXAV_STREAM_RAW])
+    cxav_chip_count_clipping (chip, device_status);
+  if (cxav_card_is_decoding (card) && !cxav_card_uses_companion (card))
+    cxav_chip_watch_signal (chip, device_status);
   for (int kind = 0; kind < CXAV_N_STREAMS; kind++) {
     CxavFeed *feed = card->feeds[kind];
 
