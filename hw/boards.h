@@ -1,4 +1,4 @@
-/* Board descriptions: the built-in ones, and key files. */
+/* Finds a board's description: a built-in one, or a key file. */
 #pragma once
 
 #include "capture/board.h"

@@ -1,6 +1,7 @@
 hw_include = include_directories('.')
 hw_deps = [dependency('gudev-1.0'), dependency('libdrm', version: '>= 2.4.114')]
 hw_sources = files(
+  'board-file.c',
   'boards.c',
   'bus/cxadc.c',
   'bus/discovery.c',
