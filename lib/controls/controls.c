@@ -55,7 +55,6 @@ static const CxavControlInfo infos[] = {
   [CXAV_CONTROL_LANGUAGE] = { "language", 0, CXAV_SCOPE_SOUND, FALSE, FALSE },
   [CXAV_CONTROL_HIGH_DEVIATION] = { "high-deviation", 0, CXAV_SCOPE_SOUND, FALSE, FALSE },
   [CXAV_CONTROL_EMPHASIS] = { "emphasis", 0, CXAV_SCOPE_SOUND, FALSE, FALSE },
-
 };
 
 G_STATIC_ASSERT (G_N_ELEMENTS (infos) == CXAV_N_CONTROLS);
@@ -64,16 +63,6 @@ const CxavControlInfo *
 cxav_control_info (CxavControl control)
 {
   return &infos[control];
-}
-
-CxavControl
-cxav_control_from_name (const char *name)
-{
-  CxavControl control = 0;
-
-  while (control < CXAV_N_CONTROLS && !g_str_equal (name, infos[control].name))
-    control++;
-  return control;
 }
 
 void

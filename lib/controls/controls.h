@@ -11,6 +11,7 @@ typedef enum {
   CXAV_DECODER_SOFTWARE,
 } CxavDecoderChoice;
 
+/* The order matters: drivers and elements take ranges of these. */
 typedef enum {
   CXAV_CONTROL_INPUT, /* an index among the board's inputs; -1 is its default */
   CXAV_CONTROL_NORM,
@@ -92,9 +93,6 @@ typedef struct {
 } CxavControlInfo;
 
 CXAV_PRIVATE const CxavControlInfo *cxav_control_info (CxavControl control);
-
-/* CXAV_N_CONTROLS for an unknown name. */
-CXAV_PRIVATE CxavControl cxav_control_from_name (const char *name);
 
 CXAV_PRIVATE void cxav_controls_reset (double controls[CXAV_N_CONTROLS]);
 

@@ -43,7 +43,7 @@ cxav_chip_step (const CxavChip *chip, CxavControl control)
 }
 
 /* The chip's code for a standard, or 0. */
-CXAV_PRIVATE guint32 cxav_cx25800_format_code (CxavNorm norm);
+guint32 cxav_cx25800_format_code (CxavNorm norm);
 
 /* Sets up the decoder that the input goes through, unless video or VBI already runs. */
 gboolean cxav_chip_configure_standard (CxavChip *chip, const CxavStreamPlan *plan, GError **error);

@@ -12,4 +12,4 @@ typedef struct {
 } CxavHostPorts;
 
 /* They hold nothing, and need no freeing. */
-CXAV_PRIVATE void cxav_host_ports_init (CxavHostPorts *ports, CxavPciBus *bus);
+void cxav_host_ports_init (CxavHostPorts *ports, CxavPciBus *bus);

@@ -4,10 +4,8 @@
 #include "capture/board.h"
 #include "cx25800/bus.h"
 
-#define CXAV_EEPROM_SIZE 256
-
 /* Drives the pins in the mask, and leaves the others of the 24 as they are. */
-CXAV_PRIVATE void cxav_gpio_drive (CxavPciBus *bus, CxavGpioSetting setting);
+void cxav_gpio_drive (CxavPciBus *bus, CxavGpioSetting setting);
 CXAV_PRIVATE guint32 cxav_gpio_read (CxavPciBus *bus);
 
 /* Writes and then, after a repeated START, reads; either count may be 0. A device may stretch the

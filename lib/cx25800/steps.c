@@ -5,7 +5,10 @@
 #include <math.h>
 
 #define LUMA_CODES 219.0
+#define DEFAULT_GAIN 16 /* both are cxadc's */
+#define DEFAULT_OFFSET 8
 
+/* By register code: in dB, and then as parts of the range of luma and of chroma. */
 static const double peakings[] = { 0, 2, 3.5, 5, 6 };
 static const double corings[] = { 0, 32 / 876., 64 / 876., 128 / 876. };
 static const double chroma_corings[] = { 0, 7 / 896., 15 / 896., 31 / 896. };
@@ -60,9 +63,9 @@ cxav_cx25800_step (CxavControl control, double value)
   case CXAV_CONTROL_BALANCE: /* positive lowers the left channel */
     return attenuation (1 - fabs (value)) * (value < 0 ? -1 : 1);
   case CXAV_CONTROL_GAIN:
-    return value < 0 ? CXAV_DEFAULT_GAIN : (int) value;
+    return value < 0 ? DEFAULT_GAIN : (int) value;
   case CXAV_CONTROL_OFFSET:
-    return value < 0 ? CXAV_DEFAULT_OFFSET : (int) value;
+    return value < 0 ? DEFAULT_OFFSET : (int) value;
   default:
     return (int) MIN (value, G_MAXINT);
   }

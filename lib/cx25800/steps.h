@@ -3,9 +3,6 @@
 
 #include "controls/controls.h"
 
-#define CXAV_DEFAULT_GAIN 16
-#define CXAV_DEFAULT_OFFSET 8
-
 /* The register code nearest to a value, and the value of a code. Controls that have no register
  * field are their own code. */
 int cxav_cx25800_step (CxavControl control, double value);
