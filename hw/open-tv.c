@@ -30,8 +30,7 @@ open_real (const char *i2c, const char *path, const CxavTvWiring *wiring, CxavI2
   if (!*i2c)
     return cxav_fail (error, NOT_FOUND,
                       "No TV encoder is known here. Give its bus as device=/dev/i2c-N, or a board "
-                      "file that names it; "
-                      "without hardware, try device=virtual.");
+                      "file that names it; without hardware, try device=virtual.");
   if (!*path)
     return cxav_fail (
         error, SETTINGS,

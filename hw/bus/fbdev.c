@@ -10,8 +10,8 @@
 #include <sys/file.h>
 #include <sys/mman.h>
 
-#define MOST_USED                                                                                  \
-  ((gsize) 16 << 20)          /* bytes, for two pages of the largest mode; all are put back */
+/* Bytes, for two pages of the largest mode; all are put back. */
+#define MOST_USED ((gsize) 16 << 20)
 #define CLOCK_TOLERANCE 50e-6 /* beyond it a television loses the colour */
 
 typedef struct {
@@ -123,8 +123,8 @@ set_mode (CxavDisplay *display, const CxavDisplayMode *mode, GError **error)
   return cxav_fail (
       error, SETTINGS,
       "%s cannot show %dx%d at %.3f MHz with the timing that the TV encoder needs. If it belongs "
-      "to a KMS driver, "
-      "give its /dev/dri/cardN; else check framebuffer and htotal-step in the board file.",
+      "to a KMS driver, give its /dev/dri/cardN; else check framebuffer and htotal-step in the "
+      "board file.",
       fbdev->path, mode->width, mode->height, mode->clock_hz / 1e6);
 }
 
@@ -156,8 +156,7 @@ show (CxavDisplay *display, const CxavCanvas *frame, gint64 start, gint64 end, G
                         fbdev->size >= 2 * fbdev->stride * info->yres;
   const guint32 crtc = 0;
 
-  /* With one page, the copy starts in the blanking and outruns the beam. Not every driver can wait.
-   */
+  /* With one page, the copy starts in blanking, if the driver can wait, and outruns the beam. */
   if (!pans)
     cxav_ioctl (fbdev->fd, FBIO_WAITFORVSYNC, &crtc);
   info->yoffset = pans && info->yoffset == 0 ? info->yres : 0;

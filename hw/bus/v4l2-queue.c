@@ -155,7 +155,7 @@ cxav_v4l2_queue_service (CxavFeed *feed)
   Queue *queue = feed->transport;
   struct v4l2_buffer buffer = { .type = queue->type, .memory = V4L2_MEMORY_MMAP };
   const gint64 now = cxav_monotonic_time ();
-  gboolean sound;
+  gboolean works;
 
   while (cxav_ioctl (queue->fd, VIDIOC_DQBUF, &buffer) == 0) {
     queue->moved = now;
@@ -163,18 +163,18 @@ cxav_v4l2_queue_service (CxavFeed *feed)
     if (buffer.index < VIDEO_MAX_FRAME && queue->queued[buffer.index])
       take_buffer (feed, queue, &buffer);
   }
-  sound = errno == EAGAIN;
+  works = errno == EAGAIN;
   queue->moved = is_starved (queue) ? now : queue->moved;
-  sound = sound && queue_free_blocks (feed, queue);
+  works = works && queue_free_blocks (feed, queue);
   /* cx88 does not report the signal, nor start again after an error. */
-  if (sound && now > queue->moved + STALL_TIME) {
+  if (works && now > queue->moved + STALL_TIME) {
     cxav_feed_count (feed, CXAV_COUNT_TIMEOUTS, 1);
     cxav_feed_count (feed, CXAV_COUNT_RESTARTS, 1);
     feed->no_signal = TRUE;
     stream_off (queue);
     cxav_feed_interrupt (feed);
-    sound = stream_on (feed, queue);
+    works = stream_on (feed, queue);
   }
-  if (!sound)
+  if (!works)
     cxav_node_fail (&feed->error, queue->path, errno);
 }

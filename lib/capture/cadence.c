@@ -2,9 +2,9 @@
 
 #include <string.h>
 
-#define SPEED_RANGE 0.1
+#define SPEED_RANGE 0.1   /* each way from the nominal period */
 #define CUT (6 * CXAV_MS) /* more than polling adds to a sighting */
-#define LATE_RUN 3
+#define LATE_RUN 3        /* late sightings in a row that mean a cut */
 
 void
 cxav_cadence_init (CxavCadence *cadence, double period, gboolean follows_cuts)

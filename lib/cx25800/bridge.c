@@ -68,8 +68,8 @@ cxav_bridge_tune (CxavBridge *bridge, CxavCard *card, const CxavStandard *standa
   cxav_bus_update (bus, CX_PINMUX_IO, CX_VID_IN_EN, CX_VID_IN_EN);
   cxav_bus_write (bus, CX_VIP_CONFIG, CX_VIP_IN_EN);
   cxav_bus_update (bus, CX_INPUT_FORMAT, CX_PESRC_SEL, CX_PESRC_SEL);
-  cxav_bus_write (bus, CX_VIP_CONTR_BRIGHT, 0x8000);
-  cxav_bus_write (bus, CX_VIP_SATURATION, 0x80);
+  cxav_bus_write (bus, CX_VIP_CONTR_BRIGHT, CX_VIP_UNITY << 8);
+  cxav_bus_write (bus, CX_VIP_SATURATION, CX_VIP_UNITY);
   bridge->next_status = now (bridge) + LOCK_POLLS * DETECTION_POLL;
   bridge->strange_since = -1;
   card->chip = bridge->companion->name;

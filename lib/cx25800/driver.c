@@ -29,8 +29,7 @@ stop_everything (CxavPciBus *bus)
     cxav_bus_write (bus, block, 0);
 }
 
-/* Assumes nothing of the chip's state: another driver, or a process that was killed, had it last.
- */
+/* Assumes nothing of the chip's state: another driver, or a killed process, may have had it. */
 static void
 reset (CxavPciBus *bus, const CxavBoard *board)
 {
@@ -78,18 +77,23 @@ can (CxavCard *card, CxavStreamKind kind, GError **error)
   return TRUE;
 }
 
+/* A poll, and for streams that are not frames, a block. */
+static gint64
+delay_of (const CxavCard *card, CxavStreamKind kind)
+{
+  if (kind == CXAV_STREAM_VBI && cxav_card_uses_companion (card))
+    return 10 * CXAV_MS; /* a second poll finds the end of its sliced data */
+  if (cxav_stream_is_decoded (kind))
+    return 5 * CXAV_MS;
+  return kind == CXAV_STREAM_TS ? 50 * CXAV_MS : 32 * CXAV_MS;
+}
+
 static gboolean
 plan (CxavCard *card, CxavStreamPlan *stream, GError **error)
 {
   const CxavChipPath *path = cxav_chip_path (stream->kind);
 
-  /* A poll, and for streams that are not frames, a block. */
-  stream->delay =
-      (stream->standard
-           ? (stream->kind == CXAV_STREAM_VBI && cxav_card_uses_companion (card) ? 10 : 5)
-       : stream->kind == CXAV_STREAM_TS ? 50
-                                        : 32) *
-      CXAV_MS;
+  stream->delay = delay_of (card, stream->kind);
   return !path->plan || path->plan ((CxavChip *) card, stream, error);
 }
 

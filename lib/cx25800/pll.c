@@ -4,11 +4,11 @@
 
 #include <math.h>
 
-#define ONE (1 << 20)
+#define ONE (1 << 20)             /* in CX_PLL_RATIO */
 #define LOCK_TIME (200 * CXAV_MS) /* twice the datasheet's */
 #define LOCK_POLL (2 * CXAV_MS)
 
-static const int prescales[] = { 2, 5, 4, 3 };
+static const int prescales[] = { 2, 5, 4, 3 }; /* by register code */
 
 guint32
 cxav_pll_word (int crystal, int hz)

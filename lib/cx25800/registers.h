@@ -199,6 +199,7 @@
 #define CX_VIP_IN_EN CX_BIT (0)
 #define CX_VIP_CONTR_BRIGHT 0x310198
 #define CX_VIP_SATURATION 0x31019C
+#define CX_VIP_UNITY 0x80 /* of both contrast and saturation */
 #define CX_VIP_HSCALE 0x3101A0
 #define CX_VIP_VSCALE 0x3101A4
 #define CX_VIP_VFILT_SHIFT 13
@@ -224,6 +225,7 @@
 #define CX_I2S_MASTER CX_BIT (0)
 #define CX_I2S_SONY CX_BIT (1)
 #define CX_I2S_INPUT_STATUS 0x320124
+#define CX_I2S_RATE 0x3Fu /* in steps of 48 kHz; 0 without a clock */
 #define CX_AUD_CTL 0x32058C
 #define CX_I2SIN_ENABLE CX_BIT (15)
 #define CX_I2S_TO_DAC CX_BIT (14)

@@ -3,7 +3,7 @@
 int
 cxav_risc_length (const CxavLane *lane)
 {
-  int length = 2;
+  int length = 2; /* the JUMP */
 
   for (int i = 0; i < lane->n_runs; i++) {
     const CxavLineRun *run = &lane->runs[i];
@@ -41,8 +41,6 @@ cxav_risc_write (guint32 *program, const CxavLane *lane, guint32 target, gboolea
       }
     }
   }
-  /* A WRITE's own flags can take effect before its data is in memory; the next instruction's
-   * cannot.
-   */
+  /* A WRITE's own flags can act before its data is in memory; the next instruction's cannot. */
   put (put (program, CX_RISC_JUMP | CX_RISC_IRQ1 | CX_RISC_CNT_INC), next);
 }

@@ -148,7 +148,7 @@ check_for_stall (CxavChip *chip, CxavFeed *feed)
                                         : idle < STALL_TIME + (gint64) (2 * feed->block_time))
     return;
   if (feed->no_signal || (feed->plan.kind == CXAV_STREAM_AUDIO &&
-                          (cxav_bus_read (chip->bus, CX_I2S_INPUT_STATUS) & 0x3F) == 0)) {
+                          (cxav_bus_read (chip->bus, CX_I2S_INPUT_STATUS) & CX_I2S_RATE) == 0)) {
     restart (chip, feed, NULL);
     return;
   }

@@ -16,7 +16,7 @@
 
 #define CRYSTAL 28636363
 
-/* The virtual bus, with its writes noted, and perhaps one of them spoilt. */
+/* A card on the virtual bus, with its writes noted, and perhaps one of them spoilt. */
 typedef struct {
   CxavCard *card;
   CxavPciBus *bus;

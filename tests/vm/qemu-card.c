@@ -28,10 +28,8 @@
 
 /* Bytes in function 0's configuration space, through which the guest's tests speak to us. */
 #define CONFIG_MARK 0x80
-#define CONFIG_OLD_AUDIO                                                                           \
-  0x81 /* 1 takes INT_DIS and INT_STAT from function 1, as in the datasheet */
-
-#define CONFIG_SILENCE 0x82 /* the TV encoder stops answering until the next mark */
+#define CONFIG_OLD_AUDIO 0x81 /* function 1 has no INT_DIS or INT_STAT, as in the datasheet */
+#define CONFIG_SILENCE 0x82   /* the TV encoder stops answering until the next mark */
 
 enum {
   SYNC_SYSMEM,
