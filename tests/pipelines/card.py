@@ -61,9 +61,9 @@ def refusal(pipeline):
     return re.search(r"ERROR: from element \S+ (.*)", result.text)[1]
 
 
-def stats(kind):
-    """At the end of the last traced run."""
-    line = re.findall(rf"<{kind}> application/x-cx-stats[^;]*", Path("trace").read_text())[-1]
+def stats(element, log=None):
+    """At the end of a debug log; by default, the last traced run's."""
+    line = re.findall(rf"<{element}> application/x-cx-stats[^;]*", Path("trace").read_text() if log is None else log)[-1]
     return {name: int(value) if value.isdigit() else value for name, value in gst.parse_caps(line).items()}
 
 

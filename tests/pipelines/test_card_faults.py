@@ -100,12 +100,14 @@ def test_sound_stays_with_the_picture_on_another_clock():
     ("late@0.3+1.5", "overruns")])
 @pytest.mark.parametrize("format", ["YUY2", "I420", "I422_10LE"])
 def test_a_fault_is_counted_and_every_stream_recovers(fault, counter, format):
+    software = format == "I422_10LE"
     video, audio, vbi, ts = card.record(
-        card.device(f"fault={fault}", "speed=1" if format == "I422_10LE" else "speed=3"), video=f"num-buffers={75 if format == 'I422_10LE' else 60} norm=NTSC ! video/x-raw,format={format},width=320",
+        card.device(f"fault={fault}", "speed=1" if software else "speed=3"),
+        video=f"num-buffers={75 if software else 60} norm=NTSC ! video/x-raw,format={format},width=320",
         audio="num-buffers=110", vbi="num-buffers=60", ts="num-buffers=50")
     assert all(card.stats(kind)[counter] > 0 for kind in ("video", "audio", "vbi", "ts")
                if (kind, counter) != ("ts", "overruns") and (kind, counter) != ("vbi", "sync-errors"))
-    if format != "I422_10LE":
+    if not software:
         assert card.missing_frames(video, card.FRAME[525]) == card.stats("video")["lost"]
     card.assert_bars(video[-1])
     assert not video[-1].gap and not vbi[-1].gap
@@ -161,7 +163,8 @@ def test_the_mpeg_port_counts_its_errors():
     ("opcode@2.5+100", "bad DMA instruction, and restarting"), ("stall@2.5+100", "stopped delivering data, and restarting")])
 @pytest.mark.parametrize("decoder", ["hardware", "software"])
 def test_a_lasting_fault_is_an_error_and_the_recording_plays(fault, words, decoder):
-        # A faster card magnifies the software decoder's start-up, and what a late driver loses when it vanishes.
-    assert words in card.refusal(recorder(card.device(f"fault={fault}", *["speed=1"] * ("vanish" in fault or decoder == "software")), 1000, f"norm=NTSC decoder={decoder}"))
+    # A faster card magnifies the software decoder's start-up, and what a late driver loses when it vanishes.
+    where = card.device(f"fault={fault}", *["speed=1"] * ("vanish" in fault or decoder == "software"))
+    assert words in card.refusal(recorder(where, 1000, f"norm=NTSC decoder={decoder}"))
     flashes, offsets, frame_times = flash_offsets("tape.mkv")
     assert frame_times[-1] > 2.3 and len(flashes) >= 2 and abs(offsets).max() < FIELD

@@ -44,8 +44,7 @@ def log(name, succeeded=True):
 
 
 def stats(name, kind):
-    line = re.findall(rf"<cx{kind}src0> application/x-cx-stats[^;]*", log(name))[-1]
-    return {key: int(value) if value.isdigit() else value for key, value in gst.parse_caps(line).items()}
+    return card.stats(f"cx{kind}src0", log(name))
 
 
 def last_frame(path, format, width, height):
