@@ -12,18 +12,23 @@
 #define RX_ASKS_EARLY 0x04
 #define TX_ON 0x02
 #define RX_ON 0x01
+#define TX_DIVIDER 0x204
+#define RX_DIVIDER 0x208
+#define DUTY_CYCLE 0x20C
 #define STATUS 0x210
 #define TX_HALF_EMPTY 0x20
 #define RX_HAS_DATA 0x10
 #define TX_BUSY 0x08
+#define RX_BUSY 0x04
 #define RX_OVERRUN 0x02
 #define RX_TIMED_OUT 0x01
+#define PULSE_FILTER 0x218
 #define FIFO 0x23C
 #define LEVEL (1u << 16)
 #define MORE (1u << 17)
 #define MOST_COUNT 0xFFFF /* of four clocks each */
 #define FIFO_DEPTH 8
-#define RX_DIVIDER 26 /* 2 us a count */
+#define RX_CLOCK_RATIO 27 /* 2 us a count */
 #define LEAST_PULSE_US 50
 
 static void
@@ -40,12 +45,13 @@ cxav_infrared_set_receiving (CxavCompanion *chip, CxavInfrared *infrared, gboole
   CxavPort *port = &chip->port;
 
   infrared->incoming.count = 0;
+  infrared->is_broken = FALSE;
   cxav_port_update (port, ENABLES, RX_ON, 0);
   cxav_port_update (port, CONTROL, RX_FIFO_ON | BOTH_EDGES, 0);
   if (!on)
     return;
-  cxav_port_put_word (port, 0x208, RX_DIVIDER, 2);
-  cxav_port_put_word (port, 0x218, (guint32) (LEAST_PULSE_US * CLOCK_HZ / 1e6), 2);
+  cxav_port_put_word (port, RX_DIVIDER, RX_CLOCK_RATIO - 1, 2);
+  cxav_port_put_word (port, PULSE_FILTER, (guint32) (LEAST_PULSE_US * CLOCK_HZ / 1e6), 2);
   cxav_port_update (port, CONTROL, RX_FIFO_ON | BOTH_EDGES, 0xFF);
   cxav_port_update (port, ENABLES, RX_ASKS_EARLY | RX_ON, 0xFF);
 }
@@ -56,6 +62,7 @@ end_message (CxavInfrared *infrared, CxavPulses *message)
   *message = infrared->incoming;
   message->count -= message->count > 0 && message->count % 2 == 0;
   infrared->incoming.count = 0;
+  infrared->is_broken = FALSE;
   return message->count > 0;
 }
 
@@ -70,6 +77,7 @@ cxav_infrared_receive (CxavCompanion *chip, CxavInfrared *infrared, CxavPulses *
     toggle (port, CONTROL, RX_FIFO_ON);
     infrared->n_overruns++;
     infrared->incoming.count = 0;
+    infrared->is_broken = (status & RX_BUSY) != 0;
     return FALSE;
   }
   for (int i = 0; i < FIFO_DEPTH && (entry & MORE); i++) {
@@ -79,8 +87,10 @@ cxav_infrared_receive (CxavCompanion *chip, CxavInfrared *infrared, CxavPulses *
         toggle (port, ENABLES, RX_ON);
       return end_message (infrared, message);
     }
+    if (infrared->is_broken)
+      continue;
     cxav_pulses_add (&infrared->incoming, !(entry & LEVEL) == !chip->wiring.infrared_active_high,
-                     (guint32) lround ((entry & MOST_COUNT) * 4e6 * (RX_DIVIDER + 1) / CLOCK_HZ));
+                     (guint32) lround ((entry & MOST_COUNT) * 4e6 * RX_CLOCK_RATIO / CLOCK_HZ));
     if (infrared->incoming.count == CXAV_MOST_PULSES)
       return end_message (infrared, message);
   }
@@ -122,8 +132,8 @@ cxav_infrared_start_sending (CxavCompanion *chip, CxavInfrared *infrared, const 
   infrared->owed = 0;
   infrared->fell_behind = FALSE;
   cxav_port_update (port, 0x114, 0x20, 0x20); /* the pin */
-  cxav_port_put_word (port, 0x204, infrared->divider, 2);
-  cxav_port_put (port, 0x20C, 4); /* on for 5 of 16 clocks */
+  cxav_port_put_word (port, TX_DIVIDER, infrared->divider, 2);
+  cxav_port_put (port, DUTY_CYCLE, 4); /* on for 5 of 16 clocks */
   cxav_port_update (port, CONTROL, TX_FIFO_ON | MODULATE, 0xFF);
   fill (chip, infrared, FIFO_DEPTH);
   cxav_port_update (port, ENABLES, TX_ON, TX_ON);

@@ -10,6 +10,7 @@
 /* Start with all zeros. */
 typedef struct {
   CxavPulses incoming;
+  gboolean is_broken; /* the message that is coming in has lost widths */
   guint n_overruns;
   const CxavPulses *outgoing; /* NULL when it is idle */
   int divider, n_sent;
@@ -17,10 +18,13 @@ typedef struct {
   gboolean fell_behind;
 } CxavInfrared;
 
-void cxav_infrared_set_receiving (CxavCompanion *chip, CxavInfrared *infrared, gboolean on);
+CXAV_PRIVATE void cxav_infrared_set_receiving (CxavCompanion *chip, CxavInfrared *infrared,
+                                               gboolean on);
 
-/* Returns TRUE and fills in `message` when one has ended. */
-gboolean cxav_infrared_receive (CxavCompanion *chip, CxavInfrared *infrared, CxavPulses *message);
+/* Returns TRUE and fills in `message` when one has ended. One that overruns the FIFO is dropped
+ * whole. */
+CXAV_PRIVATE gboolean cxav_infrared_receive (CxavCompanion *chip, CxavInfrared *infrared,
+                                             CxavPulses *message);
 
 /* The message must last until `outgoing` is NULL again. NULL stops the transmitter. */
 void cxav_infrared_start_sending (CxavCompanion *chip, CxavInfrared *infrared,

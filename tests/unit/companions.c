@@ -5,7 +5,7 @@
 #include "capture/tap.h"
 #include "cx25800/driver.h"
 #include "decoders/cx25840-sound.h"
-#include "decoders/pulse-text.h"
+#include "decoders/infrared.h"
 #include "vbi/ancillary.h"
 #include "virtual/companion-model.h"
 #include "virtual/virtual-card.h"
@@ -304,6 +304,46 @@ test_cx25840_fifo_traps (void)
   g_assert_cmphex (cxav_port_get (&bench->raw, 0x434), ==, 0x40);
 }
 
+/* Sends widths of a millisecond, and returns how many the receiver gave in all its messages. It is
+ * not served for the first `n_missed` milliseconds. */
+static int
+flash (Bench *bench, CxavInfrared *infrared, int n_widths, int n_missed)
+{
+  CxavPulses message;
+  int n_received = 0;
+
+  for (int ms = 0; ms < n_widths + 200; ms++) {
+    if (ms < n_widths)
+      cxav_port_write (&bench->raw, 0x23C, (guint8[]){ 152, 0, ms % 2 == 0 }, 3);
+    cxav_port_sleep (&bench->raw, CXAV_MS);
+    bench->model->ops->pass_time (bench->model);
+    if (ms >= n_missed && cxav_infrared_receive (bench->chip, infrared, &message))
+      n_received += message.count;
+  }
+  return n_received;
+}
+
+static void
+test_cx25840_infrared_overrun (void)
+{
+  g_autoptr (Bench) bench = bench_running ("cx25840", CXAV_NORM_NTSC);
+  CxavInfrared infrared = { 0 };
+
+  /* The transmitter, at 38 kHz. */
+  cxav_port_put (&bench->raw, 0x114, 0x20);
+  cxav_port_put (&bench->raw, 0x204, 88);
+  cxav_port_write (&bench->raw, 0x200, (guint8[]){ 0xA0, 0x02 }, 2);
+  cxav_infrared_set_receiving (bench->chip, &infrared, TRUE);
+
+  /* Served late: in time for the FIFO, in mid-message, and after the message's end. */
+  g_assert_cmpint (flash (bench, &infrared, 31, 5), ==, 31);
+  for (int n_missed = 15; n_missed < 200; n_missed += 170) {
+    g_assert_cmpint (flash (bench, &infrared, 31, n_missed), ==, 0);
+    g_assert_cmpint (flash (bench, &infrared, 31, 0), ==, 31);
+  }
+  g_assert_cmpuint (infrared.n_overruns, ==, 2);
+}
+
 static void
 test_adv7188_traps (void)
 {
@@ -595,6 +635,7 @@ main (int argc, char **argv)
   g_test_add_func ("/companions/sleep-interrupts-and-loss", test_sleep_interrupts_and_loss);
   g_test_add_func ("/companions/cx25840-set-up-traps", test_cx25840_set_up_traps);
   g_test_add_func ("/companions/cx25840-fifo-traps", test_cx25840_fifo_traps);
+  g_test_add_func ("/companions/cx25840-infrared-overrun", test_cx25840_infrared_overrun);
   g_test_add_func ("/companions/adv7188-traps", test_adv7188_traps);
   g_test_add_func ("/companions/adv7188-slicer-traps", test_adv7188_slicer_traps);
   g_test_add_func ("/companions/tvp5040-microcode-traps", test_tvp5040_microcode_traps);
