@@ -27,7 +27,7 @@ cxav_pulses_to_text (const CxavPulses *pulses, int timeout)
   GString *text = g_string_new (NULL);
 
   for (int i = 0; i < pulses->count; i++)
-    g_string_append_printf (text, "%c%u ", "+-"[i % 2], pulses -> widths[i]);
+    g_string_append_printf (text, "%c%u ", i % 2 == 0 ? '+' : '-', pulses->widths[i]);
   g_string_append_printf (text, "# timeout %d\n", timeout);
   return g_string_free (text, FALSE);
 }
@@ -48,10 +48,14 @@ take_number (CxavPulses *pulses, const char *keyword, const char *word, gboolean
     pulses->carrier = (int) CLAMP (number, LEAST_CARRIER, MOST_CARRIER);
     return pulses->carrier == (int) number;
   }
-  *ends |= g_ascii_strcasecmp (keyword, "timeout") == 0;
+  if (g_ascii_strcasecmp (keyword, "timeout") == 0) {
+    cxav_pulses_add (pulses, FALSE, (guint32) number); /* a full message needs no last space */
+    *ends = TRUE;
+    return TRUE;
+  }
   if (g_ascii_strcasecmp (keyword, "pulse") == 0)
     return cxav_pulses_add (pulses, TRUE, (guint32) number);
-  return (*ends || g_ascii_strcasecmp (keyword, "space") == 0) &&
+  return g_ascii_strcasecmp (keyword, "space") == 0 &&
          cxav_pulses_add (pulses, FALSE, (guint32) number);
 }
 

@@ -591,6 +591,21 @@ test_bt656_output (void)
 }
 
 static void
+test_infrared_timeouts (void)
+{
+  CxavPulses pulses = { 0 };
+  gboolean ends;
+
+  g_assert_false (cxav_pulses_parse_line (&pulses, "timeout 100 scancode 7", &ends, NULL));
+  for (int i = 0; i < 1023; i++)
+    g_assert_true (cxav_pulses_parse_line (&pulses, "560", &ends, NULL));
+  g_assert_false (cxav_pulses_parse_line (&pulses, "space 560", &ends, NULL));
+  g_assert_true (cxav_pulses_parse_line (&pulses, "timeout 131072", &ends, NULL));
+  g_assert_true (ends);
+  g_assert_cmpint (pulses.count, ==, 1023);
+}
+
+static void
 test_parsers_take_any_bytes (void)
 {
   static const guint8 likely[] = { 0x00, 0xFF, 0xFF, 0x00, 0x55, 0x6A, 0x80,
@@ -643,6 +658,7 @@ main (int argc, char **argv)
   g_test_add_func ("/companions/controls-reach-the-registers", test_controls_reach_the_registers);
   g_test_add_func ("/companions/decoder-on-another-adapter", test_decoder_on_another_adapter);
   g_test_add_func ("/companions/bt656-output", test_bt656_output);
+  g_test_add_func ("/companions/infrared-timeouts", test_infrared_timeouts);
   g_test_add_func ("/companions/parsers-take-any-bytes", test_parsers_take_any_bytes);
   status = g_test_run ();
   g_unlink (firmware_path);
