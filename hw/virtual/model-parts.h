@@ -10,6 +10,7 @@
 
 #define CXAV_MODEL_CHANNELS 8 /* 21 to 28 */
 #define CXAV_MODEL_MAX_LINE 4096
+#define CXAV_MODEL_SYNC_BYTE 0x47 /* of a transport packet */
 
 typedef struct {
   int number, function, lane;

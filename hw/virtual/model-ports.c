@@ -4,6 +4,7 @@
 #include "generate/test-signals.h"
 #include "virtual/model-parts.h"
 
+#include <errno.h>
 #include <math.h>
 #include <string.h>
 
@@ -76,6 +77,18 @@ cxav_model_audio_step (CxavModel *model)
   }
 }
 
+/* No register could tell of a file that fails, so the log does. */
+static void
+record_dacs (CxavModel *model, gsize size)
+{
+  if (!model->dac_file ||
+      (fwrite (model->dac.line, size, 1, model->dac_file) == 1 && fflush (model->dac_file) == 0))
+    return;
+  g_warning ("Could not write \"%s\": %s. The rest of the DACs' sound is not in it.",
+             model->options->dac, g_strerror (errno));
+  (void) fclose (g_steal_pointer (&model->dac_file));
+}
+
 /* While the DACs have no data, they play silence. */
 void
 cxav_model_dac_step (CxavModel *model)
@@ -95,8 +108,7 @@ cxav_model_dac_step (CxavModel *model)
       cxav_model_raise (model, 1, CX_INT_OF (1));
       memset (model->dac.line, 0, size = (gsize) AUDIO_CHUNK * CXAV_AUDIO_FRAME);
     }
-    if (model->dac_file && fwrite (model->dac.line, size, 1, model->dac_file) != 1)
-      (void) fclose (g_steal_pointer (&model->dac_file));
+    record_dacs (model, size);
     model->dac.next += size / CXAV_AUDIO_FRAME;
   }
 }
@@ -135,7 +147,7 @@ cxav_model_mpeg_step (CxavModel *model)
   const gboolean on = cxav_model_channel (model, 28)->fifo_on &&
                       !(control & (CX_IPB_SW_RST | CX_IPB_BIT_RVRS | CX_IPB_MCLK_POL)) &&
                       ((control & CX_IPB_SMODE) == 0) == model->options->parallel &&
-                      framing == (0x47 << 12 | CXAV_TS_PACKET);
+                      framing == (CXAV_MODEL_SYNC_BYTE << 12 | CXAV_TS_PACKET);
   const guint64 end = follow_time (model, &model->mpeg, on, CXAV_TEST_STREAM_RATE);
   guint8 packet[CXAV_TS_PACKET];
 

@@ -1,5 +1,8 @@
 /* The register file, interrupts and time. */
+#include "capture/stream.h"
 #include "virtual/model-parts.h"
+
+#include <errno.h>
 
 #define PLL_SETTLING (3 * CXAV_MS)
 #define WRITE_ONLY_JUNK 0x45534E4Fu /* as a real card gave */
@@ -69,6 +72,18 @@ cxav_model_set (CxavModel *model, guint32 offset, guint32 value)
 }
 
 static gboolean
+open_transport_stream (CxavModel *model, const char *path, GError **error)
+{
+  GMappedFile *file = model->transport_stream =
+      g_file_test (path, G_FILE_TEST_IS_REGULAR) ? g_mapped_file_new (path, FALSE, NULL) : NULL;
+
+  return (file && g_mapped_file_get_length (file) >= CXAV_TS_PACKET &&
+          g_mapped_file_get_contents (file)[0] == CXAV_MODEL_SYNC_BYTE) ||
+         cxav_fail (error, SETTINGS,
+                    "Could not play \"%s\". Give a file of 188-byte transport packets.", path);
+}
+
+static gboolean
 open_files (CxavModel *model, GError **error)
 {
   const CxavVirtualOptions *options = model->options;
@@ -76,19 +91,13 @@ open_files (CxavModel *model, GError **error)
   if (options->capture &&
       !(model->inputs[0] = cxav_capture_file_open (options->capture, options->once, error)))
     return FALSE;
-  if (options->dac && !(model->dac_file = fopen (options->dac, "wbxe")))
-    return cxav_fail (error, SETTINGS,
-                      "Could not create \"%s\". Give dac a file that does not exist yet.",
-                      options->dac);
-  if (!options->transport_stream)
-    return TRUE;
-  if (g_file_test (options->transport_stream, G_FILE_TEST_IS_REGULAR))
-    model->transport_stream = g_mapped_file_new (options->transport_stream, FALSE, NULL);
-  return (model->transport_stream && g_mapped_file_get_length (model->transport_stream) >= 188 &&
-          g_mapped_file_get_contents (model->transport_stream)[0] == 0x47) ||
+  if (options->transport_stream && !open_transport_stream (model, options->transport_stream, error))
+    return FALSE;
+  /* Last, as a file left by a failure would be in the way of the next attempt. */
+  return !options->dac || (model->dac_file = fopen (options->dac, "wbxe")) ||
          cxav_fail (error, SETTINGS,
-                    "Could not play \"%s\". Give a file of 188-byte transport packets.",
-                    options->transport_stream);
+                    "Could not create \"%s\": %s. Give dac a file that does not exist yet.",
+                    options->dac, g_strerror (errno));
 }
 
 CxavModel *
@@ -131,7 +140,7 @@ cxav_model_free (CxavModel *model)
   cxav_model_adc_stop (model);
   cxav_model_sound_stop (model);
   if (model->dac_file)
-    (void) fclose (model->dac_file);
+    (void) fclose (model->dac_file); /* every line has been flushed */
   drop_signals (model);
   g_clear_pointer (&model->transport_stream, g_mapped_file_unref);
   g_ptr_array_unref (model->i2c.devices);
