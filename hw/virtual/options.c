@@ -3,7 +3,7 @@
 #include <string.h>
 
 #define PREFIX "virtual"
-#define LONGEST 1e7 /* seconds */
+#define LONGEST 10000000 /* seconds */
 
 static const char *const fault_names[CXAV_N_FAULTS + 1] = {
   "overflow",   "sync",      "opcode",    "abort",    "parity", "stall",
@@ -20,6 +20,23 @@ cxav_is_virtual_device (const char *device)
   return g_str_has_prefix (device, PREFIX) && strchr (",:", device[strlen (PREFIX)]);
 }
 
+char *
+cxav_virtual_device_parse (const char *device, CxavOptionParser parse, gpointer options,
+                           char **file)
+{
+  g_auto (GStrv) halves = g_strsplit (device, ":", 2);
+  g_auto (GStrv) words = g_strsplit (halves[0], ",", -1);
+
+  *file = g_strdup (halves[1]);
+  for (int i = 1; words[i]; i++) {
+    g_auto (GStrv) pair = g_strsplit (words[i], "=", 2);
+
+    if (g_strv_length (pair) != 2 || !parse (options, pair[0], pair[1]))
+      return g_strdup (words[i]);
+  }
+  return NULL;
+}
+
 static gboolean
 parse_number (const char *text, double least, double most, double *value)
 {
@@ -29,16 +46,27 @@ parse_number (const char *text, double least, double most, double *value)
   return end != text && *end == '\0' && *value >= least && *value <= most;
 }
 
+gboolean
+cxav_fault_parse_time (const char *text, gint64 *time)
+{
+  double seconds;
+
+  if (!parse_number (text, 0, LONGEST, &seconds))
+    return FALSE;
+  *time = (gint64) (seconds * CXAV_SECOND);
+  return TRUE;
+}
+
 /* NAME@START or NAME@START+LENGTH */
 static gboolean
 parse_fault (CxavVirtualOptions *options, const char *text)
 {
   g_auto (GStrv) parts = g_strsplit_set (text, "@+", 3);
-  double start, length = 0;
+  gint64 start, length = 0;
   CxavFaultKind kind = 0;
 
-  if (g_strv_length (parts) < 2 || !parse_number (parts[1], 0, LONGEST, &start) ||
-      (parts[2] && !parse_number (parts[2], 0, LONGEST, &length)))
+  if (g_strv_length (parts) < 2 || !cxav_fault_parse_time (parts[1], &start) ||
+      (parts[2] && !cxav_fault_parse_time (parts[2], &length)))
     return FALSE;
   while (kind < CXAV_N_FAULTS && !g_str_equal (parts[0], fault_names[kind]))
     kind++;
@@ -46,15 +74,16 @@ parse_fault (CxavVirtualOptions *options, const char *text)
     return FALSE;
   /* A passing event needs no length; a state without one lasts. */
   if (!parts[2] && kind >= CXAV_FAULT_VANISH && kind != CXAV_FAULT_BAD_PACKET)
-    length = LONGEST;
-  options->faults[options->n_faults++] =
-      (CxavFault){ kind, (gint64) (start * 1e9), (gint64) ((start + length) * 1e9) };
+    length = LONGEST * CXAV_SECOND;
+  options->faults[options->n_faults++] = (CxavFault){ kind, start, start + length };
   return TRUE;
 }
 
 static gboolean
-parse_option (CxavVirtualOptions *options, const char *name, const char *value)
+parse_option (gpointer data, const char *name, const char *value)
 {
+  CxavVirtualOptions *options = data;
+
   if (g_str_equal (name, "speed"))
     return parse_number (value, 0.1, 1000, &options->speed);
   if (g_str_equal (name, "ppm"))
@@ -98,25 +127,17 @@ parse_option (CxavVirtualOptions *options, const char *name, const char *value)
 gboolean
 cxav_virtual_options_parse (CxavVirtualOptions *options, const char *device, GError **error)
 {
-  g_auto (GStrv) halves = g_strsplit (device, ":", 2);
-  g_auto (GStrv) words = g_strsplit (halves[0], ",", -1);
+  g_autofree char *faults = g_strjoinv (" ", (char **) fault_names), *refused = NULL;
 
-  *options = (CxavVirtualOptions){ .capture = g_strdup (halves[1]), .speed = 1 };
-  for (int i = 1; words[i]; i++) {
-    g_auto (GStrv) pair = g_strsplit (words[i], "=", 2);
-
-    if (g_strv_length (pair) != 2 || !parse_option (options, pair[0], pair[1])) {
-      g_autofree char *faults = g_strjoinv (" ", (char **) fault_names);
-
-      return cxav_fail (error, SETTINGS,
-                        "The virtual card cannot use \"%s\". Its options are norm=NORM, speed=0.1 "
-                        "to 1000, ppm=-20000 to 20000, loop=false, port=parallel, ts=FILE, "
-                        "chip=NAME, system=NAME, sound-mode=dual, dac=FILE, and up "
-                        "to %d of fault=NAME@SECONDS[+SECONDS] with these names: %s.",
-                        words[i], CXAV_MAX_FAULTS, faults);
-    }
-  }
-  return TRUE;
+  *options = (CxavVirtualOptions){ .speed = 1 };
+  refused = cxav_virtual_device_parse (device, parse_option, options, &options->capture);
+  return !refused ||
+         cxav_fail (error, SETTINGS,
+                    "The virtual card cannot use \"%s\". Its options are norm=NORM, speed=0.1 to "
+                    "1000, ppm=-20000 to 20000, loop=false, port=parallel, ts=FILE, chip=NAME, "
+                    "system=NAME, sound-mode=dual, dac=FILE, and up to %d of "
+                    "fault=NAME@SECONDS[+SECONDS] with these names: %s.",
+                    refused, CXAV_MAX_FAULTS, faults);
 }
 
 void

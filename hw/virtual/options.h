@@ -1,4 +1,5 @@
-/* What `virtual[,OPTION=VALUE...][:FILE]` asks for. docs/virtual-card.md lists the options. */
+/* The form `virtual[,OPTION=VALUE...][:FILE]`, and what it asks of the virtual card.
+ * docs/virtual-card.md lists those options. */
 #pragma once
 
 #include "core/standard.h"
@@ -47,10 +48,21 @@ typedef struct {
 
 CXAV_PRIVATE gboolean cxav_is_virtual_device (const char *device);
 
+/* Returns FALSE to refuse the option. */
+typedef gboolean (*CxavOptionParser) (gpointer options, const char *name, const char *value);
+
+/* Gives each option to `parse`. Returns the first that is malformed or refused, or NULL. Free that
+ * and `file`, which is NULL if there is none. */
+char *cxav_virtual_device_parse (const char *device, CxavOptionParser parse, gpointer options,
+                                 char **file);
+
+/* A fault's time or length, from seconds. */
+gboolean cxav_fault_parse_time (const char *text, gint64 *time);
+
 /* Clear the options after a failure too. */
-CXAV_PRIVATE gboolean cxav_virtual_options_parse (CxavVirtualOptions *options, const char *device,
-                                                  GError **error);
-CXAV_PRIVATE void cxav_virtual_options_clear (CxavVirtualOptions *options);
+gboolean cxav_virtual_options_parse (CxavVirtualOptions *options, const char *device,
+                                     GError **error);
+void cxav_virtual_options_clear (CxavVirtualOptions *options);
 
 /* Whether such a fault is on at any time from `from` up to but not including `to`. */
 gboolean cxav_fault_is_on (const CxavVirtualOptions *options, CxavFaultKind kind, gint64 from,

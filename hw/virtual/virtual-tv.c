@@ -1,5 +1,6 @@
 #include "virtual/virtual-tv.h"
 
+#include "virtual/options.h"
 #include "virtual/tv-signal.h"
 
 #include <errno.h>
@@ -7,6 +8,8 @@
 #include <string.h>
 
 #define NEVER G_MAXINT64
+#define USUAL_ADDRESS 0x45
+#define REVISION 3 /* D, the latest */
 
 typedef struct {
   CxavDisplay display;
@@ -104,11 +107,11 @@ free_tv (CxavDisplay *display)
 }
 
 static gboolean
-parse_option (Options *options, const char *name, const char *value)
+parse_option (gpointer data, const char *name, const char *value)
 {
   static const char *const chips[] = { "none",    "bt868",   "bt869",   "cx25870", "cx25871",
                                        "cx25872", "cx25873", "cx25874", "cx25875" };
-  char *end;
+  Options *options = data;
 
   for (gsize i = 0; g_str_equal (name, "chip") && i < G_N_ELEMENTS (chips); i++) {
     if (g_ascii_strcasecmp (value, chips[i]) == 0) {
@@ -127,12 +130,8 @@ parse_option (Options *options, const char *name, const char *value)
   }
   if (!g_str_equal (name, "fault"))
     return FALSE;
-  if (g_str_has_prefix (value, "nack@")) {
-    const double seconds = g_ascii_strtod (value + strlen ("nack@"), &end);
-
-    options->nack_time = seconds >= 0 && seconds < 1e7 ? (gint64) (seconds * CXAV_SECOND) : -1;
-    return *end == '\0' && options->nack_time >= 0;
-  }
+  if (g_str_has_prefix (value, "nack@"))
+    return cxav_fault_parse_time (value + strlen ("nack@"), &options->nack_time);
   options->busy |= g_str_equal (value, "busy");
   options->pll_broken |= g_str_equal (value, "pll");
   return g_str_equal (value, "busy") || g_str_equal (value, "pll");
@@ -142,23 +141,18 @@ gboolean
 cxav_virtual_tv_open (const char *device, const CxavTvWiring *wiring, CxavI2c **bus,
                       CxavDisplay **display, GError **error)
 {
-  g_auto (GStrv) halves = g_strsplit (device, ":", 2);
-  g_auto (GStrv) words = g_strsplit (halves[0], ",", -1);
+  g_autofree char *path = NULL, *refused = NULL;
   const char *composite = wiring->dacs[CXAV_OUTPUT_COMPOSITE];
   Options options = { TV_ID_CX25874, 0, *composite ? *composite - 'A' : 0, NEVER, FALSE, FALSE };
   VirtualTv *tv;
 
   options.loads = 1u << options.dac;
-  for (int i = 1; words[i]; i++) {
-    g_auto (GStrv) pair = g_strsplit (words[i], "=", 2);
-
-    if (g_strv_length (pair) != 2 || !parse_option (&options, pair[0], pair[1]))
-      return cxav_fail (error, SETTINGS,
-                        "The virtual TV encoder cannot use \"%s\". Its options are chip=NAME or "
-                        "none, loads=ABCD, dac=A to D, "
-                        "and fault=nack@SECONDS, pll or busy.",
-                        words[i]);
-  }
+  refused = cxav_virtual_device_parse (device, parse_option, &options, &path);
+  if (refused)
+    return cxav_fail (error, SETTINGS,
+                      "The virtual TV encoder cannot use \"%s\". Its options are chip=NAME or "
+                      "none, loads=ABCD, dac=A to D, and fault=nack@SECONDS, pll or busy.",
+                      refused);
   if (options.busy)
     return cxav_fail (error, BUSY, "The virtual display is busy. Leave out fault=busy.");
 
@@ -167,12 +161,12 @@ cxav_virtual_tv_open (const char *device, const CxavTvWiring *wiring, CxavI2c **
   /* At an address that nobody asks for, if there is to be none. */
   tv->model = cxav_tv_model_new (options.id < 0    ? -1
                                  : wiring->address ? wiring->address
-                                                   : 0x45,
-                                 (guint8) (MAX (options.id, 0) << 5 | 3));
+                                                   : USUAL_ADDRESS,
+                                 (guint8) (MAX (options.id, 0) << 5 | REVISION));
   tv->model->loads = options.loads;
   tv->model->pll_broken = options.pll_broken;
   tv->signal = cxav_tv_signal_new (tv->model, wiring->crystal, options.dac);
-  tv->path = g_strdup (halves[1]);
+  tv->path = g_steal_pointer (&path);
   tv->nack_time = options.nack_time;
   *bus = cxav_i2c_for_device (&tv->model->device);
   *display = &tv->display;

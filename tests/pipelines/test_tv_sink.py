@@ -177,6 +177,7 @@ def test_a_board_file_moves_the_sockets_and_the_clocks():
     ("device=virtual,fault=busy", "busy"), ("device=virtual,fault=pll", "PLL does not lock"), ("device=virtual,speed=2", "cannot use"),
     ("device=virtual:/dev/full", "No space left"), ("device=/dev/null display=/dev/null", "is no I2C bus"),
     ("device=/dev/i2c-999", "set display"), ("device=virtual board=generic", "has no TV encoder"),
+    ("device=virtual,fault=nack@", "cannot use"),
     ("device=virtual norm=720p output=scart", "Set output=ypbpr"), ("device=virtual norm=PAL rom-mode=0", "is NTSC")])
 def test_errors(settings, words):
     result = gst.launch(f"videotestsrc num-buffers=2 ! cxtvsink {settings}")
