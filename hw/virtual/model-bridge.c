@@ -49,9 +49,10 @@ cxav_model_companion_input (CxavModel *model, const CxavCompanionView *view)
     const CxavCompanionInput *wired = &model->board.inputs[i].companion;
 
     if (wired->pins[0] > 0 && is_wired_to (wired, &view->input))
-      return cxav_model_signal (model, wired->layout == CXAV_SIGNAL_COMPOSITE
-                                           ? MIN (n_composites, 3)
-                                           : 3 + (int) wired->layout);
+      return cxav_model_signal (model,
+                                wired->layout == CXAV_SIGNAL_COMPOSITE
+                                    ? MIN (n_composites, CXAV_MODEL_NO_SIGNAL)
+                                    : CXAV_MODEL_YC_SIGNAL + (int) wired->layout - CXAV_SIGNAL_YC);
     n_composites += wired->pins[0] > 0 && wired->layout == CXAV_SIGNAL_COMPOSITE;
   }
   return NULL;

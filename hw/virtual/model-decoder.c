@@ -51,7 +51,8 @@ struct CxavModelDecoder {
   int row, line; /* the next of the field's, and of the scaled picture's */
   guint n_frames;
 
-  CxavSlicer *slicer; /* the companion's; NULL if it is not in use */
+  gboolean is_companion; /* the rest is used only then */
+  CxavSlicer *slicer;
   CxavCompanionView view;
   CxavInspector inspector;
   float held_gain;
@@ -79,7 +80,7 @@ forced_norm (const CxavModel *model)
 {
   const guint32 code = cxav_model_get (model, CX_INPUT_FORMAT) & CX_FMT;
 
-  if (model->decoder->slicer)
+  if (model->decoder->is_companion)
     return model->decoder->view.norm;
 
   for (CxavNorm norm = CXAV_NORM_NTSC; code != 0 && norm < CXAV_N_NORMS; norm++) {
@@ -96,6 +97,7 @@ start (CxavModel *model, CxavWaveform *input, const CxavCompanionView *view)
   const CxavStandard *forced;
 
   if (view) {
+    decoder->is_companion = TRUE;
     decoder->view = *view;
     decoder->slicer = cxav_slicer_new (TRUE);
     cxav_slicer_choose (decoder->slicer, &(CxavVbiChoice){ .services = CXAV_VBI_ALL });
@@ -106,8 +108,7 @@ start (CxavModel *model, CxavWaveform *input, const CxavCompanionView *view)
   decoder->rate = input ? input->rate : CXAV_MIN_RATE;
   decoder->origin = decoder->position =
       (gint64) ((double) MAX (model->from - RUN_UP, 0) / 1e9 * decoder->rate);
-  decoder->tbc =
-      cxav_tbc_new (CXAV_SAMPLE_S16, decoder->rate, input ? input->layout : CXAV_SIGNAL_COMPOSITE);
+  decoder->tbc = cxav_tbc_new (CXAV_SAMPLE_S16, decoder->rate, cxav_model_layout_of (input));
   cxav_tbc_expect (decoder->tbc, forced ? forced : cxav_standard_get (CXAV_NORM_NTSC), FALSE);
   decoder->comb = cxav_comb_new (1);
   decoder->shaper = cxav_shaper_new ();
@@ -121,7 +122,7 @@ kill_level (const CxavModel *model)
   const CxavStandard *standard = cxav_standard_get (MAX (forced_norm (model), CXAV_NORM_NTSC));
   const CxavLevelParams levels = cxav_controls_levels (model->decoder->view.controls, standard);
 
-  if (model->decoder->slicer)
+  if (model->decoder->is_companion)
     return cxav_levels_kill_level (&levels);
   return cxav_model_get (model, CX_INPUT_FORMAT) & CX_CKILLEN
              ? cxav_levels_chip_threshold (standard)
@@ -133,7 +134,7 @@ fetch_field (CxavModel *model)
 {
   CxavModelDecoder *decoder = model->decoder;
   const gsize n_channels =
-      decoder->input ? cxav_signal_layout_info (decoder->input->layout)->n_channels : 1;
+      cxav_signal_layout_info (cxav_model_layout_of (decoder->input))->n_channels;
   const CxavField *field;
 
   cxav_tbc_set_norm (decoder->tbc, forced_norm (model));
@@ -161,16 +162,42 @@ field_register (const CxavModel *model, guint32 even)
   return cxav_model_get (model, even + (model->decoder->field.first_field ? 4 : 0));
 }
 
+/* In pixels before the scaler. */
+static double
+line_total (const CxavModel *model)
+{
+  return MAX (cxav_model_get (model, CX_HTOTAL) & 0x7FF, 1);
+}
+
+/* Input pixels for one of the output, from an HSCALE register; and rows, from a VSCALE. */
+static double
+pixel_step (guint32 scale)
+{
+  return 1 + (scale & 0xFFFF) / 4096.0;
+}
+
+static double
+row_step (guint32 scale)
+{
+  return 1 + (-scale & 0x1FFF) / 512.0;
+}
+
+/* Where the output starts among the 720 pixels. HDELAY counts scaled pixels from sync. */
+static double
+left_edge (const CxavModel *model, double step)
+{
+  return (field_register (model, CX_HDELAY_EVEN) & 0x3FF) * step -
+         model->decoder->field.standard->raster->picture_start;
+}
+
 /* Whether the PLL, the converter and the line length fit the signal. */
 static gboolean
 can_lock (const CxavModel *model, const CxavRaster *raster)
 {
   const double core = cxav_model_core_hz (model);
-  const double ratio = (cxav_model_get (model, CX_SCONV) & 0x7FFFF) / 131072.0;
-  const double total = cxav_model_get (model, CX_HTOTAL) & 0x7FF;
 
-  return core > 0 && fabs (ratio * core / CX_CRYSTAL - 1) < 1e-3 &&
-         fabs (total * cxav_raster_line_hz (raster) / (core / 2) - 1) < HTOTAL_RANGE;
+  return cxav_model_converter_fits (model) &&
+         fabs (line_total (model) * cxav_raster_line_hz (raster) / (core / 2) - 1) < HTOTAL_RANGE;
 }
 
 static gboolean
@@ -178,6 +205,7 @@ can_see_colour (const CxavModel *model, const CxavStandard *standard)
 {
   const double core = cxav_model_core_hz (model);
   const double subcarrier = (cxav_model_get (model, CX_SCSTEP) & 0x7FFFFF) * core / 8 / (1 << 22);
+  /* BDELAY is 6.5 us of pixels, and 21 more. */
   const double gate = ((int) (cxav_model_get (model, CX_AGC_BURST) >> 8 & 0xFF) - 21) / (core / 2);
 
   return standard->colour != CXAV_COLOUR_SECAM && fabs (gate - 6.5e-6) < BURST_GATE_RANGE &&
@@ -200,7 +228,7 @@ static void
 scale_plane (const CxavFrame *frame, int plane, int parity, double gain)
 {
   for (int row = parity; fabs (gain - 1) > 0.01 && row < frame->height; row += 2) {
-    guint16 *codes = (guint16 *) (frame->planes[plane] + row * frame->strides[plane]);
+    guint16 *codes = cxav_frame_plane_row (frame, plane, row);
 
     for (int x = 0; x < CXAV_PICTURE_WIDTH / 2; x++)
       codes[x] = (guint16) CLAMP (512.5 + (codes[x] - 512) * gain, 4, 1019);
@@ -265,11 +293,9 @@ shape_for_companion (const CxavModel *model, CxavShape *shape)
 {
   const CxavCompanionView *view = &model->decoder->view;
 
-  shape->step = view->step * (1 + (cxav_model_get (model, CX_VIP_HSCALE) & 0xFFFF) / 4096.0);
-  shape->left = (field_register (model, CX_HDELAY_EVEN) & 0x3FF) * shape->step -
-                model->decoder->field.standard->raster->picture_start;
-  shape->row_step =
-      view->row_step * (1 + (-cxav_model_get (model, CX_VIP_VSCALE) & 0x1FFF) / 512.0);
+  shape->step = view->step * pixel_step (cxav_model_get (model, CX_VIP_HSCALE));
+  shape->left = left_edge (model, shape->step);
+  shape->row_step = view->row_step * row_step (cxav_model_get (model, CX_VIP_VSCALE));
   shape->peaking = view->controls[CXAV_CONTROL_PEAKING];
   shape->coring = view->controls[CXAV_CONTROL_CORING];
   shape->chroma_coring = view->controls[CXAV_CONTROL_CHROMA_CORING];
@@ -306,17 +332,15 @@ read_shape (const CxavModel *model, const CxavStandard *standard, guint32 colour
   };
   const guint32 filter = field_register (model, CX_FILTER_EVEN);
   const guint32 output = cxav_model_get (model, CX_OUTPUT_FORMAT);
-  const double total = MAX (cxav_model_get (model, CX_HTOTAL) & 0x7FF, 1);
-  const double step = standard->raster->line_pixels / total *
-                      (1 + (field_register (model, CX_HSCALE_EVEN) & 0xFFFF) / 4096.0);
+  const double step = standard->raster->line_pixels / line_total (model) *
+                      pixel_step (field_register (model, CX_HSCALE_EVEN));
 
   return (CxavShape){
     .format = (colour & 15) < 10 ? formats[colour & 15] : CXAV_PIXEL_GRAY8,
     .width = (int) (field_register (model, CX_HACTIVE_EVEN) & 0x3FE),
-    .left =
-        (field_register (model, CX_HDELAY_EVEN) & 0x3FF) * step - standard->raster->picture_start,
+    .left = left_edge (model, step),
     .step = step,
-    .row_step = 1 + (-field_register (model, CX_VSCALE_EVEN) & 0x1FFF) / 512.0,
+    .row_step = row_step (field_register (model, CX_VSCALE_EVEN)),
     .peaking = cxav_cx25800_step_value (
         CXAV_CONTROL_PEAKING, filter & CX_PEAKEN ? 1 + (int) (filter >> CX_PSEL_SHIFT & 3) : 0),
     .peak_hz = cxav_standard_subcarrier_hz (standard),
@@ -357,13 +381,14 @@ set_up_picture (CxavModel *model, Setup *setup)
   /* The odd field's format is four bits up, and its swaps one bit up. */
   setup->colour = field->first_field ? (colour >> 4 & 15) | (colour >> 1 & 0x500) : colour & 0x50F;
   setup->shape = read_shape (model, field->standard, setup->colour);
-  if (decoder->slicer)
+  if (decoder->is_companion)
     shape_for_companion (model, &setup->shape);
   setup->n_lines =
       (int) ((field_register (model, CX_VACTIVE_EVEN) & 0x3FF) / 2.0 / setup->shape.row_step +
              1e-6);
-  setup->interlaced = decoder->slicer ? (cxav_model_get (model, CX_VIP_CONFIG) & CX_VIP_VS_INT) != 0
-                                      : (field_register (model, CX_FILTER_EVEN) & CX_VINT) != 0;
+  setup->interlaced = decoder->is_companion
+                          ? (cxav_model_get (model, CX_VIP_CONFIG) & CX_VIP_VS_INT) != 0
+                          : (field_register (model, CX_FILTER_EVEN) & CX_VINT) != 0;
   setup->parity = field->first_field == raster->top_field_first ? 0 : 1;
   setup->source_row =
       setup->picture_row -
@@ -374,7 +399,7 @@ set_up_picture (CxavModel *model, Setup *setup)
     setup->source.planes[2] = (colour & CX_COLOR_EN ? decoder->bars : decoder->picture).planes[1];
   }
   cxav_shaper_set (decoder->shaper, &setup->shape);
-  if (decoder->slicer)
+  if (decoder->is_companion)
     render_companion (decoder);
   else
     render (model);
@@ -392,14 +417,14 @@ set_up_field (CxavModel *model, gint64 start_time)
   guint32 capture = cxav_model_get (model, CX_CAPTURE_CTRL);
   Setup *setup = &decoder->setup;
 
-  if (decoder->slicer) {
+  if (decoder->is_companion) {
     show_to_companion (model);
     capture &= ~(CX_CAPTURE_VBI_ODD | CX_CAPTURE_VBI_EVEN);
   } else if (!can_lock (model, raster)) {
     field->filler = TRUE;
     field->n_rows = 0;
   }
-  if (!decoder->slicer && !(cxav_model_get (model, CX_INPUT_FORMAT) & CX_AGCEN))
+  if (!decoder->is_companion && !(cxav_model_get (model, CX_INPUT_FORMAT) & CX_AGCEN))
     field->gain = field->sync_gain = 1.f / CXAV_WAVEFORM_WHITE;
   model->status = (model->status & CX_LOF) | CX_NSPLAY | (odd ? 0 : CX_FIELD) |
                   (field->filler ? 0 : CX_VPRES | CX_HLOCK) |
@@ -416,7 +441,7 @@ set_up_field (CxavModel *model, gint64 start_time)
     .n_vbi_lines = capture & (odd ? CX_CAPTURE_VBI_ODD : CX_CAPTURE_VBI_EVEN) ? delay : 0,
     .vbi_offset = VBI_FIXED_DELAY + 2 * (int) (vbi >> CX_VBI_DELAY_SHIFT & 0x3F),
     .vbi_size = 4 * (int) (vbi & 0x3FF),
-    .vbi_per_line = 2 * MAX (cxav_model_get (model, CX_HTOTAL) & 0x7FF, 1),
+    .vbi_per_line = 2 * line_total (model),
   };
   setup->picture_row = setup->vbi_row + delay;
   if ((capture & (odd ? CX_CAPTURE_ODD : CX_CAPTURE_EVEN)) && !is_decimated (model, raster))
@@ -451,8 +476,8 @@ send_picture_line (CxavModel *model, int line)
     const gsize size = cxav_pixel_line_bytes (shape->format, plane, shape->width);
 
     swap_bytes (words[plane], size, setup->colour);
-    cxav_model_put_line (model, 21 + plane, setup->parity_code + line, (guint8 *) words[plane],
-                         size);
+    cxav_model_put_line (model, CXAV_MODEL_PICTURE_CHANNEL + plane, setup->parity_code + line,
+                         (guint8 *) words[plane], size);
   }
 }
 
@@ -467,7 +492,8 @@ send_row (CxavModel *model, int row, gboolean is_last)
   if (vbi_line >= 0 && vbi_line < setup->n_vbi_lines) {
     cxav_vbi_sample_line (&decoder->field, row, &decoder->vbi_filter, setup->vbi_per_line,
                           setup->vbi_offset, setup->vbi_size, samples);
-    cxav_model_put_line (model, 24, setup->parity_code + vbi_line, samples, setup->vbi_size);
+    cxav_model_put_line (model, CXAV_MODEL_VBI_CHANNEL, setup->parity_code + vbi_line, samples,
+                         setup->vbi_size);
   }
   while (decoder->line < setup->n_lines &&
          (is_last || setup->picture_row + (decoder->line + 1) * setup->shape.row_step <= row + 1))
@@ -489,7 +515,7 @@ cxav_model_decoder_step (CxavModel *model)
   CxavModelDecoder *decoder;
 
   if (model->decoder &&
-      (!wanted || input != model->decoder->input || digital != (model->decoder->slicer != NULL)))
+      (!wanted || input != model->decoder->input || digital != model->decoder->is_companion))
     cxav_model_decoder_stop (model);
   if (!wanted)
     return;

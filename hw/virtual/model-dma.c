@@ -2,10 +2,10 @@
  * layout that overlaps corrupts them. */
 #include "virtual/model-parts.h"
 
+#include <math.h>
 #include <string.h>
 
 #define MOST_IN_A_ROW 256 /* instructions that move no data */
-#define UPSTREAM_CHANNEL 26
 #define LINES_LOST_IN_A_SLIP 3
 
 void
@@ -18,8 +18,8 @@ cxav_model_dma_init (CxavModel *model)
   }
 }
 
-static void
-fail (CxavModel *model, CxavModelChannel *channel, guint32 flag)
+void
+cxav_model_dma_halt (CxavModel *model, CxavModelChannel *channel, guint32 flag)
 {
   cxav_model_raise (model, channel->function, flag);
   channel->halted = TRUE;
@@ -39,7 +39,7 @@ land (CxavModel *model, CxavModelChannel *channel)
   channel->late_size = 0;
   if (size > 0 && !model->host.write (model->host.host, channel->function, channel->late_address,
                                       channel->late_data, size))
-    fail (model, channel, CX_INT_PCI_ABORT);
+    cxav_model_dma_halt (model, channel, CX_INT_PCI_ABORT);
 }
 
 /* PCI lets no read pass a write that is on its way, and a stopped channel has no others left. */
@@ -68,7 +68,7 @@ restart (CxavModel *model, CxavModelChannel *channel)
   channel->queue_first = channel->queue_count = channel->fetch_left = channel->next_line = 0;
   channel->lines_to_drop = channel->overflowing = channel->halted = FALSE;
   if (!channel->loaded)
-    fail (model, channel, CX_INT_OPC_ERR);
+    cxav_model_dma_halt (model, channel, CX_INT_OPC_ERR);
   channel->loaded = FALSE;
 }
 
@@ -122,7 +122,7 @@ prefetch (CxavModel *model, CxavModelChannel *channel)
 
     if (!channel->fetch_in_sram &&
         !model->host.read (model->host.host, channel->function, channel->fetch & ~3u, &word)) {
-      fail (model, channel, CX_INT_PCI_ABORT);
+      cxav_model_dma_halt (model, channel, CX_INT_PCI_ABORT);
       return;
     }
     *queued (model, channel, channel->queue_count++) = word;
@@ -176,7 +176,7 @@ run_to_data (CxavModel *model, CxavModelChannel *channel)
       return 0;
     for (int k = 0; k < 4; k++)
       words[k] = *queued (model, channel, k);
-    if ((words[0] & CX_RISC_OPCODE) == CX_RISC_READ && channel->number == UPSTREAM_CHANNEL)
+    if ((words[0] & CX_RISC_OPCODE) == CX_RISC_READ && channel->number == CXAV_MODEL_DAC_CHANNEL)
       return words[0];
     switch (words[0] & CX_RISC_OPCODE) {
     case CX_RISC_WRITE:
@@ -200,7 +200,7 @@ run_to_data (CxavModel *model, CxavModelChannel *channel)
       land (model, channel);
       break;
     default:
-      fail (model, channel, CX_INT_OPC_ERR);
+      cxav_model_dma_halt (model, channel, CX_INT_OPC_ERR);
     }
     if (is_running (model, channel))
       retire (model, channel);
@@ -284,6 +284,17 @@ cxav_model_put_line (CxavModel *model, int number, int line, const guint8 *data,
   run_to_data (model, channel);
 }
 
+guint64
+cxav_model_follow_time (CxavModel *model, CxavModelStream *stream, gboolean on, double rate)
+{
+  if (on && !stream->running) {
+    stream->next = (guint64) ceil ((double) model->from / 1e9 * rate);
+    stream->filled = 0;
+  }
+  stream->running = on;
+  return on ? (guint64) ceil ((double) model->to / 1e9 * rate) : 0;
+}
+
 void
 cxav_model_put_bytes (CxavModel *model, int number, CxavModelStream *stream, gsize line_size,
                       const guint8 *data, gsize size)
@@ -327,7 +338,7 @@ cxav_model_take_line (CxavModel *model, int number, guint8 data[CXAV_MODEL_MAX_L
 
     if (!model->host.read (model->host.host, channel->function,
                            *queued (model, channel, 1) + (guint32) i, &word)) {
-      fail (model, channel, CX_INT_PCI_ABORT);
+      cxav_model_dma_halt (model, channel, CX_INT_PCI_ABORT);
       return 0;
     }
     memcpy (data + i, &word, sizeof word);
@@ -360,7 +371,7 @@ cxav_model_dma_step (CxavModel *model)
     run_to_data (model, channel);
     for (gsize k = 0; k < G_N_ELEMENTS (fatal); k++) {
       if (cxav_model_has_fault (model, fatal[k].kind))
-        fail (model, channel, fatal[k].flag);
+        cxav_model_dma_halt (model, channel, fatal[k].flag);
     }
     channel->overflowing |= cxav_model_has_fault (model, CXAV_FAULT_OVERFLOW);
     if (cxav_model_has_fault (model, CXAV_FAULT_SYNC))

@@ -31,16 +31,20 @@ struct CxavModelAdc {
 };
 
 CxavWaveform *
-cxav_model_signal (CxavModel *model, int index)
+cxav_model_signal (CxavModel *model, CxavModelSignal signal)
 {
-  const CxavNorm norm = index == 1   ? CXAV_NORM_PAL
-                        : index == 2 ? CXAV_NORM_SECAM
-                                     : model->first_norm;
+  static const CxavSignalLayout layouts[CXAV_MODEL_N_SIGNALS] = {
+    [CXAV_MODEL_YC_SIGNAL] = CXAV_SIGNAL_YC,
+    [CXAV_MODEL_YPBPR_SIGNAL] = CXAV_SIGNAL_YPBPR,
+    [CXAV_MODEL_SCART_SIGNAL] = CXAV_SIGNAL_SCART,
+  };
+  const CxavNorm norm = signal == CXAV_MODEL_PAL_SIGNAL     ? CXAV_NORM_PAL
+                        : signal == CXAV_MODEL_SECAM_SIGNAL ? CXAV_NORM_SECAM
+                                                            : model->first_norm;
 
-  if (!model->inputs[index] && index != 3)
-    model->inputs[index] =
-        cxav_test_picture_new (cxav_standard_get (norm), MAX (index - 3, CXAV_SIGNAL_COMPOSITE));
-  return model->inputs[index];
+  if (!model->inputs[signal] && signal != CXAV_MODEL_NO_SIGNAL)
+    model->inputs[signal] = cxav_test_picture_new (cxav_standard_get (norm), layouts[signal]);
+  return model->inputs[signal];
 }
 
 CxavWaveform *
@@ -48,8 +52,8 @@ cxav_model_input (CxavModel *model)
 {
   if (cxav_model_get (model, CX_AFE_CFG_IO) & CX_Y_PWRDN)
     return NULL;
-  return cxav_model_signal (
-      model, (int) (cxav_model_get (model, CX_INPUT_FORMAT) >> CX_YADC_SEL_SHIFT & 3));
+  return cxav_model_signal (model,
+                            cxav_model_get (model, CX_INPUT_FORMAT) >> CX_YADC_SEL_SHIFT & 3);
 }
 
 void
@@ -58,8 +62,7 @@ cxav_model_read_input (CxavModel *model, CxavWaveform *input, gint64 position, i
 {
   const int early = (int) CLAMP (-position, 0, count);
   const gint64 time = input ? (gint64) ((double) position / input->rate * 1e9) : 0;
-
-  const gsize n_channels = input ? cxav_signal_layout_info (input->layout)->n_channels : 1;
+  const gsize n_channels = cxav_signal_layout_info (cxav_model_layout_of (input))->n_channels;
 
   memset (dst, 0, count * n_channels * sizeof *dst);
   if (input && !cxav_fault_is_on (model->options, CXAV_FAULT_NO_SIGNAL, time, time + 1) &&
@@ -73,6 +76,14 @@ cxav_model_core_hz (const CxavModel *model)
   if (model->time < model->pll_settled || cxav_model_has_fault (model, CXAV_FAULT_PLL))
     return 0;
   return cxav_pll_frequency (CX_CRYSTAL, cxav_model_get (model, CX_PLL));
+}
+
+gboolean
+cxav_model_converter_fits (const CxavModel *model)
+{
+  const double ratio = (cxav_model_get (model, CX_SCONV) & 0x7FFFF) / 131072.0;
+
+  return fabs (ratio * cxav_model_core_hz (model) / CX_CRYSTAL - 1) < 1e-3;
 }
 
 void
@@ -133,23 +144,22 @@ convert (CxavModel *model, const float *levels, int count, gboolean wide)
     bytes[2 * i + 1] = (guint8) (codes[i] >> 2);
   }
   model->status |= clipped ? CX_LOF : 0;
-  cxav_model_put_bytes (model, 24, &model->adc->stream, line_size, bytes, (gsize) count << wide);
+  cxav_model_put_bytes (model, CXAV_MODEL_VBI_CHANNEL, &model->adc->stream, line_size, bytes,
+                        (gsize) count << wide);
 }
 
 void
 cxav_model_adc_step (CxavModel *model)
 {
   const guint32 capture = cxav_model_get (model, CX_CAPTURE_CTRL);
-  const guint32 ratio = cxav_model_get (model, CX_SCONV) & 0x7FFFF;
   const gboolean wide = (capture & CX_RAW16) != 0;
   double hz = cxav_model_core_hz (model) * cxav_model_skew (model) / (wide ? 2 : 1);
   CxavWaveform *input;
   float levels[CHUNK];
 
-  /* A converter that is not set for the PLL's rate runs dry or over. */
-  if (!(capture & CX_CAP_RAW_ALL) || !cxav_model_channel (model, 24)->fifo_on ||
+  if (!(capture & CX_CAP_RAW_ALL) || !cxav_model_channel (model, CXAV_MODEL_VBI_CHANNEL)->fifo_on ||
       (cxav_model_get (model, CX_COLOR_CTRL) & 0xFF) != CX_COLOR_RAW ||
-      fabs (ratio / 131072.0 * cxav_model_core_hz (model) / CX_CRYSTAL - 1) > 1e-3) {
+      !cxav_model_converter_fits (model)) {
     cxav_model_adc_stop (model);
     return;
   }

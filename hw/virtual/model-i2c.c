@@ -115,7 +115,6 @@ clock_falls (CxavModelI2c *i2c)
   const gboolean reading = i2c->phase == CXAV_I2C_READING;
 
   if (i2c->n_bits == 8) {
-
     i2c->pulls_data = !reading && take_byte (i2c);
     return;
   }

@@ -8,9 +8,30 @@
 
 #include <stdio.h>
 
-#define CXAV_MODEL_CHANNELS 8 /* 21 to 28 */
+#define CXAV_MODEL_CHANNELS 8 /* from CX_FIRST_CHANNEL */
 #define CXAV_MODEL_MAX_LINE 4096
 #define CXAV_MODEL_SYNC_BYTE 0x47 /* of a transport packet */
+
+/* The DMA channels' numbers. */
+enum {
+  CXAV_MODEL_PICTURE_CHANNEL = 21, /* and the next two, for Cb and Cr */
+  CXAV_MODEL_VBI_CHANNEL = 24,     /* raw samples too */
+  CXAV_MODEL_AUDIO_CHANNEL = 25,
+  CXAV_MODEL_DAC_CHANNEL = 26,
+  CXAV_MODEL_MPEG_CHANNEL = 28,
+};
+
+/* The board's signals. The first four are composite, in the order of the multiplexer. */
+typedef enum {
+  CXAV_MODEL_FIRST_SIGNAL, /* the capture file, or the test picture in `first_norm` */
+  CXAV_MODEL_PAL_SIGNAL,
+  CXAV_MODEL_SECAM_SIGNAL,
+  CXAV_MODEL_NO_SIGNAL,
+  CXAV_MODEL_YC_SIGNAL,
+  CXAV_MODEL_YPBPR_SIGNAL,
+  CXAV_MODEL_SCART_SIGNAL,
+  CXAV_MODEL_N_SIGNALS
+} CxavModelSignal;
 
 typedef struct {
   int number, function, lane;
@@ -80,9 +101,7 @@ struct CxavModel {
   gint64 pll_settled; /* time */
 
   CxavNorm first_norm;
-  /* Four composite signals, and then S-Video, YPbPr and SCART; made when they are first selected.
-   */
-  CxavWaveform *inputs[7];
+  CxavWaveform *inputs[CXAV_MODEL_N_SIGNALS]; /* made when they are first selected */
   CxavBoard board;
   CxavCompanionModel *companion; /* the I2C bus owns it */
   GMappedFile *transport_stream;
@@ -121,20 +140,35 @@ void cxav_model_dma_init (CxavModel *model);
 void cxav_model_dma_enable (CxavModel *model, int function, guint32 control);
 void cxav_model_dma_step (CxavModel *model);
 void cxav_model_dma_flush_stopped (CxavModel *model);
+void cxav_model_dma_halt (CxavModel *model, CxavModelChannel *channel, guint32 flag);
 void cxav_model_put_line (CxavModel *model, int number, int line, const guint8 *data, gsize size);
 void cxav_model_put_bytes (CxavModel *model, int number, CxavModelStream *stream, gsize line_size,
                            const guint8 *data, gsize size);
 
+/* Starts a stream of `rate` units a second afresh if it was off. Returns the number of its first
+ * unit after this step, or 0 if it is not `on`. */
+guint64 cxav_model_follow_time (CxavModel *model, CxavModelStream *stream, gboolean on,
+                                double rate);
+
 /* For an upstream channel: the size of its next line, or 0 if it has stopped. */
 gsize cxav_model_take_line (CxavModel *model, int number, guint8 data[CXAV_MODEL_MAX_LINE]);
 
+/* Of an input; one that has nothing reads as composite. */
+static inline CxavSignalLayout
+cxav_model_layout_of (const CxavWaveform *input)
+{
+  return input ? input->layout : CXAV_SIGNAL_COMPOSITE;
+}
+
 /* model-front-end.c. The waveform is NULL if the selected input has nothing, or the ADC is off. */
 CxavWaveform *cxav_model_input (CxavModel *model);
-CxavWaveform *cxav_model_signal (CxavModel *model, int index);
+CxavWaveform *cxav_model_signal (CxavModel *model, CxavModelSignal signal);
 void cxav_model_read_input (CxavModel *model, CxavWaveform *input, gint64 position, int count,
                             gint16 *dst);
 /* The decoder's clock, by the crystal; 0 if the PLL is out of lock. */
 double cxav_model_core_hz (const CxavModel *model);
+/* Whether the sample-rate converter is set for that clock. If not, it runs dry or over. */
+gboolean cxav_model_converter_fits (const CxavModel *model);
 void cxav_model_adc_step (CxavModel *model);
 void cxav_model_adc_stop (CxavModel *model);
 
@@ -153,10 +187,12 @@ gboolean cxav_model_view_sound (CxavModel *model, CxavCompanionSound *view);
 void cxav_model_read_sound (CxavModel *model, gint64 first, int count, float *dst);
 void cxav_model_sound_stop (CxavModel *model);
 
-/* model-ports.c */
+/* model-audio.c */
 void cxav_model_dac_step (CxavModel *model);
 void cxav_model_audio_step (CxavModel *model);
 gboolean cxav_model_has_i2s_clock (CxavModel *model);
+
+/* model-mpeg.c */
 void cxav_model_mpeg_step (CxavModel *model);
 
 /* model-i2c.c */

@@ -48,7 +48,8 @@ start (CxavModel *model, gint64 first)
 
   sound->n_sent = sound->n_heard = first - RUN_UP;
   if (options->capture) {
-    sound->signal = (CxavSoundSignal){ .format = CXAV_SAMPLE_S16, (int) model->inputs[0]->rate };
+    sound->signal = (CxavSoundSignal){ .format = CXAV_SAMPLE_S16,
+                                       (int) model->inputs[CXAV_MODEL_FIRST_SIGNAL]->rate };
     sound->position = (gint64) ((double) sound->n_sent / CXAV_AUDIO_RATE / cxav_model_skew (model) *
                                 sound->signal.rate);
   } else {
@@ -74,7 +75,8 @@ feed (CxavModel *model)
   gsize count = CHUNK;
 
   if (!sound->encoder) {
-    cxav_model_read_input (model, model->inputs[0], sound->position, CHUNK, samples);
+    cxav_model_read_input (model, model->inputs[CXAV_MODEL_FIRST_SIGNAL], sound->position, CHUNK,
+                           samples);
     sound->position += CHUNK;
   }
   while (sound->encoder &&

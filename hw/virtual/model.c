@@ -88,8 +88,8 @@ open_files (CxavModel *model, GError **error)
 {
   const CxavVirtualOptions *options = model->options;
 
-  if (options->capture &&
-      !(model->inputs[0] = cxav_capture_file_open (options->capture, options->once, error)))
+  if (options->capture && !(model->inputs[CXAV_MODEL_FIRST_SIGNAL] =
+                                cxav_capture_file_open (options->capture, options->once, error)))
     return FALSE;
   if (options->transport_stream && !open_transport_stream (model, options->transport_stream, error))
     return FALSE;
@@ -114,7 +114,7 @@ cxav_model_new (const CxavVirtualOptions *options, CxavModelHost host, GError **
   model->first_norm = options->norm != CXAV_NORM_AUTO ? options->norm : CXAV_NORM_NTSC;
   cxav_model_i2c_init (model);
   for (gsize i = 0; i < G_N_ELEMENTS (model->sram); i++)
-    model->sram[i] = (guint32) i * 2654435761u;
+    model->sram[i] = (guint32) i * 2654435761u; /* junk, as after power-up */
   for (gsize i = 0; i < G_N_ELEMENTS (initial_values); i++)
     cxav_model_set (model, initial_values[i][0], initial_values[i][1]);
   cxav_model_dma_init (model);
@@ -268,8 +268,7 @@ write_dma_register (CxavModel *model, guint32 offset, guint32 value)
     if (offset == (guint32) CX_DMA_CNT2 (channel->number)) {
       if (channel->risc_on && model->run_risc) {
         g_warning ("Channel %d was set up while it ran.", channel->number);
-        cxav_model_raise (model, channel->function, CX_INT_OPC_ERR);
-        channel->halted = TRUE;
+        cxav_model_dma_halt (model, channel, CX_INT_OPC_ERR);
       }
       channel->loaded = TRUE;
       channel->cluster = 0;
@@ -315,9 +314,8 @@ cxav_model_write (CxavModel *model, guint32 offset, guint32 value)
     model->pll_settled = model->time + PLL_SETTLING;
   } else if (offset == CX_VIP_CONFIG && (value & ~old & CX_VIP_IN_EN)) {
     model->epoch = model->epoch < 0 ? model->time : model->epoch;
-    value &= cxav_model_view_companion (model).decodes
-                 ? ~0u
-                 : ~CX_VIP_IN_EN; /* it needs its clock first */
+    if (!cxav_model_view_companion (model).decodes) /* it needs its clock first */
+      value &= ~CX_VIP_IN_EN;
   } else if (offset == CX_OUTPUT_FORMAT) {
     value &= ~1u;
   } else if (offset == CX_I2C) {

@@ -40,7 +40,8 @@ CXAV_PRIVATE void cxav_model_advance (CxavModel *model, gint64 time);
 /* The bits of PCI_INT_MSTAT; INTA# is asserted if there are any. */
 CXAV_PRIVATE guint32 cxav_model_interrupts (CxavModel *model);
 
-CXAV_PRIVATE gboolean cxav_model_is_busy (const CxavModel *model);
+/* Whether any DMA runs, or a companion's pictures come in. */
+gboolean cxav_model_is_busy (const CxavModel *model);
 gboolean cxav_model_has_fault (const CxavModel *model, CxavFaultKind kind);
 
 /* Sets the standard of the first input's test picture, unless the options do. */
