@@ -104,9 +104,9 @@ read_register (CxavCompanionModel *model, int reg)
   const int page = page_of (chip, reg);
   const int noise = (int) MIN (lround (0.7 / 390.6e-6 * pow (10, -sight->report.snr / 20)), 0x7FF);
 
-  switch (page == USER ? reg : page == SUB && reg == 0x45 ? -reg : 0) {
-  case -0x45:
+  if (page == SUB && reg == 0x45)
     return (guint8) (sight->is_second << 4);
+  switch (page == USER ? reg : 0) {
   case 0x10:
     return read_lock (chip);
   case 0x12:
@@ -281,8 +281,14 @@ CxavCompanionModel *
 cxav_adv7188_model_new (void)
 {
   static const CxavCompanionModelOps ops = {
-    1,        FALSE, answers,    write_register, read_register, next, NULL,
-    describe, see,   interrupts, NULL,           NULL,          NULL
+    .subaddress_bytes = 1,
+    .answers = answers,
+    .write = write_register,
+    .read = read_register,
+    .next = next,
+    .describe = describe,
+    .see = see,
+    .interrupts = interrupts,
   };
   Chip *chip = g_new0 (Chip, 1);
 

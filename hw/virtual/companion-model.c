@@ -9,7 +9,8 @@ start (CxavI2cDevice *device, gboolean reads, gboolean repeated)
 
   if (!reads)
     model->subaddress = model->n_subaddress_bytes = 0;
-  return !(repeated && model->ops->refuses_repeated_start) && model->ops->answers (model);
+  return !(repeated && model->ops->refuses_repeated_start) &&
+         (!model->ops->answers || model->ops->answers (model));
 }
 
 static gboolean
@@ -38,16 +39,10 @@ read_byte (CxavI2cDevice *device)
   return byte;
 }
 
-static void
-free_model (CxavI2cDevice *device)
-{
-  g_free (device);
-}
-
 void
 cxav_companion_model_init (CxavCompanionModel *model, const CxavCompanionModelOps *ops)
 {
-  model->device = (CxavI2cDevice){ 0, start, write_byte, read_byte, free_model, 0 };
+  model->device = (CxavI2cDevice){ 0, start, write_byte, read_byte, cxav_i2c_device_free, 0 };
   model->ops = ops;
 }
 

@@ -1,6 +1,7 @@
 /* What the models of the companion decoders share: their two host ports, and the way to the
  * CX25800's model, which does the signal processing that their registers ask for. A trap shows as
- * it would on the chip, as a NACK, wrong data or no picture. */
+ * it would on the chip, as a NACK, wrong data or no picture. A model shares no register's
+ * address or scale with its driver, so that a mistake in either one shows. */
 #pragma once
 
 #include "controls/controls.h"
@@ -44,7 +45,7 @@ typedef struct {
   int subaddress_bytes;
   gboolean refuses_repeated_start;
   /* These return FALSE for a NACK. */
-  gboolean (*answers) (CxavCompanionModel *model);
+  gboolean (*answers) (CxavCompanionModel *model); /* optional */
   gboolean (*write) (CxavCompanionModel *model, int reg, guint8 value);
   guint8 (*read) (CxavCompanionModel *model, int reg);
   /* The subaddress after an access. */

@@ -56,12 +56,6 @@ reset_video (Chip *chip)
   load_timing (chip);
 }
 
-static gboolean
-answers (CxavCompanionModel *model)
-{
-  return TRUE;
-}
-
 static void
 take_firmware_byte (Chip *chip)
 {
@@ -309,19 +303,21 @@ describe_sound (CxavCompanionModel *model)
   const gboolean has_clock = r[0x10A] == 0x0A && r[0x10B] == (is_serial ? 0x18 : 0x10) &&
                              !(r[0x810] & 1) && !(r[0x000] & 1);
   const double balance = 1 - pow (10, (r[0x8D5] & 0x7F) / -20.0);
-  CxavCompanionSound sound = { .systems = searched_systems (chip),
-                               is_serial,
-                               has_clock && (r[0x919] & 1),
-                               r[0x918] >> 7,
-                               r[0x809] >> 6 != 0,
-                               runs_firmware (chip) ? languages[r[0x809] & 7] : CXAV_LANGUAGE_MONO,
-                               r[0x809] & 0x20 ? 50 : 75,
-                               { pow (10, (18 - r[0x8D4] / 2.0) / 20),
-                                 r[0x8D5] & 0x80 ? balance : -balance,
-                                 { 12 - r[0x8D9] / 2.0, 12 - r[0x8DA] / 2.0, 12 - r[0x8DB] / 2.0 },
-                                 (r[0x8D3] & 0x06) != 0,
-                                 word (chip, 0x8D6, 2) < 0x7FFF,
-                                 word (chip, 0x8DE, 2) < 0x7FFF } };
+  CxavCompanionSound sound = {
+    .systems = searched_systems (chip),
+    .is_serial = is_serial,
+    .is_master = has_clock && (r[0x919] & 1),
+    .sony = r[0x918] >> 7,
+    .high_deviation = r[0x809] >> 6 != 0,
+    .language = runs_firmware (chip) ? languages[r[0x809] & 7] : CXAV_LANGUAGE_MONO,
+    .radio_emphasis = r[0x809] & 0x20 ? 50 : 75,
+    .settings = { pow (10, (18 - r[0x8D4] / 2.0) / 20),
+                  r[0x8D5] & 0x80 ? balance : -balance,
+                  { 12 - r[0x8D9] / 2.0, 12 - r[0x8DA] / 2.0, 12 - r[0x8DB] / 2.0 },
+                  (r[0x8D3] & 0x06) != 0,
+                  word (chip, 0x8D6, 2) < 0x7FFF,
+                  word (chip, 0x8DE, 2) < 0x7FFF },
+  };
 
   if (!is_serial && (r[0x401] & 0x06) != 0x06)
     sound.pin = takes_third ? 7 + (r[0x103] >> 6) : 4 + (r[0x103] >> 4 & 3);
@@ -348,8 +344,17 @@ CxavCompanionModel *
 cxav_cx25840_model_new (int variant)
 {
   static const CxavCompanionModelOps ops = {
-    2,        FALSE, answers,    write_register, read_register,  next, access_vip,
-    describe, see,   interrupts, pass_time,      describe_sound, hear
+    .subaddress_bytes = 2,
+    .write = write_register,
+    .read = read_register,
+    .next = next,
+    .access_vip = access_vip,
+    .describe = describe,
+    .see = see,
+    .interrupts = interrupts,
+    .pass_time = pass_time,
+    .describe_sound = describe_sound,
+    .hear = hear,
   };
   Chip *chip = g_new0 (Chip, 1);
 

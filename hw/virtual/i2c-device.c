@@ -5,6 +5,12 @@ typedef struct {
   CxavI2cDevice *device;
 } Bus;
 
+void
+cxav_i2c_device_free (CxavI2cDevice *device)
+{
+  g_free (device);
+}
+
 static gboolean
 transfer (CxavI2c *bus, int address, const guint8 *out, gsize n_out, guint8 *in, gsize n_in,
           GError **error)

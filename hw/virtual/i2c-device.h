@@ -15,5 +15,8 @@ struct CxavI2cDevice {
   gint64 now; /* kept up by its bus */
 };
 
+/* The `free` of a model that is one allocation. */
+void cxav_i2c_device_free (CxavI2cDevice *device);
+
 /* A bus with one device, or none, which it takes. Its time passes only in sleeps. */
 CXAV_PRIVATE CxavI2c *cxav_i2c_for_device (CxavI2cDevice *device);

@@ -41,12 +41,6 @@ eeprom_read (CxavI2cDevice *device)
 }
 
 static void
-eeprom_free (CxavI2cDevice *device)
-{
-  g_free (device);
-}
-
-static void
 free_device (gpointer device)
 {
   ((CxavI2cDevice *) device)->free (device);
@@ -63,8 +57,8 @@ cxav_model_i2c_init (CxavModel *model)
 {
   Eeprom *eeprom = g_new0 (Eeprom, 1);
 
-  eeprom->device =
-      (CxavI2cDevice){ CX_EEPROM_ADDRESS, eeprom_start, eeprom_write, eeprom_read, eeprom_free, 0 };
+  eeprom->device = (CxavI2cDevice){ CX_EEPROM_ADDRESS, eeprom_start,         eeprom_write,
+                                    eeprom_read,       cxav_i2c_device_free, 0 };
   model->i2c = (CxavModelI2c){ .clock = TRUE,
                                .data = TRUE,
                                .devices = g_ptr_array_new_with_free_func (free_device) };

@@ -136,18 +136,12 @@ read_byte (CxavI2cDevice *device)
   return registers->at[address];
 }
 
-static void
-free_model (CxavI2cDevice *device)
-{
-  g_free (device);
-}
-
 CxavTvModel *
 cxav_tv_model_new (int address, guint8 id)
 {
   CxavTvModel *model = g_new0 (CxavTvModel, 1);
 
-  model->device = (CxavI2cDevice){ address, start, write_byte, read_byte, free_model, 0 };
+  model->device = (CxavI2cDevice){ address, start, write_byte, read_byte, cxav_i2c_device_free, 0 };
   model->registers.at[0] = id;
   reset (model);
   return model;

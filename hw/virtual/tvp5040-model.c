@@ -29,12 +29,6 @@ is_ready (const Chip *chip)
   return chip->runs && chip->model.device.now >= chip->ready_time;
 }
 
-static gboolean
-answers (CxavCompanionModel *model)
-{
-  return TRUE;
-}
-
 static void
 restart (Chip *chip)
 {
@@ -118,9 +112,9 @@ read_register (CxavCompanionModel *model, int reg)
   const int place = touch (chip, reg), held = chip->teletext.count / record_size (chip),
             overflowed = chip->overflowed;
 
-  switch (reg < 0x90 && reg != 0x8E && !is_ready (chip) ? -1 : reg) {
-  case -1:
-    return 0x5A;
+  if (reg < 0x90 && reg != 0x8E && !is_ready (chip))
+    return 0x5A; /* junk */
+  switch (reg) {
   case 0x81:
     return read_lock (chip);
   case 0x82:
@@ -275,8 +269,15 @@ CxavCompanionModel *
 cxav_tvp5040_model_new (void)
 {
   static const CxavCompanionModelOps ops = {
-    1,        TRUE, answers,    write_register, read_register, next, access_vip,
-    describe, see,  interrupts, NULL,           NULL,          NULL
+    .subaddress_bytes = 1,
+    .refuses_repeated_start = TRUE,
+    .write = write_register,
+    .read = read_register,
+    .next = next,
+    .access_vip = access_vip,
+    .describe = describe,
+    .see = see,
+    .interrupts = interrupts,
   };
   Chip *chip = g_new0 (Chip, 1);
 
