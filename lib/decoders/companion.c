@@ -96,9 +96,10 @@ cxav_companion_take (const CxavCompanion *chip, CxavControl control, double *val
            cxav_fail (error, SETTINGS, "The %s has no control of %s. Leave it as it is%s.",
                       chip->name, info->name,
                       info->is_filter ? ", and set it on a cxenhance after the source" : "");
-  *value = step == 0 && steps->unit != 0 ? 0
-           : steps->unit != 0            ? step * steps->unit
-                                         : steps->values[step];
+  if (steps->unit == 0)
+    *value = steps->values[step];
+  else
+    *value = step == 0 ? 0 : step * steps->unit; /* a negative unit would give -0 */
   return TRUE;
 }
 

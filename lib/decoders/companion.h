@@ -62,7 +62,7 @@ struct CxavCompanion {
   CxavCompanionWiring wiring;
   CxavPort port;
   const char *name; /* static; tells the variant */
-  char *notice;     /* what does not work, or NULL */
+  char *notice;     /* what does not work for want of firmware, or NULL */
   gboolean is_up;
   int variant, sound_search; /* the CX25840's; the latter is 0 until its sound is used */
 

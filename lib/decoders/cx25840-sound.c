@@ -1,12 +1,11 @@
 #include "decoders/cx25840-sound.h"
 
+#include "decoders/cx25840.h"
+
 #include <math.h>
 
-#define PROCESSOR_CONTROL 0x803
-#define PROCESSOR_RUNS 0x10
 #define SYSTEM_CONTROL 0x808
 #define SOFT_RESET 0x810
-#define MUTE_CONTROL 0x8D3
 #define SILENT_VOLUME 228
 #define UNITY_VOLUME 36
 #define FLAT_TONE 24
@@ -81,14 +80,16 @@ cxav_cx25840_take_sound (const CxavCompanion *chip, CxavControl control, double 
 void
 cxav_cx25840_retune_sound (CxavCompanion *chip)
 {
-  const int usual = chip->standard->norm == CXAV_NORM_NTSC_JP ? 0xF7
-                    : cxav_companion_has_525_lines (chip)     ? 0xF6
-                                                              : 0xFF;
+  const CxavSoundSystem usual = chip->standard->norm == CXAV_NORM_NTSC_JP ? CXAV_SYSTEM_EIAJ
+                                : cxav_companion_has_525_lines (chip)     ? CXAV_SYSTEM_BTSC
+                                                                          : CXAV_SYSTEM_AUTO;
 
   /* Left at 0, the hint takes a carrier at 4.5 MHz for chroma. */
-  CXAV_PORT_SCRIPT (&chip->port, { SOFT_RESET, 0x01 },
-                    { SYSTEM_CONTROL, (guint8) (chip->sound_search ? chip->sound_search : usual) },
-                    { 0x80B, chip->sound_search == 0xFF ? 0x14 : 0x00 }, { SOFT_RESET, 0x00 });
+  CXAV_PORT_SCRIPT (
+      &chip->port, { SOFT_RESET, 0x01 },
+      { SYSTEM_CONTROL, (guint8) (chip->sound_search ? chip->sound_search : codes[usual].search) },
+      { 0x80B, chip->sound_search == codes[CXAV_SYSTEM_AUTO].search ? 0x14 : 0x00 },
+      { SOFT_RESET, 0x00 });
 }
 
 gboolean
@@ -107,7 +108,7 @@ cxav_cx25840_apply_sound (CxavCompanion *chip, const double controls[CXAV_N_CONT
     cxav_cx25840_retune_sound (chip);
   }
   cxav_port_put (
-      port, 0x809,
+      port, SOUND_PREFERENCE,
       preferences[is_mono ? CXAV_LANGUAGE_ANALOG : (int) controls[CXAV_CONTROL_LANGUAGE]] |
           is_short << 5 | (controls[CXAV_CONTROL_HIGH_DEVIATION] != 0) << 6);
   /* The firmware owns the mute register, so the user's mute is the least volume. */
@@ -128,19 +129,21 @@ gboolean
 cxav_cx25840_start_sound (CxavCompanion *chip, gboolean sony, gboolean is_master,
                           const double controls[CXAV_N_CONTROLS], GError **error)
 {
+  static const int converters[] = { 0x900, 0x904, 0x90C };
   CxavPort *port = &chip->port;
   const gboolean from_if = chip->wiring.sound == CXAV_SOUND_FROM_IF, has_firmware = !chip->notice;
 
   cxav_port_put (port, SOFT_RESET, 0x01);
   cxav_port_update (port, PROCESSOR_CONTROL, PROCESSOR_RUNS, 0);
-  CXAV_PORT_SCRIPT (port, { MUTE_CONTROL, 0x1F }, { 0x10A, 0x0A }, { 0x10B, from_if ? 0x10 : 0x18 },
-                    { 0x127, 0x50 });
+  CXAV_PORT_SCRIPT (port, { MUTE_CONTROL, MUTE_ALL }, { 0x10A, 0x0A },
+                    { 0x10B, from_if ? 0x10 : 0x18 }, { 0x127, 0x50 });
+  /* The rest of the auxiliary PLL, the first path's source, and the rate converters for 48 kHz. */
   cxav_port_put_word (port, 0x110, 0x0098D6E5, 4);
   cxav_port_put_word (port, 0x8D0, from_if ? 0x1F063870 : 0x01011012, 4);
   if (!from_if)
     cxav_port_put_word (port, 0x8F8, 0x08018000, 4);
-  for (int reg = 0x900; reg <= 0x90C; reg += reg == 0x904 ? 8 : 4)
-    cxav_port_put_word (port, reg, from_if ? 0x08014FAA : 0x08015555, 4);
+  for (gsize i = 0; i < G_N_ELEMENTS (converters); i++)
+    cxav_port_put_word (port, converters[i], from_if ? 0x08014FAA : 0x08015555, 4);
   CXAV_PORT_SCRIPT (port, { 0x914, sony ? 0xA0 : 0x00 }, { 0x918, sony ? 0xA0 : 0x00 },
                     { 0x919, (guint8) is_master });
   cxav_cx25840_route (chip);

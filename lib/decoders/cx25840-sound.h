@@ -4,8 +4,8 @@
 #include "decoders/companion.h"
 
 /* For a control of sound: turns a value into the nearest that this variant has, or refuses it. */
-CXAV_PRIVATE gboolean cxav_cx25840_take_sound (const CxavCompanion *chip, CxavControl control,
-                                               double *value, GError **error);
+gboolean cxav_cx25840_take_sound (const CxavCompanion *chip, CxavControl control, double *value,
+                                  GError **error);
 
 /* `sony` and `is_master` are the chip's side of the I2S link. */
 CXAV_PRIVATE gboolean cxav_cx25840_start_sound (CxavCompanion *chip, gboolean sony,
@@ -15,8 +15,3 @@ CXAV_PRIVATE gboolean cxav_cx25840_start_sound (CxavCompanion *chip, gboolean so
 gboolean cxav_cx25840_apply_sound (CxavCompanion *chip, const double controls[CXAV_N_CONTROLS],
                                    GError **error);
 CxavSoundStatus cxav_cx25840_read_sound (CxavCompanion *chip);
-
-/* For the video driver, which shares the input multiplexer and restarts detection on each change.
- */
-void cxav_cx25840_route (CxavCompanion *chip);
-void cxav_cx25840_retune_sound (CxavCompanion *chip);

@@ -1,6 +1,7 @@
 /* The CX25840/1/2/3's video decoder. The order of writes is that of Linux's driver, which has run
  * on the chip, and the numbers are the datasheet's register addresses. */
-#include "decoders/cx25840-sound.h"
+#include "decoders/cx25840.h"
+
 #include "decoders/firmware.h"
 
 #include <math.h>
@@ -20,7 +21,6 @@
 #define COMB_CONTROL 0x47B
 #define DOWNLOAD_ADDRESS 0x800
 #define DOWNLOAD_DATA 0x802
-#define DOWNLOAD_CONTROL 0x803
 
 #define N_SLICED_LINES 17
 #define FIFO_DEPTH 10
@@ -88,8 +88,8 @@ download (CxavCompanion *chip, GError **error)
 
   if (!image && failure->code == CXAV_ERROR_NOT_FOUND) {
     chip->notice = g_strdup_printf ("%s Without this firmware the %s gives pictures and VBI, but "
-                                    "its TV sound is mono and is not "
-                                    "detected. It is part of linux-firmware.",
+                                    "its TV sound is mono and is not detected. It is part of "
+                                    "linux-firmware.",
                                     failure->message, chip->name);
     return TRUE;
   }
@@ -98,13 +98,13 @@ download (CxavCompanion *chip, GError **error)
     return FALSE;
   }
   CXAV_PORT_SCRIPT (port, { DOWNLOAD_ADDRESS, 0 }, { DOWNLOAD_ADDRESS + 1, 0 },
-                    { DOWNLOAD_CONTROL, 0x0B });
-  if (port->i2c) /* or a message would run on into DOWNLOAD_CONTROL */
+                    { PROCESSOR_CONTROL, 0x0B });
+  if (port->i2c) /* or a message would run on into PROCESSOR_CONTROL */
     cxav_port_put (port, HOST_CONTROL, 0x20);
   cxav_port_stream_out (port, DOWNLOAD_DATA, DOWNLOAD_DATA, data, size);
   if (port->i2c)
     cxav_port_put (port, HOST_CONTROL, 0x00);
-  cxav_port_put (port, DOWNLOAD_CONTROL, 0x03);
+  cxav_port_put (port, PROCESSOR_CONTROL, 0x03);
   return cxav_port_get_word (port, DOWNLOAD_ADDRESS, 2) == size ||
          cxav_fail (error, DEVICE,
                     "The %s did not take all of its firmware. Switch the computer off and on.",
@@ -122,10 +122,9 @@ bring_up (CxavCompanion *chip, GError **error)
   }
   if (!identify (chip, error))
     return FALSE;
-  if (port->i2c)
-    cxav_port_put_word (port, HOST_CONTROL, 0x0004,
-                        2); /* awake, and no prefetch, which pops FIFOs */
-  cxav_port_update (port, DOWNLOAD_CONTROL, 0x10, 0);
+  if (port->i2c) /* awake, and no prefetch, which pops FIFOs */
+    cxav_port_put_word (port, HOST_CONTROL, 0x0004, 2);
+  cxav_port_update (port, PROCESSOR_CONTROL, PROCESSOR_RUNS, 0);
   start_clocks (port);
   if (!download (chip, error))
     return FALSE;
@@ -134,8 +133,8 @@ bring_up (CxavCompanion *chip, GError **error)
                     { 0x4A5, 0x00 }, { 0x402, 0x00 });
   cxav_port_update (port, VIDEO_CONTROL, 0x18, 0);
   cxav_port_update (port, 0x4A2, 0x10, 0x10);
-  CXAV_PORT_SCRIPT (port, { 0x8D3, 0x1F }, { 0x8E3, 0x03 }, { 0x809, 0x04 }, { 0x412, 0xA7 },
-                    { 0x413, 0x79 });
+  CXAV_PORT_SCRIPT (port, { MUTE_CONTROL, MUTE_ALL }, { 0x8E3, 0x03 }, { SOUND_PREFERENCE, 0x04 },
+                    { 0x412, 0xA7 }, { 0x413, 0x79 });
   if (chip->wiring.interrupt_gpio >= 0)
     cxav_port_update (port, 0x114, 0x08, 0x08);
   return TRUE;
@@ -216,8 +215,8 @@ tune (CxavCompanion *chip)
   cxav_cx25840_route (chip);
   cxav_port_put (port, 0x402, standard->colour == CXAV_COLOUR_SECAM ? 0x00 : 0x04);
   cxav_port_put (port, 0x49F, standard->colour == CXAV_COLOUR_NTSC ? 0x14 : 0x11);
-  cxav_port_update (port, VIDEO_CONTROL, 0x61,
-                    chip->detects); /* `apply` sets the colour loops again */
+  /* Restarts detection and the colour loops, until `apply` sets these bits again. */
+  cxav_port_update (port, VIDEO_CONTROL, 0x61, chip->detects);
   cxav_cx25840_retune_sound (chip);
 }
 
@@ -350,7 +349,8 @@ read_sliced (CxavCompanion *chip, CxavVbiData *data)
 static void
 go_to_sleep (CxavCompanion *chip)
 {
-  CXAV_PORT_SCRIPT (&chip->port, { DOWNLOAD_CONTROL, 0x00 }, { 0x8D3, 0x1F }, { 0x115, 0x00 });
+  CXAV_PORT_SCRIPT (&chip->port, { PROCESSOR_CONTROL, 0x00 }, { MUTE_CONTROL, MUTE_ALL },
+                    { 0x115, 0x00 });
   cxav_port_put (&chip->port, chip->port.vip ? VIP_POWER : HOST_CONTROL, 0x01);
 }
 

@@ -27,7 +27,7 @@ typedef struct {
   char firmware[256]; /* empty for the usual file */
   gboolean at_27_mhz, ttl_clock;
   gboolean scales;    /* instead of the CX25800 */
-  gboolean ancillary; /* sends its sliced data in the pixel stream too */
+  gboolean ancillary; /* sends all that it can slice in the pixel stream */
   int interrupt_gpio; /* -1 if its interrupt pin is not wired */
   gboolean has_infrared, infrared_active_high;
   CxavSoundOrigin sound; /* of what it sends to the card's I2S input */

@@ -5,7 +5,6 @@
 #include "vbi/contents.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 
 #define WIDTH CXAV_PICTURE_WIDTH
