@@ -277,8 +277,8 @@ static CxavEncodeParams
 picture_params (const CxavTvSignal *signal, gboolean delayed)
 {
   static const double attenuation[] = { 1, 15 / 16., 7 / 8., 3 / 4., 1 / 2., 1 / 4., 1 / 8., 0 };
-  static const double peaking[] = TV_PEAKING_DB, coring[8] = TV_CORING,
-                      chroma_mhz[] = TV_CHROMA_MHZ;
+  static const double peaking[] = { TV_PEAKING_DB }, coring[8] = { TV_CORING },
+                      chroma_mhz[] = { TV_CHROMA_MHZ };
   CxavEncodeParams params = CXAV_ENCODE_PARAMS_DEFAULT;
 
   params.pattern = !get (signal, TV_EACTIVE) ? CXAV_PATTERN_BLACK_BURST

@@ -2,6 +2,8 @@
 
 #include "cx25874/mode.h"
 
+#include <string.h>
+
 #define FIRST_ADDRESS 0x44
 #define RESET_TIME (10 * CXAV_MS)
 #define CHECK_TIME (70 * CXAV_MS)
@@ -116,6 +118,7 @@ identify (CxavTvChip *chip, int address, GError **error)
       !read_register (chip, &seen, TV_CONTROL_REGISTER, error) ||
       !read_register (chip, &seen, 0x74, error))
     return FALSE;
+  /* The same ID bits from three registers: read-back is off. */
   legacy = (seen.at[0] ^ seen.at[TV_CONTROL_REGISTER]) >> 5 == 0 &&
            (seen.at[0] ^ seen.at[0x74]) >> 5 == 0;
   chip->shadow = cxav_tv_registers_default ();
@@ -161,24 +164,31 @@ is_caption_data (int address)
   return address >= cxav_tv_address_of (TV_CCF2) && address <= cxav_tv_address_of (TV_CCF1) + 2;
 }
 
+/* Whether this is the last of a field's registers, and any of them is to change. */
+static gboolean
+latches (const CxavTvRegisters *from, const CxavTvRegisters *to, CxavTvField field, int n_registers,
+         int address)
+{
+  const int first = cxav_tv_address_of (field), last = first + 2 * (n_registers - 1);
+
+  return address == last && memcmp (from->at + first, to->at + first, last - first + 1) != 0;
+}
+
 /* In ascending order, which MSC and WSSDAT need: each takes effect with its last byte. */
 static gboolean
 write_registers (CxavTvChip *chip, const CxavTvRegisters *registers, gboolean all, GError **error)
 {
-  gboolean latches = FALSE;
+  const CxavTvRegisters before = chip->shadow;
 
   for (int address = 0; address <= TV_LAST_REGISTER; address += 2) {
-    const gboolean is_last = address == 0x64 || address == 0xB4;
-    const gboolean differs = registers->at[address] != chip->shadow.at[address];
-
     if (!cxav_tv_is_writable (address) || address == TV_CONFIG_REGISTER ||
         address == TV_CONTROL_REGISTER || is_caption_data (address))
       continue;
-    if ((all || differs || (is_last && latches)) &&
+    if ((all || registers->at[address] != before.at[address] ||
+         latches (&before, registers, TV_WSSDAT, 3, address) ||
+         latches (&before, registers, TV_MSC, 4, address)) &&
         !write_register (chip, registers, address, error))
       return FALSE;
-    latches = !is_last && (latches || (differs && (address == 0x60 || address == 0x62 ||
-                                                   (address >= 0xAE && address < 0xB4))));
   }
   return TRUE;
 }
@@ -231,9 +241,9 @@ static gboolean
 load_rom (CxavTvChip *chip, int number, GError **error)
 {
   cxav_tv_rom_load (number, &chip->shadow);
+  /* The load may change SLAVE. */
   return write_field (chip, TV_CONFIG, number, error) &&
-         write_register (chip, &chip->shadow, cxav_tv_address_of (TV_SLAVE),
-                         error); /* which it may change */
+         write_register (chip, &chip->shadow, cxav_tv_address_of (TV_SLAVE), error);
 }
 
 gboolean
@@ -319,7 +329,7 @@ gboolean
 cxav_tv_chip_poll (CxavTvChip *chip, CxavTvChipStatus *status, GError **error)
 {
   const gboolean sleeps = cxav_tv_get (&chip->shadow, TV_SLEEP_EN) != 0;
-  const guint off = sleeps ? 0xF : cxav_tv_get (&chip->shadow, TV_DACDIS);
+  const guint off = sleeps ? TV_ALL_DACS : cxav_tv_get (&chip->shadow, TV_DACDIS);
   CxavTvRegisters seen = { 0 };
 
   if (!read_register (chip, &seen, cxav_tv_address_of (TV_PLL_LOCK), error) ||

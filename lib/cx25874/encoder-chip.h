@@ -35,10 +35,9 @@ CXAV_PRIVATE gboolean cxav_tv_chip_update (CxavTvChip *chip, const CxavTvRegiste
                                            GError **error);
 
 /* Whether the chip has sent the last pair of each field, and giving it the next. */
-CXAV_PRIVATE gboolean cxav_tv_chip_wants_captions (CxavTvChip *chip, gboolean wants[2],
-                                                   GError **error);
-CXAV_PRIVATE gboolean cxav_tv_chip_send_captions (CxavTvChip *chip, int field, const guint8 pair[2],
-                                                  GError **error);
+gboolean cxav_tv_chip_wants_captions (CxavTvChip *chip, gboolean wants[2], GError **error);
+gboolean cxav_tv_chip_send_captions (CxavTvChip *chip, int field, const guint8 pair[2],
+                                     GError **error);
 
 /* Also starts the next check for loads, on the DACs that are on. */
 CXAV_PRIVATE gboolean cxav_tv_chip_poll (CxavTvChip *chip, CxavTvChipStatus *status,

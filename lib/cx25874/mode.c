@@ -7,13 +7,15 @@
 #define FIFO_PIXELS 1024
 #define LEAST_FRONT_PORCH 14
 #define LEAST_H_BLANKI 4
+#define PAL_SYNC_AMP 240 /* 300 mV */
+#define NTSC_SYNC_AMP 229
 #define TWO_32 4294967296.0
 
 typedef struct {
-  double burst_us[2], centre_us;
-  guint8 standard;    /* register A2 */
-  gboolean pal_sync;  /* 300 mV, and a burst of that size */
-  double white_scale; /* of the gains that the chip's own modes have for that sync */
+  double burst_us[2], centre_us; /* after sync: the burst's ends, and the picture's middle */
+  guint8 standard;               /* register A2 */
+  gboolean pal_sync;             /* 300 mV, and a burst of that size */
+  double white_scale;            /* of the gains that the chip's own modes have for that sync */
 } Norm;
 
 static const Norm norms[CXAV_N_NORMS] = {
@@ -71,9 +73,15 @@ encoder_hz (const CxavTvMode *mode)
 }
 
 double
+cxav_tv_active_us (const CxavRaster *raster)
+{
+  return raster->lines == 525 ? 52.65556 : 52;
+}
+
+double
 cxav_tv_mode_hoc (const CxavTvMode *mode)
 {
-  const double active_us = raster_of (mode)->lines == 525 ? 52.65556 : 52;
+  const double active_us = cxav_tv_active_us (raster_of (mode));
 
   return 1 - 2e6 * mode->width * cxav_tv_doubling (mode->width) / encoder_hz (mode) / active_us;
 }
@@ -132,6 +140,33 @@ cxav_tv_mode_gains (const CxavTvMode *mode, double gains[3])
     secam_gains (mode, gains);
 }
 
+void
+cxav_tv_mode_write_component (const CxavTvMode *mode, CxavTvRegisters *registers, double gains[3])
+{
+  CxavTvMode as_pal = *mode;
+
+  as_pal.norm = raster_of (mode)->lines == 625 ? CXAV_NORM_PAL : CXAV_NORM_PAL_60;
+  cxav_tv_mode_gains (&as_pal, gains);
+  for (int c = 1; c < 3; c++) /* Pb and Pr have no carrier to droop */
+    gains[c] *= subcarrier_droop (&as_pal);
+  cxav_tv_set (registers, TV_SETUP, 0);
+  cxav_tv_set (registers, TV_FM, 0);
+  cxav_tv_set (registers, TV_SYNC_AMP, PAL_SYNC_AMP);
+  cxav_tv_set (registers, TV_MCOMPU, lround (128 / CXAV_U_PER_CB));
+  cxav_tv_set (registers, TV_MCOMPV, lround (128 / CXAV_V_PER_CR));
+}
+
+gboolean
+cxav_tv_write_gains (CxavTvRegisters *registers, const double gains[3])
+{
+  static const CxavTvField fields[] = { TV_MY, TV_MCB, TV_MCR };
+  gboolean fits = TRUE;
+
+  for (int c = 0; c < 3; c++)
+    fits &= cxav_tv_set (registers, fields[c], lround (gains[c]));
+  return fits;
+}
+
 static gboolean
 write_secam (const CxavTvMode *mode, CxavTvRegisters *registers)
 {
@@ -171,14 +206,14 @@ write_signal (const CxavTvMode *mode, CxavTvRegisters *registers)
                        even (norm->centre_us * mhz) - h_active + CXAV_TV_PIPELINE_CLOCKS +
                            mode->shift_x);
   fits &= cxav_tv_set (registers, TV_STANDARD, norm->standard);
-  fits &= cxav_tv_set (registers, TV_SYNC_AMP, norm->pal_sync ? 240 : 229);
+  fits &= cxav_tv_set (registers, TV_SYNC_AMP, norm->pal_sync ? PAL_SYNC_AMP : NTSC_SYNC_AMP);
   fits &= cxav_tv_set (registers, TV_BST_AMP,
                        lround ((norm->pal_sync ? 84.85 : 114.5) / subcarrier_droop (mode)));
-  for (int c = 0; c < 3; c++)
-    fits &= cxav_tv_set (registers, (CxavTvField[]){ TV_MY, TV_MCB, TV_MCR }[c], lround (gains[c]));
+  fits &= cxav_tv_write_gains (registers, gains);
   fits &= cxav_tv_set (registers, TV_MSC,
                        llround (TWO_32 * cxav_standard_line_cycles (standard) / h_clko));
 
+  /* A bit of WSS lasts 0.2 us and one of CGMS 2.234; the captions' run-in starts at 10.003. */
   fits &= cxav_tv_set (registers, TV_WSSINC, (gint64) ((1 << 20) / ((is_625 ? 0.2 : 2.234) * mhz)));
   fits &= cxav_tv_set (registers, TV_CCR_START, lround (10.003 * mhz) + 60);
   fits &= cxav_tv_set (registers, TV_CC_ADD, lround ((double) (1 << 22) / h_clko));
@@ -192,7 +227,7 @@ write_signal (const CxavTvMode *mode, CxavTvRegisters *registers)
 static int
 choose_h_blanki (const CxavTvMode *mode, const CxavTvRegisters *registers)
 {
-  const double r = mode->three_two ? 1.5 : 1, field_lines = raster_of (mode)->lines / 2.0;
+  const double r = cxav_tv_clock_ratio (mode), field_lines = raster_of (mode)->lines / 2.0;
   const int h_active = (int) cxav_tv_get (registers, TV_H_ACTIVE),
             h_blanko = (int) cxav_tv_get (registers, TV_H_BLANKO);
   const double blanking = mode->h_clki - h_active;
@@ -220,6 +255,7 @@ write_scaler (const CxavTvMode *mode, CxavTvRegisters *registers)
   const CxavRaster *raster = raster_of (mode);
   const int v_scale = (int) floor (4096 * (2.0 * mode->v_linesi / raster->lines - 1) + 0.5);
   const int v_activeo = output_lines (mode, mode->height + 3);
+  /* Centred on the middle line of the picture in a field. */
   const int v_blanko = (raster->lines == 525 ? 140 : 167) - v_activeo / 2 + mode->shift_y;
   const int v_blanki = (v_blanko - 1) * (4096 + v_scale) / 4096;
   gboolean fits = v_blanko >= 16 && v_blanki + mode->height < mode->v_linesi;
@@ -251,11 +287,17 @@ write_interlaced (const CxavTvMode *mode, CxavTvRegisters *registers)
   return cxav_tv_set (registers, TV_H_FRACT, is_525 ? 0x15 : 0xFA);
 }
 
+gint64
+cxav_tv_pll_for (double input_hz, int crystal)
+{
+  return llround (65536 * 6 * input_hz / crystal);
+}
+
 gboolean
 cxav_tv_mode_write (const CxavTvMode *mode, int crystal, CxavTvRegisters *registers)
 {
-  const double input_hz = encoder_hz (mode) * (mode->three_two ? 1.5 : 1);
-  const gint64 pll = llround (65536 * 6 * input_hz / crystal);
+  const double input_hz = encoder_hz (mode) * cxav_tv_clock_ratio (mode);
+  const gint64 pll = cxav_tv_pll_for (input_hz, crystal);
   gboolean fits = input_hz > 0 && input_hz <= MOST_INPUT_HZ && pll >> 16 <= MOST_PLL_INT;
 
   if (!fits)

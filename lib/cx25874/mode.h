@@ -27,8 +27,18 @@ cxav_tv_doubling (int width)
   return width <= 512 ? 2 : 1;
 }
 
+/* The input's clock over the encoder's. */
+static inline double
+cxav_tv_clock_ratio (const CxavTvMode *mode)
+{
+  return mode->three_two ? 1.5 : 1;
+}
+
 /* The encoder's clocks in a line; 0 if the totals do not lock one input frame to one field. */
 CXAV_PRIVATE int cxav_tv_mode_h_clko (const CxavTvMode *mode);
+
+/* The length of the active line, as the datasheet has it. */
+double cxav_tv_active_us (const CxavRaster *raster);
 
 /* Parts of the standard's active line and lines that the picture leaves empty, as the datasheet
  * counts them. */
@@ -44,6 +54,17 @@ CXAV_PRIVATE gboolean cxav_tv_mode_write (const CxavTvMode *mode, int crystal,
 /* The gains of Y, Cb and Cr, not yet rounded, that give the standard's levels. */
 void cxav_tv_mode_gains (const CxavTvMode *mode, double gains[3]);
 
+/* Changes a written mode to component output, which has 700 mV without set-up in every standard,
+ * and gives the gains for that. */
+void cxav_tv_mode_write_component (const CxavTvMode *mode, CxavTvRegisters *registers,
+                                   double gains[3]);
+
+/* Whether they fit. */
+gboolean cxav_tv_write_gains (CxavTvRegisters *registers, const double gains[3]);
+
+/* The value of the field PLL that makes this clock for the input. */
+gint64 cxav_tv_pll_for (double input_hz, int crystal);
+
 CXAV_PRIVATE CxavTvMode cxav_tv_rom_mode (int number);
 
 /* As a write to CONFIG does. */
@@ -51,8 +72,8 @@ CXAV_PRIVATE void cxav_tv_rom_load (int number, CxavTvRegisters *registers);
 
 /* What the registers mean: the encoder's clock, and where the host's frame lies on the BT.601
  * raster. */
-CXAV_PRIVATE double cxav_tv_encoder_hz (const CxavTvRegisters *registers, int crystal);
-CXAV_PRIVATE CxavRect cxav_tv_picture_rect (const CxavTvRegisters *registers);
+double cxav_tv_encoder_hz (const CxavTvRegisters *registers, int crystal);
+CxavRect cxav_tv_picture_rect (const CxavTvRegisters *registers);
 
 /* The droop of the DAC at this many cycles a sample. */
 double cxav_tv_dac_gain (double frequency);

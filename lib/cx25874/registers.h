@@ -73,31 +73,25 @@ typedef enum {
   TV_FIELDS (TV_NAME_FIELD)
 } CxavTvField;
 
+/* OUT_MODE */
 enum {
   TV_OUT_COMPOSITE,
   TV_OUT_DELAYED,
   TV_OUT_YUV,
   TV_OUT_RGB
-}; /* OUT_MODE */
+};
 
 /* IN_MODE has this bit for YCbCr. */
 #define TV_IN_YCBCR 4
 
+#define TV_ALL_DACS 0xF /* in DACDIS and MONSTAT */
+
 /* The steps of the picture controls. */
 #define TV_VOLTS_PER_CODE 0.00125
 #define TV_HUE_STEP (360.0 / 256)
-#define TV_PEAKING_DB                                                                              \
-  {                                                                                                \
-    0, 1, 2, 3.5                                                                                   \
-  }
-#define TV_CORING                                                                                  \
-  {                                                                                                \
-    0, 1 / 128., 1 / 64., 1 / 32., 1 / 16., 1 / 8., 1 / 4.                                         \
-  } /* chroma has half */
-#define TV_CHROMA_MHZ                                                                              \
-  {                                                                                                \
-    1.3, 2                                                                                         \
-  } /* our estimates: the datasheet's curves are lost */
+#define TV_PEAKING_DB 0, 1, 2, 3.5
+#define TV_CORING 0, 1 / 128., 1 / 64., 1 / 32., 1 / 16., 1 / 8., 1 / 4. /* chroma has half */
+#define TV_CHROMA_MHZ 1.3, 2 /* our estimates: the datasheet's curves are lost */
 
 CXAV_PRIVATE guint32 cxav_tv_get (const CxavTvRegisters *registers, CxavTvField field);
 
@@ -108,7 +102,7 @@ CXAV_PRIVATE gboolean cxav_tv_set (CxavTvRegisters *registers, CxavTvField field
 int cxav_tv_address_of (CxavTvField field);
 
 /* What a reset leaves, but for the ROM mode. */
-CXAV_PRIVATE CxavTvRegisters cxav_tv_registers_default (void);
+CxavTvRegisters cxav_tv_registers_default (void);
 
 /* The documented ones, and of those the ones that a ROM mode loads. */
 static inline gboolean

@@ -4,7 +4,6 @@
 #include <math.h>
 #include <string.h>
 
-#define ALL_DACS 0xF
 #define ADAPTIVE_THRESHOLD 2 /* the datasheet's middle level */
 
 /* Which of the chip's four signals each of an output's channels is. */
@@ -49,7 +48,7 @@ connect_chip (CxavTvPlan *plan, const CxavTvWiring *wiring)
                : output == CXAV_OUTPUT_YPBPR                 ? TV_OUT_YUV
                : delayed                                     ? TV_OUT_DELAYED
                                                              : TV_OUT_COMPOSITE);
-  cxav_tv_set (registers, TV_DACDIS, ALL_DACS);
+  cxav_tv_set (registers, TV_DACDIS, TV_ALL_DACS);
   if (output == CXAV_OUTPUT_AUTO)
     route (registers, wiring, CXAV_OUTPUT_S_VIDEO, delayed);
   route (registers, wiring, output == CXAV_OUTPUT_AUTO ? CXAV_OUTPUT_COMPOSITE : output, delayed);
@@ -105,25 +104,6 @@ assign (CxavTvPlan *plan, CxavTvJob job, gboolean neutral, gboolean chip_can)
   return plan->jobs[job] == CXAV_BY_CHIP;
 }
 
-/* Component output has 700 mV without set-up in every standard, and Pb and Pr have no carrier to
- * droop. */
-static void
-component_gains (CxavTvPlan *plan, double gains[3])
-{
-  CxavTvMode as_pal = plan->mode;
-
-  as_pal.norm = cxav_tv_get (&plan->registers, TV_625LINE) ? CXAV_NORM_PAL : CXAV_NORM_PAL_60;
-  cxav_tv_mode_gains (&as_pal, gains);
-  for (int c = 1; c < 3; c++)
-    gains[c] *= cxav_tv_dac_gain (cxav_standard_line_cycles (cxav_standard_get (as_pal.norm)) /
-                                  cxav_tv_mode_h_clko (&as_pal));
-  cxav_tv_set (&plan->registers, TV_SETUP, 0);
-  cxav_tv_set (&plan->registers, TV_FM, 0);
-  cxav_tv_set (&plan->registers, TV_SYNC_AMP, 240);
-  cxav_tv_set (&plan->registers, TV_MCOMPU, lround (128 / CXAV_U_PER_CB));
-  cxav_tv_set (&plan->registers, TV_MCOMPV, lround (128 / CXAV_V_PER_CR));
-}
-
 static void
 plan_balance (CxavTvPlan *plan)
 {
@@ -138,10 +118,10 @@ plan_balance (CxavTvPlan *plan)
   double gains[3] = { 1, 1, 1 }, white;
 
   if (!plan->bypasses && output == CXAV_OUTPUT_YPBPR)
-    component_gains (plan, gains);
+    cxav_tv_mode_write_component (&plan->mode, registers, gains);
   else if (!plan->bypasses)
     cxav_tv_mode_gains (&plan->mode, gains);
-  white = gains[0] * (plan->mode.ycbcr ? 219 : 255) / 64;
+  white = gains[0] * (plan->mode.ycbcr ? 219 : 255) / 64; /* in the DAC's codes */
   plan->balance = *taken;
   if (assign (plan, CXAV_JOB_HUE, taken->hue == 0, turns)) {
     cxav_tv_set (registers, TV_HUE_ADJ, lround (taken->hue / TV_HUE_STEP));
@@ -169,8 +149,8 @@ plan_balance (CxavTvPlan *plan)
     gains[2] *= taken->saturation;
     plan->balance.saturation = 1;
   }
-  for (int c = 0; !plan->bypasses && c < 3; c++)
-    cxav_tv_set (registers, (CxavTvField[]){ TV_MY, TV_MCB, TV_MCR }[c], lround (gains[c]));
+  if (!plan->bypasses)
+    cxav_tv_write_gains (registers, gains);
 }
 
 static void
@@ -188,8 +168,8 @@ take_step (CxavTvRegisters *registers, CxavTvField field, double *value, const d
 static void
 plan_filters (CxavTvPlan *plan)
 {
-  static const double peaking[] = TV_PEAKING_DB, coring[] = TV_CORING, chroma_mhz[] = TV_CHROMA_MHZ,
-                      pixels[] = { 0, 1, 2, 3 };
+  static const double peaking[] = { TV_PEAKING_DB }, coring[] = { TV_CORING },
+                      chroma_mhz[] = { TV_CHROMA_MHZ }, pixels[] = { 0, 1, 2, 3 };
   CxavTvRegisters *registers = &plan->registers;
   CxavEncodeParams *taken = &plan->taken.picture;
   const double pixel_ns = 2e9 / cxav_tv_mode_h_clko (&plan->mode) /

@@ -7,8 +7,10 @@
 
 #define SD_ASPECT (15 / 11.) /* of all 720 pixels; 704 of them make 4:3 */
 #define LEAST_VBI_LINE 10
-#define NEAR_IN_SIZE                                                                               \
-  0.005 /* a picture this near its size, and this near its place, is not resampled */
+#define LEAST_SHARP_WIDTH 640 /* of a frame that a picture may be resampled into */
+
+/* A picture this near its size, and this near its place, is not resampled. */
+#define NEAR_IN_SIZE 0.005
 #define NEAR_IN_PLACE 1.6 /* pixels */
 
 static const char *const output_names[] = CXAV_OUTPUT_NAMES;
@@ -77,8 +79,7 @@ bypass (CxavTvPlan *plan, const CxavTvWiring *wiring, const CxavTvSource *source
 
   plan->bypasses = TRUE;
   cxav_tv_rom_load (0, &plan->registers);
-  cxav_tv_set (&plan->registers, TV_PLL,
-               llround (65536 * 6 * plan->display.clock_hz / wiring->crystal));
+  cxav_tv_set (&plan->registers, TV_PLL, cxav_tv_pll_for (plan->display.clock_hz, wiring->crystal));
   cxav_tv_set (&plan->registers, TV_STANDARD, 0);
   cxav_tv_set (&plan->registers, TV_HDTV_EN, 1);
   place_in_frame (
@@ -135,6 +136,7 @@ plan_hd (CxavTvPlan *plan, const CxavTvWiring *wiring, const CxavTvSource *sourc
   cxav_tv_set (registers, TV_SYNC_DIS, 5); /* on Y alone */
   cxav_tv_set (registers, rgb ? TV_RGB2YPRPB : TV_YC2YP, 1);
   cxav_tv_set (registers, TV_CSC_SEL, wide && rgb);
+  /* Unity, or the datasheet's gains for BT.709 and BT.601. */
   cxav_tv_set (registers, TV_MCOMPU, !rgb ? 0x80 : wide ? 0x45 : 0x48);
   cxav_tv_set (registers, TV_MCOMPV, !rgb ? 0x80 : wide ? 0x51 : 0x5B);
 }
@@ -160,16 +162,17 @@ shift_toward (CxavTvMode *mode, int crystal, CxavRect wanted)
   }
 }
 
+/* `suits` tells whether a frame of this size serves the picture as well as one of the raster's. */
 static gboolean
 solve (CxavTvMode *mode, const CxavTvWiring *wiring, int width, int height, CxavRect wanted,
-       gboolean *exact, GError **error)
+       gboolean *suits, GError **error)
 {
   const CxavRaster *raster = cxav_standard_get (mode->norm)->raster;
   const CxavTvWish wish = { mode->norm,
                             mode->ycbcr,
                             width,
                             height,
-                            1 - wanted.width / (raster->lines == 525 ? 710.85 : 702),
+                            1 - wanted.width / (cxav_tv_active_us (raster) * CXAV_PIXEL_RATE / 1e6),
                             1 - wanted.height / raster->full_height,
                             TRUE,
                             wiring->crystal,
@@ -184,9 +187,10 @@ solve (CxavTvMode *mode, const CxavTvWiring *wiring, int width, int height, Cxav
   cxav_tv_mode_write (mode, wiring->crystal, &registers);
   shown = cxav_tv_picture_rect (&registers);
   /* A small picture that has to be resampled at all loses less in a larger frame. */
-  *exact = (is_near (wanted, shown) && width * cxav_tv_doubling (width) >= 640) ||
-           (width >= 640 && shown.width > 0.995 * MIN (wanted.width, 702) &&
-            shown.height > 0.995 * wanted.height);
+  *suits =
+      (is_near (wanted, shown) && width * cxav_tv_doubling (width) >= LEAST_SHARP_WIDTH) ||
+      (width >= LEAST_SHARP_WIDTH && shown.width > (1 - NEAR_IN_SIZE) * MIN (wanted.width, 702) &&
+       shown.height > (1 - NEAR_IN_SIZE) * wanted.height);
   return TRUE;
 }
 
@@ -239,7 +243,7 @@ plan_sd (CxavTvPlan *plan, const CxavTvWiring *wiring, const CxavTvSource *sourc
   doubling = cxav_tv_doubling (mode->width);
   fields = mode->interlaced ? 2 : 1;
   plan->display = (CxavDisplayMode){ cxav_tv_encoder_hz (registers, wiring->crystal) *
-                                         (mode->three_two ? 1.5 : 1) / doubling / fields,
+                                         cxav_tv_clock_ratio (mode) / doubling / fields,
                                      mode->width,
                                      mode->height,
                                      mode->h_clki / doubling,

@@ -203,6 +203,14 @@ test_updates_write_little_and_sleep_ends (void)
   g_assert_true (cxav_tv_chip_update (chip, &plan.registers, NULL));
   g_assert_cmpuint (rig.model->n_writes, ==, n_writes + 1);
 
+  /* These take effect with their last byte, which has not changed. */
+  cxav_tv_set (&plan.registers, TV_WSSDAT, 0x8);
+  cxav_tv_set (&plan.registers, TV_MSC, cxav_tv_get (&plan.registers, TV_MSC) ^ 1);
+  g_assert_true (cxav_tv_chip_update (chip, &plan.registers, NULL));
+  g_assert_cmpuint (rig.model->n_writes, ==, n_writes + 5);
+  g_assert_cmphex (rig.model->wss, ==, 0x8);
+  g_assert_cmphex (rig.model->increment, ==, cxav_tv_get (&plan.registers, TV_MSC));
+
   /* DAC D is off now, and keeps what was last seen of it. */
   rig.model->loads = 0x6;
   g_assert_true (cxav_tv_chip_poll (chip, &status, NULL));
