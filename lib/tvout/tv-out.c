@@ -9,7 +9,8 @@
 #define CAPTION_CHOICES 4 /* lines, up to one after the usual one on 525 lines and two on 625 */
 
 /* These follow the frames, and outlast a change of settings. */
-static const CxavTvField vbi_fields[] = { TV_EWSS, TV_WSSDAT, TV_ECC, TV_ECCGATE };
+static const CxavTvField vbi_fields[] = { TV_EWSS,    TV_WSSDAT, TV_ECC,
+                                          TV_ECCGATE, TV_CCSEL,  TV_XDSSEL };
 
 struct CxavTvOut {
   CxavTvWiring wiring;
