@@ -18,9 +18,6 @@
 #define BAR_TOLERANCE 12    /* codes */
 #define WIDTH 320
 
-static const char *const stream_names[] = { "video", "VBI", "sound", "transport stream",
-                                            "raw samples" };
-
 typedef struct {
   FILE *file;
   int n_checks, n_failed;
@@ -212,7 +209,7 @@ check_stream (Report *report, CxavCard *card, CxavStreamKind kind, CxavControl c
 {
   const gboolean has_control = control != CXAV_N_CONTROLS;
   g_autofree char *name =
-      g_strconcat (stream_names[kind], has_control ? " with " : NULL,
+      g_strconcat (cxav_stream_name (kind), has_control ? " with " : NULL,
                    has_control ? cxav_control_info (control)->name : NULL, NULL);
   g_autoptr (GError) error = NULL;
   CxavTap *tap = cxav_tap_new (card, kind, &error);

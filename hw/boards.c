@@ -1,7 +1,6 @@
 #include "boards.h"
 
 #include "board-file.h"
-#include "virtual/model.h"
 
 #define FOUR_INPUTS                                                                                \
   "[input composite0]\nmux=0\n[input composite1]\nmux=1\n"                                         \
@@ -21,7 +20,7 @@ static const struct {
   { "generic", 0, "[board]\n" FOUR_INPUTS "[audio]\n[mpeg]\n" },
   /* The cheap PCI Express cards, on the input that cxadc starts with. */
   { "cx25800-pcie", 0x45534E4F, "[board]\ndefault-input=composite1\n" FOUR_INPUTS },
-  { "virtual", CXAV_MODEL_SUBSYSTEM, "[board]\n" FOUR_INPUTS "[audio]\n[mpeg]\n" },
+  { "virtual", CXAV_VIRTUAL_SUBSYSTEM, "[board]\n" FOUR_INPUTS "[audio]\n[mpeg]\n" },
   { "virtual-cx25840", 0,
     COMPANION_BOARD ("chip=cx25840\ninfrared=active-low\nsound=if\nsound-pin=8\n")
         INPUT ("s-video", "6,5") INPUT ("ypbpr", "5,6,7") },

@@ -3,6 +3,9 @@
 
 #include "capture/board.h"
 
+/* The virtual card's PCI subsystem, which its model keeps in the EEPROM. */
+#define CXAV_VIRTUAL_SUBSYSTEM 0x258014F1u
+
 /* `name` is a built-in board's, or the path of a key file. */
 CXAV_PRIVATE gboolean cxav_board_load (CxavBoard *board, const char *name, GError **error);
 

@@ -334,8 +334,10 @@ start (GstCxSource *self)
   CxavTap *tap = gst_cx_link_open (self->link, class_of (self)->kind, &error)
                      ? gst_cx_link_start (self->link, &error)
                      : NULL;
+  gint64 buffer_time;
 
   GST_OBJECT_LOCK (self);
+  buffer_time = self->buffer_time * 1000;
   self->tap = tap;
   self->report = (GstCxReport){ 0 };
   self->latency = self->paused = 0;
@@ -345,6 +347,7 @@ start (GstCxSource *self)
     gst_cx_post_error (self, error, GST_RESOURCE_ERROR_READ);
     return FALSE;
   }
+  cxav_tap_expect_buffer_time (tap, buffer_time);
   cxav_tap_set_interrupted (tap, FALSE);
   self->clock = gst_cx_link_get_clock (self->link);
   self->start_time = (gint64) gst_clock_get_internal_time (GST_CLOCK (self->clock));

@@ -43,7 +43,7 @@ set_range (GstStructure *structure, const char *field, int least, int most, int 
 static void
 set_rates (GstStructure *structure, const CxavRaster *raster)
 {
-  const int cycle = raster->lines == 525 ? 60 : 50;
+  const int cycle = 2 * cxav_raster_whole_fps (raster);
   GValue rates = G_VALUE_INIT, rate = G_VALUE_INIT;
   int numerator, denominator;
 

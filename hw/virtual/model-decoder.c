@@ -355,7 +355,7 @@ static gboolean
 is_decimated (const CxavModel *model, const CxavRaster *raster)
 {
   const guint32 control = cxav_model_get (model, CX_TEMPORAL_DEC), dropped = control & CX_TEMPDEC;
-  const guint out_of = raster->lines == 525 ? 60 : 50, n_frames = model->decoder->n_frames;
+  const guint out_of = 2 * cxav_raster_whole_fps (raster), n_frames = model->decoder->n_frames;
   const guint place =
       (control & CX_TDFIELD ? 2 * n_frames + !model->decoder->field.first_field : n_frames) %
       out_of;

@@ -1,4 +1,5 @@
 /* The I2C pins, and the devices on them, which stretch the clock after each byte. */
+#include "boards.h"
 #include "virtual/model-parts.h"
 
 #define STRETCH_READS 2
@@ -36,7 +37,7 @@ eeprom_read (CxavI2cDevice *device)
   const guint8 offset = ((Eeprom *) device)->offset++;
 
   if (offset >= 4 && offset < 8)
-    return (guint8) (CXAV_MODEL_SUBSYSTEM >> 8 * (offset - 4));
+    return (guint8) (CXAV_VIRTUAL_SUBSYSTEM >> 8 * (offset - 4));
   return offset == 0 ? FUNCTION_ENABLES : 0xFF;
 }
 

@@ -46,6 +46,3 @@ gboolean cxav_model_has_fault (const CxavModel *model, CxavFaultKind kind);
 
 /* Sets the standard of the first input's test picture, unless the options do. */
 void cxav_model_suggest_norm (CxavModel *model, CxavNorm norm);
-
-/* The subsystem's vendor and device, from the EEPROM. */
-#define CXAV_MODEL_SUBSYSTEM 0x258014F1u

@@ -7,9 +7,6 @@
 #define DETECTION_TIME (250 * CXAV_MS)              /* of signal */
 #define DETECTION_PATIENCE (8 * G_TIME_SPAN_SECOND) /* for a card that delivers nothing */
 
-static const char *const stream_names[] = { "video", "VBI", "sound", "transport stream",
-                                            "raw samples" };
-
 gboolean
 cxav_planner_has_samples (CxavCard *card, GError **error)
 {
@@ -64,7 +61,7 @@ cxav_planner_admits (CxavCard *card, CxavStreamKind kind, GError **error)
   if (card->taps[kind])
     return cxav_fail (error, BUSY,
                       "Another element already takes the %s of %s. Share one source with tee.",
-                      stream_names[kind], card->name);
+                      cxav_stream_name (kind), card->name);
   if (cxav_stream_is_decoded (kind))
     return TRUE;
   if (!card->ops->can (card, kind, error))

@@ -105,3 +105,12 @@ cxav_picture_layout_row (const CxavPictureLayout *picture, guint8 *data, int row
     planes[plane] =
         has_chroma ? data + picture->offsets[plane] + chroma_row * picture->strides[plane] : NULL;
 }
+
+const char *
+cxav_stream_name (CxavStreamKind kind)
+{
+  static const char *const names[CXAV_N_STREAMS] = { "video", "VBI", "sound", "transport stream",
+                                                     "raw samples" };
+
+  return names[kind];
+}

@@ -22,6 +22,9 @@ typedef enum {
   CXAV_N_STREAMS
 } CxavStreamKind;
 
+/* For messages. */
+CXAV_PRIVATE const char *cxav_stream_name (CxavStreamKind kind);
+
 static inline gboolean
 cxav_stream_is_decoded (CxavStreamKind kind)
 {

@@ -1,5 +1,6 @@
 #include "core/base.h"
 
+#include <math.h>
 #include <sys/mman.h>
 #include <time.h>
 
@@ -34,4 +35,16 @@ cxav_monotonic_time (void)
 
   clock_gettime (CLOCK_MONOTONIC, &now);
   return now.tv_sec * CXAV_SECOND + now.tv_nsec;
+}
+
+int
+cxav_nearest (const double *values, int count, double value)
+{
+  int best = 0;
+
+  for (int i = 1; i < count; i++) {
+    if (fabs (values[i] - value) < fabs (values[best] - value))
+      best = i;
+  }
+  return best;
 }

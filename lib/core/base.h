@@ -42,3 +42,6 @@ CXAV_PRIVATE gpointer cxav_alloc_bulk (gsize count, gsize size);
 
 /* CLOCK_MONOTONIC */
 gint64 cxav_monotonic_time (void);
+
+/* The index of the first of the values that lie nearest to `value`. */
+int cxav_nearest (const double *values, int count, double value);

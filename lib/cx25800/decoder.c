@@ -204,7 +204,7 @@ configure_video (CxavChip *chip, const CxavStreamPlan *plan, GError **error)
 {
   const CxavPictureLayout *picture = &plan->picture;
   const CxavArea *area = &plan->area;
-  const int frames = plan->standard->raster->lines == 525 ? 60 : 50;
+  const int frames = 2 * cxav_raster_whole_fps (plan->standard->raster);
   const double shrink = (double) area->width / picture->width;
 
   if (!cxav_chip_configure_standard (chip, plan, error))

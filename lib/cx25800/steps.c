@@ -14,18 +14,6 @@ static const double corings[] = { 0, 32 / 876., 64 / 876., 128 / 876. };
 static const double chroma_corings[] = { 0, 7 / 896., 15 / 896., 31 / 896. };
 
 static int
-nearest (const double *values, int count, double value)
-{
-  int best = 0;
-
-  for (int i = 1; i < count; i++) {
-    if (fabs (values[i] - value) < fabs (values[best] - value))
-      best = i;
-  }
-  return best;
-}
-
-static int
 signed_byte (double value)
 {
   return (int) CLAMP (lround (value), -128, 127);
@@ -53,11 +41,11 @@ cxav_cx25800_step (CxavControl control, double value)
   case CXAV_CONTROL_COMB:
     return value == CXAV_COMB_5_LINE ? CXAV_COMB_3_LINE : (int) value;
   case CXAV_CONTROL_PEAKING:
-    return nearest (peakings, G_N_ELEMENTS (peakings), value);
+    return cxav_nearest (peakings, G_N_ELEMENTS (peakings), value);
   case CXAV_CONTROL_CORING:
-    return nearest (corings, G_N_ELEMENTS (corings), value);
+    return cxav_nearest (corings, G_N_ELEMENTS (corings), value);
   case CXAV_CONTROL_CHROMA_CORING:
-    return nearest (chroma_corings, G_N_ELEMENTS (chroma_corings), value);
+    return cxav_nearest (chroma_corings, G_N_ELEMENTS (chroma_corings), value);
   case CXAV_CONTROL_VOLUME: /* one step past the last is silence */
     return value > 0 ? attenuation (value) : CX_MOST_ATTENUATION + 1;
   case CXAV_CONTROL_BALANCE: /* positive lowers the left channel */

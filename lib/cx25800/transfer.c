@@ -250,11 +250,11 @@ cxav_transfers_service (CxavChip *chip)
   }
   device_status = cxav_bus_read (chip->bus, CX_DEVICE_STATUS);
   if (device_status == G_MAXUINT32) {
-    cxav_card_fail (card,
-                    g_error_new (CXAV_ERROR, CXAV_ERROR_DEVICE,
-                                 "The card %s is gone: it was removed, unbound or lost power. "
-                                 "What was recorded until now is intact.",
-                                 card->name));
+    cxav_card_fail (
+        card, g_error_new (CXAV_ERROR, CXAV_ERROR_DEVICE,
+                           "The stream ends, as %s is gone: it was removed, unbound or lost power. "
+                           "What was recorded until now is intact.",
+                           card->name));
     return G_MAXINT64;
   }
 

@@ -71,17 +71,13 @@ has_control (const CxavSteps *steps)
 static int
 nearest_step (const CxavSteps *steps, double value)
 {
-  int best = steps->zero_is_apart && value != 0;
+  const int first = steps->zero_is_apart;
 
   if (steps->zero_is_apart && value == 0)
     return 0;
   if (steps->unit != 0)
     return (int) CLAMP (lround (value / steps->unit), steps->least, steps->most);
-  for (int i = best + 1; i < steps->n_values; i++) {
-    if (fabs (steps->values[i] - value) < fabs (steps->values[best] - value))
-      best = i;
-  }
-  return best;
+  return first + cxav_nearest (steps->values + first, steps->n_values - first, value);
 }
 
 gboolean

@@ -10,7 +10,7 @@ void cxav_draw_bars (const CxavFrame *frame, int from_row, int to_row);
 static inline int
 cxav_flash_interval (const CxavRaster *raster)
 {
-  return raster->lines == 525 ? 30 : 25;
+  return cxav_raster_whole_fps (raster);
 }
 
 /* 1 kHz at -18 dBFS on both channels. During a flash the left has a 3 kHz beep at -6 dBFS too. */

@@ -157,10 +157,8 @@ static void
 take_step (CxavTvRegisters *registers, CxavTvField field, double *value, const double *steps,
            int n_steps, double unit)
 {
-  int best = 0;
+  const int best = cxav_nearest (steps, n_steps, *value / unit);
 
-  for (int i = 1; i < n_steps; i++)
-    best = fabs (steps[i] * unit - *value) < fabs (steps[best] * unit - *value) ? i : best;
   cxav_tv_set (registers, field, best);
   *value = steps[best] * unit;
 }

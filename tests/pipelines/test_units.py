@@ -50,6 +50,7 @@ def test_no_layer_includes_one_above_it():
 def test_folders_depend_one_way():
     uses = graphlib.TopologicalSorter()
     for user, used in includes():
-        if user.parts[:2] != used.parts[:2]:
-            uses.add(user.parts[:2], used.parts[:2])
+        parts = [file.with_suffix("").parts[:2] for file in (user, used)]  # a folder, or a module beside the folders
+        if parts[0] != parts[1]:
+            uses.add(*parts)
     assert {("lib", "core"), ("hw", "bus"), ("gst", "common")} < set(uses.static_order())  # a cycle raises

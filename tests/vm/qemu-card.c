@@ -11,6 +11,7 @@
 #include "virtual/model.h"
 #include "virtual/tv-chip.h"
 
+#include "boards.h"
 #include <linux/pci_regs.h>
 #include <poll.h>
 #include <stdio.h>
@@ -181,7 +182,7 @@ reset_config (Card *card, int function)
     [PCI_VENDOR_ID / 4] = (CX_DEVICE + function) << 16 | CX_VENDOR,
     [PCI_CLASS_REVISION / 4] = function == 0 ? 0x04000005 : 0x04800005,
     [PCI_HEADER_TYPE / 4] = 0x80 << 16,
-    [PCI_SUBSYSTEM_VENDOR_ID / 4] = CXAV_MODEL_SUBSYSTEM,
+    [PCI_SUBSYSTEM_VENDOR_ID / 4] = CXAV_VIRTUAL_SUBSYSTEM,
     [PCI_INTERRUPT_LINE / 4] = 0x100,
   };
 
