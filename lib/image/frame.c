@@ -104,7 +104,7 @@ cxav_frame_copy_span (const CxavFrame *frame, const CxavFrame *source, int row, 
 {
   const int n_planes =
       frame->format == CXAV_PIXEL_I420 ? 1 : cxav_pixel_info (frame->format)->n_planes;
-  const int group = 6; /* v210's */
+  const int group = CXAV_V210_GROUP;
 
   if (row < 0 || row >= frame->height || frame->width != CXAV_PICTURE_WIDTH)
     return;

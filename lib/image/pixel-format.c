@@ -65,17 +65,30 @@ pack_interleaved (guint8 *restrict dst, CxavCodeRow codes, gsize pairs, gsize lu
   }
 }
 
+static inline void
+pack_v210_group (guint32 *dst, const guint16 *y, const guint16 *cb, const guint16 *cr)
+{
+  dst[0] = cb[0] | y[0] << 10 | cr[0] << 20;
+  dst[1] = y[1] | cb[1] << 10 | y[2] << 20;
+  dst[2] = cr[1] | y[3] << 10 | cb[2] << 20;
+  dst[3] = y[4] | cr[2] << 10 | y[5] << 20;
+}
+
+/* Zeros fill up the last group. */
 static void
 pack_v210 (guint32 *dst, CxavCodeRow codes, int width)
 {
   const guint16 *y = codes.y, *cb = codes.cb, *cr = codes.cr;
+  guint16 last[3][CXAV_V210_GROUP] = { { 0 } };
 
-  for (int x = 0; x < width; x += 6, y += 6, cb += 3, cr += 3) {
-    *dst++ = cb[0] | y[0] << 10 | cr[0] << 20;
-    *dst++ = y[1] | cb[1] << 10 | y[2] << 20;
-    *dst++ = cr[1] | y[3] << 10 | cb[2] << 20;
-    *dst++ = y[4] | cr[2] << 10 | y[5] << 20;
-  }
+  for (; width >= CXAV_V210_GROUP; width -= CXAV_V210_GROUP, dst += 4, y += 6, cb += 3, cr += 3)
+    pack_v210_group (dst, y, cb, cr);
+  if (width == 0)
+    return;
+  memcpy (last[0], y, width * sizeof *y);
+  memcpy (last[1], cb, width / 2 * sizeof *cb);
+  memcpy (last[2], cr, width / 2 * sizeof *cr);
+  pack_v210_group (dst, last[0], last[1], last[2]);
 }
 
 /* BT.601's matrix, from ten-bit codes to eight-bit RGB with 16 fraction bits. */

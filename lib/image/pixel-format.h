@@ -20,6 +20,8 @@ typedef enum {
   CXAV_N_PIXEL_FORMATS
 } CxavPixelFormat;
 
+#define CXAV_V210_GROUP 6 /* pixels in four words */
+
 typedef struct {
   const char *name; /* GStreamer's */
   int n_planes;
@@ -38,9 +40,12 @@ CXAV_PRIVATE const CxavPixelInfo *cxav_pixel_info (CxavPixelFormat format);
 /* CXAV_N_PIXEL_FORMATS for an unknown name. */
 CXAV_PRIVATE CxavPixelFormat cxav_pixel_format_from_name (const char *name);
 
+/* A line of v210 ends with a whole group. */
 static inline int
 cxav_pixel_line_bytes (CxavPixelFormat format, int plane, int width)
 {
+  if (format == CXAV_PIXEL_V210)
+    width = (width + CXAV_V210_GROUP - 1) / CXAV_V210_GROUP * CXAV_V210_GROUP;
   return cxav_pixel_info (format)->bytes[plane > 0] * width / 48;
 }
 

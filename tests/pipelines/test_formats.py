@@ -186,3 +186,12 @@ def test_other_files_are_not_claimed():
     words(codes()).tofile("ours")
     found = subprocess.run(["gst-typefind-1.0", *names, "ours"], capture_output=True, text=True, env=os.environ | gst.ENV | {"ASAN_OPTIONS": "detect_leaks=0"}).stdout
     assert re.findall(r"(\S+) - video/x-analog-capture", found) == ["ours"]
+
+
+def test_v210_rows_that_end_within_a_group():
+    """640 pixels are 106 groups of six, and four more. A progressive frame shows each row twice."""
+    data = gst.output_of("videotestsrc num-buffers=4 pattern=white ! cxencode norm=240p ! cxdecode square-pixels=true ! "
+                         "video/x-raw,format=v210,width=640")[0]
+    last = np.frombuffer(data, "<u4").reshape(-1, 480, 448)[-1, 100:400, 424:428]
+    assert (last[0::2] == last[1::2]).all() and (last[:, 2] >> 10 > 900).all()
+    assert not (last[:, 2] >> 20).any() and not last[:, 3].any()
