@@ -181,6 +181,7 @@ cxav_vbi_packet_from_bits (CxavVbiPacket *packet, const CxavVbiCoding *coding, c
     cxav_vbi_packet_to_bits (packet, coding, again);
     return memcmp (bits, again, coding->n_bits) == 0;
   case CXAV_VBI_CAPTIONS:
+  case CXAV_VBI_GEMSTAR_1X:
     return has_parity (packet->bytes, 2);
   default:
     return TRUE;

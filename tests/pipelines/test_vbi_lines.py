@@ -96,6 +96,14 @@ def test_damage_is_never_passed_as_good():
     assert vbi.decode(raw, CX88[525]) == ([[caption]], [(0, caption)])
 
 
+@pytest.mark.parametrize("pair, is_damaged", [(b"\xc1\xc2", 0), (b"\xc1\x42", 1)])
+def test_gemstar_from_a_chip_has_its_parity_checked(pair, is_damaged):
+    """A CX25840's packet of type 7, after the start of a line."""
+    stream = b"\xff\0\0\xb6" * 12 + b"\0\xff\xff\x91\x47\x41" + pair + b"\x80" * 3
+    record = gst.output_of("fdsrc ! video/x-bt656,lines=525 ! cxvbidec ! video/x-vbi-sliced", stream)[0]
+    assert (vbi.SERVICES[record[0]], record[1], record[4:6]) == ("gemstar-1x", is_damaged, pair)
+
+
 @pytest.mark.parametrize("service, lines", vbi.TABLE)
 def test_never_worse_than_libzvbi(service, lines, long):
     for condition in vbi.CONDITIONS if long else vbi.CONDITIONS[1::2]:
