@@ -3,7 +3,6 @@
 #include "dsp/filter.h"
 
 #include <math.h>
-#include <string.h>
 
 #define MOST_TAPS 48
 #define USUAL_CHROMA_MHZ 1.5 /* under 2 dB down at 1.3 MHz, as the standards ask */
@@ -11,6 +10,7 @@
 #define SECAM_LUMA_MHZ 3.3
 #define LEAST_CHROMA_MHZ 0.3
 #define NOTCH_REACH 7
+#define BLUE_BAR 6
 
 /* Output x is made from the inputs from x - `centre` on. */
 typedef struct {
@@ -138,8 +138,7 @@ cxav_conditioner_set (CxavConditioner *conditioner, const CxavEncodeParams *para
   conditioner->params = *params;
   for (CxavMatrix matrix = 0; matrix <= CXAV_MATRIX_RGB; matrix++)
     conditioner->controls[matrix] =
-        cxav_affine_then (cxav_affine_between (matrix, cxav_signal_matrix (format)),
-                          cxav_affine_for_balance (&params->balance));
+        cxav_affine_balanced (matrix, cxav_signal_matrix (format), &params->balance);
   if (peak > 0)
     *luma++ = (Filter){ CXAV_TAP_BLOCK, 2, { -peak, 0, 1 + 2 * peak, 0, -peak } };
   if (mixed && params->reduces_cross_colour)
@@ -161,7 +160,7 @@ draw_pattern (CxavColourRows *rows, CxavPattern pattern)
   for (int bar = 0; bar < 8; bar++) {
     float rgb[3];
 
-    cxav_colour_bar (pattern == CXAV_PATTERN_BLUE_FIELD ? 6 : bar, rgb);
+    cxav_colour_bar (pattern == CXAV_PATTERN_BLUE_FIELD ? BLUE_BAR : bar, rgb);
     for (int c = 0; c < 3; c++) {
       for (int x = bar * rows->width / 8; x < (bar + 1) * rows->width / 8; x++)
         rows->rows[c][x] = rgb[c];
@@ -172,8 +171,7 @@ draw_pattern (CxavColourRows *rows, CxavPattern pattern)
 CxavColourRows *
 cxav_conditioner_read (CxavConditioner *conditioner, const CxavImage *image, int row)
 {
-  /* Darker luma would pass for sync. */
-  static const float luma_limits[2] = { -0.1f, 1.15f }, chroma_limits[2] = { -1, 1 };
+  static const float chroma_limits[2] = { -1, 1 };
   const CxavEncodeParams *params = &conditioner->params;
   const float coring = (float) params->coring, chroma_coring = (float) params->chroma_coring;
   CxavColourRows *rows = conditioner->rows;
@@ -191,8 +189,8 @@ cxav_conditioner_read (CxavConditioner *conditioner, const CxavImage *image, int
   cxav_colour_rows_transform (
       rows, &conditioner
                  ->controls[params->pattern != CXAV_PATTERN_OFF ? CXAV_MATRIX_RGB : image->matrix]);
-  cxav_row_kernels ()->limit (rows->rows[0], luma_limits, (float[]){ coring > 0 ? -1 : 0, coring },
-                              rows->width);
+  cxav_row_kernels ()->limit (rows->rows[0], CXAV_PICTURE_LIMITS,
+                              (float[]){ coring > 0 ? -1 : 0, coring }, rows->width);
   for (int c = 1; chroma_coring > 0 && c < 3; c++)
     cxav_row_kernels ()->limit (rows->rows[c], chroma_limits,
                                 (float[]){ -chroma_coring, chroma_coring }, rows->width);

@@ -14,6 +14,9 @@ typedef enum {
 
 #define CXAV_MOST_LUMA_DELAY 300 /* ns */
 
+/* The least and most of luma, and of R, G and B. Darker luma would pass for sync. */
+#define CXAV_PICTURE_LIMITS ((const float[]){ -0.1f, 1.15f })
+
 typedef struct {
   CxavBalance balance;
   double peaking;               /* dB, at a quarter of the pixel rate */

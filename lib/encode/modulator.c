@@ -162,7 +162,7 @@ plain (const CxavColourRows *pixels, int component, double gain)
 static void
 write_scart (CxavModulator *modulator, const CxavColourRows *pixels, gint16 *const *channels)
 {
-  static const float limits[2] = { -0.1f, 1.15f }, no_core[2] = { 0 };
+  static const float no_core[2] = { 0 };
   const CxavSignalFormat *format = modulator->format;
 
   if (pixels) {
@@ -175,7 +175,8 @@ write_scart (CxavModulator *modulator, const CxavColourRows *pixels, gint16 *con
   for (int c = 0; c < 3; c++) {
     const CxavModulation row = plain (pixels ? modulator->rgb : NULL, c, format->rgb_gain);
 
-    cxav_row_kernels ()->limit (modulator->rgb->rows[c], limits, no_core, format->width);
+    cxav_row_kernels ()->limit (modulator->rgb->rows[c], CXAV_PICTURE_LIMITS, no_core,
+                                format->width);
     write_channel (modulator, channels[c + 1], &row, modulator->zeros);
   }
   for (int x = 0; format->layout == CXAV_SIGNAL_SCART_FB && x < format->length; x++)

@@ -8,76 +8,6 @@
 #define PAD CXAV_COLOUR_ROW_PAD
 #define ROUNDING 0.006f /* by which a legal colour in eight bits may lie outside RGB */
 
-static const CxavAffine identity = { { { 1, 0, 0, 0 }, { 0, 1, 0, 0 }, { 0, 0, 1, 0 } } };
-
-/* The shares of red and blue in luma. */
-static const float shares[][2] = {
-  [CXAV_MATRIX_601] = { 0.299f, 0.114f },
-  [CXAV_MATRIX_709] = { 0.2126f, 0.0722f },
-  [CXAV_MATRIX_2020] = { 0.2627f, 0.0593f },
-};
-
-CxavAffine
-cxav_affine_for_balance (const CxavBalance *balance)
-{
-  const float c = (float) (balance->saturation * cos (balance->hue * G_PI / 180));
-  const float s = (float) (balance->saturation * sin (balance->hue * G_PI / 180));
-
-  return (CxavAffine){ { { (float) balance->contrast, 0, 0, (float) balance->brightness },
-                         { 0, c, -s, 0 },
-                         { 0, s, c, 0 } } };
-}
-
-static CxavAffine
-from_rgb (CxavMatrix matrix)
-{
-  const float r = shares[matrix][0], b = shares[matrix][1], g = 1 - r - b;
-  const float cb = 0.5f / (1 - b), cr = 0.5f / (1 - r);
-
-  return (CxavAffine){
-    { { r, g, b, 0 }, { -r * cb, -g * cb, 0.5f, 0 }, { 0.5f, -g * cr, -b * cr, 0 } }
-  };
-}
-
-static CxavAffine
-to_rgb (CxavMatrix matrix)
-{
-  const float r = shares[matrix][0], b = shares[matrix][1], g = 1 - r - b;
-  const float cb = 2 * (1 - b), cr = 2 * (1 - r);
-
-  return (CxavAffine){ { { 1, 0, cr, 0 }, { 1, -cb * b / g, -cr * r / g, 0 }, { 1, cb, 0, 0 } } };
-}
-
-CxavAffine
-cxav_affine_between (CxavMatrix from, CxavMatrix to)
-{
-  if (from == to)
-    return identity;
-  return cxav_affine_then (from == CXAV_MATRIX_RGB ? identity : to_rgb (from),
-                           to == CXAV_MATRIX_RGB ? identity : from_rgb (to));
-}
-
-CxavAffine
-cxav_affine_then (CxavAffine first, CxavAffine second)
-{
-  CxavAffine both = { 0 };
-
-  for (int i = 0; i < 3; i++) {
-    both.m[i][3] = second.m[i][3];
-    for (int j = 0; j < 4; j++) {
-      for (int k = 0; k < 3; k++)
-        both.m[i][j] += second.m[i][k] * first.m[k][j];
-    }
-  }
-  return both;
-}
-
-void
-cxav_affine_apply (const CxavAffine *affine, float values[3])
-{
-  cxav_row_kernels ()->matrix (values, values + 1, values + 2, affine->m, 1);
-}
-
 CxavColourRows *
 cxav_colour_rows_new (int width)
 {
@@ -207,20 +137,10 @@ cxav_colour_rows_write (CxavColourRows *rows, const CxavImage *image, int row)
   }
 }
 
-static gboolean
-is_identity (const CxavAffine *affine)
-{
-  gboolean same = TRUE;
-
-  for (int i = 0; i < 12; i++)
-    same &= affine->m[i / 4][i % 4] == identity.m[i / 4][i % 4];
-  return same;
-}
-
 void
 cxav_colour_rows_transform (CxavColourRows *rows, const CxavAffine *affine)
 {
-  if (!is_identity (affine))
+  if (!cxav_affine_is_identity (affine))
     cxav_row_kernels ()->matrix (rows->rows[0], rows->rows[1], rows->rows[2], affine->m,
                                  rows->width);
 }
@@ -229,13 +149,7 @@ void
 cxav_image_convert (const CxavImage *dst, const CxavImage *src, const CxavBalance *balance,
                     CxavColourRows *rows)
 {
-  const CxavMatrix between = dst->matrix != CXAV_MATRIX_RGB   ? dst->matrix
-                             : src->matrix != CXAV_MATRIX_RGB ? src->matrix
-                                                              : CXAV_MATRIX_601;
-  const CxavAffine affine =
-      cxav_affine_then (cxav_affine_then (cxav_affine_between (src->matrix, between),
-                                          cxav_affine_for_balance (balance)),
-                        cxav_affine_between (between, dst->matrix));
+  const CxavAffine affine = cxav_affine_balanced (src->matrix, dst->matrix, balance);
 
   for (int row = 0; row < src->height; row++) {
     cxav_colour_rows_read (rows, src, row, NULL);

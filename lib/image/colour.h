@@ -1,43 +1,17 @@
-/* Rows of an image as floats in another colour space, and the picture controls as a matrix. */
+/* Rows of an image as floats in another colour space. */
 #pragma once
 
-#include "image/image.h"
+#include "image/affine.h"
 
-#define CXAV_COLOUR_ROW_PAD 48 /* floats before and after each row, which filters may read */
+#define CXAV_COLOUR_ROW_PAD 48
 
-/* Three rows of values at every pixel: white is 1, and Cb and Cr lie within +-0.5. */
+/* Three rows of values at every pixel: white is 1, and Cb and Cr lie within +-0.5. Filters may read
+ * CXAV_COLOUR_ROW_PAD floats before and after each. */
 typedef struct {
   int width;
   float *rows[3], *spare;
   gint16 *levels[3];
 } CxavColourRows;
-
-/* A matrix with an offset. */
-typedef struct {
-  float m[3][4];
-} CxavAffine;
-
-typedef struct {
-  double hue;        /* degrees, from Cb toward Cr */
-  double brightness; /* added, as a part of white */
-  double contrast;   /* gain of luma */
-  double saturation; /* gain of chroma */
-} CxavBalance;
-
-#define CXAV_BALANCE_NEUTRAL ((CxavBalance){ 0, 0, 1, 1 })
-
-static inline gboolean
-cxav_balance_is_neutral (const CxavBalance *balance)
-{
-  return balance->hue == 0 && balance->brightness == 0 && balance->contrast == 1 &&
-         balance->saturation == 1;
-}
-
-/* Acts on Y, Cb and Cr. */
-CxavAffine cxav_affine_for_balance (const CxavBalance *balance);
-CxavAffine cxav_affine_between (CxavMatrix from, CxavMatrix to);
-CxavAffine cxav_affine_then (CxavAffine first, CxavAffine second);
-void cxav_affine_apply (const CxavAffine *affine, float values[3]);
 
 CxavColourRows *cxav_colour_rows_new (int width);
 void cxav_colour_rows_free (CxavColourRows *rows);

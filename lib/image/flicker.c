@@ -1,5 +1,7 @@
 #include "image/flicker.h"
 
+#include "image/row-window.h"
+
 #include <string.h>
 
 #define N_ROWS 5
@@ -38,12 +40,20 @@ cxav_flicker_free (CxavFlicker *flicker)
   g_free (flicker);
 }
 
+/* Reflects a row number about the first and last of `height` rows. */
+static inline int
+mirror (int row, int height)
+{
+  row = row < 0 ? -row : row >= height ? 2 * (height - 1) - row : row;
+  return CLAMP (row, 0, height - 1);
+}
+
 static void
 gather (CxavRowWindow *window, int row, const gint16 *rows[N_ROWS])
 {
   for (int k = 0; k < N_ROWS; k++)
     rows[k] =
-        cxav_row_window_get (window, cxav_mirror (row + k - N_ROWS / 2, window->component->height));
+        cxav_row_window_get (window, mirror (row + k - N_ROWS / 2, window->component->height));
 }
 
 static void
@@ -74,6 +84,7 @@ filter_row (CxavFlicker *flicker, int c, int row, CxavFlickerMode mode, gboolean
 static void
 correct_luma (CxavFlicker *flicker, int row, CxavFlickerMode mode, gboolean has_before, int width)
 {
+  /* BT.601's shares of red, green and blue, in Q15. */
   static const gint16 factors[] = { 9798, -9798, 19235, -19235, 3735, -3735 };
   const gint16 *rows[6];
 
@@ -157,7 +168,7 @@ calm_bytes (const CxavComponent *dst, const CxavComponent *src)
     const guint8 *rows[N_ROWS];
 
     for (int k = 0; k < N_ROWS; k++)
-      rows[k] = src->data + cxav_mirror (row + k - N_ROWS / 2, src->height) * src->stride;
+      rows[k] = src->data + mirror (row + k - N_ROWS / 2, src->height) * src->stride;
     cxav_row_kernels ()->calm_bytes (dst->data + row * dst->stride, rows, THIN_LINE, src->width);
   }
 }

@@ -1,7 +1,5 @@
 #include "image/image.h"
 
-#include <string.h>
-
 static const struct {
   int bytes;
   CxavMatrix matrix;
@@ -30,8 +28,8 @@ cxav_layout_pixel_bytes (CxavImageLayout layout)
   return layouts[layout].bytes;
 }
 
-CxavImage
-cxav_image_wrap (CxavImageLayout layout, int width, int height, guint8 *data, gssize stride)
+static CxavImage
+wrap (CxavImageLayout layout, int width, int height, guint8 *data, gssize stride)
 {
   CxavImage image = { .width = width,
                       .height = height,
@@ -114,7 +112,7 @@ cxav_canvas_reset (CxavCanvas *canvas, CxavImageLayout layout, int width, int he
     canvas->memory = g_malloc0 (size);
     canvas->size = size;
   }
-  canvas->image = cxav_image_wrap (layout, width, height, canvas->memory, stride);
+  canvas->image = wrap (layout, width, height, canvas->memory, stride);
   return &canvas->image;
 }
 
@@ -237,35 +235,4 @@ cxav_image_scale_of (const CxavImage *image, int component)
     return (CxavLevelScale){ 128 * code, image->full_range ? full : 224 * code };
   return image->full_range || component == 3 ? (CxavLevelScale){ 0, full }
                                              : (CxavLevelScale){ 16 * code, 219 * code };
-}
-
-void
-cxav_row_window_reset (CxavRowWindow *window, const CxavComponent *component, int n_rows)
-{
-  window->component = component;
-  window->n_rows = n_rows = 1 << g_bit_storage (n_rows - 1);
-
-  window->stride = (gsize) (component->width + 31) / 32 * 32;
-  window->next = 0;
-  if (window->size < window->stride * n_rows) {
-    window->size = window->stride * n_rows;
-    g_aligned_free (window->levels);
-    window->levels = g_aligned_alloc (window->size, sizeof *window->levels, 64);
-  }
-}
-
-void
-cxav_row_window_clear (CxavRowWindow *window)
-{
-  g_aligned_free (window->levels);
-  *window = (CxavRowWindow){ 0 };
-}
-
-void
-cxav_row_window_load (CxavRowWindow *window, int row)
-{
-  for (window->next = MAX (window->next, row + 1 - window->n_rows); window->next <= row;
-       window->next++)
-    cxav_component_load (window->component, window->next,
-                         window->levels + (window->next & (window->n_rows - 1)) * window->stride);
 }

@@ -47,8 +47,6 @@ typedef enum {
 
 /* Of the first plane. */
 int cxav_layout_pixel_bytes (CxavImageLayout layout);
-CxavImage cxav_image_wrap (CxavImageLayout layout, int width, int height, guint8 *data,
-                           gssize stride);
 
 /* Of an I422_10 or Y42B frame. */
 CXAV_PRIVATE CxavImage cxav_image_from_frame (const CxavFrame *frame);
@@ -86,35 +84,3 @@ typedef struct {
 } CxavLevelScale;
 
 CxavLevelScale cxav_image_scale_of (const CxavImage *image, int component);
-
-/* The latest rows of a component as levels. */
-typedef struct {
-  const CxavComponent *component;
-  int n_rows;
-  gsize stride, size;
-  gint16 *levels;
-  int next; /* the first row that is not loaded */
-} CxavRowWindow;
-
-/* Keeps the window's memory if it is enough. Start with all zeros. */
-void cxav_row_window_reset (CxavRowWindow *window, const CxavComponent *component, int n_rows);
-void cxav_row_window_clear (CxavRowWindow *window);
-
-/* No row may be asked for that lies `n_rows` or more above an earlier one. */
-void cxav_row_window_load (CxavRowWindow *window, int row);
-
-static inline const gint16 *
-cxav_row_window_get (CxavRowWindow *window, int row)
-{
-  if (row >= window->next)
-    cxav_row_window_load (window, row);
-  return window->levels + (row & (window->n_rows - 1)) * window->stride;
-}
-
-/* Reflects a row number about the first and last of `height` rows. */
-static inline int
-cxav_mirror (int row, int height)
-{
-  row = row < 0 ? -row : row >= height ? 2 * (height - 1) - row : row;
-  return CLAMP (row, 0, height - 1);
-}

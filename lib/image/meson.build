@@ -1,4 +1,5 @@
 lib_sources += files(
+  'affine.c',
   'axis.c',
   'colour.c',
   'enhancer.c',
@@ -8,5 +9,6 @@ lib_sources += files(
   'image.c',
   'pixel-format.c',
   'procamp.c',
+  'row-window.c',
   'scaler.c',
 )

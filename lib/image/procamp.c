@@ -67,10 +67,7 @@ adjust_yuv (const CxavImage *dst, const CxavImage *src, const CxavBalance *balan
 static void
 adjust_rgb (const CxavImage *dst, const CxavImage *src, const CxavBalance *balance, CxavRange range)
 {
-  const CxavAffine affine =
-      cxav_affine_then (cxav_affine_then (cxav_affine_between (CXAV_MATRIX_RGB, CXAV_MATRIX_601),
-                                          cxav_affine_for_balance (balance)),
-                        cxav_affine_between (CXAV_MATRIX_601, CXAV_MATRIX_RGB));
+  const CxavAffine affine = cxav_affine_balanced (CXAV_MATRIX_RGB, CXAV_MATRIX_RGB, balance);
   gint16 levels[3][CXAV_IMAGE_MAX_SIZE], mixed[CXAV_IMAGE_MAX_SIZE], factors[3][3];
   Mix mixes[3];
 

@@ -1,7 +1,8 @@
 #include "image/scaler.h"
 
+#include "image/affine.h"
 #include "image/axis.h"
-#include "image/colour.h"
+#include "image/row-window.h"
 
 #include <math.h>
 

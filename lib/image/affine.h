@@ -1,0 +1,34 @@
+/* Changes of colour space, and the picture controls, as matrices. */
+#pragma once
+
+#include "image/image.h"
+
+/* A matrix with an offset, for values where white is 1, and Cb and Cr lie within +-0.5. */
+typedef struct {
+  float m[3][4];
+} CxavAffine;
+
+typedef struct {
+  double hue;        /* degrees, from Cb toward Cr */
+  double brightness; /* added, as a part of white */
+  double contrast;   /* gain of luma */
+  double saturation; /* gain of chroma */
+} CxavBalance;
+
+#define CXAV_BALANCE_NEUTRAL ((CxavBalance){ 0, 0, 1, 1 })
+
+static inline gboolean
+cxav_balance_is_neutral (const CxavBalance *balance)
+{
+  return balance->hue == 0 && balance->brightness == 0 && balance->contrast == 1 &&
+         balance->saturation == 1;
+}
+
+CxavAffine cxav_affine_between (CxavMatrix from, CxavMatrix to);
+
+/* The same with the controls. They act on the Y, Cb and Cr of `to`, or else of `from`, or between
+ * RGB and RGB on BT.601's. */
+CxavAffine cxav_affine_balanced (CxavMatrix from, CxavMatrix to, const CxavBalance *balance);
+
+gboolean cxav_affine_is_identity (const CxavAffine *affine);
+void cxav_affine_apply (const CxavAffine *affine, float values[3]);
