@@ -1,5 +1,7 @@
 #include "scope/graticule.h"
 
+#include "image/colour.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -100,7 +102,8 @@ draw_box (const CxavScreen *screen, double u, double v, double half, int level)
 void
 cxav_graticule_draw_vectors (const CxavScreen *screen, const CxavStandard *standard)
 {
-  static const char *const names[] = { NULL, "B", "R", "M", "G", "C", "Y" };
+  static const char *const names[] = { NULL, "Y", "C", "G", "M", "R", "B" };
+  const CxavAffine to_601 = cxav_affine_between (CXAV_MATRIX_RGB, CXAV_MATRIX_601);
 
   for (int i = 0; i < 1800; i++) {
     const double c = cos (i * G_PI / 900), s = sin (i * G_PI / 900), tick = i % 50 == 0 ? -6 : 0;
@@ -109,14 +112,18 @@ cxav_graticule_draw_vectors (const CxavScreen *screen, const CxavStandard *stand
   }
   draw_line (screen, CENTRE - RADIUS, CENTRE, 2 * RADIUS, 0, DIM);
   draw_line (screen, CENTRE, CENTRE - RADIUS, 0, 2 * RADIUS, DIM);
-  for (int bits = 1; bits < 7; bits++) {
-    const double b = bits & 1, r = bits >> 1 & 1, y = 0.299 * r + 0.587 * (bits >> 2) + 0.114 * b;
-    const double u = CXAV_U_SCALE * (b - y), v = CXAV_V_SCALE * (r - y);
+  for (int bar = 1; bar < 7; bar++) {
+    float colour[3];
+    double u, v;
 
-    draw_box (screen, 0.75 * u, 0.75 * v, 8, BRIGHT);
-    draw_box (screen, u, v, 3, DIM);
-    draw_text (screen, CENTRE + 0.75 * CXAV_VECTOR_SCALE * u + 12,
-               CENTRE - 0.75 * CXAV_VECTOR_SCALE * v - 5, names[bits]);
+    cxav_colour_bar (bar, colour);
+    cxav_affine_apply (&to_601, colour);
+    u = CXAV_U_PER_CB * colour[1];
+    v = CXAV_V_PER_CR * colour[2];
+    draw_box (screen, u, v, 8, BRIGHT);
+    draw_box (screen, u / 0.75, v / 0.75, 3, DIM);
+    draw_text (screen, CENTRE + CXAV_VECTOR_SCALE * u + 12, CENTRE - CXAV_VECTOR_SCALE * v - 5,
+               names[bar]);
   }
   for (int side = -1; standard && standard->colour != CXAV_COLOUR_SECAM && side <= 1; side += 2) {
     const double size = standard->burst_amplitude / (1 - standard->setup);

@@ -1,6 +1,7 @@
 #include "scope/scope.h"
 
 #include "dsp/filter.h"
+#include "image/affine.h"
 #include "picture/comb.h"
 #include "scope/graticule.h"
 
@@ -73,10 +74,11 @@ add_vector (CxavScope *scope, float u, float v, float weight)
                   [MIN (x + dot % 2, CXAV_SCOPE_HEIGHT - 1)] += weight;
 }
 
-/* Luma, U and V of a loaded row. */
+/* Luma, U and V of a loaded row. U and V are BT.601's, so that bars meet their boxes in every
+ * matrix; luma is the picture's own, if it has one. */
 static void
-read_pixel (const CxavScope *scope, const CxavImage *image, const CxavLevelScale scales[3], int x,
-            float yuv[3])
+read_pixel (const CxavScope *scope, const CxavImage *image, const CxavLevelScale scales[3],
+            const CxavAffine *to_601, int x, float yuv[3])
 {
   float values[3] = { 0 };
 
@@ -85,23 +87,12 @@ read_pixel (const CxavScope *scope, const CxavImage *image, const CxavLevelScale
 
     values[c] = ((float) scope->levels[c][column] - scales[c].zero) / scales[c].span;
   }
-  if (image->matrix == CXAV_MATRIX_RGB) {
-    yuv[0] = 0.299f * values[0] + 0.587f * values[1] + 0.114f * values[2];
-    yuv[1] = (float) CXAV_U_SCALE * (values[2] - yuv[0]);
-    yuv[2] = (float) CXAV_V_SCALE * (values[0] - yuv[0]);
-  } else {
-    /* Through R and B, so that bars meet their boxes in every matrix. */
-    static const float weights[][2] = { { 0.299f, 0.114f },
-                                        { 0.2126f, 0.0722f },
-                                        { 0.2627f, 0.0593f } };
-    const float kr = weights[image->matrix][0], kb = weights[image->matrix][1];
-    const float r = 2 * (1 - kr) * values[2], b = 2 * (1 - kb) * values[1];
-    const float y = 0.299f * r - 0.587f * (kr * r + kb * b) / (1 - kr - kb) + 0.114f * b;
-
-    yuv[0] = values[0];
-    yuv[1] = (float) CXAV_U_SCALE * (b - y);
-    yuv[2] = (float) CXAV_V_SCALE * (r - y);
-  }
+  for (int c = 0; c < 3; c++)
+    yuv[c] =
+        to_601->m[c][0] * values[0] + to_601->m[c][1] * values[1] + to_601->m[c][2] * values[2];
+  yuv[0] = image->matrix == CXAV_MATRIX_RGB ? yuv[0] : values[0];
+  yuv[1] *= (float) CXAV_U_PER_CB;
+  yuv[2] *= (float) CXAV_V_PER_CR;
 }
 
 static void
@@ -109,6 +100,7 @@ add_image_row (CxavScope *scope, const CxavImage *image, int row, gboolean with_
 {
   const int count = MAX (image->width, CXAV_WAVEFORM_WIDTH);
   const float weight = (float) CXAV_WAVEFORM_WIDTH / (float) count;
+  const CxavAffine to_601 = cxav_affine_between (image->matrix, CXAV_MATRIX_601);
   CxavLevelScale scales[3];
   float yuv[3], last = 0;
 
@@ -118,7 +110,7 @@ add_image_row (CxavScope *scope, const CxavImage *image, int row, gboolean with_
                          scope->levels[c]);
   }
   for (int i = 0; i < count; i++) {
-    read_pixel (scope, image, scales, i * image->width / count, yuv);
+    read_pixel (scope, image, scales, &to_601, i * image->width / count, yuv);
     if (with_waveform)
       sweep (scope, i * CXAV_WAVEFORM_WIDTH / count, i > 0 ? last : yuv[0], yuv[0], weight);
     add_vector (scope, yuv[1], yuv[2], weight);
