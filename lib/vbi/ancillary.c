@@ -1,5 +1,7 @@
 #include "vbi/ancillary.h"
 
+#include "vbi/bits.h"
+
 #include <string.h>
 
 #define TIMING_CODE 0xFF0000u
@@ -30,26 +32,20 @@ add_packet (CxavAncillaryReader *reader, CxavVbiService service, int line, const
   packet->damaged = !cxav_vbi_packet_from_bits (packet, coding, bits) || !is_whole;
 }
 
-static CxavVbiService
-wide_screen_service (const CxavAncillaryReader *reader)
-{
-  return reader->raster->lines == 525 ? CXAV_VBI_CGMS : CXAV_VBI_WSS;
-}
-
 /* Four words of ID, and then nibbles: three bytes of framing code, and the payload. */
 static void
 read_adv7188 (CxavAncillaryReader *reader, const guint8 *words, int count)
 {
-  const CxavVbiService services[16] = { NONE,
-                                        (words[3] & 3) == 2   ? CXAV_VBI_NABTS
-                                        : (words[3] & 3) == 1 ? CXAV_VBI_TELETEXT
-                                                              : NONE,
-                                        CXAV_VBI_VPS,
-                                        CXAV_VBI_VITC,
-                                        wide_screen_service (reader),
-                                        CXAV_VBI_GEMSTAR_1X,
-                                        CXAV_VBI_GEMSTAR_2X,
-                                        CXAV_VBI_CAPTIONS };
+  const CxavVbiService services[8] = { NONE,
+                                       (words[3] & 3) == 2   ? CXAV_VBI_NABTS
+                                       : (words[3] & 3) == 1 ? CXAV_VBI_TELETEXT
+                                                             : NONE,
+                                       CXAV_VBI_VPS,
+                                       CXAV_VBI_VITC,
+                                       cxav_vbi_shape_service (reader->raster),
+                                       CXAV_VBI_GEMSTAR_1X,
+                                       CXAV_VBI_GEMSTAR_2X,
+                                       CXAV_VBI_CAPTIONS };
   const CxavVbiService service = words[0] & 8 ? NONE : services[words[0] & 7];
   const int size = (count - (words[0] >> 4 & 3) - 4) / 2 - 3;
   guint8 payload[CXAV_ANCILLARY_MOST_BYTES / 2];
@@ -71,13 +67,9 @@ read_tvp5040 (CxavAncillaryReader *reader, const guint8 *words, int count)
 {
   /* NABTS and 525-line teletext fill as many words. The first starts with five Hamming bytes, and
    * the second with two, or in a page header ten. */
-  int n_hamming = 0;
-  gboolean nabts;
+  const int n_hamming = cxav_hamming_count_intact (words + 2, 10);
+  const gboolean nabts = reader->raster->lines == 525 && n_hamming >= 5 && n_hamming < 10;
 
-  while (n_hamming < 10 &&
-         cxav_hamming_encode (cxav_hamming_decode (words[2 + n_hamming])) == words[2 + n_hamming])
-    n_hamming++;
-  nabts = reader->raster->lines == 525 && n_hamming >= 5 && n_hamming < 10;
   add_packet (reader, nabts ? CXAV_VBI_NABTS : CXAV_VBI_TELETEXT, words[0] | (words[1] & 1) << 8,
               words + 2, count - 2, !(words[1] & 0x38));
 }
@@ -90,7 +82,7 @@ read_cx25840 (CxavAncillaryReader *reader, int code, const guint8 *words, int co
                                       CXAV_VBI_TELETEXT,
                                       reader->raster->lines == 525 ? CXAV_VBI_NABTS : NONE,
                                       NONE,
-                                      wide_screen_service (reader),
+                                      cxav_vbi_shape_service (reader->raster),
                                       CXAV_VBI_VITC,
                                       CXAV_VBI_CAPTIONS,
                                       CXAV_VBI_GEMSTAR_1X,
@@ -109,7 +101,7 @@ take_packet_byte (CxavAncillaryReader *reader, guint8 byte)
 
   reader->packet[reader->size++ - 1] = byte;
   count = 4 * (packet[2] & 0x3F);
-  if (reader->size <= HEADER || reader->size <= HEADER + count + 1)
+  if (reader->size <= HEADER + count + 1)
     return;
   reader->size = 0;
   if (packet[1] == ADV7188_SDID && count >= 12)

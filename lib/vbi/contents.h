@@ -1,23 +1,8 @@
-/* What the packets mean: time code, programme labels and picture shape, each in both directions. */
+/* What the packets mean: reads programme labels and picture shape, and makes packets to send. */
 #pragma once
 
-#include "vbi/services.h"
-
-typedef struct {
-  int hours, minutes, seconds, frames;
-  gboolean drops_frames;
-} CxavTimeCode;
-
-/* At 30 frames a second. */
-CXAV_PRIVATE CxavTimeCode cxav_time_code_for_frame (guint64 frame, gboolean drops_frames);
-CXAV_PRIVATE guint64 cxav_time_code_frame (const CxavTimeCode *time);
-
-/* FALSE if a digit is out of range. */
-CXAV_PRIVATE gboolean cxav_time_code_from_vitc (CxavTimeCode *time, const CxavVbiPacket *packet,
-                                                const CxavRaster *raster);
-
-/* HH:MM:SS:FF, with a semicolon, a comma or a point before the frames if they are dropped. */
-CXAV_PRIVATE gboolean cxav_time_code_parse (CxavTimeCode *time, const char *text);
+#include "vbi/bits.h"
+#include "vbi/time-code.h"
 
 /* Of VPS or PDC. Values beyond the calendar are service codes, such as hour 31 for "timer control".
  */
@@ -40,13 +25,12 @@ CXAV_PRIVATE guint32 cxav_word_from_afd (const CxavRaster *raster, int afd, gboo
 
 /* These add a service on its pinned lines or its usual ones, if it is chosen and the raster has it.
  * A word gets its parity or its CRC. */
-CXAV_PRIVATE void cxav_vbi_add_captions (CxavVbiData *data, const CxavRaster *raster,
-                                         const CxavVbiChoice *choice, int field,
-                                         const guint8 pair[2]);
+void cxav_vbi_add_captions (CxavVbiData *data, const CxavRaster *raster,
+                            const CxavVbiChoice *choice, int field, const guint8 pair[2]);
 CXAV_PRIVATE void cxav_vbi_add_word (CxavVbiData *data, const CxavRaster *raster,
                                      const CxavVbiChoice *choice, CxavVbiService service,
                                      guint32 word);
 CXAV_PRIVATE void cxav_vbi_add_time_code (CxavVbiData *data, const CxavRaster *raster,
                                           const CxavVbiChoice *choice, const CxavTimeCode *time);
-CXAV_PRIVATE void cxav_vbi_add_label (CxavVbiData *data, const CxavRaster *raster,
-                                      const CxavVbiChoice *choice, const CxavProgrammeLabel *label);
+void cxav_vbi_add_label (CxavVbiData *data, const CxavRaster *raster, const CxavVbiChoice *choice,
+                         const CxavProgrammeLabel *label);

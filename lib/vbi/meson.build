@@ -1,5 +1,6 @@
 lib_sources += files(
   'ancillary.c',
+  'bits.c',
   'channel.c',
   'contents.c',
   'lines.c',
@@ -10,6 +11,7 @@ lib_sources += files(
   'services.c',
   'slicer.c',
   'teletext-slicer.c',
+  'time-code.c',
   'waveform.c',
   'xds.c',
 )

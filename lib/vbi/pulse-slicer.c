@@ -4,6 +4,7 @@
 #include "vbi/pulse-slicer.h"
 
 #include "dsp/least-squares.h"
+#include "vbi/bits.h"
 
 #include <math.h>
 #include <string.h>

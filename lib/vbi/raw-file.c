@@ -5,6 +5,7 @@
 #include <string.h>
 
 #define WIDTH 2048
+#define MOST_LOST_FRAMES 8 /* between two that a file has */
 
 CxavVbiLayout
 cxav_vbi_file_layout (CxavVbiFile kind, const CxavRaster **raster)
@@ -29,7 +30,7 @@ has_counter (const guint8 *data, gsize size)
   for (gsize end = 2 * frame; end <= size; end += frame) {
     memcpy (&numbers[0], data + end - frame - 4, 4);
     memcpy (&numbers[1], data + end - 4, 4);
-    if (numbers[1] - numbers[0] - 1 > 8)
+    if (numbers[1] - numbers[0] - 1 > MOST_LOST_FRAMES)
       return FALSE;
   }
   return size >= 3 * frame;
@@ -42,7 +43,7 @@ score (CxavVbiFile kind, const guint8 *data, gsize size)
   const CxavRaster *raster;
   const CxavVbiLayout layout = cxav_vbi_file_layout (kind, &raster);
   CxavSlicer *slicer = cxav_slicer_new (FALSE);
-  guint8 services[626] = { 0 };
+  guint8 services[CXAV_VBI_LAST_LINE + 1] = { 0 }; /* each plus 1 */
   gsize at = 0;
   int points = 0, n_lines = 0;
 

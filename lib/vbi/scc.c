@@ -88,7 +88,7 @@ cxav_scc_write (CxavSccWriter *writer, guint64 frame, gboolean drops_frames, con
 {
   const CxavTimeCode time = cxav_time_code_for_frame (MAX (frame, writer->next), drops_frames);
 
-  if (((pair[0] | pair[1]) & 0x7F) == 0)
+  if (cxav_caption_is_idle (pair))
     return;
   /* Many readers act on a whole line at its time code. */
   if (frame > writer->next || writer->n_in_line % MOST_IN_LINE == 0 ||

@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "vbi/contents.h"
+#include "vbi/time-code.h"
 
 #define CXAV_SCC_HEADER "Scenarist_SCC V1.0"
 

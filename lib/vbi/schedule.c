@@ -5,31 +5,31 @@
 void
 cxav_vbi_schedule_captions (CxavVbiSchedule *schedule, int field, const guint8 pair[2])
 {
-  const int count = schedule->captions[field].count;
+  CxavCaptionQueue *queue = &schedule->captions[field];
 
-  schedule->captions[field].used = TRUE;
-  if (count > 0 && ((pair[0] | pair[1]) & 0x7F) == 0)
+  queue->used = TRUE;
+  if (queue->count > 0 && cxav_caption_is_idle (pair))
     return;
-  if (count == CXAV_CAPTION_QUEUE) {
+  if (queue->count == CXAV_CAPTION_QUEUE) {
     schedule->lost_captions++;
     return;
   }
-  memcpy (schedule->captions[field]
-              .pairs[(schedule->captions[field].first + count) % CXAV_CAPTION_QUEUE],
-          pair, 2);
-  schedule->captions[field].count++;
+  memcpy (queue->pairs[(queue->first + queue->count) % CXAV_CAPTION_QUEUE], pair, 2);
+  queue->count++;
 }
 
 gboolean
 cxav_vbi_schedule_next_pair (CxavVbiSchedule *schedule, int field, guint8 pair[2])
 {
+  CxavCaptionQueue *queue = &schedule->captions[field];
+
   pair[0] = pair[1] = CXAV_CAPTION_IDLE;
-  if (schedule->captions[field].count > 0) {
-    memcpy (pair, schedule->captions[field].pairs[schedule->captions[field].first], 2);
-    schedule->captions[field].first = (schedule->captions[field].first + 1) % CXAV_CAPTION_QUEUE;
-    schedule->captions[field].count--;
+  if (queue->count > 0) {
+    memcpy (pair, queue->pairs[queue->first], 2);
+    queue->first = (queue->first + 1) % CXAV_CAPTION_QUEUE;
+    queue->count--;
   }
-  return schedule->captions[field].used && schedule->choice.services & CXAV_VBI_BIT (CAPTIONS);
+  return queue->used && schedule->choice.services & CXAV_VBI_BIT (CAPTIONS);
 }
 
 void
@@ -43,8 +43,8 @@ cxav_vbi_schedule_fill (CxavVbiSchedule *schedule, const CxavRaster *raster, int
   if (cxav_vbi_schedule_next_pair (schedule, field, pair))
     cxav_vbi_add_captions (&frame, raster, &schedule->choice, field, pair);
   if (schedule->has_word)
-    cxav_vbi_add_word (&frame, raster, &schedule->choice,
-                       raster->lines == 625 ? CXAV_VBI_WSS : CXAV_VBI_CGMS, schedule->word);
+    cxav_vbi_add_word (&frame, raster, &schedule->choice, cxav_vbi_shape_service (raster),
+                       schedule->word);
   if (schedule->has_time_code)
     cxav_vbi_add_time_code (&frame, raster, &schedule->choice, &schedule->time_code);
   for (int i = 0; i < frame.n_packets && data->n_packets < CXAV_VBI_MOST_PACKETS; i++) {

@@ -5,17 +5,19 @@
 
 #define CXAV_CAPTION_QUEUE 256
 
+typedef struct {
+  gboolean used; /* so it is sent, idle, when the queue is empty */
+  int first, count;
+  guint8 pairs[CXAV_CAPTION_QUEUE][2];
+} CxavCaptionQueue;
+
 /* Start with all zeros. */
 typedef struct {
   CxavVbiChoice choice;
   gboolean has_word, has_time_code;
   guint32 word; /* WSS or CGMS-A */
   CxavTimeCode time_code;
-  struct {
-    gboolean used; /* so it is sent, idle, when the queue is empty */
-    int first, count;
-    guint8 pairs[CXAV_CAPTION_QUEUE][2];
-  } captions[2];
+  CxavCaptionQueue captions[2]; /* for each field */
   guint64 lost_captions;
 } CxavVbiSchedule;
 
@@ -24,8 +26,7 @@ CXAV_PRIVATE void cxav_vbi_schedule_captions (CxavVbiSchedule *schedule, int fie
                                               const guint8 pair[2]);
 
 /* The next pair for a field; FALSE if that has never had captions. */
-CXAV_PRIVATE gboolean cxav_vbi_schedule_next_pair (CxavVbiSchedule *schedule, int field,
-                                                   guint8 pair[2]);
+gboolean cxav_vbi_schedule_next_pair (CxavVbiSchedule *schedule, int field, guint8 pair[2]);
 
 /* Adds what the next field with this parity carries. */
 CXAV_PRIVATE void cxav_vbi_schedule_fill (CxavVbiSchedule *schedule, const CxavRaster *raster,

@@ -25,6 +25,7 @@ typedef enum {
 #define CXAV_VBI_ALL ((1u << CXAV_N_VBI_SERVICES) - 1)
 #define CXAV_VBI_MOST_BYTES 44
 #define CXAV_VBI_MOST_PACKETS 64
+#define CXAV_VBI_LAST_LINE 625
 #define CXAV_CAPTION_IDLE 0x80
 
 /* Also a record of video/x-vbi-sliced. The first bit sent is the lowest, but for VPS. */
@@ -61,16 +62,6 @@ typedef struct {
 CXAV_PRIVATE const CxavVbiCoding *cxav_vbi_coding (CxavVbiService service,
                                                    const CxavRaster *raster);
 
-/* Between a packet and its coding's `n_bits` bits, one to a byte. Reading returns whether the
- * packet's parity, Hamming code or CRC is right. */
-void cxav_vbi_packet_to_bits (const CxavVbiPacket *packet, const CxavVbiCoding *coding,
-                              guint8 *bits);
-gboolean cxav_vbi_packet_from_bits (CxavVbiPacket *packet, const CxavVbiCoding *coding,
-                                    const guint8 *bits);
-
-/* Of teletext and NABTS: false if the packet may hold data of any kind. */
-gboolean cxav_vbi_checks_every_byte (const CxavVbiPacket *packet);
-
 /* A new packet of zeros, or NULL if there is no room. */
 CXAV_PRIVATE CxavVbiPacket *cxav_vbi_data_add (CxavVbiData *data, CxavVbiService service, int line);
 
@@ -82,6 +73,19 @@ static inline int
 cxav_vbi_field_of (const CxavRaster *raster, int line)
 {
   return line > raster->field_rows;
+}
+
+/* WSS or CGMS-A, whichever tells this raster's picture shape. */
+static inline CxavVbiService
+cxav_vbi_shape_service (const CxavRaster *raster)
+{
+  return raster->lines == 625 ? CXAV_VBI_WSS : CXAV_VBI_CGMS;
+}
+
+static inline gboolean
+cxav_caption_is_idle (const guint8 pair[2])
+{
+  return ((pair[0] | pair[1]) & 0x7F) == 0;
 }
 
 static inline guint8
@@ -100,15 +104,6 @@ cxav_reverse_byte (guint8 byte)
   return reversed;
 }
 
-CXAV_PRIVATE guint8 cxav_hamming_encode (int nibble);
-
-/* Corrects one wrong bit; -1 for two. */
-CXAV_PRIVATE int cxav_hamming_decode (guint8 byte);
-
-/* The 14 bits of WSS with their parity, and the 20 of CGMS-A with their CRC. */
-CXAV_PRIVATE guint32 cxav_wss_complete (guint32 bits);
-CXAV_PRIVATE guint32 cxav_cgms_complete (guint32 bits);
-
 static inline guint32
 cxav_vbi_word (const CxavVbiPacket *packet)
 {
@@ -118,7 +113,8 @@ cxav_vbi_word (const CxavVbiPacket *packet)
 /* Which services to use, and where. */
 typedef struct {
   guint services;
-  guint64 lines[CXAV_N_VBI_SERVICES][10]; /* a bit for each line, if the service is pinned */
+  /* A bit for each line, if the service is pinned. */
+  guint64 lines[CXAV_N_VBI_SERVICES][CXAV_VBI_LAST_LINE / 64 + 1];
 } CxavVbiChoice;
 
 /* From text such as "captions=21,284 teletext=7-22,320-335", or NULL for none. Keeps `services`. */

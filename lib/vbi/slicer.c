@@ -7,7 +7,7 @@
 #include <string.h>
 
 #define PAD CXAV_VBI_LINE_PAD
-#define N_LINES 626
+#define N_LINES (CXAV_VBI_LAST_LINE + 1)
 #define FROM_US 7.8 /* after the burst */
 #define TO_US 63.3
 #define LEAST_STEP 0.08 /* of white */

@@ -4,14 +4,15 @@
 #include "vbi/teletext-slicer.h"
 
 #include "dsp/filter.h"
+#include "vbi/bits.h"
 #include "vbi/channel.h"
 
 #include <math.h>
 #include <string.h>
 
-#define PREAMBLE 24
-#define KNOWN 22 /* of its bits, which systems B and C share */
-#define LEAD 6   /* blank bits before it */
+#define PREAMBLE 24 /* bits */
+#define KNOWN 22    /* of its bits, which systems B and C share */
+#define LEAD 6      /* blank bits before it */
 #define TEMPLATE (4 * (LEAD + KNOWN - 1))
 #define TAIL CXAV_CHANNEL_MEMORY
 #define MARGIN (CXAV_CHANNEL_REACH + 2)
@@ -245,7 +246,7 @@ detect (const CxavTeletextSlicer *slicer, const CxavVbiLine *line, const CxavCha
       value |= attempt->bits[PREAMBLE + 8 * byte + k] << k;
     attempt->parity += (double) __builtin_parity (value) / n_bytes;
     if (byte < 2)
-      attempt->has_address &= cxav_hamming_encode (cxav_hamming_decode (value)) == value;
+      attempt->has_address &= cxav_hamming_count_intact (&value, 1);
   }
 }
 

@@ -1,5 +1,7 @@
 #include "vbi/waveform.h"
 
+#include "vbi/bits.h"
+
 #include <math.h>
 #include <string.h>
 
