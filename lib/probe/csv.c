@@ -8,6 +8,7 @@
 #define MOST_LINE 4096
 #define MOST_COLUMNS 16
 #define MOST_HEADER_LINES 1000
+#define MOST_MISSING_ROWS 1000 /* that are filled in at one place */
 #define STEADY_ROWS 32
 #define UTF8_MINUS 0xE28892
 
@@ -122,7 +123,7 @@ take_row (CxavCsv *csv, const char *line, GArray *values)
 
   if (row.count != csv->n_columns) {
     csv->missing_from = csv->n_missing++ ? csv->missing_from : csv->n_lines;
-    csv->n_missing = MIN (csv->n_missing, MOST_HEADER_LINES);
+    csv->n_missing = MIN (csv->n_missing, MOST_MISSING_ROWS);
     return;
   }
   if (csv->n_missing > 0 && csv->first_gap == 0)
@@ -157,23 +158,19 @@ begin_table (CxavCsv *csv, GArray *values, GError **error)
   g_autoptr (GPtrArray) lines = g_steal_pointer (&csv->first_lines);
 
   if (csv->n_columns > 1 && commas_are_decimal (csv, lines)) {
-    if (csv->n_columns > 2) {
-      g_set_error (error, CXAV_ERROR, CXAV_ERROR_FORMAT,
-                   "In line %" G_GUINT64_FORMAT
-                   ", \"%.60s\", commas seem to be both separators and decimal marks. Save the "
-                   "table with semicolons, or with decimal points.",
-                   csv->n_lines, csv->line);
-      return FALSE;
-    }
+    if (csv->n_columns > 2)
+      return cxav_fail (
+          error, FORMAT,
+          "In line %" G_GUINT64_FORMAT
+          ", \"%.60s\", commas seem to be both separators and decimal marks. Save the "
+          "table with semicolons, or with decimal points.",
+          csv->n_lines, csv->line);
     csv->is_one_column = TRUE;
     csv->n_columns = 1;
   }
-  if (csv->channel > MAX (csv->n_columns - 1, 1)) {
-    g_set_error (error, CXAV_ERROR, CXAV_ERROR_SETTINGS,
-                 "The table has no channel %d. Give a channel from 1 to %d.", csv->channel,
-                 MAX (csv->n_columns - 1, 1));
-    return FALSE;
-  }
+  if (csv->channel > MAX (csv->n_columns - 1, 1))
+    return cxav_fail (error, SETTINGS, "The table has no channel %d. Give a channel from 1 to %d.",
+                      csv->channel, MAX (csv->n_columns - 1, 1));
   for (guint i = 0; i < lines->len; i++)
     take_row (csv, lines->pdata[i], values);
   return TRUE;
@@ -184,7 +181,8 @@ refuse (GError **error)
 {
   return cxav_fail (error, NOT_COMPOSITE,
                     "This text holds no table of samples. It needs a row for each, with the volts "
-                    "alone or after the time, within the first 1000 lines.");
+                    "alone or after the time, within the first %d lines.",
+                    MOST_HEADER_LINES);
 }
 
 static gboolean
@@ -232,13 +230,12 @@ cxav_csv_read (CxavCsv *csv, const guint8 *bytes, gsize size, GArray *values, GE
       if (!end_line (csv, values, error))
         return FALSE;
     } else if (byte != '\n') {
-      if (csv->length + 1 == MOST_LINE) {
-        g_set_error (error, CXAV_ERROR, CXAV_ERROR_FORMAT,
-                     "Line %" G_GUINT64_FORMAT
-                     " is longer than %d characters. Save the table with one sample in each row.",
-                     csv->n_lines + 1, MOST_LINE - 1);
-        return FALSE;
-      }
+      if (csv->length + 1 == MOST_LINE)
+        return cxav_fail (
+            error, FORMAT,
+            "Line %" G_GUINT64_FORMAT
+            " is longer than %d characters. Save the table with one sample in each row.",
+            csv->n_lines + 1, MOST_LINE - 1);
       csv->line[csv->length++] = (char) byte;
     }
     csv->after_return = byte == '\r';

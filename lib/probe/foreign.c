@@ -2,7 +2,6 @@
 
 #include "dsp/kernels.h"
 #include "dsp/series.h"
-#include "probe/probe.h"
 
 #include <math.h>
 

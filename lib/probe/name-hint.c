@@ -1,5 +1,5 @@
-/* What a capture's name says about its samples. */
-#include "probe/probe.h"
+#include "probe/name-hint.h"
+
 #include "probe/rate.h"
 
 #include <math.h>
@@ -43,7 +43,7 @@ rate_in_digits (const char *name)
              common = cxav_rate_snap ((value + place / 2) * 1e6, 0.51 * place / value);
 
       value = common == (value + place / 2) * 1e6 ? value * 1e6 : common;
-    } else if (value > 19.5e6 && value < 21e6 && value != 20e6) {
+    } else if (value > 19.5e6 && value < 21e6 && value != 20e6) { /* YYYYMMDD */
       continue;
     }
     if (value >= CXAV_MIN_RATE && value <= CXAV_MAX_RATE)

@@ -1,7 +1,7 @@
 #include "probe/packed-probe.h"
 
-#define THOROUGH_BLOCKS                                                                            \
-  2 /* then the unlikely packings take turns, so that blank tape stays cheap */
+/* After these the unlikely packings take turns, so that blank tape stays cheap. */
+#define THOROUGH_BLOCKS 2
 
 struct CxavPackedProbe {
   CxavPacking likely;

@@ -136,7 +136,7 @@ conclude (CxavProbe *probe, CxavProbeResult *result, GError **error)
 }
 
 static gboolean
-is_sound (const CxavField *field)
+is_whole (const CxavField *field)
 {
   int synced = 0;
 
@@ -151,7 +151,7 @@ take_fields (CxavProbe *probe)
   const CxavField *field;
 
   while (probe->evidence.n_fields < FIELDS_WANTED && (field = cxav_tbc_pull (probe->tbc))) {
-    if (!is_sound (field) ||
+    if (!is_whole (field) ||
         (probe->evidence.raster && probe->evidence.raster != field->standard->raster))
       continue;
     cxav_rate_evidence_add (&probe->evidence, field);

@@ -18,7 +18,7 @@ typedef struct {
   double power[CXAV_RATE_SCAN_STEPS];
   double porch_power;
 
-  /* From the field with the strongest burst: its frequency in cycles a sample, measured between
+  /* From the latest field: the burst's frequency in cycles a sample, measured between
    * rows, which is exact but may be off by a whole number of steps. */
   double carrier, carrier_step;
   gboolean swings; /* as PAL's does */
