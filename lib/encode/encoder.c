@@ -26,7 +26,6 @@ cxav_encoder_new (const CxavSignalFormat *format, CxavSampleFormat samples, int 
   CxavEncoder *encoder = g_new0 (CxavEncoder, 1);
 
   encoder->format = *format;
-
   encoder->n_channels = cxav_signal_layout_info (format->layout)->n_channels;
   encoder->per_line = rate / format->line_hz;
   encoder->modulator = cxav_modulator_new (&encoder->format);
@@ -69,6 +68,15 @@ packet_for (const CxavEncoder *encoder, const CxavRaster *raster, int row)
       return &encoder->vbi->packets[i];
   }
   return NULL;
+}
+
+/* WSS leaves the second half of its usual line to the picture. */
+static gboolean
+shares_line (const CxavVbiPacket *packet)
+{
+  return packet->service == CXAV_VBI_WSS &&
+         packet->line ==
+             cxav_vbi_coding (CXAV_VBI_WSS, cxav_raster_for_lines (625))->usual_lines[0];
 }
 
 /* Fields are made of whole lines; the line in which the second starts goes with the first. */
@@ -154,10 +162,7 @@ cxav_encoder_put_field (CxavEncoder *encoder, const CxavImage *image, gboolean t
 
     if (content.row >= 0 && content.row < format->height && row < n_lines)
       content.kind = CXAV_LINE_PICTURE;
-    /* WSS leaves the second half of its usual line to the picture. */
-    if (packet && (packet->service != CXAV_VBI_WSS ||
-                   packet->line !=
-                       cxav_vbi_coding (CXAV_VBI_WSS, cxav_raster_for_lines (625))->usual_lines[0]))
+    if (packet && !shares_line (packet))
       content.kind = CXAV_LINE_BLANK;
     for (int c = 0; c < encoder->n_channels; c++)
       dst[c] = encoder->channels[c] + (gsize) (row + 1) * format->length;

@@ -8,7 +8,7 @@
 #define CHUNK 2048
 #define WHITE (128 * CXAV_ENCODER_WHITE) /* of the values between the two stages */
 #define GAIN ((float) WHITE / CXAV_MODULATOR_WHITE)
-#define FIXED_ONE 4294967296.0
+#define FIXED_ONE 0x1p32 /* positions are 32.32 */
 
 void
 cxav_sampler_init (CxavSampler *sampler, const CxavSignalFormat *format, CxavSampleFormat samples,

@@ -51,9 +51,9 @@ typedef struct {
   double rgb_gain;
 
   CxavColourSystem colour;
-  guint64 cycles_n,
-      cycles_d;        /* of the subcarrier in a line; both under 2^32 but for the whole part */
-  guint64 reset_lines; /* after which its phase starts again; 0 for never */
+  /* Of the subcarrier in a line; both under 2^32 but for the whole part. */
+  guint64 cycles_n, cycles_d;
+  guint64 reset_lines;        /* after which its phase starts again; 0 for never */
   double phase, active_phase; /* added to it, in cycles: all along, and in the picture alone */
   double burst_amplitude, burst_us[2];
   CxavSecamCarrier secam[2]; /* Db, Dr */

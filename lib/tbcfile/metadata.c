@@ -1,7 +1,6 @@
 #include "tbcfile/metadata.h"
 
 #include <json-glib/json-glib.h>
-#include <math.h>
 #include <sqlite3.h>
 #include <string.h>
 

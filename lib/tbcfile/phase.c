@@ -6,14 +6,16 @@
 #include <complex.h>
 #include <math.h>
 
-#define MOST_WIDTH 1135
+#define MOST_WIDTH 1135 /* PAL's */
 #define REACH 8
-#define MOST_SHIFT 24
+#define MOST_SHIFT 24 /* samples */
 #define MARGIN (REACH + MOST_SHIFT + 1)
 #define BURST_US 5.75 /* from 0H to where it has its full size */
 #define BURST_SAMPLES 24
 #define LEAST_BURST 0.04 /* of white */
 #define LEAST_STEADINESS 0.9
+
+/* As in ld-decode's files: the burst against a row's first sample, and the sample of 0H. */
 #define NTSC_BURST_PHASE (-33 * G_PI / 180)
 #define NTSC_ZERO_H 1.6
 #define PAL_M_ZERO_H 2.9

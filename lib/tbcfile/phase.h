@@ -6,8 +6,8 @@
 /* Of the last field. Start from all zero. */
 typedef struct {
   int id; /* fieldPhaseID */
-  gboolean
-      is_free_running; /* the subcarrier does not keep to the lines, which the format cannot tell */
+  /* The subcarrier does not keep to the lines, which the format cannot tell. */
+  gboolean is_free_running;
 } CxavTbcPhase;
 
 /* Copies the grids, and moves each row: 0H to its usual sample, and NTSC's burst to its usual

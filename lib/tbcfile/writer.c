@@ -119,6 +119,7 @@ write_at (const CxavTbcWriter *writer, int file, gconstpointer data, gsize size,
   return TRUE;
 }
 
+/* The windows of burst and picture are those that ld-decode gives for the same place of 0H. */
 static void
 append_parameters (GString *text, const CxavStandard *standard, gint64 n_fields)
 {
