@@ -53,9 +53,9 @@ alter (guint8 *bytes, guint count, guint kind, guint32 value)
 }
 
 GByteArray *
-input_damage (Input input, const GByteArray *sound)
+input_damage (Input input, const GByteArray *intact)
 {
-  GByteArray *signal = g_byte_array_append (g_byte_array_new (), sound->data, sound->len);
+  GByteArray *signal = g_byte_array_append (g_byte_array_new (), intact->data, intact->len);
 
   for (int i = 0; i < MOST_INJURIES && input.size > 0 && signal->len > 0; i++) {
     const guint32 kind = input_take (&input, 1), at = input_take (&input, 3) % signal->len;
@@ -65,7 +65,7 @@ input_damage (Input input, const GByteArray *sound)
     if (kind % 8 == 4)
       g_byte_array_remove_range (signal, at, count);
     else if (kind % 8 > 4)
-      memmove (signal->data + at, sound->data + value % (sound->len - count + 1), count);
+      memmove (signal->data + at, intact->data + value % (intact->len - count + 1), count);
     else
       alter (signal->data + at, count, kind % 8, value);
   }

@@ -16,8 +16,8 @@ guint32 input_take (Input *input, int n_bytes);
 /* The path of a file of this name that holds the input, until the next call. */
 const char *input_as_file (Input input, const char *name);
 
-/* A copy of a sound signal, damaged as the input says. Fuzzing never finds one from nothing. */
-GByteArray *input_damage (Input input, const GByteArray *sound);
+/* A copy of an intact signal, damaged as the input says. Fuzzing never finds one from nothing. */
+GByteArray *input_damage (Input input, const GByteArray *intact);
 
 /* A failure must come with a message, and only a failure. Clears the error. */
 void check_result (gboolean done, GError **error);

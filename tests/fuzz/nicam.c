@@ -43,7 +43,7 @@ listen_to (CxavSoundDecoder *decoder)
 int
 LLVMFuzzerTestOneInput (const guint8 *data, gsize size)
 {
-  static GByteArray *sound;
+  static GByteArray *intact;
   CxavSoundDecoder *decoder = cxav_sound_decoder_new (&shape, 48000);
   g_autoptr (GByteArray) signal = NULL;
   guint8 bits[CXAV_NICAM_BITS] = { 0 };
@@ -54,8 +54,8 @@ LLVMFuzzerTestOneInput (const guint8 *data, gsize size)
     bits[i] = data[i / 8] >> i % 8 & 1;
   cxav_nicam_unpack (bits, size % 4, &frame);
 
-  sound = sound ? sound : make_carrier ();
-  signal = input_damage ((Input){ data, size }, sound);
+  intact = intact ? intact : make_carrier ();
+  signal = input_damage ((Input){ data, size }, intact);
   for (gsize at = 0; at < signal->len / 2; n_heard += listen_to (decoder))
     at += cxav_sound_decoder_push (decoder, signal->data + 2 * at, signal->len / 2 - at);
   cxav_sound_decoder_finish (decoder);

@@ -1,12 +1,13 @@
 /* The search for the packing, format and rate of a capture. */
 #include "fuzz.h"
+#include "probe/name-hint.h"
 #include "probe/packed-probe.h"
 #include "red-signal.h"
 
 int
 LLVMFuzzerTestOneInput (const guint8 *data, gsize size)
 {
-  static GByteArray *sound[CXAV_N_SAMPLE_FORMATS];
+  static GByteArray *intact[CXAV_N_SAMPLE_FORMATS];
   g_autofree char *name = g_strndup (size ? (const char *) data : "", size);
   Input input = { data, size };
   const CxavSampleFormat format = input_take (&input, 1) % CXAV_N_SAMPLE_FORMATS;
@@ -21,17 +22,17 @@ LLVMFuzzerTestOneInput (const guint8 *data, gsize size)
   CxavProbeState state = CXAV_PROBE_BLANK;
   CxavProbeResult result;
 
-  if (format != CXAV_SAMPLE_AUTO && !sound[format])
-    sound[format] =
+  if (format != CXAV_SAMPLE_AUTO && !intact[format])
+    intact[format] =
         test_signal_new (format % 2 ? CXAV_NORM_NTSC : CXAV_NORM_PAL, format, 14318182, 3);
-  signal = sound[format] ? input_damage (input, sound[format])
-                         : g_byte_array_append (g_byte_array_new (), input.data, input.size);
+  signal = intact[format] ? input_damage (input, intact[format])
+                          : g_byte_array_append (g_byte_array_new (), input.data, input.size);
   for (gsize at = 0; at < signal->len && state < CXAV_PROBE_FOUND; at += CXAV_PROBE_BLOCK)
     state = cxav_packed_probe_feed (probe, signal->data + at,
                                     MIN (signal->len - at, CXAV_PROBE_BLOCK), &result, &error);
   if (state < CXAV_PROBE_FOUND)
     state = cxav_packed_probe_finish (probe, &result, &error);
-  g_assert (state != CXAV_PROBE_FAILED || error);
+  check_result (state != CXAV_PROBE_FAILED, &error);
   g_assert (state != CXAV_PROBE_FOUND ||
             (result.sampling.rate >= CXAV_MIN_RATE && result.sampling.rate <= CXAV_MAX_RATE));
   cxav_packed_probe_free (probe);

@@ -43,13 +43,13 @@ LLVMFuzzerTestOneInput (const guint8 *data, gsize size)
 {
   static const CxavNorm norms[] = { CXAV_NORM_NTSC, CXAV_NORM_PAL, CXAV_NORM_SECAM };
   static const CxavSampleFormat formats[] = { CXAV_SAMPLE_U8, CXAV_SAMPLE_S16, CXAV_SAMPLE_F32 };
-  static GByteArray *sound[G_N_ELEMENTS (norms)][G_N_ELEMENTS (formats)];
+  static GByteArray *intact[G_N_ELEMENTS (norms)][G_N_ELEMENTS (formats)];
   Input input = { data, size };
   const guint32 kind = input_take (&input, 1), choice = input_take (&input, 1);
   const CxavSampleFormat format = formats[kind % 3];
   const gsize unit = cxav_sample_size (format);
   const double rate = RATE * (0.95 + (choice >> 3) / 310.0);
-  GByteArray **original = &sound[kind / 3 % 3][kind % 3];
+  GByteArray **original = &intact[kind / 3 % 3][kind % 3];
   g_autoptr (GByteArray) signal = NULL;
   Decoder decoder = { cxav_tbc_new (format, rate, CXAV_SIGNAL_COMPOSITE), cxav_cleaner_new (),
                       cxav_comb_new (1), cxav_frame_allocate (576), .end = 0 };

@@ -1,12 +1,11 @@
 /* VBI lines, packets, ancillary data and .scc files. */
 #include "fuzz.h"
 #include "vbi/ancillary.h"
+#include "vbi/contents.h"
 #include "vbi/raw-file.h"
 #include "vbi/scc.h"
 #include "vbi/slicer.h"
 #include "vbi/xds.h"
-
-#include <string.h>
 
 #define WIDTH 1440
 
@@ -47,7 +46,6 @@ slice_lines (const CxavRaster *raster, Input input)
 
     line[x] = (guint8) ((levels >> 8 * (byte >> bit % 8 & 1)) + (byte * x & ripple));
   }
-  cxav_slicer_choose (slicer, &(CxavVbiChoice){ .services = CXAV_VBI_ALL });
   for (int i = 0; i < 2; i++)
     cxav_slicer_read_frame (slicer, raster, &layout, line, &found);
   interpret (raster, &found);
