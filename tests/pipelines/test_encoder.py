@@ -1,60 +1,20 @@
 """cxencode's waveform against the numbers of each standard, without our decoder."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 
 import gst
 import synth
+from encoded import BAR_DEGREES, PER_US, RATE, bar_us, encode, lines_of, standard, tone, window
 
-RATE = 108_000_000  # a whole number of samples in every line
-PER_US = RATE / 1e6
 QAM = list(synth.STANDARDS)
 ALL = [*QAM, "SECAM"]
-
-
-def standard(norm):
-    return synth.STANDARDS["PAL" if norm == "SECAM" else norm]
-
-
-def encode(norm, planes=None, frames=2, caps=f"format=f32le,rate={RATE}", options="", order=""):
-    """Ten-bit pictures in; by default 75 % bars."""
-    height, fps = (480, "30000/1001") if standard(norm).lines == 525 else (576, "25/1")
-    y, c = planes or (np.tile(np.repeat(synth.LUMA, 90), (height, 1)), np.tile(np.repeat(synth.CHROMA, 45), (height, 1)))
-    codes = np.concatenate([(64 + 876 * y).ravel(), (512 + 896 * c.real).ravel(), (512 + 896 * c.imag).ravel()])
-    Path("pictures").write_bytes(np.round(codes).astype("<u2").tobytes() * frames)
-    return gst.output_of(f"filesrc location=pictures ! rawvideoparse format=i422-10le width=720 height={len(y)} "
-                         f"framerate={fps} colorimetry=bt601 {order} ! cxencode norm={norm} {options} ! "
-                         f"video/x-analog,{caps}")[0]
-
-
-def lines_of(norm, data):
-    """Row n is line n + 1, with blanking at 0 and white at 1. The samples are volts, 1 V from sync to white."""
-    std = standard(norm)
-    return np.frombuffer(data, "<f4").reshape(-1, round(RATE / std.line_hz)) * (1 + std.sync)
-
-
-def window(line, start_us, end_us):
-    return line[..., round(start_us * PER_US):round(end_us * PER_US)]
 
 
 def crossings(wave, level):
     """In microseconds."""
     at = np.flatnonzero((wave[:-1] < level) != (wave[1:] < level))
     return (at + (level - wave[at]) / (wave[at + 1] - wave[at])) / PER_US
-
-
-def tone(lines, row, start_us, end_us, hz):
-    """The mean, and U + jV against a carrier that has run since the signal began."""
-    index = window(np.arange(lines.shape[1]), start_us, end_us)
-    angle = 2 * np.pi * hz / RATE * (row * lines.shape[1] + index)
-    fit = np.linalg.lstsq(np.stack([np.ones(len(index)), np.sin(angle), np.cos(angle)], 1), lines[row, index], None)[0]
-    return fit[0], fit[1] + 1j * fit[2]
-
-
-def bar_us(std, k):
-    return std.left_us + (90 * k + 40) / 13.5, std.left_us + (90 * k + 70) / 13.5
 
 
 @pytest.mark.parametrize("norm", ALL)
@@ -118,7 +78,7 @@ def test_burst_levels_and_colour_vectors(norm):
 def test_ntsc_bars_have_the_published_angles():
     lines = lines_of("NTSC", encode("NTSC"))
     vectors = np.array([tone(lines, 100, *bar_us(standard("NTSC"), k), synth.FSC_358)[1] for k in range(1, 7)])
-    assert np.degrees(np.angle(vectors)) % 360 == pytest.approx([167.1, 283.5, 240.7, 60.7, 103.5, 347.1], abs=0.3)
+    assert np.degrees(np.angle(vectors)) % 360 == pytest.approx(BAR_DEGREES, abs=0.3)
     assert 200 * abs(vectors) == pytest.approx([62.1, 87.7, 81.9, 81.9, 87.7, 62.1], abs=0.5)  # IRE, peak to peak
 
 

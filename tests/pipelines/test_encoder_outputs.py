@@ -6,35 +6,7 @@ import pytest
 import gst
 import pictures
 import synth
-from test_encoder import RATE, bar_us, encode, lines_of, standard, tone, window
-
-# The CX25874 datasheet's bars, in volts: sync, burst, then white to blue; luma is above black.
-DATASHEET = {
-    "NTSC": (0.286, 0.286, 0.0536, [0.661, 0.441, 0.347, 0.292, 0.203, 0.149, 0.054], [0.444, 0.630, 0.589, 0.589, 0.629, 0.444]),
-    "NTSC-M-JP": (0.286, 0.286, 0, [0.714, 0.477, 0.375, 0.316, 0.220, 0.161, 0.059], [0.480, 0.681, 0.636, 0.636, 0.681, 0.480]),
-    "PAL": (0.3, 0.3, 0, [0.700, 0.465, 0.368, 0.308, 0.217, 0.157, 0.060], [0.470, 0.663, 0.620, 0.620, 0.664, 0.470]),
-}
-
-
-def assert_datasheet_bars(norm, volts, rate, bar_times):
-    """Luma within 1 % of white; sync, burst and chroma within 1 % of themselves; angles within a degree."""
-    std = standard(norm)
-    sync, burst, black, luma, chroma = DATASHEET[norm]
-
-    def measure(start_us, end_us):
-        index = np.arange(*(round((100 / std.line_hz + us / 1e6) * rate) for us in (start_us, end_us)))
-        angle = 2 * np.pi * std.fsc / rate * index
-        fit = np.linalg.lstsq(np.stack([index * 0 + 1, np.sin(angle), np.cos(angle)], 1), volts[index], None)[0]
-        return fit[0], fit[1] + 1j * fit[2]
-
-    blanking, reference = measure(std.burst_us + 0.5, std.burst_us + 1.8)
-    levels, vectors = np.array([measure(*bar_times(k)) for k in range(8)]).T
-    assert blanking - measure(1, 4)[0] == pytest.approx(sync, rel=0.01)
-    assert 2 * abs(reference) == pytest.approx(burst, rel=0.01)
-    assert levels.real - blanking - black == pytest.approx(luma + [0], abs=0.0066)
-    assert 2 * abs(vectors[1:7]) == pytest.approx(chroma, rel=0.01)
-    angles = np.degrees(np.angle(vectors[1:7] / reference)) + (135 if std.pal else 180)
-    assert angles % 360 == pytest.approx([167.1, 283.5, 240.7, 60.7, 103.5, 347.1], abs=1)
+from encoded import DATASHEET, RATE, assert_datasheet_bars, bar_us, encode, lines_of, standard, tone, window
 
 
 def channels(norm, layout, count, **arguments):

@@ -3,7 +3,6 @@
 import functools
 import os
 import re
-
 import subprocess
 from pathlib import Path
 
@@ -99,7 +98,6 @@ def recorded(path, piped=False):
     ("a.vhs", ["-f", "flac"], 17897, True), ("My \"tape\".FLAC", ["-frame_size", "65535"], 17898, False)])
 def test_sound_files(name, options, rate, piped):
     """A header's rate is only a hint."""
-    
     assert_same(recorded(as_sound(name, *options, rate=rate), piped), reference("height=486"))
 
 

@@ -1,5 +1,6 @@
 """cxvbidec and cxvbienc on raw lines, against libzvbi and real tape."""
 
+import ctypes
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -9,22 +10,13 @@ import pytest
 
 import gst
 import vbi
-from vbi import BT8X8, CX88
+from vbi import BT8X8, CX88, crc6
 
 
 def recording(name):
     if not (gst.RECORDINGS / name).exists():
         pytest.skip("the recordings are not on this machine")
     return gst.RECORDINGS / name
-
-
-def crc6(word):
-    """x^6 + x + 1 by long division, with the first six bits inverted."""
-    bits = [(word >> i & 1) ^ (i < 6) for i in range(14)] + [0] * 6
-    for i in range(14):
-        if bits[i]:
-            bits[i], bits[i + 5], bits[i + 6] = 0, bits[i + 5] ^ 1, bits[i + 6] ^ 1
-    return sum(bit << i for i, bit in enumerate(bits[14:]))
 
 
 OTHERS = {525: [("vitc", 14, bytes([5, 0, 4, 5, 7, 0, 1, 0])), ("gemstar-2x", 16, b"\x12\xff\x00\x9a"), ("gemstar-1x", 18, b"\xc1\xc2"),
@@ -175,7 +167,7 @@ def test_messages_for_labels_and_xds():
         text = gst.launch(f"filesrc location=lines ! {CX88[lines].caps} ! cxvbidec ! fakesink").text
         return [(name, gst.parse_caps(rest)) for name, rest in re.findall(r"\(element\): (cx-\w+)(.*), timestamp", text)]
 
-    zvbi, vps = vbi.ctypes.CDLL("libzvbi.so.0"), vbi.ctypes.create_string_buffer(13)
+    zvbi, vps = ctypes.CDLL("libzvbi.so.0"), ctypes.create_string_buffer(13)
     identifier = np.array([4, 2, 0xDC2, 24 << 15 | 12 << 11 | 20 << 6 | 15, 0, 1, 0, 2, 0x42] + [0] * 20, "u4")
     assert zvbi.vbi_encode_vps_pdc(vps, identifier.tobytes())
     label = {"network": str(0xDC2), "month": "12", "day": "24", "hour": "20", "minute": "15", "audio": "stereo", "type": "66"}

@@ -9,7 +9,8 @@ import pytest
 
 import gst
 import vbi
-from test_vbi_lines import crc6, recording
+from test_vbi_lines import recording
+from vbi import crc6
 
 TBC = {525: "video/x-tbc,norm=NTSC,layout=composite,width=910,height=263,rate=14318182",
        625: "video/x-tbc,norm=PAL,layout=composite,width=1135,height=313,rate=17734475"}

@@ -30,8 +30,12 @@ class Layout:
     offset: int = 244
 
     @property
+    def raster(self):
+        return f"lines={self.lines},framerate={'25/1' if self.lines == 625 else '30000/1001'}"
+
+    @property
     def caps(self):
-        return (f"video/x-vbi,format=u8,lines={self.lines},framerate={'25/1' if self.lines == 625 else '30000/1001'},"
+        return (f"video/x-vbi,format=u8,{self.raster},"
                 f"rate={self.rate},offset={self.offset},width={self.width},first-start={self.starts[0]},"
                 f"first-count={self.count},second-start={self.starts[1]},second-count={self.count}")
 
@@ -47,6 +51,15 @@ BT8X8 = Layout(625, 35_468_950, 2048, (7, 320), 16)
 
 def odd(data):
     return bytes(byte & 127 | (bin(byte & 127).count("1") % 2 == 0) << 7 for byte in data)
+
+
+def crc6(word):
+    """x^6 + x + 1 by long division, with the first six bits inverted."""
+    bits = [(word >> i & 1) ^ (i < 6) for i in range(14)] + [0] * 6
+    for i in range(14):
+        if bits[i]:
+            bits[i], bits[i + 5], bits[i + 6] = 0, bits[i + 5] ^ 1, bits[i + 6] ^ 1
+    return sum(bit << i for i, bit in enumerate(bits[14:]))
 
 
 def payload(service, size, random):
@@ -123,8 +136,7 @@ def decode(raw, layout, settings=""):
 def encode(frames, layout):
     Path("records").write_bytes(b"".join(struct.pack("BBH44s", SERVICES.index(service), 0, line, data)
                                          for frame in frames for service, line, data in frame))
-    data = gst.output_of(f"filesrc location=records ! video/x-vbi-sliced,lines={layout.lines},framerate="
-                         f"{'25/1' if layout.lines == 625 else '30000/1001'} ! cxvbienc ! {layout.caps}")[0]
+    data = gst.output_of(f"filesrc location=records ! video/x-vbi-sliced,{layout.raster} ! cxvbienc ! {layout.caps}")[0]
     return np.frombuffer(data, "u1").reshape(-1, 2 * layout.count, layout.width)
 
 
