@@ -54,7 +54,7 @@ static const struct {
     CHOICE ("GstCxOutputKind", CXAV_OUTPUT_AUTO), GST_CX_ANY_TIME, AT (output) },
   [GST_CX_PROP_PATTERN] = { "pattern", "Pattern", "What to send instead of the picture",
     CHOICE ("GstCxPattern", CXAV_PATTERN_OFF), GST_CX_CONTROLLABLE, AT (picture.pattern) },
-  [GST_CX_PROP_PEAKING] = { "peaking", "Peaking", "Boost of luma near the subcarrier, in dB",
+  [GST_CX_PROP_PEAKING] = { "peaking", "Peaking", "Boost of luma at about a quarter of the pixel rate, in dB",
     REAL (0, 6, 0), GST_CX_CONTROLLABLE, AT (picture.peaking) },
   [GST_CX_PROP_CORING] = { "coring", "Coring", "Luma below this part of white becomes black",
     REAL (0, 1, 0), GST_CX_CONTROLLABLE, AT (picture.coring) },

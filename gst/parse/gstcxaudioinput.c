@@ -2,6 +2,7 @@
 
 #include "common/gstcxerror.h"
 #include "gstcx.h"
+#include "probe/name-hint.h"
 
 #define LEAST_GAP 16        /* samples: FLAC's shortest block */
 #define MOST_GAP (64 << 20) /* bytes; a longer one is a damaged timestamp */

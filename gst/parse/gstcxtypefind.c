@@ -1,6 +1,7 @@
 /* Claims a file only if whole fields of video are in it, whatever its name. */
 #include "common/gstcxcaps.h"
 #include "gstcx.h"
+#include "probe/foreign.h"
 #include "probe/packed-probe.h"
 
 #define LEAST_SIZE 200000 /* a field at the lowest rate */

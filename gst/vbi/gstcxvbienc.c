@@ -117,7 +117,7 @@ push_frame (GstCxVbiEnc *self)
 
   if (flow == GST_FLOW_OK && word >= 0)
     cxav_vbi_add_word (&self->data, self->raster, &self->choice,
-                       is_625 ? CXAV_VBI_WSS : CXAV_VBI_CGMS, word);
+                       cxav_vbi_shape_service (self->raster), word);
   if (flow != GST_FLOW_OK)
     return flow;
   gst_buffer_map (buffer, &map, GST_MAP_WRITE);

@@ -173,7 +173,7 @@ describe_filters (const guint8 *r, gboolean pal, double *controls)
   controls[CXAV_CONTROL_CHROMA_BANDWIDTH] = r[0x17] >> 5 == 0 ? 1.5 : r[0x17] >> 5 == 1 ? 2.17 : 0;
   controls[CXAV_CONTROL_LUMA_DELAY] =
       r[0x27] & 0x40 ? 0 : luma_delays[r[0x27] & 3] - 148.1 * ((r[0x27] >> 3 & 7) - 3);
-  controls[CXAV_CONTROL_NOISE_REDUCTION] = r[0x4D] & 0x20 ? r[0x50] / 876.0 : 0;
+  controls[CXAV_CONTROL_NOISE_REDUCTION] = r[0x4D] & 0x20 ? r[0x50] / CXAV_LUMA_CODES : 0;
   controls[CXAV_CONTROL_TRANSIENTS] = r[0x4D] & 1 ? 1 - (r[0x4D] >> 2 & 3) / 4.0 : 0;
 }
 

@@ -159,13 +159,13 @@ describe_picture (const Chip *chip, double *controls)
   const guint8 *r = chip->r;
   const int combs = r[0x47B] & 0x66;
 
-  controls[CXAV_CONTROL_BRIGHTNESS] = (gint8) r[0x414] * 2 / 876.0;
+  controls[CXAV_CONTROL_BRIGHTNESS] = (gint8) r[0x414] * 2 / CXAV_LUMA_CODES;
   controls[CXAV_CONTROL_CONTRAST] = r[0x415] / 128.0;
   controls[CXAV_CONTROL_SATURATION] = MIN (r[0x420], r[0x421]) / 128.0;
   controls[CXAV_CONTROL_HUE] = (gint8) r[0x422] * 0.3516;
   controls[CXAV_CONTROL_PEAKING] = r[0x416] & 4 ? peakings[r[0x416] & 3] : 0;
-  controls[CXAV_CONTROL_CORING] = corings[r[0x416] >> 6] / 876;
-  controls[CXAV_CONTROL_CHROMA_CORING] = chroma_corings[r[0x423] & 3] / 896;
+  controls[CXAV_CONTROL_CORING] = corings[r[0x416] >> 6] / CXAV_LUMA_CODES;
+  controls[CXAV_CONTROL_CHROMA_CORING] = chroma_corings[r[0x423] & 3] / CXAV_CHROMA_CODES;
   controls[CXAV_CONTROL_LUMA_DELAY] = (gint8) (r[0x423] << 3 & 0xE0) / -32.0 * 74.07;
   controls[CXAV_CONTROL_COMB] = combs == 0      ? CXAV_COMB_NOTCH
                                 : combs == 0x22 ? CXAV_COMB_2_LINE

@@ -231,7 +231,9 @@ scale_plane (const CxavFrame *frame, int plane, int parity, double gain)
     guint16 *codes = cxav_frame_plane_row (frame, plane, row);
 
     for (int x = 0; x < CXAV_PICTURE_WIDTH / 2; x++)
-      codes[x] = (guint16) CLAMP (512.5 + (codes[x] - 512) * gain, 4, 1019);
+      codes[x] =
+          (guint16) CLAMP (CXAV_CODE_NO_CHROMA + 0.5 + (codes[x] - CXAV_CODE_NO_CHROMA) * gain,
+                           CXAV_CODE_MIN, CXAV_CODE_MAX);
   }
 }
 

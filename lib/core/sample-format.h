@@ -26,6 +26,7 @@ typedef struct {
   float white;    /* the step from blanking to white, as our encoder makes it */
 } CxavSampleInfo;
 
+#define CXAV_ENCODER_WHITE 140 /* that step in 8 bits */
 #define CXAV_FLOAT_SAMPLE_LIMIT 1e12f
 
 CXAV_PRIVATE const CxavSampleInfo *cxav_sample_info (CxavSampleFormat format);

@@ -2,10 +2,10 @@
 #pragma once
 
 #include "core/base.h"
+#include "core/bt601.h"
 
-#define CXAV_PIXEL_RATE 13500000 /* BT.601 */
-#define CXAV_PICTURE_WIDTH 720
 #define CXAV_MAX_FIELD_ROWS 313
+#define CXAV_COMPONENT_SYNC_DEPTH (3 / 7.) /* of white, in every standard */
 
 /* B-Y and R-Y, as parts of white, to the modulated U and V. */
 #define CXAV_U_SCALE 0.492111

@@ -4,14 +4,16 @@
 
 #include <math.h>
 
-#define LUMA_CODES 219.0
-#define DEFAULT_GAIN 16 /* both are cxadc's */
+#define LUMA_CODES (CXAV_LUMA_CODES / 4) /* of eight bits */
+#define DEFAULT_GAIN 16                  /* both are cxadc's */
 #define DEFAULT_OFFSET 8
 
 /* By register code: in dB, and then as parts of the range of luma and of chroma. */
 static const double peakings[] = { 0, 2, 3.5, 5, 6 };
-static const double corings[] = { 0, 32 / 876., 64 / 876., 128 / 876. };
-static const double chroma_corings[] = { 0, 7 / 896., 15 / 896., 31 / 896. };
+static const double corings[] = { 0, 32 / CXAV_LUMA_CODES, 64 / CXAV_LUMA_CODES,
+                                  128 / CXAV_LUMA_CODES };
+static const double chroma_corings[] = { 0, 7 / CXAV_CHROMA_CODES, 15 / CXAV_CHROMA_CODES,
+                                         31 / CXAV_CHROMA_CODES };
 
 static int
 signed_byte (double value)

@@ -328,7 +328,7 @@ const CxavCompanionDriver cxav_adv7188_driver = {
     [CXAV_CONTROL_LUMA_BANDWIDTH] = { .unit = 0.25, 8, 25, .zero_is_apart = TRUE },
     [CXAV_CONTROL_CHROMA_BANDWIDTH] = { .n_values = 3, { 0, 1.5, 2.17 }, TRUE },
     [CXAV_CONTROL_LUMA_DELAY] = { .unit = 0.5e9 / CXAV_PIXEL_RATE, -14, 9 },
-    [CXAV_CONTROL_NOISE_REDUCTION] = { .unit = 1.0 / 876, 0, 255 },
+    [CXAV_CONTROL_NOISE_REDUCTION] = { .unit = 1.0 / CXAV_LUMA_CODES, 0, 255 },
     [CXAV_CONTROL_TRANSIENTS] = { .unit = 0.25, 0, 4 },
     [CXAV_CONTROL_BLUE_SCREEN] = CXAV_SWITCH_STEPS,
     [CXAV_CONTROL_OVERLAY] = { .unit = 1, CXAV_OVERLAY_AUTO, CXAV_OVERLAY_RGB },

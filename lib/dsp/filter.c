@@ -6,8 +6,6 @@
 #include "dsp/section.h"
 #include <complex.h>
 
-#define FIXED_ONE 4294967296.0 /* positions are 32.32 */
-
 static double
 bessel_i0 (double x)
 {
@@ -198,8 +196,8 @@ cxav_resampling_at (const CxavPolyphase *filter, const gint16 *src, double posit
 
   return (CxavResampling){ filter,
                            src + whole - filter->taps / 2 + 1,
-                           (gint64) ((position - (double) whole) * FIXED_ONE) + half_phase,
-                           (gint64) (step * FIXED_ONE),
+                           (gint64) ((position - (double) whole) * CXAV_FIXED_ONE) + half_phase,
+                           (gint64) (step * CXAV_FIXED_ONE),
                            gain / CXAV_RESAMPLE_UNITY,
                            offset };
 }

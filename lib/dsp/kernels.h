@@ -7,6 +7,9 @@
 
 #include <math.h>
 
+#define CXAV_FIXED_ONE 0x1p32 /* a resampler's positions are 32.32 */
+#include "core/bt601.h"
+
 /* The colour kernels work on rows at 6.75 MHz, where index m is pixel 2 * (m - CXAV_ROW_MARGIN).
  * Levels are 16-bit integers, which gives twice the lanes of floats and half the cache; rounding
  * stays near a tenth of a ten-bit code. Factors are Q15. Weights are floats, one to two samples. */
@@ -216,10 +219,6 @@ typedef struct {
   void (*write_chroma) (guint16 *cb, guint16 *cr, CxavChromaRow chroma,
                         const CxavChromaCoding *coding);
 } CxavKernels;
-
-/* BT.656 keeps the codes outside these for timing. */
-#define CXAV_CODE_MIN 4
-#define CXAV_CODE_MAX 1019
 
 CXAV_PRIVATE const CxavKernels *cxav_kernels_c (void);
 CXAV_PRIVATE const CxavKernels *cxav_kernels_for (CxavCpuLevel level);

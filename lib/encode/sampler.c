@@ -2,13 +2,13 @@
 
 #include "encode/modulator.h"
 
+#include "dsp/kernels.h"
 #include <math.h>
 #include <string.h>
 
 #define CHUNK 2048
 #define WHITE (128 * CXAV_ENCODER_WHITE) /* of the values between the two stages */
 #define GAIN ((float) WHITE / CXAV_MODULATOR_WHITE)
-#define FIXED_ONE 0x1p32 /* positions are 32.32 */
 
 void
 cxav_sampler_init (CxavSampler *sampler, const CxavSignalFormat *format, CxavSampleFormat samples,
@@ -47,8 +47,9 @@ follow_spline (const CxavSampler *sampler, gint16 *dst, const gint16 *grid, doub
                                                      from + 2, from - 3, from + 3, from },
                                  factors, G_N_ELEMENTS (factors),
                                  (int) (whole * sampler->step) + 24);
-  cxav_row_kernels ()->spline (dst, lifted, (guint64) ((position - floor (position)) * FIXED_ONE),
-                               (guint64) (sampler->step * FIXED_ONE), whole);
+  cxav_row_kernels ()->spline (dst, lifted,
+                               (guint64) ((position - floor (position)) * CXAV_FIXED_ONE),
+                               (guint64) (sampler->step * CXAV_FIXED_ONE), whole);
 }
 
 static void

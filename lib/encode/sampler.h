@@ -4,9 +4,9 @@
 #include "dsp/filter.h"
 #include "encode/signal-format.h"
 
-/* In 8 bits, sync and white fall on whole codes and 100 % bars fit. 16 bits are 256 times these. */
+/* With this and CXAV_ENCODER_WHITE, sync and white fall on whole 8-bit codes and 100 % bars fit. 16
+ * bits are 256 times these. */
 #define CXAV_ENCODER_BLANKING 66
-#define CXAV_ENCODER_WHITE 140
 
 typedef struct {
   const CxavSignalFormat *format;

@@ -9,7 +9,7 @@ static void
 use_component_levels (CxavSignalFormat *format)
 {
   format->volts = COMPONENT_VOLTS;
-  format->sync_depth = 3 / 7.;
+  format->sync_depth = CXAV_COMPONENT_SYNC_DEPTH;
   format->setup = 0;
   format->gains[0] = format->gains[1] = format->gains[2] = format->rgb_gain = 1;
 }

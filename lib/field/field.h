@@ -91,11 +91,11 @@ typedef struct {
   guint64 stamps[2]; /* for the field's owner, such as its times on another clock */
 } CxavField;
 
-/* Component signals have the same levels in every standard. */
 static inline double
 cxav_field_sync_depth (const CxavField *field)
 {
-  return field->layout == CXAV_SIGNAL_YPBPR ? 3 / 7. : field->standard->sync_depth;
+  return field->layout == CXAV_SIGNAL_YPBPR ? CXAV_COMPONENT_SYNC_DEPTH
+                                            : field->standard->sync_depth;
 }
 
 static inline double

@@ -3,6 +3,7 @@
 #include "probe/probe.h"
 #include "tbc/tbc.h"
 
+#include "probe/name-hint.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>

@@ -4,12 +4,13 @@
 #include "generate/waveform.h"
 #include "vbi/contents.h"
 
+#include "image/colour.h"
 #include <math.h>
 #include <string.h>
 
 #define WIDTH CXAV_PICTURE_WIDTH
-#define BLACK 64
-#define WHITE 940
+#define BLACK CXAV_CODE_BLACK
+#define WHITE (BLACK + (int) CXAV_LUMA_CODES)
 #define BOX_WIDTH 48
 #define BOX_SPEED 4 /* pixels a field */
 
@@ -33,17 +34,27 @@ typedef struct {
 void
 cxav_draw_bars (const CxavFrame *frame, int from_row, int to_row)
 {
-  for (int row = from_row; row < to_row; row++) {
-    const CxavCodeRow codes = cxav_frame_code_row (frame, row);
+  const CxavAffine to_601 = cxav_affine_between (CXAV_MATRIX_RGB, CXAV_MATRIX_601);
 
-    for (int x = 0; x < WIDTH; x++) {
-      const int bar = 7 - x * 8 / WIDTH;
-      const double g = 0.75 * (bar >> 2), r = 0.75 * (bar >> 1 & 1), b = 0.75 * (bar & 1);
-      const double y = 0.299 * r + 0.587 * g + 0.114 * b;
+  for (int bar = 0; bar < 8; bar++) {
+    float colour[3];
+    guint16 y, cb, cr;
 
-      codes.y[x] = (guint16) lround (BLACK + (WHITE - BLACK) * y);
-      codes.cb[x / 2] = (guint16) lround (512 + 896 * (b - y) / 1.772);
-      codes.cr[x / 2] = (guint16) lround (512 + 896 * (r - y) / 1.402);
+    cxav_colour_bar (bar, colour);
+    for (int c = 0; c < 3; c++)
+      colour[c] = MIN (colour[c], 0.75f); /* white too */
+    cxav_affine_apply (&to_601, colour);
+    y = (guint16) lround (CXAV_CODE_BLACK + CXAV_LUMA_CODES * colour[0]);
+    cb = (guint16) lround (CXAV_CODE_NO_CHROMA + CXAV_CHROMA_CODES * colour[1]);
+    cr = (guint16) lround (CXAV_CODE_NO_CHROMA + CXAV_CHROMA_CODES * colour[2]);
+    for (int row = from_row; row < to_row; row++) {
+      const CxavCodeRow codes = cxav_frame_code_row (frame, row);
+
+      for (int x = bar * WIDTH / 8; x < (bar + 1) * WIDTH / 8; x++) {
+        codes.y[x] = y;
+        codes.cb[x / 2] = cb;
+        codes.cr[x / 2] = cr;
+      }
     }
   }
 }

@@ -6,7 +6,7 @@ static const CxavAffine identity = { { { 1, 0, 0, 0 }, { 0, 1, 0, 0 }, { 0, 0, 1
 
 /* The shares of red and blue in luma. */
 static const float shares[][2] = {
-  [CXAV_MATRIX_601] = { 0.299f, 0.114f },
+  [CXAV_MATRIX_601] = { (float) CXAV_LUMA_RED, (float) CXAV_LUMA_BLUE },
   [CXAV_MATRIX_709] = { 0.2126f, 0.0722f },
   [CXAV_MATRIX_2020] = { 0.2627f, 0.0593f },
 };

@@ -98,7 +98,9 @@ static void
 fit_into_rgb (float *restrict r, float *restrict g, float *restrict b, int count)
 {
   for (int x = 0; x < count; x++) {
-    const float luma = 0.299f * r[x] + 0.587f * g[x] + 0.114f * b[x], y = CLAMP (luma, 0, 1);
+    const float luma = (float) CXAV_LUMA_RED * r[x] + (float) CXAV_LUMA_GREEN * g[x] +
+                       (float) CXAV_LUMA_BLUE * b[x];
+    const float y = CLAMP (luma, 0, 1);
     const float most = MAX (MAX (r[x], g[x]), b[x]) - luma,
                 least = luma - MIN (MIN (r[x], g[x]), b[x]);
     const float room = MIN ((1 + ROUNDING - y) / (most + 1e-6f), (y + ROUNDING) / (least + 1e-6f)),

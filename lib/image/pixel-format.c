@@ -1,5 +1,6 @@
 #include "image/pixel-format.h"
 
+#include "core/bt601.h"
 #include <string.h>
 
 static const CxavPixelInfo formats[] = {
@@ -92,8 +93,8 @@ pack_v210 (guint32 *dst, CxavCodeRow codes, int width)
 }
 
 /* BT.601's matrix, from ten-bit codes to eight-bit RGB with 16 fraction bits. */
-#define PER_LUMA(k) ((int) ((k) *255 * 65536 / 876))
-#define PER_CHROMA(k) ((int) ((k) *255 * 65536 / 896))
+#define PER_LUMA(k) ((int) ((k) *255 * 65536 / CXAV_LUMA_CODES))
+#define PER_CHROMA(k) ((int) ((k) *255 * 65536 / CXAV_CHROMA_CODES))
 
 static inline guint32
 primary (int fixed)

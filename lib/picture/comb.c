@@ -7,11 +7,6 @@
 
 #include <math.h>
 
-/* BT.601's ten-bit codes. */
-#define BLACK_CODE 64
-#define LUMA_CODES 876
-#define CHROMA_CODES 896
-
 /* The range of the colour gain control. Above the middle value, rows are amplified first. */
 #define LEAST_CHROMA_GAIN 0.2
 #define MOST_DIRECT_GAIN 4.0
@@ -85,7 +80,7 @@ static ChromaGains
 chroma_gains (const CxavBalance *balance, double span, double gain)
 {
   const double boost = MAX (gain / MOST_DIRECT_GAIN, 1), hue = balance->hue * G_PI / 180;
-  const double chroma = CHROMA_CODES * balance->saturation / span * gain / boost;
+  const double chroma = CXAV_CHROMA_CODES * balance->saturation / span * gain / boost;
   const double u = chroma / CXAV_U_PER_CB, v = chroma / CXAV_V_PER_CR;
 
   return (ChromaGains){ { { { chroma_factor (u * cos (hue)), chroma_factor (v * -sin (hue)) },
@@ -98,8 +93,8 @@ set_levels (CxavComb *comb, const CxavField *field, const CxavBalance *balance)
 {
   const CxavStandard *standard = field->standard;
   const double setup = cxav_field_setup (field);
-  const double codes = LUMA_CODES * balance->contrast / (1 - setup),
-               blanking = BLACK_CODE + LUMA_CODES * balance->brightness - setup * codes;
+  const double codes = CXAV_LUMA_CODES * balance->contrast / (1 - setup),
+               blanking = CXAV_CODE_BLACK + CXAV_LUMA_CODES * balance->brightness - setup * codes;
   double gain = 1;
 
   if (field->carrier.present && standard->colour != CXAV_COLOUR_SECAM)

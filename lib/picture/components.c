@@ -102,8 +102,9 @@ mix_inputs (CxavComponents *components, CxavPlane dst[2], const double weights[3
 CxavSeparatedRow
 cxav_components_read_rgb (CxavComponents *components, const CxavSeparation *separation, int row)
 {
-  static const double luma[] = { 0.299, 0.587, 0.114 }, blue[] = { -0.299, -0.587, 0.886 },
-                      red[] = { 0.701, -0.587, -0.114 };
+  static const double luma[] = { CXAV_LUMA_RED, CXAV_LUMA_GREEN, CXAV_LUMA_BLUE };
+  static const double blue[] = { -CXAV_LUMA_RED, -CXAV_LUMA_GREEN, 1 - CXAV_LUMA_BLUE };
+  static const double red[] = { 1 - CXAV_LUMA_RED, -CXAV_LUMA_GREEN, -CXAV_LUMA_BLUE };
   const CxavStandard *standard = separation->field->standard;
   const double gain = (1 - standard->setup) / (RGB_VOLTS * (1 + standard->sync_depth));
   const gint16 setup = (gint16) lround (standard->setup * CXAV_WHITE);

@@ -125,27 +125,32 @@ static inline guint16
 to_code (float value, float least)
 {
   value = value > least ? value : least;
-  return (guint16) (int) (value < 1019 ? value + 0.5f : 1019);
+  return (guint16) (int) (value < CXAV_CODE_MAX ? value + 0.5f : CXAV_CODE_MAX);
 }
 
 static void
 finish_luma (guint16 *restrict dst, const float *restrict src, const CxavShape *shape)
 {
   const gboolean full = shape->full_range && !cxav_pixel_info (shape->format)->rgb;
-  const float least = shape->coring > 0 ? (float) (876 * shape->coring) : -G_MAXFLOAT;
-  const float gain = full ? 1020.f / 876 : 1, black = full ? 0 : 64, lowest = full ? 0 : 4;
+  const float least = shape->coring > 0 ? (float) (CXAV_LUMA_CODES * shape->coring) : -G_MAXFLOAT;
+  const float gain = full ? (float) (1020 / CXAV_LUMA_CODES) : 1,
+              black = full ? 0 : CXAV_CODE_BLACK, lowest = full ? 0 : CXAV_CODE_MIN;
 
-  for (int x = 0; x < shape->width; x++)
-    dst[x] = to_code (black + (src[x] - 64 < least ? 0 : src[x] - 64) * gain, lowest);
+  for (int x = 0; x < shape->width; x++) {
+    const float level = src[x] - CXAV_CODE_BLACK;
+
+    dst[x] = to_code (black + (level < least ? 0 : level) * gain, lowest);
+  }
 }
 
 static void
 finish_chroma (guint16 *restrict dst, const float *restrict src, const CxavShape *shape)
 {
-  const float least = (float) (896 * shape->chroma_coring);
+  const float least = (float) (CXAV_CHROMA_CODES * shape->chroma_coring);
 
   for (int x = 0; x < shape->width / 2; x++)
-    dst[x] = to_code (fabsf (src[x] - 512) < least ? 512 : src[x], 4);
+    dst[x] = to_code (fabsf (src[x] - CXAV_CODE_NO_CHROMA) < least ? CXAV_CODE_NO_CHROMA : src[x],
+                      CXAV_CODE_MIN);
 }
 
 void

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "core/standard.h"
-#include "probe/foreign.h"
-#include "probe/name-hint.h"
+#include "probe/packing.h"
+#include "probe/sampling.h"
 
 /* Bytes are examined in blocks of this size for each channel: enough lines at the highest rate in
  * the widest format. */

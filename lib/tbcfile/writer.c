@@ -173,7 +173,8 @@ gboolean
 cxav_tbc_writer_add (CxavTbcWriter *writer, gconstpointer grids, const CxavGridLayout *layout,
                      gboolean is_filler, GError **error)
 {
-  const gsize count = cxav_grid_samples (writer->standard), size = count * sizeof (guint16);
+  const gsize count = cxav_grid_samples (writer->standard),
+              size = cxav_grid_bytes (writer->standard);
   const gint64 offset = writer->n_fields * (gint64) size;
 
   cxav_tbc_conform (&writer->phase, writer->standard, writer->grids, grids, writer->n_grids,

@@ -45,7 +45,7 @@ cxav_time_code_from_vitc (CxavTimeCode *time, const CxavVbiPacket *packet, const
       return FALSE;
     *parts[i] = (bytes[0] & 15) + 10 * (bytes[1] & (i == 0 || i == 3 ? 3 : 7));
   }
-  return is_in_range (time, raster->lines == 525 ? 30 : 25);
+  return is_in_range (time, cxav_raster_whole_fps (raster));
 }
 
 gboolean

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("CX_BUILD", ROOT / "build"))
@@ -15,6 +16,12 @@ RECORDINGS = ROOT.parent / "shared" / "recordings"
 ENV = {"G_DEBUG": "fatal-warnings"}
 TEN_BITS = "video/x-raw,format=I422_10LE"
 GLIB_LEAK = "SUMMARY: AddressSanitizer: 16384 byte(s) leaked in 1 allocation(s)."  # its first table of quarks
+
+
+def recording(name):
+    if not (RECORDINGS / name).exists():
+        pytest.skip("the real recordings are not on this machine")
+    return RECORDINGS / name
 
 
 def run(command, **options):

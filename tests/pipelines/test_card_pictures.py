@@ -197,9 +197,7 @@ def test_a_console_gives_a_frame_for_every_field():
 
 
 def test_a_real_recording_plays():
-    path = gst.RECORDINGS / "tpg21-ntsc-bars-14318182.s16"
-    if not path.exists():
-        pytest.skip("no shared recordings")
+    path = gst.recording("tpg21-ntsc-bars-14318182.s16")
     frames = card.record(card.device(file=path), video="num-buffers=8")
     assert frames.norms[0] == "NTSC" and abs(card.pixels(frames[-1])[1][60:200]).max() > 0.3
 

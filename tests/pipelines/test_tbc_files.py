@@ -12,7 +12,7 @@ import gst
 import synth
 import tool
 from tool import frames_in
-from test_vbi_lines import recording
+from gst import recording
 
 
 def read(path, decoder="cxdecode"):

@@ -9,8 +9,7 @@ import pytest
 import gst
 import pictures
 import synth
-from test_encoder import standard
-from test_encoder_outputs import DATASHEET, assert_datasheet_bars
+from encoded import DATASHEET, assert_datasheet_bars, standard
 
 RATE = 28_636_363
 GREY = "videotestsrc num-buffers=4 pattern=solid-color foreground-color=0xffc0c0c0"

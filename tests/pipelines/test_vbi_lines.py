@@ -10,14 +10,8 @@ import pytest
 
 import gst
 import vbi
+from gst import recording
 from vbi import BT8X8, CX88, crc6
-
-
-def recording(name):
-    if not (gst.RECORDINGS / name).exists():
-        pytest.skip("the recordings are not on this machine")
-    return gst.RECORDINGS / name
-
 
 OTHERS = {525: [("vitc", 14, bytes([5, 0, 4, 5, 7, 0, 1, 0])), ("gemstar-2x", 16, b"\x12\xff\x00\x9a"), ("gemstar-1x", 18, b"\xc1\xc2"),
                 ("cgms", 20, (0xC1 | crc6(0xC1) << 14).to_bytes(3, "little")), ("captions", 21, b"\x94\x2c")],

@@ -9,7 +9,7 @@ import pytest
 
 import gst
 import vbi
-from test_vbi_lines import recording
+from gst import recording
 from vbi import crc6
 
 TBC = {525: "video/x-tbc,norm=NTSC,layout=composite,width=910,height=263,rate=14318182",

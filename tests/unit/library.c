@@ -7,6 +7,7 @@
 #include "red-signal.h"
 #include "tbc/tbc.h"
 
+#include "probe/name-hint.h"
 #include <malloc.h>
 #include <math.h>
 #include <string.h>
