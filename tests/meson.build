@@ -37,6 +37,7 @@ foreach name, parts : unit_tests
     timeout: 300)
 endforeach
 
+shared_module('late-error', 'unit/late-error.c')
 shared_module('slow-caller', 'unit/slow-caller.c', dependencies: gst_deps)
 
 subdir('vm')

@@ -64,6 +64,8 @@ open_file (GstCxTbcSink *self, const char *location, GError **error)
         error, FORMAT,
         "A .tbc file can hold NTSC, PAL or PAL-M, and this is %s. Decode it with cxdecode instead.",
         self->standard->name);
+  if (self->writer && !cxav_tbc_writer_sync (self->writer, error))
+    return FALSE;
   g_clear_pointer (&self->writer, cxav_tbc_writer_free);
   do {
     g_clear_error (error);
@@ -131,6 +133,18 @@ render (GstBaseSink *base, GstBuffer *buffer)
 }
 
 static gboolean
+handle_event (GstBaseSink *base, GstEvent *event)
+{
+  GstCxTbcSink *self = GST_CX_TBC_SINK (base);
+  g_autoptr (GError) error = NULL;
+
+  if (GST_EVENT_TYPE (event) == GST_EVENT_EOS && self->writer &&
+      !cxav_tbc_writer_sync (self->writer, &error))
+    GST_ELEMENT_ERROR (self, RESOURCE, WRITE, ("%s", error->message), (NULL));
+  return GST_BASE_SINK_CLASS (gst_cx_tbc_sink_parent_class)->event (base, event);
+}
+
+static gboolean
 stop (GstBaseSink *base)
 {
   GstCxTbcSink *self = GST_CX_TBC_SINK (base);
@@ -155,6 +169,7 @@ gst_cx_tbc_sink_class_init (GstCxTbcSinkClass *klass)
 
   base->set_caps = set_caps;
   base->render = render;
+  base->event = handle_event;
   base->stop = stop;
   gst_cx_location_install (klass);
   g_object_class_install_property (G_OBJECT_CLASS (klass), OVERWRITE_ID,

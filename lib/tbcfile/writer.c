@@ -186,6 +186,16 @@ cxav_tbc_writer_add (CxavTbcWriter *writer, gconstpointer grids, const CxavGridL
 }
 
 gboolean
+cxav_tbc_writer_sync (CxavTbcWriter *writer, GError **error)
+{
+  for (int i = 0; i <= writer->n_grids; i++) {
+    if (fdatasync (writer->fds[i]) != 0 && errno != EINVAL) /* a device cannot */
+      return fail_on (writer->paths[i], error);
+  }
+  return TRUE;
+}
+
+gboolean
 cxav_tbc_writer_spoils_colour (const CxavTbcWriter *writer)
 {
   return writer->phase.is_free_running;

@@ -19,6 +19,9 @@ CXAV_PRIVATE gboolean cxav_tbc_writer_add (CxavTbcWriter *writer, gconstpointer 
                                            const CxavGridLayout *layout, gboolean is_filler,
                                            GError **error);
 
+/* Waits for the disk. A file server may report a failed write no sooner. */
+CXAV_PRIVATE gboolean cxav_tbc_writer_sync (CxavTbcWriter *writer, GError **error);
+
 /* Whether the last field's subcarrier did not keep to its lines. */
 CXAV_PRIVATE gboolean cxav_tbc_writer_spoils_colour (const CxavTbcWriter *writer);
 

@@ -24,6 +24,11 @@ def recording(name):
     return RECORDINGS / name
 
 
+def preloaded(name):
+    """The environment in which a program has one of the tests' modules."""
+    return {"LD_PRELOAD": f"{ENV.get('LD_PRELOAD', '')} {BUILD}/tests/lib{name}.so"}
+
+
 def run(command, **options):
     env = os.environ | ENV | options.pop("env", {})
     result = subprocess.run([str(word) for word in command], env=env, capture_output=True,

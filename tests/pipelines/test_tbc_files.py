@@ -128,6 +128,11 @@ def test_a_file_that_cannot_grow_stays_whole():
     assert synth.field_numbers(read("a.tbc")) == list(range(4))
 
 
+def test_a_write_that_fails_late_is_reported():
+    result = gst.launch("videotestsrc num-buffers=2 ! cxencode ! video/x-tbc ! cxtbcsink location=a.tbc", **gst.preloaded("late-error"))
+    assert result.returncode != 0 and "Could not write a.tbc: Disk quota exceeded" in result.text
+
+
 def test_metadata_as_they_come():
     write(synth.volts("PAL", 4))
     good = load()[0]

@@ -63,9 +63,8 @@ def test_frames_dropped_across_the_end_are_filled_and_reported():
 
 @pytest.mark.parametrize("board, height", [("generic", 486), ("virtual-cx25840", 480)])
 def test_a_recorder_that_is_held_up_as_it_starts_makes_one_file(board, height):
-    preload = f"{gst.ENV.get('LD_PRELOAD', '')} {gst.BUILD}/tests/libslow-caller.so"
     report = tool.run("record", "--device", "virtual", "--board", board, "--duration", "0.2", "--no-audio", "tape.mov", status=KEPT_UP,
-                      env={"LD_PRELOAD": preload}).report
+                      env=gst.preloaded("slow-caller")).report
     assert len(report["files"]) == 1 and tool.probe("tape.mov", frames=False)["streams"][0]["height"] == height
 
 
