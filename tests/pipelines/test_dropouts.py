@@ -5,8 +5,8 @@ import pytest
 
 import card
 import gst
+import scenes
 import synth
-import test_comb_3d as scenes
 
 RATE = scenes.RATE
 DROPOUTS = [(5, 100, 20, 8, 1.1), (6, 60, 30, 15, -0.35), (7, 150, 14, 30, -0.3), (7, 151, 14, 12, -0.3), (9, 200, 40, 5, 1.2)]

@@ -6,11 +6,9 @@ import pytest
 import gst
 import synth
 
-pytestmark = pytest.mark.skipif(not gst.RECORDINGS.is_dir(), reason="the real recordings are not on this machine")
-
 
 def decode(name, piped):
-    path = gst.RECORDINGS / name
+    path = gst.recording(name)
     return gst.decode(path.read_bytes() if piped else path)
 
 
@@ -39,7 +37,7 @@ def test_laserdisc_bars(piped):
 @pytest.mark.parametrize("piped", [False, True])
 def test_laserdisc_wedges_have_little_false_colour(piped):
     frames = decode("ntsc-reschart-28636363.u16", piped)
-    notch = gst.decode(gst.RECORDINGS / "ntsc-reschart-28636363.u16", "cxdecode comb=notch")
+    notch = gst.decode(gst.recording("ntsc-reschart-28636363.u16"), "cxdecode comb=notch")
     assert (frames.sampling, len(frames)) == (("u16le", 28_636_363), 3)
     combed, notched = (np.sqrt(np.mean(abs(run[1].c[130:205, 170:190]) ** 2)) for run in (frames, notch))
     assert combed < notched / 3
@@ -50,7 +48,7 @@ def test_laserdisc_wedges_have_little_false_colour(piped):
     ("ntsc_composite.tbc", "norm=NTSC,width=910,height=263,rate=14318182", True),
     ("ntsc_composite_ld.tbc", "norm=NTSC,width=910,height=263,rate=14318181", False)])
 def test_fields_from_ld_decode(name, caps, colourful):
-    frames = gst.Decoded(*gst.output_of(f"{gst.source(gst.RECORDINGS / name)[0]} ! video/x-tbc,layout=composite,{caps} ! "
+    frames = gst.Decoded(*gst.output_of(f"{gst.source(gst.recording(name))[0]} ! video/x-tbc,layout=composite,{caps} ! "
                                         f"cxcomb ! {gst.TEN_BITS}"))
     assert len(frames) == (1 if colourful else 2) and not frames[0].gap
     assert (abs(frames[0].c[50:400]).mean() > 0.03) == colourful
