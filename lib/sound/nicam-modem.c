@@ -255,9 +255,11 @@ cxav_nicam_modem_run (CxavNicamModem *modem, CxavNicamFunc func, gpointer user)
       modem->index = modem->index + 1 == CXAV_NICAM_SYMBOLS ? 0 : modem->index + 1;
       if (!modem->is_locked)
         look_for_alignment (modem);
-      if (modem->index == modem->start)
-        give_frame (modem, (modem->place + (i + 1 - CXAV_NICAM_SYMBOLS) * period) / in->rate, func,
-                    user);
+      if (modem->index == modem->start) {
+        const int first = i + 1 - CXAV_NICAM_SYMBOLS; /* the frame's first symbol */
+
+        give_frame (modem, (modem->place + first * period) / in->rate, func, user);
+      }
     }
     if (modem->index == 0)
       follow_carrier (modem);

@@ -1,7 +1,8 @@
 /* Preloaded into a program, this is a file server that takes every write and only later finds that
  * it has no room. */
 #include <errno.h>
-#include <unistd.h>
+
+int fdatasync (int fd);
 
 int
 fdatasync (int fd)
