@@ -94,9 +94,11 @@ find_aspect (const CxavVbiData *data)
 gboolean
 gst_cx_vbi_tells_aspect (const CxavVbiData *data, gboolean *wide)
 {
-  if (find_aspect (data))
-    cxav_afd_from_packet (find_aspect (data), wide);
-  return find_aspect (data) != NULL;
+  const CxavVbiPacket *aspect = find_aspect (data);
+
+  if (aspect)
+    cxav_afd_from_packet (aspect, wide);
+  return aspect != NULL;
 }
 
 static void

@@ -44,8 +44,8 @@ write_black (const CxavPictureLayout *picture, guint8 *data)
   guint8 *planes[3];
 
   for (int x = 0; x < CXAV_PICTURE_WIDTH; x++) {
-    luma[x] = picture->format == CXAV_PIXEL_GRAY8 ? 0 : 64; /* ten-bit codes */
-    chroma[x] = 512;
+    luma[x] = picture->format == CXAV_PIXEL_GRAY8 ? 0 : CXAV_CODE_BLACK;
+    chroma[x] = CXAV_CODE_NO_CHROMA;
   }
   for (int row = 0; row < picture->height; row++) {
     cxav_picture_layout_row (picture, data, row, planes);

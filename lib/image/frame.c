@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-static const guint16 black[] = { 64, 512, 512 };
+static const guint16 black[] = { CXAV_CODE_BLACK, CXAV_CODE_NO_CHROMA, CXAV_CODE_NO_CHROMA };
 
 CxavFrame
 cxav_frame_allocate (int height)

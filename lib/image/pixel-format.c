@@ -109,9 +109,9 @@ pack_rgb (CxavPixelFormat format, guint8 *dst, CxavCodeRow codes, int width)
 
   for (int x = 0; x < width; x++, dst += size) {
     const int left = x / 2, right = MIN ((x + 1) / 2, width / 2 - 1);
-    const int y = (codes.y[x] - 64) * PER_LUMA (1.0);
-    const int cb = (codes.cb[left] + codes.cb[right]) / 2 - 512;
-    const int cr = (codes.cr[left] + codes.cr[right]) / 2 - 512;
+    const int y = (codes.y[x] - CXAV_CODE_BLACK) * PER_LUMA (1.0);
+    const int cb = (codes.cb[left] + codes.cb[right]) / 2 - CXAV_CODE_NO_CHROMA;
+    const int cr = (codes.cr[left] + codes.cr[right]) / 2 - CXAV_CODE_NO_CHROMA;
     const guint32 r = primary (y + cr * PER_CHROMA (1.402));
     const guint32 g = primary (y - cb * PER_CHROMA (0.344136) - cr * PER_CHROMA (0.714136));
     const guint32 b = primary (y + cb * PER_CHROMA (1.772));
