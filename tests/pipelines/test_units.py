@@ -45,7 +45,7 @@ def includes():
     sources = {file.relative_to(gst.ROOT) for layer in LAYERS for file in (gst.ROOT / layer).rglob("*") if file.suffix in (".c", ".h", ".def")}
     for file in sources:
         for name in re.findall(r'#include "([^"]+)"', (gst.ROOT / file).read_text()):
-            places = [folder / name for folder in (file.parent, *map(Path, LAYERS))]
+            places = [folder / name for folder in (file.parent, *map(Path, [*LAYERS, "tools/cxtool"]))]
             yield file, next(place for place in places if place in sources)
 
 

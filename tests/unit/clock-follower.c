@@ -1,5 +1,5 @@
 /* cxtool's sound from a capture with a clock of its own, in simulated time. */
-#include "clock-follower.h"
+#include "sound/clock-follower.h"
 
 #include <math.h>
 

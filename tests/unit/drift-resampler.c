@@ -1,5 +1,5 @@
 /* cxtool's sound from a device with a clock of its own, in simulated time. */
-#include "drift-resampler.h"
+#include "sound/drift-resampler.h"
 
 #include <math.h>
 

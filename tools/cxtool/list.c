@@ -3,10 +3,10 @@
 #include "bus/discovery.h"
 #include "capture/card.h"
 #include "capture/stream.h"
-#include "commands.h"
-#include "console.h"
-#include "report.h"
-#include "tool.h"
+#include "common/commands.h"
+#include "common/console.h"
+#include "common/report.h"
+#include "common/tool.h"
 
 static const char *const stream_names[CXAV_N_STREAMS] = { "video", "vbi", "sound",
                                                           "transport-stream", "raw" };

@@ -1,8 +1,8 @@
 /* cxtool: chooses the command, and turns its result into output and an exit status. */
-#include "commands.h"
-#include "console.h"
-#include "report.h"
-#include "tool.h"
+#include "common/commands.h"
+#include "common/console.h"
+#include "common/report.h"
+#include "common/tool.h"
 
 #include <libavutil/log.h>
 #include <locale.h>

@@ -12,71 +12,22 @@ ffmpeg_deps = [
   dependency('libswresample', version: '>= 4.7'),
 ]
 
-clock_follower_source = files('clock-follower.c')
-drift_resampler_source = files('drift-resampler.c')
-cxtool = executable('cxtool',
-  'byte-reader.c',
-  'captions.c',
-  'capture-sounds.c',
-  'capture-source.c',
-  'companions.c',
-  'chapters.c',
-  'console.c',
-  'decode.c',
-  'demuxer.c',
-  'disc.c',
-  'encoder.c',
-  'file-set.c',
-  'findings.c',
-  'flac-tags.c',
-  'frame-rate.c',
-  'frames.c',
-  'gain.c',
-  'gain-meter.c',
-  'hifi-findings.c',
-  'hifi-notes.c',
-  'input.c',
-  'inspect.c',
-  'join.c',
-  'log.c',
+tool_sources = files(
   'list.c',
   'main.c',
-  'mov-index.c',
-  'movie.c',
-  'movie-file.c',
-  'muxer.c',
-  'options.c',
-  'output.c',
-  'part.c',
-  'paths.c',
-  'pcm-file.c',
-  'pipeline.c',
   'play.c',
-  'preview.c',
-  'raw-file.c',
-  'record.c',
-  'remux.c',
-  'report.c',
-  'rf-findings.c',
-  'rf-sound.c',
-  'snapshot.c',
-  'sound.c',
-  'sound-file.c',
-  'sound-fitter.c',
-  'sound-reader.c',
-  'sound-reader-ffmpeg.c',
-  'sound-reader-flac.c',
-  'sound-reader-s24.c',
-  'sound-reader-wav.c',
-  'soundtrack.c',
-  'survey.c',
-  'target.c',
-  'tbc-file.c',
-  'time-code.c',
-  'tool.c',
-  'writer.c',
-  clock_follower_source,
-  drift_resampler_source,
+)
+subdir('common')
+subdir('decode')
+subdir('inspect')
+subdir('movie')
+subdir('reader')
+subdir('record')
+subdir('sound')
+
+clock_follower_source = files('sound/clock-follower.c')
+drift_resampler_source = files('sound/drift-resampler.c')
+cxtool = executable('cxtool', tool_sources,
   c_args: [
     '-DBUILT_PLUGIN="../../gst/libgstcx.so"',
     '-DINSTALLED_PLUGIN="@0@/gstreamer-1.0/libgstcx.so"'.format(to_libdir),

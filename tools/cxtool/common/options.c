@@ -1,0 +1,215 @@
+#include "common/options.h"
+
+#include "common/tool.h"
+
+#include <math.h>
+#include <stddef.h>
+
+#define LIST (1 << COMMAND_LIST)
+#define RECORD (1 << COMMAND_RECORD)
+#define DECODE (1 << COMMAND_DECODE)
+#define JOIN (1 << COMMAND_JOIN)
+#define PLAY (1 << COMMAND_PLAY)
+#define INSPECT (1 << COMMAND_INSPECT)
+#define WRITERS (RECORD | DECODE)
+#define CARDS (RECORD | PLAY | INSPECT)
+#define SIGNALS (CARDS | DECODE)
+
+#define LONGEST_TIME (1000 * 3600.0) /* seconds */
+#define MAX_PARTS 10000
+
+typedef enum {
+  FLAG,
+  TEXT,
+  TEXTS,
+  TIME, /* this and those below go through take_value() */
+  SPAN, /* a time above 0 */
+  SIGNED_TIME,
+  PART,
+  ASPECT
+} Kind;
+
+#define AT(member) offsetof (Options, member)
+
+static const struct {
+  const char *name;
+  int commands;
+  Kind kind;
+  gsize offset;
+  const char *value, *help;
+  char letter;
+} table[] = {
+  { "device", CARDS | LIST, TEXT, AT (device), "DEVICE",
+    "auto, virtual, pci:ADDRESS, /dev/cxadcN or /dev/videoN", 'd' },
+  { "board", CARDS | LIST, TEXT, AT (board), "BOARD", "A board's name or key file", 0 },
+  { "input", CARDS, TEXT, AT (input), "INPUT", "The card's input, by name or number", 'i' },
+  { "gain", CARDS, TEXT, AT (gain), "GAIN", "Before the card's converter: 0 to 31, or auto", 0 },
+  { "norm", SIGNALS, TEXT, AT (norm), "NORM",
+    "NTSC, NTSC-M-JP, NTSC-443, PAL, PAL-M, PAL-N, PAL-Nc, PAL-60 or SECAM", 0 },
+  { "medium", SIGNALS, TEXT, AT (medium), "MEDIUM",
+    "Of RF: vhs, s-vhs, video8, hi8, betamax, superbeta, u-matic, u-matic-high, u-matic-sp or "
+    "laserdisc",
+    0 },
+  { "tape-speed", SIGNALS, TEXT, AT (tape_speed), "SPEED", "Of VHS or S-VHS RF: sp, lp or ep", 0 },
+  { "scan", SIGNALS, TEXT, AT (scan), "SCAN", "interlaced or progressive", 0 },
+  { "format", SIGNALS, TEXT, AT (format), "FORMAT", "Of raw samples: u8, s8, u16le, s16le or f32le",
+    0 },
+  { "rate", SIGNALS, TEXT, AT (rate), "RATE", "Raw samples a second", 0 },
+  { "preset", SIGNALS, TEXT, AT (preset), "NAME",
+    "vhs, hi8, laserdisc, broadcast, console or security-camera", 'p' },
+  { "set", SIGNALS, TEXTS, AT (settings), "NAME=VALUE",
+    "Any property of the decoder or the source; may be repeated", 's' },
+  { "start", DECODE | PLAY | INSPECT, TIME, AT (start), "TIME", "Start here: [[HH:]MM:]SS[.S]", 0 },
+  { "length", DECODE, SPAN, AT (length), "TIME", "Decode this much", 0 },
+  { "duration", RECORD | PLAY, SPAN, AT (length), "TIME", "Stop after [[HH:]MM:]SS[.S]", 't' },
+  { "stop-on-blank", RECORD, SPAN, AT (blank_limit), "TIME",
+    "Stop once snow or a blue screen has followed the picture for this long", 0 },
+  { "part", DECODE, PART, AT (part), "K/N", "Decode part K of N", 0 },
+  { "target", WRITERS, TEXT, AT (target), "TARGET", "ffv1, v210 or h264, whatever the file's name",
+    0 },
+  { "aspect", WRITERS, ASPECT, AT (aspect), "ASPECT", "4:3 or 16:9, whatever the signal says", 0 },
+  { "raw", RECORD, TEXT, AT (raw), "FILE", "Keep the raw samples too: .u8, .u16 or .flac", 0 },
+  { "audio-device", RECORD | PLAY, TEXT, AT (audio_device), "SOURCE",
+    "Take sound from hw:N, auto, or a GStreamer source such as \"pulsesrc device=NAME\"", 'a' },
+  { "audio", DECODE, TEXT, AT (audio), "FILE",
+    "Sound or Hi-Fi RF that was captured beside the video", 'a' },
+  { "audio-offset", WRITERS, SIGNED_TIME, AT (audio_offset), "TIME",
+    "Make the sound later by this much; negative for earlier", 0 },
+  { "no-audio", WRITERS | PLAY, FLAG, AT (no_audio), NULL, "Leave the sound out", 0 },
+  { "preview", RECORD, FLAG, AT (preview), NULL, "Show the picture in a window", 0 },
+  { "video-sink", RECORD | PLAY, TEXT, AT (video_sink), "SINK",
+    "Show the picture with this GStreamer sink", 0 },
+  { "tv", PLAY, TEXT, AT (tv), "DEVICE", "Play to TV out: auto, /dev/i2c-N or virtual", 0 },
+  { "display", PLAY, TEXT, AT (display), "DEVICE", "That feeds TV out: /dev/dri/cardN or /dev/fbN",
+    0 },
+  { "picture", INSPECT, TEXT, AT (picture), "FILE.png",
+    "Save a frame with its waveform and vectors", 0 },
+  { "demo", DECODE, FLAG, AT (demo), NULL, "With no CAPTURE, decode a test signal", 0 },
+  { "force", WRITERS | JOIN | INSPECT, FLAG, AT (force), NULL, "Replace files that exist", 'f' },
+  { "progress", WRITERS, FLAG, AT (progress), NULL, "Show progress even without a terminal", 0 },
+  { "quiet", WRITERS | JOIN | PLAY, FLAG, AT (quiet), NULL, "Print only errors", 'q' },
+  { "json", SIGNALS | JOIN | LIST, FLAG, AT (json), NULL, "Print the result as JSON", 0 },
+};
+
+static gboolean
+parse_time (const char *text, Kind kind, GstClockTimeDiff *time)
+{
+  g_autofree char *dotted = g_strdelimit (g_strdup (text), ",", '.');
+  const gboolean negative = kind == SIGNED_TIME && text[0] == '-';
+  double seconds = 0;
+  g_auto (GStrv) pieces = NULL;
+
+  if (!g_regex_match_simple ("^(\\d+:){0,2}(\\d+\\.?\\d*|\\.\\d+)$", dotted + negative, 0, 0))
+    return FALSE;
+  pieces = g_strsplit (dotted + negative, ":", -1);
+  for (char **piece = pieces; *piece; piece++)
+    seconds = 60 * seconds + g_ascii_strtod (*piece, NULL);
+  if (seconds > LONGEST_TIME || (kind == SPAN && seconds == 0))
+    return FALSE;
+  *time = llround ((negative ? -seconds : seconds) * GST_SECOND);
+  return TRUE;
+}
+
+gboolean
+options_parse_time (const char *text, GstClockTime *time)
+{
+  return parse_time (text, TIME, (GstClockTimeDiff *) time);
+}
+
+static gboolean
+parse_part (const char *text, Options *options)
+{
+  g_auto (GStrv) pieces = g_strsplit (text, "/", -1);
+  guint64 part, n_parts;
+
+  if (g_strv_length (pieces) != 2 ||
+      !g_ascii_string_to_unsigned (pieces[1], 10, 1, MAX_PARTS, &n_parts, NULL) ||
+      !g_ascii_string_to_unsigned (pieces[0], 10, 1, n_parts, &part, NULL))
+    return FALSE;
+  options->part = (guint) part;
+  options->n_parts = (guint) n_parts;
+  return TRUE;
+}
+
+static gboolean
+take_value (Options *options, gsize row, const char *text, GError **error)
+{
+  if (table[row].kind == ASPECT) {
+    options->aspect = g_str_equal (text, "16:9")  ? ASPECT_WIDE
+                      : g_str_equal (text, "4:3") ? ASPECT_NARROW
+                                                  : ASPECT_AUTO;
+    return options->aspect != ASPECT_AUTO || g_str_equal (text, "auto") ||
+           tool_fail (error, USAGE, "\"%s\" is no aspect. Choose 4:3, 16:9 or auto.", text);
+  }
+  if (table[row].kind == PART)
+    return parse_part (text, options) ||
+           tool_fail (error, USAGE,
+                      "\"%s\" is no part. Write 2/8 for the second of eight, up to %d.", text,
+                      MAX_PARTS);
+  return parse_time (text, table[row].kind, G_STRUCT_MEMBER_P (options, table[row].offset)) ||
+         tool_fail (error, USAGE,
+                    "\"%s\" is no time for --%s. Write 90, 1:30 or 0:01:30.5, up to 1000 hours.",
+                    text, table[row].name);
+}
+
+/* Texts are taken as file names, which GLib leaves as they are in any locale. */
+static GOptionEntry
+entry_for (Options *options, gsize row, char **value)
+{
+  const Kind kind = table[row].kind;
+
+  return (GOptionEntry){
+    .long_name = table[row].name,
+    .short_name = table[row].letter,
+    .arg = kind == FLAG    ? G_OPTION_ARG_NONE
+           : kind == TEXTS ? G_OPTION_ARG_FILENAME_ARRAY
+                           : G_OPTION_ARG_FILENAME,
+    .arg_data = kind >= TIME ? (gpointer) value : G_STRUCT_MEMBER_P (options, table[row].offset),
+    .description = table[row].help,
+    .arg_description = table[row].value,
+  };
+}
+
+gboolean
+options_parse (Options *options, Command command, const char *arguments, const char *help,
+               char **argv, GError **error)
+{
+  g_autoptr (GOptionContext) context = g_option_context_new (arguments);
+  g_auto (GStrv) words = g_strdupv (argv);
+  GOptionEntry entries[G_N_ELEMENTS (table) + 2] = {
+    { G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options->paths, NULL, NULL }
+  };
+  char *values[G_N_ELEMENTS (table)] = { 0 };
+  g_autoptr (GError) fault = NULL;
+  gboolean parsed;
+
+  *options = (Options){ 0 };
+  options->start = options->length = options->blank_limit = GST_CLOCK_TIME_NONE;
+  for (gsize row = 0, n_entries = 1; row < G_N_ELEMENTS (table); row++) {
+    if (table[row].commands >> command & 1)
+      entries[n_entries++] = entry_for (options, row, &values[row]);
+  }
+  g_option_context_set_summary (context, help);
+  g_option_context_add_main_entries (context, entries, NULL);
+  parsed = g_option_context_parse_strv (context, &words, &fault) ||
+           tool_fail (error, USAGE, "%s. See --help.", fault ? fault->message : "Bad option");
+  for (gsize row = 0; row < G_N_ELEMENTS (table); row++) {
+    parsed = parsed && (!values[row] || take_value (options, row, values[row], error));
+    g_free (values[row]);
+  }
+  if (!options->paths)
+    options->paths = g_new0 (char *, 1);
+  options->n_paths = g_strv_length (options->paths);
+  return parsed;
+}
+
+void
+options_clear (Options *options)
+{
+  for (gsize row = 0; row < G_N_ELEMENTS (table); row++) {
+    if (table[row].kind == TEXT)
+      g_free (G_STRUCT_MEMBER (char *, options, table[row].offset));
+  }
+  g_strfreev (options->settings);
+  g_strfreev (options->paths);
+}

@@ -1,0 +1,78 @@
+#include "common/output.h"
+
+#include "common/tool.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+Output *
+output_open (const char *path, gboolean replace, GError **error)
+{
+  /* A pipe is opened write-only. If we could also read it, we would never learn that its reader has
+   * gone. */
+  const int flags = (g_file_test (path, G_FILE_TEST_IS_REGULAR) ? O_RDWR : O_WRONLY) | O_CLOEXEC;
+  g_autoptr (Output) output = g_new0 (Output, 1);
+  struct stat file;
+
+  output->path = g_strdup (path);
+  output->fd = open (path, O_RDWR | O_CLOEXEC | O_CREAT | O_EXCL, 0666);
+  output->is_new = output->fd >= 0;
+  if (output->fd < 0 && errno == EEXIST && replace)
+    output->fd = open (path, flags);
+  if (output->fd < 0 || fstat (output->fd, &file) != 0) {
+    g_set_error (error, TOOL_ERROR, STATUS_OUTPUT, "%s: %s.", path, g_strerror (errno));
+    return NULL;
+  }
+  output->is_regular = S_ISREG (file.st_mode);
+  /* Some file systems have no locks, and fail in another way. */
+  if (output->is_regular && flock (output->fd, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+    output->is_new = FALSE;
+    g_set_error (error, TOOL_ERROR, STATUS_OUTPUT,
+                 "%s is being written by another program. Give another name, or wait for it.",
+                 path);
+    return NULL;
+  }
+  return g_steal_pointer (&output);
+}
+
+gboolean
+output_begin (Output *output, GError **error)
+{
+  output->has_begun = TRUE;
+  return output->is_new || !output->is_regular || ftruncate (output->fd, 0) == 0 ||
+         output_fail (output, g_strerror (errno), error);
+}
+
+gboolean
+output_sync (const Output *output, GError **error)
+{
+  return fdatasync (output->fd) == 0 || errno == EINVAL ||
+         output_fail (output, g_strerror (errno), error);
+}
+
+char *
+output_link (const Output *output)
+{
+  return g_strdup_printf ("/proc/self/fd/%d", output->fd);
+}
+
+void
+output_free (Output *output)
+{
+  if (output->is_new && !output->has_begun)
+    unlink (output->path);
+  if (output->fd >= 0)
+    close (output->fd);
+  g_free (output->path);
+  g_free (output);
+}
+
+gboolean
+output_fail (const Output *output, const char *reason, GError **error)
+{
+  return tool_fail (error, OUTPUT, "Could not write %s: %s%s What came before is kept.",
+                    output->path, reason, g_str_has_suffix (reason, ".") ? "" : ".");
+}

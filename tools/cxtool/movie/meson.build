@@ -1,0 +1,17 @@
+tool_sources += files(
+  'captions.c',
+  'chapters.c',
+  'demuxer.c',
+  'disc.c',
+  'encoder.c',
+  'frame-rate.c',
+  'frames.c',
+  'mov-index.c',
+  'movie-file.c',
+  'movie.c',
+  'muxer.c',
+  'part.c',
+  'remux.c',
+  'target.c',
+  'time-code.c',
+)
