@@ -12,8 +12,6 @@ import gst
 import sanitizers
 
 STOCK_PROGRAMS = [f"gst-{name}-1.0" for name in ("launch", "inspect", "play", "typefind", "discoverer", "device-monitor")]
-# These measure the library's arithmetic, which is the same under any GStreamer.
-SIGNAL_QUALITY = {f"test_{name}" for name in ("bad_signal", "comb_3d", "dropouts", "performance", "standards")}
 
 
 def pytest_addoption(parser):
@@ -65,8 +63,7 @@ def pytest_configure(config):
 
 def pytest_collection_modifyitems(config, items):
     unwanted = [name for name in ("long", "newest") if not config.getoption(name)] + ["shared"] * (not gst.SHARED.is_dir())
-    left_out = [item for item in items if any(map(item.get_closest_marker, unwanted))
-                or config.getoption("newest") and item.path.stem in SIGNAL_QUALITY]
+    left_out = [item for item in items if any(map(item.get_closest_marker, unwanted))]
     config.hook.pytest_deselected(items=left_out)
     items[:] = [item for item in items if item not in left_out]
 
