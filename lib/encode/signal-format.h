@@ -72,7 +72,7 @@ CXAV_PRIVATE CxavSignalFormat cxav_signal_format_sd (const CxavStandard *standar
 
 /* For a norm that is component only. 720p and 1080i run at 50, 59.94 or 60 fields a second,
  * whichever suits pictures at `fps`; at 59.94 if that is 0. */
-CxavSignalFormat cxav_signal_format_hd (int norm, double fps);
+CXAV_PRIVATE CxavSignalFormat cxav_signal_format_hd (int norm, double fps);
 
 /* The kind of signal that an encoder's controls ask for, which may be CXAV_OUTPUT_AUTO. Fails if
  * their norm cannot have it. */

@@ -19,9 +19,11 @@ typedef struct {
   int in_mode;
   CxavImageLayout framebuffer;
   gboolean hsync_high, vsync_high;
-  int trim; /* clocks by which the host's pixels come late for its syncs */
+  gboolean embeds_syncs; /* as BT.656's codes among the pixels; the sync pins are unused */
+  int trim;              /* clocks by which the host's pixels come late for its syncs */
   int htotal_step;
   double min_blanking_us;
+  int gpo; /* the levels of the GPO pins, a bit for each; -1 leaves them as they are found */
   /* The letter of each signal's DAC, in the order of the output's channels; empty if it has no
    * socket. */
   char dacs[CXAV_N_OUTPUTS][5];
