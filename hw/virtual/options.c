@@ -92,6 +92,22 @@ parse_choice (CxavControl control, const char *text, int *choice)
 }
 
 static gboolean
+parse_path (CxavVirtualOptions *options, const char *name, const char *value)
+{
+  char **path = g_str_equal (name, "ts")       ? &options->transport_stream
+                : g_str_equal (name, "dac")    ? &options->dac
+                : g_str_equal (name, "i2s")    ? &options->i2s
+                : g_str_equal (name, "bt656")  ? &options->bt656
+                : g_str_equal (name, "eeprom") ? &options->eeprom
+                                               : NULL;
+
+  if (!path || *path)
+    return FALSE;
+  *path = g_strdup (value);
+  return TRUE;
+}
+
+static gboolean
 parse_option (gpointer data, const char *name, const char *value)
 {
   CxavVirtualOptions *options = data;
@@ -129,10 +145,6 @@ parse_option (gpointer data, const char *name, const char *value)
     options->dual_sound = g_str_equal (value, "dual");
     return options->dual_sound || g_str_equal (value, "stereo");
   }
-  if (g_str_equal (name, "dac") && !options->dac) {
-    options->dac = g_strdup (value);
-    return TRUE;
-  }
   if (g_str_equal (name, "loop")) {
     options->once = g_str_equal (value, "false");
     return options->once || g_str_equal (value, "true");
@@ -141,10 +153,7 @@ parse_option (gpointer data, const char *name, const char *value)
     options->parallel = g_str_equal (value, "parallel");
     return options->parallel || g_str_equal (value, "serial");
   }
-  if (!g_str_equal (name, "ts") || options->transport_stream)
-    return FALSE;
-  options->transport_stream = g_strdup (value);
-  return TRUE;
+  return parse_path (options, name, value);
 }
 
 gboolean
@@ -159,7 +168,8 @@ cxav_virtual_options_parse (CxavVirtualOptions *options, const char *device, GEr
                     "The virtual card cannot use \"%s\". Its options are norm=NORM, speed=0.1 to "
                     "1000, wait=SECONDS, ppm=-20000 to 20000, loop=false, port=parallel, ts=FILE, "
                     "medium=MEDIUM, tape-speed=sp, lp or ep, chip=NAME, "
-                    "system=NAME, sound-mode=dual, dac=FILE, and up to %d of "
+                    "system=NAME, sound-mode=dual, dac=FILE, i2s=FILE, bt656=FILE, "
+                    "eeprom=FILE, and up to %d of "
                     "fault=NAME@SECONDS[+SECONDS] with these names: %s.",
                     refused, CXAV_MAX_FAULTS, faults);
 }
@@ -170,6 +180,9 @@ cxav_virtual_options_clear (CxavVirtualOptions *options)
   g_clear_pointer (&options->capture, g_free);
   g_clear_pointer (&options->transport_stream, g_free);
   g_clear_pointer (&options->dac, g_free);
+  g_clear_pointer (&options->i2s, g_free);
+  g_clear_pointer (&options->bt656, g_free);
+  g_clear_pointer (&options->eeprom, g_free);
 }
 
 gboolean

@@ -35,6 +35,7 @@ typedef struct {
 
 typedef struct {
   char *capture, *transport_stream, *dac; /* paths, or NULL */
+  char *i2s, *bt656, *eeprom;             /* likewise */
   CxavNorm norm;                          /* of the test picture; auto follows the user's */
   CxavRfChoice tape;      /* that holds the test picture; no medium for composite video */
   char chip[8];           /* the chip to fit instead of the board's decoder, or empty */
