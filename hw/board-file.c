@@ -187,6 +187,8 @@ take_encoder (Parser *parser, CxavTvWiring *wiring)
       CXAV_LAYOUT_XRGB8888 + take_choice (parser, "framebuffer", "XRGB8888 RGB565 YUYV UYVY");
   wiring->hsync_high = take_choice (parser, "hsync", "low high");
   wiring->vsync_high = take_choice (parser, "vsync", "low high");
+  wiring->embeds_syncs = take_choice (parser, "syncs", "separate embedded");
+  wiring->gpo = (int) take_number (parser, "gpo", 0, 7, G_MAXUINT32);
   wiring->trim = (int) take_number (parser, "pixel-delay", 0, 64, 0);
   wiring->htotal_step = (int) take_number (parser, "htotal-step", 1, 16, 1);
   wiring->min_blanking_us = take_number (parser, "least-blanking", 0, 10000, 2000) / 1000.0;

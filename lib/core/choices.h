@@ -55,6 +55,13 @@ typedef enum { CXAV_TAPE_SPEEDS (CXAV_CHOICE_ID) } CxavTapeSpeed;
   X (CXAV_OVERLAY_RGB, "rgb", "RGB everywhere")
 typedef enum { CXAV_OVERLAYS (CXAV_CHOICE_ID) } CxavOverlay;
 
+#define CXAV_COMPONENT_LEVELS(X) \
+  X (CXAV_COMPONENT_SMPTE, "smpte", "SMPTE and EBU: Y to 700 mV, Pb and Pr to 350 mV") \
+  X (CXAV_COMPONENT_BETACAM, "betacam", "Betacam: Y to 714 mV with set-up, Pb and Pr to 467 mV") \
+  X (CXAV_COMPONENT_BETACAM_NO_SETUP, "betacam-no-setup", "Japan's Betacam: Y to 714 mV, Pb and Pr to 505 mV") \
+  X (CXAV_COMPONENT_MII, "mii", "MII: Y to 700 mV with set-up, Pb and Pr to 324 mV")
+typedef enum { CXAV_COMPONENT_LEVELS (CXAV_CHOICE_ID) } CxavComponentLevels;
+
 #define CXAV_RANGES(X) \
   X (CXAV_RANGE_FULL, "full", "Every code") \
   X (CXAV_RANGE_EXTENDED, "extended", "1 to 254 of 8 bits, as BT.656 allows") \
@@ -121,6 +128,12 @@ typedef enum { CXAV_PACKINGS (CXAV_CHOICE_ID) CXAV_N_PACKINGS } CxavPacking;
   X (CXAV_VBI_FILE_EM28XX_525, "em28xx-525", "em28xx, 525 lines")
 typedef enum { CXAV_VBI_FILES (CXAV_CHOICE_ID) CXAV_N_VBI_FILES } CxavVbiFile;
 
+#define CXAV_SOUND_INPUTS(X) \
+  X (CXAV_SOUND_INPUT_AUTO, "auto", "The one that the board names") \
+  X (CXAV_SOUND_INPUT_I2S, "i2s", "Stereo, from a converter or a CX25840") \
+  X (CXAV_SOUND_INPUT_ANALOG, "analog", "Mono, from the chip's own ADC")
+typedef enum { CXAV_SOUND_INPUTS (CXAV_CHOICE_ID) } CxavSoundInput;
+
 #define CXAV_SOUND_SYSTEMS(X) \
   X (CXAV_SYSTEM_AUTO, "auto", "Detect") \
   X (CXAV_SYSTEM_FM_M, "fm-m", "FM mono at 4.5 MHz") \
@@ -179,6 +192,9 @@ typedef enum {
   CXAV_NORM_1080I,
   CXAV_NORM_240P,
   CXAV_NORM_288P,
+  CXAV_NORM_720P50,
+  CXAV_NORM_1035I,
+  CXAV_NORM_1080PSF,
 } CxavOutputNorm;
 
 /* The `services` controls have a bit for each service. */

@@ -8,15 +8,18 @@
 #define ROW(value, name, description) { value, name, description },
 #define LIST(name, ...) static const CxavChoice choices_of_##name[] = { __VA_ARGS__ { 0 } }
 
-#define COMPONENT_NORMS \
+#define OUTPUT_NORMS \
   ROW (CXAV_NORM_480P, "480p", "480p component") ROW (CXAV_NORM_576P, "576p", "576p component") \
-  ROW (CXAV_NORM_720P, "720p", "720p component") ROW (CXAV_NORM_1080I, "1080i", "1080i component")
+  ROW (CXAV_NORM_720P, "720p", "720p component") ROW (CXAV_NORM_1080I, "1080i", "1080i component") \
+  ROW (CXAV_NORM_240P, "240p", "NTSC with 262 lines in every field") \
+  ROW (CXAV_NORM_288P, "288p", "PAL with 312 lines in every field") \
+  ROW (CXAV_NORM_720P50, "720p50", "720p component at 50 Hz") \
+  ROW (CXAV_NORM_1035I, "1035i", "1035i component") \
+  ROW (CXAV_NORM_1080PSF, "1080psf", "1080i's raster, with both fields from one frame")
 
 LIST (Norm, NORMS);
-LIST (TvNorm, NORMS COMPONENT_NORMS);
-LIST (OutputNorm, NORMS COMPONENT_NORMS
-  ROW (CXAV_NORM_240P, "240p", "NTSC with 262 lines in every field")
-  ROW (CXAV_NORM_288P, "288p", "PAL with 312 lines in every field"));
+LIST (TvNorm, NORMS OUTPUT_NORMS);
+LIST (OutputNorm, NORMS OUTPUT_NORMS);
 LIST (Scan,
   ROW (CXAV_SCAN_AUTO, "auto", "Chosen at the start, and then kept")
   ROW (CXAV_SCAN_INTERLACED, "interlaced", "Two fields make a frame")
@@ -59,12 +62,14 @@ LIST (Concealment, CXAV_CONCEALMENTS (ROW));
 LIST (Medium, CXAV_MEDIA (ROW));
 LIST (TapeSpeed, CXAV_TAPE_SPEEDS (ROW));
 LIST (Overlay, CXAV_OVERLAYS (ROW));
+LIST (ComponentLevels, CXAV_COMPONENT_LEVELS (ROW));
 LIST (Range, CXAV_RANGES (ROW));
 LIST (FlickerMode, CXAV_FLICKER_MODES (ROW));
 LIST (ScopeMode, CXAV_SCOPE_MODES (ROW));
 LIST (Pattern, CXAV_PATTERNS (ROW));
 LIST (Packing, CXAV_PACKINGS (ROW));
 LIST (VbiFile, CXAV_VBI_FILES (ROW));
+LIST (SoundInput, CXAV_SOUND_INPUTS (ROW));
 LIST (SoundSystem, CXAV_SOUND_SYSTEMS (ROW));
 LIST (Language, CXAV_LANGUAGES (ROW));
 LIST (HifiSound, CXAV_HIFI_SOUNDS (ROW));
