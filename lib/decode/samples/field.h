@@ -22,6 +22,14 @@ typedef struct {
   gboolean step;    /* timing jumps between the row before and this one */
 } CxavRow;
 
+#define CXAV_MAX_HEAD_SWITCHES 4 /* in a field */
+
+/* From the fraction `place` of a row on, its picture lies `jump` samples later. */
+typedef struct {
+  int row;
+  double place, jump;
+} CxavHeadSwitch;
+
 /* Phases are in cycles. */
 typedef struct {
   double phase;     /* of the +U axis at 0H */
@@ -94,6 +102,8 @@ typedef struct {
   gboolean knows_setup; /* it was found in the pictures, or a grid declares it */
   double setup;         /* black, as a part of white; read it with cxav_field_setup() */
   CxavRow rows[CXAV_MAX_FIELD_ROWS];
+  int n_switches;
+  CxavHeadSwitch switches[CXAV_MAX_HEAD_SWITCHES];
   CxavCarrier carrier;
 
   CxavSignalLayout layout;
