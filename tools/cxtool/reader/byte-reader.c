@@ -107,9 +107,13 @@ byte_reader_peek (ByteReader *reader, const guint8 **bytes, gsize size)
 void
 byte_reader_seek (ByteReader *reader, gint64 offset)
 {
+  const gint64 step = offset - reader->offset;
   guint8 unwanted[4096];
 
-  if (reader->size >= 0) {
+  if (step >= 0 && step <= (gint64) (reader->ahead->len - reader->n_used)) {
+    reader->offset = offset;
+    reader->n_used += step;
+  } else if (reader->size >= 0) {
     reader->offset = offset;
     reader->n_used = reader->ahead->len;
   }

@@ -21,7 +21,7 @@ void byte_reader_clear (ByteReader *reader);
 void byte_reader_set_cancelled (ByteReader *reader, gboolean cancelled);
 
 /* These return fewer than `size` bytes only at the end or after an error. Peeked bytes are valid
- * until the next call. */
+ * until the next call of either. */
 gsize byte_reader_read (ByteReader *reader, gpointer bytes, gsize size);
 gsize byte_reader_peek (ByteReader *reader, const guint8 **bytes, gsize size);
 

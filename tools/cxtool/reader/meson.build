@@ -1,8 +1,12 @@
 tool_sources += files(
   'byte-reader.c',
   'capture-source.c',
+  'flac-bytes.c',
+  'flac-decoder.c',
+  'flac-queue.c',
   'flac-tags.c',
   'input.c',
+  'ogg-pages.c',
   'sound-reader-ffmpeg.c',
   'sound-reader-flac.c',
   'sound-reader-s24.c',

@@ -3,141 +3,34 @@
 #include "reader/sound-reader-format.h"
 
 #include "common/tool.h"
-#include "formats/probe/name-hint.h"
-
-#include <FLAC/stream_decoder.h>
-#include <string.h>
+#include "reader/flac-queue.h"
 
 #define COUNT_RANGE (G_GINT64_CONSTANT (1) << 36)
-#define OGG_HEAD_SIZE 33 /* a page with one packet, up to the end of the codec's name */
-#define OGG_NAME "\177FLAC"
 #define FIRST_TAIL 65536 /* bytes at the end that are searched first for the last frame */
 #define NEAR_FRAMES 4    /* a seek may land this many frames before its target */
 
 typedef struct {
-  FLAC__StreamDecoder *decoder;
-  FLAC__StreamMetadata_StreamInfo header;
+  FlacBytes *bytes;
+  FlacDecoder *decoder; /* for seeks, damage and the end; the queue has the rest */
+  FlacQueue *queue;
+  gboolean is_queued;
+  gint64 intact_since; /* the position of the last seek or fault */
+  FlacHeader header;
   CxavCaptureTags tags;
-  gboolean has_met_damage, has_changed;
+  gboolean has_changed;
 
-  gint64 origin;    /* the number of the first sample; not 0 in a piece cut from another file */
-  SoundBlock frame; /* the latest */
-  gboolean is_unread;
-  int n_written; /* frames output by one call of the decoder */
+  gint64 origin;   /* the number of the first sample; not 0 in a piece cut from another file */
+  FlacFrame frame; /* the latest from the decoder, and its samples */
   GByteArray *samples;
+  gboolean is_unread;
+  gint64 last_count; /* of the latest frame from either */
   gboolean ends_within_frame;
 } Flac;
 
-static FLAC__StreamDecoderReadStatus
-read_bytes (const FLAC__StreamDecoder *decoder, FLAC__byte bytes[], size_t *size, void *data)
+static gsize
+read_bytes (gpointer bytes, gint64 *position, guint8 *target, gsize size)
 {
-  SoundReader *reader = data;
-
-  *size = byte_reader_read (&reader->bytes, bytes, *size);
-  return *size > 0 ? FLAC__STREAM_DECODER_READ_STATUS_CONTINUE
-                   : FLAC__STREAM_DECODER_READ_STATUS_END_OF_STREAM;
-}
-
-/* With a seek callback, libFLAC can go back for intact frames that it read as part of a damaged
- * one. */
-static FLAC__StreamDecoderSeekStatus
-seek_bytes (const FLAC__StreamDecoder *decoder, FLAC__uint64 offset, void *data)
-{
-  SoundReader *reader = data;
-
-  if (reader->bytes.size < 0)
-    return FLAC__STREAM_DECODER_SEEK_STATUS_UNSUPPORTED;
-  byte_reader_seek (&reader->bytes, (gint64) offset);
-  return FLAC__STREAM_DECODER_SEEK_STATUS_OK;
-}
-
-static FLAC__StreamDecoderTellStatus
-tell_offset (const FLAC__StreamDecoder *decoder, FLAC__uint64 *offset, void *data)
-{
-  *offset = ((SoundReader *) data)->bytes.offset;
-  return FLAC__STREAM_DECODER_TELL_STATUS_OK;
-}
-
-/* libFLAC requires these two callbacks along with seek, but works without real answers. */
-static FLAC__StreamDecoderLengthStatus
-tell_size (const FLAC__StreamDecoder *decoder, FLAC__uint64 *size, void *data)
-{
-  return FLAC__STREAM_DECODER_LENGTH_STATUS_UNSUPPORTED;
-}
-
-static FLAC__bool
-tell_end (const FLAC__StreamDecoder *decoder, void *data)
-{
-  return FALSE;
-}
-
-static void
-take_metadata (const FLAC__StreamDecoder *decoder, const FLAC__StreamMetadata *metadata, void *data)
-{
-  Flac *flac = ((SoundReader *) data)->state;
-  const FLAC__StreamMetadata_VorbisComment *comments = &metadata->data.vorbis_comment;
-
-  if (metadata->type == FLAC__METADATA_TYPE_STREAMINFO) {
-    flac->header = metadata->data.stream_info;
-    return;
-  }
-  for (guint32 i = 0; i < comments->num_comments; i++) {
-    if (comments->comments[i].entry)
-      cxav_capture_tags_add (&flac->tags, (const char *) comments->comments[i].entry);
-  }
-}
-
-static void
-take_damage (const FLAC__StreamDecoder *decoder, FLAC__StreamDecoderErrorStatus status, void *data)
-{
-  Flac *flac = ((SoundReader *) data)->state;
-
-  flac->has_met_damage = TRUE;
-}
-
-/* Moves each sample's bits to the top of its type. */
-#define STORE(type)                                                                                \
-  for (gsize i = 0; i < count; i++)                                                                \
-  ((type *) samples)[i * stride + channel] =                                                       \
-      (type) ((guint32) values[i] << (8 * sizeof (type) - bits))
-
-static inline void
-store_channel (void *restrict samples, GstAudioFormat format, gsize stride, gsize channel,
-               const FLAC__int32 *restrict values, gsize count, guint bits)
-{
-  if (format == GST_AUDIO_FORMAT_S8)
-    STORE (guint8);
-  else if (format == GST_AUDIO_FORMAT_S16)
-    STORE (guint16);
-  else
-    STORE (guint32);
-}
-
-static FLAC__StreamDecoderWriteStatus
-take_frame (const FLAC__StreamDecoder *decoder, const FLAC__Frame *frame,
-            const FLAC__int32 *const channels[], void *data)
-{
-  const SoundInfo *info = &((SoundReader *) data)->info;
-  Flac *flac = ((SoundReader *) data)->state;
-  const FLAC__FrameHeader *header = &frame->header;
-
-  flac->has_changed = header->channels != flac->header.channels ||
-                      header->bits_per_sample != flac->header.bits_per_sample;
-  if (flac->has_changed)
-    return FLAC__STREAM_DECODER_WRITE_STATUS_ABORT;
-  g_byte_array_set_size (flac->samples,
-                         header->blocksize * sound_frame_size (info->format, info->n_channels));
-  /* A capture has one channel, for which the compiler then uses vectors. */
-  if (info->n_channels == 1)
-    store_channel (flac->samples->data, info->format, 1, 0, channels[0], header->blocksize,
-                   header->bits_per_sample);
-  for (int channel = 0; info->n_channels > 1 && channel < info->n_channels; channel++)
-    store_channel (flac->samples->data, info->format, info->n_channels, channel, channels[channel],
-                   header->blocksize, header->bits_per_sample);
-  flac->frame = (SoundBlock){ (gint64) header->number.sample_number - flac->origin,
-                              header->blocksize, flac->samples->data };
-  flac->n_written++;
-  return FLAC__STREAM_DECODER_WRITE_STATUS_CONTINUE;
+  return flac_bytes_read (bytes, position, target, size);
 }
 
 /* FALSE if no whole frame is left. */
@@ -145,26 +38,33 @@ static gboolean
 decode_frame (SoundReader *reader)
 {
   Flac *flac = reader->state;
-  FLAC__uint64 start = 0; /* stays 0 in Ogg, where libFLAC silently drops truncated pages */
+  FlacFrame frame;
 
-  if (FLAC__stream_decoder_get_state (flac->decoder) >= FLAC__STREAM_DECODER_END_OF_STREAM)
-    return flac->is_unread = FALSE;
-  FLAC__stream_decoder_get_decode_position (flac->decoder, &start);
-  flac->is_unread = FALSE;
-  while (!flac->is_unread &&
-         FLAC__stream_decoder_get_state (flac->decoder) < FLAC__STREAM_DECODER_END_OF_STREAM) {
-    flac->n_written = 0;
-    if (!FLAC__stream_decoder_process_single (flac->decoder))
-      break;
-    /* After a loss, libFLAC outputs silent frames and then the next real one. Version 1.4.2 zeroes
-     * that one too, so it counts as lost. */
-    flac->is_unread = flac->n_written == 1;
-  }
-  /* After a frame that is shorter than the others, only a tag can follow. */
-  if (!flac->is_unread)
+  g_byte_array_set_size (flac->samples, 0);
+  frame = flac_decoder_next (flac->decoder, flac->samples);
+  flac->has_changed = frame.has_changed;
+  flac->is_unread = frame.count > 0;
+  if (flac->is_unread) {
+    flac->frame = frame;
+    flac->frame.first -= flac->origin;
+    flac->last_count = frame.count;
+  } else {
+    /* After a frame that is shorter than the others, only a tag can follow. */
     flac->ends_within_frame =
-        (gint64) start < reader->bytes.offset && flac->frame.count >= flac->header.min_blocksize;
+        flac_bytes_break_off (flac->bytes, flac_decoder_position (flac->decoder)) &&
+        flac->last_count >= flac->header.min_blocksize;
+  }
+  if (frame.follows_damage)
+    flac->intact_since = flac_decoder_position (flac->decoder);
   return flac->is_unread;
+}
+
+static void
+start_decoder (Flac *flac, gint64 position)
+{
+  flac->is_queued = FALSE;
+  flac->intact_since = position;
+  flac_decoder_start (flac->decoder, &flac->header, position);
 }
 
 static gboolean
@@ -172,8 +72,9 @@ decode_frame_after (SoundReader *reader, gint64 offset)
 {
   Flac *flac = reader->state;
 
-  byte_reader_seek (&reader->bytes, offset);
-  FLAC__stream_decoder_flush (flac->decoder);
+  flac_queue_stop (flac->queue);
+  flac_bytes_restart (flac->bytes, offset);
+  start_decoder (flac, 0);
   return decode_frame (reader);
 }
 
@@ -222,36 +123,26 @@ flac_seek (SoundReader *reader, gint64 sample)
 static gboolean
 flac_open (SoundReader *reader, GError **error)
 {
-  const guint8 *head;
-  const gsize size = byte_reader_peek (&reader->bytes, &head, OGG_HEAD_SIZE);
-  const gboolean is_ogg =
-      size == OGG_HEAD_SIZE && memcmp (head, "OggS", 4) == 0 &&
-      memcmp (head + size - strlen (OGG_NAME), OGG_NAME, strlen (OGG_NAME)) == 0;
+  FlacBytes *bytes = flac_bytes_new (&reader->bytes, flac_queue_history ());
   SoundInfo *info = &reader->info;
   Flac *flac;
 
-  if (!is_ogg && (size < 4 || memcmp (head, "fLaC", 4) != 0))
+  if (!bytes)
     return FALSE;
   reader->state = flac = g_new0 (Flac, 1);
+  flac->bytes = bytes;
   flac->samples = g_byte_array_new ();
-  flac->decoder = FLAC__stream_decoder_new ();
-  FLAC__stream_decoder_set_metadata_respond (flac->decoder, FLAC__METADATA_TYPE_VORBIS_COMMENT);
-  if ((is_ogg ? FLAC__stream_decoder_init_ogg_stream : FLAC__stream_decoder_init_stream) (
-          flac->decoder, read_bytes, seek_bytes, tell_offset, tell_size, tell_end, take_frame,
-          take_metadata, take_damage, reader) != FLAC__STREAM_DECODER_INIT_STATUS_OK ||
-      !FLAC__stream_decoder_process_until_end_of_metadata (flac->decoder) ||
-      flac->header.sample_rate == 0)
+  flac->decoder = flac_decoder_new (read_bytes, bytes);
+  flac->queue = flac_queue_new (bytes, &flac->header);
+  if (!flac_decoder_read_header (flac->decoder, &flac->header, &flac->tags))
     return tool_fail (error, FAILED,
                       "The FLAC header of %s is damaged or cut short. Look for a whole copy of it.",
                       reader->name);
   info->rate = (int) flac->header.sample_rate;
   info->n_channels = (int) flac->header.channels;
-  info->format = flac->header.bits_per_sample <= 8    ? GST_AUDIO_FORMAT_S8
-                 : flac->header.bits_per_sample <= 16 ? GST_AUDIO_FORMAT_S16
-                                                      : GST_AUDIO_FORMAT_S32;
+  info->format = flac_header_format (&flac->header);
   info->capture_rate = cxav_capture_tags_rate (&flac->tags);
-  flac->has_met_damage = FALSE;
-  if (decode_frame (reader) && !flac->has_met_damage) {
+  if (decode_frame (reader) && !flac->frame.follows_damage) {
     flac->origin = flac->frame.first;
     flac->frame.first = 0;
   }
@@ -262,13 +153,30 @@ flac_open (SoundReader *reader, GError **error)
   return TRUE;
 }
 
+/* FALSE if the next frame is for the decoder. */
+static gboolean
+take_queued (Flac *flac, SoundBlock *block)
+{
+  flac->is_queued = flac->is_queued || flac_queue_start (flac->queue, flac->intact_since,
+                                                         flac_decoder_position (flac->decoder));
+  if (!flac->is_queued)
+    return FALSE;
+  if (flac_queue_next (flac->queue, block, &flac->last_count))
+    block->first -= flac->origin;
+  else
+    start_decoder (flac, flac_queue_stop (flac->queue));
+  return flac->is_queued;
+}
+
 static gboolean
 flac_next (SoundReader *reader, SoundBlock *block, GError **error)
 {
   Flac *flac = reader->state;
 
+  if (!flac->is_unread && take_queued (flac, block))
+    return TRUE;
   if (flac->is_unread || decode_frame (reader))
-    *block = flac->frame;
+    *block = (SoundBlock){ flac->frame.first, flac->frame.count, flac->samples->data };
   flac->is_unread = FALSE;
   return !flac->has_changed ||
          tool_fail (error, FAILED,
@@ -300,7 +208,9 @@ flac_free (gpointer state)
 {
   Flac *flac = state;
 
-  FLAC__stream_decoder_delete (flac->decoder);
+  flac_queue_free (flac->queue);
+  flac_decoder_free (flac->decoder);
+  flac_bytes_free (flac->bytes);
   g_byte_array_unref (flac->samples);
   g_free (flac);
 }
