@@ -3,15 +3,16 @@
 #include "decode/sync/sync-pulse.h"
 
 #include <math.h>
-#include <string.h>
 
 #define REST_PARTS 8
 #define MAX_UNREST_MHZ 0.15f /* between their means */
 
 void
-cxav_cells_init (CxavCells *cells, gint64 n_runs)
+cxav_cells_init (CxavCells *cells, gint64 n_held, gint64 n_ahead)
 {
-  cells->n_runs = n_runs;
+  const gint64 n_runs = n_held + n_ahead;
+
+  *cells = (CxavCells){ .n_runs = n_runs, .n_held = n_held * CXAV_RUN_CELLS };
   for (int i = 0; i < CXAV_N_CELL_SIGNALS; i++)
     cells->signals[i] = g_new0 (float, (n_runs * CXAV_RUN_CELLS));
   cells->equalisations = g_new0 (CxavEqualisation, n_runs);
@@ -29,9 +30,9 @@ cxav_cells_clear (CxavCells *cells)
 static gint64
 place_of (const CxavCells *cells, gint64 cell)
 {
-  const gint64 size = cells->n_runs * CXAV_RUN_CELLS;
+  const gint64 size = cells->n_runs * CXAV_RUN_CELLS, place = cell % size;
 
-  return (cell % size + size) % size;
+  return place < 0 ? place + size : place;
 }
 
 const float *
@@ -39,12 +40,13 @@ cxav_cells_read (const CxavCells *cells, CxavCellSignal signal, gint64 first, in
                  float *scratch)
 {
   const float *ring = cells->signals[signal];
-  const gint64 place = place_of (cells, first), left = cells->n_runs * CXAV_RUN_CELLS - place;
+  const gint64 place = place_of (cells, first), oldest = cells->end - cells->n_held;
 
-  if (count <= left)
+  if (first >= oldest && first + count <= cells->end &&
+      place + count <= cells->n_runs * CXAV_RUN_CELLS)
     return ring + place;
-  memcpy (scratch, ring + place, left * sizeof *ring);
-  memcpy (scratch + left, ring, (count - left) * sizeof *ring);
+  for (gint64 cell = first; cell < first + count; cell++)
+    scratch[cell - first] = cell >= oldest && cell < cells->end ? ring[place_of (cells, cell)] : 0;
   return scratch;
 }
 

@@ -1,5 +1,5 @@
 /* The slow signals that come with demodulated luma, for the latest fields. Cell n lies at luma
- * sample n * CXAV_FM_CELL. A cell that is no longer held, or not yet, reads as some other one. */
+ * sample n * CXAV_FM_CELL. A cell that is no longer held, or not yet, reads as 0. */
 #pragma once
 
 #include "decode/rf/equaliser.h"
@@ -18,11 +18,13 @@ typedef enum {
 
 typedef struct {
   gint64 n_runs;
+  gint64 n_held, end; /* cells that can be read; other threads may be writing the rest */
   float *signals[CXAV_N_CELL_SIGNALS]; /* rings; see CxavFmOutput */
   CxavEqualisation *equalisations;     /* of each run */
 } CxavCells;
 
-void cxav_cells_init (CxavCells *cells, gint64 n_runs);
+/* With room for so many runs that are held, and so many that are being written. */
+void cxav_cells_init (CxavCells *cells, gint64 n_held, gint64 n_ahead);
 void cxav_cells_clear (CxavCells *cells);
 
 /* A pointer to contiguous cells. They are copied to `scratch` if necessary. */

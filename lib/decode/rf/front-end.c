@@ -14,11 +14,12 @@ struct CxavRfFrontEnd {
   CxavSampleStore store;
   int step;
   const CxavStandard *fallback;
+  CxavWorkers *workers;
   CxavRfTuner tuner;
   CxavRfPlayer *player;
 
   /* In luma samples. */
-  gint64 position;   /* that is played next */
+  gint64 position;   /* that is cued next */
   gint64 study_span; /* a whole number of batches is read for it */
   gint64 next_study; /* none begins before this */
 
@@ -37,10 +38,11 @@ cxav_rf_front_end_new (CxavSampleFormat format, double rate, guint64 position, C
 
   front_end->values = values;
   cxav_sample_store_init (&front_end->store, format, 1, CXAV_RF_DELAY_US * rate / 1e6);
+  front_end->workers = cxav_workers_new (cxav_control_int (values, CXAV_CONTROL_N_THREADS));
   cxav_sample_store_skip (&front_end->store, position);
   cxav_rf_tuner_init (&front_end->tuner, rate, hint);
-  front_end->player =
-      cxav_rf_player_new (&front_end->store.samples, &front_end->tuner, values, FALSE);
+  front_end->player = cxav_rf_player_new (&front_end->store.samples, &front_end->tuner, values,
+                                          front_end->workers, FALSE);
   front_end->position = (gint64) position / step;
   front_end->study_span = (gint64) (STUDY_SECONDS * rate / step);
   front_end->needs_study = TRUE;
@@ -52,6 +54,7 @@ void
 cxav_rf_front_end_free (CxavRfFrontEnd *front_end)
 {
   cxav_rf_player_free (front_end->player);
+  cxav_workers_free (front_end->workers);
   cxav_sample_store_clear (&front_end->store);
   g_free (front_end);
 }
@@ -122,24 +125,31 @@ can_play_to (const CxavRfFrontEnd *front_end, gint64 end)
       (double) (end * front_end->step + cxav_rf_player_margin (front_end->player)));
 }
 
+static void
+pull_all (CxavTbc *tbc)
+{
+  while (cxav_tbc_pull (tbc))
+    continue;
+}
+
 /* Plays up to `end` for the tuner alone. Returns whether there were fields to measure. */
 static gboolean
 play_trial (CxavRfFrontEnd *front_end, gint64 end)
 {
   CxavRfTuner *tuner = &front_end->tuner;
-  CxavRfPlayer *trial =
-      cxav_rf_player_new (&front_end->store.samples, tuner, front_end->values, TRUE);
+  CxavRfPlayer *trial = cxav_rf_player_new (&front_end->store.samples, tuner, front_end->values,
+                                            front_end->workers, TRUE);
   CxavTbc *tbc = cxav_rf_player_tbc (trial);
 
   cxav_tbc_start_at (tbc, front_end->position);
   for (gint64 from = front_end->position, to; from < end; from = to) {
     to = end_of_batch (front_end, from);
-    cxav_rf_player_play (trial, from, to);
-    if (to == end)
-      cxav_tbc_finish (tbc, NULL);
-    while (cxav_tbc_pull (tbc))
-      continue;
+    cxav_rf_player_cue (trial, from, to);
+    while (cxav_rf_player_play (trial, to == end))
+      pull_all (tbc);
   }
+  cxav_tbc_finish (tbc, NULL);
+  pull_all (tbc);
   cxav_rf_player_free (trial);
   return tuner->has_fields;
 }
@@ -196,12 +206,14 @@ watch_carrier (CxavRfFrontEnd *front_end, gint64 end)
   return front_end->needs_study && front_end->position >= front_end->next_study ? hz : 0;
 }
 
-/* FALSE if that needs more samples. */
+/* Plays or cues a batch. FALSE if that needs more samples. */
 static gboolean
-play_batch (CxavRfFrontEnd *front_end)
+advance (CxavRfFrontEnd *front_end)
 {
   const gint64 from = front_end->position, to = end_of_batch (front_end, from);
 
+  if (cxav_rf_player_play (front_end->player, to <= from))
+    return TRUE;
   if (to <= from || !can_play_to (front_end, to))
     return FALSE;
   if (front_end->carrier_hz == 0)
@@ -209,13 +221,16 @@ play_batch (CxavRfFrontEnd *front_end)
   if (front_end->carrier_hz > 0) {
     const gint64 end = end_of_batch (front_end, from + front_end->study_span);
 
+    /* The recording before is still to be measured by its own format. */
+    if (cxav_rf_player_play (front_end->player, TRUE))
+      return TRUE;
     if (!can_play_to (front_end, end))
       return FALSE;
     front_end->needs_study = !study (front_end, front_end->carrier_hz, end);
     front_end->next_study = front_end->needs_study ? end - 2 * CXAV_FM_BATCH : end;
     front_end->carrier_hz = front_end->n_lost = 0;
   }
-  cxav_rf_player_play (front_end->player, from, to);
+  cxav_rf_player_cue (front_end->player, from, to);
   front_end->position = to;
   return TRUE;
 }
@@ -241,7 +256,9 @@ cxav_rf_front_end_pull (CxavRfFrontEnd *front_end)
   CxavTbc *tbc = cxav_rf_front_end_tbc (front_end);
   const CxavField *field;
 
-  while (!(field = cxav_tbc_pull (tbc)) && play_batch (front_end))
+  cxav_workers_resize (front_end->workers,
+                       cxav_control_int (front_end->values, CXAV_CONTROL_N_THREADS));
+  while (!(field = cxav_tbc_pull (tbc)) && advance (front_end))
     continue;
   if (!field && front_end->store.samples.complete) {
     cxav_tbc_finish (tbc, front_end->fallback);

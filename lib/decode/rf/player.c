@@ -99,7 +99,7 @@ complete_field (gpointer data, CxavField *field, const CxavRaster *raster, CxavF
 
 CxavRfPlayer *
 cxav_rf_player_new (const CxavSamples *rf, CxavRfTuner *tuner, const CxavControlValues *values,
-                    gboolean is_trial)
+                    CxavWorkers *workers, gboolean is_trial)
 {
   const double rate = tuner->analyser.rate, luma_rate = rate / cxav_rf_step (rate);
   CxavRfPlayer *player = g_new0 (CxavRfPlayer, 1);
@@ -107,7 +107,7 @@ cxav_rf_player_new (const CxavSamples *rf, CxavRfTuner *tuner, const CxavControl
   player->rf = rf;
   player->tuner = tuner;
   player->values = values;
-  player->demodulator = cxav_fm_demodulator_new (rate, cxav_tbc_reach (luma_rate));
+  player->demodulator = cxav_fm_demodulator_new (rate, cxav_tbc_reach (luma_rate), workers);
   player->tbc = cxav_tbc_new (CXAV_SAMPLE_S16, luma_rate, CXAV_SIGNAL_COMPOSITE);
   cxav_tbc_set_completer (player->tbc, complete_field, player);
   if (is_trial)
@@ -152,15 +152,24 @@ cxav_rf_player_margin (const CxavRfPlayer *player)
 }
 
 void
-cxav_rf_player_play (CxavRfPlayer *player, gint64 from, gint64 to)
+cxav_rf_player_cue (CxavRfPlayer *player, gint64 from, gint64 to)
 {
+  cxav_fm_demodulator_begin (player->demodulator, player->rf, &player->tuner->tuning, from, to);
+}
+
+gboolean
+cxav_rf_player_play (CxavRfPlayer *player, gboolean drains)
+{
+  const gboolean hurries = drains || cxav_control_int (player->values, CXAV_CONTROL_LOW_LATENCY);
   const gint16 *luma;
+  gsize count;
 
   G_STATIC_ASSERT (CXAV_PAGE_SAMPLES % CXAV_FM_BATCH == 0); /* so that one push takes it all */
-  cxav_fm_demodulator_tune (player->demodulator, &player->tuner->tuning);
-  luma = cxav_fm_demodulator_run (player->demodulator, player->rf, from / CXAV_FM_BATCH,
-                                  cxav_control_int (player->values, CXAV_CONTROL_N_THREADS));
-  cxav_tbc_push (player->tbc, luma + from % CXAV_FM_BATCH, to - from);
+  if (cxav_fm_demodulator_count_begun (player->demodulator) < (hurries ? 1 : CXAV_FM_MAX_BATCHES))
+    return FALSE;
+  luma = cxav_fm_demodulator_take (player->demodulator, &count);
+  cxav_tbc_push (player->tbc, luma, count);
+  return TRUE;
 }
 
 gint64

@@ -9,9 +9,10 @@
 
 typedef struct CxavRfPlayer CxavRfPlayer;
 
-/* All three pointers must outlast it. A trial's fields are only measured, and have no chroma. */
+/* All four pointers must outlast it. A trial's fields are only measured, and have no chroma. */
 CxavRfPlayer *cxav_rf_player_new (const CxavSamples *rf, CxavRfTuner *tuner,
-                                  const CxavControlValues *values, gboolean is_trial);
+                                  const CxavControlValues *values, CxavWorkers *workers,
+                                  gboolean is_trial);
 void cxav_rf_player_free (CxavRfPlayer *player);
 
 /* Lets other threads read a field while three more are pulled. */
@@ -23,9 +24,15 @@ CxavTbc *cxav_rf_player_tbc (CxavRfPlayer *player);
 /* How many RF samples it reads beyond each end of a batch. */
 int cxav_rf_player_margin (const CxavRfPlayer *player);
 
-/* Plays the luma samples from `from` to `to`, which lie in one batch and follow those before. Pull
- * every field first. */
-void cxav_rf_player_play (CxavRfPlayer *player, gint64 from, gint64 to);
+/* Has the luma samples from `from` to `to` demodulated, with the tuning as it is now. They lie in
+ * one batch and follow those before. Call it only after cxav_rf_player_play() has returned FALSE.
+ */
+void cxav_rf_player_cue (CxavRfPlayer *player, gint64 from, gint64 to);
+
+/* Gives the oldest cued samples to the time-base corrector. Unless it `drains`, it keeps a few
+ * batches back, on which other threads work meanwhile; that number does not depend on theirs. FALSE
+ * if it gave none. Pull every field first. */
+gboolean cxav_rf_player_play (CxavRfPlayer *player, gboolean drains);
 
 /* The next picture replaces the samples of all fields whose rows start before this luma sample. */
 gint64 cxav_rf_player_first_kept (const CxavRfPlayer *player);
