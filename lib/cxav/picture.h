@@ -17,6 +17,31 @@ typedef struct {
   int macrovision; /* 0; 1 for pulses in the vertical interval; 2 and 3 with colour stripes */
 } CxavQuality;
 
+/* What was measured in one field. A figure that cannot be known is NAN. Later versions may add
+ * members at the end. */
+typedef struct {
+  gboolean signal;     /* if not, the field is filler and has no figures */
+  double missed_syncs; /* the part of the picture's lines that had no sync of their own */
+  double snr;          /* white over the noise on sync, in dB */
+  double jitter;       /* the rms scatter of the lines' lengths, in seconds */
+
+  /* Of integer samples. `level` and `blanking` are not known of RF. */
+  double bits;                      /* in a sample */
+  double level, blanking;           /* sync tip to white, and blanking, as parts of their range */
+  double clipped_low, clipped_high; /* the parts of the samples that lie at its two ends */
+
+  double darkest, brightest; /* luma, where black is 0 and white is 1 */
+  double burst;              /* 1 is the standard's size, or SECAM's colour; 0 is no colour */
+  double dropouts;      /* their number: from RF, from a .tbc file, or guessed from the picture */
+  double dropout_lines; /* their whole length */
+
+  /* Of RF. */
+  double head;        /* 1 or 2. They take turns, and which is which is not known. A disc has 1 */
+  double rf_level;    /* that head's carrier, as a part of the largest that the samples hold */
+  double rf_flatness; /* the lowest part of its envelope over the highest */
+  double cnr;         /* its carrier over the noise in 6 MHz, in dB, over the last fields */
+} CxavMeasurement;
+
 /* A frame, as 4:2:2 with ten-bit BT.601 codes: black is 64, white 940, and no colour 512.
  *
  * In the pictures that it gives, the library may add members at the end in later versions. Of a
@@ -34,6 +59,9 @@ typedef struct {
   double aspect;          /* the width over the height on a screen; 0 for an ordinary 4:3 picture */
   const CxavQuality *quality; /* of a decoder's frame; otherwise NULL */
   const CxavDisc *disc;       /* likewise, once the signal has had a LaserDisc's codes */
+  /* Of a decoder's or a card's frame: its fields in the order of time. Otherwise both are NULL, as
+   * is the second in a frame of one field. */
+  const CxavMeasurement *measured[2];
 } CxavPicture;
 
 G_END_DECLS

@@ -212,6 +212,8 @@ weave (CxavFrameAssembler *assembler, const CxavField *field)
   frame->named = cxav_standard_with_setup (field->standard, cxav_field_setup (field));
   frame->end = field->end;
   cxav_quality_add (&frame->quality, field, assembler->report);
+  frame->field_starts[frame->measured.count] = field->start;
+  frame->measured.fields[frame->measured.count++] = assembler->report->measured;
   if (field->filler)
     return;
   /* The frame's time is such that its first picture is shown when it was captured. */

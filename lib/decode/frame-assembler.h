@@ -27,7 +27,9 @@ typedef struct {
   gboolean is_declared_wide, is_signalled_wide; /* 16:9 by a .tbc file; by the latest WSS or CGMS */
   CxavVbiData vbi;
   CxavQuality quality;
-  CxavPicture picture; /* room for its public form */
+  CxavMeasurements measured;
+  double field_starts[2]; /* of those */
+  CxavPicture picture;    /* room for its public form */
 } CxavDecodedFrame;
 
 typedef enum {

@@ -2,7 +2,7 @@
  * and noise. */
 #pragma once
 
-#include "decode/samples/field.h"
+#include "decode/quality/measurement.h"
 
 typedef struct {
   const CxavStandard *standard; /* as detected; NULL if a chip decodes, or before any picture */
@@ -11,6 +11,7 @@ typedef struct {
   int macrovision; /* 0; 1 for pulses in the vertical interval; 2 and 3 with colour stripes */
   int letterbox_top, letterbox_bottom; /* black rows of the frame; both 0 if there is none */
   double snr;                          /* dB, of white over the noise on sync; 0 if unknown */
+  CxavMeasurement measured;            /* of the latest field, if software decodes */
 } CxavSignalReport;
 
 /* A reading counts once it has come several times in a row. */

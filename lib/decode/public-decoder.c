@@ -61,6 +61,8 @@ describe (CxavFrameAssembler *assembler, CxavDecodedFrame *frame)
     .quality = &frame->quality,
     .disc = cxav_frame_assembler_read_disc (assembler),
   };
+  for (int i = 0; i < frame->measured.count; i++)
+    frame->picture.measured[i] = &frame->measured.fields[i];
   return &frame->picture;
 }
 
