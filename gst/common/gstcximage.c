@@ -103,18 +103,27 @@ gst_cx_frame_duration (const GstVideoInfo *info, const GstBuffer *buffer, GstClo
                          : otherwise;
 }
 
+static char *
+component_shape (int norm)
+{
+  const CxavSignalFormat format = cxav_signal_format_hd (norm, 0);
+  const int fields = cxav_signal_is_interlaced (&format) ? 2 : 1;
+  int fps_n, fps_d;
+
+  gst_util_double_to_fraction (1 / (fields * cxav_signal_field_seconds (&format)), &fps_n, &fps_d);
+  return g_strdup_printf ("width=%d, height=%d, framerate=%d/%d%s", format.width, format.height,
+                          fps_n, fps_d,
+                          cxav_norm_is_hd (norm) ? ""
+                          : format.height == 480 ? ", pixel-aspect-ratio=10/11"
+                                                 : ", pixel-aspect-ratio=12/11");
+}
+
 static const char *
-own_shape (int norm, gboolean progressive)
+sd_shape (int norm, gboolean progressive)
 {
   const CxavStandard *standard = cxav_standard_get (norm);
   const gboolean is_625 = norm == CXAV_NORM_288P || (standard && standard->raster->lines == 625);
 
-  if (cxav_norm_is_component_only (norm))
-    return (
-        const char *[]){ "width=720, height=480, framerate=60000/1001, pixel-aspect-ratio=10/11",
-                         "width=720, height=576, framerate=50/1, pixel-aspect-ratio=12/11",
-                         "width=1280, height=720, framerate=60000/1001",
-                         "width=1920, height=1080, framerate=30000/1001" }[norm - CXAV_NORM_480P];
   if (progressive || cxav_norm_is_console (norm))
     return is_625 ? "width=720, height=288, framerate=50/1"
                   : "width=720, height=240, framerate=60000/1001";
@@ -125,7 +134,9 @@ own_shape (int norm, gboolean progressive)
 GstCaps *
 gst_cx_caps_preferring (int output_norm, gboolean progressive, GstCaps *allowed, GstCaps *filter)
 {
-  const char *shape = own_shape (output_norm, progressive);
+  g_autofree char *shape = cxav_norm_is_component_only (output_norm)
+                               ? component_shape (output_norm)
+                               : g_strdup (sd_shape (output_norm, progressive));
   g_autofree char *text = g_strdup_printf (
       "video/x-raw, format = { Y42B, I422_10LE }, %s; video/x-raw, %s", shape, shape);
   g_autoptr (GstCaps) own = gst_caps_from_string (text),
