@@ -127,7 +127,7 @@ run (Command command, char **argv)
   Status status = STATUS_DONE;
 
   if (!run_command (command, &options, argv, report, &error)) {
-    status = error && error->domain == TOOL_ERROR ? (Status) error->code : STATUS_FAILED;
+    status = tool_status_of (error);
     report_set_text (report, "error", error ? error->message : "Failed.");
     console_error (error ? error->message : "Failed.");
   }

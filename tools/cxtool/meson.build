@@ -21,6 +21,7 @@ subdir('common')
 subdir('decode')
 subdir('inspect')
 subdir('movie')
+subdir('quality')
 subdir('reader')
 subdir('record')
 subdir('sound')
@@ -32,7 +33,8 @@ cxtool = executable('cxtool', tool_sources,
     '-DBUILT_PLUGIN="../../gst/libgstcx.so"',
     '-DINSTALLED_PLUGIN="@0@/gstreamer-1.0/libgstcx.so"'.format(to_libdir),
   ],
-  dependencies: [cxav_dep, gst_deps, gst_app_dep, json_dep, ffmpeg_deps, dependency('flac', version: '>= 1.4')],
+  dependencies: [cxav_dep, gst_deps, gst_app_dep, json_dep, ffmpeg_deps, dependency('flac', version: '>= 1.4'),
+    dependency('libcrypto')],
   install: true,
   install_rpath: is_system_prefix ? '' : '$ORIGIN' / to_libdir)
 

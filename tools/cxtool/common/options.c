@@ -4,6 +4,7 @@
 
 #include <math.h>
 #include <stddef.h>
+#include <string.h>
 
 #define LIST (1 << COMMAND_LIST)
 #define RECORD (1 << COMMAND_RECORD)
@@ -17,6 +18,12 @@
 
 #define LONGEST_TIME (1000 * 3600.0) /* seconds */
 #define MAX_PARTS 10000
+#define MAX_TAG_SIZE 4096 /* bytes */
+#define MAX_TAGS 100
+
+#define TIME_CODE_FORM "^[0-9]?[0-9]:[0-5][0-9]:[0-5][0-9][:;][0-9][0-9]$"
+#define TAG_FORM "^[A-Za-z][A-Za-z0-9_.-]*="
+#define OWN_TAG_FORM "(?i)^(title|timecode|duration|encoder|encoding_tool|creation_time|rf_\\w*)="
 
 typedef enum {
   FLAG,
@@ -68,6 +75,13 @@ static const struct {
   { "target", WRITERS, TEXT, AT (target), "TARGET", "ffv1, v210 or h264, whatever the file's name",
     0 },
   { "aspect", WRITERS, ASPECT, AT (aspect), "ASPECT", "4:3 or 16:9, whatever the signal says", 0 },
+  { "title", WRITERS | JOIN, TEXT, AT (title), "TEXT", "The title of every file", 0 },
+  { "tag", WRITERS | JOIN, TEXTS, AT (tags), "KEY=VALUE", "A tag for every file; may be repeated",
+    0 },
+  { "srt", WRITERS | JOIN, FLAG, AT (srt), NULL, "Write captions or teletext subtitles as .srt too",
+    0 },
+  { "teletext-page", WRITERS | JOIN, TEXT, AT (teletext_page), "PAGE",
+    "Take subtitles from this page, in place of the first that has any", 0 },
   { "raw", RECORD, TEXT, AT (raw), "FILE", "Keep the raw samples too: .u8, .u16 or .flac", 0 },
   { "audio-device", RECORD | PLAY, TEXT, AT (audio_device), "SOURCE",
     "Take sound from hw:N, auto, or a GStreamer source such as \"pulsesrc device=NAME\"", 'a' },
@@ -92,6 +106,12 @@ static const struct {
 };
 
 static gboolean
+matches (const char *form, const char *text)
+{
+  return g_regex_match_simple (form, text, G_REGEX_RAW | G_REGEX_DOLLAR_ENDONLY, 0);
+}
+
+static gboolean
 parse_time (const char *text, Kind kind, GstClockTimeDiff *time)
 {
   g_autofree char *dotted = g_strdelimit (g_strdup (text), ",", '.');
@@ -99,7 +119,7 @@ parse_time (const char *text, Kind kind, GstClockTimeDiff *time)
   double seconds = 0;
   g_auto (GStrv) pieces = NULL;
 
-  if (!g_regex_match_simple ("^(\\d+:){0,2}(\\d+\\.?\\d*|\\.\\d+)$", dotted + negative, 0, 0))
+  if (!matches ("^(\\d+:){0,2}(\\d+\\.?\\d*|\\.\\d+)$", dotted + negative))
     return FALSE;
   pieces = g_strsplit (dotted + negative, ":", -1);
   for (char **piece = pieces; *piece; piece++)
@@ -132,7 +152,7 @@ parse_part (const char *text, Options *options)
 }
 
 static gboolean
-take_value (Options *options, gsize row, const char *text, GError **error)
+take_value (Options *options, Command command, gsize row, const char *text, GError **error)
 {
   if (table[row].kind == ASPECT) {
     options->aspect = g_str_equal (text, "16:9")  ? ASPECT_WIDE
@@ -146,10 +166,60 @@ take_value (Options *options, gsize row, const char *text, GError **error)
            tool_fail (error, USAGE,
                       "\"%s\" is no part. Write 2/8 for the second of eight, up to %d.", text,
                       MAX_PARTS);
+  if (command == COMMAND_DECODE && table[row].kind != SIGNED_TIME &&
+      matches (TIME_CODE_FORM, text)) {
+    *(table[row].kind == TIME ? &options->start_code : &options->length_code) = g_strdup (text);
+    return TRUE;
+  }
   return parse_time (text, table[row].kind, G_STRUCT_MEMBER_P (options, table[row].offset)) ||
          tool_fail (error, USAGE,
                     "\"%s\" is no time for --%s. Write 90, 1:30 or 0:01:30.5, up to 1000 hours.",
                     text, table[row].name);
+}
+
+static gboolean
+check_text (const char *text, GError **error)
+{
+  return !text || (strlen (text) <= MAX_TAG_SIZE && g_utf8_validate (text, -1, NULL)) ||
+         tool_fail (error, USAGE, "Give a title or a tag in UTF-8, and of at most %d bytes.",
+                    MAX_TAG_SIZE);
+}
+
+static gboolean
+check_texts (const Options *options, GError **error)
+{
+  for (char **tag = options->tags; tag && *tag; tag++) {
+    if (tag - options->tags == MAX_TAGS)
+      return tool_fail (error, USAGE, "Give at most %d tags.", MAX_TAGS);
+    if (!check_text (*tag, error))
+      return FALSE;
+    if (!matches (TAG_FORM, *tag))
+      return tool_fail (error, USAGE,
+                        "\"%s\" is no tag. Write KEY=VALUE, with a key of letters, digits and _.",
+                        *tag);
+    if (matches (OWN_TAG_FORM, *tag))
+      return tool_fail (error, USAGE,
+                        "cxtool writes the tag in \"%s\" itself. Give another key, or --title.",
+                        *tag);
+  }
+  if (options->teletext_page && !matches ("^[1-8][0-9][0-9]$", options->teletext_page))
+    return tool_fail (error, USAGE, "\"%s\" is no teletext page. Give 100 to 899.",
+                      options->teletext_page);
+  return check_text (options->title, error);
+}
+
+static char *
+quote_words (char **words)
+{
+  GString *line = g_string_new ("cxtool");
+
+  for (; *words; words++) {
+    g_autofree char *quoted =
+        matches ("^[\\w.,:=/+-]+$", *words) ? g_strdup (*words) : g_shell_quote (*words);
+
+    g_string_append_printf (line, " %s", quoted);
+  }
+  return g_string_free (line, FALSE);
 }
 
 /* Texts are taken as file names, which GLib leaves as they are in any locale. */
@@ -183,7 +253,7 @@ options_parse (Options *options, Command command, const char *arguments, const c
   g_autoptr (GError) fault = NULL;
   gboolean parsed;
 
-  *options = (Options){ 0 };
+  *options = (Options){ .command_line = quote_words (argv) };
   options->start = options->length = options->blank_limit = GST_CLOCK_TIME_NONE;
   for (gsize row = 0, n_entries = 1; row < G_N_ELEMENTS (table); row++) {
     if (table[row].commands >> command & 1)
@@ -194,13 +264,55 @@ options_parse (Options *options, Command command, const char *arguments, const c
   parsed = g_option_context_parse_strv (context, &words, &fault) ||
            tool_fail (error, USAGE, "%s. See --help.", fault ? fault->message : "Bad option");
   for (gsize row = 0; row < G_N_ELEMENTS (table); row++) {
-    parsed = parsed && (!values[row] || take_value (options, row, values[row], error));
+    parsed = parsed && (!values[row] || take_value (options, command, row, values[row], error));
     g_free (values[row]);
   }
   if (!options->paths)
     options->paths = g_new0 (char *, 1);
   options->n_paths = g_strv_length (options->paths);
-  return parsed;
+  return parsed && check_texts (options, error);
+}
+
+G_GNUC_PRINTF (4, 5)
+static void
+describe (GStrvBuilder *list, gboolean is_given, const char *name, const char *format, ...)
+{
+  g_autofree char *value = NULL;
+  va_list arguments;
+
+  if (!is_given)
+    return;
+  va_start (arguments, format);
+  value = g_strdup_vprintf (format, arguments);
+  va_end (arguments);
+  g_strv_builder_add_many (list, name, value, NULL);
+}
+
+GStrv
+options_describe (const Options *options)
+{
+  g_autoptr (GStrvBuilder) list = g_strv_builder_new ();
+  const struct {
+    const char *name, *text;
+  } texts[] = { { "start", options->start_code },
+                { "length", options->length_code },
+                { "teletext-page", options->teletext_page },
+                { "audio-device", options->audio_device } };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (texts); i++)
+    describe (list, texts[i].text != NULL, texts[i].name, "%s", texts[i].text);
+  describe (list, GST_CLOCK_TIME_IS_VALID (options->start), "start", "%.9g",
+            (double) options->start / GST_SECOND);
+  describe (list, GST_CLOCK_TIME_IS_VALID (options->length), "length", "%.9g",
+            (double) options->length / GST_SECOND);
+  describe (list, options->audio_offset != 0, "audio-offset", "%.9g",
+            (double) options->audio_offset / GST_SECOND);
+  describe (list, options->part > 0, "part", "%u/%u", options->part, options->n_parts);
+  describe (list, options->aspect != ASPECT_AUTO, "aspect", "%s",
+            options->aspect == ASPECT_WIDE ? "16:9" : "4:3");
+  describe (list, options->no_audio, "no-audio", "true");
+  describe (list, options->srt, "srt", "true");
+  return g_strv_builder_end (list);
 }
 
 void
@@ -208,8 +320,12 @@ options_clear (Options *options)
 {
   for (gsize row = 0; row < G_N_ELEMENTS (table); row++) {
     if (table[row].kind == TEXT)
-      g_free (G_STRUCT_MEMBER (char *, options, table[row].offset));
+      g_clear_pointer (&G_STRUCT_MEMBER (char *, options, table[row].offset), g_free);
+    if (table[row].kind == TEXTS)
+      g_clear_pointer (&G_STRUCT_MEMBER (char **, options, table[row].offset), g_strfreev);
   }
-  g_strfreev (options->settings);
+  g_free (options->command_line);
+  g_free (options->start_code);
+  g_free (options->length_code);
   g_strfreev (options->paths);
 }

@@ -23,12 +23,16 @@ typedef enum {
 typedef struct {
   char **paths; /* never NULL */
   guint n_paths;
-  gboolean json, quiet, progress, force, demo, no_audio, preview;
+  gboolean json, quiet, progress, force, demo, no_audio, preview, srt;
   Aspect aspect;
   char *device, *board, *input, *gain;
   char *norm, *medium, *tape_speed, *scan, *format, *rate, *preset, **settings;
   char *target, *raw, *audio, *audio_device, *picture;
   char *video_sink, *tv, *display;
+  char *title, **tags; /* each tag is KEY=VALUE */
+  char *teletext_page;
+  char *command_line;             /* as a shell would take it; never NULL */
+  char *start_code, *length_code; /* --start and --length, if they are time codes */
   GstClockTime start, length, blank_limit;
   GstClockTimeDiff audio_offset;
   guint part, n_parts; /* from 1; 0 for the whole */
@@ -38,6 +42,10 @@ typedef struct {
 gboolean options_parse (Options *options, Command command, const char *arguments, const char *help,
                         char **argv, GError **error);
 void options_clear (Options *options);
+
+/* Names and values in turn, of the options that decide what a file holds and are no property of an
+ * element. */
+GStrv options_describe (const Options *options);
 
 /* From [[HH:]MM:]SS[.S]. */
 gboolean options_parse_time (const char *text, GstClockTime *time);

@@ -20,6 +20,13 @@ typedef enum {
 #define tool_fail(error, status, ...)                                                              \
   (g_set_error (error, TOOL_ERROR, STATUS_##status, __VA_ARGS__), FALSE)
 
+/* `error` may be NULL, for a failure that gave none. */
+static inline Status
+tool_status_of (const GError *error)
+{
+  return error && error->domain == TOOL_ERROR ? (Status) error->code : STATUS_FAILED;
+}
+
 /* From now on SIGINT, SIGTERM and SIGHUP only ask the command to stop. */
 void tool_catch_signals (void);
 

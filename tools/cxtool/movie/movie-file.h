@@ -8,6 +8,8 @@
 
 typedef struct {
   const Target *target;
+  const Options *options;
+  Pipeline *pipeline; /* whose settings are noted */
   Aspect aspect;
   Sound *sound, *second_sound; /* either may be NULL */
   Part *part;                  /* or NULL; the caller fills in its description and `from` */

@@ -1,12 +1,12 @@
 #include "movie/part.h"
 
+#include "common/checksum.h"
 #include "common/tool.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <stddef.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 /* The record is a GstStructure as text, inside an element that players skip: Matroska's Void, or
@@ -15,9 +15,6 @@
 #define RECORD_SIZE 1024
 #define HEAD_SIZE 8
 #define RECORD_NAME "cxtool-part"
-
-#define N_PROBES 16 /* places at which a file is read for its hash */
-#define PROBE_SIZE 4096
 
 static const guint8 void_head[HEAD_SIZE] = { 0xEC, 0x02, 0, 0, 0, 0, 0x03, 0xF8 };
 static const guint8 free_head[HEAD_SIZE] = { 0, 0, 0x04, 0, 'f', 'r', 'e', 'e' };
@@ -52,29 +49,12 @@ static const struct {
 /* Records of earlier versions have only so many of them. The rest are then 0. */
 #define N_NEEDED 16
 
-/* Hashes the file's size and some of its bytes. Its name is left out, as that may differ between
- * hosts. */
 static guint
 hash_file (const char *path)
 {
-  const int fd = !path                     ? -1
-                 : g_str_equal (path, "-") ? dup (STDIN_FILENO)
-                                           : open (path, O_RDONLY | O_CLOEXEC);
-  g_autoptr (GChecksum) sum = g_checksum_new (G_CHECKSUM_SHA256);
-  guint8 bytes[PROBE_SIZE];
-  struct stat file;
+  g_autofree char *fingerprint = path ? checksum_fingerprint (path) : NULL;
 
-  if (fd < 0)
-    return 0;
-  if (fstat (fd, &file) != 0)
-    file.st_size = 0;
-  for (int i = 0; i < N_PROBES; i++) {
-    const gssize size = pread (fd, bytes, sizeof bytes, file.st_size / N_PROBES * i);
-
-    g_checksum_update (sum, bytes, MAX (size, 0));
-  }
-  close (fd);
-  return g_str_hash (g_checksum_get_string (sum)) ^ (guint) file.st_size;
+  return fingerprint ? g_str_hash (fingerprint) : 0;
 }
 
 Part

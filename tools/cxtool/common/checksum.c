@@ -1,0 +1,128 @@
+#include "common/checksum.h"
+
+#include "common/tool.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <openssl/evp.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define SUM_SIZE 32 /* bytes */
+#define BLOCK_SIZE (1 << 18)
+
+#define N_PROBES 16 /* places at which a file is read for its fingerprint */
+#define PROBE_SIZE 4096
+
+/* OpenSSL uses the processor's SHA instructions, and is several times as fast as GLib. */
+struct Checksum {
+  EVP_MD_CTX *context;
+};
+
+Checksum *
+checksum_new (void)
+{
+  Checksum *checksum = g_new0 (Checksum, 1);
+
+  checksum->context = EVP_MD_CTX_new ();
+  if (!EVP_DigestInit_ex (checksum->context, EVP_sha256 (), NULL))
+    g_error ("OpenSSL has no SHA-256");
+  return checksum;
+}
+
+void
+checksum_put (Checksum *checksum, gconstpointer bytes, gsize size)
+{
+  EVP_DigestUpdate (checksum->context, bytes, size);
+}
+
+char *
+checksum_get (const Checksum *checksum)
+{
+  EVP_MD_CTX *copy = EVP_MD_CTX_new ();
+  GString *text = g_string_new (NULL);
+  guint8 sum[SUM_SIZE];
+
+  if (!EVP_MD_CTX_copy_ex (copy, checksum->context) || !EVP_DigestFinal_ex (copy, sum, NULL))
+    g_error ("Out of memory");
+  EVP_MD_CTX_free (copy);
+  for (int i = 0; i < SUM_SIZE; i++)
+    g_string_append_printf (text, "%02x", sum[i]);
+  return g_string_free (text, FALSE);
+}
+
+void
+checksum_free (Checksum *checksum)
+{
+  EVP_MD_CTX_free (checksum->context);
+  g_free (checksum);
+}
+
+char *
+checksum_of_file (const char *path, gboolean may_stop, GError **error)
+{
+  const int fd = open (path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+  g_autoptr (Checksum) checksum = checksum_new ();
+  g_autofree guint8 *block = g_aligned_alloc (1, BLOCK_SIZE, 64);
+  gssize size = fd < 0 ? -1 : 1;
+
+  while (size > 0 && (!may_stop || tool_check_not_interrupted (error))) {
+    size = read (fd, block, BLOCK_SIZE);
+    checksum_put (checksum, block, MAX (size, 0));
+  }
+  if (size < 0)
+    g_set_error (error, TOOL_ERROR, STATUS_FAILED, "%s: %s.", path, g_strerror (errno));
+  if (fd >= 0)
+    close (fd);
+  return size == 0 ? checksum_get (checksum) : NULL;
+}
+
+char *
+checksum_fingerprint (const char *path)
+{
+  const int fd =
+      g_str_equal (path, "-") ? dup (STDIN_FILENO) : open (path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+  g_autoptr (Checksum) checksum = checksum_new ();
+  guint8 bytes[PROBE_SIZE];
+  struct stat file;
+
+  if (fd < 0)
+    return NULL;
+  if (fstat (fd, &file) != 0)
+    file.st_size = 0;
+  checksum_put (checksum, &file.st_size, sizeof file.st_size);
+  for (int i = 0; i < N_PROBES; i++) {
+    const gssize size = pread (fd, bytes, sizeof bytes, file.st_size / N_PROBES * i);
+
+    checksum_put (checksum, bytes, MAX (size, 0));
+  }
+  close (fd);
+  return checksum_get (checksum);
+}
+
+/* A line that starts with a backslash has escapes in its name. */
+void
+checksum_list_add (GString *list, const char *sum, const char *path)
+{
+  g_autofree char *base = g_path_get_basename (path);
+  g_autoptr (GString) name = g_string_new (base);
+  guint n_escapes = g_string_replace (name, "\\", "\\\\", 0);
+
+  n_escapes += g_string_replace (name, "\n", "\\n", 0) + g_string_replace (name, "\r", "\\r", 0);
+  g_string_append_printf (list, "%s%s  %s\n", n_escapes > 0 ? "\\" : "", sum, name->str);
+}
+
+gboolean
+checksum_list_parse (const char *line, char **sum, char **name)
+{
+  g_autoptr (GRegex) form = g_regex_new (
+      "^(?:\xEF\xBB\xBF)?(\\\\?)([[:xdigit:]]{64}) [ *]([^\r]+)\r?$", G_REGEX_RAW, 0, NULL);
+  g_auto (GStrv) parts = g_regex_split (form, line, 0);
+
+  if (g_strv_length (parts) < 4)
+    return FALSE;
+  *sum = g_ascii_strdown (parts[2], -1);
+  *name = *parts[1] ? g_strcompress (parts[3]) : g_strdup (parts[3]);
+  return TRUE;
+}
