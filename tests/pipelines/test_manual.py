@@ -17,7 +17,8 @@ NEEDS_MORE = re.compile(r"sudo |/dev/|--sshlogin|^(meson|export|git|cd|\./setup|
 STAND_INS = [(r"auto(video|audio)sink", "fakesink num-buffers=3 async=false"), (r"num-buffers=\d\d+", "num-buffers=12"),
              (r"playbin ", "playbin video-sink='fakesink num-buffers=3' "), ("gst-play-1.0", "gst-play-1.0 --no-interactive --videosink=fakesink"),
              (r"--(duration|length) \S+", ""), (r"--start \S+", "--start 0.1"), ("--preview", "--video-sink fakesink"),
-             (r"hw:\d", "'audiotestsrc is-live=true'"), (r"cxtool record", "cxtool record --device virtual --duration 0.3"),
+             (r"hw:\d", "'audiotestsrc is-live=true'"), (r"cxtool record(?!.*--device)", "cxtool record --device virtual"), (r"cxtool record", "cxtool record --duration 0.3"),
+             ("--listen", "--audio-sink fakesink"),
              (r"cxtool play", "cxtool play --device virtual --duration 0.3 --no-audio --video-sink fakesink"),
              (r"(?m)cxtool inspect$", "cxtool inspect --device virtual,speed=4"), (r"\bparallel ", "parallel --will-cite "),
              # These stock elements leak, and so does the fontconfig that playbin draws captions with.

@@ -64,7 +64,7 @@ checksum_of_file (const char *path, gboolean may_stop, GError **error)
 {
   const int fd = open (path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
   g_autoptr (Checksum) checksum = checksum_new ();
-  g_autofree guint8 *block = g_aligned_alloc (1, BLOCK_SIZE, 64);
+  _Alignas(64) guint8 block[BLOCK_SIZE];
   gssize size = fd < 0 ? -1 : 1;
 
   while (size > 0 && (!may_stop || tool_check_not_interrupted (error))) {

@@ -6,12 +6,15 @@
 #include <unistd.h>
 
 #define ERASE_LINE "\r\033[K"
+#define LINE_UP "\033[A"
 #define CLOCK_FORMAT "%u:%02u:%02u"
 #define CLOCK_PARTS(seconds) (seconds) / 3600, (seconds) / 60 % 60, (seconds) % 60
 
 static struct {
   gboolean shows_results, shows_news, shows_progress, is_terminal;
   gboolean has_progress_line;
+  char meters[1024];
+  int n_meter_lines;   /* on the terminal */
   gint64 began, shown; /* microseconds */
   GString *results;    /* text kept until standard output can take it */
 } console;
@@ -40,6 +43,8 @@ erase_progress (void)
 {
   if (console.has_progress_line)
     (void) fputs (ERASE_LINE, stderr);
+  for (; console.n_meter_lines > 0; console.n_meter_lines--)
+    (void) fputs (LINE_UP ERASE_LINE, stderr);
   console.has_progress_line = FALSE;
 }
 
@@ -132,9 +137,17 @@ console_progress (const Progress *progress)
     g_string_append_printf (line, "  " CLOCK_FORMAT " left",
                             CLOCK_PARTS ((guint) MIN (left / GST_SECOND + 0.5, G_MAXINT)));
   }
-  (void) fprintf (stderr, "%s%s  %s  %" G_GUINT64_FORMAT " dropped%s",
-                  console.is_terminal ? ERASE_LINE : "", line->str,
+  erase_progress ();
+  (void) fprintf (stderr, "%s  %s  %" G_GUINT64_FORMAT " dropped%s%s", line->str,
                   progress->signal ? progress->signal : "no signal", progress->n_dropped,
-                  console.is_terminal ? "" : "\n");
+                  console.meters, console.is_terminal ? "" : "\n");
   console.has_progress_line = console.is_terminal;
+  for (const char *at = console.meters; console.is_terminal && *at; at++)
+    console.n_meter_lines += *at == '\n';
+}
+
+void
+console_set_meters (const char *lines)
+{
+  g_strlcpy (console.meters, lines, sizeof console.meters);
 }

@@ -26,6 +26,10 @@ void console_finding (const char *label, const char *format, ...) G_GNUC_PRINTF 
 /* May be called for every frame. */
 void console_progress (const Progress *progress);
 
+/* Lines of under 80 columns that are shown below the progress from now on. Each starts with a
+ * newline. */
+void console_set_meters (const char *lines);
+
 /* As H:MM:SS.mmm */
 #define TIME_FORMAT "%u:%02u:%02u.%03u"
 #define TIME_PARTS(time)                                                                           \

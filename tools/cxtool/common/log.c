@@ -337,13 +337,21 @@ log_stop_at (Log *log, GstClockTime time)
   }
 }
 
+Progress
+log_get_progress (const Log *log, GstClockTime total)
+{
+  return (Progress){ log->now - MIN (log->first, log->now), total,
+                     GST_CLOCK_TIME_IS_VALID (log->blank_since) ? NULL : log->norm,
+                     log->n_dropped };
+}
+
 void
 log_show_progress (const Log *log, GstClockTime total)
 {
+  const Progress progress = log_get_progress (log, total);
+
   if (log->n_frames > 0)
-    console_progress (&(Progress){ log->now - log->first, total,
-                                   GST_CLOCK_TIME_IS_VALID (log->blank_since) ? NULL : log->norm,
-                                   log->n_dropped });
+    console_progress (&progress);
 }
 
 static guint64

@@ -46,6 +46,7 @@ void log_stop_at (Log *log, GstClockTime time);
 
 /* Updates the progress line. `total` may be GST_CLOCK_TIME_NONE. */
 void log_show_progress (const Log *log, GstClockTime total);
+Progress log_get_progress (const Log *log, GstClockTime total);
 
 /* Ends the log with the reason, and adds the counts. `decoder` is the element that made the frames,
  * or NULL. FALSE if the recording has lost frames or

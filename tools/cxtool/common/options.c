@@ -70,7 +70,7 @@ static const struct {
   { "length", DECODE, SPAN, AT (length), "TIME", "Decode this much", 0 },
   { "duration", RECORD | PLAY, SPAN, AT (length), "TIME", "Stop after [[HH:]MM:]SS[.S]", 't' },
   { "stop-on-blank", RECORD, SPAN, AT (blank_limit), "TIME",
-    "Stop once snow or a blue screen has followed the picture for this long", 0 },
+    "Stop once snow, a blue screen or silent black has followed the picture for this long", 0 },
   { "part", DECODE, PART, AT (part), "K/N", "Decode part K of N", 0 },
   { "target", WRITERS, TEXT, AT (target), "TARGET", "ffv1, v210 or h264, whatever the file's name",
     0 },
@@ -90,7 +90,15 @@ static const struct {
   { "audio-offset", WRITERS, SIGNED_TIME, AT (audio_offset), "TIME",
     "Make the sound later by this much; negative for earlier", 0 },
   { "no-audio", WRITERS | PLAY, FLAG, AT (no_audio), NULL, "Leave the sound out", 0 },
-  { "preview", RECORD, FLAG, AT (preview), NULL, "Show the picture in a window", 0 },
+  { "clock", RECORD, TEXT, AT (clock), "MHZ",
+    "Set a clockgen's output for the card: 20, 28.63, 40 or 50", 0 },
+  { "hifi-rate", RECORD, TEXT, AT (hifi_rate), "RATE",
+    "Store the second card's Hi-Fi RF at this lower rate, such as 10000000", 0 },
+  { "preview", RECORD, FLAG, AT (preview), NULL,
+    "Show the picture in a window, with scopes and meters", 0 },
+  { "listen", RECORD, FLAG, AT (listen), NULL, "Play the sound while it is recorded", 0 },
+  { "audio-sink", RECORD, TEXT, AT (audio_sink), "SINK", "Play the sound with this GStreamer sink",
+    0 },
   { "video-sink", RECORD | PLAY, TEXT, AT (video_sink), "SINK",
     "Show the picture with this GStreamer sink", 0 },
   { "tv", PLAY, TEXT, AT (tv), "DEVICE", "Play to TV out: auto, /dev/i2c-N or virtual", 0 },
@@ -222,12 +230,79 @@ quote_words (char **words)
   return g_string_free (line, FALSE);
 }
 
+/* An option that each card of a recording has for itself. */
+typedef struct {
+  gsize row;
+  char *text;
+  guint card; /* from 1; 0 for all */
+} CardWord;
+
+static gboolean
+is_for_each_card (gsize row)
+{
+  return g_strv_contains ((const char *const[]){ "device", "board", "input", "gain", "format",
+                                                 "rate", "clock", "set", NULL },
+                          table[row].name);
+}
+
+static gboolean
+take_card_word (const char *name, const char *text, gpointer data, GError **error)
+{
+  Options *options = data;
+  CardWord word = { .text = g_strdup (text) };
+
+  while (name[1] == '-' ? !g_str_equal (name + 2, table[word.row].name)
+                        : name[1] != table[word.row].letter)
+    word.row++;
+  word.card = options->n_cards += table[word.row].offset == AT (device);
+  g_array_append_val (options->card_words, word);
+  return TRUE;
+}
+
+static void
+deal_card_words (Options *options)
+{
+  options->n_cards = MAX (options->n_cards, 1);
+  options->cards = g_new (Options, options->n_cards);
+  for (guint i = 0; i < options->n_cards; i++) {
+    Options *card = &options->cards[i];
+
+    *card = *options;
+    card->settings = g_new0 (char *, options->card_words->len + 1);
+    for (guint k = 0, n_settings = 0; k < options->card_words->len; k++) {
+      const CardWord *word = &g_array_index (options->card_words, CardWord, k);
+
+      if (word->card != 0 && word->card != i + 1)
+        continue;
+      if (table[word->row].kind == TEXTS)
+        card->settings[n_settings++] = word->text;
+      else
+        G_STRUCT_MEMBER (char *, card, table[word->row].offset) = word->text;
+    }
+  }
+}
+
+static void
+clear_cards (Options *options)
+{
+  for (guint i = 0; options->cards && i < options->n_cards; i++)
+    g_free (options->cards[i].settings);
+  for (guint i = 0; i < options->card_words->len; i++)
+    g_free (g_array_index (options->card_words, CardWord, i).text);
+  g_array_unref (options->card_words);
+  g_free (options->cards);
+}
+
 /* Texts are taken as file names, which GLib leaves as they are in any locale. */
 static GOptionEntry
 entry_for (Options *options, gsize row, char **value)
 {
   const Kind kind = table[row].kind;
 
+  if (options->card_words && is_for_each_card (row))
+    return (GOptionEntry){ table[row].name,       table[row].letter, G_OPTION_FLAG_FILENAME,
+                           G_OPTION_ARG_CALLBACK, take_card_word,    table[row].help,
+                           table[row].value };
   return (GOptionEntry){
     .long_name = table[row].name,
     .short_name = table[row].letter,
@@ -255,11 +330,14 @@ options_parse (Options *options, Command command, const char *arguments, const c
 
   *options = (Options){ .command_line = quote_words (argv) };
   options->start = options->length = options->blank_limit = GST_CLOCK_TIME_NONE;
+  if (command == COMMAND_RECORD)
+    options->card_words = g_array_new (FALSE, FALSE, sizeof (CardWord));
   for (gsize row = 0, n_entries = 1; row < G_N_ELEMENTS (table); row++) {
     if (table[row].commands >> command & 1)
       entries[n_entries++] = entry_for (options, row, &values[row]);
   }
   g_option_context_set_summary (context, help);
+  g_option_context_set_main_group (context, g_option_group_new (NULL, NULL, NULL, options, NULL));
   g_option_context_add_main_entries (context, entries, NULL);
   parsed = g_option_context_parse_strv (context, &words, &fault) ||
            tool_fail (error, USAGE, "%s. See --help.", fault ? fault->message : "Bad option");
@@ -270,6 +348,8 @@ options_parse (Options *options, Command command, const char *arguments, const c
   if (!options->paths)
     options->paths = g_new0 (char *, 1);
   options->n_paths = g_strv_length (options->paths);
+  if (options->card_words)
+    deal_card_words (options);
   return parsed && check_texts (options, error);
 }
 
@@ -327,5 +407,7 @@ options_clear (Options *options)
   g_free (options->command_line);
   g_free (options->start_code);
   g_free (options->length_code);
+  if (options->card_words)
+    clear_cards (options);
   g_strfreev (options->paths);
 }

@@ -20,7 +20,7 @@ typedef enum {
 } Aspect;
 
 /* Texts are NULL, and times GST_CLOCK_TIME_NONE, unless given. */
-typedef struct {
+typedef struct Options {
   char **paths; /* never NULL */
   guint n_paths;
   gboolean json, quiet, progress, force, demo, no_audio, preview, srt;
@@ -36,6 +36,14 @@ typedef struct {
   GstClockTime start, length, blank_limit;
   GstClockTimeDiff audio_offset;
   guint part, n_parts; /* from 1; 0 for the whole */
+
+  /* Only for record. Each of `cards` has all options, with a card's own as they were given after
+   * its --device, or else before the first. They share their texts with this. */
+  struct Options *cards;
+  guint n_cards; /* at least 1 */
+  GArray *card_words;
+  char *clock, *hifi_rate, *audio_sink;
+  gboolean listen;
 } Options;
 
 /* `argv[0]` is the command's name. Exits after --help. Clear the options in any case. */

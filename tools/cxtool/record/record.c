@@ -367,7 +367,7 @@ prepare_files (Recorder *recorder, const Target *target, const char *raw_path, G
 gboolean
 run_record (const Options *given, JsonObject *report, GError **error)
 {
-  Options options = *given;
+  Options options = given->cards[0];
   const char *format, *path = options.paths[0];
   const gboolean is_raw = !options.target && raw_file_is_named (path, &format);
   const char *raw_path = is_raw ? path : options.raw;
