@@ -3,6 +3,7 @@ lib_sources += files(
   'card-clock.c',
   'card.c',
   'detector.c',
+  'input-kind.c',
   'rf-watch.c',
   'sample-input.c',
   'packet-writer.c',

@@ -12,8 +12,9 @@ typedef struct {
   CxavDecoderInput signal; /* as the decoder was last told */
   CxavRfChoice choice;     /* its controls then */
   CxavRfWatch watch;
-  gboolean has_picture; /* in the latest field */
-  double covered;       /* by whole frames, in the decoder's time */
+  gboolean has_picture;   /* in the latest field */
+  gboolean has_told_rate; /* that it is too low for RF */
+  double covered;         /* by whole frames, in the decoder's time */
 
   CxavPacket packet;           /* the latest; its block is NULL once it has been read */
   gsize done;                  /* bytes of it */

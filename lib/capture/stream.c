@@ -1,6 +1,7 @@
 #include "capture/stream.h"
 
 #include "capture/detector.h"
+#include "capture/input-kind.h"
 #include "capture/packet-writer.h"
 #include "capture/planner.h"
 #include "capture/sample-input.h"
@@ -32,7 +33,6 @@ struct CxavStream {
   guint64 gap;     /* samples */
   CxavBlock *filler;
   CxavRfWatch watch;      /* of a raw stream */
-  gboolean has_told_rate; /* that it is too low for RF */
   CxavSampleInput *input; /* these three are for decoding in software */
   CxavPacketWriter *writer;
   CxavDecoderEvent event; /* is still to be acted on */
@@ -444,7 +444,6 @@ start_software (CxavStream *stream, GError **error)
         !attach (stream, &raw, error))
       return FALSE;
     stream->input = cxav_sample_input_new (&raw, stream->plan.standard);
-    stream->has_told_rate = FALSE;
   }
   stream->input->watch.is_rf = stream->plan.is_rf;
   stream->writer = cxav_packet_writer_new (&stream->plan, error);
@@ -545,37 +544,6 @@ gather_values (const CxavStream *stream, CxavControlValues *values)
   values->changes += stream->controls.values.changes;
 }
 
-/* RF is decoded with a longer delay, so a change needs a new plan: then FALSE. */
-static gboolean
-follow_input_kind (CxavStream *stream)
-{
-  CxavCard *card = stream->card;
-  const gboolean is_rf = stream->input->watch.is_rf;
-
-  if (is_rf == stream->plan.is_rf || cxav_card_is_set (card, CXAV_CONTROL_MEDIUM))
-    return TRUE;
-  g_info ("%s: the input %s is now %s", card->name, cxav_card_input (card)->name,
-          is_rf ? "RF" : "composite video");
-  card->input_kind = is_rf ? CXAV_INPUT_RF : CXAV_INPUT_COMPOSITE;
-  return FALSE;
-}
-
-/* TRUE once, with a warning. The raw samples may still be of use, so it is no failure. */
-static gboolean
-tell_low_rate (CxavStream *stream, GError **error)
-{
-  const CxavSampleInput *input = stream->input;
-
-  if (stream->has_told_rate || !input->watch.is_rf || cxav_sample_input_decodes_rf (input))
-    return FALSE;
-  stream->has_told_rate = TRUE;
-  return !cxav_fail (
-      error, SETTINGS,
-      "The input is RF, which cannot be decoded at %.1f MS/s. Take 8-bit samples, or "
-      "raise the rate to %d MS/s or more.",
-      input->signal.rate / 1e6, CXAV_RF_MIN_RATE / 1000000);
-}
-
 /* Gives the decoder its controls, and the card what it has found. FALSE if a new plan is needed. */
 static gboolean
 follow_decoder (CxavStream *stream)
@@ -586,7 +554,8 @@ follow_decoder (CxavStream *stream)
       stream->event.kind == CXAV_DECODER_HAS_FIELD ? stream->event.field : NULL;
 
   gather_values (stream, cxav_decoder_values (stream->input->decoder));
-  if (stream->generation != card->generation || !follow_input_kind (stream))
+  if (stream->generation != card->generation ||
+      !cxav_input_kind_follow (card, stream->input, &stream->plan))
     return FALSE;
   if (!field || field->filler)
     return TRUE;
@@ -618,7 +587,7 @@ read_decoded (CxavStream *stream, CxavPacket *packet, GError **error)
     result = wait_for_packet (stream, packet, error);
     if (result == CXAV_READ_PACKET) {
       cxav_sample_input_push (stream->input, packet);
-      if (tell_low_rate (stream, error))
+      if (cxav_input_kind_tell_low_rate (stream->input, error))
         return CXAV_READ_NOTICE;
     } else if (result == CXAV_READ_FAILED && !stream->is_draining) {
       g_clear_error (error); /* it comes again after the fields that were held back */
@@ -631,22 +600,6 @@ read_decoded (CxavStream *stream, CxavPacket *packet, GError **error)
   return CXAV_READ_REPLAN;
 }
 
-/* With a given norm, the chip starts on an input that nobody has looked at. If it finds no signal
- * there, that may be RF: this asks for a plan that looks first. */
-static gboolean
-raises_doubt (CxavStream *stream, const CxavPacket *packet)
-{
-  CxavCard *card = stream->card;
-  CXAV_LOCKED (&card->lock);
-
-  if (!(packet->flags & CXAV_PACKET_NO_SIGNAL) || card->input_kind != CXAV_INPUT_UNSEEN ||
-      !cxav_planner_has_samples (card, NULL) || cxav_card_is_set (card, CXAV_CONTROL_COLOR_BARS))
-    return FALSE;
-  card->input_kind = CXAV_INPUT_IN_DOUBT;
-  cxav_card_replan_pictures (card);
-  return TRUE;
-}
-
 static CxavReadResult
 read_from_bus (CxavStream *stream, CxavPacket *packet, GError **error)
 {
@@ -655,7 +608,7 @@ read_from_bus (CxavStream *stream, CxavPacket *packet, GError **error)
   if (result != CXAV_READ_PACKET)
     return result;
   if (stream->restarted && cxav_stream_kind_is_decoded (stream->kind) &&
-      raises_doubt (stream, packet)) {
+      cxav_input_kind_raise_doubt (stream->card, packet)) {
     cxav_block_unref (packet->block);
     return CXAV_READ_REPLAN;
   }
