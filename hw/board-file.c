@@ -228,14 +228,34 @@ take_decoder (Parser *parser, CxavCompanionWiring *wiring)
   wiring->at_27_mhz = take_choice (parser, "clock", is_cx25840 ? "usual" : "usual 27mhz");
   wiring->scales = take_choice (parser, "scaler", is_cx25840 ? "bridge decoder" : "bridge");
   wiring->ancillary = take_choice (parser, "ancillary", "false true");
+  wiring->raw_vbi = take_choice (parser, "raw-vbi",
+                                 wiring->kind == CXAV_COMPANION_TVP5040 ? "false true" : "false");
+  wiring->ten_bits =
+      take_choice (parser, "bits", wiring->kind == CXAV_COMPANION_ADV7188 ? "8 10" : "8");
   /* Pins 0 to 7 carry the pixels. */
   wiring->interrupt_gpio = (int) take_number (parser, "interrupt-gpio", 8, 23, G_MAXUINT32);
   infrared = take_choice (parser, "infrared", is_cx25840 ? "none active-low active-high" : "none");
   wiring->sound = take_choice (parser, "sound", is_cx25840 ? "none if serial" : "none");
   if (wiring->sound == CXAV_SOUND_FROM_IF)
     wiring->sound_pin = (int) take_number (parser, "sound-pin", 4, 8, 8);
+  if (wiring->sound)
+    wiring->sound_group = take_choice (parser, "embedded-sound", "none 1 2 3 4");
   wiring->has_infrared = infrared > 0;
   wiring->infrared_active_high = infrared > 1;
+}
+
+static void
+check_i2s_out (Parser *parser, const CxavBoard *board)
+{
+  if (!board->i2s.present)
+    complain (parser, "[i2s-out] needs an [audio] group");
+  if (board->i2s_out.passes_input && (!board->has_analog_sound || board->decoder.sound))
+    complain (parser,
+              "source=i2s in [i2s-out] keeps the I2S input from being captured, so it needs "
+              "input=analog in [audio], and no sound in [decoder]");
+  if (board->i2s_out.oversample_clock && !board->i2s.master)
+    complain (parser, "oversample-clock in [i2s-out] takes the I2S input's clock pin, so it needs "
+                      "clock=master in [audio]");
 }
 
 /* Checks that the groups are consistent with each other. */
@@ -255,6 +275,8 @@ check_wiring (Parser *parser, const CxavBoard *board)
   }
   if (board->decoder.sound && !board->i2s.present)
     complain (parser, "sound in [decoder] needs an [audio] group");
+  if (board->i2s_out.present)
+    check_i2s_out (parser, board);
   if (board->bt656_out.has_syncs && board->decoder.present)
     complain (parser, "the separate syncs of [bt656-out] need the pins of [decoder]");
   if (board->bt656_out.ten_bits && board->mpeg.parallel)
@@ -297,6 +319,13 @@ take_group (Parser *parser, CxavBoard *board, char **default_input)
     board->i2s.present = TRUE;
     board->i2s.master = take_choice (parser, "clock", "slave master");
     board->i2s.sony = take_choice (parser, "format", "philips sony");
+    board->has_analog_sound = take_choice (parser, "input", "i2s analog");
+  } else if (g_str_equal (parser->group, "i2s-out")) {
+    board->i2s_out.present = TRUE;
+    board->i2s_out.sony = take_choice (parser, "format", "philips sony");
+    board->i2s_out.passes_input = take_choice (parser, "source", "analog i2s");
+    if (!board->i2s_out.passes_input)
+      board->i2s_out.oversample_clock = take_choice (parser, "oversample-clock", "false true");
   } else if (g_str_equal (parser->group, "mpeg")) {
     board->mpeg.present = TRUE;
     board->mpeg.parallel = take_choice (parser, "port", "serial parallel");

@@ -1,4 +1,4 @@
-/* cxaudiosrc: sound from a card's I2S input.
+/* cxaudiosrc: sound from a card's I2S input, or its analog one.
  *
  *   gst-launch-1.0 cxaudiosrc device=virtual ! audioconvert ! autoaudiosink
  */

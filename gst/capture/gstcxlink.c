@@ -155,6 +155,14 @@ gst_cx_link_list_inputs (GstCxLink *link)
   return names;
 }
 
+GStrv
+gst_cx_link_read_product_data (GstCxLink *link, GError **error)
+{
+  CXAV_LOCKED (&link->lock);
+
+  return link->card ? cxav_card_read_product_data (link->card, error) : NULL;
+}
+
 gboolean
 gst_cx_link_is_failing (GstCxLink *link)
 {

@@ -36,6 +36,9 @@ void gst_cx_link_close (GstCxLink *link);
 char *gst_cx_link_name_card (GstCxLink *link);
 GStrv gst_cx_link_list_inputs (GstCxLink *link);
 
+/* As cxav_card_read_product_data(), but NULL without an error while the card is closed. */
+GStrv gst_cx_link_read_product_data (GstCxLink *link, GError **error);
+
 /* As cxav_stream_is_failing(). */
 gboolean gst_cx_link_is_failing (GstCxLink *link);
 

@@ -12,6 +12,7 @@
 enum {
   PROP_DEVICE_NAME = GST_CX_PROP_OWN,
   PROP_INPUTS,
+  PROP_PRODUCT_DATA,
 };
 
 G_DEFINE_ABSTRACT_TYPE (GstCxSource, gst_cx_source, GST_TYPE_PUSH_SRC)
@@ -483,6 +484,17 @@ set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
   GST_OBJECT_UNLOCK (self);
 }
 
+static GStrv
+read_product_data (GstCxSource *self)
+{
+  g_autoptr (GError) error = NULL;
+  GStrv items = gst_cx_link_read_product_data (self->link, &error);
+
+  if (error)
+    GST_INFO_OBJECT (self, "%s", error->message);
+  return items;
+}
+
 static void
 get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
 {
@@ -503,6 +515,10 @@ get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
   }
   if (id == PROP_INPUTS) {
     g_value_take_boxed (value, gst_cx_link_list_inputs (self->link));
+    return;
+  }
+  if (id == PROP_PRODUCT_DATA) {
+    g_value_take_boxed (value, read_product_data (self));
     return;
   }
   if (id == GST_CX_PROP_STATS || id == GST_CX_PROP_DETECTED_SYSTEM)
@@ -589,6 +605,11 @@ gst_cx_source_class_set_up (gpointer klass, CxavStreamKind kind, const char *cap
                                    g_param_spec_string ("device-name", "Device name",
                                                         "The card that is open, from READY on",
                                                         NULL, GST_CX_READ_ONLY));
+  g_object_class_install_property (
+      klass, PROP_PRODUCT_DATA,
+      g_param_spec_boxed ("product-data", "Product data",
+                          "What the card's EEPROM says of it, as KEY=VALUE, from READY on",
+                          G_TYPE_STRV, GST_CX_READ_ONLY));
   if (stages & CXAV_STAGE (INPUT))
     g_object_class_install_property (
         klass, PROP_INPUTS,

@@ -212,6 +212,27 @@ describe_levels (const Chip *chip, double *controls)
   controls[CXAV_CONTROL_OVERLAY_ALPHA] = overlay == 1 ? MIN (r[FB_CONTROL_2], 64) / 64.0 : 1;
 }
 
+/* The chip scales YPbPr by its sync, for the levels of its table 44. The board's signal has
+ * SMPTE's.
+ */
+static void
+describe_component_levels (const guint8 *r, gboolean has_625_lines, double *controls)
+{
+  /* In millivolts: SMPTE, MII, Betacam's variant, and Betacam. */
+  static const struct {
+    double white, chroma, sync;
+  } levels[] = { { 700, 350, 300 }, { 700, 324, 300 }, { 714, 505, 286 }, { 714, 467, 286 } };
+  const int code = r[INPUT_CONTROL] >> 4;
+  /* The odd codes have set-up, but 1 only on 525 lines. */
+  const gboolean has_setup = code % 2 == 1 && !(code == 1 && has_625_lines);
+  const int row = (r[VIDEO_SELECTION] >> 5 & 1) << 1 | has_setup;
+  const double gain = levels[row].sync / levels[0].sync, black = has_setup ? 0.075 : 0;
+
+  controls[CXAV_CONTROL_BRIGHTNESS] -= controls[CXAV_CONTROL_CONTRAST] * black / (1 - black);
+  controls[CXAV_CONTROL_CONTRAST] *= gain * levels[0].white / levels[row].white / (1 - black);
+  controls[CXAV_CONTROL_SATURATION] *= gain * levels[0].chroma / levels[row].chroma;
+}
+
 static void
 describe (CxavCompanionModel *model, CxavCompanionView *view)
 {
@@ -226,7 +247,8 @@ describe (CxavCompanionModel *model, CxavCompanionView *view)
   const gboolean has_clock = !(r[ANALOG_CONTROL_INTERNAL] & 0x04) &&
                              ((r[ADI_CONTROL_2] & 0x40) == 0) == model->has_27_mhz_clock;
 
-  view->decodes = has_clock && (r[POWER_MANAGEMENT] & 0x24) != 0x24 && r[OUTPUT_CONTROL] == 0x0C &&
+  view->decodes = has_clock && (r[POWER_MANAGEMENT] & 0x24) != 0x24 &&
+                  (r[OUTPUT_CONTROL] == 0x0C || r[OUTPUT_CONTROL] == 0x00) &&
                   r[NTSC_V_BIT_BEGIN] == 0x25 && !(r[ADC_CONTROL] & 8);
   view->input = describe_input (r);
   view->norm = norms[r[INPUT_CONTROL] >> 4];
@@ -235,6 +257,9 @@ describe (CxavCompanionModel *model, CxavCompanionView *view)
       r, standard && standard->norm != CXAV_NORM_NTSC && standard->norm != CXAV_NORM_NTSC_JP,
       view->values.value);
   describe_levels (chip, view->values.value);
+  if (view->input.layout == CXAV_SIGNAL_YPBPR)
+    describe_component_levels (r, cxav_companion_signal_has_625_lines (&model->seen),
+                               view->values.value);
 }
 
 /* A buffer is frozen while its flag is set. By default, WSS and CGMS set their flag only when they

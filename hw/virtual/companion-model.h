@@ -24,6 +24,8 @@ typedef struct {
   guint colourless;      /* a bit for each norm that it would show without colour */
   gboolean no_setup;     /* it decodes NTSC as having no set-up */
   double step, row_step; /* of its scaler */
+  int late_fields;       /* that pass before it locks to a new signal */
+  int raw_rows[2];       /* from the start of each field, which it sends as samples */
   CxavControlValues values;
 } CxavCompanionView;
 

@@ -67,6 +67,15 @@ take_firmware_byte (Chip *chip)
 }
 
 static gboolean
+is_read_only (const Chip *chip, int reg)
+{
+  if (reg == VGA_GAIN || reg == AGC_GAIN || reg == AGC_GAIN_HIGH) /* while their loops run */
+    return chip->r[DFE_CONTROL] & (reg == VGA_GAIN ? 0x10 : 0x40);
+  return reg == DEVICE_ID || reg == DEVICE_ID + 1 ||
+         (reg >= COPY_PROTECTION_STATUS && reg <= GENERAL_STATUS_2);
+}
+
+static gboolean
 write_register (CxavCompanionModel *model, int reg, guint8 value)
 {
   Chip *chip = (Chip *) model;
@@ -80,8 +89,7 @@ write_register (CxavCompanionModel *model, int reg, guint8 value)
     take_firmware_byte (chip);
   else if (reg == SOFT_RESET_MASK_2 && (value & 0x80))
     reset_video (chip);
-  else if (reg != DEVICE_ID && reg != DEVICE_ID + 1 &&
-           (reg < COPY_PROTECTION_STATUS || reg > GENERAL_STATUS_2))
+  else if (!is_read_only (chip, reg))
     chip->r[reg] = value;
   if (reg == VIDEO_MODE_1 && !(value & 0x20))
     load_timing (chip);
@@ -185,6 +193,7 @@ describe_picture (const Chip *chip, double *controls)
   controls[CXAV_CONTROL_LUMA_GAIN] =
       r[DFE_CONTROL] & 0x40 ? 0 : (word (chip, AGC_GAIN, 2) & 0xFFF) / 256.0;
   controls[CXAV_CONTROL_BLUE_SCREEN] = r[VIDEO_OUT_CONTROL_1] >> 7;
+  controls[CXAV_CONTROL_FAST_LOCK] = (r[VIDEO_MODE_3] & 1) && (r[VIDEO_MODE_2] & 0x18) == 0x08;
 }
 
 static void
@@ -207,6 +216,8 @@ describe (CxavCompanionModel *model, CxavCompanionView *view)
     view->colourless = G_MAXUINT;
   if (!forced && (r[VIDEO_MODE_4] & 3) == 0)
     view->colourless = 1u << CXAV_NORM_PAL_M;
+  /* The usual algorithm first waits for a vertical sync where it expects one. */
+  view->late_fields = !(r[VIDEO_MODE_3] & 1);
   view->step = 1 + word (chip, HSCALE, 3) / 1048576.0;
   view->row_step = 1 + (-word (chip, VSCALE, 2) & 0x1FFF) / 512.0;
   describe_picture (chip, view->values.value);
@@ -374,6 +385,8 @@ cxav_cx25840_model_new (int variant)
   chip->r[DEVICE_ID] = (guint8) (variant << 4 | 4);
   chip->r[DEVICE_ID + 1] = 0x84;
   chip->r[VIDEO_INPUT_CONTROL] = 0xC0;
+  chip->r[OUTPUT_SRC_SELECT] = 0xC9;
+  chip->r[INPUT_SRC_SELECT_1] = 0xB0;
   reset_video (chip);
   return &chip->model;
 }

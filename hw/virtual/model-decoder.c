@@ -6,6 +6,7 @@
 #include "image/shaper.h"
 #include "vbi/lines.h"
 #include "virtual/model-bridge.h"
+#include "virtual/model-bt656.h"
 #include "virtual/model-dma.h"
 #include "virtual/model-front-end.h"
 #include "virtual/signals/test-signals.h"
@@ -54,6 +55,7 @@ struct CxavModelDecoder {
 
   gboolean is_companion;
   CxavCompanionView view; /* if so */
+  int fields_to_lock;
 };
 
 void
@@ -299,11 +301,24 @@ shape_for_companion (const CxavModel *model, CxavShape *shape)
 }
 
 static void
+lose_field (CxavField *field)
+{
+  field->filler = TRUE;
+  field->n_rows = 0;
+}
+
+static void
 show_to_companion (CxavModel *model, const CxavVbiData *data)
 {
   CxavModelDecoder *decoder = model->decoder;
   CxavField *field = decoder->field;
 
+  if (field->filler) {
+    decoder->fields_to_lock = decoder->view.late_fields;
+  } else if (decoder->fields_to_lock > 0) {
+    decoder->fields_to_lock--;
+    lose_field (field);
+  }
   if (field->detected && field->detected->raster != field->standard->raster)
     field->carrier.present = FALSE;
   field->carrier.present &= !(decoder->view.colourless >> field->standard->norm & 1);
@@ -421,10 +436,11 @@ set_up_field (CxavModel *model, gint64 start_time)
   field->knows_setup = FALSE;
   if (decoder->is_companion) {
     show_to_companion (model, &frame->vbi);
+    decoder->view = cxav_model_view_companion (model);
+    cxav_model_bt656_put_field (model, &decoder->view, field, &decoder->vbi_filter);
     capture &= ~(CX_CAPTURE_VBI_ODD | CX_CAPTURE_VBI_EVEN);
   } else if (!can_lock (model, raster)) {
-    field->filler = TRUE;
-    field->n_rows = 0;
+    lose_field (field);
   }
   model->status = (model->status & CX_LOF) | CX_NSPLAY | (odd ? 0 : CX_FIELD) |
                   (field->filler ? 0 : CX_VPRES | CX_HLOCK) |

@@ -1,45 +1,6 @@
 #include "virtual/model-i2c.h"
 
-#include "boards.h"
-
 #define STRETCH_READS 2
-#define FUNCTION_ENABLES 0x06 /* audio and TS */
-
-typedef struct {
-  CxavI2cDevice device;
-  guint8 offset;
-  gboolean has_offset;
-} Eeprom;
-
-static gboolean
-eeprom_start (CxavI2cDevice *device, gboolean reads, gboolean repeated)
-{
-  ((Eeprom *) device)->has_offset = FALSE;
-  return TRUE;
-}
-
-static gboolean
-eeprom_write (CxavI2cDevice *device, guint8 byte)
-{
-  Eeprom *eeprom = (Eeprom *) device;
-
-  if (eeprom->has_offset)
-    g_warning ("The EEPROM was written at 0x%02X.", eeprom->offset++);
-  else
-    eeprom->offset = byte;
-  eeprom->has_offset = TRUE;
-  return TRUE;
-}
-
-static guint8
-eeprom_read (CxavI2cDevice *device)
-{
-  const guint8 offset = ((Eeprom *) device)->offset++;
-
-  if (offset >= 4 && offset < 8)
-    return (guint8) (CXAV_VIRTUAL_SUBSYSTEM >> 8 * (offset - 4));
-  return offset == 0 ? FUNCTION_ENABLES : 0xFF;
-}
 
 static void
 free_device (gpointer device)
@@ -56,14 +17,9 @@ cxav_model_attach (CxavModel *model, CxavI2cDevice *device)
 void
 cxav_model_i2c_init (CxavModel *model)
 {
-  Eeprom *eeprom = g_new0 (Eeprom, 1);
-
-  eeprom->device = (CxavI2cDevice){ CX_EEPROM_ADDRESS, eeprom_start,         eeprom_write,
-                                    eeprom_read,       cxav_i2c_device_free, 0 };
   model->i2c = (CxavModelI2c){ .clock = TRUE,
                                .data = TRUE,
                                .devices = g_ptr_array_new_with_free_func (free_device) };
-  cxav_model_attach (model, &eeprom->device);
 }
 
 static gboolean

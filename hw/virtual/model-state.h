@@ -4,10 +4,9 @@
 #include "capture/board.h"
 #include "chips/cx25800/registers.h"
 #include "virtual/companion-model.h"
+#include "virtual/model-file.h"
 #include "virtual/options.h"
 #include "virtual/signals/waveform.h"
-
-#include <stdio.h>
 
 #define CXAV_MODEL_CHANNELS 8 /* from CX_FIRST_CHANNEL */
 #define CXAV_MODEL_MAX_LINE 4096
@@ -94,6 +93,12 @@ typedef struct {
   CxavI2cDevice *selected;
 } CxavModelI2c;
 
+typedef struct {
+  guint8 bytes[2048];
+  gsize size;     /* 0 if none is fitted */
+  gint64 vpd_due; /* when the chip will have read the four bytes asked for, or 0 */
+} CxavModelEeprom;
+
 typedef struct CxavModelDecoder CxavModelDecoder;
 typedef struct CxavModelAdc CxavModelAdc;
 typedef struct CxavModelSound CxavModelSound;
@@ -126,9 +131,11 @@ struct CxavModel {
   CxavModelAdc *adc;
   CxavModelSound *sound;
   CxavAudioProcessor sound_processor;
-  CxavModelStream audio, dac, mpeg;
-  FILE *dac_file;
+  CxavModelStream audio, dac, i2s_out, mpeg;
+  CxavModelFile dac_file, i2s_file, bt656_file;
+  gboolean bt656_has_begun;
   CxavModelI2c i2c;
+  CxavModelEeprom eeprom;
 };
 
 /* A register's stored value, without the side effects of an access from the bus. */

@@ -5,13 +5,12 @@
 #include "virtual/model-bridge.h"
 #include "virtual/model-decoder.h"
 #include "virtual/model-dma.h"
+#include "virtual/model-eeprom.h"
 #include "virtual/model-front-end.h"
 #include "virtual/model-i2c.h"
 #include "virtual/model-mpeg.h"
 #include "virtual/model-sound.h"
 #include "virtual/signals/tape.h"
-
-#include <errno.h>
 
 #define PLL_SETTLING (3 * CXAV_MS)
 #define WRITE_ONLY_JUNK 0x45534E4Fu /* as a real card gave */
@@ -107,11 +106,14 @@ open_files (CxavModel *model, GError **error)
     return FALSE;
   if (options->transport_stream && !open_transport_stream (model, options->transport_stream, error))
     return FALSE;
-  /* Last, as a file left by a failure would be in the way of the next attempt. */
-  return !options->dac || (model->dac_file = fopen (options->dac, "wbxe")) ||
-         cxav_fail (error, SETTINGS,
-                    "Could not create \"%s\": %s. Give dac a file that does not exist yet.",
-                    options->dac, g_strerror (errno));
+  if (cxav_model_eeprom_init (model, error) &&
+      cxav_model_file_open (&model->dac_file, "dac", options->dac, error) &&
+      cxav_model_file_open (&model->i2s_file, "i2s", options->i2s, error) &&
+      cxav_model_file_open (&model->bt656_file, "bt656", options->bt656, error))
+    return TRUE;
+  cxav_model_file_remove (&model->dac_file);
+  cxav_model_file_remove (&model->i2s_file);
+  return FALSE;
 }
 
 CxavModel *
@@ -155,8 +157,9 @@ cxav_model_free (CxavModel *model)
   cxav_model_decoder_stop (model);
   cxav_model_adc_stop (model);
   cxav_model_sound_stop (model);
-  if (model->dac_file)
-    (void) fclose (model->dac_file); /* every line has been flushed */
+  cxav_model_file_close (&model->dac_file);
+  cxav_model_file_close (&model->i2s_file);
+  cxav_model_file_close (&model->bt656_file);
   drop_signals (model);
   g_clear_pointer (&model->transport_stream, g_mapped_file_unref);
   g_ptr_array_unref (model->i2c.devices);
@@ -323,6 +326,8 @@ cxav_model_write (CxavModel *model, guint32 offset, guint32 value)
     value &= ~1u;
   } else if (offset == CX_I2C) {
     cxav_model_i2c_write (model, value);
+  } else if (offset == CX_VPD_CAP) {
+    cxav_model_vpd_start (model, value);
   }
   cxav_model_set (model, offset, value);
 }
@@ -343,6 +348,7 @@ cxav_model_advance (CxavModel *model, gint64 time)
   const gint64 before = model->time;
 
   model->time = time;
+  cxav_model_vpd_step (model);
   if (model->companion)
     model->companion->device.now = time;
   if (model->companion && model->companion->ops->pass_time)
@@ -360,5 +366,6 @@ cxav_model_advance (CxavModel *model, gint64 time)
   cxav_model_decoder_step (model);
   cxav_model_audio_step (model);
   cxav_model_dac_step (model);
+  cxav_model_i2s_out_step (model);
   cxav_model_mpeg_step (model);
 }

@@ -184,6 +184,7 @@ describe_picture (const guint8 *r, double *controls)
   controls[CXAV_CONTROL_NOTCH_WIDTH] = widths[r[LUMINANCE_PROCESSING_3] & 3];
   controls[CXAV_CONTROL_CHROMA_BANDWIDTH] = widths[r[CHROMA_PROCESSING_2] & 3];
   controls[CXAV_CONTROL_LUMA_DELAY] = 74.07 * (delay < 8 ? delay : 7 - delay);
+  controls[CXAV_CONTROL_FAST_LOCK] = r[LOCK_SPEED_SELECT] & 1;
   controls[CXAV_CONTROL_AGC] = (r[ANALOG_CHANNEL_CONTROLS] & 3) == 1;
   controls[CXAV_CONTROL_CHROMA_AGC] = (r[CHROMA_PROCESSING_1] & 3) == 0;
   controls[CXAV_CONTROL_COLOR_KILLER] = (r[COLOR_KILLER_THRESHOLD] & 0x60) != 0x60;
@@ -216,6 +217,11 @@ describe (CxavCompanionModel *model, CxavCompanionView *view)
   view->norm = norms[r[VIDEO_STANDARD] & 15];
   view->colourless = 1u << CXAV_NORM_SECAM | 1u << CXAV_NORM_PAL_60;
   view->no_setup = r[LUMINANCE_PROCESSING_1] >> 6 & 1;
+  /* Its vertical blanking ends on lines 21 and 284, or 23 and 335. */
+  if ((r[LUMINANCE_PROCESSING_1] & 0x90) == 0x90) {
+    view->raw_rows[0] = cxav_companion_signal_has_625_lines (&model->seen) ? 23 : 21;
+    view->raw_rows[1] = cxav_companion_signal_has_625_lines (&model->seen) ? 22 : 21;
+  }
   describe_picture (r, view->values.value);
 }
 

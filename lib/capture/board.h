@@ -30,6 +30,12 @@ typedef struct {
   struct {
     gboolean present, master, sony;
   } i2s;
+  gboolean has_analog_sound; /* that is its usual sound input, in place of I2S */
+  struct {
+    gboolean present, sony;
+    gboolean oversample_clock; /* on the I2S input's clock pin */
+    gboolean passes_input;     /* it carries the I2S input's data, and not the analog input's */
+  } i2s_out;
   struct {
     gboolean present, parallel, punctured_clock, falling_edge, byte_wide_start;
   } mpeg;

@@ -131,6 +131,11 @@ cxav_planner_check (CxavCard *card, gboolean software, GError **error)
         error, SETTINGS,
         "The input %s has no RGB to lay over it. Leave overlay and overlay-alpha as they are.",
         cxav_card_input (card)->name);
+  if (cxav_card_is_set (card, CXAV_CONTROL_COMPONENT_LEVELS) &&
+      cxav_card_input (card)->companion.layout != CXAV_SIGNAL_YPBPR)
+    return cxav_fail (error, SETTINGS,
+                      "The input %s is not YPbPr. Leave component-levels as it is.",
+                      cxav_card_input (card)->name);
   if (cxav_card_input (card)->is_s_video && (software || need_for_software (card)))
     return cxav_fail (error, SETTINGS,
                       "The input %s is S-Video, whose raw samples lack the colour, so only the "

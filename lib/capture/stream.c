@@ -48,7 +48,7 @@ cxav_stream_stages (CxavStreamKind kind)
                           CXAV_STAGE (ADC_LEVEL) | CXAV_STAGE (VBI),
     [CXAV_STREAM_VBI] = CXAV_STAGES_CARD_INPUT | CXAV_STAGE (DECODER_CHOICE) | CXAV_STAGE (ALL_VBI),
     [CXAV_STREAM_RAW] = CXAV_STAGE (INPUT) | CXAV_STAGES_CARD_ADC,
-    [CXAV_STREAM_AUDIO] = CXAV_STAGES_CARD_SOUND,
+    [CXAV_STREAM_AUDIO] = CXAV_STAGE (SOUND_ROUTE) | CXAV_STAGES_CARD_SOUND,
   };
 
   return stages[kind] | CXAV_STAGE (BUS);
@@ -260,6 +260,10 @@ restart_for (CxavCard *card, CxavControl control)
 {
   if (cxav_control_is_in (control, CXAV_STAGES_CARD_ADC)) {
     cxav_card_end_bus_stream (card, CXAV_STREAM_RAW);
+    return;
+  }
+  if (control == CXAV_CONTROL_SOUND_INPUT) {
+    cxav_card_end_bus_stream (card, CXAV_STREAM_AUDIO);
     return;
   }
   if (control == CXAV_CONTROL_INPUT || control == CXAV_CONTROL_NORM) {

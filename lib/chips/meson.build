@@ -17,6 +17,7 @@ lib_sources += files(
   'cx25800/pins.c',
   'cx25800/playback.c',
   'cx25800/pll.c',
+  'cx25800/product-data.c',
   'cx25800/remote.c',
   'cx25800/ring.c',
   'cx25800/risc.c',

@@ -31,6 +31,16 @@ CXAV_API void cxav_card_close (CxavCard *card);
  * card owns the string. */
 CXAV_API const char *cxav_card_get_input_name (const CxavCard *card, int index);
 
+/* Reads the vital product data in the card's EEPROM, which takes a millisecond for every four
+ * bytes. They come as "KEY=VALUE", in a list that ends in NULL: `name`, and then PCI's keywords,
+ * such as PN for the part number and SN for the serial number. A backslash, or a byte that is not
+ * printable ASCII, is written as \xNN. Search the list with g_environ_getenv(), and free it with
+ * g_strfreev().
+ *
+ * Fails with CXAV_ERROR_NOT_FOUND if the card has none, _FORMAT if they are damaged, and _SETTINGS
+ * if the card is on cxadc or V4L2. */
+CXAV_API char **cxav_card_read_product_data (CxavCard *card, GError **error);
+
 typedef enum {
   CXAV_STREAM_VIDEO, /* pictures, with their VBI data */
   CXAV_STREAM_VBI,   /* the lines of the vertical interval, as samples for a CxavSlicer */

@@ -86,6 +86,44 @@ def test_what_a_variant_lacks_is_refused(options, settings, words):
     assert re.search(words, card.refusal(f"cxaudiosrc device=virtual,{options} {settings} num-buffers=1 ! fakesink"))
 
 
+def own_board(groups):
+    Path("board.ini").write_text(f"[board]\n{groups}\n[input a]\nmux=0\n")
+    return "board=board.ini"
+
+
+def heard_in(name):
+    return np.fromfile(name, "<i2").reshape(-1, 2).T / 32768
+
+
+@pytest.mark.parametrize("settings", ["{}", f"{BOARD} sound-input=analog"])
+def test_the_analog_input(settings):
+    """It is mono, needs no I2S clock, and has the CX25800's own volume even beside a CX25840."""
+    (left, right), _ = from_card(settings.format(own_board("[audio]\ninput=analog")) + " volume=0.5", "fault=no-sound@0")
+    assert np.array_equal(left, right) and card.tone_level(left[-9600:]) == pytest.approx(10**(-24 / 20), rel=0.01)
+
+
+@pytest.mark.parametrize("groups, is_mono, level", [("[audio]\n[i2s-out]", True, -24), ("[audio]\ninput=analog\n[i2s-out]\nsource=i2s", False, -18)])
+def test_the_i2s_output(groups, is_mono, level):
+    captured, _ = from_card(f"{own_board(groups)} volume=0.5", "i2s=sent")
+    left, right = heard_in("sent")
+    assert np.array_equal(left, right) == is_mono != np.array_equal(*captured)  # only a stereo source has the beep on one side
+    assert decibels(card.tone_level(right[4800:14400])) == pytest.approx(level, abs=0.1)
+
+
+def test_the_dacs_monitor_the_i2s_input():
+    (left, right), _ = from_card("monitor=true mute=true", "dac=heard")
+    assert not right.any() and decibels(card.tone_level(heard_in("heard")[1, 4800:14400])) == pytest.approx(-18, abs=0.1)
+    assert "monitor" in card.refusal("cxaudiosrc device=virtual monitor=true ! fakesink audiotestsrc ! cxaudiosink device=virtual")
+
+
+@pytest.mark.parametrize("groups, settings, words", [
+    ("crystal=40000000\n[audio]\ninput=analog", "", "only with the 28.636 MHz crystal"),
+    ("[audio]\ninput=analog\n[i2s-out]\nsource=i2s", "sound-input=i2s", "cannot capture it"),
+    ("[audio]\n[decoder]\nchip=cx25840\nsound=if", "bass=3 sound-input=analog", "CX25800 has no control of bass")])
+def test_a_sound_route_that_cannot_work_is_refused(groups, settings, words):
+    assert words in card.refusal(f"cxaudiosrc device=virtual {own_board(groups)} {settings} num-buffers=1 ! fakesink")
+
+
 def played(*options, seconds=1, beside=""):
     """The numbers of the samples that the DACs played, without the silence; and the log."""
     numbers = np.arange(1, 48000 * seconds + 1, dtype="<u4")

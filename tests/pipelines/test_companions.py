@@ -75,7 +75,9 @@ def test_the_same_controls_have_the_same_effect(hue, brightness, contrast, satur
 @pytest.mark.parametrize("properties, words", [
     ("board=virtual-tvp5040 noise-reduction=0.1", "TVP5040 has no control of noise-reduction.*cxenhance"),
     ("board=virtual-tvp5040 norm=SECAM", "TVP5040 cannot decode SECAM"), ("board=virtual-adv7188 coring=0.1", "no control of coring"),
-    ("board=virtual-cx25840 overlay=rgb", "has no RGB"), ("board=virtual-cx25840 decoder=software", "gives no raw samples")])
+    ("board=virtual-cx25840 overlay=rgb", "has no RGB"), ("board=virtual-cx25840 decoder=software", "gives no raw samples"),
+    ("board=virtual-adv7188 component-levels=mii", "composite0 is not YPbPr"),
+    ("board=virtual-cx25840 input=ypbpr component-levels=mii", "no control of component-levels.*saturation")])
 def test_what_a_chip_lacks_is_refused(properties, words):
     assert re.search(words, refusal(properties))
 
@@ -91,6 +93,24 @@ def test_wirings_and_scaling(chip, wiring):
 def test_swapped_chroma():
     frame = card.picture(board("cx25840", inputs="[input dvd]\ntype=ypbpr\npins=1,4,7\nswap-chroma=true"))
     assert abs(card.bar_values(frame)[1] - 1j * synth.CHROMA.conj()).max() < 0.012
+
+
+# The ADV7188's table 44, in millivolts: black, white, the peak of Pb and Pr, and sync.
+@pytest.mark.parametrize("levels, norm, black, white, peak, sync", [
+    ("betacam", "NTSC", 0.075 * 714, 714, 467, 286), ("betacam-no-setup", "NTSC", 0, 714, 505, 286), ("mii", "PAL", 0.075 * 700, 700, 324, 300)])
+def test_component_levels(levels, norm, black, white, peak, sync):
+    """The virtual card's signal has SMPTE's levels, which the chip scales by their sync and then takes for these."""
+    luma, chroma = card.bar_values(card.picture(f"board=virtual-adv7188 input=ypbpr component-levels={levels}", where=card.device(f"norm={norm}")))
+    assert abs(luma - (synth.LUMA * 700 * sync / 300 - black) / (white - black))[:7].max() < 0.012
+    assert abs(chroma - synth.CHROMA * 350 * sync / 300 / peak).max() < 0.012
+
+
+def test_fast_lock_spares_a_field():
+    def black_fields(settings):
+        frames = card.record(card.device("fault=no-signal@0.15+0.1"), video=f"board=virtual-cx25840 norm=NTSC {settings} num-buffers=12 ! video/x-raw,format=GRAY8")
+        return sum(frame.data[row * 720 + 40] < 128 for frame in frames for row in (100, 101))
+
+    assert black_fields("") - 1 == black_fields("fast-lock=true") > 0
 
 
 def test_scart_overlay():
@@ -203,6 +223,32 @@ def test_625_line_data_match_the_software_slicers(chip, wiring, services):
 
     found = packets(board(chip, wiring))
     assert found == packets("") and {record[0] for record in found} == services
+
+
+def raw_lines(norm, n_words):
+    """The TVP5040's pixel stream, with a line in each row, after pictures were captured beside it."""
+    card.assert_bars(card.picture(f"{board('tvp5040', 'raw-vbi=true')} norm={norm}", where=card.device("bt656=dump")))
+    return np.fromfile("dump", "u1").reshape(-1, n_words)
+
+
+def test_raw_vbi_lies_where_the_standards_put_it():
+    lines = raw_lines("NTSC", 1716)[:525]  # from line 4
+    numbers = (np.arange(525) + 3) % 525 + 1
+    assert (lines[:, :3] == [255, 0, 0]).all() and (lines[:, 272:275] == [255, 0, 0]).all()
+    assert [bytes(lines[numbers == line][0, [3, 275]]).hex() for line in (10, 100, 270, 300)] == ["b6ab", "9d80", "f1ec", "dac7"]
+    assert set(numbers[(lines[:, 276:280] == [0, 255, 255, 0x60]).all(1)]) == {*range(1, 22), *range(264, 285)}
+    caps = {"width": "1436", "first-start": "21", "rate": "27000000", "offset": "248"}
+    assert len(card.caption_bytes(gst.Frame(caps, 0, 0, 0, bytes(lines[numbers == 21][0, 280:])))) == 2
+
+
+def test_raw_vbi_gives_what_the_tvp5040_cannot_slice():
+    def packets(data):
+        return {bytes(record[:33]) for record in np.frombuffer(data, "u1").reshape(-1, 48)}  # without the frame's number
+
+    frame = raw_lines("PAL", 1728)[:625].tobytes()
+    found = packets(gst.output_of("fdsrc blocksize=1001 ! video/x-bt656,lines=625 ! cxvbidec ! video/x-vbi-sliced", frame)[0])
+    assert found == packets(card.record(card.device("norm=PAL"), vbi="num-buffers=2 ! video/x-vbi-sliced")[-1].data)
+    assert {record[0] for record in found} == {1, 3, 5}
 
 
 NEC = [9000, 4500] + [width for bit in f"{0x20DF10EF:032b}" for width in (560, 1690 if bit == "1" else 560)] + [560]

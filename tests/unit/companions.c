@@ -1,6 +1,7 @@
 /* The companion decoders' drivers against their models. Addresses and values are spelt out as the
  * datasheets and other drivers have them. Each trap is shown to bite, and the driver to avoid it.
  */
+#include "board-file.h"
 #include "boards.h"
 #include "capture/stream.h"
 #include "chips/companion-drivers.h"
@@ -86,11 +87,17 @@ decodes (Bench *bench)
 }
 
 static void
-tune (Bench *bench, CxavNorm norm)
+choose_input (Bench *bench, int index, CxavNorm norm)
 {
-  g_assert_true (cxav_companion_tune (bench->chip, &bench->board.inputs[0].companion,
+  g_assert_true (cxav_companion_tune (bench->chip, &bench->board.inputs[index].companion,
                                       cxav_standard_get (MAX (norm, CXAV_NORM_NTSC)),
                                       norm == CXAV_NORM_AUTO, &bench->values, NULL));
+}
+
+static void
+tune (Bench *bench, CxavNorm norm)
+{
+  choose_input (bench, 0, norm);
   g_assert_true (decodes (bench));
 }
 
@@ -487,6 +494,102 @@ test_tvp5040_register_traps (void)
   g_assert_cmphex (cxav_port_get (&bench->raw, 0xB0), ==, 0x15);
 }
 
+static void
+assert_registers (Bench *bench, const char *table)
+{
+  g_auto (GStrv) words = g_strsplit_set (table, " =", -1);
+
+  for (char **word = words; *word; word += 2) {
+    g_test_message ("%s=%s", word[0], word[1]);
+    g_assert_cmphex (cxav_port_get (&bench->raw, (int) g_ascii_strtoull (word[0], NULL, 16)), ==,
+                     g_ascii_strtoull (word[1], NULL, 16));
+  }
+}
+
+/* Stands in for the CX25840's AGC, which has settled on these gains. */
+static void
+settle_gain (Bench *bench, guint32 gains)
+{
+  cxav_port_put (&bench->raw, 0x48B, 0xA8);
+  cxav_port_put_word (&bench->raw, 0x488, gains, 3);
+  cxav_port_put (&bench->raw, 0x48B, 0xF8);
+  show (bench, CXAV_NORM_NTSC, FALSE, 0, 0, 0, 0);
+  g_assert_cmpint (detected (bench), ==, CXAV_NORM_NTSC);
+}
+
+static void
+test_fast_lock (void)
+{
+  g_autoptr (Bench) bench = bench_running ("cx25840", CXAV_NORM_NTSC),
+                    tvp5040 = bench_running ("tvp5040", CXAV_NORM_NTSC);
+
+  for (int fast = 1; fast >= 0; fast--) {
+    bench->values.value[CXAV_CONTROL_FAST_LOCK] = fast;
+    tvp5040->values.value[CXAV_CONTROL_FAST_LOCK] = fast;
+    choose_input (tvp5040, 0, CXAV_NORM_NTSC);
+    assert_registers (tvp5040, fast ? "25=01" : "25=00");
+
+    choose_input (bench, 0, CXAV_NORM_NTSC);
+    assert_registers (bench, fast ? "401=E8 402=05" : "401=E0 402=04");
+    settle_gain (bench, 0x214028);
+    choose_input (bench, 1, CXAV_NORM_NTSC);
+    settle_gain (bench, 0x20C018);
+    cxav_port_put (&bench->raw, 0x488, 0x3F); /* has no effect while the AGC runs */
+    choose_input (bench, 2, CXAV_NORM_NTSC);
+    assert_registers (bench, "488=18 489=C0 48A=20");
+    choose_input (bench, 0, CXAV_NORM_NTSC);
+    assert_registers (bench, fast ? "488=28 489=40 48A=21 48B=F8" : "488=18 489=C0 48A=20 48B=F8");
+  }
+}
+
+/* The datasheet's tables 24 and 43: set-up and the bit BETACAM choose the levels. */
+static void
+test_adv7188_component_levels (void)
+{
+  static const CxavNorm norms[] = { CXAV_NORM_AUTO, CXAV_NORM_NTSC, CXAV_NORM_PAL };
+  static const char *const golden[][3] = {
+    [CXAV_COMPONENT_SMPTE] = { "00=0A 01=C8", "00=4A 01=C8", "00=8A 01=C8" },
+    [CXAV_COMPONENT_BETACAM] = { "00=3A 01=E8", "00=5A 01=E8", "00=DA 01=E8" },
+    [CXAV_COMPONENT_BETACAM_NO_SETUP] = { "00=0A 01=E8", "00=4A 01=E8", "00=8A 01=E8" },
+    [CXAV_COMPONENT_MII] = { "00=3A 01=C8", "00=5A 01=C8", "00=DA 01=C8" },
+  };
+  g_autoptr (Bench) bench = bench_running ("adv7188", CXAV_NORM_NTSC);
+
+  for (gsize i = 0; i < G_N_ELEMENTS (norms); i++) {
+    choose_input (bench, 6, norms[i]);
+    for (int levels = 0; levels < (int) G_N_ELEMENTS (golden); levels++) {
+      bench->values.value[CXAV_CONTROL_COMPONENT_LEVELS] = levels;
+      g_assert_true (cxav_companion_apply (bench->chip, &bench->values, NULL));
+      assert_registers (bench, golden[levels][i]);
+    }
+  }
+}
+
+static void
+test_pixel_stream_for_another_receiver (void)
+{
+  static const char *const cases[][3] = {
+    { "adv7188", "bits=10", "03=00" },
+    { "tvp5040", "raw-vbi=true", "07=90 0D=47" },
+    { "cx25840", "sound=serial\nembedded-sound=3", "40B=89 404=31 910=C5 912=30 8D3=01" },
+    { "cx25840", "sound=serial", "40B=00 910=C9 912=B0" },
+  };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (cases); i++) {
+    g_autoptr (Bench) bench = bench_new (cases[i][0]);
+    g_autofree char *text = g_strdup_printf (
+        "[board]\n[audio]\n[input a]\npins=1\n[decoder]\nchip=%s\n%s", cases[i][0], cases[i][1]);
+
+    g_assert_true (cxav_board_parse (&bench->board, "bench", text, NULL));
+    g_strlcpy (bench->board.decoder.firmware, firmware_path, sizeof bench->board.decoder.firmware);
+    bench->chip = cxav_companion_open (&bench->board.decoder, &bench->spy, NULL, NULL);
+    tune (bench, CXAV_NORM_NTSC);
+    if (bench->board.decoder.sound)
+      g_assert_true (cxav_cx25840_start_sound (bench->chip, FALSE, TRUE, &bench->values, NULL));
+    assert_registers (bench, cases[i][2]);
+  }
+}
+
 /* The model turns registers into units by numbers of its own. */
 static void
 test_controls_reach_the_registers (void)
@@ -512,6 +615,7 @@ test_controls_reach_the_registers (void)
                  { CXAV_CONTROL_CHROMA_AGC, 0, 1, 0.01 },
                  { CXAV_CONTROL_COLOR_KILLER, 0, 1, 0.01 },
                  { CXAV_CONTROL_WHITE_CRUSH, 0, 1, 0.01 },
+                 { CXAV_CONTROL_FAST_LOCK, 0, 1, 0.01 },
                  { CXAV_CONTROL_BLUE_SCREEN, 0, 1, 0.01 } };
   g_autoptr (GRand) random = g_rand_new_with_seed (7);
 
@@ -627,7 +731,7 @@ static void
 test_parsers_take_any_bytes (void)
 {
   static const guint8 likely[] = { 0x00, 0xFF, 0xFF, 0x00, 0x55, 0x6A, 0x80,
-                                   0x91, 0x03, 0x09, 0x3F, 0x9D, 0xDA };
+                                   0x91, 0x03, 0x09, 0x3F, 0x9D, 0xDA, 0x60 };
   g_autoptr (GRand) random = g_rand_new_with_seed (656);
   CxavAncillaryReader reader = { .raster = cxav_raster_for_lines (525) };
   CxavPulses pulses = { 0 };
@@ -673,6 +777,9 @@ main (int argc, char **argv)
   g_test_add_func ("/companions/adv7188-slicer-traps", test_adv7188_slicer_traps);
   g_test_add_func ("/companions/tvp5040-microcode-traps", test_tvp5040_microcode_traps);
   g_test_add_func ("/companions/tvp5040-register-traps", test_tvp5040_register_traps);
+  g_test_add_func ("/companions/fast-lock", test_fast_lock);
+  g_test_add_func ("/companions/adv7188-component-levels", test_adv7188_component_levels);
+  g_test_add_func ("/companions/another-receiver", test_pixel_stream_for_another_receiver);
   g_test_add_func ("/companions/controls-reach-the-registers", test_controls_reach_the_registers);
   g_test_add_func ("/companions/default-killer", test_default_killer_is_nearest_to_the_software);
   g_test_add_func ("/companions/decoder-on-another-adapter", test_decoder_on_another_adapter);

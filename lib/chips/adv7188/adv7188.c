@@ -71,11 +71,12 @@ bring_up (CxavCompanion *chip, GError **error)
     return FALSE;
   if (chip->wiring.ttl_clock)
     cxav_port_put (port, ANALOG_CONTROL_INTERNAL, XTAL_TTL_SEL);
-  CXAV_PORT_SCRIPT (port, { ADI_CONTROL_2, chip->wiring.at_27_mhz ? 0x07 : 0x07 | EN28XTAL },
-                    { OUTPUT_CONTROL, OF_SEL_8_BIT_656 }, { EXTENDED_OUTPUT_CONTROL, 0xC5 },
-                    { DIGITAL_CLAMP_CONTROL_1, 0x00 }, { COMB_FILTER_CONTROL, 0xFA },
-                    { 0x3B, 0x71 }, { 0x3E, 0x6A }, { 0x3F, 0xA0 }, { LETTERBOX_CONTROL_2, 0x4C },
-                    { FB_CONTROL_3, 0x4A }, { VS_MODE_CONTROL, 0x03 });
+  CXAV_PORT_SCRIPT (
+      port, { ADI_CONTROL_2, chip->wiring.at_27_mhz ? 0x07 : 0x07 | EN28XTAL },
+      { OUTPUT_CONTROL, chip->wiring.ten_bits ? OF_SEL_10_BIT_656 : OF_SEL_8_BIT_656 },
+      { EXTENDED_OUTPUT_CONTROL, 0xC5 }, { DIGITAL_CLAMP_CONTROL_1, 0x00 },
+      { COMB_FILTER_CONTROL, 0xFA }, { 0x3B, 0x71 }, { 0x3E, 0x6A }, { 0x3F, 0xA0 },
+      { LETTERBOX_CONTROL_2, 0x4C }, { FB_CONTROL_3, 0x4A }, { VS_MODE_CONTROL, 0x03 });
   /* Undocumented settings that working firmware for this family writes. So are 0x3B, 0x3E and 0x3F
    * above. */
   CXAV_PORT_SCRIPT (port, { ADI_CONTROL, HIDDEN_MAP }, { 0x52, 0x46 }, { 0x54, 0x00 },
@@ -90,8 +91,10 @@ bring_up (CxavCompanion *chip, GError **error)
   return TRUE;
 }
 
-static void
-tune (CxavCompanion *chip)
+/* The code for the field VID_SEL. YPbPr has no subcarrier, so its code tells only the lines, and
+ * whether the levels have set-up: with it, the chip takes them for MII's or Betacam's. */
+static int
+standard_code (const CxavCompanion *chip)
 {
   static const guint8 codes[CXAV_N_NORMS] = {
     [CXAV_NORM_AUTO] = 0x1, /* 0 would take NTSC to have no set-up */
@@ -99,18 +102,36 @@ tune (CxavCompanion *chip)
     [CXAV_NORM_PAL] = 0x8,    [CXAV_NORM_PAL_M] = 0xB,   [CXAV_NORM_PAL_N] = 0x9,
     [CXAV_NORM_PAL_NC] = 0xC, [CXAV_NORM_PAL_60] = 0x6,  [CXAV_NORM_SECAM] = 0xE,
   };
+  static const guint8 component_codes[][2] = { { 0x0, 0x3 }, { 0x4, 0x5 }, { 0x8, 0xD } };
+  const CxavComponentLevels levels = chip->steps[CXAV_CONTROL_COMPONENT_LEVELS];
+  const gboolean has_setup = levels == CXAV_COMPONENT_BETACAM || levels == CXAV_COMPONENT_MII;
+
+  if (chip->input.layout != CXAV_SIGNAL_YPBPR)
+    return codes[chip->detects ? CXAV_NORM_AUTO : chip->standard->norm];
+  return component_codes[chip->detects                         ? 0
+                         : cxav_companion_has_525_lines (chip) ? 1
+                                                               : 2][has_setup];
+}
+
+static void
+select_input (CxavCompanion *chip)
+{
+  cxav_port_put (&chip->port, INPUT_CONTROL,
+                 standard_code (chip) << VID_SEL_SHIFT | input_code (&chip->input));
+}
+
+static void
+tune (CxavCompanion *chip)
+{
   static const guint8 sleeping_adcs[] = { 0x17, 0x13, 0x11, 0x10 },
                       alias_filters[] = { 0x01, 0x03, 0x07, 0x0F };
   const CxavCompanionInput *input = &chip->input;
 
   /* Selects the user map first, as a failed transfer may have left another selected. */
-  CXAV_PORT_SCRIPT (
-      &chip->port, { ADI_CONTROL, USER_MAP },
-      { INPUT_CONTROL,
-        (guint8) (codes[chip->detects ? CXAV_NORM_AUTO : chip->standard->norm] << VID_SEL_SHIFT |
-                  input_code (input)) },
-      { ADC_CONTROL, sleeping_adcs[input->layout] },
-      { AFE_CONTROL_1, alias_filters[input->layout] });
+  cxav_port_put (&chip->port, ADI_CONTROL, USER_MAP);
+  select_input (chip);
+  CXAV_PORT_SCRIPT (&chip->port, { ADC_CONTROL, sleeping_adcs[input->layout] },
+                    { AFE_CONTROL_1, alias_filters[input->layout] });
   if (input->layout == CXAV_SIGNAL_SCART) /* undocumented: RGB's format, gain, offset and clamp */
     CXAV_PORT_SCRIPT (&chip->port, { 0x67, 0x01 }, { 0x73, 0xD0 }, { 0x74, 0x04 }, { 0x75, 0x01 },
                       { 0x76, 0x00 }, { 0x77, 0x04 }, { 0x78, 0x08 }, { 0x79, 0x02 },
@@ -193,6 +214,17 @@ apply_overlay (CxavCompanion *chip)
 }
 
 static void
+apply_component_levels (CxavCompanion *chip)
+{
+  const CxavComponentLevels levels = chip->steps[CXAV_CONTROL_COMPONENT_LEVELS];
+  const gboolean is_betacam =
+      levels == CXAV_COMPONENT_BETACAM || levels == CXAV_COMPONENT_BETACAM_NO_SETUP;
+
+  select_input (chip);
+  cxav_port_update (&chip->port, VIDEO_SELECTION, BETACAM, is_betacam ? BETACAM : 0);
+}
+
+static void
 apply (CxavCompanion *chip)
 {
   const int *steps = chip->steps;
@@ -208,6 +240,8 @@ apply (CxavCompanion *chip)
   apply_gain (chip);
   apply_filters (chip);
   apply_overlay (chip);
+  if (chip->input.layout == CXAV_SIGNAL_YPBPR)
+    apply_component_levels (chip);
 }
 
 static void
@@ -350,6 +384,7 @@ const CxavCompanionDriver cxav_adv7188_driver = {
     [CXAV_CONTROL_BLUE_SCREEN] = CXAV_SWITCH_STEPS,
     [CXAV_CONTROL_OVERLAY] = { .choices = CXAV_CHOICE_BIT (OVERLAY_AUTO) | CXAV_CHOICE_BIT (OVERLAY_COMPOSITE) | CXAV_CHOICE_BIT (OVERLAY_RGB) },
     [CXAV_CONTROL_OVERLAY_ALPHA] = { .unit = 1.0 / 64, 0, 64 },
+    [CXAV_CONTROL_COMPONENT_LEVELS] = CXAV_ANY_STEPS,
   },
   can_route, bring_up, tune, apply, NULL, read_status, start_slicing, read_sliced, go_to_sleep,
 };

@@ -6,9 +6,11 @@
 #define INPUT_CONTROL 0x00
 #define VID_SEL_SHIFT 4
 #define VIDEO_SELECTION 0x01
+#define BETACAM 0x20
 #define OUTPUT_CONTROL 0x03
 #define TOD 0x40
 #define OF_SEL_8_BIT_656 0x0C
+#define OF_SEL_10_BIT_656 0x00
 #define EXTENDED_OUTPUT_CONTROL 0x04
 #define CON 0x08 /* contrast */
 #define BRI 0x0A /* brightness */

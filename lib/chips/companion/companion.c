@@ -29,11 +29,14 @@ cxav_companion_check (CxavCompanion *chip, GError **error)
 gboolean
 cxav_companion_take (const CxavCompanion *chip, CxavControl control, double *value, GError **error)
 {
-  return cxav_steps_take (&chip->driver->steps[control], control, value, chip->name,
-                          cxav_control_is_in (control, CXAV_STAGE (ENHANCER))
-                              ? "Leave it as it is, and set it on a cxenhance after the source."
-                              : "Leave it as it is, or choose an input of the CX25800 itself.",
-                          error);
+  return cxav_steps_take (
+      &chip->driver->steps[control], control, value, chip->name,
+      cxav_control_is_in (control, CXAV_STAGE (ENHANCER))
+          ? "Leave it as it is, and set it on a cxenhance after the source."
+      : control == CXAV_CONTROL_COMPONENT_LEVELS
+          ? "Leave it as it is, and correct the levels with brightness, contrast and saturation."
+          : "Leave it as it is, or choose an input of the CX25800 itself.",
+      error);
 }
 
 gboolean

@@ -48,6 +48,7 @@ struct CxavCompanion {
   char *notice;     /* a message about what is missing without firmware, or NULL */
   gboolean is_up;
   int variant, sound_search; /* only for the CX25840; `sound_search` is 0 until its sound is used */
+  guint32 gains[8];          /* likewise: what its AGC last found on each pin, or 0 */
 
   CxavCompanionInput input;
   const CxavStandard *standard; /* in use, or expected */

@@ -28,6 +28,9 @@ typedef struct {
   gboolean at_27_mhz, ttl_clock;
   gboolean scales;    /* the companion scales, instead of the CX25800 */
   gboolean ancillary; /* sends all that it can slice in the pixel stream */
+  gboolean raw_vbi;   /* and the samples of the vertical interval; TVP5040 only */
+  gboolean ten_bits;  /* in the pixel stream, of which the CX25800 takes eight; ADV7188 only */
+  int sound_group;    /* 1 to 4 to put its sound in the pixel stream too; CX25840 only */
   int interrupt_gpio; /* -1 if its interrupt pin is not wired */
   gboolean has_infrared, infrared_active_high;
   CxavSoundOrigin sound; /* the source of the sound that it sends to the card's I2S input */

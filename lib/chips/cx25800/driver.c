@@ -1,6 +1,7 @@
 #include "chips/cx25800/driver.h"
 
 #include "chips/cx25800/adc.h"
+#include "chips/cx25800/audio.h"
 #include "chips/cx25800/decoder.h"
 #include "chips/cx25800/pins.h"
 #include "chips/cx25800/playback.h"
@@ -114,9 +115,35 @@ companion_for (CxavCard *card, CxavControl control)
 static CxavCompanion *
 sound_companion_for (CxavCard *card, CxavControl control)
 {
-  return cxav_control_is_in (control, CXAV_STAGES_CARD_SOUND) && card->board.decoder.sound
+  return cxav_control_is_in (control, CXAV_STAGES_CARD_SOUND) && cxav_audio_is_companions (card)
              ? ((CxavChip *) card)->bridge.companion
              : NULL;
+}
+
+static gboolean
+take_sound (CxavCard *card, CxavControl control, double *value, GError **error)
+{
+  if (sound_companion_for (card, control))
+    return cxav_cx25840_take_sound (sound_companion_for (card, control), control, value, error);
+  return cxav_steps_take (&cxav_cx25800_sound_steps[control], control, value, "CX25800",
+                          cxav_control_is_in (control, CXAV_STAGE (MIXER))
+                              ? "Leave it as it is, and set it on a cxaudioproc after the source."
+                              : "Leave it as it is: TV sound takes a CX25840, or cxsifdec.",
+                          error);
+}
+
+/* The input decides which chip has the other controls of the sound. */
+static gboolean
+take_sound_route (CxavCard *card, GError **error)
+{
+  for (CxavControl control = 0; control < CXAV_N_CONTROLS; control++) {
+    double value = card->values.value[control];
+
+    if (cxav_control_is_in (control, CXAV_STAGES_CARD_SOUND) &&
+        !take_sound (card, control, &value, error))
+      return FALSE;
+  }
+  return cxav_audio_check_route ((CxavChip *) card, error);
 }
 
 static gboolean
@@ -126,8 +153,6 @@ take (CxavCard *card, CxavControl control, double *value, GError **error)
 
   if (companion_for (card, control))
     return cxav_companion_take (companion_for (card, control), control, value, error);
-  if (sound_companion_for (card, control))
-    return cxav_cx25840_take_sound (sound_companion_for (card, control), control, value, error);
   if (cxav_steps_exist (&cxav_cx25800_bridge_steps[control]))
     return cxav_steps_take (&cxav_cx25800_bridge_steps[control], control, value, "CX25800", "",
                             error);
@@ -135,11 +160,9 @@ take (CxavCard *card, CxavControl control, double *value, GError **error)
     return cxav_cx25800_take_adc (control, value, error) &&
            (control != CXAV_CONTROL_RATE || plan (card, &raw, error));
   if (cxav_control_is_in (control, CXAV_STAGES_CARD_SOUND))
-    return cxav_steps_take (&cxav_cx25800_sound_steps[control], control, value, "CX25800",
-                            cxav_control_is_in (control, CXAV_STAGE (MIXER))
-                                ? "Leave it as it is, and set it on a cxaudioproc after the source."
-                                : "Leave it as it is: TV sound takes a CX25840, or cxsifdec.",
-                            error);
+    return take_sound (card, control, value, error);
+  if (cxav_control_is_in (control, CXAV_STAGE (SOUND_ROUTE)))
+    return take_sound_route (card, error);
   if (control == CXAV_CONTROL_INPUT) {
     *value = cxav_text_value (cxav_card_input (card)->name);
     return TRUE;
@@ -214,7 +237,8 @@ service (CxavCard *card)
     cxav_sliced_stream_serve (&chip->bridge, card, card->bus_streams[CXAV_STREAM_VBI]);
     timeout = MIN (timeout, CXAV_SLICED_POLL);
   }
-  if (card->bus_streams[CXAV_STREAM_AUDIO] && card->board.decoder.sound == CXAV_SOUND_FROM_IF)
+  if (card->bus_streams[CXAV_STREAM_AUDIO] && cxav_audio_is_companions (card) &&
+      card->board.decoder.sound == CXAV_SOUND_FROM_IF)
     cxav_bridge_listen (&chip->bridge, card);
   remotes = cxav_remotes_serve (&chip->bridge);
   playback = chip->playback ? cxav_playback_serve (chip->playback) : G_MAXINT64;

@@ -68,6 +68,12 @@ cxav_playback_new (CxavCard *card, GError **error)
                  card->name);
     return NULL;
   }
+  if (cxav_card_is_set (card, CXAV_CONTROL_MONITOR)) {
+    g_set_error (error, CXAV_ERROR, CXAV_ERROR_BUSY,
+                 "The DACs of %s monitor its I2S input. Leave monitor off on cxaudiosrc.",
+                 card->name);
+    return NULL;
+  }
   if (!cxav_dma_area_map (&playback->area, chip->bus, 1,
                           SOUND_BYTES + sizeof (guint32) * BLOCK_WORDS * N_BLOCKS, error))
     return NULL;

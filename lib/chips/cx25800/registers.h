@@ -11,6 +11,12 @@
 #define CX_VENDOR 0x14F1
 #define CX_DEVICE 0x8800 /* plus the function's number */
 
+/* Function 0's configuration space, as BAR0 shows it */
+#define CX_VPD_CAP 0x2F0044
+#define CX_VPD_FLAG CX_BIT (31)
+#define CX_VPD_ADRS_SHIFT 16
+#define CX_VPD_DATA 0x2F0048
+
 /* SRAM and the DMA controller */
 #define CX_SRAM 0x180000
 #define CX_SRAM_SIZE 0x8000
@@ -226,9 +232,12 @@
 #define CX_I2S_SONY CX_BIT (1)
 #define CX_I2S_INPUT_STATUS 0x320124
 #define CX_I2S_RATE 0x3Fu /* in steps of 48 kHz; 0 without a clock */
+#define CX_I2S_OUTPUT 0x320128
+#define CX_I2S_OUT_SONY CX_BIT (0)
 #define CX_AUD_CTL 0x32058C
 #define CX_I2SIN_ENABLE CX_BIT (15)
 #define CX_I2S_TO_DAC CX_BIT (14)
+#define CX_I2SOUT_ENABLE CX_BIT (13)
 #define CX_DAC_ENABLE CX_BIT (12)
 #define CX_VOL_CTL 0x320594
 #define CX_SRC_MUTE_EN CX_BIT (6)
@@ -237,6 +246,14 @@
 #define CX_MAX_ATTENUATION 63 /* dB, in both */
 #define CX_AUD_BAUDRATE 0x3205D0
 #define CX_AUD_I2SCNTL 0x3205EC
+#define CX_I2SDIN2DOUT CX_BIT (3)
+#define CX_I2SOUT2IN CX_BIT (2)
+#define CX_OSCLK2SCKIN CX_BIT (1)
+#define CX_OSCLK2SCKOUT CX_BIT (0)
+#define CX_AUD_PLL_INT                                                                             \
+  0x320608                       /* with the next, a quarter of the crystal is multiplied by this  \
+                                  */
+#define CX_AUD_PLL_FRAC 0x32060C /* 16 bits. The datasheet has neither address; Linux has both. */
 
 /* MPEG port */
 #define CX_HW_SOP_CONTROL 0x33C04C

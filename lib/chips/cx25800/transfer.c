@@ -157,8 +157,9 @@ check_for_stall (CxavChip *chip, CxavBusStream *stream)
   if (stream->plan.kind == CXAV_STREAM_TS ? idle < TS_STALL_TIME || !has_ts_stalled (chip, stream)
                                           : idle < STALL_TIME + (gint64) (2 * stream->block_time))
     return;
-  if (stream->no_signal || (stream->plan.kind == CXAV_STREAM_AUDIO &&
-                            (cxav_bus_read (chip->bus, CX_I2S_INPUT_STATUS) & CX_I2S_RATE) == 0)) {
+  if (stream->no_signal ||
+      (stream->plan.kind == CXAV_STREAM_AUDIO && !cxav_audio_is_analog (&chip->card) &&
+       (cxav_bus_read (chip->bus, CX_I2S_INPUT_STATUS) & CX_I2S_RATE) == 0)) {
     restart (chip, stream, NULL);
     return;
   }

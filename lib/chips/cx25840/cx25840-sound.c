@@ -154,6 +154,18 @@ cxav_cx25840_apply_sound (CxavCompanion *chip, const CxavControlValues *values, 
   return cxav_companion_check (chip, error);
 }
 
+/* At 48 kHz. Converter 4 feeds the pixel stream, and after a reset takes the sound from before the
+ * volume and tone controls. The datasheet does not say which of the two parallel outputs fills FIFO
+ * A, so both get it. */
+static void
+embed_sound (CxavCompanion *chip)
+{
+  cxav_port_update (&chip->port, INPUT_SRC_SELECT_1, SRC4_IN_SEL, 0);
+  cxav_port_update (&chip->port, OUTPUT_SRC_SELECT, PARALLEL_SRC_SEL, PARALLELS_FROM_SRC4);
+  cxav_port_put (&chip->port, ANCILLARY_AUDIO_CONTROL,
+                 (chip->wiring.sound_group - 1) << AUD_GRP_SHIFT | AUD_ANC_EN | EN_A);
+}
+
 gboolean
 cxav_cx25840_start_sound (CxavCompanion *chip, gboolean sony, gboolean is_master,
                           const CxavControlValues *values, GError **error)
@@ -176,6 +188,8 @@ cxav_cx25840_start_sound (CxavCompanion *chip, gboolean sony, gboolean is_master
   CXAV_PORT_SCRIPT (port, { SA_IN_CONTROL_1, sony ? 0xA0 : 0x00 },
                     { SA_OUT_CONTROL_1, sony ? 0xA0 : 0x00 },
                     { SA_OUT_CONTROL_2, (guint8) is_master });
+  if (chip->wiring.sound_group > 0)
+    embed_sound (chip);
   cxav_cx25840_route (chip);
   if (from_if && has_firmware)
     cxav_port_update (port, DL_CONTROL, START_MICROCNTL, START_MICROCNTL);

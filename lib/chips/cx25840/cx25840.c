@@ -156,6 +156,19 @@ write_timing (CxavCompanion *chip)
                       4);
 }
 
+/* Starts the AGC from where it last was on this input, so that it need not settle again. The gains
+ * can be written only while it is off; `apply` switches it on. */
+static void
+restore_gain (CxavCompanion *chip)
+{
+  const guint32 gain = chip->gains[chip->input.pins[0] - 1];
+
+  if (!chip->steps[CXAV_CONTROL_FAST_LOCK] || gain == 0)
+    return;
+  cxav_port_update (&chip->port, DFE_CONTROL, AGC_AUTO_EN | VGA_AUTO_EN, 0);
+  cxav_port_put_word (&chip->port, VGA_GAIN, gain, 3);
+}
+
 static void
 tune (CxavCompanion *chip)
 {
@@ -172,6 +185,7 @@ tune (CxavCompanion *chip)
                     chip->detects || standard->norm == CXAV_NORM_PAL_M);
   write_timing (chip);
   cxav_cx25840_route (chip);
+  restore_gain (chip);
   cxav_port_put (port, VIDEO_MODE_3, standard->colour == CXAV_COLOUR_SECAM ? 0x00 : 0x04);
   cxav_port_put (port, COMB_PHASE_LIMIT, standard->colour == CXAV_COLOUR_NTSC ? 0x14 : 0x11);
   /* Restarts detection and the colour loops, until `apply` sets these bits again. */
@@ -201,10 +215,13 @@ apply (CxavCompanion *chip)
   const int notch = steps[CXAV_CONTROL_NOTCH_WIDTH], chroma = steps[CXAV_CONTROL_CHROMA_BANDWIDTH];
   const guint8 combs[] = { norms[chip->standard->norm].combs, 0x00, 0x22, 0x44 };
 
-  cxav_port_update (port, VIDEO_MODE_2, 1 << WCEN_SHIFT | COLOUR_LOOPS | AFD_ACQUIRE,
-                    steps[CXAV_CONTROL_WHITE_CRUSH] << WCEN_SHIFT |
+  cxav_port_update (port, VIDEO_MODE_2,
+                    1 << WCEN_SHIFT | COLOUR_LOOPS | SC_LOCK_SPEED | AFD_ACQUIRE,
+                    steps[CXAV_CONTROL_FAST_LOCK] * MAN_SC_FAST_LOCK |
+                        steps[CXAV_CONTROL_WHITE_CRUSH] << WCEN_SHIFT |
                         steps[CXAV_CONTROL_CHROMA_AGC] << CAGCEN_SHIFT |
                         steps[CXAV_CONTROL_COLOR_KILLER] << CKILLEN_SHIFT);
+  cxav_port_update (port, VIDEO_MODE_3, FAST_LOCK_MD, steps[CXAV_CONTROL_FAST_LOCK]);
   cxav_port_put (port, VIDEO_OUT_CONTROL_1,
                  TASKBIT_VAL | ANC_DATA_EN | OUT_MODE_BT656 |
                      steps[CXAV_CONTROL_BLUE_SCREEN] << BLUE_FIELD_EN_SHIFT);
@@ -253,6 +270,9 @@ read_status (CxavCompanion *chip, CxavCompanionStatus *status)
     return;
   for (CxavNorm norm = CXAV_NORM_NTSC; norm < CXAV_N_NORMS; norm++)
     status->norm = norms[norm].code == (bytes[1] & AFD_FMT_STAT) ? norm : status->norm;
+  if (chip->steps[CXAV_CONTROL_FAST_LOCK] && chip->steps[CXAV_CONTROL_AGC] &&
+      chip->steps[CXAV_CONTROL_LUMA_GAIN] == 0 && (bytes[2] & AGC_LOCK))
+    chip->gains[chip->input.pins[0] - 1] = cxav_port_get_word (&chip->port, VGA_GAIN, 3);
   status->trick_play = !(bytes[2] & SPECIAL_PLAY_N);
   status->report.macrovision = bytes[0] & MV_T3CS ? 3
                                : bytes[0] & MV_CS ? 2
@@ -345,6 +365,7 @@ const CxavCompanionDriver cxav_cx25840_driver = {
     [CXAV_CONTROL_NOTCH_WIDTH] = { .n_values = 4, { 0, 0.6, 1, 1.5 }, TRUE },
     [CXAV_CONTROL_LUMA_DELAY] = { .unit = 1e9 / CXAV_PIXEL_RATE, -2, 2 },
     [CXAV_CONTROL_BLUE_SCREEN] = CXAV_SWITCH_STEPS,
+    [CXAV_CONTROL_FAST_LOCK] = CXAV_SWITCH_STEPS,
   },
   can_route, bring_up, tune, apply, scale, read_status, start_slicing, read_sliced, go_to_sleep,
 };

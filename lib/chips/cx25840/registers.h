@@ -73,10 +73,12 @@
 #define CAGCEN_SHIFT 6
 #define CKILLEN_SHIFT 5
 #define SC_LOCK_SPEED 0x18
+#define MAN_SC_FAST_LOCK 0x08
 #define INPUT_MODE 0x06
 #define INPUT_MODE_YC 0x02
 #define AFD_ACQUIRE 0x01
 #define VIDEO_MODE_3 0x402
+#define FAST_LOCK_MD 0x01
 #define VIDEO_MODE_4 0x403
 #define AFD_PALM_SEL 0x03
 #define VIDEO_OUT_CONTROL_1 0x404
@@ -84,6 +86,10 @@
 #define TASKBIT_VAL 0x20
 #define ANC_DATA_EN 0x10
 #define OUT_MODE_BT656 0x01
+#define ANCILLARY_AUDIO_CONTROL 0x40B
+#define AUD_GRP_SHIFT 6
+#define AUD_ANC_EN 0x08
+#define EN_A 0x01
 #define COPY_PROTECTION_STATUS 0x40C
 #define MV_T3CS 0x40
 #define MV_CS 0x20
@@ -94,6 +100,7 @@
 #define GENERAL_STATUS_2 0x40E
 #define SPECIAL_PLAY_N 0x40
 #define VPRES 0x20
+#define AGC_LOCK 0x10
 #define HLOCK 0x01
 #define INTERRUPT_STATUS_1 0x410 /* writing a bit clears it */
 #define INTERRUPT_STATUS_2 0x411
@@ -172,6 +179,11 @@
 #define SRC3_PHASE_INC 0x900
 #define SRC4_PHASE_INC 0x904
 #define SRC6_PHASE_INC 0x90C
+#define OUTPUT_SRC_SELECT 0x910
+#define PARALLEL_SRC_SEL 0x0F
+#define PARALLELS_FROM_SRC4 0x05
+#define INPUT_SRC_SELECT_1 0x912
+#define SRC4_IN_SEL 0xC0
 #define SA_IN_CONTROL_1 0x914
 #define SA_OUT_CONTROL_1 0x918
 #define SA_OUT_CONTROL_2 0x919

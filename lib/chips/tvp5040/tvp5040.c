@@ -141,19 +141,22 @@ apply (CxavCompanion *chip)
   const int *steps = chip->steps;
   const int delay = steps[CXAV_CONTROL_LUMA_DELAY];
 
-  CXAV_PORT_SCRIPT (
-      &chip->port,
-      { ANALOG_CHANNEL_CONTROLS,
-        steps[CXAV_CONTROL_AGC] ? OFFSET_LOOPS_ON | AGC_ON : OFFSET_LOOPS_ON | AGC_FROZEN },
-      { COLOR_KILLER_THRESHOLD,
-        (guint8) ((steps[CXAV_CONTROL_COLOR_KILLER] ? 0 : COLOR_KILLER_DISABLED) |
-                  thresholds[steps[CXAV_CONTROL_KILL_THRESHOLD]]) },
-      { LUMINANCE_PROCESSING_1, (guint8) ((chip->standard->setup > 0 ? 0 : PEDESTAL_NOT_PRESENT) |
-                                          (delay < 0 ? 7 - delay : delay)) },
-      { BRIGHTNESS_CONTROL, (guint8) (128 + steps[CXAV_CONTROL_BRIGHTNESS]) },
-      { SATURATION_CONTROL, (guint8) steps[CXAV_CONTROL_SATURATION] },
-      { HUE_CONTROL, (guint8) steps[CXAV_CONTROL_HUE] },
-      { CONTRAST_CONTROL, (guint8) steps[CXAV_CONTROL_CONTRAST] });
+  CXAV_PORT_SCRIPT (&chip->port,
+                    { ANALOG_CHANNEL_CONTROLS, steps[CXAV_CONTROL_AGC]
+                                                   ? OFFSET_LOOPS_ON | AGC_ON
+                                                   : OFFSET_LOOPS_ON | AGC_FROZEN },
+                    { COLOR_KILLER_THRESHOLD,
+                      (guint8) ((steps[CXAV_CONTROL_COLOR_KILLER] ? 0 : COLOR_KILLER_DISABLED) |
+                                thresholds[steps[CXAV_CONTROL_KILL_THRESHOLD]]) },
+                    { LUMINANCE_PROCESSING_1,
+                      (guint8) ((chip->standard->setup > 0 ? 0 : PEDESTAL_NOT_PRESENT) |
+                                (chip->wiring.raw_vbi ? LUMA_BYPASS_RAW | LUMA_BYPASS_IN_VBLK : 0) |
+                                (delay < 0 ? 7 - delay : delay)) },
+                    { BRIGHTNESS_CONTROL, (guint8) (128 + steps[CXAV_CONTROL_BRIGHTNESS]) },
+                    { SATURATION_CONTROL, (guint8) steps[CXAV_CONTROL_SATURATION] },
+                    { HUE_CONTROL, (guint8) steps[CXAV_CONTROL_HUE] },
+                    { CONTRAST_CONTROL, (guint8) steps[CXAV_CONTROL_CONTRAST] },
+                    { LOCK_SPEED_SELECT, (guint8) steps[CXAV_CONTROL_FAST_LOCK] });
   apply_filters (chip);
 }
 
@@ -259,6 +262,7 @@ const CxavCompanionDriver cxav_tvp5040_driver = {
     [CXAV_CONTROL_CHROMA_BANDWIDTH] = { .n_values = 5, { 0, 1.21, 0.87, 0.74, 0.5 }, TRUE },
     [CXAV_CONTROL_NOTCH_WIDTH] = { .n_values = 5, { 0, 1.21, 0.87, 0.74, 0.5 }, TRUE },
     [CXAV_CONTROL_LUMA_DELAY] = { .unit = 1e9 / CXAV_PIXEL_RATE, -8, 7 },
+    [CXAV_CONTROL_FAST_LOCK] = CXAV_SWITCH_STEPS,
   },
   can_route, bring_up, tune, apply, NULL, read_status, start_slicing, read_sliced, go_to_sleep,
 };
