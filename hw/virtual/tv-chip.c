@@ -26,6 +26,7 @@ reset (CxavTvModel *model)
 
   model->registers = cxav_tv_registers_default ();
   model->registers.at[0] = id;
+  model->n_resets++;
   load_rom (model, 0);
   cxav_tv_set (&model->registers, TV_MONSTAT, model->loads);
   model->increment = 0; /* no chroma until MSC is loaded */
@@ -144,4 +145,10 @@ cxav_tv_model_new (int address, guint8 id)
   model->registers.at[0] = id;
   reset (model);
   return model;
+}
+
+int
+cxav_tv_model_gpo (const CxavTvModel *model)
+{
+  return get (model, TV_GPO_OE) && !get (model, TV_SLEEP_EN) ? (int) get (model, TV_GPO) : -1;
 }

@@ -10,9 +10,10 @@ typedef struct {
   CxavTvRegisters registers;
 
   /* For its owner to set. */
-  guint loads;        /* a bit for each DAC with a TV on it */
-  gboolean has_clock; /* on CLKI */
-  gboolean silent;    /* it no longer acknowledges */
+  guint loads;             /* a bit for each DAC with a TV on it */
+  gboolean has_clock;      /* on CLKI */
+  gboolean has_sync_codes; /* among its pixels, and nothing on its sync pins */
+  gboolean silent;         /* it no longer acknowledges */
   gboolean pll_broken;
   gboolean fifo_error;
   guint64 fields;
@@ -24,7 +25,7 @@ typedef struct {
   guint32 wss;       /* WSSDAT, as latched */
   guint16 captions[2];
   gboolean captions_pending[2];
-  guint64 n_writes;
+  guint64 n_writes, n_resets;
 
   int pointer;       /* -1 before a write's subaddress */
   gint64 check_done; /* time; 0 if no check for loads is running */
@@ -32,3 +33,6 @@ typedef struct {
 
 /* `id` is register 00. */
 CxavTvModel *cxav_tv_model_new (int address, guint8 id);
+
+/* The levels of the GPO pins, a bit for each; -1 while they float. */
+int cxav_tv_model_gpo (const CxavTvModel *model);

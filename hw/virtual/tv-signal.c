@@ -12,12 +12,14 @@
 #define CODE (TV_VOLTS_PER_CODE / VOLTS) /* a step of the DACs */
 #define PIPELINE_CLOCKS 15               /* by which H_BLANKO exceeds the time before the picture */
 #define SETUP_VOLTS 0.0536
+#define MAX_HZ 80e6
 #define TWO_32 4294967296.0
 #define SILENCE (256 * (CXAV_ENCODER_BLANKING - 128))
 
 struct CxavTvSignal {
   CxavTvModel *model;
-  int crystal, dac;
+  int crystal;
+  CxavTvProbe probe;
   CxavTvRegisters registers; /* the copy from which the rest was derived */
   CxavDisplayMode host;
 
@@ -34,13 +36,13 @@ struct CxavTvSignal {
 };
 
 CxavTvSignal *
-cxav_tv_signal_new (CxavTvModel *model, int crystal, int dac)
+cxav_tv_signal_new (CxavTvModel *model, int crystal, CxavTvProbe probe)
 {
   CxavTvSignal *signal = g_new0 (CxavTvSignal, 1);
 
   signal->model = model;
   signal->crystal = crystal;
-  signal->dac = dac;
+  signal->probe = probe;
   signal->fitter = cxav_fitter_new ();
   signal->flicker = cxav_flicker_new ();
   return signal;
@@ -92,6 +94,22 @@ droop_at (double cycles)
   return cycles > 0 ? sin (G_PI * cycles) / (G_PI * cycles) : 1;
 }
 
+/* Which of Video[0] to Video[3] the DAC gets. */
+static int
+routed_video (const CxavTvSignal *signal)
+{
+  return get (signal, TV_OUT_MUX) >> 2 * signal->probe.dac & 3;
+}
+
+static gboolean
+is_switched_off (const CxavTvSignal *signal)
+{
+  const int enable = signal->probe.enable, high = MAX (cxav_tv_model_gpo (signal->model), 0);
+
+  return get (signal, TV_DACOFF) || get (signal, TV_SLEEP_EN) ||
+         get (signal, TV_DACDIS) >> signal->probe.dac & 1 || (enable >= 0 && !(high >> enable & 1));
+}
+
 /* The DAC's signal, as a channel of one of the encoder's layouts. Returns whether its luma is
  * delayed. */
 static gboolean
@@ -114,16 +132,14 @@ choose_channel (CxavTvSignal *signal, CxavSignalLayout *layout)
       { CXAV_SIGNAL_SCART, 3 },
       { CXAV_SIGNAL_COMPOSITE, 0 } },
   };
-  const int video = get (signal, TV_OUT_MUX) >> 2 * signal->dac & 3,
-            mode = get (signal, TV_OUT_MODE);
+  const int video = routed_video (signal), mode = get (signal, TV_OUT_MODE);
   const gboolean hd_yuv =
       get (signal, TV_HDTV_EN) && (get (signal, TV_RGB2YPRPB) || takes_ycbcr (signal));
   const int kind = mode < TV_OUT_YUV ? 0 : mode == TV_OUT_YUV || hd_yuv ? 1 : 2;
 
   *layout = videos[kind][video].layout;
   signal->channel = videos[kind][video].channel;
-  if (get (signal, TV_DACOFF) || get (signal, TV_SLEEP_EN) ||
-      get (signal, TV_DACDIS) >> signal->dac & 1)
+  if (is_switched_off (signal))
     signal->channel = -1;
   return mode != TV_OUT_RGB && (video == 3 || (video == 0 && mode == TV_OUT_DELAYED));
 }
@@ -173,6 +189,14 @@ follow_levels (const CxavTvSignal *signal, CxavSignalFormat *format, double hz)
     follow_secam (signal, format, hz);
 }
 
+/* With E656 the chip is a slave to the codes among its pixels, and ignores its sync pins. */
+static gboolean
+hears_syncs (const CxavTvSignal *signal)
+{
+  return get (signal, TV_E656) == signal->model->has_sync_codes &&
+         (!get (signal, TV_E656) || (get (signal, TV_SLAVE) && takes_ycbcr (signal)));
+}
+
 /* Whether the host's timing keeps the FIFO between empty and full. */
 static gboolean
 is_locked (const CxavTvSignal *signal, double hz)
@@ -180,11 +204,15 @@ is_locked (const CxavTvSignal *signal, double hz)
   const CxavDisplayMode *host = &signal->host;
   const double host_field =
       (double) host->h_total * host->v_total / host->clock_hz / (host->interlaced ? 2 : 1);
-  const double own_field =
-      get (signal, TV_H_CLKO) * (get (signal, TV_625LINE) ? 312.5 : 262.5) / hz;
+  const double own_lines =
+      (get (signal, TV_625LINE) ? 312 : 262) + (get (signal, TV_NI_OUT) ? 0 : 0.5);
 
-  return host->h_total * doubling (signal) == get (signal, TV_H_CLKI) &&
-         host->interlaced == get (signal, TV_DIV2) && fabs (host_field / own_field - 1) < 50e-6;
+  if (get (signal, TV_E656) &&
+      !(host->interlaced && cxav_tv_port_is_422 (get (signal, TV_IN_MODE))))
+    return FALSE;
+  return hears_syncs (signal) && host->h_total * doubling (signal) == get (signal, TV_H_CLKI) &&
+         host->interlaced == (get (signal, TV_DIV2) && !get (signal, TV_NI_OUT)) &&
+         fabs (host_field * hz / (get (signal, TV_H_CLKO) * own_lines) - 1) < 50e-6;
 }
 
 static gboolean
@@ -194,9 +222,12 @@ follow_sd (CxavTvSignal *signal, CxavSignalLayout layout)
   const CxavStandard *standard =
       cxav_standard_get (get (signal, TV_625LINE) ? CXAV_NORM_PAL : CXAV_NORM_NTSC);
   const double hz = encoder_hz (signal), fields = host->interlaced ? 2 : 1;
-  const double rows = 2.0 * host->height / fields / (1 + get (signal, TV_V_SCALE) / 4096.0);
+  const int own_fields = get (signal, TV_NI_OUT) ? 1 : 2;
+  const double rows = own_fields * host->height / fields / (1 + get (signal, TV_V_SCALE) / 4096.0);
   const int first_row = get (signal, TV_V_BLANKO) + standard->raster->vsync_start / 2 - 1;
-  const int lateness = host->h_lead - get (signal, TV_H_BLANKI) / doubling (signal);
+  /* BT.656's codes mark the picture itself. */
+  const int lateness =
+      get (signal, TV_E656) ? 0 : host->h_lead - get (signal, TV_H_BLANKI) / doubling (signal);
   CxavSignalFormat *format = &signal->format;
 
   *format =
@@ -207,7 +238,7 @@ follow_sd (CxavTvSignal *signal, CxavSignalLayout layout)
   format->vsync_halves = 5 + get (signal, TV_VSYNC_DUR);
   format->sync_us = get (signal, TV_HSYNC_WIDTH) * 1e6 / hz;
   format->width = get (signal, TV_H_ACTIVE) / 2 * 2;
-  format->height = 2 * get (signal, TV_V_ACTIVEO);
+  format->height = own_fields * get (signal, TV_V_ACTIVEO);
   format->picture_start = get (signal, TV_H_BLANKO) - PIPELINE_CLOCKS;
   format->first_rows[0] = format->first_rows[1] = first_row;
   format->top_field_first = TRUE;
@@ -241,44 +272,95 @@ follow_sd (CxavTvSignal *signal, CxavSignalLayout layout)
          format->picture_start + 2 * format->width <= format->length;
 }
 
-/* HD and VGA pass the host's pixels straight through, at its own pace. */
+/* What the chip makes for each RASTER_SEL from 1 on: in clocks after 0H, and in lines. */
+typedef struct {
+  int length;                /* of the line that the datasheet describes */
+  int sync, broad;           /* the length of each part of sync; where a broad pulse starts */
+  int broad_end;             /* 0 for a sync's length before the next line */
+  int cgms_line, cgms_start; /* the start is in bits */
+} HdPulses;
+
+static const HdPulses hd_pulses[] = { { 858, 63, 0, 0, 41, 6 },
+                                      { 1650, 40, 260, 1540, 24, 4 },
+                                      { 2200, 44, 132, 1012, 19, 4 } };
+
+static gboolean
+is_locked_in_bypass (const CxavTvSignal *signal, const HdPulses *pulses, double hz)
+{
+  const CxavDisplayMode *host = &signal->host;
+  const int raster = get (signal, TV_RASTER_SEL);
+
+  if (get (signal, TV_E656) && (raster == 1 || host->h_total != pulses->length ||
+                                cxav_tv_port_is_422 (get (signal, TV_IN_MODE))))
+    return FALSE;
+  /* A second field's VSYNC must come within 5 clocks of the middle of the datasheet's line. */
+  if (raster == 3 && ABS (host->h_total - pulses->length) > 2 * 5)
+    return FALSE;
+  return hears_syncs (signal) && get (signal, TV_SLAVE) && host->interlaced == (raster == 3) &&
+         hz <= MAX_HZ && fabs (host->clock_hz / hz - 1) < 50e-6;
+}
+
+static void
+follow_bypass_levels (const CxavTvSignal *signal, CxavSignalFormat *format)
+{
+  static const CxavTvField gains[] = { TV_MCOMPV, TV_MCOMPY, TV_MCOMPU, TV_MCOMPY };
+  const gboolean wide = get (signal, TV_CSC_SEL), rgb = !takes_ycbcr (signal);
+  const int video = routed_video (signal);
+
+  format->volts = VOLTS;
+  format->syncs_all = TRUE;
+  format->sync_depth = get (signal, TV_SYNC_DIS) & (4 >> video) ? 0 : 0.3 / VOLTS;
+  format->rgb_gain = get (signal, gains[video]) / 128.0;
+  format->gains[0] = get (signal, TV_MCOMPY) / 128.0;
+  format->gains[1] = get (signal, TV_MCOMPU) / 128.0 * (!rgb ? 1 : wide ? 1.8556 : 1.772);
+  format->gains[2] = get (signal, TV_MCOMPV) / 128.0 * (!rgb ? 1 : wide ? 1.5748 : 1.402);
+}
+
+/* HD and VGA pass the host's pixels straight through, at its own pace. The chip starts its pulses
+ * at the host's syncs. */
 static gboolean
 follow_bypass (CxavTvSignal *signal, CxavSignalLayout layout)
 {
   const CxavDisplayMode *host = &signal->host;
-  const int raster = get (signal, TV_RASTER_SEL);
-  const gboolean wide = get (signal, TV_CSC_SEL), rgb = !takes_ycbcr (signal);
-  CxavSignalFormat *format = &signal->format;
+  const int raster = get (signal, TV_RASTER_SEL), fields = host->interlaced ? 2 : 1;
+  const HdPulses *pulses = &hd_pulses[MAX (raster, 1) - 1];
+  const gboolean is_625 = raster == 1 && get (signal, TV_625LINE);
+  /* 480p's broad pulses are on lines 7 to 12. Without syncs, the signal starts at VSYNC. */
+  const gboolean is_525 = raster == 1 && !is_625 && get (signal, TV_SYNC_DIS) != 7;
+  const int first_row = (is_525 ? 6 : 0) + host->v_lead / fields;
+  const double mhz = encoder_hz (signal) / 1e6;
+  const double bit_us = (1 << 20) / (MAX (get (signal, TV_WSSINC), 1) * mhz);
 
-  *format = cxav_signal_format_hd (
-      raster > 1 ? CXAV_NORM_720P + raster - 2 : CXAV_NORM_480P + get (signal, TV_625LINE), 60);
-  if (layout == CXAV_SIGNAL_SCART) {
-    format->length = host->h_total;
-    format->field_halves = 2 * host->v_total;
-    format->width = host->width;
-    format->height = host->height;
-    format->picture_start = host->h_lead;
-    format->first_rows[0] = format->first_rows[1] = host->v_lead;
-    format->first_picture_half = format->vsync_start = format->vsync_halves = 0;
-    format->end_picture_half = format->field_halves;
-    format->blanking_end = format->front_porch_us = 0;
-  }
-  format->layout = layout;
-  format->line_hz = encoder_hz (signal) / format->length;
-  format->gains[0] = get (signal, TV_MCOMPY) / 128.0;
-  format->gains[1] = get (signal, TV_MCOMPU) / 128.0 * (!rgb ? 1 : wide ? 1.8556 : 1.772);
-  format->gains[2] = get (signal, TV_MCOMPV) / 128.0 * (!rgb ? 1 : wide ? 1.5748 : 1.402);
-  if (get (signal, TV_SYNC_DIS) & 2)
-    format->sync_depth = 0;
-  signal->locked = host->h_total == format->length &&
-                   host->v_total * (host->interlaced ? 1 : 2) == format->field_halves &&
-                   fabs (host->clock_hz / encoder_hz (signal) - 1) < 50e-6;
-  signal->fit = (CxavFit){ format->width,
-                           format->height,
-                           { host->h_lead - format->picture_start, 0, host->width, host->height },
-                           CXAV_BOTH_FIELDS,
-                           .taps = 4 };
-  return raster > 0 && format->line_hz > 20e3;
+  signal->format = (CxavSignalFormat){
+    .layout = layout,
+    .line_hz = 1e6 * mhz / host->h_total,
+    .length = host->h_total,
+    .oversampling = 1,
+    .field_halves = 2 * host->v_total / fields,
+    .sync = raster > 1 ? CXAV_SYNC_TRILEVEL : CXAV_SYNC_BILEVEL,
+    .vsync_start = is_525 ? 12 : 0,
+    .vsync_halves = is_525 ? 12 : 10,
+    .end_picture_half = 2 * host->v_total / fields,
+    .sync_us = pulses->sync / mhz,
+    .rise_us = (get (signal, TV_HD_SYNC_EDGE) ? 2 : 4) / mhz,
+    .broad_us = { pulses->broad / mhz,
+                  (pulses->broad_end ? pulses->broad_end : host->h_total - pulses->sync) / mhz },
+    .width = host->width,
+    .height = host->height,
+    .picture_start = host->h_lead,
+    .first_rows = { first_row, first_row },
+    .top_field_first = TRUE,
+    .cgms_row = is_625 || layout != CXAV_SIGNAL_YPBPR ? 0 : pulses->cgms_line - 1,
+    .cgms_start_us = pulses->cgms_start * bit_us,
+    .cgms_bit_us = bit_us,
+    .cycles_d = 1,
+  };
+  follow_bypass_levels (signal, &signal->format);
+  signal->locked = is_locked_in_bypass (signal, pulses, 1e6 * mhz);
+  signal->fit = (CxavFit){
+    host->width, host->height, { 0, 0, host->width, host->height }, CXAV_BOTH_FIELDS, .taps = 4
+  };
+  return raster > 0 && signal->format.line_hz > 20e3;
 }
 
 static CxavEncodeParams
@@ -328,7 +410,7 @@ rebuild (CxavTvSignal *signal)
   }
   params = picture_params (signal, delayed);
   g_clear_pointer (&signal->encoder, cxav_field_encoder_free);
-  signal->encoder = cxav_field_encoder_new (&signal->format, CXAV_SAMPLE_S16, CXAV_TV_SIGNAL_RATE);
+  signal->encoder = cxav_field_encoder_new (&signal->format, CXAV_SAMPLE_S16, signal->probe.rate);
   cxav_field_encoder_set (signal->encoder, &params);
 }
 
@@ -344,6 +426,7 @@ has_changed (const CxavTvSignal *signal, const CxavDisplayMode *host)
   }
   return host->clock_hz != signal->host.clock_hz || host->width != signal->host.width ||
          host->height != signal->host.height || host->h_total != signal->host.h_total ||
+         host->v_total != signal->host.v_total || host->interlaced != signal->host.interlaced ||
          host->h_lead != signal->host.h_lead || host->v_lead != signal->host.v_lead;
 }
 
@@ -393,37 +476,47 @@ process (CxavTvSignal *signal, const CxavImage *frame)
   return cxav_fitter_apply (signal->fitter, &input, &signal->fit);
 }
 
-/* Data are sent only if their clocks have been set for the mode. */
 static void
-gather_vbi (CxavTvSignal *signal, int field)
+add_word (CxavTvSignal *signal, CxavVbiService service, int line)
+{
+  memcpy (cxav_vbi_data_add (&signal->vbi, service, line)->bytes, &signal->model->wss, 3);
+}
+
+/* Data are sent only if their clocks have been set for the mode. The field encoder numbers every
+ * other field as a second one, also when the chip sends only first ones. */
+static void
+gather_vbi (CxavTvSignal *signal, int parity)
 {
   CxavTvModel *model = signal->model;
   const gboolean is_625 = get (signal, TV_625LINE);
+  const int field = cxav_signal_is_interlaced (&signal->format) ? parity : 0;
+  const int line_0 = parity * (is_625 ? 313 : 263);
   const double hz = cxav_signal_grid_hz (&signal->format);
   const guint pair =
       model->captions_pending[field] || !get (signal, TV_ECCGATE) ? model->captions[field] : 0x8080;
   const gboolean captions_timed =
       fabs (get (signal, TV_CC_ADD) * hz / (1 << 17) / 503.5e3 - 1) < 0.02 &&
       fabs ((get (signal, TV_CCR_START) - 60) / hz - 10e-6) < 0.5e-6;
+  const gboolean has_word = get (signal, TV_EWSS) >> field & 1;
   const gboolean word_timed =
       fabs (get (signal, TV_WSSINC) * hz / (1 << 20) / (is_625 ? 5e6 : 447443) - 1) < 0.005;
 
   signal->vbi.n_packets = 0;
-  if (signal->format.oversampling == 1)
+  if (signal->format.oversampling == 1) {
+    if (has_word && signal->format.cgms_bit_us < 2)
+      add_word (signal, CXAV_VBI_CGMS, 0);
     return;
+  }
   for (int i = 0; captions_timed && get (signal, TV_ECC) >> field & 1 && i < 4; i++) {
     if (get (signal, field ? TV_XDSSEL : TV_CCSEL) >> i & 1)
       memcpy (cxav_vbi_data_add (&signal->vbi, CXAV_VBI_CAPTIONS,
-                                 (is_625 ? 21 + 312 * field : 19 + 263 * field) + i)
+                                 line_0 + (is_625 ? 21 - field : 19) + i)
                   ->bytes,
               &pair, 2);
     model->captions_pending[field] = FALSE;
   }
-  if (word_timed && get (signal, TV_EWSS) >> field & 1 && !(is_625 && field))
-    memcpy (cxav_vbi_data_add (&signal->vbi, is_625 ? CXAV_VBI_WSS : CXAV_VBI_CGMS,
-                               is_625 ? 23 : 20 + 263 * field)
-                ->bytes,
-            &model->wss, 3);
+  if (has_word && word_timed && !(is_625 && field))
+    add_word (signal, is_625 ? CXAV_VBI_WSS : CXAV_VBI_CGMS, line_0 + (is_625 ? 23 : 20));
 }
 
 const gint16 *

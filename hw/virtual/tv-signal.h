@@ -5,11 +5,16 @@
 #include "encode/tvout/display.h"
 #include "virtual/tv-chip.h"
 
-#define CXAV_TV_SIGNAL_RATE 28636363
-
 typedef struct CxavTvSignal CxavTvSignal;
 
-CxavTvSignal *cxav_tv_signal_new (CxavTvModel *model, int crystal, int dac);
+/* Where and how the signal is picked up. */
+typedef struct {
+  int dac;
+  int rate;   /* samples a second */
+  int enable; /* the GPO pin that must be high for the board to pass it on, or -1 */
+} CxavTvProbe;
+
+CxavTvSignal *cxav_tv_signal_new (CxavTvModel *model, int crystal, CxavTvProbe probe);
 void cxav_tv_signal_free (CxavTvSignal *signal);
 
 /* Takes the registers as they now are, with the host's timing. Returns the length of a field. */

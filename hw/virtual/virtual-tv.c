@@ -1,5 +1,6 @@
 #include "virtual/virtual-tv.h"
 
+#include "core/sample-format.h"
 #include "virtual/options.h"
 #include "virtual/tv-signal.h"
 
@@ -18,6 +19,7 @@ typedef struct {
   char *path;
   FILE *file; /* opened with the first mode, so that a failure before it replaces nothing */
   gint64 nack_time;
+  int pixel_delay; /* clocks */
 
   CxavDisplayMode mode;
   CxavCanvas frame;
@@ -28,7 +30,7 @@ typedef struct {
 typedef struct {
   int id; /* -1 for no chip */
   guint loads;
-  int dac;
+  CxavTvProbe probe;
   gint64 nack_time;
   gboolean busy, pll_broken;
 } Options;
@@ -52,6 +54,7 @@ set_mode (CxavDisplay *display, const CxavDisplayMode *mode, GError **error)
       return fail_to_write (tv, error);
   }
   tv->mode = *mode;
+  tv->mode.h_lead = MIN (mode->h_lead + tv->pixel_delay, mode->h_total - mode->width);
   tv->has_frame = FALSE;
   tv->model->has_clock = TRUE;
   cxav_canvas_reset (&tv->frame, mode->layout, mode->width, mode->height);
@@ -107,6 +110,17 @@ free_tv (CxavDisplay *display)
 }
 
 static gboolean
+parse_number (const char *text, int min, int max, int *number)
+{
+  gint64 value;
+
+  if (!g_ascii_string_to_signed (text, 10, min, max, &value, NULL))
+    return FALSE;
+  *number = (int) value;
+  return TRUE;
+}
+
+static gboolean
 parse_option (gpointer data, const char *name, const char *value)
 {
   static const char *const chips[] = { "none",    "bt868",   "bt869",   "cx25870", "cx25871",
@@ -125,9 +139,13 @@ parse_option (gpointer data, const char *name, const char *value)
     return TRUE;
   }
   if (g_str_equal (name, "dac") && strlen (value) == 1 && strchr ("ABCD", *value)) {
-    options->dac = *value - 'A';
+    options->probe.dac = *value - 'A';
     return TRUE;
   }
+  if (g_str_equal (name, "rate"))
+    return parse_number (value, CXAV_MIN_RATE, CXAV_MAX_RATE, &options->probe.rate);
+  if (g_str_equal (name, "enable"))
+    return parse_number (value, 0, 2, &options->probe.enable);
   if (!g_str_equal (name, "fault"))
     return FALSE;
   if (g_str_has_prefix (value, "nack@"))
@@ -143,15 +161,19 @@ cxav_virtual_tv_open (const char *device, const CxavTvWiring *wiring, CxavI2c **
 {
   g_autofree char *path = NULL, *refused = NULL;
   const char *composite = wiring->dacs[CXAV_OUTPUT_COMPOSITE];
-  Options options = { TV_ID_CX25874, 0, *composite ? *composite - 'A' : 0, NEVER, FALSE, FALSE };
+  Options options = {
+    TV_ID_CX25874, 0,     { *composite ? *composite - 'A' : 0, CXAV_USUAL_RATE, -1 },
+    NEVER,         FALSE, FALSE
+  };
   VirtualTv *tv;
 
-  options.loads = 1u << options.dac;
+  options.loads = 1u << options.probe.dac;
   refused = cxav_virtual_device_parse (device, parse_option, &options, &path);
   if (refused)
     return cxav_fail (error, SETTINGS,
                       "The virtual TV encoder cannot use \"%s\". Its options are chip=NAME or "
-                      "none, loads=ABCD, dac=A to D, and fault=nack@SECONDS, pll or busy.",
+                      "none, loads=ABCD, dac=A to D, rate=13500000 to 125000000, enable=0 to 2, "
+                      "and fault=nack@SECONDS, pll or busy.",
                       refused);
   if (options.busy)
     return cxav_fail (error, BUSY, "The virtual display is busy. Leave out fault=busy.");
@@ -164,8 +186,10 @@ cxav_virtual_tv_open (const char *device, const CxavTvWiring *wiring, CxavI2c **
                                                    : USUAL_ADDRESS,
                                  (guint8) (MAX (options.id, 0) << 5 | REVISION));
   tv->model->loads = options.loads;
+  tv->model->has_sync_codes = wiring->embeds_syncs;
   tv->model->pll_broken = options.pll_broken;
-  tv->signal = cxav_tv_signal_new (tv->model, wiring->crystal, options.dac);
+  tv->signal = cxav_tv_signal_new (tv->model, wiring->crystal, options.probe);
+  tv->pixel_delay = wiring->trim;
   tv->path = g_steal_pointer (&path);
   tv->nack_time = options.nack_time;
   *bus = cxav_i2c_for_device (&tv->model->device);

@@ -25,7 +25,8 @@ CXAV_API CxavTvOut *cxav_tv_out_open (const char *device, const char *board, con
 CXAV_API void cxav_tv_out_close (CxavTvOut *out);
 
 /* The controls of cxtvsink, which `out` owns. They act from the next picture on. `norm`, `output`
- * and `rom-mode` choose the mode; `flicker`, `overscan` and the others shape the picture. */
+ * and `rom-mode` choose the mode; `flicker`, `overscan` and the others shape the picture. `gpo`
+ * sets the chip's three output pins. */
 CXAV_API CxavControls *cxav_tv_out_get_controls (CxavTvOut *out);
 
 /* Shows a picture from the next vertical blanking on, and sets the mode first if the picture or the

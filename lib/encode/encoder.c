@@ -25,7 +25,7 @@ struct CxavEncoder {
   CxavInput input;
   int part, n_parts;
   const CxavImage *fitted; /* that part; NULL until it is needed */
-  gboolean owes_field;     /* the second of a woven frame */
+  gboolean owes_field;     /* the second of a woven or segmented frame */
 
   /* For push and pull. */
   CxavIntake intake;
@@ -113,7 +113,8 @@ cxav_encoder_configure (CxavEncoder *encoder, const CxavSignalFormat *format,
 
   if (format->standard != old->standard || format->layout != old->layout ||
       format->line_hz != old->line_hz || format->field_halves != old->field_halves ||
-      format->height != old->height || samples != encoder->samples || rate != encoder->rate)
+      format->height != old->height || format->segmented != old->segmented ||
+      samples != encoder->samples || rate != encoder->rate)
     end_signal (encoder, next_time (encoder));
   encoder->format = *format;
   encoder->samples = samples;
@@ -154,11 +155,17 @@ cxav_encoder_put (CxavEncoder *encoder, const CxavInput *input, GError **error)
 static gboolean
 is_woven (const CxavEncoder *encoder)
 {
-  return encoder->input.image.interlaced && encoder->n_parts == 1;
+  return encoder->input.image.interlaced && encoder->n_parts == 1 && !encoder->format.segmented;
+}
+
+static gboolean
+sends_whole_frames (const CxavEncoder *encoder)
+{
+  return is_woven (encoder) || encoder->format.segmented;
 }
 
 /* The signal keeps its own pace: a picture is sent in every field whose middle it covers, or if it
- * is woven in every such frame, so that its fields stay in order. */
+ * is woven or segmented in every such frame, so that its fields stay together. */
 static gboolean
 find_part (CxavEncoder *encoder)
 {
@@ -166,7 +173,7 @@ find_part (CxavEncoder *encoder)
 
   for (; encoder->part < encoder->n_parts; encoder->part++, encoder->fitted = NULL) {
     const double lead =
-        cxav_signal_field_seconds (&encoder->format) * (is_woven (encoder) ? 1 : 0.5);
+        cxav_signal_field_seconds (&encoder->format) * (sends_whole_frames (encoder) ? 1 : 0.5);
     const guint64 end = input->start + input->duration / (encoder->n_parts - encoder->part);
 
     if (encoder->owes_field ||
@@ -180,12 +187,16 @@ static void
 gather_vbi (CxavEncoder *encoder)
 {
   const CxavStandard *standard = encoder->format.standard;
+  const int cgms = cxav_control_int (&encoder->controls.values, CXAV_CONTROL_CGMS);
   CxavVbiData *vbi = &encoder->vbi;
 
   vbi->n_packets = 0;
   if (standard)
     cxav_vbi_schedule_fill (&encoder->schedule, standard->raster,
                             !cxav_field_encoder_at_first_field (encoder->fields), vbi);
+  else if (cgms >= 0)
+    cxav_vbi_add_word (vbi, cxav_raster_for_lines (525), &encoder->schedule.choice, CXAV_VBI_CGMS,
+                       (guint32) cgms);
   for (int i = 0; i < encoder->others.n_packets && vbi->n_packets < CXAV_VBI_MAX_PACKETS; i++)
     vbi->packets[vbi->n_packets++] = encoder->others.packets[i];
   cxav_field_encoder_set_vbi (encoder->fields, vbi);
@@ -200,20 +211,22 @@ cxav_encoder_step (CxavEncoder *encoder, CxavEncoderStep *step)
   if (!find_part (encoder))
     return FALSE;
   if (!encoder->fitted)
-    encoder->fitted = cxav_fitter_apply (
-        encoder->fitter, &input->image,
-        &(CxavFit){ format->width,
-                    format->height,
-                    { 0, 0, format->width, format->height },
-                    .field = encoder->n_parts == 1 ? CXAV_BOTH_FIELDS
-                                                   : encoder->part == !!input->top_first });
+    encoder->fitted =
+        cxav_fitter_apply (encoder->fitter, &input->image,
+                           &(CxavFit){ format->width,
+                                       format->height,
+                                       { 0, 0, format->width, format->height },
+                                       .field = !input->image.interlaced || is_woven (encoder)
+                                                    ? CXAV_BOTH_FIELDS
+                                                    : encoder->part == !!input->top_first });
   gather_vbi (encoder);
   *step = (CxavEncoderStep){ .start = next_time (encoder), .first_sample = encoder->n_samples };
   step->field =
       cxav_field_encoder_put (encoder->fields, encoder->fitted,
                               is_woven (encoder) ? !!input->top_first : format->top_field_first);
   step->end = next_time (encoder);
-  encoder->owes_field = is_woven (encoder) && !cxav_field_encoder_at_first_field (encoder->fields);
+  encoder->owes_field =
+      sends_whole_frames (encoder) && !cxav_field_encoder_at_first_field (encoder->fields);
   if (encoder->rate > 0) {
     step->end_sample = encoder->n_samples += cxav_field_encoder_available (encoder->fields);
     step->start = signal_time (encoder, (double) step->first_sample / encoder->rate);

@@ -1,10 +1,15 @@
 #include "encode/field-encoder.h"
 
+#include "encode/line-plan.h"
 #include "encode/modulator.h"
 #include "encode/sampler.h"
 #include "vbi/waveform.h"
 
 #include <math.h>
+
+#define CGMS_BITS 22 /* with the two that start it */
+#define CGMS_LEVEL 0.7
+#define CGMS_RISE_US 0.05
 
 struct CxavFieldEncoder {
   CxavSignalFormat format;
@@ -55,7 +60,7 @@ cxav_field_encoder_set (CxavFieldEncoder *encoder, const CxavEncodeParams *param
 void
 cxav_field_encoder_set_vbi (CxavFieldEncoder *encoder, const CxavVbiData *data)
 {
-  encoder->vbi = encoder->format.sync == CXAV_SYNC_SD ? data : NULL;
+  encoder->vbi = data;
 }
 
 static const CxavVbiPacket *
@@ -77,6 +82,30 @@ shares_line (const CxavVbiPacket *packet)
   return packet->service == CXAV_VBI_WSS &&
          packet->line ==
              cxav_vbi_coding (CXAV_VBI_WSS, cxav_raster_for_lines (625))->usual_lines[0];
+}
+
+/* Above standard definition. */
+static void
+draw_cgms (const CxavFieldEncoder *encoder)
+{
+  const CxavSignalFormat *format = &encoder->format;
+  const CxavVbiPacket *packet = cxav_vbi_data_find (encoder->vbi, CXAV_VBI_CGMS);
+  gint16 *line = encoder->channels[0] + (gsize) (format->cgms_row + 1) * format->length;
+  g_autofree float *levels = NULL;
+  guint32 bits;
+
+  if (!packet)
+    return;
+  levels = g_new0 (float, format->length);
+  bits = cxav_vbi_word (packet) << 2 | 1;
+  for (int i = 0; i < CGMS_BITS; i++) {
+    const double start = format->cgms_start_us + i * format->cgms_bit_us;
+
+    cxav_add_pulse (format, levels, start, start + format->cgms_bit_us, CGMS_RISE_US,
+                    (bits >> i & 1) * CGMS_LEVEL * CXAV_MODULATOR_WHITE);
+  }
+  for (int x = 0; x < format->length; x++)
+    line[x] = (gint16) (line[x] + lroundf (levels[x]));
 }
 
 /* Fields are made of whole lines; the line in which the second starts goes with the first. */
@@ -148,7 +177,8 @@ cxav_field_encoder_put (CxavFieldEncoder *encoder, const CxavImage *image, gbool
   const CxavSignalFormat *format = &encoder->format;
   const guint64 first_line = field_start_line (encoder, encoder->fields);
   const int n_lines = (int) (field_start_line (encoder, encoder->fields + 1) - first_line);
-  const CxavRaster *raster = cxav_raster_for_lines (format->field_halves);
+  const CxavRaster *raster =
+      format->sync == CXAV_SYNC_SD ? cxav_raster_for_lines (format->field_halves) : NULL;
   const int cycle = format->field_halves / (cxav_signal_is_interlaced (format) ? 1 : 2);
 
   /* Lines beside a field's ends are at blanking near their syncs, so they need no picture. */
@@ -171,6 +201,8 @@ cxav_field_encoder_put (CxavFieldEncoder *encoder, const CxavImage *image, gbool
       cxav_vbi_draw (packet, raster, cxav_signal_grid_hz (format), 0, CXAV_MODULATOR_WHITE, dst[0],
                      format->length);
   }
+  if (encoder->vbi && format->cgms_row > 0)
+    draw_cgms (encoder);
   if (format->standard)
     describe_field (encoder, n_lines);
   encoder->fields++;

@@ -21,7 +21,7 @@ gboolean cxav_field_encoder_at_first_field (const CxavFieldEncoder *encoder);
 void cxav_field_encoder_seek (CxavFieldEncoder *encoder, guint64 field);
 
 /* Until the next call, each field carries the packets that are for its lines. `data` may be NULL,
- * and must last as long. Above standard definition nothing is sent. */
+ * and must last as long. Above standard definition only CGMS-A is sent, on the format's own row. */
 void cxav_field_encoder_set_vbi (CxavFieldEncoder *encoder, const CxavVbiData *data);
 
 /* Encodes the next field from a picture of the format's size, or from none. If that is woven, its

@@ -159,6 +159,12 @@ plain (const CxavColourRows *pixels, int component, double gain)
                            .gain = (float) (gain * PIXEL_WHITE) };
 }
 
+static const gint16 *
+base_of (const CxavModulator *modulator, int channel)
+{
+  return channel == 0 || modulator->format->syncs_all ? modulator->base : modulator->zeros;
+}
+
 static void
 write_scart (CxavModulator *modulator, const CxavColourRows *pixels, gint16 *const *channels)
 {
@@ -177,7 +183,7 @@ write_scart (CxavModulator *modulator, const CxavColourRows *pixels, gint16 *con
 
     cxav_row_kernels ()->limit (modulator->rgb->rows[c], CXAV_PICTURE_LIMITS, no_core,
                                 format->width);
-    write_channel (modulator, channels[c + 1], &row, modulator->zeros);
+    write_channel (modulator, channels[c + 1], &row, base_of (modulator, c + 1));
   }
   for (int x = 0; format->layout == CXAV_SIGNAL_SCART_FB && x < format->length; x++)
     channels[4][x] = CXAV_MODULATOR_WHITE;
@@ -270,7 +276,7 @@ cxav_modulator_write_line (CxavModulator *modulator, CxavLinePlace place, CxavLi
   for (int c = 0; c < n_plain; c++) {
     const CxavModulation row = plain (pixels, c, format->gains[c]);
 
-    write_channel (modulator, channels[c], &row, c == 0 ? modulator->base : modulator->zeros);
+    write_channel (modulator, channels[c], &row, base_of (modulator, c));
   }
   if (format->layout == CXAV_SIGNAL_YC)
     write_colour (modulator, place, pixels, 0, modulator->zeros, channels[1]);

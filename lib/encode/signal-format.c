@@ -80,47 +80,85 @@ cxav_norm_for_pictures (int height, double fps)
                                                                     : CXAV_NORM_NTSC;
 }
 
+/* In pixels and lines, from SMPTE 293M, ITU-R BT.1358, SMPTE 296M, SMPTE 274M and ITU-R BT.709. */
+typedef struct {
+  int norm;
+  int lengths[3]; /* of a line at 60, 50 and 48 Hz; 0 if there is no such rate */
+  int field_halves, width, height, start;
+  int first_lines[2]; /* counted in each field */
+  int vsync_line, vsync_lines, sync, broad[2];
+  int cgms_line, cgms_start; /* from CPR-1204-1 and -2; the start is in bits */
+  double cgms_bit_us;
+} ComponentRaster;
+
+/* clang-format off */
+static const ComponentRaster component_rasters[] = {
+  { CXAV_NORM_480P, { 858 }, 1050, 720, 480, 122, { 43, 43 }, 7, 6, 63, { 0, 795 }, 41, 6, 0.963 },
+  { CXAV_NORM_576P, { 0, 864 }, 1250, 720, 576, 132, { 45, 45 }, 1, 5, 63, { 0, 801 }, 1, 0, 0 },
+  { CXAV_NORM_720P, { 1650, 1980 }, 1500, 1280, 720, 260, { 26, 26 }, 1, 5, 40, { 260, 1540 }, 24, 4, 0.782 },
+  { CXAV_NORM_720P50, { 0, 1980 }, 1500, 1280, 720, 260, { 26, 26 }, 1, 5, 40, { 260, 1540 }, 24, 4, 0.782 },
+  { CXAV_NORM_1080I, { 2200, 2640 }, 1125, 1920, 1080, 192, { 21, 21 }, 1, 5, 44, { 132, 1012 }, 19, 4, 1.038 },
+  { CXAV_NORM_1035I, { 2200 }, 1125, 1920, 1035, 192, { 41, 40 }, 1, 5, 44, { 132, 1012 }, 19, 4, 1.038 },
+  { CXAV_NORM_1080PSF, { 2200, 2640, 2750 }, 1125, 1920, 1080, 192, { 21, 21 }, 1, 5, 44, { 132, 1012 }, 19, 4, 1.038 },
+};
+/* clang-format on */
+
+static const ComponentRaster *
+component_raster (int norm)
+{
+  for (gsize i = 1; i < G_N_ELEMENTS (component_rasters); i++) {
+    if (component_rasters[i].norm == norm)
+      return &component_rasters[i];
+  }
+  return component_rasters;
+}
+
+/* Which of a raster's `lengths` suits pictures at `fps`. */
+static int
+rate_index (const ComponentRaster *raster, double fps)
+{
+  const double whole = is_multiple_of (fps, 1) ? fps : 1.001 * fps;
+
+  if (raster->lengths[0] == 0 || (raster->lengths[1] > 0 && is_multiple_of (fps, 25)))
+    return 1;
+  return raster->lengths[2] > 0 && is_multiple_of (whole, 24) && !is_multiple_of (whole, 30) ? 2
+                                                                                             : 0;
+}
+
 CxavSignalFormat
 cxav_signal_format_hd (int norm, double fps)
 {
-  /* In pixels and lines, from SMPTE 293M, ITU-R BT.1358, SMPTE 296M and SMPTE 274M. */
-  static const struct {
-    int length, length_50, field_halves, width, height, start, first_line;
-    int vsync_line, vsync_lines, sync, broad[2];
-  } rasters[] = {
-    { 858, 858, 1050, 720, 480, 122, 43, 7, 6, 63, { 0, 795 } },
-    { 864, 864, 1250, 720, 576, 132, 45, 1, 5, 63, { 0, 801 } },
-    { 1650, 1980, 1500, 1280, 720, 260, 26, 1, 5, 40, { 260, 1540 } },
-    { 2200, 2640, 1125, 1920, 1080, 192, 21, 1, 5, 44, { 132, 1012 } },
-  };
-  const int index = norm - CXAV_NORM_480P;
-  const gboolean hd = cxav_norm_is_hd (norm), fifty = is_multiple_of (fps, 25);
-  const double mhz = !hd ? 27 : fifty || is_multiple_of (fps, 1) ? 74.25 : 74.25 / 1.001;
-  const int length = fifty ? rasters[index].length_50 : rasters[index].length;
-  const int first_row = rasters[index].first_line - 1, start = rasters[index].start;
-  const gboolean interlaced = norm == CXAV_NORM_1080I;
+  const ComponentRaster *raster = component_raster (norm);
+  const gboolean hd = cxav_norm_is_hd (norm), interlaced = raster->field_halves % 2;
+  const int rate = rate_index (raster, fps), length = raster->lengths[rate];
+  const double mhz = !hd ? 27 : rate == 1 || is_multiple_of (fps, 1) ? 74.25 : 74.25 / 1.001;
+  const int first_rows[2] = { raster->first_lines[0] - 1, raster->first_lines[1] - 1 };
   CxavSignalFormat format = {
     .layout = CXAV_SIGNAL_YPBPR,
     .line_hz = mhz * 1e6 / length,
     .length = length,
     .oversampling = 1,
-    .field_halves = rasters[index].field_halves,
+    .field_halves = raster->field_halves,
     .sync = hd ? CXAV_SYNC_TRILEVEL : CXAV_SYNC_BILEVEL,
-    .vsync_start = 2 * (rasters[index].vsync_line - 1),
-    .vsync_halves = 2 * rasters[index].vsync_lines,
+    .vsync_start = 2 * (raster->vsync_line - 1),
+    .vsync_halves = 2 * raster->vsync_lines,
     /* A second field starts in mid-line, so its lines start on odd halves. */
-    .first_picture_half = 2 * first_row,
-    .end_picture_half = 2 * first_row + rasters[index].height * (interlaced ? 1 : 2) + interlaced,
-    .sync_us = rasters[index].sync / mhz,
+    .first_picture_half = 2 * first_rows[1],
+    .end_picture_half = 2 * first_rows[0] + raster->height * (interlaced ? 1 : 2) + interlaced,
+    .sync_us = raster->sync / mhz,
     .rise_us = hd ? 4 / mhz : 0.07,
-    .broad_us = { rasters[index].broad[0] / mhz, rasters[index].broad[1] / mhz },
-    .blanking_end = (start - 8) / mhz,
-    .front_porch_us = (length - start - rasters[index].width - 7) / mhz,
-    .width = rasters[index].width,
-    .height = rasters[index].height,
-    .picture_start = start,
-    .first_rows = { first_row, first_row },
-    .top_field_first = TRUE,
+    .broad_us = { raster->broad[0] / mhz, raster->broad[1] / mhz },
+    .blanking_end = (raster->start - 8) / mhz,
+    .front_porch_us = (length - raster->start - raster->width - 7) / mhz,
+    .width = raster->width,
+    .height = raster->height,
+    .picture_start = raster->start,
+    .first_rows = { first_rows[0], first_rows[1] },
+    .top_field_first = first_rows[0] == first_rows[1],
+    .segmented = norm == CXAV_NORM_1080PSF,
+    .cgms_row = raster->cgms_line - 1,
+    .cgms_start_us = raster->cgms_start * raster->cgms_bit_us,
+    .cgms_bit_us = raster->cgms_bit_us,
     .cycles_d = 1,
   };
 
@@ -151,11 +189,8 @@ cxav_signal_format_choose (const CxavControlValues *values, CxavSignalLayout lay
   const CxavScan scan = cxav_control_int (values, CXAV_CONTROL_SCAN);
   /* Small pictures at a field's pace are what a game console sends. */
   const gboolean is_console = (height == 240 || height == 288) && fps >= 45;
-  const CxavStandard *standard =
-      cxav_standard_get (norm == CXAV_NORM_AUTO   ? cxav_norm_for_pictures (height, fps)
-                         : norm == CXAV_NORM_240P ? CXAV_NORM_NTSC
-                         : norm == CXAV_NORM_288P ? CXAV_NORM_PAL
-                                                  : (CxavNorm) norm);
+  const CxavStandard *standard = cxav_standard_get (
+      norm == CXAV_NORM_AUTO ? cxav_norm_for_pictures (height, fps) : cxav_norm_base (norm));
 
   if (!standard)
     return cxav_signal_format_hd (norm, fps);

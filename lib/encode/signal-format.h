@@ -6,9 +6,15 @@
 #include "core/standard.h"
 
 static inline gboolean
+cxav_norm_has_1125_lines (int norm)
+{
+  return norm == CXAV_NORM_1080I || norm == CXAV_NORM_1035I || norm == CXAV_NORM_1080PSF;
+}
+
+static inline gboolean
 cxav_norm_is_hd (int norm)
 {
-  return norm == CXAV_NORM_720P || norm == CXAV_NORM_1080I;
+  return norm == CXAV_NORM_720P || norm == CXAV_NORM_720P50 || cxav_norm_has_1125_lines (norm);
 }
 
 static inline gboolean
@@ -22,6 +28,15 @@ static inline gboolean
 cxav_norm_is_console (int norm)
 {
   return norm == CXAV_NORM_240P || norm == CXAV_NORM_288P;
+}
+
+/* The norm that gives a console's its colour and levels; any other is its own. */
+static inline CxavNorm
+cxav_norm_base (int norm)
+{
+  return norm == CXAV_NORM_240P   ? CXAV_NORM_NTSC
+         : norm == CXAV_NORM_288P ? CXAV_NORM_PAL
+                                  : (CxavNorm) norm;
 }
 
 typedef enum {
@@ -41,6 +56,7 @@ typedef struct {
   int oversampling; /* grid samples in a pixel: 1 or 2 */
   int field_halves; /* odd if interlaced */
   CxavSyncKind sync;
+  gboolean syncs_all; /* every channel has sync, not the first alone */
   int vsync_start, vsync_halves;
   int first_picture_half, end_picture_half;
   double sync_us, rise_us, broad_us[2], blanking_end, front_porch_us;
@@ -49,6 +65,11 @@ typedef struct {
   int picture_start; /* grid samples */
   int first_rows[2]; /* in each field */
   gboolean top_field_first;
+  gboolean segmented; /* both fields show one frame */
+
+  /* CGMS-A above standard definition: its row in each field, or 0 if there is none. */
+  int cgms_row;
+  double cgms_start_us, cgms_bit_us;
 
   double volts, sync_depth, setup;
   double gains[3]; /* of Y, Cb and Cr; the last two give U and V, or Pb and Pr */
@@ -70,8 +91,9 @@ CXAV_PRIVATE CxavSignalFormat cxav_signal_format_sd (const CxavStandard *standar
                                                      CxavSignalLayout layout, gboolean progressive,
                                                      int height);
 
-/* For a norm that is component only. 720p and 1080i run at 50, 59.94 or 60 fields a second,
- * whichever suits pictures at `fps`; at 59.94 if that is 0. */
+/* For a norm that is component only. 720p and 1080i run at 50, 59.94 or 60 fields a second, 1035i
+ * at the last two, and PsF at 48 or 47.95 too: whichever suits pictures at `fps`, or 59.94 if that
+ * is 0. */
 CXAV_PRIVATE CxavSignalFormat cxav_signal_format_hd (int norm, double fps);
 
 /* The kind of signal that an encoder's controls ask for, which may be CXAV_OUTPUT_AUTO. Fails if

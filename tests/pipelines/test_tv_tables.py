@@ -17,7 +17,7 @@ def structure(doubles, names):
                                                        for name in names.split()]})
 
 
-Mode = structure((), "norm width height h_clki v_linesi three_two ycbcr interlaced vbi_lines shift_x shift_y")
+Mode = structure((), "norm width height h_clki v_linesi three_two ycbcr interlaced vbi_lines shift_x shift_y first_only")
 Wish = structure(("hoc", "voc", "blanking"), "norm ycbcr width height hoc voc at_most crystal step blanking")
 
 

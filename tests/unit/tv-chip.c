@@ -3,7 +3,8 @@
 #include "boards.h"
 #include "chips/cx25874/encoder-chip.h"
 #include "chips/cx25874/solver.h"
-#include "encode/tvout/plan.h"
+#include "encode/tvout/tv-out.h"
+#include "virtual/tv-signal.h"
 
 #include <math.h>
 #include <string.h>
@@ -97,23 +98,42 @@ poke (Rig rig, guint8 address, guint8 value)
   g_assert_true (rig.bus->transfer (rig.bus, 0x45, (guint8[]){ address, value }, 2, NULL, 0, NULL));
 }
 
-static CxavTvPlan
-plan_for (int rom_mode, CxavTvTiming timing)
+static CxavTvWiring
+usual_wiring (void)
 {
-  const CxavTvSettings settings = { .flicker = CXAV_FLICKER_AUTO,
+  CxavBoard board;
+
+  g_assert_true (cxav_board_load (&board, "tv-rgb", NULL));
+  return board.encoder;
+}
+
+static CxavTvPlan
+plan_on (const CxavTvWiring *wiring, int norm, CxavTvOutput output, int rom_mode)
+{
+  const CxavTvSettings settings = { norm,
+                                    output,
+                                    .flicker = CXAV_FLICKER_AUTO,
                                     .chroma_flicker = CXAV_FLICKER_AUTO,
                                     .overscan = { 10, 10, 0, 0 },
                                     .picture = CXAV_ENCODE_PARAMS_DEFAULT,
-                                    .rom_mode = rom_mode };
-  const CxavTvSource source = { 800, 600, 4 / 3., 50, FALSE, 0 };
-  CxavBoard board;
+                                    .rom_mode = rom_mode,
+                                    .gpo = -1,
+                                    .cgms = -1 };
+  const CxavTvSource source = { 800, 600, 4 / 3., norm == CXAV_NORM_AUTO ? 50 : 60, FALSE, 0 };
   CxavTvPlan plan;
 
-  g_assert_true (cxav_board_load (&board, "tv-rgb", NULL));
-  board.encoder.timing = timing;
-  g_assert_true (cxav_tv_plan_mode (&plan, &board.encoder, &source, &settings, NULL));
-  cxav_tv_plan_controls (&plan, &board.encoder, &source, &settings);
+  g_assert_true (cxav_tv_plan_mode (&plan, wiring, &source, &settings, NULL));
+  cxav_tv_plan_controls (&plan, wiring, &source, &settings);
   return plan;
+}
+
+static CxavTvPlan
+plan_for (int rom_mode, CxavTvTiming timing)
+{
+  CxavTvWiring wiring = usual_wiring ();
+
+  wiring.timing = timing;
+  return plan_on (&wiring, CXAV_NORM_AUTO, CXAV_OUTPUT_AUTO, rom_mode);
 }
 
 static void
@@ -240,6 +260,162 @@ test_another_chip_gets_no_write (void)
   rig.bus->free (rig.bus);
 }
 
+/* Tables E-3, E-4 and E-6, with sync on Y alone for component; the clocks for CGMS-A from tables
+ * 1-20 to 1-22; sections 1.3.34, 1.3.41 and E.7. Each setting is a register and its value. */
+static void
+test_registers_match_the_datasheet (void)
+{
+  /* clang-format off */
+  static const struct {
+    int norm;
+    CxavTvOutput output;
+    int in_mode, step;
+    gboolean embedded;
+    guint16 settings[18];
+  } recipes[] = {
+    { CXAV_NORM_1035I, CXAV_OUTPUT_YPBPR, 0, 1, FALSE,
+      { 0xD60C, 0x2EEB, 0x3201, 0x3C80, 0x3E45, 0x4051, 0xC401, 0xC680, 0xA021, 0x9E00, 0x9C00, 0xBA28, 0x6C46, 0x6A00, 0x6835, 0x6625 } },
+    { CXAV_NORM_1080PSF, CXAV_OUTPUT_VGA, 0, 1, FALSE, { 0xD60C, 0x2E83, 0x3C80, 0x3E80, 0x4080, 0xA021, 0xBA28 } },
+    { CXAV_NORM_720P50, CXAV_OUTPUT_YPBPR, 0, 1, FALSE, { 0x2EEA, 0x3201, 0xA021, 0x9E00, 0x9C00, 0x6846, 0x668B } },
+    { CXAV_NORM_720P, CXAV_OUTPUT_VGA, 0, 8, FALSE, { 0x2E82, 0xA020, 0x9EF5, 0x9CC3 } },
+    { CXAV_NORM_480P, CXAV_OUTPUT_YPBPR, 0, 1, FALSE, { 0x2EED, 0x3200, 0x3E48, 0x405B, 0xA00C, 0xA200, 0x689D, 0x6688 } },
+    { CXAV_NORM_576P, CXAV_OUTPUT_YPBPR, 12, 1, FALSE, { 0xD60C, 0x2EAD, 0x3208, 0x3E80, 0xC684, 0xA204 } },
+    { CXAV_NORM_1080I, CXAV_OUTPUT_YPBPR, 12, 1, TRUE,
+      { 0xD64C, 0x2680, 0x2EAB, 0x3208, 0x3C80, 0x3E80, 0x4080, 0xC401, 0xC684, 0xA0A1, 0x9E00, 0x9C00, 0xA202, 0xBA28 } },
+    { CXAV_NORM_720P, CXAV_OUTPUT_YPBPR, 12, 1, TRUE, { 0xD64C, 0x2EAA, 0xA0A1 } },
+    { CXAV_NORM_NTSC, CXAV_OUTPUT_COMPOSITE, 6, 1, TRUE, { 0xD640, 0xC686, 0x3810, 0xA08C, 0xA20A, 0xAE1F, 0xB07C, 0xB2F0, 0xB421 } },
+    /* 30 Hz are 4772 steps of MSC. */
+    { CXAV_NORM_240P, CXAV_OUTPUT_COMPOSITE, 6, 1, FALSE, { 0x3810, 0xA21B, 0xAE7B, 0xB069, 0xB2F0, 0xB421 } },
+    { CXAV_NORM_288P, CXAV_OUTPUT_COMPOSITE, 6, 1, FALSE, { 0x3810, 0xA235, 0xAECB, 0xB08A, 0xB209, 0xB42A } },
+  };
+  /* clang-format on */
+
+  for (gsize i = 0; i < G_N_ELEMENTS (recipes); i++) {
+    CxavTvWiring wiring = usual_wiring ();
+    CxavTvPlan plan;
+
+    wiring.in_mode = recipes[i].in_mode;
+    wiring.htotal_step = recipes[i].step;
+    wiring.embeds_syncs = recipes[i].embedded;
+    wiring.timing = recipes[i].embedded ? CXAV_TIMING_SLAVE : CXAV_TIMING_PSEUDO_MASTER;
+    plan = plan_on (&wiring, recipes[i].norm, recipes[i].output, -1);
+    for (const guint16 *each = recipes[i].settings; *each; each++)
+      g_assert_cmphex (i << 16 | (*each & 0xFF00) | plan.registers.at[*each >> 8], ==,
+                       i << 16 | *each);
+  }
+}
+
+static gboolean
+model_locks (const CxavTvPlan *plan, gboolean has_sync_codes)
+{
+  const Rig rig = rig_new (CX25874);
+  CxavTvChip *chip = cxav_tv_chip_open (rig.bus, 0, NULL);
+  CxavTvSignal *signal =
+      cxav_tv_signal_new (rig.model, TV_CRYSTAL, (CxavTvProbe){ 0, 27000000, -1 });
+  gboolean locks;
+  gsize count;
+
+  rig.model->has_sync_codes = has_sync_codes;
+  program (rig, chip, plan);
+  cxav_tv_signal_follow (signal, &plan->display);
+  cxav_tv_signal_next (signal, NULL, FALSE, &count);
+  locks = !rig.model->fifo_error;
+  cxav_tv_signal_free (signal);
+  cxav_tv_chip_close (chip);
+  rig.bus->free (rig.bus);
+  return locks;
+}
+
+static void
+test_the_model_refuses_what_the_datasheet_does (void)
+{
+  CxavTvWiring wiring = usual_wiring ();
+  CxavTvPlan plan = plan_on (&wiring, CXAV_NORM_1080I, CXAV_OUTPUT_AUTO, -1);
+
+  g_assert_true (model_locks (&plan, FALSE));
+  plan.display.h_total = 2640; /* 50 Hz */
+  g_assert_false (model_locks (&plan, FALSE));
+
+  plan = plan_on (&wiring, CXAV_NORM_240P, CXAV_OUTPUT_AUTO, -1);
+  g_assert_true (model_locks (&plan, FALSE));
+  cxav_tv_set (&plan.registers, TV_NI_OUT, 0);
+  g_assert_false (model_locks (&plan, FALSE));
+
+  wiring.in_mode = 6;
+  wiring.embeds_syncs = TRUE;
+  plan = plan_on (&wiring, CXAV_NORM_PAL, CXAV_OUTPUT_AUTO, -1);
+  g_assert_true (model_locks (&plan, TRUE));
+  g_assert_false (model_locks (&plan, FALSE));
+  cxav_tv_set (&plan.registers, TV_E656, 0);
+  g_assert_false (model_locks (&plan, TRUE));
+}
+
+/* A display that only counts its modes. */
+typedef struct {
+  CxavDisplay display;
+  int n_modes;
+} Watcher;
+
+static gboolean
+count_mode (CxavDisplay *display, const CxavDisplayMode *mode, GError **error)
+{
+  ((Watcher *) display)->n_modes++;
+  return TRUE;
+}
+
+static gboolean
+ignore_frame (CxavDisplay *display, const CxavCanvas *frame, gint64 start, gint64 end,
+              GError **error)
+{
+  return TRUE;
+}
+
+static void
+keep_display (CxavDisplay *display)
+{
+}
+
+static void
+show_with (CxavTvOut *out, const char *control, const char *value)
+{
+  static const guint16 plane[16 * 16];
+  const CxavPicture picture = { .width = 16,
+                                .height = 16,
+                                .progressive = TRUE,
+                                .duration = 1 / 60.,
+                                .planes = { plane, plane, plane } };
+
+  g_assert_true (cxav_controls_set_text (cxav_tv_out_get_controls (out), control, value, NULL));
+  g_assert_true (cxav_tv_out_show (out, &picture, NULL));
+}
+
+static void
+test_changes_while_running (void)
+{
+  const Rig rig = rig_new (CX25874);
+  const CxavTvWiring wiring = usual_wiring ();
+  Watcher watcher = { { count_mode, ignore_frame, keep_display }, 0 };
+  g_autoptr (CxavTvOut) out = NULL;
+
+  /* Firmware drives the pins, so the only reset is that of power-on. */
+  poke (rig, 0x26, 0x0D);
+  out = cxav_tv_out_new (&wiring, rig.bus, &watcher.display, NULL);
+  show_with (out, "norm", "720p50");
+  g_assert_cmpint (cxav_tv_model_gpo (rig.model), ==, 5);
+  g_assert_cmpuint (rig.model->n_resets, ==, 1);
+  show_with (out, "gpo", "2");
+  g_assert_cmphex (rig.model->registers.at[0x26], ==, 0x0A);
+  show_with (out, "gpo", "-1");
+  g_assert_cmpint (cxav_tv_model_gpo (rig.model), ==, 5);
+  g_assert_cmpint (watcher.n_modes, ==, 1);
+
+  /* At 60 Hz the registers are the same, but the display's line is not. */
+  show_with (out, "norm", "720p");
+  g_assert_cmpint (watcher.n_modes, ==, 2);
+  show_with (out, "output", "vga");
+  g_assert_true (rig.model->in_step);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -253,5 +429,8 @@ main (int argc, char **argv)
                         test_the_chip_is_left_as_found);
   g_test_add_func ("/tv-chip/updates", test_updates_write_little_and_sleep_ends);
   g_test_add_func ("/tv-chip/another-chip", test_another_chip_gets_no_write);
+  g_test_add_func ("/tv-chip/datasheet", test_registers_match_the_datasheet);
+  g_test_add_func ("/tv-chip/model-refuses", test_the_model_refuses_what_the_datasheet_does);
+  g_test_add_func ("/tv-chip/changes", test_changes_while_running);
   return g_test_run ();
 }

@@ -158,6 +158,12 @@ cxav_tv_chip_name (const CxavTvChip *chip)
   return cxav_tv_get (&chip->found, TV_ID) == TV_ID_CX25875 ? "CX25875" : "CX25874";
 }
 
+int
+cxav_tv_chip_found_gpo (const CxavTvChip *chip)
+{
+  return cxav_tv_get (&chip->found, TV_GPO_OE) ? (int) cxav_tv_get (&chip->found, TV_GPO) : -1;
+}
+
 /* Writing these registers sends a caption pair, so they are skipped when settings are written. */
 static gboolean
 is_caption_data (int address)
@@ -225,11 +231,13 @@ cxav_tv_chip_detect_loads (CxavTvChip *chip, guint *loads, GError **error)
   return TRUE;
 }
 
-/* A reset would switch a CX25875's Macrovision on, whose registers we neither know nor touch. */
+/* A reset would switch a CX25875's Macrovision on, whose registers we neither know nor touch. It
+ * would also let go of GPO pins that hold something on the board switched. */
 static gboolean
 reset (CxavTvChip *chip, GError **error)
 {
-  if (chip->was_reset || cxav_tv_get (&chip->found, TV_ID) == TV_ID_CX25875)
+  if (chip->was_reset || cxav_tv_get (&chip->found, TV_ID) == TV_ID_CX25875 ||
+      cxav_tv_chip_found_gpo (chip) >= 0)
     return TRUE;
   if (!trigger (chip, TV_SRESET, error))
     return FALSE;

@@ -20,6 +20,9 @@ void cxav_tv_chip_close (CxavTvChip *chip);
 
 const char *cxav_tv_chip_name (const CxavTvChip *chip);
 
+/* The levels that the GPO pins had at the opening, or -1 if they were not driven. */
+int cxav_tv_chip_found_gpo (const CxavTvChip *chip);
+
 /* Looks for loads on all four DACs, which takes 70 ms. */
 gboolean cxav_tv_chip_detect_loads (CxavTvChip *chip, guint *loads, GError **error);
 

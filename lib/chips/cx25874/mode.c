@@ -9,6 +9,7 @@
 #define MIN_H_BLANKI 4
 #define PAL_SYNC_AMP 240 /* 300 mV */
 #define NTSC_SYNC_AMP 229
+#define FIRST_ONLY_OFFSET_HZ 30
 #define TWO_32 4294967296.0
 
 typedef struct {
@@ -288,6 +289,19 @@ write_interlaced (const CxavTvMode *mode, CxavTvRegisters *registers)
   return cxav_tv_set (registers, TV_H_FRACT, is_525 ? 0x15 : 0xFA);
 }
 
+/* A field of 262 lines has a whole number of NTSC's cycles. The datasheet's offset takes half a
+ * cycle off, so that the subcarrier's pattern cancels from field to field. */
+static void
+write_first_only (const CxavTvMode *mode, CxavTvRegisters *registers)
+{
+  cxav_tv_set (registers, TV_NI_OUT, 1);
+  cxav_tv_set (registers, TV_DIS_SCRST, 1);
+  if (cxav_standard_get (mode->norm)->colour == CXAV_COLOUR_NTSC)
+    cxav_tv_set (registers, TV_MSC,
+                 cxav_tv_get (registers, TV_MSC) -
+                     llround (TWO_32 * FIRST_ONLY_OFFSET_HZ / encoder_hz (mode)));
+}
+
 gint64
 cxav_tv_pll_for (double input_hz, int crystal)
 {
@@ -311,6 +325,8 @@ cxav_tv_mode_write (const CxavTvMode *mode, int crystal, CxavTvRegisters *regist
   fits &= cxav_tv_set (registers, TV_H_CLKI, mode->h_clki);
   fits &= cxav_tv_set (registers, TV_V_LINESI, mode->v_linesi);
   fits &= write_signal (mode, registers);
+  if (mode->first_only)
+    write_first_only (mode, registers);
   return (mode->interlaced ? write_interlaced (mode, registers) : write_scaler (mode, registers)) &&
          fits;
 }

@@ -18,6 +18,7 @@ typedef struct {
   gboolean interlaced;  /* BT.601 input, which is neither filtered nor scaled */
   int vbi_lines;        /* VBI lines per field above the picture of an interlaced frame */
   int shift_x, shift_y; /* from the centre: in the encoder's clocks, and in lines of a field */
+  gboolean first_only;  /* of the fields of an interlaced mode, in and out: 240p or 288p */
 } CxavTvMode;
 
 static inline int

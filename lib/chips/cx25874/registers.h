@@ -22,7 +22,8 @@ typedef struct {
   F (SECAM, {0x04, 6, 1}) F (PLL_LOCK, {0x04, 4, 1}) F (FIFO_OVER, {0x04, 3, 1}) \
   F (FIFO_UNDER, {0x04, 2, 1}) F (PAL, {0x04, 1, 1}) \
   F (MONSTAT, {0x06, 7, 1}, {0x06, 6, 1}, {0x06, 5, 1}, {0x06, 4, 1}) F (FIELD_CNT, {0x06, 0, 4}) \
-  F (YC2YP, {0x26, 7, 1}) F (HDTV_EN, {0x2E, 7, 1}) F (RGB2YPRPB, {0x2E, 6, 1}) \
+  F (YC2YP, {0x26, 7, 1}) F (GPO_OE, {0x26, 3, 1}) F (GPO, {0x26, 0, 3}) \
+  F (HDTV_EN, {0x2E, 7, 1}) F (RGB2YPRPB, {0x2E, 6, 1}) \
   F (SYNC_DIS, {0x2E, 3, 3}) F (HD_SYNC_EDGE, {0x2E, 2, 1}) F (RASTER_SEL, {0x2E, 0, 2}) \
   F (SLEEP_EN, {0x30, 7, 1}) F (AUTO_CHK, {0x32, 7, 1}) F (CSC_SEL, {0x32, 0, 1}) \
   F (IN_MODE, {0xC6, 0, 3}, {0x32, 3, 1}) \
@@ -64,7 +65,7 @@ typedef struct {
   F (DIS_GAMMA, {0xCA, 6, 2}, {0xCC, 6, 2}) F (YCORING, {0xCA, 3, 3}) F (YATTENUATE, {0xCA, 0, 3}) \
   F (CCORING, {0xCC, 3, 3}) F (CATTENUATE, {0xCC, 0, 3}) F (OUT_MUX, {0xCE, 0, 8}) \
   F (CCR_START, {0xD0, 0, 8}, {0xD4, 4, 1}, {0xD6, 7, 1}) F (CC_ADD, {0xD2, 0, 8}, {0xD4, 0, 4}) \
-  F (BLUEFLD, {0xD6, 4, 1}) F (OUT_MODE, {0xD6, 2, 2}) F (LUMADLY, {0xD6, 0, 2}) \
+  F (E656, {0xD6, 6, 1}) F (BLUEFLD, {0xD6, 4, 1}) F (OUT_MODE, {0xD6, 2, 2}) F (LUMADLY, {0xD6, 0, 2}) \
   F (CHROMA_BW, {0xD8, 7, 1}) F (BY_YCCR, {0xD8, 6, 1}) F (PKFIL_SEL, {0xD8, 4, 2})
 /* clang-format on */
 
@@ -83,6 +84,12 @@ enum {
 
 /* IN_MODE has this bit for YCbCr. */
 #define TV_IN_YCBCR 4
+
+static inline gboolean
+cxav_tv_port_is_422 (int in_mode)
+{
+  return in_mode == 5 || in_mode == 6;
+}
 
 #define TV_ALL_DACS 0xF /* in DACDIS and MONSTAT */
 

@@ -9,6 +9,7 @@ typedef struct {
   int h_lead,
       v_lead; /* from the start of sync to the first pixel, and to the first row of the frame */
   gboolean interlaced, hsync_high, vsync_high;
+  gboolean embeds_syncs; /* as BT.656 has it; the board's kernel sets the port up for that */
   CxavImageLayout layout;
 } CxavDisplayMode;
 

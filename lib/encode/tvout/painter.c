@@ -58,19 +58,52 @@ calm (CxavPainter *painter, const CxavTvPlan *plan, const CxavImage *image)
   return calmed;
 }
 
+/* Makes the plan's blank rows black, and returns the rows between them. */
+static CxavImage
+blank_ends (CxavPainter *painter, const CxavTvPlan *plan, const CxavImage *frame)
+{
+  const int above = plan->blank_rows[0], n_blank = above + plan->blank_rows[1];
+  CxavImage rest = *frame;
+
+  rest.height -= n_blank;
+  for (int i = 0; i < n_blank; i++) {
+    for (int c = 0; c < 3; c++)
+      memset (painter->rows->rows[c], 0, frame->width * sizeof (float));
+    cxav_colour_rows_write (painter->rows, frame, i < above ? i : i + rest.height);
+  }
+  for (int c = 0; c < rest.n_components; c++) {
+    rest.components[c].data += above * rest.components[c].stride;
+    rest.components[c].height = rest.height;
+  }
+  return rest;
+}
+
+/* In BT.656, 0 and 255 start a sync code. */
+static void
+avoid_sync_codes (const CxavCanvas *frame)
+{
+  guint8 *const bytes = frame->memory;
+
+  for (gsize i = 0, size = frame->size; i < size; i++)
+    bytes[i] = CLAMP (bytes[i], 1, 254);
+}
+
 const CxavCanvas *
 cxav_painter_paint (CxavPainter *painter, const CxavTvPlan *plan, const CxavImage *picture,
                     int field, gboolean top_first)
 {
   const CxavDisplayMode *mode = &plan->display;
   const gboolean calms = plan->jobs[CXAV_JOB_FLICKER] == CXAV_BY_SOFTWARE;
-  CxavFit fit = { mode->width, mode->height, plan->place, field, .border = BLACK, .copies = calms };
+  CxavFit fit = { mode->width,     mode->height - plan->blank_rows[0] - plan->blank_rows[1],
+                  plan->place,     field,
+                  .border = BLACK, .copies = calms };
   CxavImage *frame = cxav_canvas_reset (&painter->frame, mode->layout, mode->width, mode->height);
   const CxavImage *image;
+  CxavImage shown;
 
-  /* The display sends the top field first. Moving a bottom-field-first picture up by one row puts
-   * its first field on top. */
-  if (picture->interlaced && field == CXAV_BOTH_FIELDS && !top_first) {
+  /* The display sends its even rows first. Moving a picture up by one row, if need be, puts its
+   * first field on those. */
+  if (picture->interlaced && field == CXAV_BOTH_FIELDS && top_first == plan->blank_rows[0] % 2) {
     fit.swaps_fields = TRUE;
     fit.place.top--;
   }
@@ -88,7 +121,10 @@ cxav_painter_paint (CxavPainter *painter, const CxavTvPlan *plan, const CxavImag
     painter->rows = cxav_colour_rows_new (mode->width);
   if (frame->matrix != CXAV_MATRIX_RGB)
     frame->matrix = plan->matrix;
-  cxav_image_convert (frame, image, &plan->balance, painter->rows);
+  shown = blank_ends (painter, plan, frame);
+  cxav_image_convert (&shown, image, &plan->balance, painter->rows);
+  if (mode->embeds_syncs && frame->matrix != CXAV_MATRIX_RGB)
+    avoid_sync_codes (&painter->frame);
   return &painter->frame;
 }
 

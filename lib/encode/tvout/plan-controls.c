@@ -2,6 +2,7 @@
 #include "encode/tvout/plan.h"
 
 #include "core/steps.h"
+#include "vbi/bits.h"
 
 #include <math.h>
 #include <string.h>
@@ -16,17 +17,24 @@ static const int signals[CXAV_N_OUTPUTS][4] = {
 };
 
 static void
-route (CxavTvRegisters *registers, const CxavTvWiring *wiring, CxavTvOutput output,
-       gboolean delayed)
+route_socket (CxavTvRegisters *registers, const char *dacs, CxavTvOutput output, gboolean delayed)
 {
-  for (int channel = 0; wiring->dacs[output][channel]; channel++) {
-    const int dac = wiring->dacs[output][channel] - 'A';
+  for (int channel = 0; dacs[channel]; channel++) {
+    const int dac = dacs[channel] - 'A';
     const int signal = delayed && signals[output][channel] == 1 ? 3 : signals[output][channel];
 
     cxav_tv_set (registers, TV_OUT_MUX,
                  (cxav_tv_get (registers, TV_OUT_MUX) & ~(3u << 2 * dac)) | signal << 2 * dac);
     cxav_tv_set (registers, TV_DACDIS, cxav_tv_get (registers, TV_DACDIS) & ~(1u << dac));
   }
+}
+
+static void
+route (CxavTvRegisters *registers, const CxavTvWiring *wiring, CxavTvOutput output,
+       gboolean delayed)
+{
+  route_socket (registers, wiring->second_dacs[output], output, delayed);
+  route_socket (registers, wiring->dacs[output], output, delayed);
 }
 
 static void
@@ -41,7 +49,11 @@ connect_chip (CxavTvPlan *plan, const CxavTvWiring *wiring)
   cxav_tv_set (registers, TV_VSYNCI, wiring->vsync_high);
   cxav_tv_set (registers, TV_SLAVE, wiring->timing != CXAV_TIMING_MASTER);
   cxav_tv_set (registers, TV_EN_XCLK,
-               wiring->timing == CXAV_TIMING_SLAVE || output == CXAV_OUTPUT_VGA);
+               wiring->timing == CXAV_TIMING_SLAVE ||
+                   (output == CXAV_OUTPUT_VGA && plan->taken.norm == CXAV_NORM_AUTO));
+  cxav_tv_set (registers, TV_E656, wiring->embeds_syncs);
+  cxav_tv_set (registers, TV_GPO_OE, plan->taken.gpo >= 0);
+  cxav_tv_set (registers, TV_GPO, MAX (plan->taken.gpo, 0));
   cxav_tv_set (registers, TV_EN_REG_RD, 1);
   cxav_tv_set (registers, TV_SLEEP_EN, plan->taken.sleeps);
   cxav_tv_set (registers, TV_EN_SCART, output == CXAV_OUTPUT_SCART);
@@ -217,6 +229,20 @@ drop_filters (CxavTvPlan *plan)
   cxav_tv_set (&plan->registers, TV_FFCBAR, taken->pattern == CXAV_PATTERN_COLOUR_BARS);
 }
 
+/* Above standard definition. A mode that has no CGMS-A has no clock for it. */
+static void
+plan_cgms (CxavTvPlan *plan, int word)
+{
+  if (word < 0)
+    return;
+  if (cxav_tv_get (&plan->registers, TV_WSSINC) == 0) {
+    plan->lacking = cxav_control_info (CXAV_CONTROL_CGMS)->name;
+    return;
+  }
+  cxav_tv_set (&plan->registers, TV_EWSS, plan->display.interlaced ? 3 : 1);
+  cxav_tv_set (&plan->registers, TV_WSSDAT, cxav_cgms_complete ((guint32) word));
+}
+
 void
 cxav_tv_plan_controls (CxavTvPlan *plan, const CxavTvWiring *wiring, const CxavTvSource *source,
                        const CxavTvSettings *settings)
@@ -225,6 +251,7 @@ cxav_tv_plan_controls (CxavTvPlan *plan, const CxavTvWiring *wiring, const CxavT
   plan->taken.chroma_flicker = settings->chroma_flicker;
   plan->taken.picture = settings->picture;
   plan->taken.sleeps = settings->sleeps;
+  plan->taken.gpo = settings->gpo;
 
   /* After a reset these soften the picture and bend its greys. */
   cxav_tv_set (&plan->registers, TV_DIS_YLPF, 1);
@@ -233,9 +260,11 @@ cxav_tv_plan_controls (CxavTvPlan *plan, const CxavTvWiring *wiring, const CxavT
   cxav_tv_set (&plan->registers, TV_EACTIVE, settings->picture.pattern != CXAV_PATTERN_BLACK_BURST);
   plan_flicker (plan, source);
   plan_balance (plan);
-  if (plan->bypasses)
+  if (plan->bypasses) {
     drop_filters (plan);
-  else
+    plan_cgms (plan, settings->cgms);
+  } else {
     plan_filters (plan);
+  }
   connect_chip (plan, wiring);
 }

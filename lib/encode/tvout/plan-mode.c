@@ -20,8 +20,10 @@ place_on (const CxavTvSource *source, const CxavTvSettings *settings, int width,
 {
   /* A picture of the raster's own size is taken to be made for it, whatever its caps say of its
    * pixels. */
-  const gboolean made_for_it = source->width == width && source->height == height &&
-                               fabs (source->aspect / aspect - 1) < 0.12;
+  const int fields = cxav_norm_is_console (settings->norm) ? 2 : 1;
+  const gboolean made_for_it = source->width == width && source->height * fields == height &&
+                               (fabs (source->aspect / aspect - 1) < 0.12 ||
+                                fabs (source->aspect / fields / aspect - 1) < 0.12);
   const double ratio =
       !settings->keeps_aspect || made_for_it || fabs (source->aspect / aspect - 1) < 0.03
           ? 1
@@ -66,7 +68,7 @@ place_in_frame (CxavTvPlan *plan, const CxavTvSource *source, CxavRect wanted, C
     plan->jobs[CXAV_JOB_OVERSCAN] |= CXAV_BY_SOFTWARE;
   if (plan->place.width > source->width + 0.01 || plan->place.height > source->height + 0.01)
     plan->jobs[CXAV_JOB_ENLARGING] = CXAV_BY_SOFTWARE;
-  if (source->interlaced && !plan->display.interlaced)
+  if (source->interlaced && !cxav_tv_plan_weaves (plan))
     plan->jobs[CXAV_JOB_DEINTERLACING] = CXAV_BY_SOFTWARE;
 }
 
@@ -107,16 +109,53 @@ plan_vga (CxavTvPlan *plan, const CxavTvWiring *wiring, const CxavTvSource *sour
   cxav_tv_set (&plan->registers, TV_RASTER_SEL, 1);
 }
 
+/* A host that cannot count 720p's line gets a shorter one, and a slower clock to make up for it. */
+static void
+shorten_line (CxavDisplayMode *display, int step)
+{
+  const int h_total = display->h_total / step * step;
+
+  display->clock_hz = display->clock_hz * h_total / display->h_total;
+  display->h_total = h_total;
+}
+
+static void
+write_hd (CxavTvPlan *plan, const CxavTvWiring *wiring, const CxavSignalFormat *format)
+{
+  const int norm = plan->taken.norm;
+  const gboolean wide = cxav_norm_is_hd (norm), ycbcr = (wiring->in_mode & TV_IN_YCBCR) != 0;
+  const gboolean component = plan->taken.output == CXAV_OUTPUT_YPBPR;
+  const gboolean converts = component && !ycbcr;
+  CxavTvRegisters *registers = &plan->registers;
+
+  cxav_tv_set (registers, TV_RASTER_SEL, wide ? 2 + cxav_norm_has_1125_lines (norm) : 1);
+  cxav_tv_set (registers, TV_625LINE, norm == CXAV_NORM_576P);
+  cxav_tv_set (registers, TV_SETUP, wiring->embeds_syncs); /* as the datasheet's table has it */
+  cxav_tv_set (registers, TV_HD_SYNC_EDGE, !wide);
+  cxav_tv_set (registers, TV_SYNC_DIS, component ? 5 : 0); /* on Y alone, or on R, G and B */
+  cxav_tv_set (registers, TV_RGB2YPRPB, converts);
+  cxav_tv_set (registers, TV_YC2YP, ycbcr);
+  cxav_tv_set (registers, TV_CSC_SEL, wide && !ycbcr);
+  /* Unity, or the datasheet's gains for BT.709 and BT.601. */
+  cxav_tv_set (registers, TV_MCOMPU, !converts ? 0x80 : wide ? 0x45 : 0x48);
+  cxav_tv_set (registers, TV_MCOMPV, !converts ? 0x80 : wide ? 0x51 : 0x5B);
+  if (format->cgms_row > 0 && component)
+    cxav_tv_set (registers, TV_WSSINC,
+                 (gint64) ((1 << 20) / (format->cgms_bit_us * plan->display.clock_hz / 1e6)));
+}
+
+/* The chip counts its pulses from the host's syncs, so 720p50 only needs a longer line. With 1125
+ * lines it expects the second field 1100 clocks into a line, which leaves only 60 Hz. */
 static void
 plan_hd (CxavTvPlan *plan, const CxavTvWiring *wiring, const CxavTvSource *source)
 {
   const int norm = plan->taken.norm;
-  const gboolean wide = cxav_norm_is_hd (norm), rgb = !(wiring->in_mode & TV_IN_YCBCR);
-  /* The chip makes its syncs for the 60 Hz rasters only. */
-  const CxavSignalFormat format =
-      cxav_signal_format_hd (norm, fabs (remainder (source->fps, 30)) < 0.01 ? source->fps : 0);
+  const double fps = source->fps > 0 && fabs (remainder (source->fps, 30)) < 0.01 ? 60 : 0;
+  const CxavSignalFormat format = cxav_signal_format_hd (norm, fps);
+  /* To the chip and the host, 1035i is 1080i with more black lines. */
+  const CxavSignalFormat host =
+      cxav_signal_format_hd (norm == CXAV_NORM_1035I ? CXAV_NORM_1080I : norm, fps);
   const int fields = cxav_signal_is_interlaced (&format) ? 2 : 1;
-  CxavTvRegisters *registers = &plan->registers;
 
   plan->display = (CxavDisplayMode){ cxav_signal_grid_hz (&format),
                                      format.width,
@@ -124,19 +163,16 @@ plan_hd (CxavTvPlan *plan, const CxavTvWiring *wiring, const CxavTvSource *sourc
                                      format.length,
                                      format.field_halves * fields / 2,
                                      format.picture_start,
-                                     fields * (format.first_rows[0] - format.vsync_start / 2),
+                                     fields * (host.first_rows[0] - format.vsync_start / 2),
                                      .interlaced = fields == 2 };
+  if (cxav_norm_is_hd (norm) && fields == 1 && !wiring->embeds_syncs)
+    shorten_line (&plan->display, wiring->htotal_step);
   plan->matrix = cxav_signal_matrix (&format);
-  bypass (plan, wiring, source, wide ? 16 / 9. : SD_ASPECT);
-  cxav_tv_set (registers, TV_RASTER_SEL, wide ? 2 + (norm == CXAV_NORM_1080I) : 1);
-  cxav_tv_set (registers, TV_625LINE, norm == CXAV_NORM_576P);
-  cxav_tv_set (registers, TV_HD_SYNC_EDGE, !wide);
-  cxav_tv_set (registers, TV_SYNC_DIS, 5); /* on Y alone */
-  cxav_tv_set (registers, rgb ? TV_RGB2YPRPB : TV_YC2YP, 1);
-  cxav_tv_set (registers, TV_CSC_SEL, wide && rgb);
-  /* Unity, or the datasheet's gains for BT.709 and BT.601. */
-  cxav_tv_set (registers, TV_MCOMPU, !rgb ? 0x80 : wide ? 0x45 : 0x48);
-  cxav_tv_set (registers, TV_MCOMPV, !rgb ? 0x80 : wide ? 0x51 : 0x5B);
+  bypass (plan, wiring, source, cxav_norm_is_hd (norm) ? 16 / 9. : SD_ASPECT);
+  plan->blank_rows[0] = format.first_rows[0] + format.first_rows[1] - 2 * host.first_rows[0];
+  plan->blank_rows[1] = host.height - format.height - plan->blank_rows[0];
+  plan->display.height = host.height;
+  write_hd (plan, wiring, &format);
 }
 
 /* Moves the host's frame toward the picture's place, as far as the chip's limits allow. */
@@ -197,7 +233,7 @@ static gboolean
 choose_mode (CxavTvPlan *plan, const CxavTvWiring *wiring, const CxavTvSource *source,
              CxavRect wanted, GError **error)
 {
-  const CxavRaster *raster = cxav_standard_get (plan->taken.norm)->raster;
+  const CxavRaster *raster = cxav_standard_get (cxav_norm_base (plan->taken.norm))->raster;
   const gboolean ycbcr = (wiring->in_mode & TV_IN_YCBCR) != 0;
   gboolean suits = FALSE;
 
@@ -206,7 +242,11 @@ choose_mode (CxavTvPlan *plan, const CxavTvWiring *wiring, const CxavTvSource *s
     plan->mode.ycbcr = ycbcr;
     return TRUE;
   }
-  plan->mode = cxav_tv_mode_interlaced (plan->taken.norm, ycbcr);
+  plan->mode = cxav_tv_mode_interlaced (cxav_norm_base (plan->taken.norm), ycbcr);
+  plan->mode.first_only = cxav_norm_is_console (plan->taken.norm);
+  /* BT.656 has no progressive pictures to scale, and its blanking lines carry no pixels. */
+  if (plan->mode.first_only || wiring->embeds_syncs)
+    return TRUE;
   /* The chip has no time code of its own. Where it does not scale, the frame can start above the
    * picture. */
   if (source->time_code_line >= MIN_VBI_LINE && source->time_code_line < CXAV_TV_FIRST_LINE) {
@@ -225,7 +265,7 @@ choose_mode (CxavTvPlan *plan, const CxavTvWiring *wiring, const CxavTvSource *s
 static gboolean
 plan_sd (CxavTvPlan *plan, const CxavTvWiring *wiring, const CxavTvSource *source, GError **error)
 {
-  const CxavRaster *raster = cxav_standard_get (plan->taken.norm)->raster;
+  const CxavRaster *raster = cxav_standard_get (cxav_norm_base (plan->taken.norm))->raster;
   const CxavTvMode *mode = &plan->mode;
   CxavTvRegisters *registers = &plan->registers;
   CxavRect wanted = place_on (source, &plan->taken, CXAV_PICTURE_WIDTH, raster->height, SD_ASPECT),
@@ -240,16 +280,19 @@ plan_sd (CxavTvPlan *plan, const CxavTvWiring *wiring, const CxavTvSource *sourc
                       "Choose another rom-mode.",
                       wiring->crystal);
   doubling = cxav_tv_doubling (mode->width);
-  fields = mode->interlaced ? 2 : 1;
-  plan->display = (CxavDisplayMode){ cxav_tv_encoder_hz (registers, wiring->crystal) *
-                                         cxav_tv_clock_ratio (mode) / doubling / fields,
-                                     mode->width,
-                                     mode->height,
-                                     mode->h_clki / doubling,
-                                     mode->interlaced ? raster->lines : mode->v_linesi,
-                                     (int) cxav_tv_get (registers, TV_H_BLANKI) / doubling,
-                                     fields * (int) cxav_tv_get (registers, TV_V_BLANKI),
-                                     .interlaced = mode->interlaced };
+  fields = mode->interlaced && !mode->first_only ? 2 : 1;
+  plan->display =
+      (CxavDisplayMode){ cxav_tv_encoder_hz (registers, wiring->crystal) *
+                             cxav_tv_clock_ratio (mode) / doubling / (1 + mode->interlaced),
+                         mode->width,
+                         mode->height / (1 + mode->first_only),
+                         mode->h_clki / doubling,
+                         fields == 2 ? raster->lines : mode->v_linesi,
+                         wiring->embeds_syncs
+                             ? raster->picture_start
+                             : (int) cxav_tv_get (registers, TV_H_BLANKI) / doubling,
+                         fields * (int) cxav_tv_get (registers, TV_V_BLANKI),
+                         .interlaced = fields == 2 };
   shown = cxav_tv_picture_rect (registers);
   shown.top += 2 * mode->vbi_lines;
   shown.height -= 2 * mode->vbi_lines;
@@ -267,6 +310,38 @@ plan_sd (CxavTvPlan *plan, const CxavTvWiring *wiring, const CxavTvSource *sourc
   return TRUE;
 }
 
+/* Whether the board's pixel port can carry the mode. */
+static gboolean
+check_port (const CxavTvSettings *settings, const CxavTvWiring *wiring, GError **error)
+{
+  const int norm = settings->norm;
+  const gboolean ycbcr = (wiring->in_mode & TV_IN_YCBCR) != 0;
+
+  if (wiring->timing == CXAV_TIMING_MASTER &&
+      (wiring->embeds_syncs || cxav_norm_is_component_only (norm) ||
+       settings->output == CXAV_OUTPUT_VGA))
+    return cxav_fail (error, SETTINGS,
+                      "The TV encoder cannot be the timing master for embedded syncs, VGA, or 480p "
+                      "and above. These need a board with timing=pseudo-master or slave.");
+  if (!wiring->embeds_syncs)
+    return TRUE;
+  if (!ycbcr)
+    return cxav_fail (error, SETTINGS,
+                      "The TV encoder finds embedded syncs only in YCbCr. Check port and syncs in "
+                      "the board file.");
+  if (!cxav_tv_port_is_422 (wiring->in_mode))
+    return norm == CXAV_NORM_720P || cxav_norm_has_1125_lines (norm) ||
+           cxav_fail (
+               error, SETTINGS,
+               "A 4:4:4 port with embedded syncs carries only HD at 60 Hz. Set norm to 720p, "
+               "1080i, 1035i or 1080psf.");
+  return (cxav_standard_get (norm) &&
+          (settings->rom_mode < 0 || cxav_tv_rom_mode (settings->rom_mode).interlaced)) ||
+         cxav_fail (error, SETTINGS,
+                    "A 4:2:2 port with embedded syncs carries only 480i and 576i. Choose such a "
+                    "norm, and no rom-mode but 28 or 29.");
+}
+
 static gboolean
 resolve (CxavTvSettings *settings, const CxavTvWiring *wiring, const CxavTvSource *source,
          GError **error)
@@ -274,11 +349,11 @@ resolve (CxavTvSettings *settings, const CxavTvWiring *wiring, const CxavTvSourc
   const gboolean hd = cxav_norm_is_component_only (settings->norm);
 
   if (settings->output == CXAV_OUTPUT_VGA &&
-      (settings->norm != CXAV_NORM_AUTO || settings->rom_mode >= 0 ||
+      ((settings->norm != CXAV_NORM_AUTO && !hd) || settings->rom_mode >= 0 ||
        wiring->in_mode & TV_IN_YCBCR))
     return cxav_fail (error, SETTINGS,
-                      "VGA output needs a board with an RGB port, and takes no norm or rom-mode. "
-                      "Leave those out.");
+                      "VGA output needs a board with an RGB port, and takes no rom-mode, or norm "
+                      "below 480p. Leave those out.");
   if (settings->rom_mode >= 0) {
     const CxavNorm norm = cxav_tv_rom_mode (settings->rom_mode).norm;
 
@@ -287,13 +362,13 @@ resolve (CxavTvSettings *settings, const CxavTvWiring *wiring, const CxavTvSourc
                         settings->rom_mode, cxav_standard_get (norm)->name);
     settings->norm = norm;
   }
-  if (hd && settings->output != CXAV_OUTPUT_AUTO && settings->output != CXAV_OUTPUT_YPBPR)
+  if (hd && settings->output == CXAV_OUTPUT_AUTO)
+    settings->output = CXAV_OUTPUT_YPBPR;
+  if (hd && settings->output != CXAV_OUTPUT_YPBPR && settings->output != CXAV_OUTPUT_VGA)
     return cxav_fail (error, SETTINGS, "480p and above cannot be sent as %s. Set output=ypbpr.",
                       cxav_control_choice_name (CXAV_CONTROL_OUTPUT, settings->output));
   if (settings->norm == CXAV_NORM_AUTO && settings->output != CXAV_OUTPUT_VGA)
     settings->norm = cxav_norm_for_pictures (source->height, source->fps);
-  if (hd)
-    settings->output = CXAV_OUTPUT_YPBPR;
   if (settings->output == CXAV_OUTPUT_AUTO && !*wiring->dacs[CXAV_OUTPUT_COMPOSITE] &&
       !*wiring->dacs[CXAV_OUTPUT_S_VIDEO])
     settings->output = *wiring->dacs[CXAV_OUTPUT_SCART] ? CXAV_OUTPUT_SCART : CXAV_OUTPUT_YPBPR;
@@ -309,18 +384,19 @@ cxav_tv_plan_mode (CxavTvPlan *plan, const CxavTvWiring *wiring, const CxavTvSou
                    const CxavTvSettings *settings, GError **error)
 {
   *plan = (CxavTvPlan){ .taken = *settings, .registers = cxav_tv_registers_default () };
-  if (!resolve (&plan->taken, wiring, source, error))
+  if (!resolve (&plan->taken, wiring, source, error) || !check_port (&plan->taken, wiring, error))
     return FALSE;
-  if (plan->taken.output == CXAV_OUTPUT_VGA)
-    plan_vga (plan, wiring, source);
-  else if (cxav_norm_is_component_only (plan->taken.norm))
+  if (cxav_norm_is_component_only (plan->taken.norm))
     plan_hd (plan, wiring, source);
+  else if (plan->taken.output == CXAV_OUTPUT_VGA)
+    plan_vga (plan, wiring, source);
   else if (!plan_sd (plan, wiring, source, error))
     return FALSE;
   plan->display.h_lead =
       CLAMP (plan->display.h_lead - wiring->trim, 2, plan->display.h_total - plan->display.width);
   plan->display.hsync_high = wiring->hsync_high;
   plan->display.vsync_high = wiring->vsync_high;
+  plan->display.embeds_syncs = wiring->embeds_syncs;
   plan->display.layout = wiring->framebuffer;
   return TRUE;
 }

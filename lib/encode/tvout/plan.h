@@ -16,6 +16,8 @@ typedef struct {
   CxavEncodeParams picture;
   int rom_mode; /* -1 for the solver's */
   gboolean keeps_aspect, sleeps;
+  int gpo;  /* -1 if the pins are not driven */
+  int cgms; /* for 480p and above; -1 for none */
 } CxavTvSettings;
 
 static inline CxavTvSettings
@@ -29,7 +31,9 @@ cxav_tv_params (const CxavControlValues *values)
                            .picture = cxav_encode_params (values),
                            .rom_mode = cxav_control_int (values, CXAV_CONTROL_ROM_MODE),
                            .keeps_aspect = cxav_control_int (values, CXAV_CONTROL_FORCE_ASPECT),
-                           .sleeps = cxav_control_int (values, CXAV_CONTROL_SLEEP) };
+                           .sleeps = cxav_control_int (values, CXAV_CONTROL_SLEEP),
+                           .gpo = cxav_control_int (values, CXAV_CONTROL_GPO),
+                           .cgms = cxav_control_int (values, CXAV_CONTROL_CGMS) };
 }
 
 /* Puts the steps that the chip took in place of the values that were asked for. */
@@ -87,11 +91,19 @@ typedef struct {
   CxavDisplayMode display;
   CxavOverscan chip_overscan; /* how much smaller than the raster the host's frame is shown */
 
-  CxavRect place;             /* of the source, in the host's frame */
-  CxavMatrix matrix;          /* of that frame, unless it is RGB */
+  int blank_rows[2];          /* of the host's frame, above and below those that 1035i shows */
+  CxavRect place;             /* of the source, in the rows between those */
+  CxavMatrix matrix;          /* of the host's frame, unless it is RGB */
   CxavFlickerMode flicker[2]; /* in software: luma, chroma */
   CxavBalance balance;        /* in software */
 } CxavTvPlan;
+
+/* Whether the host's frame keeps both fields of an interlaced picture. */
+static inline gboolean
+cxav_tv_plan_weaves (const CxavTvPlan *plan)
+{
+  return plan->display.interlaced && plan->taken.norm != CXAV_NORM_1080PSF;
+}
 
 /* Chooses the mode and the picture's place. */
 gboolean cxav_tv_plan_mode (CxavTvPlan *plan, const CxavTvWiring *wiring,

@@ -31,16 +31,23 @@ struct CxavTvOut {
   gint64 next_poll;
 };
 
+static gboolean
+is_loaded (const char *dacs, guint loads)
+{
+  guint needed = 0;
+
+  for (; *dacs; dacs++)
+    needed |= 1u << (*dacs - 'A');
+  return needed && (loads & needed) == needed;
+}
+
 static void
 note_loads (CxavTvOut *out, guint loads)
 {
   out->report.connected = 0;
   for (CxavTvOutput output = CXAV_OUTPUT_COMPOSITE; output < CXAV_N_OUTPUTS; output++) {
-    guint needed = 0;
-
-    for (const char *dac = out->wiring.dacs[output]; *dac; dac++)
-      needed |= 1u << (*dac - 'A');
-    if (needed && (loads & needed) == needed)
+    if (is_loaded (out->wiring.dacs[output], loads) ||
+        is_loaded (out->wiring.second_dacs[output], loads))
       out->report.connected |= 1u << output;
   }
 }
@@ -120,13 +127,13 @@ is_same_mode (const CxavTvPlan *a, const CxavTvPlan *b)
   static const CxavTvField fields[] = { TV_PLL,      TV_H_CLKO,     TV_H_CLKI,   TV_V_LINESI,
                                         TV_H_ACTIVE, TV_V_ACTIVEI,  TV_H_BLANKI, TV_V_BLANKI,
                                         TV_H_BLANKO, TV_V_BLANKO,   TV_STANDARD, TV_MSC,
-                                        TV_HDTV_EN,  TV_RASTER_SEL, TV_EN_XCLK };
+                                        TV_HDTV_EN,  TV_RASTER_SEL, TV_EN_XCLK,  TV_SYNC_DIS };
 
   for (gsize i = 0; i < G_N_ELEMENTS (fields); i++) {
     if (cxav_tv_get (&a->registers, fields[i]) != cxav_tv_get (&b->registers, fields[i]))
       return FALSE;
   }
-  return TRUE;
+  return a->display.h_total == b->display.h_total;
 }
 
 static gboolean
@@ -178,17 +185,30 @@ time_code_line (const CxavTvOut *out, const CxavInput *input, int norm)
   return data.n_packets > 0 ? first : 0;
 }
 
+static CxavTvSettings
+settings_of (const CxavTvOut *out)
+{
+  CxavTvSettings settings = cxav_tv_params (&out->controls.values);
+
+  if (settings.gpo < 0)
+    settings.gpo = out->wiring.gpo >= 0 ? out->wiring.gpo : cxav_tv_chip_found_gpo (out->chip);
+  if (!(out->schedule.choice.services & CXAV_VBI_BIT (CGMS)))
+    settings.cgms = -1;
+  return settings;
+}
+
 CxavVbiSchedule *
 cxav_tv_out_prepare (CxavTvOut *out, const CxavInput *input, gboolean has_time_code, GError **error)
 {
   const CxavControlValues *values = &out->controls.values;
-  const CxavTvSettings settings = cxav_tv_params (values);
   const gboolean has_changed = !out->report.has_plan || values->changes != out->report.changes;
   CxavTvSource source = { input->image.width, input->image.height, input->aspect,
                           input->fps,         input->has_fields,   0 };
+  CxavTvSettings settings;
 
   if (has_changed && !cxav_vbi_choose (&out->schedule.choice, values, CXAV_CONTROL_SERVICES, error))
     return NULL;
+  settings = settings_of (out);
   out->has_time_code |= has_time_code;
   source.time_code_line = time_code_line (out, input, settings.norm);
   if ((has_changed || !is_same_source (&source, &out->source)) &&
@@ -237,13 +257,14 @@ send_vbi (CxavTvOut *out, CxavVbiSchedule *schedule, GError **error)
   const gboolean has_word =
       schedule->has_word &&
       schedule->choice.services & (is_625 ? CXAV_VBI_BIT (WSS) : CXAV_VBI_BIT (CGMS));
+  const int sent = out->report.plan.mode.first_only ? 1 : 3; /* a bit for each field */
   const int fields = schedule->choice.services & CXAV_VBI_BIT (CAPTIONS)
-                         ? schedule->captions[0].used | schedule->captions[1].used << 1
+                         ? (schedule->captions[0].used | schedule->captions[1].used << 1) & sent
                          : 0;
   gboolean wants[2] = { TRUE, TRUE };
   guint8 pair[2];
 
-  cxav_tv_set (registers, TV_EWSS, !has_word ? 0 : is_625 ? 1 : 3);
+  cxav_tv_set (registers, TV_EWSS, !has_word ? 0 : is_625 ? 1 : sent);
   cxav_tv_set (registers, TV_WSSDAT,
                !has_word ? 0
                : is_625  ? cxav_wss_complete (schedule->word)
@@ -255,6 +276,8 @@ send_vbi (CxavTvOut *out, CxavVbiSchedule *schedule, GError **error)
   if (!cxav_tv_chip_update (out->chip, registers, error) ||
       (fields && !cxav_tv_chip_wants_captions (out->chip, wants, error)))
     return FALSE;
+  if (sent == 1)
+    schedule->captions[1].count = 0;
   for (int field = 0; field < 2; field++) {
     if (wants[field] && schedule->captions[field].count > 0 &&
         cxav_vbi_schedule_next_pair (schedule, field, pair) &&
@@ -273,7 +296,9 @@ cxav_tv_out_present (CxavTvOut *out, const CxavInput *input, GError **error)
   const gint64 end = MAX ((gint64) out->report.end, (gint64) (input->start + input->duration));
   CxavVbiSchedule *schedule = &out->schedule;
   const CxavTvPlan *plan = &out->report.plan;
-  const int n_parts = picture->interlaced && !plan->display.interlaced ? 2 : 1;
+  /* Each field becomes a frame. PsF has time for the first one only. */
+  const gboolean splits = picture->interlaced && !cxav_tv_plan_weaves (plan);
+  const int n_parts = splits && !plan->display.interlaced ? 2 : 1;
   CxavVbiData time_code;
 
   out->report.end = end;
@@ -284,9 +309,8 @@ cxav_tv_out_present (CxavTvOut *out, const CxavInput *input, GError **error)
     cxav_vbi_add_time_code (&time_code, cxav_standard_get (plan->mode.norm)->raster,
                             &schedule->choice, &schedule->time_code);
   for (int part = 0; part < n_parts; part++) {
-    const CxavCanvas *frame =
-        cxav_painter_paint (out->painter, plan, picture,
-                            n_parts == 1 ? CXAV_BOTH_FIELDS : part == top_first, top_first);
+    const CxavCanvas *frame = cxav_painter_paint (
+        out->painter, plan, picture, splits ? part == top_first : CXAV_BOTH_FIELDS, top_first);
 
     if (plan->mode.vbi_lines > 0)
       cxav_painter_add_time_code (out->painter, plan, &time_code);
@@ -296,6 +320,17 @@ cxav_tv_out_present (CxavTvOut *out, const CxavInput *input, GError **error)
   }
   out->report.frames++;
   return poll_chip (out, start, error);
+}
+
+static guint64
+frame_duration (const CxavTvReport *report)
+{
+  const CxavDisplayMode *display = &report->plan.display;
+  const CxavRaster *raster = cxav_tv_report_raster (report);
+
+  if (raster && !report->plan.mode.first_only)
+    return (guint64) (CXAV_SECOND * raster->lines / cxav_raster_line_hz (raster));
+  return (guint64) ((double) CXAV_SECOND * display->h_total * display->v_total / display->clock_hz);
 }
 
 gboolean
@@ -314,9 +349,7 @@ cxav_tv_out_show (CxavTvOut *out, const CxavPicture *picture, GError **error)
     cxav_schedule_picture (&out->schedule, picture, raster, values, cxav_tv_is_wide (values, input),
                            NULL);
   if (input->duration == CXAV_NO_TIME)
-    input->duration = raster
-                          ? (guint64) (CXAV_SECOND * raster->lines / cxav_raster_line_hz (raster))
-                          : CXAV_SECOND / 30;
+    input->duration = frame_duration (&out->report);
   return cxav_tv_out_present (out, input, error);
 }
 

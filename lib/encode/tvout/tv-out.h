@@ -22,7 +22,7 @@ typedef struct {
 CXAV_PRIVATE double cxav_tv_report_value (const CxavTvReport *report,
                                           const CxavControlValues *values, CxavControl control);
 
-/* The raster of the signal; NULL for HD and VGA, which carry no VBI data. It needs a plan. */
+/* The raster of the signal; NULL for HD and VGA, whose frames give no VBI data. It needs a plan. */
 static inline const CxavRaster *
 cxav_tv_report_raster (const CxavTvReport *report)
 {

@@ -27,4 +27,5 @@ typedef struct {
   /* The letter of each signal's DAC, in the order of the output's channels; empty if it has no
    * socket. */
   char dacs[CXAV_N_OUTPUTS][5];
+  char second_dacs[CXAV_N_OUTPUTS][5]; /* of a second socket with the same signal */
 } CxavTvWiring;
