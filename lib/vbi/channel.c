@@ -94,49 +94,77 @@ cxav_channel_learn (CxavChannel *channel, const float *samples, const guint8 *bi
   }
 }
 
+/* Even and odd samples are parted first, so that the loops read them in vectors. */
 void
 cxav_channel_equalise (const CxavChannel *channel, const float *restrict samples, int count,
                        float *restrict values)
 {
-  for (int n = 0; n < count; n++)
-    values[n] = channel->bias;
-  for (int k = 0; k < N_TAPS; k++) {
-    const float tap = channel->equaliser[k], *from = samples + k - CXAV_CHANNEL_REACH;
+  float phases[2][CXAV_CHANNEL_MAX_BITS + CXAV_CHANNEL_REACH];
+  const float *from = samples - CXAV_CHANNEL_REACH;
 
-    for (gssize n = 0; n < count; n++)
-      values[n] += tap * from[2 * n];
+  for (gssize n = 0; n < count + CXAV_CHANNEL_REACH; n++)
+    phases[0][n] = from[2 * n];
+  for (gssize n = 0; n < count + CXAV_CHANNEL_REACH - 1; n++)
+    phases[1][n] = from[2 * n + 1];
+  for (int n = 0; n < count; n++) {
+    float sum = channel->bias;
+
+#pragma GCC unroll 25
+    for (int k = 0; k < N_TAPS; k++)
+      sum += channel->equaliser[k] * phases[k % 2][n + k / 2];
+    values[n] = sum;
   }
 }
 
+static inline float
+path_cost (float before, float value, float output)
+{
+  return before + (value - output) * (value - output);
+}
+
+/* Only the costs are kept on the way forward, which is then all in vectors. The way back works out
+ * again which path won, for one state. */
 void
 cxav_channel_detect (const CxavChannel *channel, const float *values, int count, guint8 *bits,
                      float *expected)
 {
-  guint8 oldest[CXAV_CHANNEL_MAX_BITS][N_STATES]; /* the bit that left each state's pattern */
-  float costs[N_STATES], totals[N_PATTERNS];
+  enum {
+    HALF = N_STATES / 2
+  };
+  float costs[CXAV_CHANNEL_MAX_BITS + 1][N_STATES]; /* before each bit */
+  float outputs[2][N_STATES];                       /* by the new bit and the state */
   int state = 0;
 
   for (int s = 0; s < N_STATES; s++)
-    costs[s] = s == 0 ? 0 : NEVER;
+    costs[0][s] = s == 0 ? 0 : NEVER;
+  for (int pattern = 0; pattern < N_PATTERNS; pattern++)
+    outputs[pattern % 2][pattern / 2] = channel->outputs[pattern];
   for (int n = 0; n < count; n++) {
     const float barred[2] = { bits[n] == 1 ? NEVER : 0, bits[n] == 0 ? NEVER : 0 };
+    float best[2][HALF];
 
-    for (gssize s = 0; s < N_STATES; s++) {
-      for (int bit = 0; bit < 2; bit++) {
-        const float error = values[n] - channel->outputs[2 * s + bit];
+    for (int bit = 0; bit < 2; bit++) {
+#pragma GCC unroll 4
+      for (int s = 0; s < HALF; s++) {
+        const float low = path_cost (costs[n][s], values[n], outputs[bit][s]);
+        const float high = path_cost (costs[n][s + HALF], values[n], outputs[bit][s + HALF]);
 
-        totals[2 * s + bit] = costs[s] + error * error + barred[bit];
+        best[bit][s] = MIN (low, high) + barred[bit];
       }
     }
-    for (int s = 0; s < N_STATES; s++) {
-      oldest[n][s] = totals[s + N_STATES] < totals[s];
-      costs[s] = MIN (totals[s], totals[s + N_STATES]);
+#pragma GCC unroll 4
+    for (gssize s = 0; s < HALF; s++) {
+      costs[n + 1][2 * s] = best[0][s];
+      costs[n + 1][2 * s + 1] = best[1][s];
     }
   }
   for (int s = 1; s < N_STATES; s++)
-    state = costs[s] < costs[state] ? s : state;
+    state = costs[count][s] < costs[count][state] ? s : state;
   for (int n = count - 1; n >= 0; n--) {
-    const int pattern = state + N_STATES * oldest[n][state];
+    const gboolean oldest =
+        path_cost (costs[n][state / 2 + HALF], values[n], channel->outputs[state + N_STATES]) <
+        path_cost (costs[n][state / 2], values[n], channel->outputs[state]);
+    const int pattern = state + N_STATES * oldest;
 
     bits[n] = pattern & 1;
     expected[n] = channel->outputs[pattern];

@@ -1,6 +1,8 @@
 /* A line is found by its preamble, detected, and then timed and levelled again from all its bits.
  * Until a channel has been learnt, and when it fails, low-passes of several widths stand in for it.
- */
+ *
+ * A search at every place and width costs as much as a dozen good lines. Once many have failed with
+ * no packet between them, most lines get only the likeliest attempt. */
 #include "vbi/teletext-slicer.h"
 
 #include "dsp/filter.h"
@@ -20,12 +22,16 @@
 #define MAX_OFFSETS 256
 #define N_GUESSES 6
 #define MIN_MATCH 0.7
+#define CLEAR_MATCH 0.85
 #define MIN_LIVELINESS 0.25f
 #define MAX_PACE_ERROR 0.02
 #define SURE_ERROR 0.13 /* at which one packet in 50 may have a wrong bit */
 #define MAX_DOUBT 0.004 /* the chance of an error that no check would show */
 #define GOOD_PARITY 0.83
-#define KEEP 0.98 /* of what was learnt, at each line */
+#define FAIR_PARITY 0.7 /* noise has 0.5, and 0.67 where the detector finds a pattern in it */
+#define KEEP 0.98       /* of what was learnt, at each line */
+#define SEARCH_COST 64  /* lines, of which each earns a unit of patience */
+#define MAX_PATIENCE (32 * SEARCH_COST)
 
 typedef struct {
   CxavChannel channel;
@@ -41,6 +47,7 @@ struct CxavTeletextSlicer {
   double filter_rate;
   Model guesses[N_GUESSES], learnt;
   int n_misses; /* lines in a row that only a guess could read */
+  int patience; /* for full searches */
 };
 
 typedef struct {
@@ -53,6 +60,11 @@ typedef struct {
   double doubts[2]; /* see cxav_channel_doubt() */
   guint8 bits[CXAV_CHANNEL_MAX_BITS];
 } Attempt;
+
+/* For each bit, what the equaliser gave and what the detected bits should have given. */
+typedef struct {
+  float values[CXAV_CHANNEL_MAX_BITS], expected[CXAV_CHANNEL_MAX_BITS];
+} Levels;
 
 static int
 bit_count (const CxavTeletextSlicer *slicer)
@@ -112,6 +124,7 @@ cxav_teletext_slicer_new (const CxavRaster *raster)
   slicer->raster = raster;
   slicer->coding = cxav_vbi_coding (CXAV_VBI_TELETEXT, raster);
   slicer->learnt.pace = 1;
+  slicer->patience = MAX_PATIENCE;
   for (int i = 0; i < N_GUESSES; i++)
     guess_model (&slicer->guesses[i], slicer->coding, cutoffs[i], 0.25);
   return slicer;
@@ -180,10 +193,10 @@ find_preamble (const Model *model, const float *window, int n_offsets, Attempt o
  * bit. */
 static double
 refine (const CxavTeletextSlicer *slicer, const CxavVbiLine *line, const CxavChannel *channel,
-        int count, Attempt *attempt)
+        int count, Attempt *attempt, Levels *levels)
 {
-  float samples[MAX_SAMPLES], values[CXAV_CHANNEL_MAX_BITS], slopes[CXAV_CHANNEL_MAX_BITS],
-      expected[CXAV_CHANNEL_MAX_BITS];
+  float samples[MAX_SAMPLES], slopes[CXAV_CHANNEL_MAX_BITS];
+  float *values = levels->values, *expected = levels->expected;
   const double nominal = line->rate / slicer->coding->element_hz;
   double weights[4], error = 0, flat = 0;
   CxavLinearFit fit;
@@ -213,8 +226,6 @@ refine (const CxavTeletextSlicer *slicer, const CxavVbiLine *line, const CxavCha
     flat += channel->equaliser[k];
   weights[1] = CLAMP (weights[1], -0.5, 0.5);
   attempt->error = sqrt (error / count) / channel->distance;
-  if (count == bit_count (slicer))
-    cxav_channel_doubt (channel, values, expected, attempt->bits, count, PREAMBLE, attempt->doubts);
   attempt->gain *= (float) (1 + weights[1]);
   attempt->offset = (float) (attempt->offset * (1 + weights[1]) +
                              CLAMP (weights[0] / (fabs (flat) + 1e-3), -0.5, 0.5));
@@ -224,6 +235,19 @@ refine (const CxavTeletextSlicer *slicer, const CxavVbiLine *line, const CxavCha
   return fabs (weights[2]) + fabs (weights[3]) + fabs (weights[1]);
 }
 
+static gboolean
+is_convincing (const Attempt *attempt)
+{
+  return (attempt->error < SURE_ERROR && attempt->has_address) ||
+         (attempt->error < 0.4 && attempt->parity > GOOD_PARITY);
+}
+
+static gboolean
+is_packet (const Attempt *attempt)
+{
+  return is_convincing (attempt) || (attempt->error <= 0.33 && attempt->match >= CLEAR_MATCH);
+}
+
 /* `carefully` is for an unknown bit rate: it times ever longer parts of the line before the whole.
  */
 static void
@@ -231,10 +255,12 @@ detect (const CxavTeletextSlicer *slicer, const CxavVbiLine *line, const CxavCha
         gboolean carefully, Attempt *attempt)
 {
   const int count = bit_count (slicer), n_bytes = slicer->coding->n_bits / 8;
+  Levels levels;
 
   for (int part = 48; carefully && part < count; part += part / 2)
-    refine (slicer, line, channel, part, attempt);
-  for (int round = 0; round < 4 && refine (slicer, line, channel, count, attempt) > 0.05; round++)
+    refine (slicer, line, channel, part, attempt, &levels);
+  for (int round = 0; round < 4 && refine (slicer, line, channel, count, attempt, &levels) > 0.05;
+       round++)
     ;
   attempt->parity = 0;
   attempt->has_address = TRUE;
@@ -247,13 +273,9 @@ detect (const CxavTeletextSlicer *slicer, const CxavVbiLine *line, const CxavCha
     if (byte < 2)
       attempt->has_address &= cxav_hamming_count_intact (&value, 1);
   }
-}
-
-static gboolean
-is_convincing (const Attempt *attempt)
-{
-  return (attempt->error < SURE_ERROR && attempt->has_address) ||
-         (attempt->error < 0.4 && attempt->parity > GOOD_PARITY);
+  if (is_packet (attempt))
+    cxav_channel_doubt (channel, levels.values, levels.expected, attempt->bits, count, PREAMBLE,
+                        attempt->doubts);
 }
 
 static void
@@ -263,16 +285,23 @@ keep_better (Attempt *best, const Attempt *other)
     *best = *other;
 }
 
+static gboolean
+is_patient (const CxavTeletextSlicer *slicer)
+{
+  return slicer->patience >= SEARCH_COST;
+}
+
 /* A narrow channel blurs the preamble's place by a bit or two. */
 static Attempt
 try_model (const CxavTeletextSlicer *slicer, const CxavVbiLine *line, const Model *model,
            Attempt found)
 {
   static const double shifts[] = { 0, 0, -1, 1, -2, 2 };
+  const gsize first = model != &slicer->learnt;
+  const gsize end = is_patient (slicer) ? G_N_ELEMENTS (shifts) : first + 1;
   Attempt best = { .error = INFINITY };
 
-  for (gsize i = model != &slicer->learnt; i < G_N_ELEMENTS (shifts) && !is_convincing (&best);
-       i++) {
+  for (gsize i = first; i < end && !is_convincing (&best); i++) {
     Attempt attempt = found;
 
     attempt.start += shifts[i] * found.length;
@@ -315,11 +344,12 @@ static Attempt
 try_guesses (CxavTeletextSlicer *slicer, const CxavVbiLine *line, const float *window,
              int n_offsets, Attempt origin)
 {
+  const int n_rounds = is_patient (slicer) ? 2 : 1;
   Attempt found[N_GUESSES], best = { .error = INFINITY };
 
   for (int i = 0; i < N_GUESSES; i++)
     found[i] = find_preamble (&slicer->guesses[i], window, n_offsets, origin);
-  for (int round = 0; round < 2 && !is_convincing (&best); round++) {
+  for (int round = 0; round < n_rounds && !is_convincing (&best); round++) {
     int nearest = 0;
 
     for (int i = 1; i < N_GUESSES; i++)
@@ -352,8 +382,9 @@ is_lively (const CxavVbiLine *line, double bit_length)
   return changes > MIN_LIVELINESS * power;
 }
 
+/* Sets `has_tried` if any bits were detected. */
 static Attempt
-read_line (CxavTeletextSlicer *slicer, const CxavVbiLine *line)
+read_line (CxavTeletextSlicer *slicer, const CxavVbiLine *line, gboolean *has_tried)
 {
   const double length = line->rate / slicer->coding->element_hz / slicer->learnt.pace;
   const double from =
@@ -374,6 +405,7 @@ read_line (CxavTeletextSlicer *slicer, const CxavVbiLine *line)
     best = find_preamble (&slicer->learnt, window, n_offsets, origin);
   if (best.match > MIN_MATCH && best.gain * line->min_step < 1)
     best = try_model (slicer, line, &slicer->learnt, best);
+  *has_tried = !isinf (best.error);
   if (is_convincing (&best)) {
     slicer->n_misses = 0;
     learn (slicer, line, &best);
@@ -383,7 +415,9 @@ read_line (CxavTeletextSlicer *slicer, const CxavVbiLine *line)
   if (!is_lively (line, length))
     return best;
   guessed = try_guesses (slicer, line, window, n_offsets, origin);
-  if (isinf (guessed.error))
+  *has_tried |= !isinf (guessed.error);
+  if (isinf (guessed.error) ||
+      (!is_patient (slicer) && guessed.parity < FAIR_PARITY && !is_convincing (&guessed)))
     return best;
   before = slicer->learnt;
   guessed = start_learning (slicer, line, guessed);
@@ -404,15 +438,21 @@ cxav_teletext_slice (CxavTeletextSlicer *slicer, const CxavVbiLine *line, CxavVb
 {
   const CxavVbiCoding *coding = slicer->coding;
   Attempt attempt;
-  gboolean passed;
+  gboolean has_tried, passed;
 
   if (fabs (slicer->filter_rate / line->rate - 1) > 0.1) {
     cxav_polyphase_clear (&slicer->filter);
     cxav_polyphase_init_for_rates (&slicer->filter, line->rate, 1.8 * coding->element_hz);
     slicer->filter_rate = line->rate;
   }
-  attempt = read_line (slicer, line);
-  if (!is_convincing (&attempt) && (attempt.error > 0.33 || attempt.match < 0.85))
+  attempt = read_line (slicer, line, &has_tried);
+  if (is_convincing (&attempt) || (is_packet (&attempt) && attempt.has_address))
+    slicer->patience = MAX_PATIENCE;
+  else if (has_tried && is_patient (slicer))
+    slicer->patience -= SEARCH_COST;
+  else
+    slicer->patience = MIN (slicer->patience + 1, MAX_PATIENCE);
+  if (!is_packet (&attempt))
     return FALSE;
   if (attempt.bits[KNOWN] + attempt.bits[KNOWN + 1] == 2 && slicer->raster->lines == 525)
     coding = cxav_vbi_coding (CXAV_VBI_NABTS, slicer->raster);

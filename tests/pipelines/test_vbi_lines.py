@@ -105,6 +105,16 @@ def test_noise_alone_gives_nothing(lines, long):
         assert not any(vbi.decode((110 + 35 * noise / noise.std()).clip(0, 255).astype("u1"), CX88[lines])[0]), mhz
 
 
+@pytest.mark.parametrize("mhz, snr_db", [(6, 16), (1.5, 26)])
+def test_worn_teletext_is_read_as_well_after_noise(mhz, snr_db):
+    """Noise makes the slicer search less, which must end with the first lines that have data."""
+    sent = vbi.packets("teletext", 625, 4)
+    worn = vbi.degrade(vbi.zvbi_encode(sent, BT8X8), BT8X8, mhz, snr_db)
+    noise = vbi.degrade(np.random.default_rng(3).normal(110, 150, (20, *worn.shape[1:])), BT8X8, 1, 60)
+    alone, after = (sum(len(set(a) & set(b)) for a, b in zip(sent, vbi.decode(raw, BT8X8)[0][-4:])) for raw in (worn, np.r_[noise, worn]))
+    assert alone > 50 and after >= alone - 2
+
+
 @pytest.mark.parametrize("order", [2, 4, 30])
 def test_simulated_tape(order):
     sent = vbi.packets("teletext", 625, 10)
