@@ -19,6 +19,7 @@ KHZ = RATE // 1000
 GIB = 1 << 30
 TAGS = b"LIST" + struct.pack("<I", 20) + b"INFOINAM" + struct.pack("<I", 8) + b"My tape\0"
 ID3 = b"ID3\4\0\0\0\0\x10\0" + bytes(2048)
+FLAC_HEADER = b"fLaC\x80\0\0\x22\x80\0\x80\0" + bytes(6) + (KHZ << 44 | 7 << 36).to_bytes(8, "big") + bytes(16)
 cut_short = re.compile(r"ends after (\d+) of its (\d+) samples")
 
 
@@ -171,9 +172,8 @@ def long_flac():
     blocks = samples()[:len(samples()) >> 15 << 15].view("u1").reshape(-1, 1 << 15)
     verbatim = np.column_stack([np.full(len(blocks), 2, "u1"), blocks])
     edges = [len(blocks), 1 << 7, 1 << 11, 1 << 16, 1 << 21, (1 << 21) + 1000]
-    header = b"fLaC\x80\0\0\x22\x80\0\x80\0" + bytes(6) + (KHZ << 44 | 7 << 36).to_bytes(8, "big") + bytes(16)
     flat = b"".join(flac_frames(first, np.zeros((last - first, 2), "u1")) for first, last in zip(edges, edges[1:]))
-    data = bytearray(header + flac_frames(0, verbatim) + flat + flac_frames(edges[-1], verbatim))
+    data = bytearray(FLAC_HEADER + flac_frames(0, verbatim) + flat + flac_frames(edges[-1], verbatim))
     return with_count(data, edges[-1] + len(blocks) << 15), edges[-1] << 15
 
 
@@ -235,8 +235,57 @@ def test_damaged_flac_frames_become_blank(options, lost, piped):
     assert count < 3 * lost + 400_000 and result.frames == decode(mended.tobytes()).frames
 
 
-def test_flac_files_joined_byte_by_byte_are_not_cut_in_silence():
-    assert "joined byte by byte" in decode(flac() * 2, status=1).text
+@functools.cache
+def longer():
+    """Blocks of 32768 samples, enough for several threads to work ahead."""
+    signal = np.tile(samples(), 4)
+    return signal[:len(signal) >> 15 << 15].reshape(-1, 1 << 15)
+
+
+def verbatim_frames(blocks):
+    """The header, and then each frame by itself. Their numbers have one byte or two."""
+    rows = np.column_stack([np.full(len(blocks), 2, "u1"), blocks.view("u1")])
+    halves = [np.frombuffer(flac_frames(first, part), "u1").reshape(len(part), -1) for first, part in ((0, rows[:128]), (128, rows[128:]))]
+    return [bytes(with_count(bytearray(FLAC_HEADER), blocks.size)), *(frame.tobytes() for half in halves for frame in half)]
+
+
+@pytest.mark.parametrize("options, piped", [([], False), (["--ogg", "-b", "65535"], True)], ids=["file", "Ogg in a pipe"])
+def test_flac_that_is_decoded_side_by_side_stays_in_order(options, piped):
+    """The flat stretch has more samples in a few bytes than a thread may hold."""
+    data = longer().tobytes() + bytes(4_000_000) + stored("i1")
+    result = decode(flac(*options, data=data), piped=piped)
+    assert result.frames == decode(data).frames and "damaged" not in result.text
+
+
+def test_a_flac_header_within_the_samples_is_only_samples():
+    blocks, inner = longer().copy(), np.frombuffer(flac_frames(5, np.array([[0, 99]], "u1"))[:-2], "i1")
+    blocks[60:, -100:-100 + len(inner)] = inner
+    result = decode(b"".join(verbatim_frames(blocks)))
+    assert result.frames == decode(blocks.tobytes()).frames and "damaged" not in result.text
+
+
+@pytest.mark.parametrize("piped", [False, True], ids=["file", "pipe"])
+def test_only_the_damaged_flac_frames_are_lost(piped):
+    """One has a wrong bit, one is missing, and one is cut short."""
+    header, *frames = verbatim_frames(longer())
+    frames[70] = frames[70][:999] + bytes([frames[70][999] ^ 1]) + frames[70][1000:]
+    frames[130], frames[190] = b"", frames[190][:5000]
+    mended = longer().copy()
+    mended[[70, 130, 190]] = 0
+    result = decode(header + b"".join(frames), piped=piped, status=4)
+    assert f"32768 samples are missing after sample {70 << 15}" in result.text and result.frames == decode(mended.tobytes()).frames
+
+
+def test_ogg_flac_without_its_first_frames_is_damaged():
+    data = flac("--ogg", "-b", "1000")
+    data[data.index(b"\xff\xf8\x7d\x02\0") + 20] ^= 1
+    assert "missing after sample 0" in decode(data, status=4).text
+
+
+@pytest.mark.parametrize("options", [[], ["--ogg"]], ids=["plain", "Ogg"])
+def test_flac_files_joined_byte_by_byte_are_not_cut_in_silence(options):
+    first, second = (flac(*options, *[f"--serial-number={number}"] * len(options)) for number in (1, 2))
+    assert "joined byte by byte" in decode(first + second, status=1).text
 
 
 def test_a_piece_copied_out_of_flac_starts_at_once():

@@ -1,6 +1,7 @@
 #include "reader/flac-decoder.h"
 
 #include <FLAC/stream_decoder.h>
+#include <libavutil/intreadwrite.h>
 #include <string.h>
 
 #define LEAD_SIZE (8 + FLAC__STREAM_METADATA_STREAMINFO_LENGTH)
@@ -38,9 +39,9 @@ write_lead (const FlacHeader *header, guint8 lead[LEAD_SIZE])
   };
 
   memcpy (lead, start, LEAD_SIZE);
-  GST_WRITE_UINT32_BE (lead + 8, header->min_blocksize << 16 | header->max_blocksize);
-  GST_WRITE_UINT32_BE (lead + 18, header->sample_rate << 12 | (header->channels - 1) << 9 |
-                                      (header->bits_per_sample - 1) << 4);
+  AV_WB32 (lead + 8, header->min_blocksize << 16 | header->max_blocksize);
+  AV_WB32 (lead + 18, header->sample_rate << 12 | (header->channels - 1) << 9 |
+                          (header->bits_per_sample - 1) << 4);
 }
 
 static FLAC__StreamDecoderReadStatus

@@ -1,5 +1,6 @@
 #include "reader/flac-queue.h"
 
+#include <libavutil/intreadwrite.h>
 #include <string.h>
 
 #define MAX_THREADS 32
@@ -188,7 +189,7 @@ find_cut (FlacQueue *queue, gint64 from)
     size = flac_bytes_peek (queue->bytes, at, bytes, sizeof bytes);
     end = bytes + MAX (size, HEADER_SIZE - 1) - (HEADER_SIZE - 1);
     for (; (next = memchr (next, 0xFF, end - next)); next++) {
-      if ((GST_READ_UINT32_BE (next) & queue->mask) == queue->pattern)
+      if ((AV_RB32 (next) & queue->mask) == queue->pattern)
         return at + (next - bytes);
     }
   }
@@ -256,7 +257,7 @@ flac_queue_start (FlacQueue *queue, gint64 since, gint64 position)
   /* The sync code, the rate and the bits; the size and the channels' coding, unless they vary. */
   queue->mask = 0xFFFF0F0F | (header->min_blocksize == header->max_blocksize ? 0xF000 : 0) |
                 (header->channels != 2 ? 0xF0 : 0);
-  queue->pattern = GST_READ_UINT32_BE (first) & queue->mask;
+  queue->pattern = AV_RB32 (first) & queue->mask;
   queue->can_cut = TRUE;
   queue->is_given = FALSE;
   return TRUE;

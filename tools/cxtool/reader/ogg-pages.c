@@ -1,7 +1,7 @@
 #include "reader/ogg-pages.h"
 
-#include <gst/gst.h>
 #include <libavutil/crc.h>
+#include <libavutil/intreadwrite.h>
 #include <string.h>
 
 #define SIGNATURE "OggS" /* with its terminator, which is the version */
@@ -37,8 +37,8 @@ peek (ByteReader *source, OggPage *page)
     size += head[i];
   if (byte_reader_peek (source, &head, header_size + size) < header_size + size)
     return NULL;
-  *page = (OggPage){ .serial = GST_READ_UINT32_LE (head + SERIAL),
-                     .number = GST_READ_UINT32_LE (head + NUMBER),
+  *page = (OggPage){ .serial = AV_RL32 (head + SERIAL),
+                     .number = AV_RL32 (head + NUMBER),
                      .is_first = head[FLAGS] & IS_FIRST,
                      .is_last = head[FLAGS] & IS_LAST,
                      .body = head + header_size,
@@ -59,8 +59,7 @@ is_intact (const guint8 *head, gsize size)
   const AVCRC *table = av_crc_get_table (AV_CRC_32_IEEE);
   const guint32 crc = av_crc (table, av_crc (table, 0, head, CRC), (const guint8[4]){ 0 }, 4);
 
-  return av_crc (table, crc, head + N_SEGMENTS, size - N_SEGMENTS) ==
-         GST_READ_UINT32_BE (head + CRC);
+  return av_crc (table, crc, head + N_SEGMENTS, size - N_SEGMENTS) == AV_RB32 (head + CRC);
 }
 
 /* Goes to the next signature, or near the end of what was searched. FALSE if there is none to the
