@@ -1,5 +1,7 @@
 #include "decode/sync/tbc.h"
 #include "dsp/kernels.h"
+#include "formats/probe/hifi-search.h"
+#include "formats/probe/name-hint.h"
 #include "formats/probe/search.h"
 #include "virtual/signals/waveform.h"
 
@@ -29,6 +31,17 @@ read_bytes (CaptureFile *file, guint64 offset, gsize size)
   return cxav_read_descriptor (GINT_TO_POINTER (file->fd), offset, file->bytes, size);
 }
 
+/* Only at the file's start. */
+static gboolean
+find_hifi (CaptureFile *file, const char *path, CxavProbeResult *result)
+{
+  const CxavSampling hint = { .rate = cxav_hifi_rate_from_name (path) };
+
+  return cxav_search_hifi (file->bytes, read_bytes (file, 0, CXAV_PROBE_BLOCK),
+                           (CxavGivenSampling){ .packing = CXAV_PACKING_NONE }, hint,
+                           CXAV_PACKING_NONE, result, NULL) == CXAV_PROBE_FOUND;
+}
+
 /* `offset` becomes a place where the signal has begun. */
 static gboolean
 find_sampling (CaptureFile *file, const char *path, guint64 *offset, GError **error)
@@ -36,8 +49,13 @@ find_sampling (CaptureFile *file, const char *path, guint64 *offset, GError **er
   const CxavCaptureFile capture = { cxav_read_descriptor, GINT_TO_POINTER (file->fd), file->size };
   CxavProbeResult result;
 
-  if (!cxav_search_capture (&capture, path, CXAV_PACKING_NONE, &result, offset, error))
-    return FALSE;
+  if (!cxav_search_capture (&capture, path, CXAV_PACKING_NONE, &result, offset, error)) {
+    if (!find_hifi (file, path, &result))
+      return FALSE;
+    g_clear_error (error);
+    *offset = 0;
+    result.sampling.layout = CXAV_SIGNAL_RF;
+  }
   file->format = result.sampling.format;
   file->waveform.rate = result.sampling.rate;
   file->waveform.layout = result.sampling.layout;

@@ -24,10 +24,10 @@ cxav_screen_glow (guint8 *pixel, float level)
   pixel[3] = 255;
 }
 
-void cxav_screen_draw_line (const CxavScreen *screen, double x, double y, double dx, double dy,
-                            int level);
+CXAV_PRIVATE void cxav_screen_draw_line (const CxavScreen *screen, double x, double y, double dx,
+                                         double dy, int level);
 
 /* From its top left corner. A letter is 3 by 5 dots of `dot` pixels, with one dot after it. The
  * font has digits, capitals, and the small letters of units. */
-void cxav_screen_print (const CxavScreen *screen, double x, double y, int dot, const char *format,
-                        ...) G_GNUC_PRINTF (5, 6);
+CXAV_PRIVATE void cxav_screen_print (const CxavScreen *screen, double x, double y, int dot,
+                                     const char *format, ...) G_GNUC_PRINTF (5, 6);

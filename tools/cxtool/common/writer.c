@@ -2,6 +2,9 @@
 
 #include "common/tool.h"
 
+#include <errno.h>
+#include <unistd.h>
+
 struct Writer {
   Pipeline *pipeline;
   GstAppSrc *source;
@@ -100,4 +103,17 @@ writer_finish (Writer *writer, GError **error)
   g_clear_error (&writer->error);
   g_free (writer);
   return done;
+}
+
+gboolean
+writer_put_bytes (const Output *output, const guint8 *bytes, gsize size, GError **error)
+{
+  for (gsize done = 0; done < size;) {
+    const gssize written = write (output->fd, bytes + done, size - done);
+
+    if (written < 0 && errno != EINTR)
+      return output_fail (output, g_strerror (errno), error);
+    done += MAX (written, 0);
+  }
+  return TRUE;
 }

@@ -22,3 +22,6 @@ gboolean writer_put (Writer *writer, GstBuffer *buffer, GError **error);
 
 /* Completes the file, unless writing has failed before, and frees the writer. */
 gboolean writer_finish (Writer *writer, GError **error);
+
+/* Writes all the bytes, without a pipeline. */
+gboolean writer_put_bytes (const Output *output, const guint8 *bytes, gsize size, GError **error);

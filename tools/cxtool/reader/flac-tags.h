@@ -2,12 +2,14 @@
  * them. The fields in FLAC's own header are too small. */
 #pragma once
 
-#include "common/output.h"
+#include <glib.h>
 
-#include <gst/gst.h>
+/* Adds them as NAME=VALUE. `rate` is in Hz, and `n_samples` is 0 while it is not known. */
+void flac_tags_add_capture (GStrvBuilder *tags, int rate, guint64 n_samples);
 
-/* For flacenc. `rate` is in Hz. */
-GstTagList *flac_tags_new (int rate);
-
-/* Writes the length into a finished file. A recording that was killed therefore states none. */
-gboolean flac_tags_set_count (const Output *output, guint64 n_samples, GError **error);
+/* What the header holds in place of a capture's rate: by convention, kHz. */
+static inline int
+flac_tags_header_rate (int rate)
+{
+  return (rate + 500) / 1000;
+}

@@ -253,3 +253,28 @@ input_set_up_card (Pipeline *pipeline, const Options *options, GError **error)
                        unless_auto (options->gain), error) &&
          set_up_signal (pipeline, "raw", options, error);
 }
+
+gboolean
+input_set_up_further_card (Pipeline *pipeline, Pipeline *first, const Options *options,
+                           GError **error)
+{
+  g_autoptr (GPtrArray) settings = g_ptr_array_new ();
+
+  for (char **setting = options->settings; setting && *setting; setting++) {
+    g_autofree char *name = g_strndup (*setting, strcspn (*setting, "="));
+
+    if (pipeline_has_property (pipeline, "raw", name) ||
+        !pipeline_has_property (first, "video", name))
+      g_ptr_array_add (settings, *setting);
+  }
+  g_ptr_array_add (settings, NULL);
+  return input_set_up_card (pipeline,
+                            &(Options){ .device = options->device,
+                                        .board = options->board,
+                                        .input = options->input,
+                                        .gain = options->gain,
+                                        .format = options->format,
+                                        .rate = options->rate,
+                                        .settings = (char **) settings->pdata },
+                            error);
+}

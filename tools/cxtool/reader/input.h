@@ -28,6 +28,11 @@ gboolean input_seek (Pipeline *pipeline, GstClockTime time, gboolean *moved, GEr
  */
 gboolean input_set_up_card (Pipeline *pipeline, const Options *options, GError **error);
 
+/* The same for a card that gives only samples. What is for the pictures of the `first` is left out.
+ */
+gboolean input_set_up_further_card (Pipeline *pipeline, Pipeline *first, const Options *options,
+                                    GError **error);
+
 /* Applies --preset, --norm and --set to one element. */
 gboolean input_set_up_element (Pipeline *pipeline, const char *element, const Options *options,
                                GError **error);

@@ -6,6 +6,7 @@
 
 #define SPIKES 0.001       /* the part of a buffer's samples that may lie beyond its peak */
 #define NOISE_KURTOSIS 2.7 /* noise has 3, and a carrier 1.5 */
+#define MIN_POWER 2        /* codes squared; what is weaker may be the converter's own */
 
 static double
 total_of (const guint64 *counts)
@@ -39,6 +40,20 @@ moment (const guint64 *counts, double about, int order)
   return sum / total_of (counts);
 }
 
+static gboolean
+is_noise (const guint64 *counts)
+{
+  const double mean = moment (counts, 0, 1), power = moment (counts, mean, 2);
+
+  return moment (counts, mean, 4) > NOISE_KURTOSIS * power * power;
+}
+
+static gboolean
+has_carriers (const guint64 *counts)
+{
+  return moment (counts, moment (counts, 0, 1), 2) > MIN_POWER && !is_noise (counts);
+}
+
 /* A card's samples are unsigned, and their last byte is the highest. */
 void
 gain_meter_put (GainMeter *meter, GstSample *sample)
@@ -64,7 +79,7 @@ gain_meter_put (GainMeter *meter, GstSample *sample)
   gst_buffer_unmap (buffer, &map);
   for (int code = 0; code < GAIN_METER_CODES; code++)
     meter->counts[code] += counts[code];
-  if (!watch.is_rf)
+  if (meter->is_for_hifi ? !has_carriers (counts) : !watch.is_rf)
     return;
   middle = level_at (counts, 0.5); /* which clipping does not move */
   meter->rf_time += GST_BUFFER_DURATION (buffer);
@@ -77,8 +92,6 @@ gain_meter_put (GainMeter *meter, GstSample *sample)
 GainReading
 gain_meter_read (const GainMeter *meter)
 {
-  const double mean = moment (meter->counts, 0, 1), power = moment (meter->counts, mean, 2);
-
   return (GainReading){ meter->rf_middle_sum / MAX (meter->n_rf_buffers, 1), meter->rf_peak,
-                        moment (meter->counts, mean, 4) > NOISE_KURTOSIS * power * power };
+                        is_noise (meter->counts) };
 }

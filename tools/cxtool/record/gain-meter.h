@@ -5,8 +5,9 @@
 
 #define GAIN_METER_CODES 256
 
-/* Start with all zeros. */
+/* Start with all zeros but the first. */
 typedef struct {
+  gboolean is_for_hifi; /* any carrier counts as RF, and not only a picture's */
   GstClockTime rf_time; /* of the buffers that were RF */
   double rf_middle_sum, rf_peak;
   int n_rf_buffers;

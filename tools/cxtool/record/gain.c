@@ -41,6 +41,8 @@ typedef struct {
 
 typedef struct {
   Pipeline *pipeline;
+  const char *owner; /* of the gain, for messages */
+  gboolean is_hifi;
   gboolean is_rf;    /* from now on, only RF is measured */
   gboolean is_void;  /* the search met RF that it was not looking for, or lost it */
   gboolean is_cxadc; /* which lets composite video pull the chip's clock, at all but low gains */
@@ -79,7 +81,7 @@ try_setting (Trial *trial, Setting setting, Finding *found, GError **error)
   Pipeline *pipeline = trial->pipeline;
   g_autoptr (Survey) survey = survey_new ();
   GstClockTime from, length = 0;
-  GainMeter meter = { 0 };
+  GainMeter meter = { .is_for_hifi = trial->is_hifi };
 
   g_object_set (pipeline_get (pipeline, "raw"), "gain", setting.gain, "boost", setting.boost,
                 "offset", setting.offset, NULL);
@@ -276,37 +278,38 @@ has_signal (const Trial *trial, const Finding *found, gboolean takes_any)
 }
 
 static void
-apply (GstElement *source, Setting best, gboolean is_rf, JsonObject *report)
+apply (const Trial *trial, GstElement *source, Setting best, JsonObject *report)
 {
+  const gboolean is_rf = trial->is_rf;
   const int gain = MAX (best.gain, 0);
   g_autofree char *offset =
       is_rf && best.offset >= 0
           ? g_strdup_printf (" The input is RF, and its offset is %d.", best.offset)
           : g_strdup ("");
 
-  console_news ("The gain is %d%s.%s%s", gain, best.boost ? ", with boost" : "", offset,
-                best.gain >= 0 ? ""
-                : is_rf
-                    ? " The signal may clip even so: turn its amplifier down."
-                    : " The signal may clip even so: check that it is terminated with 75 ohms.");
+  console_news (
+      "The gain%s is %d%s.%s%s", trial->owner, gain, best.boost ? ", with boost" : "", offset,
+      best.gain >= 0 ? ""
+      : is_rf        ? " The signal may clip even so: turn its amplifier down."
+                     : " The signal may clip even so: check that it is terminated with 75 ohms.");
   g_object_set (source, "gain", gain, "boost", best.boost, "offset", best.offset, NULL);
+  if (!report)
+    return;
   json_object_set_int_member (report, "gain", gain);
   json_object_set_boolean_member (report, "boost", best.boost);
   if (*offset)
     json_object_set_int_member (report, "offset", best.offset);
 }
 
-gboolean
-gain_set (Pipeline *pipeline, const Options *options, gboolean by_default, JsonObject *report,
-          GError **error)
+static gboolean
+set_gain (GstElement *source, const Options *options, Trial trial, gboolean by_default,
+          JsonObject *report, GError **error)
 {
   const gboolean asked = g_strcmp0 (options->gain, "auto") == 0;
   const gboolean only_for_rf = !asked && !by_default;
-  GstElement *source = pipeline_get (pipeline, "video");
   g_autoptr (Pipeline) samples = NULL;
   Setting best = { -1, FALSE, -1 };
   Finding found = { 0 };
-  Trial trial;
 
   if (!asked && has_own_setting (options))
     return TRUE;
@@ -315,7 +318,8 @@ gain_set (Pipeline *pipeline, const Options *options, gboolean by_default, JsonO
   samples = start_trial (options, only_for_rf ? NULL : error);
   if (!samples)
     return only_for_rf;
-  trial = (Trial){ .pipeline = samples, .is_cxadc = is_cxadc (options->device) };
+  trial.pipeline = samples;
+  trial.is_cxadc = is_cxadc (options->device);
   if (only_for_rf &&
       (!try_setting (&trial, best, &found, NULL) || !(trial.is_void || is_pulled (&trial, &found))))
     return TRUE;
@@ -323,11 +327,30 @@ gain_set (Pipeline *pipeline, const Options *options, gboolean by_default, JsonO
       (trial.is_void && !find_rf_setting (&trial, &best, &found, error)))
     return FALSE;
   if (has_signal (&trial, &found, asked))
-    apply (source, best, trial.is_rf, report);
+    apply (&trial, source, best, report);
   else
-    console_news ("There is no %s to set the gain by, so it stays as it is.",
-                  trial.is_rf ? "steady RF"
-                  : asked     ? "signal"
-                              : "composite video or RF");
+    console_news ("There is no %s to set the gain%s by, so it stays as it is.",
+                  trial.is_rf || trial.is_hifi ? "steady RF"
+                  : asked                      ? "signal"
+                                               : "composite video or RF",
+                  trial.owner);
   return TRUE;
+}
+
+gboolean
+gain_set (Pipeline *pipeline, const Options *options, gboolean by_default, JsonObject *report,
+          GError **error)
+{
+  return set_gain (pipeline_get (pipeline, "video"), options, (Trial){ .owner = "" }, by_default,
+                   report, error);
+}
+
+gboolean
+gain_set_further (Pipeline *pipeline, const Options *options, const char *name, gboolean is_hifi,
+                  GError **error)
+{
+  g_autofree char *owner = g_strdup_printf (" of %s", name);
+
+  return set_gain (pipeline_get (pipeline, "raw"), options,
+                   (Trial){ .owner = owner, .is_hifi = is_hifi }, TRUE, NULL, error);
 }

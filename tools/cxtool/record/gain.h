@@ -11,3 +11,7 @@
  * where cxadc's gain spoils the capture, and with `by_default` for all composite video. */
 gboolean gain_set (Pipeline *pipeline, const Options *options, gboolean by_default,
                    JsonObject *report, GError **error);
+
+/* The same for a further card, on its element "raw". Its `name` goes into the messages. */
+gboolean gain_set_further (Pipeline *pipeline, const Options *options, const char *name,
+                           gboolean is_hifi, GError **error);

@@ -1,17 +1,34 @@
 #include "record/preview.h"
 
-#include "common/console.h"
-#include "common/pipeline.h"
+#include "image/scope/graticule.h"
+#include "record/monitor.h"
 
-#include <sched.h>
+#include <math.h>
 
-#define STOP_TIMEOUT G_TIME_SPAN_SECOND
+#define PIXEL 4 /* bytes */
+#define WIDTH (CXAV_WAVEFORM_WIDTH + CXAV_SCOPE_HEIGHT)
+#define STRIDE ((gsize) PIXEL * WIDTH)
+#define HALF_SIZE (STRIDE * CXAV_SCOPE_HEIGHT)
+#define PICTURE_WIDTH (WIDTH - PANEL_WIDTH)
+#define PICTURE_STRIDE ((gsize) PIXEL * PICTURE_WIDTH)
 
+#define RGB "video/x-raw, format=BGRx, pixel-aspect-ratio=1/1, width=%d, height=%d"
+#define KEEPER "sync=false async=false max-buffers=1 drop=true enable-last-sample=false"
+
+/* One thread scales the picture, traces it, and draws. A second one shows the result. */
+#define ELEMENTS                                                                                   \
+  "tee name=fork ! videoconvert ! videoscale ! " RGB " ! appsink name=picture " KEEPER             \
+  " fork. ! cxscope n-threads=1 ! appsink name=scope " KEEPER                                      \
+  " appsrc name=screen is-live=true format=time max-bytes=0 max-buffers=1 leaky-type=downstream "  \
+  "caps=\"" RGB ", framerate=0/1\" ! %s"
+
+/* It belongs to the monitor's pipeline, which may be left behind. */
 struct Preview {
-  Pipeline *pipeline;
-  GstAppSrc *source;
-  gboolean has_ended;
-  GAsyncQueue *stopped;
+  Monitor *monitor;
+  GstAppSink *picture;
+  GstAppSrc *screen;
+  GMutex lock;
+  Panel panel;
 };
 
 char *
@@ -21,101 +38,82 @@ preview_describe (const Options *options)
                       options->video_sink ? options->video_sink : "autovideosink", NULL);
 }
 
-/* Runs on each thread of the preview as it starts. */
-static GstBusSyncReply
-yield_processor (GstBus *bus, GstMessage *message, gpointer data)
+static void
+draw_panel (Preview *preview, guint8 *pixels)
 {
-  GstStreamStatusType type;
+  Panel panel;
 
-  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_STREAM_STATUS) {
-    gst_message_parse_stream_status (message, &type, NULL);
-    if (type == GST_STREAM_STATUS_TYPE_ENTER)
-      sched_setscheduler (0, SCHED_IDLE, &(struct sched_param){ 0 });
-  }
-  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR)
-    return GST_BUS_PASS;
-  gst_message_unref (message);
-  return GST_BUS_DROP;
+  g_mutex_lock (&preview->lock);
+  panel = preview->panel;
+  g_mutex_unlock (&preview->lock);
+  panel_draw (&panel, &(CxavScreen){ pixels + PICTURE_STRIDE, STRIDE, PANEL_WIDTH });
 }
 
-/* Without a time, a frame is shown as soon as it comes. */
-static GstPadProbeReturn
-offer_frame (GstPad *pad, GstPadProbeInfo *info, gpointer data)
-{
-  const Preview *preview = data;
-  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (pad);
-  g_autoptr (GstBuffer) frame = gst_buffer_copy (GST_PAD_PROBE_INFO_BUFFER (info));
-  g_autoptr (GstSample) sample = NULL;
-
-  GST_BUFFER_PTS (frame) = GST_BUFFER_DTS (frame) = GST_BUFFER_DURATION (frame) =
-      GST_CLOCK_TIME_NONE;
-  GST_BUFFER_FLAG_UNSET (frame, GST_BUFFER_FLAG_GAP);
-  sample = gst_sample_new (frame, caps, NULL, NULL);
-  gst_app_src_push_sample (preview->source, sample);
-  return GST_PAD_PROBE_OK;
-}
-
-/* Only errors reach the bus. */
-static gboolean
-report_end (GstBus *bus, GstMessage *message, gpointer data)
+static GstFlowReturn
+compose (GstAppSink *sink, gpointer data)
 {
   Preview *preview = data;
-  g_autoptr (GError) error = NULL;
+  g_autoptr (GstSample) scope = gst_app_sink_try_pull_sample (sink, 0);
+  g_autoptr (GstSample) picture = gst_app_sink_try_pull_sample (preview->picture, 0);
+  guint8 *pixels;
 
-  gst_message_parse_error (message, &error, NULL);
-  if (!preview->has_ended)
-    console_news ("The preview has ended, and the recording goes on. %s", error->message);
-  preview->has_ended = TRUE;
-  return G_SOURCE_CONTINUE;
+  if (!scope || !picture)
+    return GST_FLOW_OK;
+  pixels = g_malloc0 (2 * HALF_SIZE);
+  for (gsize row = 0; row < CXAV_SCOPE_HEIGHT; row++)
+    gst_buffer_extract (gst_sample_get_buffer (picture), row * PICTURE_STRIDE,
+                        pixels + row * STRIDE, PICTURE_STRIDE);
+  gst_buffer_extract (gst_sample_get_buffer (scope), 0, pixels + HALF_SIZE, HALF_SIZE);
+  draw_panel (preview, pixels);
+  gst_app_src_push_buffer (preview->screen, gst_buffer_new_wrapped (pixels, 2 * HALF_SIZE));
+  return GST_FLOW_OK;
+}
+
+static void
+finalize (gpointer preview)
+{
+  g_mutex_clear (&((Preview *) preview)->lock);
+  g_free (preview);
 }
 
 Preview *
 preview_new (GstElement *sink, const Options *options, GError **error)
 {
   g_autofree char *window = preview_describe (options);
-  Pipeline *pipeline = pipeline_new (error,
-                                     "appsrc name=frames is-live=true format=time max-bytes=0 "
-                                     "max-buffers=1 leaky-type=downstream ! %s",
-                                     window);
-  g_autoptr (GstPad) pad = gst_element_get_static_pad (sink, "sink");
+  g_autofree char *elements = g_strdup_printf (ELEMENTS, PICTURE_WIDTH, CXAV_SCOPE_HEIGHT, WIDTH,
+                                               2 * CXAV_SCOPE_HEIGHT, window);
+  Monitor *monitor = monitor_new (&(MonitorPlan){ "The preview", 1, TRUE }, elements, error);
+  Pipeline *pipeline;
   Preview *preview;
 
-  if (!pipeline)
+  if (!monitor)
     return NULL;
+  pipeline = monitor_get_pipeline (monitor);
   preview = g_new0 (Preview, 1);
-  preview->pipeline = pipeline;
-  preview->source = GST_APP_SRC (pipeline_get (pipeline, "frames"));
-  gst_bus_set_sync_handler (GST_ELEMENT_BUS (pipeline), yield_processor, NULL, NULL);
-  gst_bus_add_watch (GST_ELEMENT_BUS (pipeline), report_end, preview);
-  gst_element_set_state (pipeline, GST_STATE_PLAYING);
-  gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BUFFER, offer_frame, preview, NULL);
+  preview->monitor = monitor;
+  preview->picture = GST_APP_SINK (pipeline_get (pipeline, "picture"));
+  preview->screen = GST_APP_SRC (pipeline_get (pipeline, "screen"));
+  preview->panel = (Panel){ .progress.total = options->length, .disk.bytes = INFINITY };
+  g_mutex_init (&preview->lock);
+  g_object_set_data_full (G_OBJECT (pipeline), "preview", preview, finalize);
+  gst_app_sink_set_callbacks (GST_APP_SINK (pipeline_get (pipeline, "scope")),
+                              &(GstAppSinkCallbacks){ .new_sample = compose }, preview, NULL);
+  monitor_start (monitor, sink);
   return preview;
 }
 
-static gpointer
-stop (gpointer data)
+/* The preview's thread may be kept from the processor while it has the lock. */
+void
+preview_set_panel (Preview *preview, const Panel *panel)
 {
-  Preview *preview = data;
-
-  pipeline_free (preview->pipeline);
-  g_async_queue_push (preview->stopped, preview);
-  return NULL;
+  if (!g_mutex_trylock (&preview->lock))
+    return;
+  preview->panel = *panel;
+  g_mutex_unlock (&preview->lock);
 }
 
-/* A video sink may hang as it stops. It gets its own thread, which is abandoned after a second. */
 void
 preview_free (Preview *preview)
 {
-  GThread *thread;
-
-  gst_bus_remove_watch (GST_ELEMENT_BUS (preview->pipeline));
-  preview->stopped = g_async_queue_new ();
-  thread = g_thread_new ("preview-stop", stop, preview);
-  if (!g_async_queue_timeout_pop (preview->stopped, STOP_TIMEOUT)) {
-    g_thread_unref (thread);
-    return;
-  }
-  g_thread_join (thread);
-  g_async_queue_unref (preview->stopped);
-  g_free (preview);
+  monitor_free (preview->monitor);
 }

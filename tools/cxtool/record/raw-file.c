@@ -5,43 +5,31 @@
 #include "common/tool.h"
 #include "common/writer.h"
 #include "core/base.h"
-#include "reader/flac-tags.h"
-
-#include <gst/audio/audio.h>
+#include "record/downsampler.h"
+#include "record/flac-writer.h"
 
 #define FILLER_SAMPLES (1 << 20)
-#define SOUND_STEP (100 * GST_MSECOND)
-
-/* Level 0 is the fastest. Higher levels take several times as long, and save little. */
-#define SAMPLE_CODER                                                                               \
-  "flacenc name=encoder quality=0 blocksize=16384 streamable-subset=false seekpoints=0 ! "
-#define SOUND_CODER "audioconvert dithering=none ! audio/x-raw, format=S24_32LE ! flacenc ! "
 
 struct RawFile {
   FileSet *files;
-  gboolean is_flac;
-  GstClockTime length;
+  RawPlan plan;
 
-  /* Used only by the streaming thread. */
-  Writer *writer;
-  int rate, flac_rate;
-  gsize size; /* bytes a sample */
-  guint64 first_offset, n_samples;
+  /* Used only by the streaming thread. Offsets and counts are of the card's samples. */
+  FlacWriter *flac;
+  Downsampler *downsampler;
+  int rate, width;
+  gint64 next, last; /* offsets: of the sample to store next, and of the first not to store */
+  gint64 first;
+  guint64 n_lost, n_stored;
 
   GMutex lock;
-  const char *path; /* NULL until the samples have started */
-  GstClockTime origin, end;
-  gboolean is_full;
-  gboolean is_followed; /* each buffer wakes the main loop */
+  RawProgress progress;
+  GstClockTime stop;
+  gboolean is_full, is_slow;
   GError *error;
 
   /* Used only by the main thread. */
-  Sound *sound;
-  Output *sound_output;
-  Writer *sound_writer;
-  GstClockTime sound_end;
-  GError *sound_error;
-  gboolean told_error;
+  gboolean told_error, told_slow;
 };
 
 gboolean
@@ -53,86 +41,109 @@ raw_file_is_named (const char *path, const char **format)
   return *format || path_ends_in (path, ".flac");
 }
 
+static gint64
+count_between (const RawFile *file, GstClockTime from, GstClockTime to)
+{
+  const gint64 count = (gint64) gst_util_uint64_scale_round (MAX (from, to) - MIN (from, to),
+                                                             file->rate, GST_SECOND);
+
+  return to < from ? -count : count;
+}
+
 static gboolean
 open_file (RawFile *file, GstSample *sample, GError **error)
 {
   const GstStructure *signal = gst_caps_get_structure (gst_sample_get_caps (sample), 0);
-  GstBuffer *buffer = gst_sample_get_buffer (sample);
-  g_autoptr (GstTagList) tags = NULL;
-  g_autoptr (GstCaps) caps = NULL;
+  const GstBuffer *buffer = gst_sample_get_buffer (sample);
+  const GstClockTime origin = start_line_meet (file->plan.start_line, GST_BUFFER_PTS (buffer));
+  const Output *output = file->files->main;
 
   gst_structure_get_int (signal, "rate", &file->rate);
-  file->size = g_str_equal (gst_structure_get_string (signal, "format"), "u8") ? 1 : 2;
-  file->first_offset = GST_BUFFER_OFFSET (buffer);
-  /* FLAC's header cannot hold the rate in Hz, so by convention it holds kHz. */
-  file->flac_rate = (file->rate + 500) / 1000;
-  caps =
-      gst_caps_new_simple ("audio/x-raw", "format", G_TYPE_STRING, file->size == 1 ? "S8" : "S16LE",
-                           "layout", G_TYPE_STRING, "interleaved", "channels", G_TYPE_INT, 1,
-                           "rate", G_TYPE_INT, file->flac_rate, NULL);
-  tags = file->is_flac ? flac_tags_new (file->rate) : NULL;
-  if (file_set_begin (file->files, error))
-    file->writer =
-        writer_new (file->is_flac ? SAMPLE_CODER : "", caps, tags, file->files->main, error);
+  file->width = g_str_equal (gst_structure_get_string (signal, "format"), "u8") ? 1 : 2;
+  file->first = file->next =
+      (gint64) GST_BUFFER_OFFSET (buffer) + count_between (file, GST_BUFFER_PTS (buffer), origin);
+  file->last = GST_CLOCK_TIME_IS_VALID (file->plan.length)
+                   ? file->first + count_between (file, 0, file->plan.length)
+                   : G_MAXINT64;
+  if (!file_set_begin (file->files, error))
+    return FALSE;
+  if (file->plan.rate == 0)
+    file->plan.rate = file->rate;
+  if (file->plan.rate != file->rate)
+    file->downsampler = downsampler_new (file->width, file->rate, file->plan.rate);
+  if (path_ends_in (output->path, ".flac"))
+    file->flac =
+        flac_writer_new_for_capture (output, file->plan.rate, file->width, file->plan.tags);
   g_mutex_lock (&file->lock);
-  file->origin = file->end = GST_BUFFER_PTS (buffer);
-  file->path = file->writer ? file->files->main->path : NULL;
+  file->progress = (RawProgress){ output->path, origin, origin, 0 };
   g_mutex_unlock (&file->lock);
-  return file->writer != NULL;
+  return TRUE;
 }
 
-/* FLAC's samples are signed. */
-static GstBuffer *
-copy_signed (const RawFile *file, GstBuffer *buffer, gsize size)
-{
-  const guint64 signs = file->size == 1 ? 0x8080808080808080 : 0x8000800080008000;
-  const gsize n_words = size / sizeof signs + 1;
-  guint64 *words = g_new0 (guint64, n_words);
-
-  gst_buffer_extract (buffer, 0, words, size);
-  for (gsize i = 0; i < n_words; i++)
-    words[i] ^= signs;
-  return gst_buffer_new_wrapped (words, size);
-}
-
-static guint64
-samples_wanted (const RawFile *file)
-{
-  return !GST_CLOCK_TIME_IS_VALID (file->length)
-             ? G_MAXUINT64
-             : gst_util_uint64_scale_round (file->length, file->rate, GST_SECOND) - file->n_samples;
-}
-
+/* NULL `samples` end the stream. */
 static gboolean
-write_samples (RawFile *file, GstBuffer *buffer, GError **error)
+store (RawFile *file, const guint8 *samples, gsize count, GError **error)
 {
-  const guint64 count = MIN (gst_buffer_get_size (buffer) / file->size, samples_wanted (file));
-  GstBuffer *part;
-
-  if (count == 0)
-    return TRUE;
-  part = file->is_flac
-             ? copy_signed (file, buffer, count * file->size)
-             : gst_buffer_copy_region (buffer, GST_BUFFER_COPY_MEMORY, 0, count * file->size);
-  GST_BUFFER_PTS (part) = gst_util_uint64_scale (file->n_samples, GST_SECOND, file->flac_rate);
-  file->n_samples += count;
-  return writer_put (file->writer, part, error);
+  file->next += (gint64) count;
+  if (file->downsampler)
+    samples = downsampler_convert (file->downsampler, samples, &count);
+  file->n_stored += count;
+  return file->flac ? flac_writer_put (file->flac, samples, count, error)
+                    : writer_put_bytes (file->files->main, samples, count * file->width, error);
 }
 
 /* Fills a loss with mid-scale samples, so that later samples keep their times. */
 static gboolean
-fill_until (RawFile *file, guint64 offset, GError **error)
+fill_until (RawFile *file, gint64 offset, GError **error)
 {
-  while (file->first_offset + file->n_samples < offset && samples_wanted (file) > 0) {
-    const gsize size =
-        MIN (offset - file->first_offset - file->n_samples, FILLER_SAMPLES) * file->size;
-    g_autoptr (GstBuffer) filler = gst_buffer_new_and_alloc (size);
+  while (file->next < MIN (offset, file->last)) {
+    const gsize count = MIN (MIN (offset, file->last) - file->next, FILLER_SAMPLES);
+    g_autofree guint8 *filler = memset (g_malloc (count * file->width), 0x80, count * file->width);
 
-    gst_buffer_memset (filler, 0, 0x80, size);
-    if (!write_samples (file, filler, error))
+    file->n_lost += count;
+    if (!store (file, filler, count, error))
       return FALSE;
   }
   return TRUE;
+}
+
+static void
+store_buffer (RawFile *file, GstBuffer *buffer, GError **error)
+{
+  const gint64 offset = (gint64) GST_BUFFER_OFFSET (buffer);
+  const gint64 end = MIN ((gint64) GST_BUFFER_OFFSET_END (buffer), file->last);
+  GstMapInfo map;
+
+  if (!fill_until (file, offset, error) || file->next >= end ||
+      !gst_buffer_map (buffer, &map, GST_MAP_READ))
+    return;
+  store (file, map.data + (file->next - offset) * file->width, end - file->next, error);
+  gst_buffer_unmap (buffer, &map);
+}
+
+static void
+take_stop (RawFile *file)
+{
+  CXAV_LOCKED (&file->lock);
+
+  if (GST_CLOCK_TIME_IS_VALID (file->stop))
+    file->last =
+        MIN (file->last, file->first + count_between (file, file->progress.origin, file->stop));
+}
+
+static void
+publish (RawFile *file, GError *error)
+{
+  CXAV_LOCKED (&file->lock);
+
+  file->error = error;
+  file->progress.end = file->progress.origin +
+                       gst_util_uint64_scale (file->next - file->first, GST_SECOND, file->rate);
+  file->progress.n_lost = file->n_lost;
+  file->is_full = file->next >= file->last;
+  file->is_slow = file->flac && flac_writer_count_uncompressed (file->flac) > 0;
+  if (error || file->is_full)
+    tool_wake ();
 }
 
 /* Never returns an error to the pipeline: the video file may be on another disk, and must go on. */
@@ -141,166 +152,110 @@ take_samples (GstAppSink *sink, gpointer data)
 {
   RawFile *file = data;
   g_autoptr (GstSample) sample = gst_app_sink_try_pull_sample (sink, 0);
-  GstBuffer *buffer = sample ? gst_sample_get_buffer (sample) : NULL;
   GError *error = NULL;
 
-  if (!buffer || file->error || file->is_full)
+  if (!sample || file->error || file->is_full)
     return GST_FLOW_OK;
-  if ((file->writer || open_file (file, sample, &error)) &&
-      fill_until (file, GST_BUFFER_OFFSET (buffer), &error))
-    write_samples (file, buffer, &error);
-  g_mutex_lock (&file->lock);
-  file->error = error;
-  file->end = file->origin + gst_util_uint64_scale (file->n_samples, GST_SECOND, file->rate);
-  file->is_full = samples_wanted (file) == 0;
-  if (error || file->is_full || file->is_followed)
-    tool_wake ();
-  g_mutex_unlock (&file->lock);
+  if (file->progress.path || open_file (file, sample, &error)) {
+    take_stop (file);
+    store_buffer (file, gst_sample_get_buffer (sample), &error);
+  }
+  publish (file, error);
   return GST_FLOW_OK;
 }
 
 RawFile *
-raw_file_new (GstElement *sink, FileSet *files, GstClockTime length, Sound *sound)
+raw_file_new (GstElement *sink, FileSet *files, const RawPlan *plan)
 {
   RawFile *file = g_new0 (RawFile, 1);
 
   file->files = files;
-  file->is_flac = path_ends_in (files->main->path, ".flac");
-  file->length = length;
-  file->sound = sound;
+  file->plan = *plan;
+  file->stop = GST_CLOCK_TIME_NONE;
   g_mutex_init (&file->lock);
   gst_app_sink_set_callbacks (GST_APP_SINK (sink),
                               &(GstAppSinkCallbacks){ .new_sample = take_samples }, file, NULL);
   return file;
 }
 
-const char *
-raw_file_start (RawFile *file, GstClockTime *origin)
+RawProgress
+raw_file_get_progress (RawFile *file)
 {
   CXAV_LOCKED (&file->lock);
 
-  *origin = file->origin;
-  return file->path;
+  return file->progress;
 }
 
-GstClockTime
-raw_file_follow_end (RawFile *file)
+void
+raw_file_stop_at (RawFile *file, GstClockTime time)
 {
   CXAV_LOCKED (&file->lock);
 
-  file->is_followed = TRUE;
-
-  return file->end;
-}
-
-static gboolean
-open_sound (RawFile *file, GError **error)
-{
-  g_autoptr (GstCaps) caps = NULL;
-  GstAudioInfo info;
-
-  gst_audio_info_set_format (&info, GST_AUDIO_FORMAT_S32, sound_rate (file->sound),
-                             sound_n_channels (file->sound), NULL);
-  caps = gst_audio_info_to_caps (&info);
-  file->sound_end = file->origin;
-  file->sound_output = output_open (file->files->sidecar, FALSE, error);
-  if (file->sound_output && output_begin (file->sound_output, error))
-    file->sound_writer = writer_new (SOUND_CODER, caps, NULL, file->sound_output, error);
-  return file->sound_writer != NULL;
-}
-
-static gint64
-sound_sample_at (const RawFile *file, GstClockTime time)
-{
-  return (gint64) gst_util_uint64_scale_round (time, sound_rate (file->sound), GST_SECOND);
-}
-
-static gboolean
-write_sound (RawFile *file, GstClockTime end, GError **error)
-{
-  gint64 first;
-  gsize count, size;
-  gint32 *samples;
-  GstBuffer *buffer;
-
-  if (!file->sound_writer && !open_sound (file, error))
-    return FALSE;
-  first = sound_sample_at (file, file->sound_end);
-  count = sound_sample_at (file, end) - first;
-  if (count == 0)
-    return TRUE;
-  size = count * sound_n_channels (file->sound) * sizeof *samples;
-  samples = g_malloc (size);
-  sound_read (file->sound, first, count, samples);
-  buffer = gst_buffer_new_wrapped (samples, size);
-  GST_BUFFER_PTS (buffer) = file->sound_end - file->origin;
-  file->sound_end = end;
-  return writer_put (file->sound_writer, buffer, error);
+  file->stop = time;
 }
 
 gboolean
 raw_file_serve (RawFile *file, Log *log)
 {
-  GstClockTime origin, end;
+  GstClockTime end;
   const GError *error;
-  gboolean is_full;
+  gboolean is_full, is_slow;
 
   g_mutex_lock (&file->lock);
-  origin = file->origin;
-  end = file->end;
+  end = file->progress.end;
   error = file->error;
   is_full = file->is_full;
+  is_slow = file->is_slow;
   g_mutex_unlock (&file->lock);
   if (error && !file->told_error)
     log_note (log, end, "%s", error->message);
+  if (is_slow && !file->told_slow)
+    log_note (log, end,
+              "the processor cannot compress all of %s, so parts are stored as they are. Nothing "
+              "is lost, but the file is larger",
+              file->files->main->path);
   file->told_error = error != NULL;
-  /* Writes sound a second behind the samples. That sound has arrived, so nothing blocks. */
-  if (file->sound && end > MAX (file->sound_end, origin) + GST_SECOND + SOUND_STEP &&
-      !write_sound (file, end - GST_SECOND, &file->sound_error) && file->sound_error) {
-    log_note (log, end, "%s", file->sound_error->message);
-    file->sound = NULL;
-  }
+  file->told_slow = is_slow;
   return !error && !is_full;
 }
 
-static gboolean
-finish_sound (RawFile *file, JsonObject *report, GError **error)
+static JsonObject *
+report_file (const RawFile *file, JsonObject *report)
 {
-  gboolean written;
+  const GstClockTime length = file->progress.end - file->progress.origin;
+  const guint64 n_plain = file->flac ? flac_writer_count_uncompressed (file->flac) : 0;
+  const double plain = (double) n_plain / (double) MAX (file->n_stored, 1);
+  g_autofree char *remark =
+      n_plain > 0 ? g_strdup_printf (", %.0f %% of them not compressed", MAX (100 * plain, 1))
+                  : NULL;
+  JsonObject *entry = report_add_file (report, file->progress.path, "raw", length);
 
-  if (file->sound && file->path)
-    write_sound (file, file->end, &file->sound_error);
-  written = !file->sound_error;
-  if (!written)
-    g_propagate_error (error, file->sound_error);
-  if (!file->sound_writer)
-    return written;
-  report_add_file (report, file->files->sidecar, "sound", file->end - file->origin);
-  console_result ("%s: the sound that goes with them", file->files->sidecar);
-  return writer_finish (file->sound_writer, written ? error : NULL) && written;
+  report_set_text (entry, "format", file->width == 1 ? "u8" : "u16le");
+  json_object_set_int_member (entry, "rate", file->plan.rate);
+  json_object_set_int_member (entry, "samples", (gint64) file->n_stored);
+  json_object_set_int_member (entry, "dropped-samples", (gint64) file->n_lost);
+  if (file->flac)
+    json_object_set_int_member (entry, "uncompressed-samples", (gint64) n_plain);
+  console_result ("%s: " TIME_FORMAT " of %d-bit samples at %.3f MS/s%s", file->progress.path,
+                  TIME_PARTS (length), 8 * file->width, file->plan.rate / 1e6,
+                  remark ? remark : "");
+  return entry;
 }
 
 gboolean
-raw_file_finish (RawFile *file, JsonObject *report, GError **error)
+raw_file_finish (RawFile *file, JsonObject *report, JsonObject **entry, GError **error)
 {
   gboolean done = !file->error;
 
   if (file->error)
     g_propagate_error (error, file->error);
-  if (file->writer) {
-    JsonObject *entry = report_add_file (report, file->path, "raw", file->end - file->origin);
-
-    report_set_text (entry, "format", file->size == 1 ? "u8" : "u16le");
-    json_object_set_int_member (entry, "rate", file->rate);
-    console_result ("%s: " TIME_FORMAT " of %d-bit samples at %.3f MS/s", file->path,
-                    TIME_PARTS (file->end - file->origin), 8 * (int) file->size, file->rate / 1e6);
-    done = writer_finish (file->writer, done ? error : NULL) && done;
-    if (done && file->is_flac && file->files->main->is_regular)
-      done = flac_tags_set_count (file->files->main, file->n_samples, error);
-  }
-  done = finish_sound (file, report, done ? error : NULL) && done;
-  g_clear_pointer (&file->sound_output, output_free);
-  file_set_free (file->files);
+  done =
+      done && (!file->progress.path || (store (file, NULL, 0, error) &&
+                                        (!file->flac || flac_writer_finish (file->flac, error)) &&
+                                        output_sync (file->files->main, error)));
+  *entry = file->progress.path ? report_file (file, report) : NULL;
+  g_clear_pointer (&file->flac, flac_writer_free);
+  g_clear_pointer (&file->downsampler, downsampler_free);
   g_mutex_clear (&file->lock);
   g_free (file);
   return done;

@@ -1,30 +1,41 @@
-/* A card's raw samples to a file, plain or FLAC, with the sound in a file beside it. The samples
- * are written on their own streaming thread, so that a slow video encoder cannot cost any. */
+/* A card's raw samples to a file, plain or FLAC. They are written on their own streaming thread, so
+ * that a slow video encoder cannot cost any. */
 #pragma once
 
 #include "common/file-set.h"
-#include "common/pipeline.h"
-#include "sound/sound.h"
+#include "common/log.h"
+#include "record/start-line.h"
 
 typedef struct RawFile RawFile;
+
+typedef struct {
+  GstClockTime length;   /* at most; or GST_CLOCK_TIME_NONE */
+  int rate;              /* to store the samples at, or 0 for the card's */
+  StartLine *start_line; /* must outlive the file */
+  char **tags;           /* likewise; for FLAC */
+} RawPlan;
+
+typedef struct {
+  const char *path;         /* NULL until the samples have started */
+  GstClockTime origin, end; /* of those that are stored */
+  guint64 n_lost;           /* of the card's samples */
+} RawProgress;
 
 /* Whether the name is that of raw samples. `format` is set to what it implies, or to NULL. */
 gboolean raw_file_is_named (const char *path, const char **format);
 
-/* Takes ownership of `files`, and writes what the appsink receives, up to `length`. `sound` may be
- * NULL. */
-RawFile *raw_file_new (GstElement *sink, FileSet *files, GstClockTime length, Sound *sound);
+/* Writes what the appsink receives to the main one of `files`, which must outlive it. */
+RawFile *raw_file_new (GstElement *sink, FileSet *files, const RawPlan *plan);
 
-/* Returns the file's path and sets `origin` to the first sample's time. NULL before that sample. */
-const char *raw_file_start (RawFile *file, GstClockTime *origin);
+RawProgress raw_file_get_progress (RawFile *file);
 
-/* The time up to which samples have been stored; 0 before the first. From this call on, each
- * buffer that is stored wakes the main loop. */
-GstClockTime raw_file_follow_end (RawFile *file);
+/* Stores no samples from this time on. */
+void raw_file_stop_at (RawFile *file, GstClockTime time);
 
-/* Call this often from the main thread. Writes the sound, and logs an error. FALSE once no more
- * samples are wanted. */
+/* Call this often from the main thread. Logs what went wrong. FALSE once no more samples are
+ * wanted; the main loop is woken then. */
 gboolean raw_file_serve (RawFile *file, Log *log);
 
-/* After the samples' pipeline has stopped: completes the files, reports them, and frees. */
-gboolean raw_file_finish (RawFile *file, JsonObject *report, GError **error);
+/* After the samples' pipeline has stopped: completes the file, and frees. `entry` becomes the
+ * file's in the report, or NULL if there were no samples. */
+gboolean raw_file_finish (RawFile *file, JsonObject *report, JsonObject **entry, GError **error);

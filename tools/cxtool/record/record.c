@@ -1,43 +1,46 @@
-/* cxtool record: a card to a video file, to raw samples, or to both. */
+/* cxtool record: a card to a video file, to raw samples, or to both; or several cards to theirs. */
 #include "common/commands.h"
 #include "common/paths.h"
 #include "common/report.h"
 #include "common/tool.h"
 #include "movie/encoder.h"
-#include "movie/frames.h"
 #include "movie/movie.h"
 #include "reader/input.h"
+#include "record/blank-watch.h"
+#include "record/booth.h"
+#include "record/card-rates.h"
 #include "record/gain.h"
-#include "record/preview.h"
 #include "record/raw-file.h"
 
-/* The queues cover a stall of the disk or the encoder for five seconds, and the card's buffers for
+/* The queue covers a stall of the disk or the encoder for five seconds, and the card's buffers for
  * two more. */
 #define PICTURES                                                                                   \
-  "cxvideosrc name=video buffer-time=2000000 ! capsfilter name=wanted ! appsink name=frames "      \
+  "cxvideosrc name=video buffer-time=2000000 "                                                     \
+  "services=captions+teletext+wss+cgms+vps+vitc+laserdisc ! capsfilter name=wanted ! appsink "     \
+  "name=frames "                                                                                   \
   "sync=false async=false max-buffers=150 enable-last-sample=false wait-on-eos=false"
-#define SAMPLES                                                                                    \
-  " cxrawsrc name=raw buffer-time=2000000 ! queue name=backlog max-size-buffers=0 "                \
-  "max-size-bytes=0 max-size-time=5000000000 ! appsink name=samples sync=false async=false "       \
-  "enable-last-sample=false"
+
+#define CARD_PATIENCE (3 * G_TIME_SPAN_SECOND) /* at the end, for samples that do not come */
 
 typedef struct {
   const Options *options;
   Pipeline *pipeline;
   Log *log;
   Sound *sound;
-  Preview *preview;
-  FileSet *movie_files, *raw_files; /* NULL once their writers own them */
-  Movie *movie;                     /* NULL for raw samples alone, and once it has failed */
-  RawFile *raw;
-  GError *error; /* the first */
+  Booth *booth;
+  DiskRoom *room;
+  BlankWatch *blank_watch;
+  FileSet *movie_files; /* NULL once the movie owns them */
+  Movie *movie;         /* NULL for raw samples alone, and once it has failed */
+  Cards *cards;         /* NULL without raw samples */
+  GError *error;        /* the first */
 
   gboolean has_log; /* the log is open, or the movie will open it */
   gboolean wants_frames;
-  GstClockTime first;      /* the first frame's time */
-  GstClockTime stop;       /* the time at which to stop */
-  GstClockTime blank_time; /* since the last picture; GST_CLOCK_TIME_NONE before the first */
-  GstClockTime end;        /* `stop`, once the frames have reached it */
+  gboolean is_rf, has_failed;
+  GstClockTime first; /* the first frame's time */
+  GstClockTime stop;  /* the time at which to stop */
+  GstClockTime end;   /* `stop`, once the frames have reached it */
   const char *reason;
 } Recorder;
 
@@ -121,31 +124,33 @@ start (Recorder *recorder, GError **error)
     clock = gst_system_clock_obtain ();
   now = gst_clock_get_time (clock);
   return (!recorder->sound || sound_play_at (recorder->sound, clock, now, error)) &&
+         (!recorder->cards || cards_play_at (recorder->cards, clock, now, error)) &&
          pipeline_play_at (recorder->pipeline, clock, now, error);
 }
 
-/* Implements --stop-on-blank. Dropped frames do not count as blank. */
+/* Implements --stop-on-blank. Dropped frames do not count as blank. RF that is kept may hold sound
+ * that nothing decodes yet. */
 static void
 watch_for_end (Recorder *recorder, GstSample *sample)
 {
   const GstClockTime limit = recorder->options->blank_limit;
-  const GstBuffer *frame = gst_sample_get_buffer (sample);
+  const GstClockTime time = GST_BUFFER_PTS (gst_sample_get_buffer (sample));
+  const gboolean is_unheard =
+      recorder->cards && !recorder->sound && (recorder->is_rf || recorder->options->n_cards > 1);
+  SoundLevels levels = { 0 };
 
-  if (!GST_CLOCK_TIME_IS_VALID (limit) || log_is_dropped (recorder->log, GST_BUFFER_PTS (frame)))
+  if (!GST_CLOCK_TIME_IS_VALID (limit) || log_is_dropped (recorder->log, time))
     return;
-  if (!frames_is_blank (sample)) {
-    recorder->blank_time = 0;
-  } else if (GST_CLOCK_TIME_IS_VALID (recorder->blank_time)) {
-    recorder->blank_time += GST_BUFFER_DURATION (frame);
-    if (recorder->blank_time > limit)
-      stop_at (recorder, GST_BUFFER_PTS (frame), "end of tape");
-  }
+  if (recorder->sound)
+    levels = sound_measure (recorder->sound, time);
+  if (blank_watch_put (recorder->blank_watch, sample, is_unheard ? NULL : &levels) > limit)
+    stop_at (recorder, time, "end of tape");
 }
 
 static void
 give_up_movie (Recorder *recorder, GstClockTime time, GError *error)
 {
-  if (recorder->raw && error)
+  if (recorder->cards && error)
     log_note (recorder->log, time, "%s The raw samples go on.", error->message);
   keep_error (recorder, error);
   movie_finish (g_steal_pointer (&recorder->movie), GST_CLOCK_TIME_NONE, FALSE, NULL);
@@ -176,34 +181,43 @@ take_frame (Recorder *recorder, GstSample *sample)
     give_up_movie (recorder, GST_BUFFER_PTS (frame), error);
   log_watch_frame (recorder->log, frame);
   log_show_progress (recorder->log, length);
+  booth_update (recorder->booth, frame, recorder->is_rf);
 }
 
-/* Returns whether the raw file wants more. */
+/* Returns whether the raw files want more. */
 static gboolean
 serve_raw (Recorder *recorder)
 {
   GstClockTime origin;
   const char *path;
 
-  if (!recorder->raw)
+  if (!recorder->cards)
     return FALSE;
-  path = raw_file_start (recorder->raw, &origin);
+  path = cards_get_start (recorder->cards, &origin);
   if (path && !recorder->has_log)
     log_open (recorder->log, path, origin);
   recorder->has_log |= path != NULL;
-  return raw_file_serve (recorder->raw, recorder->log);
+  return cards_serve (recorder->cards);
 }
 
-/* FALSE at an error, which is kept. */
-static gboolean
+static void
+take_message (GstMessage *message, gpointer data)
+{
+  Recorder *recorder = data;
+
+  recorder->is_rf |= gst_message_has_name (message, "cx-rf");
+  log_take_message (message, recorder->log);
+}
+
+static void
 read_messages (Recorder *recorder)
 {
   GError *error = NULL;
 
-  if (pipeline_read_messages (recorder->pipeline, log_take_message, recorder->log, &error))
-    return TRUE;
+  if (pipeline_read_messages (recorder->pipeline, take_message, recorder, &error))
+    return;
   keep_error (recorder, error);
-  return FALSE;
+  recorder->has_failed = TRUE;
 }
 
 static gboolean
@@ -216,17 +230,23 @@ has_backlog (const Recorder *recorder)
   return n_buffers > 0;
 }
 
-/* Stopping the pipeline would throw away the samples that wait for a slow disk. */
+/* Stopping the pipelines would throw away the samples that wait for a slow disk. A card that has
+ * failed has no more to come. */
 static void
 drain_raw (Recorder *recorder)
 {
-  const GstClockTime stop =
-      MIN (recorder->stop, gst_element_get_current_running_time (recorder->pipeline));
+  GstClockTime stored = 0;
+  gint64 deadline = g_get_monotonic_time () + CARD_PATIENCE;
 
-  while (serve_raw (recorder) && raw_file_follow_end (recorder->raw) < stop &&
-         has_backlog (recorder)) {
-    pipeline_wait (recorder->pipeline, GST_CLOCK_TIME_NONE);
+  cards_stop_at (recorder->cards,
+                 MIN (recorder->stop, gst_element_get_current_running_time (recorder->pipeline)));
+  while (serve_raw (recorder) && (has_backlog (recorder) ||
+                                  (!recorder->has_failed && g_get_monotonic_time () < deadline))) {
+    pipeline_wait (recorder->pipeline, BRIEF_WAIT);
     read_messages (recorder);
+    if (cards_count_stored (recorder->cards) > stored)
+      deadline = g_get_monotonic_time () + CARD_PATIENCE;
+    stored = cards_count_stored (recorder->cards);
   }
 }
 
@@ -234,15 +254,15 @@ drain_raw (Recorder *recorder)
 static void
 capture (Recorder *recorder)
 {
-  gboolean going = TRUE, has_failed = FALSE;
+  gboolean going = TRUE;
 
   while (going) {
-    const gboolean is_ending = has_failed || tool_is_interrupted ();
+    const gboolean is_ending = recorder->has_failed || tool_is_interrupted ();
     gboolean ended, wants_samples;
     g_autoptr (GstSample) sample = pipeline_pull (
         recorder->pipeline, "frames", is_ending ? BRIEF_WAIT : GST_CLOCK_TIME_NONE, &ended);
 
-    has_failed |= !read_messages (recorder);
+    read_messages (recorder);
     if (tool_is_interrupted ())
       stop_at (recorder, gst_element_get_current_running_time (recorder->pipeline), "interrupt");
     wants_samples = serve_raw (recorder);
@@ -256,7 +276,8 @@ capture (Recorder *recorder)
     else
       going = recorder->movie || wants_samples;
   }
-  drain_raw (recorder);
+  if (recorder->cards)
+    drain_raw (recorder);
 }
 
 static gboolean
@@ -265,12 +286,12 @@ finish (Recorder *recorder, gboolean is_raw_alone, JsonObject *report, GError **
   GError *faults[4] = { NULL };
 
   gst_element_set_state (recorder->pipeline, GST_STATE_PAUSED);
-  if (recorder->raw)
+  if (recorder->cards)
     gst_element_set_state (recorder->pipeline, GST_STATE_READY);
   if (recorder->movie)
     movie_finish (recorder->movie, recorder->end, TRUE, &faults[0]);
-  if (recorder->raw)
-    raw_file_finish (recorder->raw, report, &faults[1]);
+  if (recorder->cards)
+    cards_finish (recorder->cards, report, &faults[1]);
   keep_error (recorder, faults[0]);
   keep_error (recorder, faults[1]);
   log_conclude (recorder->log, pipeline_get (recorder->pipeline, "video"),
@@ -291,6 +312,22 @@ finish (Recorder *recorder, gboolean is_raw_alone, JsonObject *report, GError **
   return !recorder->error;
 }
 
+/* Of a noisy tape. */
+static double
+bytes_per_second (const Target *target)
+{
+  static const struct {
+    const char *name;
+    double gigabytes_an_hour;
+  } sizes[] = { { "h264", 4 }, { "prores", 30 }, { "ffv1", 50 }, { "ffvhuff", 65 } };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (sizes); i++) {
+    if (g_str_equal (target->name, sizes[i].name))
+      return sizes[i].gigabytes_an_hour * 1e9 / 3600;
+  }
+  return 102e9 / 3600; /* v210 */
+}
+
 static gboolean
 record (Recorder *recorder, const Target *target, JsonObject *report, GError **error)
 {
@@ -298,70 +335,90 @@ record (Recorder *recorder, const Target *target, JsonObject *report, GError **e
 
   if (!prepare_card (recorder->pipeline, target, error) || !open_sound (recorder, error))
     return FALSE;
-  if (options->preview || options->video_sink) {
-    recorder->preview = preview_new (pipeline_get (recorder->pipeline, "frames"), options, error);
-    if (!recorder->preview)
-      return FALSE;
-  }
-  if (recorder->raw_files && recorder->sound && !file_set_check_sound (recorder->raw_files, error))
+  recorder->booth = booth_new (&(BoothPlan){ options, recorder->pipeline, recorder->sound,
+                                             recorder->cards, recorder->room, recorder->log },
+                               error);
+  if (!recorder->booth ||
+      (recorder->cards && !cards_prepare (recorder->cards, recorder->sound, recorder->room, error)))
     return FALSE;
-  if (target)
+  if (target) {
+    disk_room_add (recorder->room, recorder->movie_files->main, bytes_per_second (target));
     recorder->movie = movie_new (&(MoviePlan){ .target = target,
-                                               .aspect = options->aspect,
+                                               .options = options,
+                                               .pipeline = recorder->pipeline,
                                                .sound = recorder->sound,
                                                .log = recorder->log,
                                                .report = report },
                                  g_steal_pointer (&recorder->movie_files));
-  if (recorder->raw_files)
-    recorder->raw =
-        raw_file_new (pipeline_get (recorder->pipeline, "samples"),
-                      g_steal_pointer (&recorder->raw_files), options->length, recorder->sound);
+  }
+  disk_room_check (recorder->room, options->length, recorder->log, report);
   recorder->has_log = target != NULL;
   if (start (recorder, &recorder->error))
     capture (recorder);
   return finish (recorder, !target, report, error);
 }
 
-/* The file's name may choose the format. */
+/* Checks the output files before the tape starts. */
 static gboolean
-check_raw_path (const char *path, Options *options, GError **error)
-{
-  const char *format;
-
-  if (!raw_file_is_named (path, &format))
-    return tool_fail (error, USAGE, "End the name of raw samples in .u8, .u16 or .flac.");
-  if (format && options->format && g_ascii_strcasecmp (format, options->format) != 0)
-    return tool_fail (error, USAGE,
-                      "The name %s means %s samples. Change it, or leave --format out.", path,
-                      format);
-  options->format = format ? (char *) format : options->format;
-  return TRUE;
-}
-
-static FileSet *
-claim_files (const Options *options, const char *path, Sidecar sidecar, GError **error)
+prepare_files (Recorder *recorder, Options *options, const Target *target, const char *raw_path,
+               GError **error)
 {
   const char *const inputs[] = { options->device, options->board };
 
-  return file_set_claim (path, sidecar, options->force ? IF_TAKEN_REPLACE : IF_TAKEN_FAIL, inputs,
-                         G_N_ELEMENTS (inputs), error);
-}
-
-/* Checks the output files before the tape starts. */
-static gboolean
-prepare_files (Recorder *recorder, const Target *target, const char *raw_path, GError **error)
-{
-  const Options *options = recorder->options;
-
   if (target) {
-    recorder->movie_files =
-        claim_files (options, options->paths[0], target_sidecar (target), error);
+    recorder->movie_files = file_set_claim (options->paths[0], target_sidecar (target),
+                                            options->force ? IF_TAKEN_REPLACE : IF_TAKEN_FAIL,
+                                            inputs, G_N_ELEMENTS (inputs), error);
     if (!recorder->movie_files || !encoder_check_target (target, error))
       return FALSE;
   }
   if (raw_path)
-    recorder->raw_files = claim_files (options, raw_path, SIDECAR_SOUND, error);
-  return !raw_path || recorder->raw_files;
+    recorder->cards = cards_new (recorder->pipeline, options, raw_path, recorder->log, error);
+  return !raw_path || recorder->cards;
+}
+
+static gboolean
+check_options (const Options *options, gboolean is_raw, GError **error)
+{
+  const char *path = options->paths[0];
+
+  if (is_raw && options->raw)
+    return tool_fail (error, USAGE, "%s is for raw samples already. Leave --raw out.", path);
+  if (options->raw && path_is_same (path, options->raw))
+    return tool_fail (error, USAGE, "%s cannot be two files. Give --raw another name.", path);
+  if (!is_raw && options->n_cards > 1)
+    return tool_fail (error, USAGE,
+                      "Several cards are recorded as raw samples, of which cxtool decode makes the "
+                      "film. Give one name that ends in .flac, .u8 or .u16.");
+  if (options->hifi_rate && options->n_cards == 1)
+    return tool_fail (error, USAGE, "--hifi-rate is for a second card. Give its --device too.");
+  return is_raw || options->raw || !(options->format || options->rate) ||
+         tool_fail (error, USAGE, "--format and --rate are for raw samples. Give --raw too.");
+}
+
+static gboolean
+set_up_cards (Recorder *recorder, Options *options, char **clockgen_sound, JsonObject *report,
+              GError **error)
+{
+  if (!card_rates_set_clocks (options, clockgen_sound, error))
+    return FALSE;
+  if (*clockgen_sound)
+    options->audio_device = *clockgen_sound;
+  return input_set_up_card (recorder->pipeline, options, error) &&
+         gain_set (recorder->pipeline, options, recorder->cards != NULL, report, error) &&
+         (!recorder->cards || cards_set_up (recorder->cards, error));
+}
+
+static void
+clear_recorder (Recorder *recorder)
+{
+  g_clear_pointer (&recorder->movie_files, file_set_free);
+  g_clear_pointer (&recorder->sound, sound_free);
+  g_clear_pointer (&recorder->pipeline, pipeline_free);
+  g_clear_pointer (&recorder->booth, booth_free);
+  g_clear_pointer (&recorder->cards, cards_free);
+  disk_room_free (recorder->room);
+  blank_watch_free (recorder->blank_watch);
 }
 
 gboolean
@@ -371,31 +428,24 @@ run_record (const Options *given, JsonObject *report, GError **error)
   const char *format, *path = options.paths[0];
   const gboolean is_raw = !options.target && raw_file_is_named (path, &format);
   const char *raw_path = is_raw ? path : options.raw;
-  const Target *target = is_raw ? NULL : target_choose (&options, path, error);
+  const Target *target = NULL;
   g_autoptr (Log) log = log_new (options.device ? options.device : "the card");
+  g_autofree char *clockgen_sound = NULL;
   Recorder recorder = {
     .options = &options, .log = log, .wants_frames = TRUE, .reason = "duration"
   };
   gboolean done;
 
-  recorder.first = recorder.stop = recorder.end = recorder.blank_time = GST_CLOCK_TIME_NONE;
-  if (is_raw && options.raw)
-    return tool_fail (error, USAGE, "%s is for raw samples already. Leave --raw out.", path);
-  if (options.raw && path_is_same (path, options.raw))
-    return tool_fail (error, USAGE, "%s cannot be two files. Give --raw another name.", path);
-  if (!raw_path && (options.format || options.rate))
-    return tool_fail (error, USAGE, "--format and --rate are for raw samples. Give --raw too.");
-  if ((!is_raw && !target) || (raw_path && !check_raw_path (raw_path, &options, error)))
+  if (!check_options (&options, is_raw, error) ||
+      (!is_raw && !(target = target_choose (&options, path, error))))
     return FALSE;
-  recorder.pipeline = pipeline_new (error, PICTURES "%s", raw_path ? SAMPLES : "");
-  done = recorder.pipeline && prepare_files (&recorder, target, raw_path, error) &&
-         input_set_up_card (recorder.pipeline, &options, error) &&
-         gain_set (recorder.pipeline, &options, raw_path != NULL, report, error) &&
+  recorder.first = recorder.stop = recorder.end = GST_CLOCK_TIME_NONE;
+  recorder.room = disk_room_new ();
+  recorder.blank_watch = blank_watch_new ();
+  recorder.pipeline = pipeline_new (error, PICTURES " %s", raw_path ? CARD_SAMPLES : "");
+  done = recorder.pipeline && prepare_files (&recorder, &options, target, raw_path, error) &&
+         set_up_cards (&recorder, &options, &clockgen_sound, report, error) &&
          record (&recorder, target, report, error);
-  g_clear_pointer (&recorder.movie_files, file_set_free);
-  g_clear_pointer (&recorder.raw_files, file_set_free);
-  g_clear_pointer (&recorder.sound, sound_free);
-  g_clear_pointer (&recorder.pipeline, pipeline_free);
-  g_clear_pointer (&recorder.preview, preview_free);
+  clear_recorder (&recorder);
   return done;
 }

@@ -81,3 +81,24 @@ companion_find (const char *capture, Companion kind)
   return best && strchr (capture, '/') ? g_build_filename (folder, best, NULL)
                                        : g_steal_pointer (&best);
 }
+
+char *
+companion_name_video (const char *path)
+{
+  g_autofree char *shared = shared_part (path, VIDEO);
+  g_autofree char *ending = g_strconcat ("-video", path_ending (path), NULL);
+
+  return shared && g_str_has_suffix (shared, "/") ? g_strdup (path)
+                                                  : path_with_ending (path, ending);
+}
+
+char *
+companion_name (const char *capture, const char *word, const char *ending)
+{
+  g_autofree char *shared = shared_part (capture, VIDEO);
+  const char *slash = strrchr (capture, '/');
+  const int length = (int) strlen (shared) - 1;
+
+  return g_strdup_printf ("%.*s%.*s%s%s%s", slash ? (int) (slash + 1 - capture) : 0, capture,
+                          length, shared, length > 0 ? "-" : "", word, ending);
+}

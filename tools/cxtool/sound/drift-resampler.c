@@ -100,8 +100,12 @@ close_window (DriftResampler *resampler)
 }
 
 static void
-measure (DriftResampler *resampler, double told, gboolean after_break)
+measure (DriftResampler *resampler, GstClockTime time, gboolean after_break)
 {
+  const double told = (double) time / GST_SECOND * resampler->rate;
+
+  if (!GST_CLOCK_TIME_IS_VALID (time))
+    return;
   if (!resampler->started ||
       (after_break && fabs (told - resampler->due) > MIN_JUMP * resampler->rate)) {
     jump (resampler, told - resampler->due);
@@ -114,6 +118,17 @@ measure (DriftResampler *resampler, double told, gboolean after_break)
     close_window (resampler);
 }
 
+static GstBuffer *
+advance (DriftResampler *resampler, gsize n_in, GstBuffer *output)
+{
+  GST_BUFFER_OFFSET (output) = (guint64) resampler->offset;
+  resampler->offset += (gint64) (gst_buffer_get_size (output) / resampler->frame_size);
+  resampler->position += (double) n_in * resampler->ratio;
+  resampler->due += (double) n_in * resampler->step;
+  resampler->window += n_in;
+  return output;
+}
+
 GstBuffer *
 drift_resampler_convert (DriftResampler *resampler, GstBuffer *buffer, GstClockTime time)
 {
@@ -122,9 +137,7 @@ drift_resampler_convert (DriftResampler *resampler, GstBuffer *buffer, GstClockT
   GstMapInfo in, out;
   gsize n_out;
 
-  if (GST_CLOCK_TIME_IS_VALID (time))
-    measure (resampler, (double) time / GST_SECOND * resampler->rate,
-             GST_BUFFER_IS_DISCONT (buffer));
+  measure (resampler, time, GST_BUFFER_IS_DISCONT (buffer));
   n_out = gst_audio_resampler_get_out_frames (resampler->resampler, n_in);
   converted = gst_buffer_new_and_alloc (n_out * resampler->frame_size);
   gst_buffer_map (buffer, &in, GST_MAP_READ);
@@ -133,13 +146,15 @@ drift_resampler_convert (DriftResampler *resampler, GstBuffer *buffer, GstClockT
                                 (gpointer[]){ out.data }, n_out);
   gst_buffer_unmap (converted, &out);
   gst_buffer_unmap (buffer, &in);
+  return advance (resampler, n_in, converted);
+}
 
-  GST_BUFFER_OFFSET (converted) = (guint64) resampler->offset;
-  resampler->offset += (gint64) n_out;
-  resampler->position += (double) n_in * resampler->ratio;
-  resampler->due += (double) n_in * resampler->step;
-  resampler->window += n_in;
-  return converted;
+GstBuffer *
+drift_resampler_pass (DriftResampler *resampler, GstBuffer *buffer, GstClockTime time)
+{
+  measure (resampler, time, GST_BUFFER_IS_DISCONT (buffer));
+  return advance (resampler, gst_buffer_get_size (buffer) / resampler->frame_size,
+                  gst_buffer_copy_deep (buffer));
 }
 
 double

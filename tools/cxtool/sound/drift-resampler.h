@@ -18,5 +18,10 @@ void drift_resampler_free (DriftResampler *resampler);
 GstBuffer *drift_resampler_convert (DriftResampler *resampler, GstBuffer *buffer,
                                     GstClockTime time);
 
+/* In place of that: returns a copy with the samples as they are, and the offset that they then
+ * have.
+ */
+GstBuffer *drift_resampler_pass (DriftResampler *resampler, GstBuffer *buffer, GstClockTime time);
+
 /* By how many parts in a million the device runs fast. */
 double drift_resampler_ppm (const DriftResampler *resampler);

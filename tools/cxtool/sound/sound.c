@@ -14,7 +14,9 @@
 #define TIMEOUT GST_SECOND /* how long a device may be late */
 #define MIN_LOSS (5 * GST_MSECOND)
 #define DEVICE_CHANNELS 2
-#define CLOCKGEN_CHANNELS 3    /* the last is the head switch */
+#define CLOCKGEN_CHANNELS 3 /* the last is the head switch */
+#define CLOCKGEN_RATE 46875 /* its converter's own; it offers 48 kHz too, which is worse */
+#define MEASURED_TIME (100 * GST_MSECOND)
 #define MAX_MISSED 0.016       /* seconds of drift before a run's start: a field */
 #define MAX_FIELD_LENGTH 0.025 /* seconds; a longer frame has two fields */
 
@@ -41,6 +43,7 @@ struct Sound {
   GstClock *clock;
   GstClockTime base_time;
   DriftResampler *resampler; /* NULL on the card's own clock */
+  gboolean has_switch;
   gboolean has_ended, has_begun, is_missing;
   gint64 n_lost;
   gint64 checked; /* losses before this sample have been counted */
@@ -111,7 +114,8 @@ take_sample (GstAppSink *sink, gpointer data)
   time = gst_segment_to_running_time (gst_sample_get_segment (sample), GST_FORMAT_TIME,
                                       GST_BUFFER_PTS (buffer));
   if (sound->resampler) {
-    buffer = drift_resampler_convert (sound->resampler, buffer, time);
+    buffer = (sound->has_switch ? drift_resampler_pass : drift_resampler_convert) (sound->resampler,
+                                                                                   buffer, time);
     hold (sound, buffer, start_of (buffer));
   } else {
     /* Copying returns the card's buffer to its pool at once. */
@@ -227,9 +231,8 @@ count_channels (GstCaps *offer)
   return MAX (least, DEVICE_CHANNELS);
 }
 
-/* The converter would otherwise mix further channels into the first two. */
-static void
-pass_channels (Pipeline *pipeline, int n_in, int n_out)
+void
+sound_pass_channels (GstElement *converter, int n_in, int n_out)
 {
   g_autoptr (GString) matrix = g_string_new ("<");
 
@@ -241,54 +244,63 @@ pass_channels (Pipeline *pipeline, int n_in, int n_out)
                                         : "<",
                               in == out);
   }
-  gst_util_set_object_arg (G_OBJECT (pipeline_get (pipeline, "converter")), "mix-matrix",
-                           g_string_append (matrix, ">>")->str);
+  gst_util_set_object_arg (G_OBJECT (converter), "mix-matrix", g_string_append (matrix, ">>")->str);
 }
 
 /* The usual rate, unless the source has only higher ones. */
 static int
-choose_format (Pipeline *pipeline, int *n_channels)
+choose_rate (GstCaps *offer, int usual)
 {
-  g_autoptr (GstPad) pad =
-      gst_element_get_static_pad (pipeline_get (pipeline, "converter"), "sink");
-  g_autoptr (GstCaps) offer = gst_caps_make_writable (gst_pad_peer_query_caps (pad, NULL));
-  g_autoptr (GstCaps) wanted = NULL;
-  const int n_offered = count_channels (offer);
-  int rate = SOUND_RATE;
-  GstAudioInfo info;
-
-  *n_channels =
-      n_offered == CLOCKGEN_CHANNELS ? DEVICE_CHANNELS : MIN (n_offered, MAX_SOUND_CHANNELS);
-  if (n_offered > DEVICE_CHANNELS)
-    pass_channels (pipeline, n_offered, *n_channels);
-  if (n_offered > *n_channels)
-    console_news ("The first %d of the sound device's %d channels are kept.", *n_channels,
-                  n_offered);
+  int rate = usual;
 
   for (guint i = 0; i < gst_caps_get_size (offer); i++) {
     GstStructure *choice = gst_caps_get_structure (offer, i);
-    int nearest = SOUND_RATE;
+    int nearest = usual;
 
     if (gst_structure_has_field (choice, "rate"))
-      gst_structure_fixate_field_nearest_int (choice, "rate", SOUND_RATE);
+      gst_structure_fixate_field_nearest_int (choice, "rate", usual);
     gst_structure_get_int (choice, "rate", &nearest);
-    rate = CLAMP (i == 0 ? nearest : MIN (rate, nearest), SOUND_RATE, MAX_SOUND_RATE);
+    rate = CLAMP (i == 0 ? nearest : MIN (rate, nearest), usual, MAX_SOUND_RATE);
   }
-  gst_audio_info_set_format (&info, GST_AUDIO_FORMAT_S32, rate, *n_channels, NULL);
-  wanted = gst_audio_info_to_caps (&info);
-  g_object_set (pipeline_get (pipeline, "wanted"), "caps", wanted, NULL);
   return rate;
+}
+
+static void
+choose_format (Pipeline *pipeline, gboolean keeps_switch, GstAudioInfo *info)
+{
+  GstElement *converter = pipeline_get (pipeline, "converter");
+  g_autoptr (GstCaps) offer =
+      gst_caps_make_writable (gst_pad_peer_query_caps (converter->sinkpads->data, NULL));
+  g_autoptr (GstCaps) wanted = NULL;
+  const int n_offered = count_channels (offer);
+  const int n_channels = n_offered == CLOCKGEN_CHANNELS && !keeps_switch
+                             ? DEVICE_CHANNELS
+                             : MIN (n_offered, MAX_SOUND_CHANNELS);
+
+  if (n_offered > DEVICE_CHANNELS)
+    sound_pass_channels (converter, n_offered, n_channels);
+  if (n_offered > n_channels)
+    console_news ("The first %d of the sound device's %d channels are kept.", n_channels,
+                  n_offered);
+  gst_audio_info_set_format (
+      info, GST_AUDIO_FORMAT_S32,
+      choose_rate (offer, n_channels == CLOCKGEN_CHANNELS ? CLOCKGEN_RATE : SOUND_RATE), n_channels,
+      NULL);
+  wanted = gst_audio_info_to_caps (info);
+  if (n_channels == n_offered && n_channels > DEVICE_CHANNELS) /* they keep their own places */
+    gst_structure_remove_field (gst_caps_get_structure (wanted, 0), "channel-mask");
+  g_object_set (pipeline_get (pipeline, "wanted"), "caps", wanted, NULL);
 }
 
 /* Brings the pipeline to PAUSED, chooses the format, and checks that the source is live. */
 static gboolean
-prepare_device (Pipeline *pipeline, int *rate, int *n_channels, GError **error)
+prepare_device (Pipeline *pipeline, gboolean keeps_switch, GstAudioInfo *info, GError **error)
 {
   g_autoptr (GstIterator) elements = NULL;
 
   if (!pipeline_set_state (pipeline, GST_STATE_READY, error))
     return FALSE;
-  *rate = choose_format (pipeline, n_channels);
+  choose_format (pipeline, keeps_switch, info);
   if (!pipeline_set_state (pipeline, GST_STATE_PAUSED, error))
     return FALSE;
   if (gst_element_get_state (pipeline, NULL, NULL, 0) != GST_STATE_CHANGE_NO_PREROLL)
@@ -305,20 +317,21 @@ sound_open_device (const Options *options, Log *log, GError **error)
 {
   g_autoptr (Pipeline) pipeline =
       pipeline_new (error, "%s" CONVERTER, sound_describe_source (options));
+  GstAudioInfo info;
   Sound *sound;
-  int rate, n_channels;
 
   if (pipeline)
     sound_set_up_source (pipeline, options);
-  if (!pipeline || !prepare_device (pipeline, &rate, &n_channels, error)) {
+  if (!pipeline || !prepare_device (pipeline, options->n_cards > 1, &info, error)) {
     g_prefix_error (error, "The sound device cannot be used. ");
     return NULL;
   }
-  sound = sound_new (rate, n_channels, options->audio_offset);
+  sound = sound_new (info.rate, info.channels, options->audio_offset);
+  sound->has_switch = info.channels == CLOCKGEN_CHANNELS;
   sound->pipeline = g_steal_pointer (&pipeline);
   sound->log = log;
-  sound->resampler = options->audio_device ? drift_resampler_new (rate, n_channels) : NULL;
-  gst_app_sink_set_callbacks (GST_APP_SINK (pipeline_get (sound->pipeline, "samples")),
+  sound->resampler = options->audio_device ? drift_resampler_new (info.rate, info.channels) : NULL;
+  gst_app_sink_set_callbacks (GST_APP_SINK (sound_get_sink (sound)),
                               &(GstAppSinkCallbacks){ .new_sample = take_sample }, sound, NULL);
   return sound;
 }
@@ -344,6 +357,12 @@ sound_free (Sound *sound)
   g_mutex_clear (&sound->lock);
   g_cond_clear (&sound->grown);
   g_free (sound);
+}
+
+GstElement *
+sound_get_sink (const Sound *sound)
+{
+  return pipeline_get (sound->pipeline, "samples");
 }
 
 int
@@ -468,6 +487,41 @@ copy_held (Sound *sound, guint8 *dst, gint64 first, gint64 last)
     missing -= to - from;
   }
   return MAX (missing, 0);
+}
+
+static gint64
+end_so_far (Sound *sound)
+{
+  CXAV_LOCKED (&sound->lock);
+
+  return sound->end;
+}
+
+SoundLevels
+sound_measure (Sound *sound, GstClockTime time)
+{
+  const gint64 count = sample_at (sound, MEASURED_TIME);
+  const gint64 end = end_so_far (sound), last = MIN (sample_at (sound, (gint64) time), end);
+  g_autofree gint32 *samples = g_malloc0 (size_of (sound, count));
+  SoundLevels levels = { 0 };
+
+  if (sample_at (sound, (gint64) time - (gint64) TIMEOUT) > end - MIN (sound->shift, 0) ||
+      copy_held (sound, (guint8 *) samples, last - count, last) == count)
+    return levels;
+  levels.n_channels = sound->n_channels - sound->has_switch;
+  for (int channel = 0; channel < levels.n_channels; channel++) {
+    double mean = 0, power = 0;
+
+    for (gint64 i = 0; i < count; i++) {
+      const double value = samples[i * sound->n_channels + channel] * 0x1p-31;
+
+      levels.peaks[channel] = MAX (levels.peaks[channel], fabs (value));
+      mean += value;
+      power += value * value;
+    }
+    levels.rms = fmax (levels.rms, sqrt ((power - mean * mean / (double) count) / (double) count));
+  }
+  return levels;
 }
 
 /* A device may take a moment to start. */

@@ -14,7 +14,9 @@ Sound *sound_new_for_file (SoundFile *file, const Options *options, Log *log, co
 Sound *sound_new_for_hifi (RfSound *rf, const Options *options, Log *log, gboolean may_start_apart);
 Sound *sound_new_for_tap (RfSound *rf, GstClockTimeDiff offset);
 
-/* From --audio-device, or else from the card. Start it with sound_play_at(). */
+/* From --audio-device, or else from the card. Start it with sound_play_at(). Beside several cards,
+ * a device with three channels is a clockgen: its samples are kept as they are, at its own rate and
+ * with the head switch. */
 Sound *sound_open_device (const Options *options, Log *log, GError **error);
 gboolean sound_play_at (Sound *sound, GstClock *clock, GstClockTime base_time, GError **error);
 
@@ -25,6 +27,22 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (Sound, sound_free)
  * sound_set_up_source() on its pipeline. */
 const char *sound_describe_source (const Options *options);
 void sound_set_up_source (GstElement *pipeline, const Options *options);
+
+/* The element that receives a device's sound. */
+GstElement *sound_get_sink (const Sound *sound);
+
+/* Makes an audioconvert pass the first channels as they are, where it would mix the rest in. */
+void sound_pass_channels (GstElement *converter, int n_in, int n_out);
+
+/* Full scale is 1. */
+typedef struct {
+  int n_channels; /* without a head switch; 0 if there were no samples */
+  double peaks[MAX_SOUND_CHANNELS];
+  double rms; /* of the loudest channel, without its offset */
+} SoundLevels;
+
+/* Of a device's sound in the tenth of a second before `time`, or before its end so far. */
+SoundLevels sound_measure (Sound *sound, GstClockTime time);
 
 int sound_rate (const Sound *sound);
 int sound_n_channels (const Sound *sound);
