@@ -245,6 +245,7 @@ make_field (CxavDecoder *decoder, gboolean is_for_frames)
     field = cxav_lookahead_take (decoder->lookahead, TRUE);
   if (!field)
     return NULL;
+  decoder->status.inspector.report.measured = cxav_measure_field (field, params.concealment);
   if (!field->filler)
     cxav_levels_apply (field, &levels, &decoder->gain);
   cxav_decoder_status_add (&decoder->status, field);

@@ -46,6 +46,7 @@ lib_sources += files(
   'sync/field-log.c',
   'sync/gain-control.c',
   'sync/grid.c',
+  'sync/head-switch.c',
   'sync/line-survey.c',
   'sync/line-tracker.c',
   'sync/row-timing.c',
@@ -56,3 +57,4 @@ lib_sources += files(
   'sync/vertical-sync.c',
   'sync/white-porch.c',
 )
+subdir('quality')

@@ -1,5 +1,6 @@
 #include "decode/rf/tuner.h"
 
+#include "decode/quality/clipping.h"
 #include <string.h>
 
 #define USUAL_HEAD ((CxavHeadTuning){ .loss_db = 2.5f, .cnr_db = 26 })
@@ -212,6 +213,8 @@ write_report (CxavRfTuner *tuner, const CxavSamples *rf, const CxavField *field,
   for (int i = 0; i < CXAV_MAX_FIELD_ROWS; i++)
     report->envelope[i] = scale * tuner->envelope.rows[MIN (i, field->n_rows - 1)];
   cxav_rf_analyser_follow_spectrum (&tuner->analyser, rf, field, report->spectrum);
+  report->sample_format = rf->format;
+  cxav_measure_clipping (rf, cxav_rf_step (tuner->analyser.rate), field, report->clipped);
 }
 
 /* For a field with enough syncs. */

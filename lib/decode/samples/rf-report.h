@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/medium.h"
+#include "core/sample-format.h"
 
 #define CXAV_RF_SPECTRUM_BINS 256
 #define CXAV_RF_SPECTRUM_HZ 50000.0 /* from one bin to the next; bin 0 is at 0 Hz */
@@ -27,4 +28,7 @@ typedef struct {
   float loss_db;                         /* of this head, for each MHz */
   float envelope[CXAV_MAX_FIELD_ROWS];   /* the carrier's amplitude in each row */
   float spectrum[CXAV_RF_SPECTRUM_BINS]; /* amplitudes; 0 above half the sample rate */
+
+  CxavSampleFormat sample_format;
+  float clipped[2]; /* see cxav_measure_clipping() */
 } CxavRfReport;
