@@ -195,6 +195,12 @@ take_encoder (Parser *parser, CxavTvWiring *wiring)
   for (CxavTvOutput output = CXAV_OUTPUT_COMPOSITE; output < CXAV_N_OUTPUTS; output++)
     take_dacs (parser, cxav_control_choice_name (CXAV_CONTROL_OUTPUT, output), usual_dacs[output],
                wiring->dacs[output]);
+  for (CxavTvOutput output = CXAV_OUTPUT_COMPOSITE; output <= CXAV_OUTPUT_S_VIDEO; output++) {
+    const char *key = output == CXAV_OUTPUT_COMPOSITE ? "second-composite" : "second-s-video";
+
+    if (g_key_file_has_key (parser->file, parser->group, key, NULL))
+      take_dacs (parser, key, usual_dacs[output], wiring->second_dacs[output]);
+  }
 }
 
 static void
@@ -221,10 +227,12 @@ take_decoder (Parser *parser, CxavCompanionWiring *wiring)
                                          addresses[wiring->kind].max, addresses[wiring->kind].min);
     take_name (parser, "i2c", wiring->i2c, sizeof wiring->i2c);
   }
-  if (wiring->kind == CXAV_COMPANION_ADV7188)
+  if (wiring->kind == CXAV_COMPANION_ADV7188) {
     wiring->ttl_clock = take_choice (parser, "clock-source", "crystal ttl");
-  else
+    wiring->genlock = take_choice (parser, "genlock", "false true");
+  } else {
     take_name (parser, "firmware", wiring->firmware, sizeof wiring->firmware);
+  }
   wiring->at_27_mhz = take_choice (parser, "clock", is_cx25840 ? "usual" : "usual 27mhz");
   wiring->scales = take_choice (parser, "scaler", is_cx25840 ? "bridge decoder" : "bridge");
   wiring->ancillary = take_choice (parser, "ancillary", "false true");

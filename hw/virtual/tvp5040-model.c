@@ -9,7 +9,8 @@
 #define RAM_BYTES 15360
 #define MIN_IMAGE 300
 #define START_TIME (4 * CXAV_MS)
-#define RECORDS_HELD 11
+#define WST_RECORDS 11
+#define NABTS_RECORDS 14
 
 typedef struct {
   CxavCompanionModel model;
@@ -81,9 +82,18 @@ write_register (CxavCompanionModel *model, int reg, guint8 value)
   return TRUE;
 }
 
+static gboolean
+slices_nabts (const Chip *chip)
+{
+  return !(chip->r[TTX_CONTROL] & 1);
+}
+
+/* The chip skips NABTS's byte of padding by itself. */
 static int
 record_size (const Chip *chip)
 {
+  if (slices_nabts (chip))
+    return 35;
   return cxav_companion_signal_has_625_lines (&chip->model.seen) ? 44 : 36;
 }
 
@@ -229,20 +239,19 @@ static void
 take_teletext (Chip *chip, const CxavVbiPacket *packet)
 {
   const CxavCompanionSignal *seen = &chip->model.seen;
-  const int size = record_size (chip);
+  const int size = record_size (chip), room = slices_nabts (chip) ? NABTS_RECORDS : WST_RECORDS;
   const int bit = packet->line - (seen->is_second ? seen->standard->raster->field_rows : 0) -
-                  (size == 44 ? 7 : 10);
+                  (cxav_companion_signal_has_625_lines (seen) ? 7 : 10);
 
-  if (!(chip->r[TTX_CONTROL] & chip->r[TXF_PROCESSING_ENABLES] & 1) ||
-      !(chip->r[FIFO_CONTROL] & 2) || bit < 0 || bit > 15 ||
-      !(chip->r[LINE_ENABLE_A + bit / 8] >> bit % 8 & 1))
+  if (!(chip->r[TXF_PROCESSING_ENABLES] & 1) || !(chip->r[FIFO_CONTROL] & 2) || bit < 0 ||
+      bit > 15 || !(chip->r[LINE_ENABLE_A + bit / 8] >> bit % 8 & 1))
     return;
-  if (chip->teletext.count > (RECORDS_HELD - 1) * size) {
+  if (chip->teletext.count > (room - 1) * size) {
     chip->overflowed = TRUE;
     return;
   }
   for (int i = 0; i < size; i++)
-    cxav_fifo_push (&chip->teletext, RECORDS_HELD * size,
+    cxav_fifo_push (&chip->teletext, room * size,
                     i < 2 ? packet->line >> 8 * i & 0xFF : packet->bytes[i - 2]);
 }
 
@@ -263,7 +272,7 @@ see (CxavCompanionModel *model, const CxavCompanionSignal *before, const CxavVbi
   for (int i = 0; seen->standard && i < data->n_packets; i++) {
     const CxavVbiPacket *packet = &data->packets[i];
 
-    if (packet->service == CXAV_VBI_TELETEXT)
+    if (packet->service == (slices_nabts (chip) ? CXAV_VBI_NABTS : CXAV_VBI_TELETEXT))
       take_teletext (chip, packet);
     if (packet->service == CXAV_VBI_CAPTIONS && (chip->r[TTX_CONTROL] & 2) &&
         (chip->r[TXF_PROCESSING_ENABLES] & (seen->is_second ? 2 : 4))) {

@@ -9,6 +9,7 @@ import pytest
 import card
 import gst
 import synth
+import vbi
 
 CHIPS = pytest.mark.parametrize("chip", ["cx25840", "adv7188", "tvp5040"])
 
@@ -223,6 +224,18 @@ def test_625_line_data_match_the_software_slicers(chip, wiring, services):
 
     found = packets(board(chip, wiring))
     assert found == packets("") and {record[0] for record in found} == services
+
+
+def test_the_tvp5040_slices_nabts_in_place_of_teletext():
+    sent = vbi.payload("nabts", 33, np.random.default_rng(2))
+    signal, line = synth.volts("NTSC", 4), np.empty(1500)
+    vbi.draw_525_teletext(line, vbi.Layout(525, synth.RATE, len(line), (), 0), "nabts", sent)
+    for frame in range(2):  # on line 12
+        signal[round((525 * frame + 11) * synth.RATE / synth.LINE_525) + 244:][:len(line)] += (line - 60) / 140
+    where = playing(np.tile(signal, 4))
+    for services, wanted in (("nabts", [("nabts", 12, sent)]), ("nabts+teletext", [])):
+        frames, _ = vbi.records(f"cxvbisrc device={where} board=virtual-tvp5040 norm=NTSC services={services} num-buffers=4", 525)
+        assert (frames or [[]])[-1] == wanted
 
 
 def raw_lines(norm, n_words):

@@ -569,7 +569,7 @@ static void
 test_pixel_stream_for_another_receiver (void)
 {
   static const char *const cases[][3] = {
-    { "adv7188", "bits=10", "03=00" },
+    { "adv7188", "bits=10\ngenlock=true", "03=00 04=C7" },
     { "tvp5040", "raw-vbi=true", "07=90 0D=47" },
     { "cx25840", "sound=serial\nembedded-sound=3", "40B=89 404=31 910=C5 912=30 8D3=01" },
     { "cx25840", "sound=serial", "40B=00 910=C9 912=B0" },

@@ -74,9 +74,10 @@ bring_up (CxavCompanion *chip, GError **error)
   CXAV_PORT_SCRIPT (
       port, { ADI_CONTROL_2, chip->wiring.at_27_mhz ? 0x07 : 0x07 | EN28XTAL },
       { OUTPUT_CONTROL, chip->wiring.ten_bits ? OF_SEL_10_BIT_656 : OF_SEL_8_BIT_656 },
-      { EXTENDED_OUTPUT_CONTROL, 0xC5 }, { DIGITAL_CLAMP_CONTROL_1, 0x00 },
-      { COMB_FILTER_CONTROL, 0xFA }, { 0x3B, 0x71 }, { 0x3E, 0x6A }, { 0x3F, 0xA0 },
-      { LETTERBOX_CONTROL_2, 0x4C }, { FB_CONTROL_3, 0x4A }, { VS_MODE_CONTROL, 0x03 });
+      { EXTENDED_OUTPUT_CONTROL, chip->wiring.genlock ? 0xC5 | EN_SFL_PIN : 0xC5 },
+      { DIGITAL_CLAMP_CONTROL_1, 0x00 }, { COMB_FILTER_CONTROL, 0xFA }, { 0x3B, 0x71 },
+      { 0x3E, 0x6A }, { 0x3F, 0xA0 }, { LETTERBOX_CONTROL_2, 0x4C }, { FB_CONTROL_3, 0x4A },
+      { VS_MODE_CONTROL, 0x03 });
   /* Undocumented settings that working firmware for this family writes. So are 0x3B, 0x3E and 0x3F
    * above. */
   CXAV_PORT_SCRIPT (port, { ADI_CONTROL, HIDDEN_MAP }, { 0x52, 0x46 }, { 0x54, 0x00 },

@@ -12,6 +12,7 @@
 #define OF_SEL_8_BIT_656 0x0C
 #define OF_SEL_10_BIT_656 0x00
 #define EXTENDED_OUTPUT_CONTROL 0x04
+#define EN_SFL_PIN 0x02
 #define CON 0x08 /* contrast */
 #define BRI 0x0A /* brightness */
 #define HUE_ADJUST 0x0B

@@ -56,6 +56,7 @@ struct CxavCompanion {
   int steps[CXAV_N_CONTROLS];
 
   gboolean wants_teletext; /* set before slicing starts; reading teletext keeps the bus busy */
+  gboolean wants_nabts;    /* likewise, in place of system B; only on 525 lines */
   guint n_overflows;       /* of its VBI FIFOs */
   guint8 partial[2][4];    /* what has been read of a packet in each FIFO */
 };

@@ -30,6 +30,7 @@ typedef struct {
   gboolean ancillary; /* sends all that it can slice in the pixel stream */
   gboolean raw_vbi;   /* and the samples of the vertical interval; TVP5040 only */
   gboolean ten_bits;  /* in the pixel stream, of which the CX25800 takes eight; ADV7188 only */
+  gboolean genlock;   /* its pin SFL gives the subcarrier's frequency to an encoder; likewise */
   int sound_group;    /* 1 to 4 to put its sound in the pixel stream too; CX25840 only */
   int interrupt_gpio; /* -1 if its interrupt pin is not wired */
   gboolean has_infrared, infrared_active_high;

@@ -17,10 +17,24 @@ typedef struct {
   gboolean has_begun; /* a second field has been seen, so the next frame is whole */
 } Collector;
 
+/* A chip slices one system of teletext at a time. */
+static gboolean
+wants_nabts (const CxavCompanion *companion, const CxavCard *card)
+{
+  CxavStream *stream = card->streams[CXAV_STREAM_VBI];
+  const guint services = stream ? cxav_control_int (&cxav_stream_get_controls (stream)->values,
+                                                    CXAV_CONTROL_ALL_SERVICES)
+                                : 0;
+
+  return cxav_companion_has_525_lines (companion) && (services & CXAV_VBI_BIT (NABTS)) &&
+         !(services & CXAV_VBI_BIT (TELETEXT));
+}
+
 static void
 start_slicing (CxavCompanion *companion, const CxavCard *card)
 {
   companion->wants_teletext = card->streams[CXAV_STREAM_VBI] != NULL;
+  companion->wants_nabts = wants_nabts (companion, card);
   companion->driver->start_slicing (companion);
 }
 
@@ -108,8 +122,10 @@ cxav_sliced_stream_serve (CxavBridge *bridge, CxavCard *card, CxavBusStream *str
 
   if (!cxav_bridge_may_poll (bridge))
     return;
-  /* A VBI stream has joined the video's stream. If the bus fails, this is tried again. */
-  if (card->streams[CXAV_STREAM_VBI] && !companion->wants_teletext) {
+  /* A VBI stream has joined the video's stream, or changed its services. If the bus fails, this is
+   * tried again. */
+  if (card->streams[CXAV_STREAM_VBI] &&
+      (!companion->wants_teletext || companion->wants_nabts != wants_nabts (companion, card))) {
     start_slicing (companion, card);
     companion->wants_teletext = cxav_bridge_check_i2c (bridge, card);
     if (!companion->wants_teletext)

@@ -184,8 +184,8 @@ start_slicing (CxavCompanion *chip)
   const gboolean teletext = chip->wants_teletext || chip->wiring.ancillary;
 
   CXAV_PORT_SCRIPT (&chip->port, { TXF_ERROR_FILTERING, 0x00 },
-                    { TTX_CONTROL, CC_ENABLE | WST_MODE }, { LINE_ENABLE_A, 0xFF },
-                    { LINE_ENABLE_B, 0xFF },
+                    { TTX_CONTROL, chip->wants_nabts ? CC_ENABLE : CC_ENABLE | WST_MODE },
+                    { LINE_ENABLE_A, 0xFF }, { LINE_ENABLE_B, 0xFF },
                     { TXF_PROCESSING_ENABLES, (guint8) (CC_BOTH_FIELDS | teletext) },
                     { FIFO_CONTROL, chip->wiring.ancillary ? CC_RESET | FIFO_RESET
                                                            : CC_RESET | HOST_ACCESS | FIFO_RESET },
@@ -199,7 +199,7 @@ read_teletext (CxavCompanion *chip, CxavVbiData *data)
   CxavPort *port = &chip->port;
   const int status = cxav_port_get (port, BUFFER_STATUS_A),
             held = status >> RECORD_COUNT_SHIFT & 15;
-  const gsize size = cxav_companion_has_525_lines (chip) ? 34 : 42;
+  const gsize size = chip->wants_nabts ? 33 : cxav_companion_has_525_lines (chip) ? 34 : 42;
 
   chip->n_overflows += status >> FIFO_FULL_SHIFT & 1;
   for (int i = 0; i < (port->vip ? held : MIN (held, RECORDS_PER_POLL)); i++) {
@@ -207,7 +207,8 @@ read_teletext (CxavCompanion *chip, CxavVbiData *data)
     CxavVbiPacket *packet;
 
     cxav_port_stream_in (port, TELETEXT_FIFO, CXAV_VIP_FIFO (4), record, 2 + size);
-    packet = cxav_vbi_data_add (data, CXAV_VBI_TELETEXT, record[0] | (record[1] & 1) << 8);
+    packet = cxav_vbi_data_add (data, chip->wants_nabts ? CXAV_VBI_NABTS : CXAV_VBI_TELETEXT,
+                                record[0] | (record[1] & 1) << 8);
     if (packet)
       memcpy (packet->bytes, record + 2, size);
   }
@@ -246,7 +247,7 @@ go_to_sleep (CxavCompanion *chip)
 const CxavCompanionDriver cxav_tvp5040_driver = {
   "TVP5040", .subaddress_bytes = 1, .needs_stop = TRUE, .vip_offset = VIP_REGISTERS,
   .norms = CXAV_EVERY_NORM & ~(CXAV_NORM_BIT (SECAM) | CXAV_NORM_BIT (PAL_60)),
-  .services = CXAV_VBI_BIT (CAPTIONS) | CXAV_VBI_BIT (TELETEXT),
+  .services = CXAV_VBI_BIT (CAPTIONS) | CXAV_VBI_BIT (TELETEXT) | CXAV_VBI_BIT (NABTS),
   .inputs = "composite on pins 1 to 4 (1A, 1B, 2A, 2B), and S-Video on one of 1 and 2 with one of 3 and 4",
   .steps = {
     [CXAV_CONTROL_HUE] = { .unit = 180.0 / 128, -128, 127 },
