@@ -171,6 +171,15 @@ def test_a_board_file_moves_the_sockets_and_the_clocks():
     assert "no s-video socket" in gst.launch("videotestsrc ! cxtvsink device=virtual board=my.board output=s-video").text
 
 
+@pytest.mark.parametrize("keys, loads, connected, dac, wanted", [
+    ("second-composite=D", "D", "Composite", "D", (0.209, 0.44)), ("composite=none\nsecond-s-video=DA", "AD", "S-Video", "A", (0.31, 0.44))])
+def test_a_second_socket(keys, loads, connected, dac, wanted):
+    Path("my.board").write_text(f"[board]\n[encoder]\n{keys}\n")
+    assert show("videotestsrc num-buffers=1 pattern=red", "norm=PAL board=my.board", f",dac={dac},loads={loads}")["connected"] == connected
+    wave = line(100, 15625, 20, 50)
+    assert (wave.mean(), wave.std() * 2**0.5) == pytest.approx(wanted, abs=0.008)
+
+
 @pytest.mark.parametrize("settings, words", [
     ("", "device=virtual"), ("device=virtual,chip=none:tv.s16", "No TV encoder answers"), ("device=virtual,chip=cx25871", "CX25871's"),
     ("device=virtual,fault=busy", "busy"), ("device=virtual,fault=pll", "PLL does not lock"), ("device=virtual,speed=2", "cannot use"),
