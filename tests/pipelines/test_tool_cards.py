@@ -170,6 +170,7 @@ def test_a_recording_that_would_keep_nothing_fails():
 def test_list():
     found = tool.run("list").report["cards"][-1]
     assert (found["device"], found["problem"], found["inputs"][1]) == ("virtual", None, "composite1") and "raw" in found["streams"]
+    assert found["product-data"] == ["name=gst-cx virtual card", "PN=CX25800", "EC=A", "SN=0001"]
     assert tool.run("list", "--device", "virtual", "--board", "no-such", status=1).report["cards"][0]["problem"]
 
 
