@@ -22,7 +22,8 @@
 #define PROGRAMME_SWING 2 /* a stopped deck's hum and hiss vary by less */
 
 struct BlankWatch {
-  gboolean had_picture;
+  gboolean had_picture;   /* black counts */
+  gboolean had_programme; /* more than silent black */
   GstClockTime length;
   float tiles[N_TILES]; /* as the picture was when it last changed */
   double quietest, loudest;
@@ -114,7 +115,7 @@ hears_programme (BlankWatch *watch, const SoundLevels *sound)
   return watch->loudest > PROGRAMME_SWING * watch->quietest;
 }
 
-/* A tape that starts on black or blue has not begun. */
+/* What a tape starts with is not its end. */
 GstClockTime
 blank_watch_put (BlankWatch *watch, GstSample *frame, const SoundLevels *sound)
 {
@@ -123,14 +124,16 @@ blank_watch_put (BlankWatch *watch, GstSample *frame, const SoundLevels *sound)
   float tiles[N_TILES];
 
   if (frames_is_blank (frame)) {
-    is_blank =
-        GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP) || !hears_programme (watch, sound);
-  } else if (read_tiles (frame, tiles) && is_black (tiles)) {
-    is_blank = !has_changed (watch, tiles) && sound && sound->rms < SILENCE;
+    is_blank = watch->had_picture && (GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP) ||
+                                      !hears_programme (watch, sound));
   } else {
-    is_blank = FALSE;
+    const gboolean is_empty =
+        read_tiles (frame, tiles) && is_black (tiles) && sound && sound->rms < SILENCE;
+
     watch->had_picture = TRUE;
+    watch->had_programme |= !is_empty;
+    is_blank = is_empty && watch->had_programme && !has_changed (watch, tiles);
   }
-  watch->length = is_blank && watch->had_picture ? watch->length + GST_BUFFER_DURATION (buffer) : 0;
+  watch->length = is_blank ? watch->length + GST_BUFFER_DURATION (buffer) : 0;
   return watch->length;
 }

@@ -1,11 +1,13 @@
 #include "record/cards.h"
 
+#include "common/manifest.h"
 #include "common/paths.h"
 #include "common/report.h"
 #include "common/tool.h"
 #include "reader/input.h"
 #include "record/card-rates.h"
 #include "record/gain.h"
+#include "record/raw-audit.h"
 #include "record/raw-names.h"
 #include "record/raw-sound.h"
 
@@ -26,6 +28,8 @@ typedef struct {
   int gain, offset; /* as the card has them */
   gboolean boost;
   GstClockTime clipped_until;
+  JsonObject *manifest;
+  RawResult result;
   GError *error; /* of a further card's pipeline */
 } Card;
 
@@ -35,6 +39,9 @@ struct Cards {
   int hifi_rate; /* or 0 */
   StartLine *start_line;
   RawSound *sound;
+  GStrv tags;
+  RawAudit *audit; /* NULL beside a video file, which has its own */
+  JsonObject *quality;
 };
 
 static const char *const names[MAX_CARDS] = { "video", "hifi", "card3", "card4" };
@@ -72,8 +79,13 @@ cards_free (Cards *cards)
       g_clear_pointer (&card->pipeline, pipeline_free);
     g_clear_pointer (&card->meter, level_meter_free);
     g_clear_pointer (&card->files, file_set_free);
+    g_clear_pointer (&card->manifest, json_object_unref);
+    g_free (card->result.sha256);
     g_clear_error (&card->error);
   }
+  g_strfreev (cards->tags);
+  g_clear_pointer (&cards->audit, raw_audit_free);
+  g_clear_pointer (&cards->quality, json_object_unref);
   g_clear_pointer (&cards->start_line, start_line_free);
   g_free (cards);
 }
@@ -113,7 +125,7 @@ plan_card (const Cards *cards, guint index, DiskRoom *room, int *stored_rate, GE
 }
 
 gboolean
-cards_prepare (Cards *cards, Sound *sound, DiskRoom *room, GError **error)
+cards_prepare (Cards *cards, Sound *sound, gboolean has_movie, DiskRoom *room, GError **error)
 {
   const Card *first = &cards->all[0];
   int rates[MAX_CARDS] = { 0 };
@@ -131,12 +143,18 @@ cards_prepare (Cards *cards, Sound *sound, DiskRoom *room, GError **error)
 
     g_object_get (pipeline_get (card->pipeline, "raw"), "gain", &card->gain, "boost", &card->boost,
                   "offset", &card->offset, NULL);
+    card->manifest = manifest_new (card->options, NULL, card->pipeline);
+    if (i == 0)
+      cards->tags = manifest_tags (card->manifest);
     card->meter = level_meter_new (sink);
     card->file = raw_file_new (
-        sink, card->files, &(RawPlan){ first->options->length, rates[i], cards->start_line, NULL });
+        sink, card->files,
+        &(RawPlan){ first->options->length, rates[i], cards->start_line, cards->tags, has_movie });
   }
   if (sound)
-    cards->sound = raw_sound_new (sound, first->files->sidecar, NULL, first->log);
+    cards->sound = raw_sound_new (sound, first->files->sidecar, cards->tags, first->log);
+  if (!has_movie)
+    cards->audit = raw_audit_new (sound, first->log);
   return TRUE;
 }
 
@@ -226,6 +244,26 @@ cards_serve (Cards *cards)
 }
 
 void
+cards_watch_frame (Cards *cards, GstSample *frame)
+{
+  GstClockTime origin;
+
+  if (cards->audit && cards_get_start (cards, &origin))
+    raw_audit_put (cards->audit, frame, origin);
+}
+
+gboolean
+cards_have_backlog (const Cards *cards)
+{
+  guint n_buffers = 0;
+
+  for (guint i = 0; n_buffers == 0 && i < cards->count; i++)
+    g_object_get (pipeline_get (cards->all[i].pipeline, "backlog"), "current-level-buffers",
+                  &n_buffers, NULL);
+  return n_buffers > 0;
+}
+
+void
 cards_stop_at (Cards *cards, GstClockTime time)
 {
   for (guint i = 0; i < cards->count; i++)
@@ -268,17 +306,6 @@ describe_card (const Card *card, JsonObject *entry)
 }
 
 static gboolean
-finish_card (Card *card, JsonObject *report, GError **error)
-{
-  JsonObject *entry;
-  const gboolean done = raw_file_finish (g_steal_pointer (&card->file), report, &entry, error);
-
-  if (entry)
-    describe_card (card, entry);
-  return done;
-}
-
-static gboolean
 check_further_card (Card *card, const RawProgress *first, GError **error)
 {
   const RawProgress progress = raw_file_get_progress (card->file);
@@ -298,26 +325,71 @@ check_further_card (Card *card, const RawProgress *first, GError **error)
              progress.path);
 }
 
+/* An error of a file counts before one of a card. */
 gboolean
 cards_finish (Cards *cards, JsonObject *report, GError **error)
 {
   const RawProgress first = raw_file_get_progress (cards->all[0].file);
-  g_autoptr (GError) fault = NULL;
-  gboolean done = TRUE;
-  JsonObject *entry;
+  g_autoptr (GError) card_error = NULL;
+  GError *file_error = NULL;
 
   for (guint i = 1; i < cards->count; i++) {
     gst_element_set_state (cards->all[i].pipeline, GST_STATE_READY);
-    check_further_card (&cards->all[i], &first, fault ? NULL : &fault);
+    check_further_card (&cards->all[i], &first, card_error ? NULL : &card_error);
   }
-  for (guint i = 0; i < cards->count; i++)
-    done = finish_card (&cards->all[i], report, done ? error : NULL) && done;
+  for (guint i = 0; i < cards->count; i++) {
+    Card *card = &cards->all[i];
+
+    card->result = raw_file_finish (g_steal_pointer (&card->file), card->log, report,
+                                    file_error ? NULL : &file_error);
+    if (card->result.entry)
+      describe_card (card, card->result.entry);
+  }
   if (cards->sound)
-    done = raw_sound_finish (g_steal_pointer (&cards->sound), &first, report, &entry,
-                             done ? error : NULL) &&
-           done;
-  if (!done || !fault)
-    return done;
-  g_propagate_error (error, g_steal_pointer (&fault));
+    raw_sound_finish (g_steal_pointer (&cards->sound), &first, report,
+                      file_error ? NULL : &file_error);
+  if (cards->audit && first.path)
+    cards->quality = raw_audit_conclude (cards->audit, first.path, cards->all[0].result.entry);
+  if (!file_error && !card_error)
+    return TRUE;
+  g_propagate_error (error, file_error ? file_error : g_steal_pointer (&card_error));
   return FALSE;
+}
+
+static gboolean
+write_manifest (const Card *card, JsonObject *quality, JsonObject *report, GError **error)
+{
+  g_autoptr (JsonObject) more = json_object_new ();
+
+  json_object_set_object_member (more, "samples", json_object_ref (card->result.entry));
+  json_object_set_object_member (more, "result", json_object_ref (report));
+  return manifest_write (
+      card->manifest,
+      &(ManifestFile){ .path = card->files->main->path,
+                       .kind = "raw",
+                       .is_complete = card->result.is_complete,
+                       .length = card->result.length,
+                       .quality = quality,
+                       .more = more,
+                       .sha256 = card->result.sha256,
+                       .sidecars = (const char *[]){ card->files->sidecar, NULL } },
+      error);
+}
+
+gboolean
+cards_write_manifests (Cards *cards, JsonObject *report, const GError *outcome, GError **error)
+{
+  gboolean done = TRUE;
+
+  for (guint i = 0; i < cards->count; i++) {
+    const Card *card = &cards->all[i];
+
+    if (!card->result.entry)
+      continue;
+    done =
+        write_manifest (card, i == 0 ? cards->quality : NULL, report, done ? error : NULL) && done;
+    if (outcome)
+      manifest_note_error (card->files->main->path, outcome);
+  }
+  return done;
 }

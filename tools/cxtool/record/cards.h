@@ -28,7 +28,8 @@ void cards_free (Cards *cards);
 gboolean cards_set_up (Cards *cards, GError **error);
 
 /* Call once the first card's pipeline is PAUSED. `sound` may be NULL. */
-gboolean cards_prepare (Cards *cards, Sound *sound, DiskRoom *room, GError **error);
+gboolean cards_prepare (Cards *cards, Sound *sound, gboolean has_movie, DiskRoom *room,
+                        GError **error);
 
 /* Plays the further cards. */
 gboolean cards_play_at (Cards *cards, GstClock *clock, GstClockTime base_time, GError **error);
@@ -38,6 +39,12 @@ const char *cards_get_start (Cards *cards, GstClockTime *origin);
 
 /* Call this often. FALSE once no more samples are wanted. */
 gboolean cards_serve (Cards *cards);
+
+/* Call this for each of the first card's frames. */
+void cards_watch_frame (Cards *cards, GstSample *frame);
+
+/* Whether any samples wait for the disk. */
+gboolean cards_have_backlog (const Cards *cards);
 
 /* Ends all files at this time, or later if one is past it. Go on serving them. */
 void cards_stop_at (Cards *cards, GstClockTime time);
@@ -51,3 +58,8 @@ LevelMeter *cards_get_meter (const Cards *cards, guint index, const char **name)
 /* After the first card's pipeline has stopped: completes the files and reports them. Fails too if
  * a further card has failed or lost samples. */
 gboolean cards_finish (Cards *cards, JsonObject *report, GError **error);
+
+/* Writes each file's manifest and checksums, once the report has all its figures. `outcome` is the
+ * recording's error, or NULL. */
+gboolean cards_write_manifests (Cards *cards, JsonObject *report, const GError *outcome,
+                                GError **error);

@@ -113,7 +113,8 @@ make_writer (const Output *output, FlacFormat format, int n_frames, char *const 
 }
 
 FlacWriter *
-flac_writer_new_for_capture (const Output *output, int rate, int width, char *const *tags)
+flac_writer_new_for_capture (const Output *output, int rate, int width, gboolean yields,
+                             char *const *tags)
 {
   const guint n_threads = MIN (g_get_num_processors (), MAX_THREADS);
   FlacWriter *writer =
@@ -121,7 +122,7 @@ flac_writer_new_for_capture (const Output *output, int rate, int width, char *co
                    CAPTURE_BATCH, tags);
 
   writer->capture_rate = rate;
-  writer->niceness = getpriority (PRIO_PROCESS, 0) + NICENESS;
+  writer->niceness = getpriority (PRIO_PROCESS, 0) + (yields ? NICENESS : 0);
   writer->max_batches = BATCHES_PER_THREAD * n_threads;
   writer->threads = g_thread_pool_new (compress, writer, (int) n_threads, TRUE, NULL);
   writer->last_done = g_get_monotonic_time ();

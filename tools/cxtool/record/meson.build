@@ -14,6 +14,7 @@ tool_sources += files(
   'monitor.c',
   'panel.c',
   'preview.c',
+  'raw-audit.c',
   'raw-file.c',
   'raw-names.c',
   'raw-sound.c',

@@ -1,5 +1,6 @@
 #include "record/raw-file.h"
 
+#include "common/checksum.h"
 #include "common/paths.h"
 #include "common/report.h"
 #include "common/tool.h"
@@ -15,7 +16,8 @@ struct RawFile {
   RawPlan plan;
 
   /* Used only by the streaming thread. Offsets and counts are of the card's samples. */
-  FlacWriter *flac;
+  FlacWriter *flac; /* one of these two */
+  Checksum *checksum;
   Downsampler *downsampler;
   int rate, width;
   gint64 next, last; /* offsets: of the sample to store next, and of the first not to store */
@@ -72,8 +74,10 @@ open_file (RawFile *file, GstSample *sample, GError **error)
   if (file->plan.rate != file->rate)
     file->downsampler = downsampler_new (file->width, file->rate, file->plan.rate);
   if (path_ends_in (output->path, ".flac"))
-    file->flac =
-        flac_writer_new_for_capture (output, file->plan.rate, file->width, file->plan.tags);
+    file->flac = flac_writer_new_for_capture (output, file->plan.rate, file->width,
+                                              file->plan.yields, file->plan.tags);
+  else
+    file->checksum = checksum_new ();
   g_mutex_lock (&file->lock);
   file->progress = (RawProgress){ output->path, origin, origin, 0 };
   g_mutex_unlock (&file->lock);
@@ -88,8 +92,10 @@ store (RawFile *file, const guint8 *samples, gsize count, GError **error)
   if (file->downsampler)
     samples = downsampler_convert (file->downsampler, samples, &count);
   file->n_stored += count;
-  return file->flac ? flac_writer_put (file->flac, samples, count, error)
-                    : writer_put_bytes (file->files->main, samples, count * file->width, error);
+  if (file->flac)
+    return flac_writer_put (file->flac, samples, count, error);
+  checksum_put (file->checksum, samples, count * file->width);
+  return writer_put_bytes (file->files->main, samples, count * file->width, error);
 }
 
 /* Fills a loss with mid-scale samples, so that later samples keep their times. */
@@ -117,6 +123,8 @@ store_buffer (RawFile *file, GstBuffer *buffer, GError **error)
   if (!fill_until (file, offset, error) || file->next >= end ||
       !gst_buffer_map (buffer, &map, GST_MAP_READ))
     return;
+  if (GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP)) /* the source has filled a loss */
+    file->n_lost += end - file->next;
   store (file, map.data + (file->next - offset) * file->width, end - file->next, error);
   gst_buffer_unmap (buffer, &map);
 }
@@ -131,6 +139,12 @@ take_stop (RawFile *file)
         MIN (file->last, file->first + count_between (file, file->progress.origin, file->stop));
 }
 
+static guint64
+count_uncompressed (const RawFile *file)
+{
+  return file->flac ? flac_writer_count_uncompressed (file->flac) : 0;
+}
+
 static void
 publish (RawFile *file, GError *error)
 {
@@ -141,7 +155,7 @@ publish (RawFile *file, GError *error)
                        gst_util_uint64_scale (file->next - file->first, GST_SECOND, file->rate);
   file->progress.n_lost = file->n_lost;
   file->is_full = file->next >= file->last;
-  file->is_slow = file->flac && flac_writer_count_uncompressed (file->flac) > 0;
+  file->is_slow = count_uncompressed (file) > 0;
   if (error || file->is_full)
     tool_wake ();
 }
@@ -194,6 +208,17 @@ raw_file_stop_at (RawFile *file, GstClockTime time)
   file->stop = time;
 }
 
+static void
+tell_slow (RawFile *file, Log *log, GstClockTime time)
+{
+  if (!file->told_slow)
+    log_note (log, time,
+              "the processor cannot compress all of %s, so parts are stored as they are. Nothing "
+              "is lost, but the file is larger",
+              file->files->main->path);
+  file->told_slow = TRUE;
+}
+
 gboolean
 raw_file_serve (RawFile *file, Log *log)
 {
@@ -209,13 +234,9 @@ raw_file_serve (RawFile *file, Log *log)
   g_mutex_unlock (&file->lock);
   if (error && !file->told_error)
     log_note (log, end, "%s", error->message);
-  if (is_slow && !file->told_slow)
-    log_note (log, end,
-              "the processor cannot compress all of %s, so parts are stored as they are. Nothing "
-              "is lost, but the file is larger",
-              file->files->main->path);
+  if (is_slow)
+    tell_slow (file, log, end);
   file->told_error = error != NULL;
-  file->told_slow = is_slow;
   return !error && !is_full;
 }
 
@@ -223,7 +244,7 @@ static JsonObject *
 report_file (const RawFile *file, JsonObject *report)
 {
   const GstClockTime length = file->progress.end - file->progress.origin;
-  const guint64 n_plain = file->flac ? flac_writer_count_uncompressed (file->flac) : 0;
+  const guint64 n_plain = count_uncompressed (file);
   const double plain = (double) n_plain / (double) MAX (file->n_stored, 1);
   g_autofree char *remark =
       n_plain > 0 ? g_strdup_printf (", %.0f %% of them not compressed", MAX (100 * plain, 1))
@@ -242,21 +263,26 @@ report_file (const RawFile *file, JsonObject *report)
   return entry;
 }
 
-gboolean
-raw_file_finish (RawFile *file, JsonObject *report, JsonObject **entry, GError **error)
+RawResult
+raw_file_finish (RawFile *file, Log *log, JsonObject *report, GError **error)
 {
-  gboolean done = !file->error;
+  RawResult result = { .length = file->progress.end - file->progress.origin };
 
+  if (file->progress.path) {
+    result.is_complete = !file->error && store (file, NULL, 0, &file->error) &&
+                         (!file->flac || flac_writer_finish (file->flac, &file->error)) &&
+                         output_sync (file->files->main, &file->error);
+    if (count_uncompressed (file) > 0)
+      tell_slow (file, log, file->progress.end);
+    result.entry = report_file (file, report);
+    result.sha256 = file->checksum ? checksum_get (file->checksum) : NULL;
+  }
   if (file->error)
     g_propagate_error (error, file->error);
-  done =
-      done && (!file->progress.path || (store (file, NULL, 0, error) &&
-                                        (!file->flac || flac_writer_finish (file->flac, error)) &&
-                                        output_sync (file->files->main, error)));
-  *entry = file->progress.path ? report_file (file, report) : NULL;
   g_clear_pointer (&file->flac, flac_writer_free);
+  g_clear_pointer (&file->checksum, checksum_free);
   g_clear_pointer (&file->downsampler, downsampler_free);
   g_mutex_clear (&file->lock);
   g_free (file);
-  return done;
+  return result;
 }

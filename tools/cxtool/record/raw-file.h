@@ -13,6 +13,7 @@ typedef struct {
   int rate;              /* to store the samples at, or 0 for the card's */
   StartLine *start_line; /* must outlive the file */
   char **tags;           /* likewise; for FLAC */
+  gboolean yields;       /* compressing comes after making a video file */
 } RawPlan;
 
 typedef struct {
@@ -36,6 +37,12 @@ void raw_file_stop_at (RawFile *file, GstClockTime time);
  * wanted; the main loop is woken then. */
 gboolean raw_file_serve (RawFile *file, Log *log);
 
-/* After the samples' pipeline has stopped: completes the file, and frees. `entry` becomes the
- * file's in the report, or NULL if there were no samples. */
-gboolean raw_file_finish (RawFile *file, JsonObject *report, JsonObject **entry, GError **error);
+typedef struct {
+  JsonObject *entry; /* the file's in the report; NULL if there were no samples */
+  GstClockTime length;
+  gboolean is_complete;
+  char *sha256; /* the caller frees it. NULL for FLAC, whose header changes at the end */
+} RawResult;
+
+/* After the samples' pipeline has stopped: completes the file, reports it, and frees. */
+RawResult raw_file_finish (RawFile *file, Log *log, JsonObject *report, GError **error);

@@ -35,17 +35,11 @@ open_file (RawSound *file, GstClockTime origin)
   return file->writer != NULL;
 }
 
-static gint64
-sample_at (const RawSound *file, GstClockTime time)
-{
-  return (gint64) gst_util_uint64_scale_round (time, sound_rate (file->sound), GST_SECOND);
-}
-
 static gboolean
 write_until (RawSound *file, GstClockTime end)
 {
-  const gint64 first = sample_at (file, file->end);
-  const gsize count = sample_at (file, end) - first;
+  const gint64 first = sound_sample_at (file->sound, file->end);
+  const gsize count = sound_sample_at (file->sound, end) - first;
   const gsize n_values = count * sound_n_channels (file->sound);
   g_autofree guint8 *bytes = g_malloc0_n (n_values + 1, sizeof (gint32));
 
@@ -65,22 +59,28 @@ raw_sound_follow (RawSound *file, const RawProgress *samples)
     log_note (file->log, samples->end, "%s", file->error->message);
 }
 
+static void
+report_file (const RawSound *file, GstClockTime origin, JsonObject *report)
+{
+  JsonObject *entry = report_add_file (report, file->path, "sound", file->end - origin);
+
+  json_object_set_int_member (entry, "rate", sound_rate (file->sound));
+  json_object_set_int_member (entry, "channels", sound_n_channels (file->sound));
+  console_result (
+      "%s: the sound that goes with them%s", file->path,
+      sound_n_heard (file->sound) < sound_n_channels (file->sound) ? ", and the head switch" : "");
+}
+
 gboolean
-raw_sound_finish (RawSound *file, const RawProgress *samples, JsonObject *report,
-                  JsonObject **entry, GError **error)
+raw_sound_finish (RawSound *file, const RawProgress *samples, JsonObject *report, GError **error)
 {
   gboolean done;
 
   if (samples->path && !file->error && (file->writer || open_file (file, samples->origin)) &&
       write_until (file, samples->end) && flac_writer_finish (file->writer, &file->error))
     output_sync (file->output, &file->error);
-  *entry = file->writer ? report_add_file (report, file->path, "sound", file->end - samples->origin)
-                        : NULL;
-  if (*entry) {
-    json_object_set_int_member (*entry, "rate", sound_rate (file->sound));
-    json_object_set_int_member (*entry, "channels", sound_n_channels (file->sound));
-    console_result ("%s: the sound that goes with them", file->path);
-  }
+  if (file->writer)
+    report_file (file, samples->origin, report);
   done = !file->error;
   if (!done)
     g_propagate_error (error, file->error);

@@ -13,6 +13,6 @@ RawSound *raw_sound_new (Sound *sound, const char *path, char **tags, Log *log);
 /* Call this often. An error is logged, and ends only this file. */
 void raw_sound_follow (RawSound *file, const RawProgress *samples);
 
-/* Completes the file, and frees. `entry` is as in raw_file_finish(). */
+/* Completes the file, reports it, and frees. */
 gboolean raw_sound_finish (RawSound *file, const RawProgress *samples, JsonObject *report,
-                           JsonObject **entry, GError **error);
+                           GError **error);

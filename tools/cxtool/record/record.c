@@ -180,6 +180,8 @@ take_frame (Recorder *recorder, GstSample *sample)
   if (recorder->movie && !movie_put (recorder->movie, sample, &error))
     give_up_movie (recorder, GST_BUFFER_PTS (frame), error);
   log_watch_frame (recorder->log, frame);
+  if (recorder->cards)
+    cards_watch_frame (recorder->cards, sample);
   log_show_progress (recorder->log, length);
   booth_update (recorder->booth, frame, recorder->is_rf);
 }
@@ -220,16 +222,6 @@ read_messages (Recorder *recorder)
   recorder->has_failed = TRUE;
 }
 
-static gboolean
-has_backlog (const Recorder *recorder)
-{
-  guint n_buffers;
-
-  g_object_get (pipeline_get (recorder->pipeline, "backlog"), "current-level-buffers", &n_buffers,
-                NULL);
-  return n_buffers > 0;
-}
-
 /* Stopping the pipelines would throw away the samples that wait for a slow disk. A card that has
  * failed has no more to come. */
 static void
@@ -240,7 +232,7 @@ drain_raw (Recorder *recorder)
 
   cards_stop_at (recorder->cards,
                  MIN (recorder->stop, gst_element_get_current_running_time (recorder->pipeline)));
-  while (serve_raw (recorder) && (has_backlog (recorder) ||
+  while (serve_raw (recorder) && (cards_have_backlog (recorder->cards) ||
                                   (!recorder->has_failed && g_get_monotonic_time () < deadline))) {
     pipeline_wait (recorder->pipeline, BRIEF_WAIT);
     read_messages (recorder);
@@ -283,7 +275,7 @@ capture (Recorder *recorder)
 static gboolean
 finish (Recorder *recorder, gboolean is_raw_alone, JsonObject *report, GError **error)
 {
-  GError *faults[4] = { NULL };
+  GError *faults[5] = { NULL };
 
   gst_element_set_state (recorder->pipeline, GST_STATE_PAUSED);
   if (recorder->cards)
@@ -307,6 +299,9 @@ finish (Recorder *recorder, gboolean is_raw_alone, JsonObject *report, GError **
   if (recorder->sound)
     sound_conclude (recorder->sound, report, &faults[3]);
   keep_error (recorder, faults[3]);
+  if (recorder->cards)
+    cards_write_manifests (recorder->cards, report, recorder->error, &faults[4]);
+  keep_error (recorder, faults[4]);
   if (recorder->error)
     g_propagate_error (error, recorder->error);
   return !recorder->error;
@@ -339,7 +334,8 @@ record (Recorder *recorder, const Target *target, JsonObject *report, GError **e
                                              recorder->cards, recorder->room, recorder->log },
                                error);
   if (!recorder->booth ||
-      (recorder->cards && !cards_prepare (recorder->cards, recorder->sound, recorder->room, error)))
+      (recorder->cards &&
+       !cards_prepare (recorder->cards, recorder->sound, target != NULL, recorder->room, error)))
     return FALSE;
   if (target) {
     disk_room_add (recorder->room, recorder->movie_files->main, bytes_per_second (target));

@@ -377,6 +377,18 @@ sound_n_channels (const Sound *sound)
   return sound->n_channels;
 }
 
+int
+sound_n_heard (const Sound *sound)
+{
+  return sound->n_channels - sound->has_switch;
+}
+
+gint64
+sound_sample_at (const Sound *sound, GstClockTime time)
+{
+  return sample_at (sound, (GstClockTimeDiff) time);
+}
+
 const char *
 sound_title (const Sound *sound)
 {
@@ -501,14 +513,14 @@ SoundLevels
 sound_measure (Sound *sound, GstClockTime time)
 {
   const gint64 count = sample_at (sound, MEASURED_TIME);
-  const gint64 end = end_so_far (sound), last = MIN (sample_at (sound, (gint64) time), end);
+  const gint64 end = end_so_far (sound), last = MIN (sound_sample_at (sound, time), end);
   g_autofree gint32 *samples = g_malloc0 (size_of (sound, count));
   SoundLevels levels = { 0 };
 
   if (sample_at (sound, (gint64) time - (gint64) TIMEOUT) > end - MIN (sound->shift, 0) ||
       copy_held (sound, (guint8 *) samples, last - count, last) == count)
     return levels;
-  levels.n_channels = sound->n_channels - sound->has_switch;
+  levels.n_channels = sound_n_heard (sound);
   for (int channel = 0; channel < levels.n_channels; channel++) {
     double mean = 0, power = 0;
 

@@ -47,6 +47,11 @@ SoundLevels sound_measure (Sound *sound, GstClockTime time);
 int sound_rate (const Sound *sound);
 int sound_n_channels (const Sound *sound);
 
+/* Of those, how many are sound. A head switch comes after them. */
+int sound_n_heard (const Sound *sound);
+
+gint64 sound_sample_at (const Sound *sound, GstClockTime time);
+
 /* For its track; static, or NULL. */
 const char *sound_title (const Sound *sound);
 
