@@ -42,7 +42,7 @@ def test_a_capture_without_sound_takes_the_old_sound_and_log_away():
     tool.run("record", *CARD, "tape.flac")
     Path("tape.flac.log").write_text("of the last tape")
     tool.run("record", *CARD, "--force", "--no-audio", "tape.flac")
-    assert sorted(os.listdir()) == ["tape.flac", "tape.flac.log"] and "last tape" not in Path("tape.flac.log").read_text()
+    assert sorted(os.listdir()) == ["tape.flac", "tape.flac.json", "tape.flac.log", "tape.flac.sha256"] and "last tape" not in Path("tape.flac.log").read_text()
 
 
 def test_two_captures_never_share_a_sound_file():
