@@ -238,8 +238,8 @@ gst_cx_output_send_held (GstCxOutput *output, GstClockTime *earliest)
 }
 
 GstFlowReturn
-gst_cx_output_push_grid (GstCxOutput *output, CxavGridWriter *writer, const CxavField *field,
-                         GstClockTime start, GstClockTime end)
+gst_cx_output_write_grid (GstCxOutput *output, CxavGridWriter *writer, const CxavField *field,
+                          GstBuffer **written)
 {
   GstBuffer *buffer;
   GstFlowReturn flow = gst_cx_output_acquire (output, &buffer);
@@ -256,5 +256,16 @@ gst_cx_output_push_grid (GstCxOutput *output, CxavGridWriter *writer, const Cxav
   gst_cx_tbc_meta_add (buffer, field, &layout);
   if (field->filler)
     GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_GAP);
-  return gst_cx_output_push (output, buffer, start, end, NULL);
+  *written = buffer;
+  return GST_FLOW_OK;
+}
+
+GstFlowReturn
+gst_cx_output_push_grid (GstCxOutput *output, CxavGridWriter *writer, const CxavField *field,
+                         GstClockTime start, GstClockTime end)
+{
+  GstBuffer *buffer;
+  const GstFlowReturn flow = gst_cx_output_write_grid (output, writer, field, &buffer);
+
+  return flow == GST_FLOW_OK ? gst_cx_output_push (output, buffer, start, end, NULL) : flow;
 }

@@ -56,7 +56,9 @@ GstFlowReturn gst_cx_output_send_held (GstCxOutput *output, GstClockTime *earlie
 /* From any thread. */
 GstCxOutputTimes gst_cx_output_times (GstCxOutput *output);
 
-/* Writes a field as video/x-tbc, with its meta, and pushes it. */
+/* Writes a field as video/x-tbc, with its meta. The second pushes it too. */
+GstFlowReturn gst_cx_output_write_grid (GstCxOutput *output, CxavGridWriter *writer,
+                                        const CxavField *field, GstBuffer **written);
 GstFlowReturn gst_cx_output_push_grid (GstCxOutput *output, CxavGridWriter *writer,
                                        const CxavField *field, GstClockTime start,
                                        GstClockTime end);

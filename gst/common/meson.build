@@ -10,6 +10,7 @@ plugin_sources += files(
   'gstcxpads.c',
   'gstcxpool.c',
   'gstcxpreset.c',
+  'gstcxqualitymeta.c',
   'gstcxroute.c',
   'gstcxsignal.c',
   'gstcxsoundstatus.c',

@@ -5,6 +5,7 @@
 #include "common/gstcximage.h"
 #include "common/gstcxpads.h"
 #include "common/gstcxpreset.h"
+#include "common/gstcxqualitymeta.h"
 #include "common/gstcxroute.h"
 #include "common/gstcxtime.h"
 #include "gstcx.h"
@@ -133,6 +134,7 @@ send_frame (GstCxPictureFilter *self, const CxavDecodedFrame *frame, gboolean se
                      end = gst_cx_field_input_time (filter->input, frame->end);
   GstBuffer *buffer = take_frame (self, frame);
   GstBuffer **kept = frame->pixels.progressive ? NULL : &self->previous;
+  const CxavMeasurements measured = gst_cx_field_input_measurements (filter->input, frame);
 
   if (!send || !gst_cx_field_filter_in_segment (filter, start, end) ||
       gst_cx_field_filter_drops (filter, start, end)) {
@@ -148,6 +150,7 @@ send_frame (GstCxPictureFilter *self, const CxavDecodedFrame *frame, gboolean se
     GST_BUFFER_FLAG_SET (buffer,
                          GST_VIDEO_BUFFER_FLAG_INTERLACED |
                              (self->raster->top_field_first ? GST_VIDEO_BUFFER_FLAG_TFF : 0));
+  gst_cx_quality_meta_add (buffer, &measured);
   gst_cx_vbi_attach_metas (buffer, self->raster, &frame->vbi);
   gst_cx_vbi_notes_post (&self->notes, GST_ELEMENT (self), self->raster, &frame->vbi, start);
   gst_cx_vbi_attach_disc (buffer, self->raster, self->notes.disc);

@@ -6,6 +6,7 @@
  */
 #include "common/gstcxevents.h"
 #include "common/gstcxpads.h"
+#include "common/gstcxqualitymeta.h"
 #include "field/gstcxfieldfilter.h"
 
 G_DECLARE_FINAL_TYPE (GstCxTbc, gst_cx_tbc, GST, CX_TBC, GstCxFieldFilter)
@@ -50,15 +51,18 @@ handle_field (GstCxFieldFilter *filter, const CxavField *field, GstClockTime sta
   GstCxOutput *output = &filter->output;
   guint n_threads = (guint) gst_cx_controls_read (filter, CXAV_CONTROL_N_THREADS);
   const int n_grids = count_grids (self, field);
+  const CxavDecoderStatus *status =
+      cxav_decoder_status (gst_cx_field_input_decoder (filter->input));
+  GstFlowReturn flow;
+  GstBuffer *buffer;
 
   if (!gst_cx_field_filter_in_segment (filter, start, end))
     return GST_FLOW_OK;
   if (field->standard != self->standard || n_grids != self->n_grids || !output->pool) {
-    GstFlowReturn flow = gst_cx_output_configure (
+    flow = gst_cx_output_configure (
         output,
         gst_cx_output_choose (output, gst_cx_tbc_caps_new_with_grids (field->standard, n_grids)),
         n_grids * cxav_grid_bytes (field->standard));
-
     if (flow != GST_FLOW_OK)
       return flow;
     self->standard = field->standard;
@@ -69,7 +73,11 @@ handle_field (GstCxFieldFilter *filter, const CxavField *field, GstClockTime sta
     self->writer = cxav_grid_writer_new (n_threads);
     self->n_threads = n_threads;
   }
-  return gst_cx_output_push_grid (output, self->writer, field, start, end);
+  flow = gst_cx_output_write_grid (output, self->writer, field, &buffer);
+  if (flow != GST_FLOW_OK)
+    return flow;
+  gst_cx_quality_meta_add (buffer, &(CxavMeasurements){ 1, { status->inspector.report.measured } });
+  return gst_cx_output_push (output, buffer, start, end, NULL);
 }
 
 static void

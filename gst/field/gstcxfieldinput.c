@@ -3,6 +3,7 @@
 #include "common/gstcxerror.h"
 #include "common/gstcxevents.h"
 #include "common/gstcxpool.h"
+#include "common/gstcxqualitymeta.h"
 #include "common/gstcxtbcmeta.h"
 #include "common/gstcxtime.h"
 #include "gstcx.h"
@@ -14,6 +15,12 @@
 /* A timestamp this far from the sample clock is a break in the capture, if upstream flags one. */
 #define FLAGGED_BREAK (GST_MSECOND / 2)
 #define LATEST_OFFSET (G_GUINT64_CONSTANT (1) << 42) /* positions stay good to 0.001 sample */
+#define N_RECENT 16 /* more fields than lie between a grid and its frame */
+
+typedef struct {
+  double start;
+  CxavMeasurement measured;
+} Upstream;
 
 struct GstCxFieldInput {
   GstPad *pad;
@@ -31,8 +38,10 @@ struct GstCxFieldInput {
   const CxavStandard *grid_standard;
   int n_grids; /* in a field */
   gboolean has_looked_for_file;
-  CxavTbcReader *file; /* if the input is a .tbc file's bytes */
-  CxavField view;      /* of the latest grid */
+  CxavTbcReader *file;       /* if the input is a .tbc file's bytes */
+  CxavField view;            /* of the latest grid */
+  Upstream recent[N_RECENT]; /* what came with the latest grids */
+  guint64 n_views;
 };
 
 GstCxFieldInput *
@@ -215,7 +224,8 @@ grid_field_duration (const GstCxFieldInput *input)
 
 /* The view has its rows, unless it is filler. */
 static GstFlowReturn
-decode_view (GstCxFieldInput *input, gboolean first_field, gboolean filler, GstClockTime duration)
+decode_view (GstCxFieldInput *input, gboolean first_field, gboolean filler, GstClockTime duration,
+             CxavMeasurement measured)
 {
   CxavField *view = &input->view;
 
@@ -227,8 +237,37 @@ decode_view (GstCxFieldInput *input, gboolean first_field, gboolean filler, GstC
   view->start = (double) GST_CLOCK_DIFF (input->origin, input->next) / GST_SECOND;
   input->next += duration;
   view->end = (double) GST_CLOCK_DIFF (input->origin, input->next) / GST_SECOND;
+  input->recent[input->n_views++ % N_RECENT] = (Upstream){ view->start, measured };
   cxav_decoder_push_grid (input->decoder, view);
   return decode (input);
+}
+
+static const CxavMeasurement *
+find_upstream (const GstCxFieldInput *input, double start)
+{
+  for (guint64 age = 1; input->grid_standard && age <= MIN (input->n_views, N_RECENT); age++) {
+    const Upstream *recent = &input->recent[(input->n_views - age) % N_RECENT];
+
+    if (recent->start == start)
+      return &recent->measured;
+  }
+  return NULL;
+}
+
+CxavMeasurements
+gst_cx_field_input_measurements (const GstCxFieldInput *input, const CxavDecodedFrame *frame)
+{
+  CxavMeasurements measured = frame->measured;
+
+  for (int i = 0; i < measured.count; i++) {
+    const CxavMeasurement *upstream = find_upstream (input, frame->field_starts[i]);
+
+    if (upstream && upstream->signal && measured.fields[i].signal) {
+      measured.fields[i].snr = NAN; /* if upstream could not tell it, the grid cannot either */
+      gst_cx_measurement_merge (&measured.fields[i], upstream);
+    }
+  }
+  return measured;
 }
 
 GstFlowReturn
@@ -240,7 +279,8 @@ gst_cx_field_input_skip (GstCxFieldInput *input, GstClockTime start, GstClockTim
   if (input->grid_standard) {
     input->next = MAX (input->next, start);
     while (flow == GST_FLOW_OK && input->next + grid_field_duration (input) / 2 < end)
-      flow = decode_view (input, !input->view.first_field, TRUE, grid_field_duration (input));
+      flow = decode_view (input, !input->view.first_field, TRUE, grid_field_duration (input),
+                          cxav_measurement_unknown (FALSE));
     return flow;
   }
   if (!gst_cx_field_input_is_analog (input))
@@ -320,7 +360,8 @@ push_grid (GstCxFieldInput *input, GstBuffer *buffer)
   flow = decode_view (input, layout.first_field,
                       !has_picture || GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP),
                       GST_BUFFER_DURATION_IS_VALID (buffer) ? GST_BUFFER_DURATION (buffer)
-                                                            : grid_field_duration (input));
+                                                            : grid_field_duration (input),
+                      gst_cx_quality_meta_get (buffer));
   gst_buffer_unmap (buffer, &map);
   return flow;
 }

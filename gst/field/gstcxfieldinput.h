@@ -44,6 +44,10 @@ GstFlowReturn gst_cx_field_input_drain (GstCxFieldInput *input);
 /* The timestamp of one of the decoder's times. */
 GstClockTime gst_cx_field_input_time (const GstCxFieldInput *input, double seconds);
 
+/* Those of a frame. A grid no longer shows all that its signal had, so what came with it stands. */
+CxavMeasurements gst_cx_field_input_measurements (const GstCxFieldInput *input,
+                                                  const CxavDecodedFrame *frame);
+
 /* Whether the input is samples, which need time-base correction, and not fields already. */
 gboolean gst_cx_field_input_is_analog (const GstCxFieldInput *input);
 gboolean gst_cx_field_input_is_rf (const GstCxFieldInput *input);

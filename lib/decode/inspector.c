@@ -1,26 +1,16 @@
 #include "decode/inspector.h"
 
+#include "decode/quality/noise.h"
 #include "decode/sync/sync-pulse.h"
-#include "dsp/angles.h"
 #include "dsp/series.h"
 
-#include <complex.h>
 #include <math.h>
 
 #define INTERVAL 3 /* fields; odd, so that both parities are seen */
 #define SURE_TIMES 3
-#define NOISE_ROWS 15
-#define MIN_NOISE 1e-10
 #define MIN_PULSES 8
 #define MIN_BAND 6 /* rows of a field */
 #define BLACK_MARGIN 0.06f
-#define PILOT_CYCLES 240 /* in a line: 3.75 MHz */
-#define MAX_TIP_SAMPLES (CXAV_MAX_ROW_SAMPLES / 16)
-
-/* Each has a mean of 0 and a sum of squares of 1. */
-typedef struct {
-  float re[MAX_TIP_SAMPLES], im[MAX_TIP_SAMPLES];
-} Pilot;
 
 /* Loads a part of a row. Returns the samples in a microsecond. */
 static double
@@ -41,73 +31,14 @@ level_at (const CxavWindow *window, const CxavField *field, int row, double from
   return (cxav_window_mean (window, from, from + length) - field->rows[row].blanking) * field->gain;
 }
 
-/* The variance on a sync tip. With `pilot`, the tone that a PAL LaserDisc has there is fitted and
- * left out. */
-static double
-tip_variance (const float *tip, int count, const Pilot *pilot)
-{
-  double sum = 0, squares = 0;
-  float re = 0, im = 0;
-
-  for (int x = 0; x < count; x++) {
-    sum += tip[x];
-    squares += (double) tip[x] * tip[x];
-  }
-  squares -= sum * sum / count;
-  if (!pilot)
-    return squares / (count - 1);
-  for (int x = 0; x < count; x++) {
-    re += (tip[x] - tip[0]) * pilot->re[x];
-    im += (tip[x] - tip[0]) * pilot->im[x];
-  }
-  return (squares - (double) re * re - (double) im * im) / (count - 3);
-}
-
-/* A cosine and a sine about the middle, where they are orthogonal. */
-static void
-design_pilot (Pilot *pilot, int count, double line_length)
-{
-  float mean = 0, re_squares = 0, im_squares = 0;
-
-  for (int x = 0; x < count; x++) {
-    const float complex tone = cxav_turn (PILOT_CYCLES / line_length * (x - (count - 1) / 2.0));
-
-    pilot->re[x] = crealf (tone);
-    pilot->im[x] = cimagf (tone);
-    mean += pilot->re[x] / (float) count;
-  }
-  for (int x = 0; x < count; x++) {
-    pilot->re[x] -= mean;
-    re_squares += pilot->re[x] * pilot->re[x];
-    im_squares += pilot->im[x] * pilot->im[x];
-  }
-  for (int x = 0; x < count; x++) {
-    pilot->re[x] /= sqrtf (re_squares);
-    pilot->im[x] /= sqrtf (im_squares);
-  }
-}
-
 /* The median keeps dropouts out. */
 static double
 noise_power (const CxavField *field)
 {
-  const double length = field->rows[field->n_rows / 2].length, us = length / CXAV_LINE_US;
-  const gboolean may_have_pilot = field->standard->raster->lines == 625;
-  const int count = (int) (2.5 * us);
-  float powers[NOISE_ROWS], tip[MAX_TIP_SAMPLES];
-  Pilot pilot;
+  float powers[CXAV_NOISE_ROWS];
 
-  if (may_have_pilot)
-    design_pilot (&pilot, count, length);
-  for (int i = 0; i < NOISE_ROWS; i++) {
-    const CxavRow *row = &field->rows[field->n_rows * (i + 2) / (NOISE_ROWS + 3)];
-
-    cxav_samples_to_float (&field->samples, (gint64) (row->start + 1.3 * us), count, row->blanking,
-                           tip);
-    powers[i] = (float) tip_variance (tip, count, may_have_pilot ? &pilot : NULL) * field->gain *
-                field->gain;
-  }
-  return cxav_quantile (powers, NOISE_ROWS, 0.5);
+  cxav_measure_noise (field, powers);
+  return MAX (cxav_quantile (powers, CXAV_NOISE_ROWS, 0.5), CXAV_MIN_NOISE);
 }
 
 /* Pulses down to sync level, after the burst on the lines that follow vertical sync. */
@@ -198,8 +129,8 @@ cxav_inspector_put (CxavInspector *inspector, const CxavField *field)
   inspector->report.setup = cxav_field_setup (field);
   if (inspector->n_fields++ % INTERVAL != 0)
     return;
-  inspector->noise_power += (MAX (noise_power (field), MIN_NOISE) - inspector->noise_power) *
-                            (inspector->noise_power > 0 ? 0.25 : 1);
+  inspector->noise_power +=
+      (noise_power (field) - inspector->noise_power) * (inspector->noise_power > 0 ? 0.25 : 1);
   inspector->report.snr = -10 * log10 (inspector->noise_power);
 
   if (has_false_syncs (&window, field))
