@@ -1,23 +1,29 @@
 #include "decode/tbc-file.h"
 
+#include "common/checksum.h"
+#include "common/manifest.h"
 #include "common/paths.h"
 #include "common/report.h"
 #include "common/tool.h"
 #include "common/writer.h"
 #include "decode/samples/field.h"
 #include "formats/tbc/files.h"
+#include "quality/audit.h"
+
+#include <unistd.h>
 
 struct TbcFile {
   char *named;
-  gboolean replaces;
+  const Options *options;
   Log *log;
-  JsonObject *report;
+  JsonObject *report, *manifest;
   int number; /* of the latest file, from 1 */
 
   /* The file in hand. */
   char *path;
   GstCaps *caps;
   Writer *writer;
+  Audit *audit;
   GstClockTime start, end;
   gint64 n_fields, n_filler, n_dropouts;
   gboolean has_tried_log;
@@ -49,7 +55,8 @@ static gboolean
 check_names (const char *path, const Options *options, GError **error)
 {
   g_auto (CxavTbcFiles) files = cxav_tbc_files_find (path);
-  g_autofree char *log = log_path_for (path);
+  g_autofree char *log = log_path_for (path), *manifest = manifest_path_for (path);
+  g_autofree char *sums = g_strconcat (path, CHECKSUM_LIST_ENDING, NULL);
 
   for (int i = 0; i < CXAV_TBC_N_FILES; i++) {
     if (files.paths[i] && i != CXAV_TBC_PCM &&
@@ -57,7 +64,9 @@ check_names (const char *path, const Options *options, GError **error)
                             options->force, error))
       return FALSE;
   }
-  return path_check_not_input (log, options->paths[0], error);
+  return path_check_not_input (log, options->paths[0], error) &&
+         path_check_not_input (manifest, options->paths[0], error) &&
+         path_check_not_input (sums, options->paths[0], error);
 }
 
 TbcFile *
@@ -69,7 +78,8 @@ tbc_file_new (const char *path, const Options *options, Log *log, JsonObject *re
   if (!check_options (options, error) || !check_names (path, options, error))
     return NULL;
   file = g_new (TbcFile, 1);
-  *file = (TbcFile){ g_strdup (path), options->force, log, .report = report };
+  *file = (TbcFile){ g_strdup (path), options, log, report,
+                     .manifest = manifest_new (options, options->paths[0], NULL) };
   return file;
 }
 
@@ -77,10 +87,19 @@ void
 tbc_file_free (TbcFile *file)
 {
   tbc_file_finish (file, NULL);
+  g_clear_pointer (&file->audit, audit_free);
+  json_object_unref (file->manifest);
   gst_clear_caps (&file->caps);
   g_free (file->path);
   g_free (file->named);
   g_free (file);
+}
+
+void
+tbc_file_note_pipeline (TbcFile *file, Pipeline *pipeline)
+{
+  json_object_unref (file->manifest);
+  file->manifest = manifest_new (file->options, file->options->paths[0], pipeline);
 }
 
 /* Only the file that the user named is ever replaced. */
@@ -96,6 +115,27 @@ choose_path (TbcFile *file)
   } while (file->number > 1 && path_exists (file->path));
 }
 
+/* Each field counts as a frame. */
+static Audit *
+new_audit (const GstCaps *caps, Log *log)
+{
+  int height = 0;
+
+  gst_structure_get_int (gst_caps_get_structure (caps, 0), "height", &height);
+  return height == CXAV_MAX_FIELD_ROWS ? audit_new (50, 1, log) : audit_new (60000, 1001, log);
+}
+
+/* What was said of a file that is being replaced must not outlast it. */
+static void
+remove_manifest (const char *path)
+{
+  g_autofree char *manifest = manifest_path_for (path);
+  g_autofree char *sums = g_strconcat (path, CHECKSUM_LIST_ENDING, NULL);
+
+  unlink (manifest);
+  unlink (sums);
+}
+
 static gboolean
 begin (TbcFile *file, GstSample *field, GError **error)
 {
@@ -108,10 +148,16 @@ begin (TbcFile *file, GstSample *field, GError **error)
   if (file->number > 1)
     log_note (file->log, file->start, "the signal changes; going on in %s", file->path);
   g_object_set (pipeline_get (pipeline, "file"), "location", file->path, "overwrite",
-                file->replaces && file->number == 1, NULL);
+                file->options->force && file->number == 1, NULL);
   gst_caps_replace (&file->caps, gst_sample_get_caps (field));
   file->n_fields = file->n_filler = file->n_dropouts = 0;
   file->has_tried_log = FALSE;
+  /* Until the file is there, the log holds its notes, with times from its start. */
+  if (!path_exists (file->path))
+    log_open (file->log, file->path, file->start);
+  remove_manifest (file->path);
+  g_clear_pointer (&file->audit, audit_free);
+  file->audit = new_audit (file->caps, file->log);
   file->writer = writer_new_for_pipeline (pipeline, file->caps, error);
   return file->writer != NULL;
 }
@@ -152,6 +198,7 @@ tbc_file_put (TbcFile *file, GstSample *field, GError **error)
   file->n_dropouts += count_dropouts (buffer);
   file->n_filler += GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP);
   open_log (file);
+  audit_put_frame (file->audit, field);
   return writer_put (file->writer, gst_buffer_ref (buffer), error);
 }
 
@@ -174,6 +221,29 @@ report_file (const TbcFile *file)
                   " of them without signal%s%s",
                   file->path, TIME_PARTS (file->end - file->start), file->n_fields, file->n_filler,
                   chroma ? "; chroma in " : "", chroma ? chroma : "");
+  audit_conclude (file->audit, file->path, entry);
+}
+
+static gboolean
+write_manifest (const TbcFile *file, gboolean is_complete, GError **error)
+{
+  g_auto (CxavTbcFiles) files = cxav_tbc_files_find (file->path);
+  g_autoptr (JsonObject) quality = audit_describe (file->audit);
+  const char *sidecars[CXAV_TBC_N_FILES] = { NULL };
+
+  for (int i = CXAV_TBC_CHROMA, count = 0; i <= CXAV_TBC_DATABASE; i++) {
+    if (files.paths[i])
+      sidecars[count++] = files.paths[i];
+  }
+  return manifest_write (file->manifest,
+                         &(ManifestFile){ .path = file->path,
+                                          .kind = "tbc",
+                                          .is_complete = is_complete,
+                                          .n_frames = file->n_fields,
+                                          .length = file->end - file->start,
+                                          .quality = quality,
+                                          .sidecars = sidecars },
+                         error);
 }
 
 gboolean
@@ -185,7 +255,8 @@ tbc_file_finish (TbcFile *file, GError **error)
     return TRUE;
   done = writer_finish (g_steal_pointer (&file->writer), error);
   open_log (file);
-  if (done)
-    report_file (file);
-  return done;
+  if (!done)
+    return FALSE;
+  report_file (file);
+  return write_manifest (file, error != NULL, error);
 }

@@ -1,8 +1,9 @@
-/* Writes fields to a .tbc file with its chroma, its metadata and its log. When the standard
- * changes, a new numbered file starts. */
+/* Writes fields to a .tbc file with its chroma, its metadata, its log and its manifest. When the
+ * standard changes, a new numbered file starts. */
 #pragma once
 
 #include "common/log.h"
+#include "common/pipeline.h"
 
 typedef struct TbcFile TbcFile;
 
@@ -12,8 +13,12 @@ TbcFile *tbc_file_new (const char *path, const Options *options, Log *log, JsonO
 void tbc_file_free (TbcFile *file);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (TbcFile, tbc_file_free)
 
+/* Gives the manifest the settings of the pipeline that makes the fields. */
+void tbc_file_note_pipeline (TbcFile *file, Pipeline *pipeline);
+
 /* Takes video/x-tbc. */
 gboolean tbc_file_put (TbcFile *file, GstSample *field, GError **error);
 
-/* Completes and reports the latest file, if there is one. */
+/* Completes and reports the latest file, if there is one. `error` is NULL if decoding has failed
+ * or was interrupted: the manifest then says that the file is not complete. */
 gboolean tbc_file_finish (TbcFile *file, GError **error);

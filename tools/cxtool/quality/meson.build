@@ -1,3 +1,15 @@
 tool_sources += files(
   'audit.c',
+  'events.c',
+  'figures.c',
+  'gallery.c',
+  'html.c',
+  'page.c',
+  'picture-meter.c',
+  'pixels.c',
+  'plots.c',
+  'report-command.c',
+  'series.c',
+  'thumbnail.c',
+  'troubles.c',
 )
