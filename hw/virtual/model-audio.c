@@ -16,7 +16,7 @@ typedef guint16 Chunk[AUDIO_CHUNK][2];
 static gboolean
 is_in_reset (const CxavModel *model)
 {
-  return cxav_model_get (model, CX_AUD_SOFT_RESET) & 1;
+  return (cxav_model_get (model, CX_AUD_SOFT_RESET) & 1) != 0;
 }
 
 /* The output needs its clock pin, and the PLL at 221.184 MHz. */

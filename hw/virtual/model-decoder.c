@@ -152,7 +152,7 @@ push_input (CxavModel *model)
                          decoder->chunk_size - decoder->chunk_done);
 }
 
-static void
+static CxavField *
 fetch_field (CxavModel *model)
 {
   CxavModelDecoder *decoder = model->decoder;
@@ -165,9 +165,9 @@ fetch_field (CxavModel *model)
     else
       push_input (model);
   }
-  decoder->field = event.field;
   decoder->is_set_up = FALSE;
   decoder->row = decoder->line = 0;
+  return event.field;
 }
 
 /* The register of the field in hand, from the even field's. */
@@ -442,9 +442,10 @@ set_up_field (CxavModel *model, gint64 start_time)
   } else if (!can_lock (model, raster)) {
     lose_field (field);
   }
-  model->status = (model->status & CX_LOF) | CX_NSPLAY | (odd ? 0 : CX_FIELD) |
-                  (field->filler ? 0 : CX_VPRES | CX_HLOCK) |
-                  (!field->filler && field->detected->raster->lines == 625 ? CX_NUML : 0);
+  model->status =
+      (model->status & CX_LOF) | CX_NSPLAY | (odd ? 0 : CX_FIELD) |
+      (field->filler ? 0 : CX_VPRES | CX_HLOCK) |
+      (!field->filler && field->detected && field->detected->raster->lines == 625 ? CX_NUML : 0);
   if (field->filler && cxav_fault_is_on (model->options, CXAV_FAULT_NO_FIELDS, start_time - RUN_UP,
                                          start_time + RUN_UP))
     capture = 0;
@@ -545,7 +546,7 @@ cxav_model_decoder_step (CxavModel *model)
     int n_rows;
 
     if (!decoder->field)
-      fetch_field (model);
+      decoder->field = fetch_field (model);
     field = decoder->field;
     begin = (gint64) ((origin + field->start) * 1e9);
     length = (gint64) ((field->end - field->start) * 1e9);

@@ -608,13 +608,13 @@ test_i2s_pin_modes (void)
   }
 }
 
-/* The largest difference between left and right in the next pieces, which last over a second. */
+/* The largest difference between left and right in the next pieces. The left beeps once in 47. */
 static int
-stereo_width (CxavStream *stream)
+stereo_width (CxavStream *stream, int n_pieces)
 {
   int width = 0;
 
-  for (int n_pieces = 0; n_pieces < 50; n_pieces++) {
+  while (n_pieces-- > 0) {
     const CxavStreamData *piece = cxav_stream_pull (stream, NULL);
     const gint16 *samples = (const gint16 *) piece->data;
 
@@ -632,12 +632,12 @@ test_the_sound_input_changes_while_it_runs (void)
   CxavControls *controls = cxav_stream_get_controls (stream);
 
   g_assert_true (cxav_controls_set_text (controls, "sound-input", "analog", NULL));
-  g_assert_cmpint (stereo_width (stream), ==, 0);
+  g_assert_cmpint (stereo_width (stream, 50), ==, 0);
   g_assert_false (cxav_controls_set_text (controls, "monitor", "true", NULL));
   g_assert_true (cxav_controls_set_text (controls, "sound-input", "i2s", NULL));
   g_assert_true (cxav_controls_set_text (controls, "monitor", "true", NULL));
   g_assert_false (cxav_controls_set_text (controls, "sound-input", "analog", NULL));
-  g_assert_cmpint (MAX (stereo_width (stream), stereo_width (stream)), >, 10000);
+  g_assert_cmpint (stereo_width (stream, 150), >, 10000);
 }
 
 static char **
