@@ -4,6 +4,7 @@
  */
 #include "capture/gstcxsource.h"
 #include "common/gstcxcaps.h"
+#include "common/gstcxqualitymeta.h"
 #include "common/gstcxsoundstatus.h"
 
 #include <gst/audio/streamvolume.h>
@@ -33,6 +34,7 @@ finish_buffer (GstCxSource *source, GstBuffer *buffer)
 {
   gst_cx_announce_sound (GST_ELEMENT (source), &GST_CX_AUDIO_SRC (source)->posted,
                          cxav_stream_get_stats (source->stream).sound, GST_BUFFER_PTS (buffer));
+  gst_cx_quality_meta_add_sound (buffer, CXAV_PCM_S16, 2);
   return buffer;
 }
 

@@ -6,6 +6,7 @@
 #include "capture/gstcxvideocaps.h"
 #include "common/gstcxbalance.h"
 #include "common/gstcxpreset.h"
+#include "common/gstcxqualitymeta.h"
 #include "common/gstcxsignal.h"
 
 #include "capture/gstcxuri.h"
@@ -75,6 +76,7 @@ finish_buffer (GstCxSource *source, GstBuffer *buffer)
     GST_BUFFER_FLAG_SET (buffer,
                          GST_VIDEO_BUFFER_FLAG_INTERLACED |
                              (source->plan.top_field_first ? GST_VIDEO_BUFFER_FLAG_TFF : 0));
+  gst_cx_quality_meta_add (buffer, cxav_stream_get_measurements (source->stream));
   gst_cx_vbi_attach_metas (buffer, raster, data);
   gst_cx_vbi_notes_post (&source->notes, GST_ELEMENT (self), raster, data, GST_BUFFER_PTS (buffer));
   gst_cx_vbi_attach_disc (buffer, raster, source->notes.disc);

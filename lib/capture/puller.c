@@ -43,6 +43,7 @@ describe_picture (CxavPuller *puller, CxavStream *stream)
 {
   const CxavStreamPlan *plan = &puller->plan;
   const gsize n_pixels = (gsize) plan->picture.width * plan->picture.height;
+  const CxavMeasurements *measured = cxav_stream_get_measurements (stream);
   const guint16 *codes = plan->software ? (const guint16 *) puller->block->data
                                         : widen_yuy2 (puller, puller->block->data, n_pixels);
 
@@ -59,6 +60,7 @@ describe_picture (CxavPuller *puller, CxavStream *stream)
     .progressive = plan->every_field,
     .aspect = 4 / 3.0 * plan->area.width / CLEAN_WIDTH * plan->standard->raster->height /
               plan->area.height,
+    .measured = { &measured->fields[0], measured->count > 1 ? &measured->fields[1] : NULL },
   };
 }
 

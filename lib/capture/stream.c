@@ -37,6 +37,7 @@ struct CxavStream {
   CxavPacketWriter *writer;
   CxavDecoderEvent event; /* is still to be acted on */
   CxavVbiReader vbi;
+  CxavMeasurements measured;
   CxavPuller puller;
 };
 
@@ -583,8 +584,11 @@ read_decoded (CxavStream *stream, CxavPacket *packet, GError **error)
     CxavReadResult result;
 
     stream->event.kind = CXAV_DECODER_NEEDS_INPUT;
-    if (cxav_packet_writer_take (stream->writer, stream->input, event, packet, &stream->vbi.data))
+    if (cxav_packet_writer_take (stream->writer, stream->input, event, packet, &stream->vbi.data)) {
+      if (event.frame)
+        stream->measured = event.frame->measured;
       return CXAV_READ_PACKET;
+    }
     stream->event = cxav_sample_input_next (stream->input, stream->kind == CXAV_STREAM_VIDEO);
     if (stream->event.kind != CXAV_DECODER_NEEDS_INPUT)
       continue;
@@ -604,6 +608,19 @@ read_decoded (CxavStream *stream, CxavPacket *packet, GError **error)
   return CXAV_READ_REPLAN;
 }
 
+static void
+measure_chip_frame (CxavStream *stream, const CxavPacket *packet)
+{
+  CXAV_LOCKED (&stream->card->lock);
+  CxavMeasurement field =
+      cxav_measurement_unknown (!(packet->flags & (CXAV_PACKET_FILLER | CXAV_PACKET_NO_SIGNAL)));
+
+  if (field.signal && cxav_card_uses_companion (stream->card) && stream->card->report.snr != 0)
+    field.snr = stream->card->report.snr;
+  stream->measured =
+      (CxavMeasurements){ stream->plan.picture.interlaced ? 2 : 1, { field, field } };
+}
+
 static CxavReadResult
 read_from_bus (CxavStream *stream, CxavPacket *packet, GError **error)
 {
@@ -616,8 +633,10 @@ read_from_bus (CxavStream *stream, CxavPacket *packet, GError **error)
     cxav_block_unref (packet->block);
     return CXAV_READ_REPLAN;
   }
-  if (stream->kind == CXAV_STREAM_VIDEO)
+  if (stream->kind == CXAV_STREAM_VIDEO) {
     cxav_vbi_reader_take_frame (&stream->vbi, stream->card, packet->time);
+    measure_chip_frame (stream, packet);
+  }
   if (stream->kind == CXAV_STREAM_RAW)
     cxav_rf_watch_put (&stream->watch, stream->plan.sample_format, stream->plan.rate,
                        packet->block->data, packet->size);
@@ -733,6 +752,12 @@ const CxavVbiData *
 cxav_stream_get_vbi (const CxavStream *stream)
 {
   return &stream->vbi.data;
+}
+
+const CxavMeasurements *
+cxav_stream_get_measurements (const CxavStream *stream)
+{
+  return &stream->measured;
 }
 
 void

@@ -65,6 +65,10 @@ CXAV_PRIVATE CxavReadResult cxav_stream_read (CxavStream *stream, CxavPacket *pa
 /* On the reading thread of video: the VBI data of the latest frame. */
 CXAV_PRIVATE const CxavVbiData *cxav_stream_get_vbi (const CxavStream *stream);
 
+/* On the reading thread of video: what was measured in the latest frame. A chip tells only whether
+ * there was a signal, and some of them its noise. */
+CXAV_PRIVATE const CxavMeasurements *cxav_stream_get_measurements (const CxavStream *stream);
+
 /* Whether the reads will end in a failure, once they have given what the card still holds. */
 CXAV_PRIVATE gboolean cxav_stream_is_failing (CxavStream *stream);
 
