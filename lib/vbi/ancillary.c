@@ -1,6 +1,7 @@
 #include "vbi/ancillary.h"
 
 #include "vbi/bits.h"
+#include "vbi/lines.h"
 
 #include <string.h>
 
@@ -11,6 +12,8 @@
 #define HEADER 3 /* DID, SDID and the count, in fours */
 #define ADV7188_SDID 0x6A
 #define TVP5040_SDID 0x80
+#define TVP5040_RAW_DID 0x60
+#define RAW_PREAMBLE 4
 #define NONE CXAV_N_VBI_SERVICES
 
 /* Checks the payload as the slicer would. */
@@ -93,6 +96,32 @@ read_cx25840 (CxavAncillaryReader *reader, int code, const guint8 *words, int co
     add_packet (reader, services[code], reader->line - 1, words, count, TRUE);
 }
 
+CxavVbiLayout
+cxav_ancillary_raw_layout (const CxavRaster *raster)
+{
+  CxavVbiLayout layout = cxav_vbi_layout_default (raster);
+
+  layout.offset = 2 * raster->picture_start + RAW_PREAMBLE;
+  layout.width = CXAV_ANCILLARY_RAW_WIDTH;
+  return layout;
+}
+
+static void
+start_raw_line (CxavAncillaryReader *reader)
+{
+  const CxavVbiLayout layout = cxav_ancillary_raw_layout (reader->raster);
+  const int field = reader->line >= layout.start[1], row = reader->line - layout.start[field];
+
+  reader->size = 0;
+  if (row < 0 || row >= layout.count[field])
+    return;
+  if (!reader->has_raw_lines)
+    memset (reader->raw, 0, sizeof reader->raw);
+  reader->has_raw_lines = TRUE;
+  reader->raw_next = (field * layout.count[0] + row) * layout.width;
+  reader->raw_end = reader->raw_next + layout.width;
+}
+
 static void
 take_packet_byte (CxavAncillaryReader *reader, guint8 byte)
 {
@@ -118,7 +147,7 @@ take_timing_code (CxavAncillaryReader *reader, guint8 code)
 {
   const gboolean ends_frame = reader->in_second && !(code & FIELD_BIT);
 
-  reader->size = 0;
+  reader->size = reader->raw_end = 0;
   reader->n_codes++;
   if (!(code & END_OF_LINE_BIT))
     return FALSE;
@@ -139,6 +168,10 @@ cxav_ancillary_read (CxavAncillaryReader *reader, const guint8 *bytes, gsize siz
   for (*ends_frame = FALSE; done < size && !*ends_frame; done++) {
     if (reader->recent == TIMING_CODE && (bytes[done] & 0x80) && bytes[done] != 0xFF)
       *ends_frame = take_timing_code (reader, bytes[done]);
+    else if (reader->raw_next < reader->raw_end)
+      reader->raw[reader->raw_next++] = bytes[done];
+    else if (reader->size == 1 && bytes[done] == TVP5040_RAW_DID)
+      start_raw_line (reader);
     else if (reader->size > 0)
       take_packet_byte (reader, bytes[done]);
     reader->recent = (reader->recent << 8 | bytes[done]) & 0xFFFFFF;
