@@ -14,6 +14,7 @@ lib_sources += files(
   'services.c',
   'slicer.c',
   'teletext-slicer.c',
+  'teletext-subtitles.c',
   'time-code.c',
   'waveform.c',
   'xds.c',

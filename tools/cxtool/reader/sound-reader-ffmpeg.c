@@ -1,5 +1,5 @@
 /* Reads any other sound format through FFmpeg. Few of them can seek to the sample, so a seek
- * decodes from the start. */
+ * decodes from the start, except in a film. */
 #include "reader/sound-reader-format.h"
 
 #include "common/tool.h"
@@ -9,6 +9,7 @@
 #include <libswresample/swresample.h>
 
 #define JITTER 0.1 /* seconds by which timestamps stray where nothing is lost */
+#define MIN_JUMP 5 /* seconds */
 
 typedef struct {
   AVFormatContext *file;
@@ -62,7 +63,7 @@ decode_frame (Ffmpeg *self)
 
 /* Opens the file and decodes its first frame. Returns 0 or an AVERROR. */
 static int
-start (Ffmpeg *self, const char *path)
+start (Ffmpeg *self, const char *path, int track)
 {
   g_autofree char *url = g_strconcat ("file:", path, NULL);
   const AVCodec *codec;
@@ -71,9 +72,11 @@ start (Ffmpeg *self, const char *path)
 
   if ((status = avformat_open_input (&self->file, url, NULL, NULL)) < 0 ||
       (status = avformat_find_stream_info (self->file, NULL)) < 0 ||
-      (status = av_find_best_stream (self->file, AVMEDIA_TYPE_AUDIO, -1, -1, &codec, 0)) < 0)
+      (status = av_find_best_stream (self->file, AVMEDIA_TYPE_AUDIO, track, -1, &codec, 0)) < 0)
     return status;
   self->stream = self->file->streams[status];
+  for (guint i = 0; i < self->file->nb_streams; i++)
+    self->file->streams[i]->discard = (int) i == status ? AVDISCARD_DEFAULT : AVDISCARD_ALL;
   self->decoder = avcodec_alloc_context3 (codec);
   self->decoder->pkt_timebase = self->stream->time_base;
   if ((status = avcodec_parameters_to_context (self->decoder, self->stream->codecpar)) < 0 ||
@@ -99,7 +102,8 @@ ffmpeg_open (SoundReader *reader, GError **error)
   self->samples = g_byte_array_new ();
   /* FFmpeg opens the file by name, which fails for a pipe: its first bytes have already been
    * read. */
-  self->status = reader->bytes.size < 0 ? AVERROR (ESPIPE) : start (self, reader->name);
+  self->status =
+      reader->bytes.size < 0 ? AVERROR (ESPIPE) : start (self, reader->name, reader->track);
   reader->info.rate = self->frame->sample_rate;
   reader->info.n_channels = self->frame->ch_layout.nb_channels;
   reader->info.format = GST_AUDIO_FORMAT_S32;
@@ -151,17 +155,35 @@ ffmpeg_next (SoundReader *reader, SoundBlock *block, GError **error)
   return TRUE;
 }
 
+/* A film is too large to read through. Its times may be rounded to a millisecond. */
+static void
+jump (Ffmpeg *self, gint64 sample, int rate)
+{
+  const gint64 time = av_rescale (sample - rate, AV_TIME_BASE, rate);
+
+  if (av_seek_frame (self->file, -1, time, AVSEEK_FLAG_BACKWARD) < 0)
+    return;
+  avcodec_flush_buffers (self->decoder);
+  self->status = AVERROR (EAGAIN);
+  self->has_met_damage = TRUE;
+}
+
 /* If the file no longer opens, the next block tells of it. */
 static void
 ffmpeg_seek (SoundReader *reader, gint64 sample)
 {
   const SoundInfo info = reader->info;
+  Ffmpeg *self = reader->state;
 
-  if (sample >= ((Ffmpeg *) reader->state)->next)
-    return;
-  ffmpeg_free (reader->state);
-  ffmpeg_open (reader, NULL);
-  reader->info = info;
+  if (sample < self->next) {
+    ffmpeg_free (self);
+    ffmpeg_open (reader, NULL);
+    reader->info = info;
+    self = reader->state;
+  }
+  if (reader->track != SOUND_BEST_TRACK && self->stream &&
+      sample > self->next + MIN_JUMP * (gint64) info.rate)
+    jump (self, sample, info.rate);
 }
 
 const SoundFormat sound_format_ffmpeg = { ffmpeg_open, ffmpeg_next, ffmpeg_seek, NULL,

@@ -34,8 +34,11 @@ typedef struct {
 
 extern const SoundFormat sound_format_flac, sound_format_wav, sound_format_ffmpeg, sound_format_s24;
 
+#define SOUND_BEST_TRACK (-1)
+
 struct SoundReader {
   char *name;
+  int track;
   ByteReader bytes;
   SoundInfo info;
   gpointer state;

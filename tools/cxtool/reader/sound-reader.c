@@ -44,14 +44,15 @@ check_bytes (const SoundReader *reader, GError **error)
 
 /* `formats` ends in NULL. If none fits, the error is the name followed by `refusal`. */
 static SoundReader *
-open_as (int fd, const char *name, const SoundFormat *const *formats, const char *refusal,
-         GError **error)
+open_as (int fd, const char *name, int track, const SoundFormat *const *formats,
+         const char *refusal, GError **error)
 {
   g_autoptr (SoundReader) reader = g_new0 (SoundReader, 1);
   GError *fault = NULL;
   const guint8 *head;
 
   reader->name = g_strdup (name);
+  reader->track = track;
   reader->told_gaps = g_hash_table_new_full (g_int64_hash, g_int64_equal, g_free, NULL);
   byte_reader_init (&reader->bytes, fd);
   while (byte_reader_peek (&reader->bytes, &head, ID3_HEADER_SIZE) == ID3_HEADER_SIZE &&
@@ -75,6 +76,12 @@ open_as (int fd, const char *name, const SoundFormat *const *formats, const char
 SoundReader *
 sound_reader_open (const char *path, GError **error)
 {
+  return sound_reader_open_track (path, SOUND_BEST_TRACK, error);
+}
+
+SoundReader *
+sound_reader_open_track (const char *path, int track, GError **error)
+{
   const int fd = open (path, O_RDONLY | O_CLOEXEC);
   SoundReader *reader;
 
@@ -82,7 +89,7 @@ sound_reader_open (const char *path, GError **error)
     g_set_error (error, TOOL_ERROR, STATUS_FAILED, "%s: %s.", path, g_strerror (errno));
     return NULL;
   }
-  reader = open_as (fd, path,
+  reader = open_as (fd, path, track,
                     path_ends_in (path, ".s24")
                         ? (const SoundFormat *[]){ &sound_format_s24, NULL }
                         : (const SoundFormat *[]){ &sound_format_flac, &sound_format_wav,
@@ -95,7 +102,8 @@ sound_reader_open (const char *path, GError **error)
 SoundReader *
 sound_reader_open_capture (int fd, const char *name, GError **error)
 {
-  return open_as (fd, name, (const SoundFormat *[]){ &sound_format_flac, &sound_format_wav, NULL },
+  return open_as (fd, name, SOUND_BEST_TRACK,
+                  (const SoundFormat *[]){ &sound_format_flac, &sound_format_wav, NULL },
                   "is a compressed sound file, not a capture. A capture is raw samples, FLAC or "
                   "WAV with plain samples; give its sound with --audio.",
                   error);

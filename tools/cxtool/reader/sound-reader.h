@@ -8,6 +8,9 @@
 /* Any file with sound that FFmpeg reads; or one that ends in .s24, whose rate is a guess. */
 SoundReader *sound_reader_open (const char *path, GError **error);
 
+/* The same for one of a film's sounds. `track` counts all of its tracks from 0. */
+SoundReader *sound_reader_open_track (const char *path, int track, GError **error);
+
 /* Only FLAC or WAV with plain samples, which may come through a pipe. The caller keeps `fd`. */
 SoundReader *sound_reader_open_capture (int fd, const char *name, GError **error);
 
