@@ -22,7 +22,7 @@ def test_the_preview_of_rf():
     """It runs only when the processor is idle, so the test waits for a screen that has the envelope."""
     with tool.start("record", "--json", "--device", "virtual,wait=20,medium=vhs", "--gain", "24", "--set", "offset=42", "--audio-device",
                     "audiotestsrc is-live=true volume=0.1", "--video-sink", "video/x-raw,format=RGB ! fdsink fd=0 async=false", "--force",
-                    "--target", "v210", "/dev/null", stdin=(ends := os.pipe())[1], stdout=subprocess.PIPE) as recorder, open(ends[0], "rb") as window:
+                    "--duration", "120", "--target", "v210", "/dev/null", stdin=(ends := os.pipe())[1], stdout=subprocess.PIPE) as recorder, open(ends[0], "rb") as window:
         os.close(ends[1])
         while True:
             screen = np.frombuffer(window.read(WIDTH * HEIGHT * 3), "u1").reshape(HEIGHT, WIDTH, 3).astype(int)
@@ -39,6 +39,11 @@ def test_the_preview_of_rf():
     waveform, vectors = green[480:, :720], green[480:, 720:]
     assert all(waveform[round(350 - 240 * luma) - 2:round(350 - 240 * luma) + 3, 45 + 90 * k].any() for k, luma in enumerate(synth.LUMA))
     assert all(vectors[round(240 - 350 * uv.imag), round(240 + 350 * uv.real)] for uv in synth.UV)
+
+
+def test_a_preview_that_fails_does_not_end_the_recording():
+    result = tool.run("record", "--device", card.device(), "--video-sink", "filesink location=no/window", "--duration", "0.2", "tape.mov")
+    assert "The preview has ended" in result.text and len(tool.checksums("tape.mov")) == 6
 
 
 def test_a_disk_that_will_not_hold_the_duration_is_named_before_the_start():

@@ -2,7 +2,7 @@
  * built-in one, and a clockgen. Each write to a control is printed. With CLOCKGEN=stuck in the
  * environment the clocks keep their rates, and with CLOCKGEN=absent there is no clockgen. */
 #include <errno.h>
-#include <fcntl.h>
+#include <linux/fcntl.h>
 #include <sound/asound.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -48,9 +48,11 @@ open_card (const char *id)
   return write (fd, id, strlen (id)) > 0 ? fd : -1;
 }
 
+/* With 64-bit offsets, this is what open() calls. */
+int open64 (const char *path, int flags, ...);
+
 int
-open (const char *path, int flags,
-      ...) // NOLINT(readability-inconsistent-declaration-parameter-name)
+open64 (const char *path, int flags, ...)
 {
   va_list arguments;
   int mode;

@@ -10,7 +10,7 @@ struct Monitor {
   const char *name;
   Pipeline *pipeline;
   GstAppSrc *source;
-  gboolean has_ended;
+  gboolean has_ended, has_warned;
   GAsyncQueue *stopped;
 };
 
@@ -25,7 +25,8 @@ yield_processor (GstBus *bus, GstMessage *message, gpointer is_idle)
     if (type == GST_STREAM_STATUS_TYPE_ENTER)
       sched_setscheduler (0, SCHED_IDLE, &(struct sched_param){ 0 });
   }
-  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR)
+  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR ||
+      GST_MESSAGE_TYPE (message) == GST_MESSAGE_WARNING)
     return GST_BUS_PASS;
   gst_message_unref (message);
   return GST_BUS_DROP;
@@ -48,13 +49,20 @@ offer_buffer (GstPad *pad, GstPadProbeInfo *info, gpointer data)
   return GST_PAD_PROBE_OK;
 }
 
-/* Only errors reach the bus. */
+/* Only errors and warnings reach the bus. A sink that finds no device only warns. */
 static gboolean
-report_end (GstBus *bus, GstMessage *message, gpointer data)
+report_trouble (GstBus *bus, GstMessage *message, gpointer data)
 {
   Monitor *monitor = data;
-  g_autoptr (GError) error = NULL;
+  g_autoptr (GError) error = pipeline_warning_of (message);
 
+  if (error) {
+    if (!monitor->has_warned)
+      console_news ("%s may not work, and the recording goes on. %s", monitor->name,
+                    error->message);
+    monitor->has_warned = TRUE;
+    return G_SOURCE_CONTINUE;
+  }
   gst_message_parse_error (message, &error, NULL);
   if (!monitor->has_ended)
     console_news ("%s has ended, and the recording goes on. %s", monitor->name, error->message);
@@ -79,7 +87,7 @@ monitor_new (const MonitorPlan *plan, const char *elements, GError **error)
   monitor->source = GST_APP_SRC (pipeline_get (pipeline, "source"));
   gst_bus_set_sync_handler (GST_ELEMENT_BUS (pipeline), yield_processor,
                             GINT_TO_POINTER (plan->is_idle), NULL);
-  gst_bus_add_watch (GST_ELEMENT_BUS (pipeline), report_end, monitor);
+  gst_bus_add_watch (GST_ELEMENT_BUS (pipeline), report_trouble, monitor);
   return monitor;
 }
 

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#define LEFT ((PANEL_WIDTH - PANEL_ENVELOPE_WIDTH) / 2)
+#define LEFT 20
 #define WIDTH PANEL_ENVELOPE_WIDTH
 
 /* Pixels of a letter's dots. */

@@ -31,9 +31,14 @@ struct Preview {
   Panel panel;
 };
 
+/* Without a display, autovideosink would try DirectFB, which crashes the whole program. */
 char *
 preview_describe (const Options *options)
 {
+  g_autoptr (GstElementFactory) direct_fb = gst_element_factory_find ("dfbvideosink");
+
+  if (direct_fb)
+    gst_plugin_feature_set_rank (GST_PLUGIN_FEATURE (direct_fb), GST_RANK_NONE);
   return g_strconcat ("videoconvert ! videoscale ! ",
                       options->video_sink ? options->video_sink : "autovideosink", NULL);
 }
