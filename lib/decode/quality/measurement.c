@@ -10,9 +10,9 @@
 #define CLIPPED_SYNC 0.02f /* of the samples: a third of the syncs' */
 #define ENVELOPE_PARTS 16
 
-#define CELL_US 1.0 /* at least. Its mean has little of the subcarrier left */
-#define MAX_CELLS 64
-#define LEFT 24 /* the pixels that are read */
+#define CELL_US 0.5   /* at least. The mean of two has little of the subcarrier left */
+#define MAX_CELLS 100 /* in a row */
+#define LEFT 24       /* the pixels that are read */
 #define WIDTH 672
 
 static int
@@ -74,29 +74,29 @@ measure_luma (const CxavField *field, CxavMeasurement *measured)
   const double setup = cxav_field_setup (field);
   const int size = 8 * (int) ceil (field->rate * CELL_US / 8e6);
   const int count = (int) (WIDTH * field->rate / CXAV_PIXEL_RATE) / size;
-  gint16 cells[CXAV_PROBED_ROWS * MAX_CELLS], darkest = G_MAXINT16, brightest = G_MININT16;
+  gint16 cells[MAX_CELLS], darkest = G_MAXINT16, brightest = G_MININT16;
   float scratch[CXAV_MAX_ROW_SAMPLES];
-  int n_cells = 0;
 
-  for (int i = 0; i < CXAV_PROBED_ROWS; i++) {
-    const int number = cxav_probed_row (field, i);
+  for (int i = 0; i < CXAV_PROBED_ROWS; i += 2) {
+    const int number = cxav_probed_row (field, i + field->first_field);
     const CxavRow *row = &field->rows[number];
 
     if (number < FIRST_ROW || number >= end_row (field) || row->coasted)
       continue;
     cxav_kernels ()->mean_cells (
-        cells + n_cells,
+        cells,
         cxav_samples_read (&field->samples, (gint64) (row->start + from * row->length),
                            size * count, scratch),
         field->samples.format, size, count, row->blanking, field->gain * CXAV_WHITE);
-    n_cells += count;
+    for (int x = 0; x + 1 < count; x++) {
+      const gint16 level = (gint16) ((cells[x] >> 1) + (cells[x + 1] >> 1));
+
+      darkest = MIN (darkest, level);
+      brightest = MAX (brightest, level);
+    }
   }
-  if (n_cells == 0)
+  if (darkest > brightest)
     return;
-  for (int i = 0; i < n_cells; i++) {
-    darkest = MIN (darkest, cells[i]);
-    brightest = MAX (brightest, cells[i]);
-  }
   measured->darkest = ((double) darkest / CXAV_WHITE - setup) / (1 - setup);
   measured->brightest = ((double) brightest / CXAV_WHITE - setup) / (1 - setup);
 }

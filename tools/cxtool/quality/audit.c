@@ -94,8 +94,8 @@ judge (Audit *audit, gint64 frame, const Reading *readings, int count, guint32 c
   events_put (audit->events, frame, values, audit->shown);
 }
 
-/* The log counts from the first frame's timestamp. An appended start lies before that of the first
- * frame that is put. */
+/* The log counts from the timestamp of frame 0, which may have been appended, or be made up. So the
+ * first picture tells it. */
 static void
 find_origin (Audit *audit, GstBuffer *frame)
 {
@@ -103,7 +103,7 @@ find_origin (Audit *audit, GstBuffer *frame)
 
   if (audit->has_origin || !GST_BUFFER_PTS_IS_VALID (frame))
     return;
-  audit->has_origin = TRUE;
+  audit->has_origin = !GST_BUFFER_FLAG_IS_SET (frame, GST_BUFFER_FLAG_GAP);
   events_set_origin (audit->events, MAX (GST_BUFFER_PTS (frame), before) - before);
 }
 
@@ -144,7 +144,8 @@ audit_put_sound (Audit *audit, int track, const gint32 *interleaved, int n_sampl
 
   if (track < 0 || track >= N_TRACKS)
     return;
-  frame = audit->n_heard[track]++;
+  frame = MAX (audit->n_heard[track], audit->n_frames - 1);
+  audit->n_heard[track] = frame + 1;
   if (n_samples <= 0)
     return;
   reading = reading_of_sound (track, interleaved, n_samples, n_channels);

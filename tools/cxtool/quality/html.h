@@ -3,7 +3,7 @@
 
 #include <json-glib/json-glib.h>
 
-/* Escapes what each conversion of the format gives. Texts must be UTF-8, as JSON's are. */
+/* Escapes what each conversion of the format gives. A width or a precision cannot be `*`. */
 void html_add (GString *page, const char *format, ...) G_GNUC_PRINTF (2, 3);
 
 /* A table's row for each member that has a value; objects and lists are spelled out. `object` may

@@ -1,15 +1,17 @@
-tool_sources += files(
+audit_sources = files(
   'audit.c',
   'events.c',
   'figures.c',
   'gallery.c',
-  'html.c',
-  'page.c',
   'picture-meter.c',
   'pixels.c',
-  'plots.c',
-  'report-command.c',
   'series.c',
   'thumbnail.c',
   'troubles.c',
+)
+tool_sources += audit_sources + files(
+  'html.c',
+  'page.c',
+  'plots.c',
+  'report-command.c',
 )

@@ -90,8 +90,11 @@ add_events (GString *page, const Tape *tape)
 
     html_add (page, "<figure id=\"event-%u\">", i);
     add_picture (page, event->picture);
-    html_add (page, "<figcaption><b>%s</b><div>%s.</div></figcaption></figure>\n", text,
-              trouble_get (event->kind)->remedy);
+    html_add (page, "<figcaption><b>%s</b><div>%s.</div><small>%s</small></figcaption></figure>\n",
+              text, trouble_get (event->kind)->remedy,
+              event->picture && event->kind <= TROUBLE_NO_SIGNAL
+                  ? "The picture is the last before it."
+                  : "");
   }
   g_string_append (page, "</div>\n");
 }
@@ -138,8 +141,8 @@ add_quality (GString *page, JsonObject *quality)
   tape.events = list = events_list (events, tape.n_frames);
   add_verdict (page, &tape);
   g_string_append (page, "<h2>Along the tape</h2>\n<p><small>A line is the mean, and its band "
-                         "reaches from the lowest value to the highest. Dashes mark where an "
-                         "event begins.</small></p>\n<section>\n");
+                         "reaches from the lowest value to the highest. Dashes are the "
+                         "limits.</small></p>\n<section>\n");
   plots_add (page, &tape);
   g_string_append (page, "</section>\n");
   add_events (page, &tape);

@@ -174,9 +174,9 @@ add_plot (GString *page, const Tape *tape, Plot plot)
       continue;
     plot.low = MIN (plot.low, floor (whole.low));
     plot.high = MAX (plot.high, ceil (whole.high));
-    html_add (key, "<small class=\"c%d\">%s%smean %.*f</small>", i,
-              plot.labels[i] ? plot.labels[i] : "", plot.labels[i] ? ", " : "",
-              figure_digits (plot.figures[i]), whole.mean);
+    g_string_append_printf (key, "<small class=\"c%d\">%s%smean %.*f</small>", i,
+                            plot.labels[i] ? plot.labels[i] : "", plot.labels[i] ? ", " : "",
+                            figure_digits (plot.figures[i]), whole.mean);
   }
   if (key->len == 0)
     return;

@@ -7,8 +7,9 @@
 #include <json-glib/json-glib.h>
 
 #define MAX_STEPS 512
-#define MAX_FRAMES (G_GINT64_CONSTANT (1) << 32) /* two years; a description with more is damaged  \
-                                                  */
+#define MAX_FRAMES                                                                                 \
+  (G_GINT64_CONSTANT (1) << 32) /* two years; a description with more is damaged                   \
+                                 */
 
 typedef struct Series Series;
 
