@@ -131,5 +131,9 @@ cxav_rf_kernels_for (CxavCpuLevel level)
 const CxavRfKernels *
 cxav_rf_kernels (void)
 {
-  return cxav_rf_kernels_for (chosen_level ());
+  static const CxavRfKernels *chosen;
+
+  if (g_once_init_enter (&chosen))
+    g_once_init_leave (&chosen, cxav_rf_kernels_for (chosen_level ()));
+  return chosen;
 }
