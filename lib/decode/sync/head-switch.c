@@ -6,7 +6,7 @@
 #include <math.h>
 
 #define MIN_STEP_US 0.1 /* the picture before a sync can move it by less */
-#define STEP_OVER_SCATTER 4.5
+#define STEP_OVER_SCATTER 4.5f
 #define LONE_LINE_MARGIN 3 /* a jump that the next line undoes is more often a damaged sync */
 #define SPEED_REACH 4      /* lines on each side */
 
@@ -18,50 +18,81 @@
 #define CELL_PITCH_US 0.83
 #define N_CELLS (8 * CXAV_N_TOTALS)
 
-static gboolean
-has_length (const CxavSeries *starts, int line)
+/* Each length is that of the line before, less the usual one. */
+typedef struct {
+  int count;
+  float value[CXAV_MAX_SERIES];
+  gboolean is_known[CXAV_MAX_SERIES];
+} Lengths;
+
+/* A switch may fall on a sync and spoil it. That line's picture then goes with the lines after it,
+ * so a lone line without a good sync is given a start by the next one. */
+static void
+find_known (const CxavSeries *starts, Lengths *lengths)
 {
-  return line > 0 && line < starts->count && !starts->restart[line] && starts->weight[line] >= 1 &&
-         starts->weight[line - 1] >= 1;
+  for (int i = 1; i < lengths->count; i++)
+    lengths->is_known[i] =
+        !starts->restart[i] && starts->weight[i] >= 1 && starts->weight[i - 1] >= 1;
+  for (int i = 2; i + 1 < lengths->count; i++) {
+    if (lengths->is_known[i - 1] && starts->weight[i] < 1 && starts->weight[i + 1] >= 1 &&
+        !starts->restart[i] && !starts->restart[i + 1]) {
+      lengths->value[i] += lengths->value[i + 1] - lengths->value[i - 1];
+      lengths->value[i + 1] = lengths->value[i - 1];
+      lengths->is_known[i] = TRUE;
+    }
+  }
 }
 
-/* Each length is that of the line before. */
 static gboolean
-is_step (const CxavSeries *starts, const float *lengths, int line, float least)
+is_step (const Lengths *lengths, int line, float least)
 {
   float near[2 * SPEED_REACH + 1], usual, excess;
   int count = 0;
 
-  for (int i = line - SPEED_REACH; i <= line + SPEED_REACH; i++) {
-    if (has_length (starts, i))
-      near[count++] = lengths[i];
+  for (int i = MAX (line - SPEED_REACH, 1); i <= line + SPEED_REACH && i < lengths->count; i++) {
+    if (lengths->is_known[i])
+      near[count++] = lengths->value[i];
   }
   usual = cxav_quantile (near, count, 0.5);
-  excess = lengths[line] - usual;
-  for (int i = line - 1; i <= line + 1; i += 2) {
-    if (i > 0 && i < starts->count && fabsf (excess + lengths[i] - usual) < fabsf (excess) / 2)
+  excess = lengths->value[line] - usual;
+  for (int i = line - 1; i <= line + 1 && i < lengths->count; i += 2) {
+    if (i > 0 && fabsf (excess + lengths->value[i] - usual) < fabsf (excess) / 2)
       return fabsf (excess) > LONE_LINE_MARGIN * least;
   }
   return fabsf (excess) > least;
 }
 
+static inline gboolean
+differs (const Lengths *lengths, int line, float least)
+{
+  return fabsf (lengths->value[line] - lengths->value[line - 1]) > least;
+}
+
 void
 cxav_head_switch_mark (CxavSeries *starts, double microsecond)
 {
-  const int count = starts->count;
-  float lengths[CXAV_MAX_SERIES], least = (float) (MIN_STEP_US * microsecond);
-  gboolean knows_scatter = FALSE;
+  float least = (float) (MIN_STEP_US * microsecond);
+  Lengths lengths;
+  int n_changes = 0;
 
-  for (int i = 1; i < count; i++)
-    lengths[i] = (float) (starts->value[i] - starts->value[i - 1]);
-  for (int i = 2; i < count; i++) {
-    if (!(fabsf (lengths[i] - lengths[i - 1]) > least))
-      continue;
-    if (!knows_scatter)
-      least = MAX (least, (float) STEP_OVER_SCATTER * cxav_noise_level (lengths + 1, count - 1));
-    knows_scatter = TRUE;
-    for (int line = i - 1; line <= i; line++)
-      starts->restart[line] |= has_length (starts, line) && is_step (starts, lengths, line, least);
+  lengths.count = starts->count;
+  for (int i = 1; i < lengths.count; i++)
+    lengths.value[i] = (float) (starts->value[i] - starts->value[i - 1]);
+  for (int i = 2; i < lengths.count; i++)
+    n_changes += differs (&lengths, i, least);
+  if (n_changes == 0)
+    return;
+
+  find_known (starts, &lengths);
+  least =
+      fmaxf (least, STEP_OVER_SCATTER * cxav_noise_level (lengths.value + 1, lengths.count - 1));
+  for (int i = 2; i + 1 < lengths.count; i++) {
+    if (lengths.is_known[i] && (differs (&lengths, i, least) || differs (&lengths, i + 1, least)) &&
+        is_step (&lengths, i, least)) {
+      starts->restart[i] = TRUE;
+      if (starts->weight[i] < 1)
+        starts->value[i] = starts->value[i - 1] + lengths.value[i];
+    }
   }
 }
 
@@ -92,6 +123,10 @@ static gboolean
 find_place (const CxavField *field, CxavHeadSwitch *found)
 {
   const CxavRow *row = &field->rows[found->row];
+  /* A neighbour with a switch of its own is no guide, unless both have one. */
+  const gboolean above_jumps = row->step,
+                 below_jumps = found->row + 2 < field->n_rows && row[2].step;
+  const float share_above = 0.5f * (float) (1 + below_jumps - above_jumps);
   float above[N_CELLS], below[N_CELLS], early[N_CELLS], late[N_CELLS], gain = 0, best = 0;
 
   read_cells (field, row - 1, 0, above);
@@ -99,7 +134,7 @@ find_place (const CxavField *field, CxavHeadSwitch *found)
   read_cells (field, row, 0, early);
   read_cells (field, row, found->jump, late);
   for (int i = N_CELLS - 1; i >= 0; i--) {
-    const float like = (above[i] + below[i]) / 2;
+    const float like = below[i] + share_above * (above[i] - below[i]);
 
     gain += (early[i] - like) * (early[i] - like) - (late[i] - like) * (late[i] - like);
     if (gain > best) {

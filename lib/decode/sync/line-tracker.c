@@ -6,6 +6,8 @@
 #define CONFIRMING_LINES 2
 #define SEARCH_INTERVAL 8 /* lines */
 #define LOST_QUALITY 0.3f
+#define STEADY_QUALITY 0.8f /* three lines in a row without sync leave more */
+#define STRAY_REACH_US 12
 #define WIDTH_TOLERANCE_US 0.2
 
 /* As parts of the sync's height, above its tip. */
@@ -146,6 +148,28 @@ find_step (CxavLineTracker *tracker, CxavPulse *found)
   return found->kind != CXAV_PULSE_MISSING;
 }
 
+/* Between two head switches lie too few lines to confirm a step. A flawless line sync near the
+ * expected place is taken for its own line alone. */
+static void
+find_stray (CxavLineTracker *tracker, CxavLine *line)
+{
+  const CxavSyncShape *shape = &tracker->shape;
+  const double us = microsecond (tracker), first = tracker->next - STRAY_REACH_US * us;
+
+  if (first - CXAV_PULSE_BEFORE * us < (double) tracker->samples->first)
+    return;
+  cxav_window_load (&tracker->window, tracker->samples, first - CXAV_PULSE_BEFORE * us,
+                    tracker->next + (STRAY_REACH_US + CXAV_PULSE_AFTER) * us, shape->tip);
+  for (int i = 0; i <= 2 * STRAY_REACH_US && !line->is_stray; i++) {
+    const CxavPulse pulse = cxav_pulse_measure (&tracker->window, first + i * us, shape);
+
+    line->is_stray = pulse.kind == CXAV_PULSE_LINE && !pulse.is_uneven &&
+                     fabsf (pulse.width - shape->width) < WIDTH_TOLERANCE_US * us;
+    if (line->is_stray)
+      line->pulse = pulse;
+  }
+}
+
 /* Searches afresh, now and then. Returns whether the flywheel was set to a signal. */
 static gboolean
 acquire (CxavLineTracker *tracker, CxavLine *line)
@@ -275,7 +299,7 @@ follow (CxavLineTracker *tracker, const CxavLine *line)
 
   if (line->step) {
     tracker->next = pulse->start;
-  } else if (found) {
+  } else if (found && !line->is_stray) {
     tracker->next += 0.6 * error;
     shape->period = CLAMP (shape->period + 0.08 * error, tracker->nominal_period - range,
                            tracker->nominal_period + range);
@@ -330,6 +354,8 @@ measure_line (CxavLineTracker *tracker, CxavLine *line)
                                           CXAV_ACQUIRE_REACH * tracker->nominal_period))
       return FALSE;
     recover (tracker, line);
+    if (line->pulse.kind == CXAV_PULSE_MISSING && !line->step && tracker->quality > STEADY_QUALITY)
+      find_stray (tracker, line);
   }
   if (tracker->quality > 0 &&
       line->pulse.start + tracker->shape.period / 8 > (double) samples->first)

@@ -14,6 +14,7 @@ typedef struct {
   gboolean is_dark;  /* one of those lies far below the porch */
   gboolean broad[2]; /* each half-line is at sync level */
   gboolean step;     /* timing jumps between the line before and this one */
+  gboolean is_stray; /* its sync is far from the flywheel, which did not follow it */
 } CxavLine;
 
 typedef struct {

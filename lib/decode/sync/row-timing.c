@@ -1,5 +1,6 @@
 #include "decode/sync/row-timing.h"
 
+#include "decode/sync/head-switch.h"
 #include "dsp/series.h"
 
 #include <math.h>
@@ -82,13 +83,14 @@ set_timing (const Lines *lines, CxavField *field)
     else
       series.weight[i] = pulse->kind == CXAV_PULSE_EDGE ? 0.1f : 0;
   }
+  cxav_head_switch_mark (&series, period / CXAV_LINE_US);
   cxav_series_smooth (&series, lines->width.noise / G_SQRT2, offsets);
 
   for (int i = 0; i < field->n_rows; i++) {
     CxavRow *row = &field->rows[i];
-    double usual = lines->line[i]->period, length = usual;
+    double usual = lines->line[i]->period, length = i > 0 ? row[-1].length : usual;
 
-    /* A line that ends in a head switch keeps its length; stretching it would bend the picture. */
+    /* A line that ends in a head switch keeps the speed; stretching it would bend the picture. */
     if (i + 1 < lines->count && !series.restart[i + 1])
       length = period + offsets[i + 1] - offsets[i];
     row->start = origin + i * period +
@@ -185,5 +187,6 @@ cxav_time_rows (const CxavLineTracker *tracker, const CxavSpan *span, CxavField 
   lines.lift = measure_porch_lift (&lines);
   set_timing (&lines, field);
   set_clamp (&lines, field);
+  cxav_head_switch_place (field);
   measure_levels (&lines, field, levels);
 }
