@@ -5,7 +5,7 @@ import pytest
 
 import gst
 import synth
-from scenes import N_FIELDS, RATE, SCENES, signal
+from scenes import N_FIELDS, RATE, SCENES, drawing, signal
 
 
 def fields(capture, comb):
@@ -27,9 +27,38 @@ def test_every_field_is_cleaner_than_the_line_combs(name, norm):
     assert gained[3:-3].min() > SCENES[name][1] and not gained[[0, 1, 2, -3, -2, -1]].any()
 
 
-@pytest.mark.parametrize("norm, options", [("PAL", dict(wobble=lambda t: 2e-7 * np.sin(2 * np.pi * 17 * t))), ("NTSC", dict(fsc_error=200)),
-                                           ("NTSC", dict(progressive=True)), ("NTSC-443", {})])
-def test_falls_back_where_the_phase_does_not_repeat(norm, options):
+def vcr(t):
+    """Drum wobble and flutter, which change the carrier's turn in a line by up to a quarter cycle."""
+    return 3e-6 * np.sin(2 * np.pi * 27 * t + 1) + 6e-7 * np.sin(2 * np.pi * 110 * t) + 1.2e-7 * np.sin(2 * np.pi * 430 * t)
+
+
+def errors_db(norm, scene, combs, **options):
+    capture, truth = signal(norm, scene, **options), fields(signal(norm, scene, 0, **options), "auto")
+    return [10 * np.log10(((fields(capture, comb) - truth)[3:-3] ** 2).mean(axis=(1, 2))) for comb in combs]
+
+
+@pytest.mark.parametrize("norm, name, by_lines, by_fields", [("NTSC", "still", 8, 1), ("NTSC", "cut", 8, 0), ("PAL-M", "pan", 2, 0.5)])
+def test_a_vcrs_colour_at_358_is_combed(norm, name, by_lines, by_fields):
+    notch, lines, cube = errors_db(norm, SCENES[name][0], ("notch", "auto", "3d"), wobble=vcr)
+    assert (notch - lines).min() > by_lines and (lines - cube).min() > by_fields
+
+
+def test_a_vcrs_colour_at_443_keeps_the_notch_under_the_3d_comb():
+    """With the bandwidths of VHS, luma hardly reaches the chroma band."""
+    mhz = np.fft.fftfreq(1024, 1 / 54)
+    picture = [np.fft.ifft(np.fft.fft(plane) * np.exp(-(mhz / width) ** 4)) for plane, width in zip(drawing("shapes"), (3, 0.55))]
+    notch, auto, lines, cube = errors_db("PAL", lambda t: (picture, (0, 0), 1), ("notch", "auto", "3-line", "3d"), wobble=vcr)
+    assert np.array_equal(auto, notch) and (lines - notch).min() > 3 and (notch - cube).min() > 1
+
+
+@pytest.mark.parametrize("norm, options", [("PAL", dict(wobble=lambda t: 2e-7 * np.sin(2 * np.pi * 17 * t))), ("NTSC", dict(fsc_error=200))])
+def test_gains_with_a_subcarrier_that_is_not_locked_to_the_lines(norm, options):
+    lines, cube = errors_db(norm, SCENES["still"][0], ("auto", "3d"), **options)
+    assert (lines - cube).min() > 1.5
+
+
+@pytest.mark.parametrize("norm, options", [("NTSC", dict(fsc_error=15)), ("NTSC", dict(progressive=True)), ("NTSC-443", {})])
+def test_falls_back_where_the_fields_cannot_tell_luma_from_chroma(norm, options):
     capture = signal(norm, SCENES["still"][0], **options)
     assert np.array_equal(fields(capture, "3d"), fields(capture, "auto"))
 

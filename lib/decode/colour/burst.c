@@ -14,6 +14,8 @@
 /* A perfect fit scores 1.5 times the bursts' power, less the rows that have no distant partner.
  * Above this, the other kind of source need not be tried. */
 #define PERFECT_FIT 1.445f
+/* A tape's luma ends near 3 MHz. Around 4.43 MHz there is so little that the notch does better. */
+#define MAX_TAPE_COMB_HZ 4e6
 
 static float
 row_v_sign (const CxavBurstFit *fit, int row)
@@ -125,11 +127,13 @@ unwrap_phases (const CxavBurstFit *fit, const CxavField *field, const float *siz
 }
 
 /* Luma that repeats from row to row can be cancelled if the carrier turns by the same amount
- * between all rows, and by something like half a cycle. */
+ * between all rows, and by something like half a cycle. On tape that holds only row by row. */
 static void
-choose_comb (const CxavField *field, gboolean was_combable, CxavCarrier *carrier)
+choose_comb (const CxavBurstFit *fit, const CxavField *field, gboolean was_combable,
+             CxavCarrier *carrier)
 {
   float complex turns[2] = { 0, 0 }, turn;
+  gboolean is_even;
   int count = 0;
 
   /* Every third row, so that odd and even rows, whose errors may differ, both count. */
@@ -143,8 +147,12 @@ choose_comb (const CxavField *field, gboolean was_combable, CxavCarrier *carrier
           ? 2
           : 1;
   turn = turns[carrier->comb_distance - 1] / (float) MAX (count, 1);
-  carrier->combable = cabsf (turn) > (was_combable ? 0.88f : 0.93f) && crealf (turn) < -0.3f;
-  carrier->comb_skew = carrier->combable ? cimagf (turn) / (cabsf (turn) - crealf (turn)) / 2 : 0;
+  is_even = cabsf (turn) > (was_combable ? 0.88f : 0.93f);
+  carrier->combable = is_even && crealf (turn) < -0.3f;
+  carrier->comb_skew = carrier->combable ? cxav_comb_skew (turn) : 0;
+  carrier->wanders = fit->steady && !is_even;
+  if (carrier->wanders)
+    carrier->combable = cxav_standard_subcarrier_hz (field->standard) < MAX_TAPE_COMB_HZ;
 }
 
 /* Macrovision spoils all or a part of the burst on two rows in 17, or on four in 21. */
@@ -228,5 +236,5 @@ cxav_burst_lock (const CxavBurstFit *fit, const CxavPorches *porches, gboolean w
   carrier->uncertainty = (float) (2 * G_PI * noise / sqrt (bursts));
   carrier->line_cycles = cycles / n_rows;
   carrier->stripe_rows = find_stripes (field, spoilt);
-  choose_comb (field, was_combable, carrier);
+  choose_comb (fit, field, was_combable, carrier);
 }

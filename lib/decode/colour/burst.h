@@ -20,6 +20,13 @@ typedef struct {
 void cxav_burst_fit (CxavBurstFit *fit, CxavPorches *porches, int index, const CxavField *field,
                      const CxavStandard *standard);
 
+/* The imaginary part of the taps that cancel luma, if the carrier turns so between their rows. */
+static inline float
+cxav_comb_skew (float complex turn)
+{
+  return cimagf (turn) / (cabsf (turn) - crealf (turn)) / 2;
+}
+
 /* Sets the field's carrier. `was_combable` gives the comb's choice hysteresis. */
 void cxav_burst_lock (const CxavBurstFit *fit, const CxavPorches *porches, gboolean was_combable,
                       CxavField *field);

@@ -219,7 +219,7 @@ cxav_colour_lock_run (CxavColourLock *lock, CxavField *field, const CxavRaster *
     cxav_burst_lock (&lock->fit, lock->porches, lock->was_combable, field);
   lock->had_colour = found != NULL;
   lock->n_colourless = found ? 0 : lock->n_colourless + 1;
-  lock->was_combable = carrier->present && carrier->combable;
+  lock->was_combable = carrier->present && carrier->combable && !carrier->wanders;
   if (carrier->present)
     carrier->amplitude = lock->amplitude =
         cxav_settle_level (lock->amplitude, carrier->amplitude, carrier->uncertainty);

@@ -44,7 +44,7 @@ cxav_secam_lock (CxavPorches *porches, CxavField *field)
                      cxav_turn (-middle_hz / HZ_PER_RADIAN / (2 * G_PI))) *
               HZ_PER_RADIAN;
   carrier->present = TRUE;
-  carrier->combable = FALSE;
+  carrier->combable = carrier->wanders = FALSE;
   carrier->comb_distance = 1;
   carrier->stripe_rows = 0;
   carrier->comb_skew = carrier->uncertainty = 0;

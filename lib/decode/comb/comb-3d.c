@@ -17,8 +17,8 @@
 #define TOP_ROW 14 /* of the first strip of tiles */
 #define MAX_STRIPS ((CXAV_MAX_FIELD_ROWS - TOP_ROW + STEP_Y - 1) / STEP_Y)
 #define BAND_HZ 2e6
-#define BIN_SCALE 64         /* the model's powers are those of bins over this */
-#define PHASE_TOLERANCE 0.05 /* cycles */
+#define BIN_SCALE 64          /* the model's powers are those of bins over this */
+#define REPEAT_TOLERANCE 0.08 /* cycles */
 
 G_STATIC_ASSERT (STEP_X *N_BLOCKS *CXAV_TILES >= CXAV_ROW_WIDTH + STEP_X);
 G_STATIC_ASSERT ((N_BLOCKS + 1) * CXAV_TILES == CXAV_ROW_TILES && N_FIELDS == CXAV_BINS - 1);
@@ -52,7 +52,7 @@ struct CxavComb3d {
   Analysis analyses[N_FIELDS];
   Slice slices[CXAV_MAX_THREADS];
   CxavFieldChroma chroma;
-  int newest, n_in_step;
+  int newest, n_in_run;
 
   CxavWorkers *workers;
   const CxavTileKernels *kernels;
@@ -103,7 +103,7 @@ set_standard (CxavComb3d *comb, const CxavStandard *standard)
   double forth[CXAV_BINS / 2], back[CXAV_BINS / 2];
 
   comb->standard = standard;
-  comb->n_in_step = 0;
+  comb->n_in_run = 0;
   comb->n_strips = (standard->raster->field_rows - TOP_ROW + STEP_Y - 1) / STEP_Y;
   cxav_tile_model_init (&comb->model, standard);
   cxav_design_bandpass (&comb->demodulator.bandpass, centre, BAND_HZ / CXAV_PIXEL_RATE);
@@ -220,7 +220,7 @@ separate_block (CxavComb3d *comb, const Slice *slice, int strip, int block, Foun
     list[n] = slice->rows[(STEP_Y * strip + n) % TILE_HEIGHT][block];
   comb->kernels->analyse (newest->strips[strip][block], list, 2 * CXAV_BINS,
                           &comb->down[newest->first_field]);
-  if (comb->n_in_step < N_FIELDS)
+  if (comb->n_in_run < N_FIELDS)
     return;
   for (int n = 0; n < N_FIELDS; n++) {
     list[n] = analysis_of (comb, N_FIELDS - 1 - n)->strips[strip][block];
@@ -290,7 +290,7 @@ separate_strips (gpointer job, int number, int n_slices)
     analyse_rows (comb, slice, STEP_Y * (strip + 1));
     for (int block = 0; block < N_BLOCKS; block++)
       separate_block (comb, slice, strip, block, found);
-    if (strip > first && comb->n_in_step == N_FIELDS)
+    if (strip > first && comb->n_in_run == N_FIELDS)
       write_rows (comb, strip, slice->last, found);
     slice->last = found;
   }
@@ -300,42 +300,52 @@ static gboolean
 is_usable (const CxavField *field)
 {
   return !field->filler && !field->progressive && field->carrier.present &&
-         field->carrier.combable && field->layout != CXAV_SIGNAL_YC &&
+         (field->carrier.combable || field->carrier.wanders) && field->layout != CXAV_SIGNAL_YC &&
          cxav_tile_model_suits (field->standard) &&
          field->n_rows >= field->standard->raster->field_rows - 1;
 }
 
-/* Whether the subcarrier's phase has advanced from the previous field as the standard says. A
- * tape's does not, as it is not locked to the lines. */
 static gboolean
-keeps_step (const Analysis *before, const CxavField *field)
+follows_on (const Analysis *before, const CxavField *field)
 {
   const int rows = field->standard->raster->field_rows - field->first_field;
-  const double advance = rows * cxav_standard_line_cycles (field->standard);
+  const gboolean swings = field->standard->colour == CXAV_COLOUR_PAL && rows % 2;
+
+  return before->first_field != field->first_field &&
+         (before->carrier.rows[TOP_ROW].v_sign != field->carrier.rows[TOP_ROW].v_sign) == swings;
+}
+
+/* A subcarrier that is not locked to the lines, as a VCR's, puts luma into other bins than the
+ * model expects. Chroma's symmetry still tells the two apart, unless an NTSC carrier has the same
+ * phase as a frame before: still luma then shares the bins of still chroma. */
+static gboolean
+repeats (const Analysis *frame_before, const CxavField *field)
+{
+  int votes = 0;
 
   for (int row = 30; row < 240; row += 23) {
-    const double change = field->carrier.rows[row].phase - before->carrier.rows[row].phase;
+    const double change = field->carrier.rows[row].phase - frame_before->carrier.rows[row].phase;
 
-    if (!(fabs (remainder (change - advance, 1)) < PHASE_TOLERANCE))
-      return FALSE;
+    votes += fabs (remainder (change, 1)) < REPEAT_TOLERANCE ? 1 : -1;
   }
-  return before->first_field != field->first_field;
+  return field->standard->colour == CXAV_COLOUR_NTSC && votes > 0;
 }
 
 const CxavFieldChroma *
 cxav_comb_3d_put (CxavComb3d *comb, const CxavField *field)
 {
   Analysis *analysis;
-  gboolean is_in_step;
+  gboolean is_in_run;
 
   if (!is_usable (field)) {
-    comb->n_in_step = 0;
+    comb->n_in_run = 0;
     return NULL;
   }
   if (field->standard != comb->standard)
     set_standard (comb, field->standard);
-  is_in_step = comb->n_in_step > 0 && keeps_step (analysis_of (comb, 0), field);
-  comb->n_in_step = is_in_step ? MIN (comb->n_in_step + 1, N_FIELDS) : 1;
+  is_in_run = comb->n_in_run > 0 && follows_on (analysis_of (comb, 0), field) &&
+              !(comb->n_in_run > 1 && repeats (analysis_of (comb, 1), field));
+  comb->n_in_run = is_in_run ? MIN (comb->n_in_run + 1, N_FIELDS) : 1;
   comb->newest = (comb->newest + 1) % N_FIELDS;
   analysis = analysis_of (comb, 0);
   analysis->carrier = field->carrier;
@@ -345,7 +355,7 @@ cxav_comb_3d_put (CxavComb3d *comb, const CxavField *field)
   comb->chroma.first_row = TOP_ROW + STEP_Y;
   comb->chroma.end_row = field->standard->raster->field_rows - 1;
   cxav_workers_run (comb->workers, separate_strips, comb);
-  if (comb->n_in_step < N_FIELDS)
+  if (comb->n_in_run < N_FIELDS)
     return NULL;
 
   for (const Slice *slice = comb->slices + 1;

@@ -16,6 +16,5 @@ CxavComb3d *cxav_comb_3d_new (guint n_threads);
 void cxav_comb_3d_free (CxavComb3d *comb);
 
 /* Takes the next field. Returns the chroma of the field CXAV_3D_REACH earlier, valid until the next
- * call. Returns NULL unless all seven fields are complete and their subcarrier's phase follows the
- * standard. */
+ * call. Returns NULL unless all seven fields are complete and follow on from one another. */
 const CxavFieldChroma *cxav_comb_3d_put (CxavComb3d *comb, const CxavField *field);

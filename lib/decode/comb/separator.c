@@ -1,5 +1,6 @@
 #include "decode/comb/separator.h"
 
+#include "decode/colour/burst.h"
 #include "decode/colour/secam.h"
 #include "dsp/filter.h"
 #include "dsp/row-kernels.h"
@@ -31,6 +32,10 @@
  * the combs differ by this many times the 3D comb's doubt, the 3D comb wins. */
 #define PROOF_MARGIN 3.f
 #define PROOF_WEIGHT 100.f
+#define NOTCH_DOUBT 2e-3f /* the power of the luma that a notch is taken to leave in chroma */
+
+/* For a wandering carrier: the least agreement of its turns to the rows above and below. */
+#define MIN_TURN_AGREEMENT 0.9f
 
 typedef struct {
   /* Which row each stage's planes hold. */
@@ -70,18 +75,19 @@ cxav_separation_prepare (CxavSeparation *separation, const CxavField *field, Cxa
   separation->field = field;
   cxav_demodulator_set_field (&separation->demodulator, field);
   separation->mode = mode;
+  separation->takes_3d = field->chroma && mode == CXAV_COMB_AUTO;
   if (!carrier->present)
     return;
   if (mode == CXAV_COMB_AUTO && (!carrier->combable || field->layout == CXAV_SIGNAL_YC))
     separation->mode = CXAV_COMB_NOTCH;
-  if (separation->mode == CXAV_COMB_NOTCH && notch_width > 0 &&
-      field->standard->colour != CXAV_COLOUR_SECAM)
+  if (notch_width > 0 && field->standard->colour != CXAV_COLOUR_SECAM)
     narrow_hz = notch_width * 1e6 / 2;
   centre = carrier->line_cycles / field->standard->raster->line_pixels;
   cxav_design_bandpass (&separation->demodulator.bandpass, centre,
                         WIDE_CHROMA_HZ / CXAV_PIXEL_RATE);
   separation->halfway = cxav_design_halfway (centre);
-  if (separation->mode == CXAV_COMB_NOTCH || field->standard->colour == CXAV_COLOUR_SECAM)
+  if (separation->mode == CXAV_COMB_NOTCH || carrier->wanders ||
+      field->standard->colour == CXAV_COLOUR_SECAM)
     cxav_design_lowpass (separation->narrow, 2 * narrow_hz / CXAV_PIXEL_RATE);
 }
 
@@ -172,10 +178,49 @@ narrow_band (CxavSeparator *separator, CxavChromaRow dst, CxavChromaRow src)
   separator->kernels->lowpass (dst.v, src.v, separator->separation->narrow);
 }
 
+/* The carrier's turn from one row to a later one, in mid-line. */
+static float complex
+turn_between (const CxavField *field, int row, int later)
+{
+  const CxavRowCarrier *a = &field->carrier.rows[MIN (row, field->n_rows - 1)],
+                       *b = &field->carrier.rows[MIN (later, field->n_rows - 1)];
+
+  return cxav_turn (b->phase - a->phase + (b->cycles - a->cycles) / 2);
+}
+
+/* FALSE if no comb cancels the luma in this row: at a head switch, and where the tape's speed has
+ * brought a wandering carrier within a quarter cycle of repeating. */
+static gboolean
+find_skew (const CxavField *field, int row, float *skew)
+{
+  const int distance = field->carrier.comb_distance;
+  float complex turn;
+
+  *skew = field->carrier.comb_skew;
+  if (!field->carrier.wanders)
+    return TRUE;
+  turn =
+      (turn_between (field, row - distance, row) + turn_between (field, row, row + distance)) / 2;
+  if (!(crealf (turn) <= 0 && cxav_power (turn) > MIN_TURN_AGREEMENT * MIN_TURN_AGREEMENT))
+    return FALSE;
+  *skew = cxav_comb_skew (turn);
+  return TRUE;
+}
+
+/* Leaves the same as the adaptive comb does, for the stages after it. */
+static void
+notch_in_place_of_comb (CxavSeparator *separator, int row, Slot *slot)
+{
+  narrow_band (separator, chroma_of (&slot->u, &slot->v), get_demodulated (separator, row)->chroma);
+  slot->lean = separator->halves;
+  for (int i = 0; i < CXAV_ROW_PAIRS; i++)
+    separator->doubt[i] = NOTCH_DOUBT;
+}
+
 /* Combs with the neighbouring rows that resemble this one. Where neither does, luma leaks into the
  * chroma, so the chroma band is narrowed, except at colour edges. */
 static void
-comb_adaptively (CxavSeparator *separator, int row, Slot *slot)
+comb_adaptively (CxavSeparator *separator, int row, float skew, Slot *slot)
 {
   const CxavCarrier *carrier = &separator->separation->field->carrier;
   const int distance = carrier->comb_distance;
@@ -190,7 +235,7 @@ comb_adaptively (CxavSeparator *separator, int row, Slot *slot)
     .mismatch_above = get_mismatch (separator, row),
     .mismatch_below = get_mismatch (separator, row + distance),
     .trust_own = TRUST_IN_OWN_ROW,
-    .skew = fabsf (carrier->comb_skew) < MIN_SKEW ? 0 : carrier->comb_skew * (float) centre->v_sign,
+    .skew = fabsf (skew) < MIN_SKEW ? 0 : skew * (float) centre->v_sign,
     .narrowing = { distance == 1 ? ADJACENT_COMB_SPREAD : NARROW_SPREAD, DOUBT_WEIGHT,
                    MIN_COLOUR_EDGE },
     .upcoming_cb = separator->upcoming.cb,
@@ -268,8 +313,13 @@ get_combed (CxavSeparator *separator, int row)
                            field->carrier.rows[row].v_sign > 0,
                            field->carrier.amplitude * field->gain);
     separator->kernels->lowpass (chroma.u, chroma.v, separator->separation->narrow);
-  } else if (separator->separation->mode == CXAV_COMB_AUTO) {
-    comb_adaptively (separator, row, slot);
+  } else if (separator->separation->mode == CXAV_COMB_AUTO || separator->separation->takes_3d) {
+    float skew;
+
+    if (separator->separation->mode == CXAV_COMB_AUTO && find_skew (field, row, &skew))
+      comb_adaptively (separator, row, skew, slot);
+    else
+      notch_in_place_of_comb (separator, row, slot);
     if (has_3d (field, row))
       take_3d (separator, row, slot);
   } else if (separator->separation->mode == CXAV_COMB_NOTCH && field->layout == CXAV_SIGNAL_YC) {

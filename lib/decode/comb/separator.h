@@ -19,6 +19,7 @@ typedef struct {
   const CxavField *field;
   CxavDemodulator demodulator;
   CxavCombMode mode; /* AUTO only if the carrier is combable */
+  gboolean takes_3d; /* also on top of the notch, where that stands in for AUTO */
   CxavHalfway halfway;
   gint16 narrow[CXAV_FILTER_REACH + 1];
 } CxavSeparation;

@@ -47,6 +47,8 @@ typedef struct {
   int comb_distance;
   float comb_skew;
   gboolean combable;
+  /* The lines wobble so much under a VCR's steady carrier that each row needs a skew of its own. */
+  gboolean wanders;
   /* Macrovision colour stripes: 2 or 4 rows with altered bursts in each group; else 0. */
   int stripe_rows;
   CxavRowCarrier rows[CXAV_MAX_FIELD_ROWS];
