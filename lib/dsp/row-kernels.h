@@ -70,6 +70,21 @@ typedef struct {
 
 #define CXAV_GOAL_PAIRS 184 /* at most */
 
+/* The window in which changes from frame to frame are weighed. */
+#define CXAV_CHANGE_COLUMNS 9
+#define CXAV_CHANGE_ROWS 5
+#define CXAV_CHANGE_WINDOW 45
+
+/* For average_changes(). The limits are what noise may give, as parts of its power: the window's
+ * power, its squared mean, and the sample's own square. */
+typedef struct {
+  const float *sums, *powers; /* from sum_changes(); half a window beyond each end is read */
+  const float *least_shares;
+  float per_noise; /* 1 over the noise's power, in levels */
+  float power_limit, mean_limit, sample_limit;
+  float mean_weight, motion_weight;
+} CxavAveraging;
+
 typedef struct {
   /* Codes `step` bytes apart. A store keeps the bytes between them. */
   void (*load_bytes) (gint16 *dst, const guint8 *src, int step, int count);
@@ -109,6 +124,12 @@ typedef struct {
   void (*core) (gint16 *row, int from, int to, int level, int count);
   /* Cross-fades ten-bit codes toward `others`, by Q15 shares. */
   void (*dissolve) (guint16 *codes, const guint16 *others, const gint16 *shares, int count);
+  /* Sums down CXAV_CHANGE_ROWS rows: of the changes, and of their squares. */
+  void (*sum_changes) (float *sums, float *powers, const gint16 *changes, gssize stride, int count);
+  /* A Kalman filter for each sample: means += shares * changes. The share before is the mean's
+   * variance, over that of the noise. What exceeds the limits is motion, and adds to it. */
+  void (*average_changes) (gint16 *means, float *shares, const gint16 *changes,
+                           const CxavAveraging *averaging, int count);
 
   /* dst = src * gain + offset */
   void (*levels_to_floats) (float *dst, const gint16 *src, float gain, float offset, int count);

@@ -64,17 +64,24 @@ cxav_image_from_frame (const CxavFrame *frame)
                       .n_components = 3,
                       .interlaced = !frame->progressive };
 
+  if (frame->format == CXAV_PIXEL_UYVY || frame->format == CXAV_PIXEL_YUY2) {
+    image = wrap (frame->format == CXAV_PIXEL_UYVY ? CXAV_LAYOUT_UYVY : CXAV_LAYOUT_YUYV,
+                  frame->width, frame->height, frame->planes[0], frame->strides[0]);
+    image.interlaced = !frame->progressive;
+    return image;
+  }
   for (int c = 0; c < 3; c++)
-    image.components[c] = (CxavComponent){ frame->planes[c],
-                                           frame->strides[c],
-                                           words ? 2 : 1,
-                                           frame->width / (c > 0 ? 2 : 1),
-                                           frame->height,
-                                           words ? 10 : 8,
-                                           0,
-                                           words,
-                                           0,
-                                           0 };
+    image.components[c] =
+        (CxavComponent){ frame->planes[c],
+                         frame->strides[c],
+                         words ? 2 : 1,
+                         frame->width / (c > 0 ? 2 : 1),
+                         frame->height / (c > 0 && frame->format == CXAV_PIXEL_I420 ? 2 : 1),
+                         words ? 10 : 8,
+                         0,
+                         words,
+                         0,
+                         0 };
   return image;
 }
 

@@ -49,7 +49,7 @@ typedef enum {
 /* Bytes a pixel, in the first plane. */
 int cxav_layout_pixel_bytes (CxavImageLayout layout);
 
-/* A view of an I422_10 or Y42B frame. */
+/* A view of a frame in any format but v210. */
 CXAV_PRIVATE CxavImage cxav_image_from_frame (const CxavFrame *frame);
 
 /* One field as a picture of its own. */

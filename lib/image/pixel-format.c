@@ -92,6 +92,24 @@ pack_v210 (guint32 *dst, CxavCodeRow codes, int width)
   pack_v210_group (dst, last[0], last[1], last[2]);
 }
 
+void
+cxav_unpack_v210 (CxavCodeRow codes, const guint32 *src, int width)
+{
+  /* The codes come three to a word, in the order Cb, Y, Cr, Y. */
+  for (int x = 0; x < width; x += CXAV_V210_GROUP, src += 4) {
+    guint16 group[CXAV_V210_GROUP / 2][4];
+
+    for (int i = 0; i < 2 * CXAV_V210_GROUP; i++)
+      group[i / 4][i % 4] = src[i / 3] >> 10 * (i % 3) & 1023;
+    for (int i = 0; i < MIN (CXAV_V210_GROUP, width - x); i += 2) {
+      codes.cb[(x + i) / 2] = group[i / 2][0];
+      codes.y[x + i] = group[i / 2][1];
+      codes.cr[(x + i) / 2] = group[i / 2][2];
+      codes.y[x + i + 1] = group[i / 2][3];
+    }
+  }
+}
+
 /* BT.601's matrix, from ten-bit codes to eight-bit RGB with 16 fraction bits. */
 #define PER_LUMA(k) ((int) ((k) *255 * 65536 / CXAV_LUMA_CODES))
 #define PER_CHROMA(k) ((int) ((k) *255 * 65536 / CXAV_CHROMA_CODES))

@@ -52,3 +52,5 @@ cxav_pixel_line_bytes (CxavPixelFormat format, int plane, int width)
 /* Writes the line to each plane that is not NULL. RGB is full range; other formats keep the codes.
  */
 void cxav_pack_line (CxavPixelFormat format, CxavCodeRow codes, int width, guint8 *const planes[3]);
+
+void cxav_unpack_v210 (CxavCodeRow codes, const guint32 *src, int width);

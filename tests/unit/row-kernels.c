@@ -84,6 +84,37 @@ call_blend_chroma (const CxavRowKernels *kernels, Memory *m)
       MIN (m->count / 2 + 1, CXAV_GOAL_PAIRS));
 }
 
+/* The sums are brought within the comparison's tolerance. */
+static void
+call_sum_changes (const CxavRowKernels *kernels, Memory *m)
+{
+  kernels->sum_changes (FLOATS (0), FLOATS (1), m->taps, MOST + m->choice, m->count);
+  for (int i = 0; i < m->count; i++) {
+    FLOATS (0)[i] /= G_MAXINT16;
+    FLOATS (1)[i] /= (float) G_MAXINT16 * G_MAXINT16;
+  }
+}
+
+/* The limits lie within the range of the changes, so that each decides some samples. */
+static void
+call_average_changes (const CxavRowKernels *kernels, Memory *m)
+{
+  float sums[SIZE], powers[SIZE];
+
+  for (int i = 0; i < SIZE; i++) {
+    m->out[i] = m->levels[0][i];
+    m->levels[1][i] = (gint16) (m->levels[1][i] - m->out[i]);
+    m->floats[0][i] = fabsf (m->floats[0][i]);
+    m->floats[1][i] = fabsf (m->floats[1][i]) / 2;
+    sums[i] = m->floats[2][i] * 4000;
+    powers[i] = fabsf (m->floats[3][i]) * 4e6f;
+  }
+  kernels->average_changes (
+      m->out, m->floats[0], m->levels[1],
+      &(CxavAveraging){ sums + MARGIN, powers + MARGIN, FLOATS (1), 5e-6f, 1.5f, 0.1f, 4, 5, 2 },
+      m->count);
+}
+
 static void
 call_smooth (const CxavRowKernels *kernels, Memory *m)
 {
@@ -209,6 +240,8 @@ main (int argc, char **argv)
     CASE (steepen),
     CASE (core),
     CASE (dissolve),
+    CASE (sum_changes),
+    CASE (average_changes),
     CASE (levels_to_floats),
     CASE (matrix),
     CASE (limit),

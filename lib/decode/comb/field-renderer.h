@@ -13,6 +13,7 @@ typedef struct {
   CxavOverlay overlay;
   double overlay_alpha; /* RGB's share where it is shown */
   CxavEnhancement enhancement;
+  double temporal_reduction; /* for whoever completes the frame */
 } CxavPictureParams;
 
 static inline CxavPictureParams
@@ -23,7 +24,9 @@ cxav_picture_params (const CxavControlValues *values)
                               .notch_width = values->value[CXAV_CONTROL_NOTCH_WIDTH],
                               .overlay = cxav_control_int (values, CXAV_CONTROL_OVERLAY),
                               .overlay_alpha = values->value[CXAV_CONTROL_OVERLAY_ALPHA],
-                              .enhancement = cxav_enhancer_params (values) };
+                              .enhancement = cxav_enhancer_params (values),
+                              .temporal_reduction =
+                                  values->value[CXAV_CONTROL_TEMPORAL_REDUCTION] };
 }
 
 #define CXAV_PICTURE_PARAMS_DEFAULT                                                                \

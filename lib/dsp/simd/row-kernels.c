@@ -298,6 +298,55 @@ dissolve (guint16 *restrict codes, const guint16 *others, const gint16 *shares, 
 }
 
 static void
+sum_changes (float *restrict sums, float *restrict powers, const gint16 *restrict changes,
+             gssize stride, int count)
+{
+  for (gssize i = 0; i < count; i++) {
+    float sum = 0, power = 0;
+
+    for (int k = 0; k < CXAV_CHANGE_ROWS; k++) {
+      const float change = changes[i + k * stride];
+
+      sum += change;
+      power += change * change;
+    }
+    sums[i] = sum;
+    powers[i] = power;
+  }
+}
+
+ALWAYS_INLINE float
+window_mean (const float *columns)
+{
+  float sum = columns[0];
+
+  for (int k = 1; k <= CXAV_CHANGE_COLUMNS / 2; k++)
+    sum += columns[-k] + columns[k];
+  return sum * (1.f / CXAV_CHANGE_WINDOW);
+}
+
+static void
+average_changes (gint16 *restrict means, float *restrict shares, const gint16 *restrict changes,
+                 const CxavAveraging *shared_averaging, int count)
+{
+  const CxavAveraging in = *shared_averaging;
+
+  for (gssize i = 0; i < count; i++) {
+    const float change = changes[i], mean = window_mean (in.sums + i), spread = 1 + shares[i];
+    const float by_power = window_mean (in.powers + i) * in.per_noise - in.power_limit * spread,
+                by_mean = (mean * mean * in.per_noise - in.mean_limit * spread) * in.mean_weight,
+                by_sample = change * change * in.per_noise - in.sample_limit * spread;
+    const float by_window = MAX (by_power, by_mean), by_either = MAX (by_window, by_sample);
+    const float variance = shares[i] + in.motion_weight * MAX (by_either, 0);
+    const float own = variance / (1 + variance), least = in.least_shares[i];
+    const float share = MAX (own, least);
+
+    shares[i] = share;
+    means[i] = (gint16) (means[i] + (int) (share * change + copysignf (0.5f, change)));
+  }
+}
+
+static void
 levels_to_floats (float *restrict dst, const gint16 *restrict src, float gain, float offset,
                   int count)
 {
@@ -600,6 +649,8 @@ const CxavRowKernels CXAV_ROW_TABLE = {
   .steepen = steepen,
   .core = core,
   .dissolve = dissolve,
+  .sum_changes = sum_changes,
+  .average_changes = average_changes,
   .levels_to_floats = levels_to_floats,
 
   .matrix = matrix,
