@@ -98,7 +98,7 @@ cxav_measure_noise (const CxavField *field, float powers[CXAV_NOISE_ROWS])
 {
   const double length = field->rows[field->n_rows / 2].length, us = length / CXAV_LINE_US;
   const gboolean may_have_pilot = field->standard->raster->lines == 625;
-  const int count = 4 * (int) CLAMP (TIP_US * us / 4 + 0.5, 1, MAX_TIP_SAMPLES / 4.0);
+  const int count = CLAMP (4 * (int) (TIP_US * us / 4 + 0.5), 4, MAX_TIP_SAMPLES);
   float tip[MAX_TIP_SAMPLES];
   Pilot pilot;
 

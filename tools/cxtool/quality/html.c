@@ -9,7 +9,8 @@ html_add (GString *page, const char *format, ...)
   va_start (arguments, format);
   text = g_markup_vprintf_escaped (format, arguments);
   va_end (arguments);
-  g_string_append (page, valid = g_utf8_make_valid (text, -1));
+  valid = g_utf8_make_valid (text, -1);
+  g_string_append (page, valid);
 }
 
 static char *
@@ -61,7 +62,8 @@ add_items (GString *page, GArray *stack)
       for (guint left = json_array_get_length (list); left > 0; left--)
         push (stack, g_strdup (label), json_array_get_element (list, left - 1));
     } else if (JSON_NODE_HOLDS_VALUE (item.node)) {
-      html_add (page, "<tr><th>%s<td>%s\n", label, text = text_of (item.node));
+      text = text_of (item.node);
+      html_add (page, "<tr><th>%s<td>%s\n", label, text);
     }
   }
 }

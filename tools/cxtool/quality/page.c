@@ -138,7 +138,8 @@ add_quality (GString *page, JsonObject *quality)
   series_append (series, 0, tape.n_frames, quality);
   events_append (events, 0, tape.n_frames, quality);
   tape.series = series;
-  tape.events = list = events_list (events, tape.n_frames);
+  list = events_list (events, tape.n_frames);
+  tape.events = list;
   add_verdict (page, &tape);
   g_string_append (page, "<h2>Along the tape</h2>\n<p><small>A line is the mean, and its band "
                          "reaches from the lowest value to the highest. Dashes are the "
