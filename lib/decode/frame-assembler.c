@@ -2,6 +2,7 @@
 
 #include "decode/comb/render-queue.h"
 #include "decode/status.h"
+#include "image/denoiser.h"
 #include "vbi/contents.h"
 #include "vbi/disc-reader.h"
 #include "vbi/slicer.h"
@@ -16,6 +17,7 @@ typedef struct {
   CxavFrame own; /* memory, made at need */
   CxavPictureParams params;
   gboolean shows_blue;
+  gboolean is_after_break;
   gboolean follows_on; /* from a woven frame of the same shape */
 
   /* Dropouts to fill from the frame before. Their rows are the frame's. */
@@ -39,6 +41,7 @@ struct CxavFrameAssembler {
   CxavSlicer *slicer;
   guint slicer_changes; /* of the values, when its services were chosen */
   CxavDiscReader *disc_reader;
+  CxavDenoiser *denoiser;
   gboolean is_signalled_wide;
   CxavScan signal_scan;
   int n_interlaced; /* fields in a row */
@@ -61,6 +64,7 @@ cxav_frame_assembler_new (const CxavControlValues *values, const CxavSignalRepor
   assembler->values = values;
   assembler->report = report;
   assembler->disc_reader = cxav_disc_reader_new ();
+  assembler->denoiser = cxav_denoiser_new ();
   return assembler;
 }
 
@@ -69,6 +73,7 @@ cxav_frame_assembler_free (CxavFrameAssembler *assembler)
 {
   g_clear_pointer (&assembler->queue, cxav_render_queue_free);
   g_clear_pointer (&assembler->slicer, cxav_slicer_free);
+  cxav_denoiser_free (assembler->denoiser);
   cxav_disc_reader_free (assembler->disc_reader);
   for (int i = 0; i < CXAV_ASSEMBLER_FRAMES; i++)
     g_free (assembler->slots[i].own.planes[0]);
@@ -182,6 +187,7 @@ prepare_frame (CxavFrameAssembler *assembler)
   slot->is_used = TRUE;
   slot->params = cxav_picture_params (assembler->values);
   slot->shows_blue = cxav_control_int (assembler->values, CXAV_CONTROL_BLUE_SCREEN);
+  slot->is_after_break = !assembler->latest;
   slot->follows_on = assembler->latest && !pixels->progressive &&
                      have_one_shape (pixels, &assembler->latest->frame.pixels);
   slot->n_stills = 0;
@@ -358,6 +364,10 @@ cxav_frame_assembler_take (CxavFrameAssembler *assembler, const CxavFrame *previ
   for (const CxavDropout *still = slot->stills; previous && still < slot->stills + slot->n_stills;
        still++)
     cxav_frame_copy_span (&frame->pixels, previous, still->row, still->from, still->to);
+  if (slot->is_after_break)
+    cxav_denoiser_forget (assembler->denoiser);
+  cxav_denoiser_apply_to_frame (assembler->denoiser, &frame->pixels,
+                                slot->params.temporal_reduction);
 
   if (assembler->previous)
     assembler->previous->is_used = FALSE;
