@@ -85,10 +85,11 @@ def test_the_picture_goes_on_when_the_second_card_has_a_fault(fault, status, not
 
 
 def test_the_meter_shows_each_card_and_clipping_is_logged():
-    with tool.start("record", *TWO, "--gain", "31", "--set", "offset=100", "--no-audio", "--progress", "tape.flac", stderr=subprocess.PIPE,
-                    text=True) as recorder:
-        lines = (line for line in recorder.stderr if "offset" in line)
-        shown = next(lines) + next(lines)
+    with tool.start("record", "--device", "virtual,wait=20", "--gain", "16", "--device", "virtual,wait=20,norm=PAL", "--gain", "31", "--set",
+                    "offset=100", "--no-audio", "--progress", "tape.flac", stderr=subprocess.PIPE, text=True) as recorder:
+        assert any(re.match(r"0:00:0[1-9] ", line) for line in recorder.stderr)
+        shown = next(recorder.stderr) + next(recorder.stderr)
+        tool.wait_for(recorder, "tape-hifi.flac", 1e6)
         recorder.send_signal(signal.SIGKILL)
     meters = re.findall(r"(\w+) +\[(#*) *\] +(\d+) %  offset +(\S+) %  clipped (\S+) %", shown)
     for (name, bar, level, offset, clipped), clips in zip(meters, (False, True), strict=True):

@@ -3,6 +3,7 @@
 import functools
 import json
 import os
+import re
 import signal
 import subprocess
 from pathlib import Path
@@ -52,6 +53,15 @@ def test_a_disk_that_will_not_hold_the_duration_is_named_before_the_start():
     first_line, = result.report["advice"]
     assert "The disk of tape.u8" in first_line and first_line in result.stderr.decode().splitlines()[0] and first_line in Path("tape.mov.log").read_text()
     assert float(first_line.split("needs about ")[1].split(". ")[0]) == pytest.approx(1000 * (103 + 101), rel=0.02)
+
+
+def test_raw_samples_alone_are_audited_at_their_own_times():
+    report = tool.run("record", "--device", card.device("fault=no-signal@0+1.2"), "--gain", "31", "--duration", "2", "tape.u8").report
+    log = Path("tape.u8.log").read_text()
+    found, clipped = (float(re.search(rf"0:00:(\S+)  [\w ]*{words}", log)[1]) for words in ("signal found", "clipped from here"))
+    events = json.loads(Path("tape.u8.json").read_text())["quality"]["events"]
+    assert found > 0.3 and clipped == pytest.approx(found, abs=0.1) and len(events) == len(report["files"][0]["attention"])
+    assert [event["start"] for event in events if "clipped" in event["text"]][0] == pytest.approx(found, abs=0.1)
 
 
 @functools.cache

@@ -55,7 +55,22 @@ put_sound (RawAudit *audit, const GstBuffer *frame)
   audit_put_sound (audit->audit, 0, samples, (int) count, (int) n_heard);
 }
 
-/* A frame that there was no time to decode is no loss, so the one before stands in for it. */
+/* For a frame from before the first picture, or one that there was no time to decode, which is no
+ * loss. */
+static void
+put_stand_in (RawAudit *audit, GstSample *like, GstClockTime origin)
+{
+  g_autoptr (GstBuffer) buffer = gst_buffer_copy (gst_sample_get_buffer (like));
+  g_autoptr (GstSample) frame = NULL;
+
+  GST_BUFFER_PTS (buffer) =
+      origin + gst_util_uint64_scale (audit->n_frames, audit->rate_d * GST_SECOND, audit->rate_n);
+  frame = gst_sample_new (buffer, gst_sample_get_caps (like), NULL, NULL);
+  audit_put_frame (audit->audit, frame);
+  if (audit->sound)
+    audit_put_sound (audit->audit, 0, NULL, 0, sound_n_heard (audit->sound));
+}
+
 void
 raw_audit_put (RawAudit *audit, GstSample *frame, GstClockTime origin)
 {
@@ -68,7 +83,7 @@ raw_audit_put (RawAudit *audit, GstSample *frame, GstClockTime origin)
                                                        audit->rate_n, audit->rate_d * GST_SECOND);
 
     for (; audit->n_frames < place; audit->n_frames++)
-      audit_put_frame (audit->audit, audit->last ? audit->last : frame);
+      put_stand_in (audit, audit->last ? audit->last : frame, origin);
     if (audit->n_frames == place) {
       audit_put_frame (audit->audit, frame);
       audit->n_frames++;
