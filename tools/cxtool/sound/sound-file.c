@@ -133,6 +133,18 @@ sound_file_open (const char *path, const char *capture, GstClockTime duration, L
   return set_up (g_memdup2 (&file, sizeof file), path, log, error);
 }
 
+SoundFile *
+sound_file_open_track (const char *path, int track, Log *log, GError **error)
+{
+  SoundFile file = { .reader = sound_reader_open_track (path, track, error) };
+
+  if (!file.reader)
+    return NULL;
+  file.own_rate = file.reader->info.rate;
+  file.n_channels = file.reader->info.n_channels;
+  return set_up (g_memdup2 (&file, sizeof file), path, log, error);
+}
+
 void
 sound_file_free (SoundFile *file)
 {

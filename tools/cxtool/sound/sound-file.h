@@ -15,6 +15,10 @@ typedef struct SoundFile SoundFile;
  * damage are noted in the log. */
 SoundFile *sound_file_open (const char *path, const char *capture, GstClockTime duration, Log *log,
                             GError **error);
+
+/* One of a film's sounds. `track` counts all of its tracks from 0. */
+SoundFile *sound_file_open_track (const char *path, int track, Log *log, GError **error);
+
 void sound_file_free (SoundFile *file);
 
 /* The third channel of a clockgen board's file is the head switch, and is never read as sound. Its
