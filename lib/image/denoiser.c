@@ -125,6 +125,11 @@ follow_luma (float *restrict least_shares, const History *chroma, int row, const
   const gsize step = MAX (luma->width / chroma->width, 1);
   const float *shares = luma->shares + (gsize) (row * luma->height / chroma->height) * luma->width;
 
+  if (step == 2) { /* the usual one, which as a constant gives vector code */
+    for (gsize x = 0; x < (gsize) chroma->width; x++)
+      least_shares[x] = shares[2 * x];
+    return;
+  }
   for (gsize x = 0; x < (gsize) chroma->width; x++)
     least_shares[x] = shares[x * step];
 }

@@ -37,6 +37,7 @@ level_at (const CxavChangedField *field, gssize index)
 static float
 measure_down (const CxavChangedField *field, gssize corner, gssize step)
 {
+  const int count = (CXAV_CHANGE_ROWS + 1) / 2 * CXAV_CHANGE_COLUMNS;
   float sum = 0;
 
   for (int y = 0; y < CXAV_CHANGE_ROWS; y += 2) {
@@ -48,7 +49,7 @@ measure_down (const CxavChangedField *field, gssize corner, gssize step)
       sum += bend * bend;
     }
   }
-  return sum / (float) ((CXAV_CHANGE_ROWS + 1) / 2 * CXAV_CHANGE_COLUMNS);
+  return sum / (float) count;
 }
 
 /* The same through three frames, in which fades and slow motion cancel. */

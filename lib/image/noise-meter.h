@@ -3,7 +3,7 @@
 
 #include "dsp/row-kernels.h"
 
-#define CXAV_METER_COLUMNS 32
+#define CXAV_METER_COLUMNS 24
 #define CXAV_METER_ROWS 12
 
 /* A field's levels: `means` plus `changes`. */

@@ -156,7 +156,7 @@ get_demodulated (CxavSeparator *separator, int row)
   return &slot->composite.row;
 }
 
-static const float *
+static inline const float *
 get_mismatch (CxavSeparator *separator, int row)
 {
   int distance = separator->separation->field->carrier.comb_distance;
