@@ -1,6 +1,7 @@
 #include "movie/encoder.h"
 
 #include "common/tool.h"
+#include "movie/coder-ring.h"
 
 #include <libavfilter/buffersink.h>
 #include <libavfilter/buffersrc.h>
@@ -10,6 +11,7 @@ struct Encoder {
   AVFilterGraph *graph; /* from the caller's frames to the codec's */
   AVFilterContext *source, *sink;
   AVCodecContext *codec;
+  CoderRing *ring; /* if there is one, it codes in place of `codec` */
   AVCodecParameters *parameters;
   gint64 n_put, n_encoded; /* pictures or samples */
 };
@@ -111,8 +113,11 @@ encoder_new_for_pictures (const Target *target, const GstVideoInfo *info, GError
   codec->colorspace = gst_video_color_matrix_to_iso (info->colorimetry.matrix);
   codec->color_trc = AVCOL_TRC_BT709; /* BT.601's curve, by the name that archives ask for */
   codec->chroma_sample_location = AVCHROMA_LOC_LEFT;
-  return check (open_codec (encoder, target->encoder_options), error) ? g_steal_pointer (&encoder)
-                                                                      : NULL;
+  if (!check (open_codec (encoder, target->encoder_options), error) ||
+      (target->has_only_key_frames &&
+       !check (coder_ring_new (&encoder->ring, codec, target->encoder_options), error)))
+    return NULL;
+  return g_steal_pointer (&encoder);
 }
 
 Encoder *
@@ -141,6 +146,7 @@ encoder_new_for_sound (const Target *target, int index, enum AVSampleFormat form
 void
 encoder_free (Encoder *encoder)
 {
+  g_clear_pointer (&encoder->ring, coder_ring_free);
   avfilter_graph_free (&encoder->graph);
   avcodec_free_context (&encoder->codec);
   avcodec_parameters_free (&encoder->parameters);
@@ -178,13 +184,21 @@ is_drained (int result)
   return result == AVERROR (EAGAIN) || result == AVERROR_EOF;
 }
 
+static int
+receive (Encoder *encoder, AVPacket *packet)
+{
+  return encoder->ring ? coder_ring_receive (encoder->ring, packet)
+                       : avcodec_receive_packet (encoder->codec, packet);
+}
+
 static gboolean
 encode (Encoder *encoder, const AVFrame *frame, Muxer *muxer, GError **error)
 {
   g_autoptr (AVPacket) packet = av_packet_alloc ();
-  int result = avcodec_send_frame (encoder->codec, frame);
+  int result = encoder->ring ? coder_ring_send (encoder->ring, frame)
+                             : avcodec_send_frame (encoder->codec, frame);
 
-  while (result >= 0 && (result = avcodec_receive_packet (encoder->codec, packet)) >= 0) {
+  while (result >= 0 && (result = receive (encoder, packet)) >= 0) {
     if (encoder->track == TRACK_PICTURE)
       packet->duration = 1;
     if (!muxer_put (muxer, encoder->track, packet, error))

@@ -1,6 +1,7 @@
 tool_sources += files(
   'captions.c',
   'chapters.c',
+  'coder-ring.c',
   'demuxer.c',
   'disc.c',
   'encoder.c',

@@ -14,6 +14,7 @@ typedef enum {
 typedef struct {
   const char *name, *ending;
   const char *encoder, *encoder_options;
+  gboolean has_only_key_frames; /* and is slow enough to code them side by side */
   const char *pixel_format;
   const char *sound_encoder, *sound_options;
   const char *sound_format; /* as the filter aformat takes it */
