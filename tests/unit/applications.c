@@ -321,15 +321,16 @@ test_the_card_and_its_inputs_are_named (gconstpointer factory)
 {
   g_autoptr (GstElement) source = gst_object_ref_sink (gst_element_factory_make (factory, NULL));
   g_autofree char *closed = NULL, *name = NULL;
-  g_auto (GStrv) inputs = NULL;
+  g_auto (GStrv) inputs = NULL, product = NULL;
 
   g_object_set (source, "device", "virtual", NULL);
   g_object_get (source, "device-name", &closed, NULL);
   gst_element_set_state (source, GST_STATE_READY);
-  g_object_get (source, "device-name", &name, "inputs", &inputs, NULL);
+  g_object_get (source, "device-name", &name, "inputs", &inputs, "product-data", &product, NULL);
   gst_element_set_state (source, GST_STATE_NULL);
   g_assert_null (closed);
   g_assert_cmpstr (name, ==, "CX25800 (the virtual card)");
+  g_assert_cmpstr (g_environ_getenv (product, "SN"), ==, "0001");
   g_assert_cmpstrv (
       inputs, ((const char *[]){ "composite0", "composite1", "composite2", "composite3", NULL }));
 }

@@ -46,6 +46,21 @@ add_streams (JsonObject *entry, CxavCard *card)
   print_list ("gives", report_list (entry, "streams"));
 }
 
+/* Most cards have none, which is not worth a line. */
+static void
+add_product_data (JsonObject *entry, CxavCard *card)
+{
+  g_autoptr (GError) error = NULL;
+  g_auto (GStrv) items = cxav_card_read_product_data (card, &error);
+
+  for (int i = 0; items && items[i]; i++)
+    json_array_add_string_element (report_list (entry, "product-data"), items[i]);
+  if (items)
+    print_list ("product", report_list (entry, "product-data"));
+  else if (error->code == CXAV_ERROR_FORMAT)
+    console_result ("  product  %s", error->message);
+}
+
 /* `info` is NULL for a device that discovery does not know. Returns why the card cannot be used, or
  * NULL. */
 static GError *
@@ -69,6 +84,7 @@ add_card (JsonObject *report, const char *device, const CxavDeviceInfo *info,
   if (card) {
     add_board (entry, &card->board);
     add_streams (entry, card);
+    add_product_data (entry, card);
     cxav_card_close (card);
   } else if (info) {
     cxav_board_for_subsystem (&board, info->subsystem);
