@@ -1,5 +1,6 @@
 #include "common/gstcxtbcmeta.h"
 #include "gstcx.h"
+#include "vbi/gstcxvbimetas.h"
 
 #define PACKAGE "gst-cx"
 
@@ -115,6 +116,7 @@ plugin_init (GstPlugin *plugin)
   GST_DEBUG_CATEGORY_INIT (library_debug, CXAV_LOG_DOMAIN, 0, "The analog video library");
   g_log_set_handler (CXAV_LOG_DOMAIN, G_LOG_LEVEL_INFO | G_LOG_LEVEL_DEBUG, forward_log, NULL);
   gst_cx_tbc_meta_register ();
+  gst_cx_vbi_metas_register ();
   ELEMENTS (REGISTER)
   registered |= gst_cx_type_find_register (plugin);
   registered |= gst_cx_scc_type_find_register (plugin);

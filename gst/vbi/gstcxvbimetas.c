@@ -7,6 +7,8 @@
 #include "vbi/gstcxvbiforms.h"
 #include <gst/video/video.h>
 
+#define TELETEXT_META "GstCxTeletextMeta"
+
 #define CDP_HEADER 7
 #define CDP_TIME_CODE 0x71
 #define CDP_CAPTIONS 0x72
@@ -101,6 +103,25 @@ attach_time_code (GstBuffer *frame, const CxavRaster *raster, CxavTimeCode time)
 }
 
 void
+gst_cx_vbi_metas_register (void)
+{
+  static const char *tags[] = { NULL };
+
+  gst_meta_register_custom (TELETEXT_META, tags, NULL, NULL, NULL);
+}
+
+static void
+attach_teletext (GstBuffer *frame, const CxavRaster *raster, const CxavVbiData *data)
+{
+  g_autoptr (GstBuffer) packets = gst_cx_vbi_pack (GST_CX_FORM_T42, raster, data);
+
+  if (gst_buffer_get_size (packets) > 0)
+    gst_structure_set (
+        gst_custom_meta_get_structure (gst_buffer_add_custom_meta (frame, TELETEXT_META)),
+        "packets", GST_TYPE_BUFFER, packets, NULL);
+}
+
+void
 gst_cx_vbi_attach_metas (GstBuffer *frame, const CxavRaster *raster, const CxavVbiData *data)
 {
   g_autoptr (GstBuffer) captions =
@@ -116,6 +137,8 @@ gst_cx_vbi_attach_metas (GstBuffer *frame, const CxavRaster *raster, const CxavV
     gst_buffer_add_video_caption_meta (frame, GST_VIDEO_CAPTION_TYPE_CEA608_S334_1A, bytes, size);
   if (vitc && cxav_time_code_from_vitc (&time, vitc, raster))
     attach_time_code (frame, raster, time);
+  if (data->n_packets > 0)
+    attach_teletext (frame, raster, data);
   if (aspect)
     gst_buffer_add_video_afd_meta (frame, 0, GST_VIDEO_AFD_SPEC_DVB_ETSI,
                                    cxav_afd_from_packet (aspect, &wide));

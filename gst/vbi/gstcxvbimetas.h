@@ -10,7 +10,9 @@ void gst_cx_vbi_schedule_frame (CxavVbiSchedule *schedule, GstElement *element, 
                                 const CxavRaster *raster, const CxavControlValues *settings,
                                 gboolean wide);
 
-/* Attaches captions, time code and AFD. */
+void gst_cx_vbi_metas_register (void);
+
+/* Attaches captions, teletext, time code and AFD. */
 void gst_cx_vbi_attach_metas (GstBuffer *frame, const CxavRaster *raster, const CxavVbiData *data);
 
 /* Attaches a disc's time code, if there is one and the frame has none yet. */
