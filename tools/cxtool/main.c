@@ -3,6 +3,7 @@
 #include "common/console.h"
 #include "common/report.h"
 #include "common/tool.h"
+#include "movie/reel.h"
 
 #include <libavutil/log.h>
 #include <locale.h>
@@ -26,15 +27,21 @@ static const struct {
                        "  cxtool record --device virtual --duration 5 test.mkv\n"
                        "  cxtool record --audio-device hw:1 --stop-on-blank 60 --preview tape.mkv\n"
                        "  cxtool record --raw tape.flac --duration 3:05:00 tape.mkv" },
-  [COMMAND_DECODE] = { "decode", "CAPTURE [OUT]", 0, 2, run_decode,
-                       "Decodes a capture to a video file.",
-                       "CAPTURE is raw samples, FLAC, WAV, CSV or .tbc, or - for standard input.\n"
-                       "OUT is .mkv (FFV1, the default), .mov (v210) or .mp4 (H.264); or .tbc for "
-                       "the fields;\nor .wav or .flac for the sound of RF alone.\n"
+  [COMMAND_DECODE] = { "decode", "CAPTURE [OUT...]", 0, 1 + MAX_DESTINATIONS, run_decode,
+                       "Decodes a capture to video files, or copies a master.",
+                       "CAPTURE is raw samples, FLAC, WAV, CSV or .tbc, - for standard input, or a "
+                       "master.\n"
+                       "OUT is .mkv (FFV1, the default), .mov (v210), .mp4 (H.264), .prores.mov,\n"
+                       ".ffvhuff.mkv, or .y4m, also as - for standard output. On its own it may "
+                       "be\n"
+                       ".tbc for the fields, or .wav or .flac for the sound of RF.\n"
+                       "A finished file is skipped, and an unfinished one goes on.\n"
                        "Whether it is composite video or RF from a tape or disc, and its "
                        "standard,\nsample format and rate, are found from the signal.\n\n"
                        "Examples:\n"
                        "  cxtool decode tape.u8\n"
+                       "  cxtool decode tape.flac master.mkv edit.prores.mov web.mp4\n"
+                       "  cxtool decode master.mkv web.mp4\n"
                        "  cxtool decode tape.flac tape.tbc\n"
                        "  cxtool decode tape-hifi.flac sound.wav\n"
                        "  cxtool decode --audio tape.wav tape.flac tape.mov\n"
@@ -57,6 +64,9 @@ static const struct {
                         "It measures the first two seconds of picture.\n\nExamples:\n"
                         "  cxtool inspect --picture frame.png tape.u8\n"
                         "  cxtool inspect --device virtual --input 1" },
+  [COMMAND_VERIFY] = { "verify", "FILE...", 1, G_MAXUINT, run_verify,
+                       "Checks recordings against their checksums, and names the damaged frames.",
+                       "Examples:\n  cxtool verify tape.mkv\n  cxtool verify shelf/*" },
 };
 
 static void

@@ -16,6 +16,7 @@ tool_sources = files(
   'list.c',
   'main.c',
   'play.c',
+  'verify.c',
 )
 subdir('common')
 subdir('decode')

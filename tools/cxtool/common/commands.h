@@ -12,3 +12,4 @@ gboolean run_decode (const Options *options, JsonObject *report, GError **error)
 gboolean run_join (const Options *options, JsonObject *report, GError **error);
 gboolean run_play (const Options *options, JsonObject *report, GError **error);
 gboolean run_inspect (const Options *options, JsonObject *report, GError **error);
+gboolean run_verify (const Options *options, JsonObject *report, GError **error);

@@ -1,5 +1,7 @@
 #include "common/console.h"
 
+#include "common/tool.h"
+
 #include <poll.h>
 #include <stdio.h>
 #include <string.h>
@@ -12,7 +14,8 @@
 
 static struct {
   gboolean shows_results, shows_news, shows_progress, is_terminal;
-  gboolean has_progress_line;
+  gboolean has_progress_line, prints_json;
+  FILE *result_file;
   char meters[1024];
   int n_meter_lines;   /* on the terminal */
   gint64 began, shown; /* microseconds */
@@ -23,10 +26,22 @@ void
 console_start (const Options *options)
 {
   console.results = g_string_new (NULL);
+  console.result_file = stdout;
+  console.prints_json = options->json;
   console.is_terminal = isatty (STDERR_FILENO);
   console.shows_results = !options->quiet && !options->json;
   console.shows_news = !options->quiet;
   console.shows_progress = options->progress || (console.is_terminal && !options->quiet);
+}
+
+gboolean
+console_give_up_output (GError **error)
+{
+  if (console.prints_json || console.result_file != stdout)
+    return tool_fail (error, USAGE,
+                      "Standard output can carry one thing. Give - once, and no --json.");
+  console.result_file = stderr;
+  return TRUE;
 }
 
 /* A terminal that was stopped, or a pipe that nobody reads, must not hold up a recording. */
@@ -52,8 +67,8 @@ static void
 print_results (void)
 {
   erase_progress ();
-  (void) fputs (console.results->str, stdout);
-  (void) fflush (stdout);
+  (void) fputs (console.results->str, console.result_file);
+  (void) fflush (console.result_file);
   g_string_truncate (console.results, 0);
 }
 
@@ -68,7 +83,7 @@ console_result (const char *format, ...)
   g_string_append_vprintf (console.results, format, arguments);
   va_end (arguments);
   g_string_append_c (console.results, '\n');
-  if (!would_block (STDOUT_FILENO))
+  if (!would_block (fileno (console.result_file)))
     print_results ();
 }
 

@@ -11,6 +11,10 @@ typedef struct {
 
 void console_start (const Options *options);
 
+/* Standard output will carry video, so results go to standard error. Fails with --json, and the
+ * second time. */
+gboolean console_give_up_output (GError **error);
+
 /* Prints the results that are left, however long that takes. */
 void console_finish (void);
 

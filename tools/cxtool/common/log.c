@@ -15,15 +15,19 @@
 
 #define TITLE_START "cxtool "
 #define SUMMARY_START "end ("
-#define CAPTIONS_START "captions in "
 
 typedef struct {
   GstClockTime start, end;
 } Drop;
 
-struct Log {
-  char *title, *path;
+typedef struct {
+  char *path;
   int fd;
+} LogFile;
+
+struct Log {
+  char *title;
+  GArray *files; /* of LogFile */
   GString *held;
   GstClockTime origin;
 
@@ -37,13 +41,23 @@ struct Log {
   guint64 n_frames, n_blank, n_losses, n_dropped, n_lost_samples;
 };
 
+static void
+close_file (gpointer data)
+{
+  LogFile *file = data;
+
+  close (file->fd);
+  g_free (file->path);
+}
+
 Log *
 log_new (const char *title)
 {
   Log *log = g_new0 (Log, 1);
 
   log->title = g_strdup (title);
-  log->fd = -1;
+  log->files = g_array_new (FALSE, FALSE, sizeof (LogFile));
+  g_array_set_clear_func (log->files, close_file);
   log->held = g_string_new (NULL);
   log->first = log->stop = log->blank_since = GST_CLOCK_TIME_NONE;
   return log;
@@ -52,26 +66,48 @@ log_new (const char *title)
 void
 log_free (Log *log)
 {
-  if (log->fd >= 0)
-    close (log->fd);
+  g_array_unref (log->files);
   g_queue_clear_full (&log->drops, g_free);
   g_string_free (log->held, TRUE);
   g_free (log->title);
-  g_free (log->path);
   g_free (log);
 }
 
-/* Takes ownership of `line`. It is written at once, so that a kill loses nothing. Line breaks in it
- * become spaces. */
-static void
-write_line (Log *log, char *line)
+/* Takes ownership of `line`. Line breaks in it become spaces. */
+static char *
+end_line (char *line)
 {
   g_autofree char *taken = g_strdelimit (line, "\r\n", ' ');
 
-  if (log->held->len < MAX_HELD)
-    g_string_append_printf (log->held, "%s\n", taken);
-  if (log->fd >= 0 && write (log->fd, log->held->str, log->held->len) >= 0)
+  return g_strconcat (taken, "\n", NULL);
+}
+
+static gboolean
+write_text (const LogFile *file, const char *text)
+{
+  return write (file->fd, text, strlen (text)) >= 0;
+}
+
+static void
+write_held (Log *log)
+{
+  gboolean is_written = FALSE;
+
+  for (guint i = 0; i < log->files->len; i++)
+    is_written |= write_text (&g_array_index (log->files, LogFile, i), log->held->str);
+  if (is_written)
     g_string_truncate (log->held, 0);
+}
+
+/* Takes ownership of `line`. It is written at once, so that a kill loses nothing. */
+static void
+write_line (Log *log, char *line)
+{
+  g_autofree char *text = end_line (line);
+
+  if (log->held->len < MAX_HELD)
+    g_string_append (log->held, text);
+  write_held (log);
 }
 
 char *
@@ -80,32 +116,79 @@ log_path_for (const char *recording)
   return g_strconcat (recording, ".log", NULL);
 }
 
+static void
+open_file (Log *log, const char *recording)
+{
+  g_autoptr (GDateTime) now = g_date_time_new_now_local ();
+  g_autofree char *date = g_date_time_format (now, "%F %T %z"), *path = log_path_for (recording);
+  g_autofree char *title =
+      end_line (g_strdup_printf (TITLE_START CXAV_VERSION ", %s: %s from %s, at " TIME_FORMAT, date,
+                                 recording, log->title, TIME_PARTS (log->origin)));
+  LogFile file = { .fd = open (path, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666) };
+
+  if (file.fd < 0) {
+    console_news ("There will be no log. %s: %s.", path, g_strerror (errno));
+    return;
+  }
+  file.path = g_steal_pointer (&path);
+  write_text (&file, title);
+  g_array_append_val (log->files, file);
+}
+
+void
+log_open_all (Log *log, const char *const *recordings, GstClockTime origin)
+{
+  g_array_set_size (log->files, 0);
+  log->origin = origin;
+  for (; *recordings; recordings++) {
+    if (!g_str_equal (*recordings, "-") && g_file_test (*recordings, G_FILE_TEST_IS_REGULAR))
+      open_file (log, *recordings);
+  }
+  write_held (log);
+}
+
 const char *
 log_open (Log *log, const char *recording, GstClockTime origin)
 {
-  g_autoptr (GDateTime) now = g_date_time_new_now_local ();
-  g_autofree char *date = g_date_time_format (now, "%F %T %z");
-  g_autofree char *earlier = g_strdup (log->held->str);
+  log_open_all (log, (const char *[]){ recording, NULL }, origin);
+  return log_path_of (log, recording);
+}
 
-  if (log->fd >= 0)
-    close (log->fd);
-  log->fd = -1;
-  log->origin = origin;
-  if (!g_file_test (recording, G_FILE_TEST_IS_REGULAR))
-    return NULL;
-  g_free (log->path);
-  log->path = log_path_for (recording);
-  log->fd = open (log->path, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
-  if (log->fd < 0) {
-    console_news ("There will be no log. %s: %s.", log->path, g_strerror (errno));
-    return NULL;
+static LogFile *
+find_file (const Log *log, const char *recording)
+{
+  g_autofree char *path = log_path_for (recording);
+
+  for (guint i = 0; i < log->files->len; i++) {
+    if (g_str_equal (g_array_index (log->files, LogFile, i).path, path))
+      return &g_array_index (log->files, LogFile, i);
   }
-  g_string_truncate (log->held, 0);
-  write_line (log, g_strdup_printf (TITLE_START CXAV_VERSION ", %s: %s from %s, at " TIME_FORMAT,
-                                    date, recording, log->title, TIME_PARTS (origin)));
-  if (*earlier && write (log->fd, earlier, strlen (earlier)) < 0)
-    g_string_append (log->held, earlier);
-  return log->path;
+  return NULL;
+}
+
+const char *
+log_path_of (const Log *log, const char *recording)
+{
+  const LogFile *file = find_file (log, recording);
+
+  return file ? file->path : NULL;
+}
+
+void
+log_follow_rename (Log *log, const char *old, const char *recording)
+{
+  LogFile *file = find_file (log, old);
+
+  if (!file)
+    return;
+  g_free (file->path);
+  file->path = log_path_for (recording);
+}
+
+void
+log_set_norm (Log *log, const char *norm)
+{
+  log->norm = norm;
 }
 
 static char *
@@ -132,17 +215,21 @@ log_note (Log *log, GstClockTime time, const char *format, ...)
 }
 
 static char *
-captions_line (const char *captions)
+sidecar_line (const char *kind, const char *path)
 {
-  g_autofree char *name = g_path_get_basename (captions);
+  g_autofree char *name = g_path_get_basename (path);
 
-  return g_strdelimit (g_strconcat (CAPTIONS_START, name, NULL), "\r\n", ' ');
+  return g_strdelimit (g_strconcat (kind, " in ", name, NULL), "\r\n", ' ');
 }
 
 void
-log_note_captions (Log *log, const char *captions)
+log_note_sidecar (Log *log, const char *recording, const char *kind, const char *path)
 {
-  write_line (log, captions_line (captions));
+  const LogFile *file = find_file (log, recording);
+  g_autofree char *line = end_line (sidecar_line (kind, path));
+
+  if (file)
+    write_text (file, line);
 }
 
 /* A log is appended to. Returns only the lines of the latest recording in it. */
@@ -159,10 +246,10 @@ read_lines (const char *recording)
 }
 
 gboolean
-log_names_captions (const char *recording, const char *captions)
+log_names_sidecar (const char *recording, const char *kind, const char *path)
 {
   g_auto (GStrv) lines = read_lines (recording);
-  g_autofree char *line = captions_line (captions);
+  g_autofree char *line = sidecar_line (kind, path);
 
   return g_strv_contains ((const char *const *) lines, line);
 }

@@ -16,15 +16,28 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (Log, log_free)
  * Returns the log's path, or NULL if there is none. */
 const char *log_open (Log *log, const char *recording, GstClockTime origin);
 
+/* The same for recordings that are made side by side, whose logs get the same notes. The list ends
+ * in NULL. */
+void log_open_all (Log *log, const char *const *recordings, GstClockTime origin);
+
+/* The path of an open log, or NULL. */
+const char *log_path_of (const Log *log, const char *recording);
+
+/* The recording and its log have been renamed. */
+void log_follow_rename (Log *log, const char *old, const char *recording);
+
 char *log_path_for (const char *recording);
 
 /* Writes a timed note to the log and to the console. */
 void log_note (Log *log, GstClockTime time, const char *format, ...) G_GNUC_PRINTF (3, 4);
 
-/* The first notes which captions file belongs to this recording. The second tells whether a
- * recording's log has that note. */
-void log_note_captions (Log *log, const char *captions);
-gboolean log_names_captions (const char *recording, const char *captions);
+/* The first notes which file holds a recording's "captions", "teletext" or "subtitles". The second
+ * tells whether a recording's log has that note. */
+void log_note_sidecar (Log *log, const char *recording, const char *kind, const char *path);
+gboolean log_names_sidecar (const char *recording, const char *kind, const char *path);
+
+/* For frames that no decoder has named. The text is static. */
+void log_set_norm (Log *log, const char *norm);
 
 /* Adds the notes from the log of another recording, which starts at `start` of this one. */
 void log_copy_notes (Log *log, const char *recording, GstClockTime start);

@@ -7,12 +7,15 @@
 #include "common/tool.h"
 #include "formats/tbc/files.h"
 
+#include <fcntl.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #define FORMAT_NAME "gst-cx manifest"
 #define FORMAT_VERSION 1
-#define MAX_SIZE (64 << 20)      /* bytes of a manifest */
+#define MAX_SIZE (64 << 20) /* bytes of a manifest */
+#define HEAD_SIZE 4096
 #define SLOW_SIZE (2000LL << 20) /* bytes of a file whose reading is worth a word */
 
 static void
@@ -168,7 +171,7 @@ manifest_job (JsonObject *manifest, const char *kind)
   gboolean is_known = hash_input (sum, source);
 
   for (guint i = 0; beside && i < json_array_get_length (beside); i++)
-    is_known &= hash_input (sum, json_array_get_object_element (beside, i));
+    is_known &= hash_input (sum, report_get_element (beside, i));
   for (gsize i = 0; i < G_N_ELEMENTS (members); i++) {
     g_autofree char *text = json_to_string (json_object_get_member (manifest, members[i]), FALSE);
 
@@ -245,6 +248,29 @@ add_checksums (JsonObject *whole, const ManifestFile *file, GError **error)
   return replace_file (list_path, list->str, error);
 }
 
+gboolean
+manifest_can_know (int fd)
+{
+  struct stat file;
+
+  return fstat (fd, &file) == 0 && file.st_size >= HEAD_SIZE;
+}
+
+/* NULL if the file is too short. */
+static char *
+hash_head (const char *path)
+{
+  const int fd = open (path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+  g_autoptr (Checksum) sum = checksum_new ();
+  guint8 head[HEAD_SIZE];
+  const gssize size = fd < 0 ? 0 : read (fd, head, HEAD_SIZE);
+
+  if (fd >= 0)
+    close (fd);
+  checksum_put (sum, head, MAX (size, 0));
+  return size == HEAD_SIZE ? checksum_get (sum) : NULL;
+}
+
 static void
 copy_member (JsonObject *from, const char *name, JsonNode *member, gpointer to)
 {
@@ -255,7 +281,7 @@ gboolean
 manifest_write (JsonObject *manifest, const ManifestFile *file, GError **error)
 {
   g_autoptr (JsonObject) whole = json_object_new ();
-  g_autofree char *job = manifest_job (manifest, file->kind);
+  g_autofree char *job = manifest_job (manifest, file->kind), *head = NULL;
   JsonObject *entry;
 
   if (g_str_equal (file->path, "-") || !g_file_test (file->path, G_FILE_TEST_IS_REGULAR))
@@ -266,6 +292,7 @@ manifest_write (JsonObject *manifest, const ManifestFile *file, GError **error)
   entry = report_object (whole, "file");
   if (describe_file (entry, file->path) > SLOW_SIZE && file->is_complete && !file->sha256)
     console_news ("Reading %s back for its checksum.", file->path);
+  report_set_text (entry, "head", head = hash_head (file->path));
   report_set_text (entry, "kind", file->kind);
   json_object_set_int_member (entry, "frames", file->n_frames);
   report_set_number (entry, "seconds", (double) file->length / GST_SECOND, 6);
@@ -320,6 +347,22 @@ manifest_of (const char *path)
   g_autofree char *own_path = manifest_path_for (path);
 
   return manifest_read (own_path, NULL);
+}
+
+JobState
+manifest_find_job (const char *path, const char *job)
+{
+  g_autoptr (JsonObject) manifest = job ? manifest_of (path) : NULL;
+  JsonObject *entry = report_get_object (manifest, "file");
+  g_autofree char *head = manifest ? hash_head (path) : NULL;
+  struct stat file;
+
+  if (!manifest || g_strcmp0 (report_get_text (manifest, "job"), job) != 0 ||
+      g_strcmp0 (report_get_text (entry, "head"), head) != 0 || stat (path, &file) != 0)
+    return JOB_OTHER;
+  if (!report_get_flag (manifest, "complete"))
+    return JOB_UNFINISHED;
+  return report_get_int (entry, "bytes", -1) == file.st_size ? JOB_FINISHED : JOB_OTHER;
 }
 
 static void

@@ -45,5 +45,18 @@ JsonObject *manifest_read (const char *path, GError **error);
 /* The manifest beside the file at `path`, or NULL. */
 JsonObject *manifest_of (const char *path);
 
+/* An unfinished file is known by its first bytes. Returns whether it has enough of them yet. */
+gboolean manifest_can_know (int fd);
+
+typedef enum {
+  JOB_OTHER,
+  JOB_UNFINISHED,
+  JOB_FINISHED
+} JobState;
+
+/* Whether the file at `path` was made by this job, and is still as it was left. `job` may be NULL.
+ */
+JobState manifest_find_job (const char *path, const char *job);
+
 /* The title and the tags as KEY=VALUE. */
 GStrv manifest_tags (JsonObject *manifest);

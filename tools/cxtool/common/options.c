@@ -12,6 +12,7 @@
 #define JOIN (1 << COMMAND_JOIN)
 #define PLAY (1 << COMMAND_PLAY)
 #define INSPECT (1 << COMMAND_INSPECT)
+#define VERIFY (1 << COMMAND_VERIFY)
 #define WRITERS (RECORD | DECODE)
 #define CARDS (RECORD | PLAY | INSPECT)
 #define SIGNALS (CARDS | DECODE)
@@ -23,7 +24,9 @@
 
 #define TIME_CODE_FORM "^[0-9]?[0-9]:[0-5][0-9]:[0-5][0-9][:;][0-9][0-9]$"
 #define TAG_FORM "^[A-Za-z][A-Za-z0-9_.-]*="
-#define OWN_TAG_FORM "(?i)^(title|timecode|duration|encoder|encoding_tool|creation_time|rf_\\w*)="
+#define OWN_TAG_FORM                                                                               \
+  "(?i)^(title|timecode|duration|encoder|encoding_tool|creation_time|major_brand|minor_version|"   \
+  "compatible_brands|rf_\\w*)="
 
 typedef enum {
   FLAG,
@@ -66,14 +69,15 @@ static const struct {
     "vhs, hi8, laserdisc, broadcast, console or security-camera", 'p' },
   { "set", SIGNALS, TEXTS, AT (settings), "NAME=VALUE",
     "Any property of the decoder or the source; may be repeated", 's' },
-  { "start", DECODE | PLAY | INSPECT, TIME, AT (start), "TIME", "Start here: [[HH:]MM:]SS[.S]", 0 },
+  { "start", DECODE | PLAY | INSPECT, TIME, AT (start), "TIME",
+    "Start here: [[HH:]MM:]SS[.S]; for decode also HH:MM:SS:FF", 0 },
   { "length", DECODE, SPAN, AT (length), "TIME", "Decode this much", 0 },
   { "duration", RECORD | PLAY, SPAN, AT (length), "TIME", "Stop after [[HH:]MM:]SS[.S]", 't' },
   { "stop-on-blank", RECORD, SPAN, AT (blank_limit), "TIME",
     "Stop once snow, a blue screen or silent black has followed the picture for this long", 0 },
   { "part", DECODE, PART, AT (part), "K/N", "Decode part K of N", 0 },
-  { "target", WRITERS, TEXT, AT (target), "TARGET", "ffv1, v210 or h264, whatever the file's name",
-    0 },
+  { "target", WRITERS, TEXT, AT (target), "TARGET",
+    "ffv1, v210, h264, prores, ffvhuff or y4m, whatever the file's name", 0 },
   { "aspect", WRITERS, ASPECT, AT (aspect), "ASPECT", "4:3 or 16:9, whatever the signal says", 0 },
   { "title", WRITERS | JOIN, TEXT, AT (title), "TEXT", "The title of every file", 0 },
   { "tag", WRITERS | JOIN, TEXTS, AT (tags), "KEY=VALUE", "A tag for every file; may be repeated",
@@ -109,8 +113,8 @@ static const struct {
   { "demo", DECODE, FLAG, AT (demo), NULL, "With no CAPTURE, decode a test signal", 0 },
   { "force", WRITERS | JOIN | INSPECT, FLAG, AT (force), NULL, "Replace files that exist", 'f' },
   { "progress", WRITERS, FLAG, AT (progress), NULL, "Show progress even without a terminal", 0 },
-  { "quiet", WRITERS | JOIN | PLAY, FLAG, AT (quiet), NULL, "Print only errors", 'q' },
-  { "json", SIGNALS | JOIN | LIST, FLAG, AT (json), NULL, "Print the result as JSON", 0 },
+  { "quiet", WRITERS | JOIN | PLAY | VERIFY, FLAG, AT (quiet), NULL, "Print only errors", 'q' },
+  { "json", VERIFY | SIGNALS | JOIN | LIST, FLAG, AT (json), NULL, "Print the result as JSON", 0 },
 };
 
 static gboolean
@@ -193,22 +197,28 @@ check_text (const char *text, GError **error)
                     MAX_TAG_SIZE);
 }
 
+gboolean
+options_check_tag (const char *tag, GError **error)
+{
+  if (!check_text (tag, error))
+    return FALSE;
+  if (!matches (TAG_FORM, tag))
+    return tool_fail (error, USAGE,
+                      "\"%s\" is no tag. Write KEY=VALUE, with a key of letters, digits and _.",
+                      tag);
+  return !matches (OWN_TAG_FORM, tag) ||
+         tool_fail (error, USAGE,
+                    "cxtool writes the tag in \"%s\" itself. Give another key, or --title.", tag);
+}
+
 static gboolean
 check_texts (const Options *options, GError **error)
 {
   for (char **tag = options->tags; tag && *tag; tag++) {
     if (tag - options->tags == MAX_TAGS)
       return tool_fail (error, USAGE, "Give at most %d tags.", MAX_TAGS);
-    if (!check_text (*tag, error))
+    if (!options_check_tag (*tag, error))
       return FALSE;
-    if (!matches (TAG_FORM, *tag))
-      return tool_fail (error, USAGE,
-                        "\"%s\" is no tag. Write KEY=VALUE, with a key of letters, digits and _.",
-                        *tag);
-    if (matches (OWN_TAG_FORM, *tag))
-      return tool_fail (error, USAGE,
-                        "cxtool writes the tag in \"%s\" itself. Give another key, or --title.",
-                        *tag);
   }
   if (options->teletext_page && !matches ("^[1-8][0-9][0-9]$", options->teletext_page))
     return tool_fail (error, USAGE, "\"%s\" is no teletext page. Give 100 to 899.",

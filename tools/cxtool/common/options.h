@@ -10,6 +10,7 @@ typedef enum {
   COMMAND_JOIN,
   COMMAND_PLAY,
   COMMAND_INSPECT,
+  COMMAND_VERIFY,
   N_COMMANDS
 } Command;
 
@@ -50,6 +51,9 @@ typedef struct Options {
 gboolean options_parse (Options *options, Command command, const char *arguments, const char *help,
                         char **argv, GError **error);
 void options_clear (Options *options);
+
+/* Whether KEY=VALUE may be written into a file. */
+gboolean options_check_tag (const char *tag, GError **error);
 
 /* Names and values in turn, of the options that decide what a file holds and are no property of an
  * element. */

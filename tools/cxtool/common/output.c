@@ -1,9 +1,11 @@
 #include "common/output.h"
 
+#include "common/paths.h"
 #include "common/tool.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdio.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -44,6 +46,56 @@ output_begin (Output *output, GError **error)
   output->has_begun = TRUE;
   return output->is_new || !output->is_regular || ftruncate (output->fd, 0) == 0 ||
          output_fail (output, g_strerror (errno), error);
+}
+
+Output *
+output_open_standard (GError **error)
+{
+  if (isatty (STDOUT_FILENO)) {
+    g_set_error (error, TOOL_ERROR, STATUS_USAGE,
+                 "Video cannot go to a terminal. Pipe it into a program, or give a file's name.");
+    return NULL;
+  }
+  return g_memdup2 (&(Output){ .path = g_strdup ("-"), .fd = dup (STDOUT_FILENO) },
+                    sizeof (Output));
+}
+
+gboolean
+output_write (const Output *output, gconstpointer bytes, gsize size, GError **error)
+{
+  for (gssize n_written; size > 0; size -= n_written, bytes = (const char *) bytes + n_written) {
+    n_written = write (output->fd, bytes, size);
+    if (n_written < 0)
+      return output_fail (output, g_strerror (errno), error);
+  }
+  return TRUE;
+}
+
+gboolean
+output_move_away (Output *output, const char *path)
+{
+  g_autoptr (Output) fresh = NULL;
+  const int old = output->fd;
+
+  if (rename (output->path, path) != 0)
+    return FALSE;
+  fresh = output_open (output->path, FALSE, NULL);
+  if (!fresh) {
+    (void) rename (path, output->path);
+    return FALSE;
+  }
+  output->fd = fresh->fd;
+  fresh->fd = old;
+  fresh->has_begun = TRUE;
+  return TRUE;
+}
+
+gboolean
+output_has_its_name (const Output *output)
+{
+  g_autofree char *link = output_link (output);
+
+  return path_is_same (link, output->path);
 }
 
 gboolean

@@ -18,6 +18,18 @@ Output *output_open (const char *path, gboolean replace, GError **error);
 /* Empties it. Call this before writing, but only once there is something to write. */
 gboolean output_begin (Output *output, GError **error);
 
+/* Standard output, named "-". It counts as a pipe. */
+Output *output_open_standard (GError **error);
+
+/* Appends. */
+gboolean output_write (const Output *output, gconstpointer bytes, gsize size, GError **error);
+
+/* Renames the file to `path`, and makes a new one in its place. FALSE if nothing has changed. */
+gboolean output_move_away (Output *output, const char *path);
+
+/* Whether its path still leads to it. */
+gboolean output_has_its_name (const Output *output);
+
 /* Flushes the file to the disk. A network disk may report only now that it is full. */
 gboolean output_sync (const Output *output, GError **error);
 

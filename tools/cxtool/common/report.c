@@ -70,6 +70,14 @@ report_get_list (JsonObject *report, const char *name)
 }
 
 JsonObject *
+report_get_element (JsonArray *list, guint index)
+{
+  JsonNode *element = json_array_get_element (list, index);
+
+  return JSON_NODE_HOLDS_OBJECT (element) ? json_node_get_object (element) : NULL;
+}
+
+JsonObject *
 report_object (JsonObject *report, const char *name)
 {
   if (!json_object_has_member (report, name))

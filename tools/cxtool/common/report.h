@@ -16,6 +16,7 @@ gint64 report_get_int (JsonObject *report, const char *name, gint64 fallback);
 gboolean report_get_flag (JsonObject *report, const char *name);
 JsonObject *report_get_object (JsonObject *report, const char *name);
 JsonArray *report_get_list (JsonObject *report, const char *name);
+JsonObject *report_get_element (JsonArray *list, guint index);
 
 /* The object of that name, made if there is none. The report owns it. */
 JsonObject *report_object (JsonObject *report, const char *name);

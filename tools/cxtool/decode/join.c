@@ -2,12 +2,15 @@
  * give. */
 #include "common/commands.h"
 #include "common/log.h"
+#include "common/manifest.h"
+#include "common/paths.h"
 #include "common/report.h"
 #include "common/tool.h"
-#include "movie/captions.h"
+#include "decode/batch.h"
 #include "movie/frame-rate.h"
 #include "movie/part.h"
 #include "movie/remux.h"
+#include "movie/sidecars.h"
 
 #include <stdlib.h>
 
@@ -93,51 +96,134 @@ read_pieces (Piece *pieces, gsize n_pieces, char **paths, GError **error)
                     last->part.number, last->part.n_parts);
 }
 
-/* Appends the parts' logs and captions, shifted to their times in the joined file. */
-static gboolean
-join_sidecars (const Piece *pieces, gsize n_pieces, Log *log, SccFile *scc, GError **error)
+/* The whole has the source, the settings and the tags of its first part. */
+static JsonObject *
+describe_whole (const Options *options, const char *part)
+{
+  static const char *const inherited[] = { "source", "settings", "changed" };
+  JsonObject *manifest = manifest_new (options, part, NULL);
+  g_autoptr (JsonObject) first = manifest_of (part);
+  g_auto (GStrv) given = options_describe (options);
+
+  for (gsize i = 0; i < G_N_ELEMENTS (inherited); i++) {
+    JsonObject *member = report_get_object (first, inherited[i]);
+
+    if (!member)
+      continue;
+    json_object_set_object_member (manifest, inherited[i], json_object_ref (member));
+    if (report_get_text (member, "part"))
+      report_set_text (member, "part", "joined");
+    for (char **name = given; i > 0 && *name; name += 2)
+      report_set_text (member, name[0], name[1]);
+  }
+  if (!options->title)
+    report_set_text (manifest, "title", report_get_text (first, "title"));
+  if (!options->tags && report_get_object (first, "tags"))
+    json_object_set_member (manifest, "tags", json_object_dup_member (first, "tags"));
+  return manifest;
+}
+
+typedef struct {
+  const Piece *pieces;
+  WrittenFile *inputs;
+  gsize n_pieces;
+  JsonObject *manifest;
+  Log *log;
+  Subtitles *subtitles;
+  Audit *audit;
+  Sidecars *sidecars;
+} Whole;
+
+/* Appends what lies beside the parts, shifted to its times in the joined file. */
+static void
+join_sidecars (const Whole *whole)
 {
   gint64 n_frames = 0;
 
-  for (const Piece *piece = pieces; piece < pieces + n_pieces; piece++) {
-    const GstClockTime start = frame_rate_length (piece->part.contents.rate, n_frames);
-    g_autofree char *captions = file_set_find_captions (piece->path);
+  for (gsize i = 0; i < whole->n_pieces; i++) {
+    const WrittenFile *input = &whole->inputs[i];
+    const GstClockTime start = frame_rate_length (input->contents.rate, n_frames);
+    g_autoptr (JsonObject) manifest = manifest_of (input->path);
 
-    log_copy_notes (log, piece->path, start);
-    if (scc && piece->part.has_captions && !scc_file_append (scc, captions, start, error))
-      return FALSE;
-    n_frames += piece->part.contents.n_frames;
+    log_copy_notes (whole->log, input->path, start);
+    sidecars_put_part (whole->sidecars, input, whole->pieces[i].part.has_captions, manifest, start);
+    subtitles_append (whole->subtitles, report_get_list (manifest, "subtitles"), n_frames);
+    audit_append (whole->audit, report_get_object (manifest, "quality"));
+    n_frames += input->contents.n_frames;
   }
-  return !scc || scc_file_sync (scc, error);
+  subtitles_end (whole->subtitles, n_frames);
 }
 
 static gboolean
-write_whole (const Piece *pieces, const WrittenFile *inputs, gsize n_pieces, FileSet *files,
-             JsonObject *report, GError **error)
+watch_copy (gpointer sidecars, GError **error)
 {
-  const Contents total = remux_total (inputs, n_pieces);
-  const GstClockTime length = frame_rate_length (total.rate, total.n_frames);
-  const char *path = files->main->path, *log_path, *captions;
-  g_autoptr (Log) log = log_new ("its parts");
-  g_autoptr (SccFile) scc = files->sidecar ? scc_file_new (files->sidecar, log) : NULL;
-  JsonObject *entry;
+  sidecars_mark_unfinished (sidecars);
+  return tool_check_not_interrupted (error);
+}
 
-  if (!file_set_begin (files, error))
+static gboolean
+begin_sums (const Whole *whole, const Contents *total, GError **error)
+{
+  g_autoptr (Demuxer) first = demuxer_open (&whole->inputs[0], error);
+  Header header;
+
+  if (!first)
     return FALSE;
-  log_path = log_open (log, path, 0);
-  if (!remux (inputs, n_pieces, files->main, TRUE, error) ||
-      !join_sidecars (pieces, n_pieces, log, scc, error)) {
+  header = demuxer_header (first, total);
+  sidecars_begin_sums (whole->sidecars,
+                       &(FrameSumsHeader){ header.rate, header.pixel_aspect, header.picture->width,
+                                           header.picture->height });
+  return TRUE;
+}
+
+static gboolean
+write_whole (Whole *whole, FileSet *files, JsonObject *report, GError **error)
+{
+  const char *path = files->main->path;
+  Contents *first = &whole->inputs[0].contents, total;
+  g_autoptr (Subtitles) subtitles = subtitles_new (
+      report_get_text (report_get_object (whole->manifest, "settings"), "teletext-page"));
+  g_autoptr (Audit) audit = audit_new (first->rate.num, first->rate.den, NULL);
+  g_autoptr (Sidecars) sidecars = sidecars_new (files, first->target, whole->manifest, whole->log);
+  g_auto (GStrv) tags = manifest_tags (whole->manifest);
+  const gboolean wants_srt =
+      report_get_text (report_get_object (whole->manifest, "settings"), "srt") != NULL;
+
+  whole->subtitles = subtitles;
+  whole->audit = audit;
+  whole->sidecars = sidecars;
+  first->tags = tags;
+  first->subtitles = subtitles;
+  total = remux_total (whole->inputs, whole->n_pieces);
+  if (!file_set_begin (files, error) || !begin_sums (whole, &total, error))
+    return FALSE;
+  log_open (whole->log, path, 0);
+  sidecars_mark_unfinished (sidecars);
+  join_sidecars (whole);
+  if (!sidecars_finish (sidecars, &total, wants_srt, error) ||
+      !remux (whole->inputs, whole->n_pieces, files->main, watch_copy, sidecars, error)) {
+    sidecars_remove (sidecars);
     file_set_remove (files);
     return FALSE;
   }
-  captions = scc ? scc_file_path (scc) : NULL;
-  entry = report_add_file (report, path, total.target->name, length);
-  json_object_set_int_member (entry, "frames", total.n_frames);
-  report_set_text (entry, "time-code", *total.time_code.text ? total.time_code.text : NULL);
-  report_set_text (entry, "captions", captions);
-  report_set_text (entry, "log", log_path);
-  console_result ("%s: " TIME_FORMAT ", %" G_GINT64_FORMAT " frames%s%s", path, TIME_PARTS (length),
-                  total.n_frames, captions ? "; captions in " : "", captions ? captions : "");
+  audit_conclude (audit, path,
+                  sidecars_report (sidecars, &total, "", log_path_of (whole->log, path), report));
+  return sidecars_seal (sidecars, &total, audit, TRUE, error);
+}
+
+/* A part's manifest has its teletext, its subtitles and its figures. */
+static gboolean
+check_manifests (const Piece *pieces, gsize n_pieces, GError **error)
+{
+  for (const Piece *piece = pieces; piece < pieces + n_pieces; piece++) {
+    g_autofree char *path = manifest_path_for (piece->path);
+    g_autoptr (JsonObject) manifest = manifest_read (path, error);
+
+    if (!manifest) {
+      g_prefix_error (error, "Keep each part together with the files beside it. ");
+      return FALSE;
+    }
+  }
   return TRUE;
 }
 
@@ -146,9 +232,14 @@ run_join (const Options *options, JsonObject *report, GError **error)
 {
   const gsize n_pieces = options->n_paths - 1;
   const char *path = options->paths[n_pieces];
+  const IfTaken if_taken = options->force ? IF_TAKEN_REPLACE : IF_TAKEN_FAIL;
   g_autofree Piece *pieces = g_new0 (Piece, n_pieces);
   g_autofree WrittenFile *inputs = g_new0 (WrittenFile, n_pieces);
+  g_autoptr (Log) log = log_new ("its parts");
+  g_autoptr (JsonObject) manifest = NULL;
   g_autoptr (FileSet) files = NULL;
+  g_autoptr (GError) earlier = NULL;
+  g_autofree char *job = NULL;
   const Target *target, *named = target_choose (options, path, NULL);
 
   if (part_read (&(Part){ 0 }, path, NULL))
@@ -156,15 +247,24 @@ run_join (const Options *options, JsonObject *report, GError **error)
   if (!read_pieces (pieces, n_pieces, options->paths, error))
     return FALSE;
   target = pieces[0].part.contents.target;
-  if (named != target)
+  if (!named || !g_str_equal (named->muxer, target->muxer) ||
+      (named != target && strlen (named->ending) > strlen (path_ending (path))))
     return tool_fail (error, USAGE, "These parts are %s. End the name of the whole in %s.",
                       target->name, target->ending);
   for (gsize i = 0; i < n_pieces; i++)
     inputs[i] = (WrittenFile){ pieces[i].path, pieces[i].part.contents };
-  if (!remux_check (inputs, n_pieces, error))
+  if (!remux_check (inputs, n_pieces, error) || !check_manifests (pieces, n_pieces, error))
     return FALSE;
-  files = file_set_claim (path, target_sidecar (target),
-                          options->force ? IF_TAKEN_REPLACE : IF_TAKEN_FAIL,
-                          (const char *const *) options->paths, n_pieces, error);
-  return files && write_whole (pieces, inputs, n_pieces, files, report, error);
+  manifest = describe_whole (options, pieces[0].path);
+  if (batch_skip (manifest, target->name, path, if_taken, report, &earlier))
+    return TRUE;
+  job = manifest_job (manifest, target->name);
+  files = file_set_claim_for (job, path, target_sidecar (target), if_taken,
+                              (const char *const *) options->paths, n_pieces, error);
+  return files && write_whole (&(Whole){ .pieces = pieces,
+                                         .inputs = inputs,
+                                         .n_pieces = n_pieces,
+                                         .manifest = manifest,
+                                         .log = log },
+                               files, report, error);
 }

@@ -1,7 +1,12 @@
 tool_sources += files(
+  'batch.c',
   'capture-sounds.c',
   'decode.c',
   'join.c',
+  'master-data.c',
+  'master.c',
   'soundtrack.c',
+  'span.c',
   'tbc-file.c',
+  'time-code-search.c',
 )

@@ -1,8 +1,10 @@
 #include "decode/soundtrack.h"
 
+#include "common/manifest.h"
 #include "common/paths.h"
 #include "common/report.h"
 #include "common/tool.h"
+#include "decode/batch.h"
 #include "movie/encoder.h"
 #include "reader/input.h"
 #include "sound/hifi-notes.h"
@@ -33,6 +35,7 @@ static const Target targets[] = {
 typedef struct {
   const Target *target;
   FileSet *files;
+  char **tags;
   Log *log;
   const char *log_path;
   Encoder *encoder;
@@ -71,7 +74,9 @@ static gboolean
 begin (Soundtrack *track, GError **error)
 {
   const Target *target = track->target;
-  Header header = { .target = target, .time_code = "", .options = target->muxer_options };
+  Header header = {
+    .target = target, .time_code = "", .tags = track->tags, .options = target->muxer_options
+  };
 
   track->encoder = encoder_new_for_sound (target, 0, AV_SAMPLE_FMT_FLT, SOUND_RATE, 2, error);
   if (!track->encoder || !file_set_begin (track->files, error))
@@ -196,29 +201,49 @@ finish (Soundtrack *track, Pipeline *pipeline, JsonObject *report, GError **erro
 }
 
 gboolean
-soundtrack_decode (const Options *options, int *is_damaged, JsonObject *report, GError **error)
+soundtrack_decode (const Options *options, int *is_damaged, JsonObject *report, GError **earlier,
+                   GError **error)
 {
   const char *capture = options->paths[0], *path = options->paths[1];
   g_autofree char *tail = g_strdup_printf (TAIL, SOUND_RATE);
   g_autoptr (Log) log = log_new (capture);
   g_autoptr (Pipeline) pipeline = NULL;
   g_autoptr (FileSet) files = NULL;
+  g_autoptr (JsonObject) manifest = NULL;
+  g_autofree char *job = NULL;
+  g_auto (GStrv) tags = NULL;
+  const IfTaken if_taken = options->force ? IF_TAKEN_REPLACE : IF_TAKEN_FAIL;
   Soundtrack track = { .target = target_of (path), .log = log };
   gboolean done;
 
   if (options->part > 0 || options->audio || options->no_audio || options->audio_offset)
     return tool_fail (error, USAGE,
                       "%s would hold sound alone. Leave out --part and the --audio options.", path);
+  if (options->start_code || options->length_code)
+    return tool_fail (error, USAGE, "Sound has no frames. Give times such as 0:01:30.5.");
   pipeline = input_open_capture (capture, options, tail, error);
-  if (pipeline)
-    track.files = files = file_set_claim (
-        path, SIDECAR_NONE, options->force ? IF_TAKEN_REPLACE : IF_TAKEN_FAIL, &capture, 1, error);
+  if (!pipeline)
+    return FALSE;
+  manifest = manifest_new (options, capture, pipeline);
+  if (batch_skip (manifest, track.target->name, path, if_taken, report, earlier))
+    return TRUE;
+  job = manifest_job (manifest, track.target->name);
+  track.tags = tags = manifest_tags (manifest);
+  track.files = files = file_set_claim_for (job, path, SIDECAR_NONE, if_taken, &capture, 1, error);
   if (!files)
     return FALSE;
   input_watch_for_damage (pipeline, is_damaged);
   done = find_span (&track, pipeline, options, error) && store_all (&track, pipeline, error);
-  if (track.muxer)
+  if (track.muxer) {
     done = finish (&track, pipeline, report, done ? error : NULL) && done;
+    done = manifest_write (manifest,
+                           &(ManifestFile){ .path = path,
+                                            .kind = track.target->name,
+                                            .is_complete = done,
+                                            .length = time_at (track.next - track.first) },
+                           done ? error : NULL) &&
+           done;
+  }
   g_clear_pointer (&track.encoder, encoder_free);
   if (done && track.next == track.first)
     return tool_fail (error, USAGE, "%s was not written, as the capture ends before --start.",

@@ -11,4 +11,4 @@ gboolean soundtrack_is_named (const char *path);
 /* From the first of the options' paths to the second. `is_damaged` is as for
  * input_watch_for_damage(). */
 gboolean soundtrack_decode (const Options *options, int *is_damaged, JsonObject *report,
-                            GError **error);
+                            GError **earlier, GError **error);

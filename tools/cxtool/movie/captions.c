@@ -1,6 +1,5 @@
 #include "movie/captions.h"
 
-#include "common/output.h"
 #include "common/tool.h"
 #include "formats/scc.h"
 
@@ -17,15 +16,15 @@
 
 struct SccFile {
   char *path;
+  const Output *video;
   Log *log;
   Output *output; /* NULL before the first caption */
   off_t size;     /* bytes, not counting ENDING, which the next caption overwrites */
   CxavSccWriter writer;
 };
 
-/* NULL if the frame has none for that field. */
-static const guint8 *
-find_pair (GstBuffer *frame, gboolean first_field)
+const guint8 *
+captions_find_pair (GstBuffer *frame, gboolean first_field)
 {
   const GstVideoCaptionMeta *meta = frame ? gst_buffer_get_video_caption_meta (frame) : NULL;
 
@@ -48,7 +47,8 @@ AVPacket *
 captions_pack (GstBuffer *frame)
 {
   static const guint8 idle[2] = { CXAV_CAPTION_IDLE, CXAV_CAPTION_IDLE };
-  const guint8 *first = find_pair (frame, TRUE), *second = find_pair (frame, FALSE);
+  const guint8 *first = captions_find_pair (frame, TRUE),
+               *second = captions_find_pair (frame, FALSE);
   AVPacket *packet = av_packet_alloc ();
 
   if (av_new_packet (packet, second ? 2 * ATOM_SIZE : ATOM_SIZE) < 0)
@@ -60,12 +60,35 @@ captions_pack (GstBuffer *frame)
   return packet;
 }
 
+void
+captions_attach (GstBuffer *frame, const guint8 *first, const guint8 *second)
+{
+  guint8 triplets[2 * TRIPLET] = { FIRST_FIELD, first[0], first[1] };
+
+  if (second)
+    memcpy (triplets + TRIPLET + 1, second, 2);
+  gst_buffer_add_video_caption_meta (frame, GST_VIDEO_CAPTION_TYPE_CEA608_S334_1A, triplets,
+                                     second ? 2 * TRIPLET : TRIPLET);
+}
+
+void
+captions_unpack (GstBuffer *frame, const guint8 *sample, gsize size)
+{
+  const guint8 *second = sample + ATOM_SIZE;
+
+  if (size >= ATOM_SIZE && memcmp (sample + 4, "cdat", 4) == 0)
+    captions_attach (
+        frame, sample + 8,
+        size >= 2 * (gsize) ATOM_SIZE && memcmp (second + 4, "cdt2", 4) == 0 ? second + 8 : NULL);
+}
+
 SccFile *
-scc_file_new (const char *path, Log *log)
+scc_file_new (const char *path, const Output *video, Log *log)
 {
   SccFile *file = g_new0 (SccFile, 1);
 
   file->path = g_strdup (path);
+  file->video = video;
   file->log = log;
   return file;
 }
@@ -82,7 +105,7 @@ put_pair (SccFile *file, guint64 frame, const guint8 pair[2], GError **error)
     file->output = output_open (file->path, FALSE, error);
     if (!file->output || !output_begin (file->output, error))
       return FALSE;
-    log_note_captions (file->log, file->path);
+    log_note_sidecar (file->log, file->video->path, "captions", file->path);
     g_string_prepend (text, CXAV_SCC_HEADER);
   }
   g_string_append (text, ENDING);
@@ -93,8 +116,8 @@ put_pair (SccFile *file, guint64 frame, const guint8 pair[2], GError **error)
   return TRUE;
 }
 
-static guint64
-frame_at (GstClockTime time)
+guint64
+scc_frame_at (GstClockTime time)
 {
   return gst_util_uint64_scale_round (time, 30, 1001 * GST_MSECOND);
 }
@@ -102,29 +125,37 @@ frame_at (GstClockTime time)
 gboolean
 scc_file_put (SccFile *file, GstBuffer *frame, GstClockTime time, GError **error)
 {
-  const guint8 *pair = find_pair (frame, TRUE);
+  const guint8 *pair = captions_find_pair (frame, TRUE);
 
-  return !pair || put_pair (file, frame_at (time), pair, error);
+  return !pair || put_pair (file, scc_frame_at (time), pair, error);
+}
+
+GArray *
+scc_read (const char *path, GError **error)
+{
+  g_autofree char *text = NULL;
+  GArray *pairs;
+  gsize length;
+
+  if (!g_file_get_contents (path, &text, &length, error))
+    return NULL;
+  pairs = cxav_scc_parse (text, length, 0, NULL, error);
+  if (!pairs)
+    g_prefix_error (error, "%s: ", path);
+  return pairs;
 }
 
 gboolean
 scc_file_append (SccFile *file, const char *path, GstClockTime time, GError **error)
 {
-  g_autofree char *text = NULL;
-  g_autoptr (GArray) pairs = NULL;
-  gsize length;
+  g_autoptr (GArray) pairs = scc_read (path, error);
 
-  if (!g_file_get_contents (path, &text, &length, error))
+  if (!pairs)
     return FALSE;
-  pairs = cxav_scc_parse (text, length, 0, NULL, error);
-  if (!pairs) {
-    g_prefix_error (error, "%s: ", path);
-    return FALSE;
-  }
   for (guint i = 0; i < pairs->len; i++) {
     const CxavSccPair *pair = &g_array_index (pairs, CxavSccPair, i);
 
-    if (!put_pair (file, frame_at (time) + pair->frame, pair->bytes, error))
+    if (!put_pair (file, scc_frame_at (time) + pair->frame, pair->bytes, error))
       return FALSE;
   }
   return TRUE;

@@ -3,7 +3,8 @@
 
 #include <glib.h>
 
-#define MAX_CHAPTERS 80 /* as on a side of a disc */
+#define CHAPTER_TITLE "Chapter " /* and its number */
+#define MAX_CHAPTERS 80          /* as on a side of a disc */
 
 /* In the order of their frames. Start with all zeros. */
 typedef struct {

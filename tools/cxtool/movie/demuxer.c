@@ -3,6 +3,12 @@
 #include "common/tool.h"
 #include "movie/frames.h"
 
+AVRational
+contents_pixel_aspect (const Contents *contents)
+{
+  return frames_pixel_aspect (contents->narrow_aspect, contents->n_wide > contents->n_narrow);
+}
+
 static void
 find_tracks (Demuxer *demuxer)
 {
@@ -55,15 +61,14 @@ demuxer_codec (const Demuxer *demuxer, Track track)
   return demuxer->streams[track] ? demuxer->streams[track]->codecpar : NULL;
 }
 
-/* As muxer.c stores it. */
-static const char *
-title_of (const AVStream *stream)
+const char *
+demuxer_title_of (const AVStream *stream)
 {
   const AVDictionaryEntry *entry = av_dict_get (stream->metadata, "title", NULL, 0);
 
   if (!entry)
     entry = av_dict_get (stream->metadata, "handler_name", NULL, 0);
-  return entry ? entry->value : NULL;
+  return entry && !g_str_equal (entry->value, "SoundHandler") ? entry->value : NULL;
 }
 
 Header
@@ -74,8 +79,10 @@ demuxer_header (const Demuxer *demuxer, const Contents *contents)
     .picture = demuxer_codec (demuxer, TRACK_PICTURE),
     .rate =
         av_mul_q (contents->rate, av_make_q ((int) (contents->n_pictures / contents->n_frames), 1)),
-    .pixel_aspect =
-        frames_pixel_aspect (contents->narrow_aspect, contents->n_wide > contents->n_narrow),
+    .pixel_aspect = contents_pixel_aspect (contents),
+    .has_subtitles = contents->target->subtitle_codec && contents->subtitles &&
+                     !subtitles_are_empty (contents->subtitles),
+    .tags = contents->tags,
     .has_captions = demuxer->streams[TRACK_CAPTIONS] != NULL,
     .time_code = contents->time_code.text,
     .options = contents->target->muxer_options,
@@ -83,7 +90,7 @@ demuxer_header (const Demuxer *demuxer, const Contents *contents)
 
   for (int i = 0; i < MAX_SOUNDS && demuxer->streams[TRACK_SOUND + i]; i++) {
     header.sounds[i] = demuxer_codec (demuxer, TRACK_SOUND + i);
-    header.titles[i] = title_of (demuxer->streams[TRACK_SOUND + i]);
+    header.titles[i] = demuxer_title_of (demuxer->streams[TRACK_SOUND + i]);
   }
   return header;
 }

@@ -15,7 +15,12 @@ typedef struct {
   gint64 n_narrow, n_wide; /* frames that are not blank, by their aspect */
   TimeCode time_code;
   Chapters chapters;
+  char *const *tags;          /* as KEY=VALUE; borrowed, or NULL */
+  const Subtitles *subtitles; /* likewise */
 } Contents;
+
+/* That of most frames. */
+AVRational contents_pixel_aspect (const Contents *contents);
 
 typedef struct {
   const char *path;
@@ -32,11 +37,13 @@ Demuxer *demuxer_open (const WrittenFile *file, GError **error);
 void demuxer_free (Demuxer *demuxer);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (Demuxer, demuxer_free)
 
+/* As muxer.c stores it; or NULL. */
+const char *demuxer_title_of (const AVStream *stream);
+
 /* NULL if there is no such track. */
 const AVCodecParameters *demuxer_codec (const Demuxer *demuxer, Track track);
 
-/* The header for a file with the demuxer's tracks and these contents. Its aspect is that of the
- * majority of frames. */
+/* The header for a file with the demuxer's tracks and these contents. */
 Header demuxer_header (const Demuxer *demuxer, const Contents *contents);
 
 /* Makes an error of a negative result from FFmpeg. */

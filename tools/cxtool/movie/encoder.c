@@ -14,6 +14,8 @@ struct Encoder {
   CoderRing *ring; /* if there is one, it codes in place of `codec` */
   AVCodecParameters *parameters;
   gint64 n_put, n_encoded; /* pictures or samples */
+  PacketFunc watch;
+  gpointer watch_data;
 };
 
 gboolean
@@ -22,7 +24,7 @@ encoder_check_target (const Target *target, GError **error)
   const char *const names[] = { target->encoder, target->sound_encoder };
 
   for (gsize i = 0; i < G_N_ELEMENTS (names); i++) {
-    if (!avcodec_find_encoder_by_name (names[i]))
+    if (names[i] && !avcodec_find_encoder_by_name (names[i]))
       return tool_fail (error, FAILED,
                         "This system's FFmpeg has no encoder %s. Choose another kind of file.",
                         names[i]);
@@ -86,28 +88,53 @@ field_order_of (const GstVideoInfo *info)
                                                                                     : AV_FIELD_BT;
 }
 
+/* A copy for showing leaves out the blanking, with its ragged edges, and the lines after a tape's
+ * head switch, 8 lines or less before the vertical sync. What is left is 4:3 again. A progressive
+ * source has no head switch. */
+static char *
+describe_web_filters (const GstVideoInfo *info)
+{
+  static const struct {
+    int height, top, n_kept, progressive_top, n_progressive;
+  } rasters[] = { { 480, 0, 468, 0, 480 }, { 486, 4, 468, 4, 480 }, { 576, 2, 560, 0, 576 } };
+  const gboolean is_interlaced = GST_VIDEO_INFO_IS_INTERLACED (info);
+  const char *deinterlacer = is_interlaced ? "format=yuv422p,bwdif=send_field," : "";
+
+  for (gsize i = 0; info->width == 720 && i < G_N_ELEMENTS (rasters); i++) {
+    if (rasters[i].height == info->height)
+      return g_strdup_printf ("crop=w=%d:h=%d:y=%d,%s", is_interlaced ? 688 : 704,
+                              is_interlaced ? rasters[i].n_kept : rasters[i].n_progressive,
+                              is_interlaced ? rasters[i].top : rasters[i].progressive_top,
+                              deinterlacer);
+  }
+  return g_strdup (deinterlacer);
+}
+
 Encoder *
 encoder_new_for_pictures (const Target *target, const GstVideoInfo *info, GError **error)
 {
   const gboolean deinterlaces = !target->is_archive && GST_VIDEO_INFO_IS_INTERLACED (info);
   g_autoptr (Encoder) encoder = encoder_new (TRACK_PICTURE, target->encoder);
+  g_autofree char *filters = target->is_archive ? g_strdup ("") : describe_web_filters (info);
   g_autofree char *chain = g_strdup_printf (
       "buffer=video_size=%dx%d:pix_fmt=yuv422p10le:time_base=%d/%d:pixel_aspect=%d/%d,"
       "%sformat=%s,buffersink",
-      info->width, info->height, info->fps_d, info->fps_n, info->par_n, info->par_d,
-      deinterlaces ? "format=yuv422p,yadif=send_field," : "", target->pixel_format);
+      info->width, info->height, info->fps_d, info->fps_n, info->par_n, info->par_d, filters,
+      target->pixel_format);
   AVCodecContext *codec = encoder->codec;
 
   if (!check (make_filters (encoder, chain), error))
     return NULL;
-  codec->width = info->width;
-  codec->height = info->height;
+  codec->width = av_buffersink_get_w (encoder->sink);
+  codec->height = av_buffersink_get_h (encoder->sink);
   codec->pix_fmt = av_buffersink_get_format (encoder->sink);
   codec->framerate =
       av_mul_q (av_make_q (info->fps_n, info->fps_d), av_make_q (1 + deinterlaces, 1));
   codec->time_base = av_inv_q (codec->framerate);
   codec->sample_aspect_ratio = av_make_q (info->par_n, info->par_d);
   codec->field_order = deinterlaces ? AV_FIELD_PROGRESSIVE : field_order_of (info);
+  if (codec->codec_id == AV_CODEC_ID_PRORES && GST_VIDEO_INFO_IS_INTERLACED (info))
+    codec->flags |= AV_CODEC_FLAG_INTERLACED_DCT;
   codec->color_range = AVCOL_RANGE_MPEG;
   codec->color_primaries = gst_video_color_primaries_to_iso (info->colorimetry.primaries);
   codec->colorspace = gst_video_color_matrix_to_iso (info->colorimetry.matrix);
@@ -192,6 +219,16 @@ receive (Encoder *encoder, AVPacket *packet)
 }
 
 static gboolean
+store (Encoder *encoder, AVPacket *packet, Muxer *muxer, GError **error)
+{
+  if (encoder->track == TRACK_PICTURE)
+    packet->duration = 1;
+  if (encoder->watch)
+    encoder->watch (packet, encoder->watch_data);
+  return muxer_put (muxer, encoder->track, packet, error);
+}
+
+static gboolean
 encode (Encoder *encoder, const AVFrame *frame, Muxer *muxer, GError **error)
 {
   g_autoptr (AVPacket) packet = av_packet_alloc ();
@@ -199,9 +236,7 @@ encode (Encoder *encoder, const AVFrame *frame, Muxer *muxer, GError **error)
                              : avcodec_send_frame (encoder->codec, frame);
 
   while (result >= 0 && (result = receive (encoder, packet)) >= 0) {
-    if (encoder->track == TRACK_PICTURE)
-      packet->duration = 1;
-    if (!muxer_put (muxer, encoder->track, packet, error))
+    if (!store (encoder, packet, muxer, error))
       return FALSE;
   }
   return is_drained (result) || check (result, error);
@@ -218,10 +253,31 @@ encoder_put (Encoder *encoder, AVFrame *frame, Muxer *muxer, GError **error)
   result = av_buffersrc_write_frame (encoder->source, frame);
   while (result >= 0 && (result = av_buffersink_get_frame (encoder->sink, filtered)) >= 0) {
     stamp (encoder, filtered, &encoder->n_encoded);
+    /* ProRes has these in each frame. */
+    filtered->color_primaries = encoder->codec->color_primaries;
+    filtered->color_trc = encoder->codec->color_trc;
+    filtered->colorspace = encoder->codec->colorspace;
     if (!encode (encoder, filtered, muxer, error))
       return FALSE;
     av_frame_unref (filtered);
   }
   return (is_drained (result) || check (result, error)) &&
          (frame || encode (encoder, NULL, muxer, error));
+}
+
+gboolean
+encoder_put_packet (Encoder *encoder, AVPacket *packet, Muxer *muxer, GError **error)
+{
+  av_packet_free_side_data (packet);
+  packet->flags = AV_PKT_FLAG_KEY;
+  packet->pts = packet->dts = encoder->n_encoded++;
+  encoder->n_put++;
+  return store (encoder, packet, muxer, error);
+}
+
+void
+encoder_watch (Encoder *encoder, PacketFunc func, gpointer data)
+{
+  encoder->watch = func;
+  encoder->watch_data = data;
 }

@@ -30,3 +30,11 @@ gint64 encoder_count (const Encoder *encoder);
 /* Frames are taken to be consecutive; their timestamps are overwritten. The caller keeps `frame`.
  * NULL flushes the encoder and ends the track. */
 gboolean encoder_put (Encoder *encoder, AVFrame *frame, Muxer *muxer, GError **error);
+
+/* Stores a packet that was made earlier, in place of the next picture. Only for a target whose
+ * frames are all key frames, and before the first encoder_put(). */
+gboolean encoder_put_packet (Encoder *encoder, AVPacket *packet, Muxer *muxer, GError **error);
+
+/* From now on, each packet is shown to `func` before it is stored. */
+typedef void (*PacketFunc) (const AVPacket *packet, gpointer data);
+void encoder_watch (Encoder *encoder, PacketFunc func, gpointer data);

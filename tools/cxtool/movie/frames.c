@@ -113,8 +113,13 @@ frames_copy (AVFrame *picture, GstSample *sample)
   GstVideoFrame frame;
   GstVideoInfo info;
 
-  if (av_frame_make_writable (picture) < 0)
-    g_error ("Out of memory");
+  /* Its old pixels may be in use, and need not be copied. */
+  if (!av_frame_is_writable (picture)) {
+    av_buffer_unref (&picture->buf[0]);
+    memset (picture->data, 0, sizeof picture->data);
+    if (av_frame_get_buffer (picture, 0) < 0)
+      g_error ("Out of memory");
+  }
   if (gst_buffer_get_size (buffer) > 0 &&
       gst_video_info_from_caps (&info, gst_sample_get_caps (sample)) &&
       gst_video_frame_map (&frame, &info, buffer, GST_MAP_READ)) {

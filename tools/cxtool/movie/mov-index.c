@@ -9,6 +9,7 @@
 /* Bytes. An index has a fixed part, and for each packet an offset, a size and a chunk entry. */
 #define INDEX_BASE 4096
 #define INDEX_PER_PACKET 24
+#define INDEX_PER_TAG 64
 #define INDEX_PER_CHAPTER 1024 /* enough for their track's own header too */
 #define HEAD_ROOM 64           /* for the atom ftyp, the head of mdat, and the time code's sample */
 #define MDAT_HEAD 16
@@ -192,6 +193,8 @@ mov_index_write (const Output *output, const Contents *contents, GError **error)
     return output_fail (output, g_strerror (errno), error);
   for (Track track = 0; track < N_TRACKS; track++)
     room += (gint64) INDEX_PER_PACKET * count_packets (demuxer, track);
+  for (char *const *tag = contents->tags; tag && *tag; tag++)
+    room += INDEX_PER_TAG + (gint64) strlen (*tag);
   room += file.st_blksize - room % file.st_blksize;
   if (!lay_out (&layout, demuxer, output, file.st_size, room, error))
     return FALSE;

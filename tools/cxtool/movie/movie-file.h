@@ -1,50 +1,54 @@
-/* One video file, at a constant frame rate. Every frame is stored, gaps are filled, and the sound
- * follows the picture. Times are the source's. */
+/* One video file with its sidecars: its header, its encoders and its end. */
 #pragma once
 
-#include "movie/disc.h"
 #include "movie/part.h"
-#include "sound/sound.h"
+#include "movie/sidecars.h"
 
+/* A file to write. */
 typedef struct {
   const Target *target;
+  FileSet *files;
+} Destination;
+
+/* What the files that are written side by side have in common. */
+typedef struct {
   const Options *options;
-  Pipeline *pipeline; /* whose settings are noted */
-  Aspect aspect;
-  Sound *sound, *second_sound; /* either may be NULL */
-  Part *part;                  /* or NULL; the caller fills in its description and `from` */
-  Disc *disc;                  /* or NULL */
+  JsonObject *manifest;
   Log *log;
-  JsonObject *report; /* receives an entry for each file */
-} MoviePlan;
+  Contents contents; /* without those of one file: its target, pictures and samples */
+  GstVideoInfo info; /* with the rate and the aspect for the header */
+  int n_sounds;
+  struct {
+    int rate, n_channels;
+    const char *title;
+  } sounds[MAX_SOUNDS];
+  PictureHasher *hasher; /* has had every picture before the files get it */
+  Audit *audit;
+} Programme;
 
 typedef struct MovieFile MovieFile;
 
-/* Writes a header that suits the `first` frames, a queue of GstSample, but does not store them.
- * Call file_set_begin() first. `plan` and `files` must outlive the result. */
-MovieFile *movie_file_new (const MoviePlan *plan, const FileSet *files, const GQueue *first,
-                           GError **error);
-
-gboolean movie_file_put (MovieFile *file, GstSample *frame, GError **error);
-
-/* Repeats the last frame up to `end`, which is GST_CLOCK_TIME_NONE at the end of the source. A part
- * is marked as finished only if it `is_whole`. */
-gboolean movie_file_finish (MovieFile *file, GstClockTime end, gboolean is_whole, GError **error);
-
-/* Gives a finished file its final header. That may take as long as copying it. */
-gboolean movie_file_complete_header (const MovieFile *file, GError **error);
-
-/* Whether any frame was neither filler nor a blue screen; and whether all were filler. */
-gboolean movie_file_has_picture (const MovieFile *file);
-gboolean movie_file_is_filler (const MovieFile *file);
-
-/* Whether it has any track of sound; and whether it lacks one for a sound that has begun by `time`.
+/* Writes the header. Call file_set_begin() first. `programme` and the files must outlive the
+ * result.
  */
-gboolean movie_file_has_sound (const MovieFile *file);
-gboolean movie_file_lacks_sound (const MovieFile *file, GstClockTime time);
+MovieFile *movie_file_new (const Programme *programme, Destination destination, GError **error);
 
-/* Adds the file to the plan's report, and prints its summary. */
-void movie_file_report (const MovieFile *file, const char *log);
+/* `frame` is what carried the picture, or NULL for a repeated one. `n_hashed` is how many pictures
+ * have their sums. After an error, only finish the file. */
+gboolean movie_file_put_picture (MovieFile *file, AVFrame *picture, GstBuffer *frame,
+                                 gint64 n_hashed, GError **error);
+gboolean movie_file_put_sound (MovieFile *file, int track, AVFrame *samples, GError **error);
+
+/* A `part` that is not NULL marks the file as that finished part. It gives no error that a call
+ * before it gave. */
+gboolean movie_file_finish (MovieFile *file, const Part *part, GError **error);
+
+/* Adds the file to the report, and prints its summary. Returns its entry. */
+JsonObject *movie_file_report (const MovieFile *file, const char *remark, JsonObject *report);
+
+/* Gives a finished file its final header, its checksums and its manifest. That may take as long as
+ * copying it. */
+gboolean movie_file_complete (MovieFile *file, gboolean is_whole, GError **error);
 
 void movie_file_free (MovieFile *file);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (MovieFile, movie_file_free)

@@ -1,6 +1,9 @@
 #include "movie/movie.h"
 
+#include "common/manifest.h"
+#include "common/tool.h"
 #include "movie/frames.h"
+#include "movie/salvage.h"
 
 /* A header needs the picture's standard, rate, aspect and time code. So frames wait until the
  * picture has run for a moment, or until there has been none for a long time. */
@@ -9,22 +12,29 @@
 
 #define LEAD_IN_MARK ".lead-in"
 
+typedef struct {
+  const Target *target;
+  char *path;     /* as the user gave it */
+  FileSet *files; /* being written; NULL between files, and if they could not be begun */
+} Series;
+
 struct Movie {
   MoviePlan plan;
-  char *path;     /* as the user gave it */
-  FileSet *files; /* being written; NULL between files */
-  GstCaps *caps;  /* of those frames; NULL before the first */
-  char *log;
-  gboolean has_named_file; /* a file with a picture has taken `path` */
+  Series series[MAX_DESTINATIONS];
+  int n_series;
+  GstCaps *caps;           /* of the frames in those files; NULL before the first */
+  gboolean has_named_file; /* files with a picture have taken the user's names */
 
-  GQueue waiting;  /* of GstSample, until there is a `file` */
+  GQueue waiting;  /* of GstSample, until there is a `reel` */
   guint n_lead_in; /* how many of those are filler before the first picture */
-  MovieFile *file;
+  Reel *reel;
+  Subtitles *subtitles; /* for the next reel */
 
-  /* Finished files. Their headers are completed only at the end, because that is slow and the tape
+  /* Finished reels. Their files are completed only at the end, because that is slow and the tape
    * keeps playing. */
   GQueue finished, finished_sets;
-  GError *trouble; /* from finishing one of them */
+  GError *trouble; /* the first that has not been given out */
+  gboolean has_failed;
 };
 
 Movie *
@@ -33,9 +43,35 @@ movie_new (const MoviePlan *plan, FileSet *files)
   Movie *movie = g_new0 (Movie, 1);
 
   movie->plan = *plan;
-  movie->path = g_strdup (files->main->path);
-  movie->files = files;
+  movie->plan.manifest = plan->manifest ? json_object_ref (plan->manifest)
+                                        : manifest_new (plan->options, NULL, plan->pipeline);
+  movie->subtitles = subtitles_new (plan->options->teletext_page);
+  movie_add_destination (movie, (Destination){ plan->target, files });
   return movie;
+}
+
+void
+movie_add_destination (Movie *movie, Destination destination)
+{
+  movie->series[movie->n_series++] =
+      (Series){ destination.target, g_strdup (destination.files->main->path), destination.files };
+}
+
+void
+movie_pass_over (Movie *movie, GstSample *frame)
+{
+  subtitles_read (movie->subtitles, gst_sample_get_buffer (frame), 0);
+}
+
+/* Takes ownership of `error`, which may be NULL. */
+static void
+keep_trouble (Movie *movie, GError *error)
+{
+  movie->has_failed |= error != NULL;
+  if (movie->trouble)
+    g_clear_error (&error);
+  else
+    movie->trouble = error;
 }
 
 static GstClockTime
@@ -97,88 +133,134 @@ redo_lead_in (Movie *movie, GstSample *next)
     add_filler (movie, NULL, end - n * length, length);
 }
 
+/* Returns whether any file goes on. */
 static gboolean
-write_waiting (Movie *movie, GError **error)
+write_waiting (Movie *movie)
 {
-  gboolean done;
+  gboolean goes_on = TRUE;
 
-  movie->file = movie_file_new (&movie->plan, movie->files, &movie->waiting, error);
-  done = movie->file != NULL;
-  for (const GList *link = movie->waiting.head; done && link; link = link->next)
-    done = movie_file_put (movie->file, link->data, error);
+  movie->reel = reel_new (&movie->plan, movie->subtitles, &movie->waiting);
+  movie->subtitles = subtitles_new (movie->plan.options->teletext_page);
+  for (Series *series = movie->series; series < movie->series + movie->n_series; series++) {
+    if (series->files)
+      reel_add_file (movie->reel, (Destination){ series->target, series->files });
+  }
+  for (const GList *link = movie->waiting.head; goes_on && link; link = link->next)
+    goes_on = reel_put (movie->reel, link->data);
   drop_waiting (movie);
-  return done;
-}
-
-/* Frees the user's file name for the tape itself. The lead-in is renamed if it has a picture or
- * sound, and deleted otherwise. Returns whether it was kept. */
-static gboolean
-give_up_name (Movie *movie)
-{
-  if (!movie_file_has_sound (movie->file) && movie_file_is_filler (movie->file)) {
-    file_set_remove (movie->files);
-    return FALSE;
-  }
-  if (file_set_rename (movie->files, LEAD_IN_MARK, NULL) && movie->log) {
-    g_free (movie->log);
-    movie->log = log_path_for (movie->files->main->path);
-  }
-  return TRUE;
+  return goes_on;
 }
 
 static gboolean
-close_file (Movie *movie, GstClockTime end, gboolean is_whole, gboolean goes_on, GError **error)
+can_rename (const Movie *movie)
 {
-  gboolean done = movie->waiting.length == 0 || write_waiting (movie, error);
-
-  if (movie->file) {
-    done = movie_file_finish (movie->file, end, is_whole && done, done ? error : NULL) && done;
-    movie->has_named_file |= !goes_on || movie->plan.part || !movie->files->main->is_regular ||
-                             movie_file_has_picture (movie->file);
-    if (movie->has_named_file || give_up_name (movie)) {
-      movie_file_report (movie->file, movie->log);
-      g_queue_push_tail (&movie->finished, g_steal_pointer (&movie->file));
-      g_queue_push_tail (&movie->finished_sets, g_steal_pointer (&movie->files));
-    }
-  }
-  g_clear_pointer (&movie->file, movie_file_free);
-  g_clear_pointer (&movie->files, file_set_free);
-  g_clear_pointer (&movie->log, g_free);
-  gst_clear_caps (&movie->caps);
-  return done;
-}
-
-static gboolean
-begin_file (Movie *movie, GstSample *first, GError **error)
-{
-  Log *log = movie->plan.log;
-
-  if (!movie->files) {
-    movie->files = file_set_claim (movie->path, target_sidecar (movie->plan.target),
-                                   IF_TAKEN_NUMBER, NULL, 0, error);
-    if (!movie->files)
+  for (const Series *series = movie->series; series < movie->series + movie->n_series; series++) {
+    if (series->files && !series->files->main->is_regular)
       return FALSE;
-    log_note (log, start_of (first), "the recording goes on in %s", movie->files->main->path);
   }
-  if (!file_set_begin (movie->files, error))
+  return !movie->plan.part;
+}
+
+/* Frees the user's names for the tape itself. The lead-in is renamed if it has a picture or sound,
+ * and deleted otherwise. Returns whether it was kept. */
+static gboolean
+give_up_names (Movie *movie)
+{
+  const gboolean keeps = reel_has_sound (movie->reel) || !reel_is_filler (movie->reel);
+
+  for (Series *series = movie->series; series < movie->series + movie->n_series; series++) {
+    g_autofree char *old = series->files ? g_strdup (series->files->main->path) : NULL;
+
+    if (old && !keeps)
+      file_set_remove (series->files);
+    else if (old && file_set_rename (series->files, LEAD_IN_MARK, NULL))
+      log_follow_rename (movie->plan.log, old, series->files->main->path);
+  }
+  return keeps;
+}
+
+/* Returns the first error. */
+static GError *
+close_files (Movie *movie, GstClockTime end, gboolean is_whole, gboolean goes_on)
+{
+  gboolean keeps = FALSE;
+  GError *error = NULL;
+
+  if (movie->waiting.length > 0)
+    write_waiting (movie);
+  if (movie->reel) {
+    reel_finish (movie->reel, end, is_whole);
+    error = reel_take_error (movie->reel);
+    movie->has_named_file |= !goes_on || !can_rename (movie) || reel_has_picture (movie->reel);
+    keeps = movie->has_named_file || give_up_names (movie);
+  }
+  if (keeps) {
+    reel_report (movie->reel);
+    g_queue_push_tail (&movie->finished, g_steal_pointer (&movie->reel));
+  }
+  g_clear_pointer (&movie->reel, reel_free);
+  for (Series *series = movie->series; series < movie->series + movie->n_series; series++) {
+    if (keeps && series->files)
+      g_queue_push_tail (&movie->finished_sets, g_steal_pointer (&series->files));
+    g_clear_pointer (&series->files, file_set_free);
+  }
+  gst_clear_caps (&movie->caps);
+  return error;
+}
+
+static gboolean
+begin_file (Movie *movie, Series *series, GstClockTime start, GError **error)
+{
+  if (!series->files) {
+    g_autofree char *job = manifest_job (movie->plan.manifest, series->target->name);
+
+    if (g_str_equal (series->path, "-"))
+      return tool_fail (error, OUTPUT,
+                        "Standard output ends at " TIME_FORMAT ", where the recording goes on in a "
+                        "new file. Decode the rest with --start.",
+                        TIME_PARTS (start));
+    series->files = file_set_claim_for (job, series->path, target_sidecar (series->target),
+                                        IF_TAKEN_NUMBER, NULL, 0, error);
+    if (!series->files)
+      return FALSE;
+    log_note (movie->plan.log, start, "the recording goes on in %s", series->files->main->path);
+  }
+  salvage_set_aside (series->files);
+  return file_set_begin (series->files, error);
+}
+
+static gboolean
+begin_files (Movie *movie, GstSample *first)
+{
+  const char *paths[MAX_DESTINATIONS + 1] = { NULL };
+  int n_begun = 0;
+
+  for (Series *series = movie->series; series < movie->series + movie->n_series; series++) {
+    GError *error = NULL;
+
+    if (begin_file (movie, series, start_of (first), &error))
+      paths[n_begun++] = series->files->main->path;
+    else
+      g_clear_pointer (&series->files, file_set_free);
+    keep_trouble (movie, error);
+  }
+  if (n_begun == 0)
     return FALSE;
-  movie->log = g_strdup (log_open (log, movie->files->main->path, start_of (first)));
+  log_open_all (movie->plan.log, paths, start_of (first));
   movie->caps = gst_caps_ref (gst_sample_get_caps (first));
   return TRUE;
 }
 
+/* The tape keeps playing, so an error in closing these files is kept for later and the next start.
+ */
 static void
 change_file (Movie *movie, GstSample *next)
 {
-  GError *trouble = NULL;
+  GError *error = close_files (movie, start_of (next), TRUE, TRUE);
 
-  /* The tape keeps playing, so an error in closing this file is kept for later and the next file
-   * starts. */
-  if (!close_file (movie, start_of (next), TRUE, TRUE, &trouble) && trouble) {
-    log_note (movie->plan.log, start_of (next), "%s", trouble->message);
-    g_clear_error (&movie->trouble);
-    movie->trouble = trouble;
-  }
+  if (error)
+    log_note (movie->plan.log, start_of (next), "%s", error->message);
+  keep_trouble (movie, error);
   if (movie->plan.part)
     movie->plan.part->from = (gint64) start_of (next);
 }
@@ -187,48 +269,73 @@ static void
 change_standard (Movie *movie, GstSample *next)
 {
   log_change_standard (movie->plan.log, start_of (next));
-  if (!movie->file && movie->waiting.length == movie->n_lead_in)
+  if (!movie->reel && movie->waiting.length == movie->n_lead_in)
     redo_lead_in (movie, next);
   else
     change_file (movie, next);
 }
 
-gboolean
-movie_put (Movie *movie, GstSample *frame, GError **error)
+static gboolean
+put (Movie *movie, GstSample *frame)
 {
   if (movie->caps && !frames_can_share_file (movie->caps, gst_sample_get_caps (frame)))
     change_standard (movie, frame);
-  if (movie->file && movie_file_lacks_sound (movie->file, start_of (frame))) {
+  if (movie->reel && reel_lacks_sound (movie->reel, start_of (frame))) {
     log_note (movie->plan.log, start_of (frame), "a sound begins for which this file has no track");
     change_file (movie, frame);
   }
-  if (!movie->caps && !begin_file (movie, frame, error))
+  if (!movie->caps && !begin_files (movie, frame))
     return FALSE;
-  if (movie->file)
-    return movie_file_put (movie->file, frame, error);
+  if (movie->reel)
+    return reel_put (movie->reel, frame);
   hold (movie, frame);
   if (movie->waiting.length > movie->n_lead_in
           ? movie->waiting.length < movie->n_lead_in + PICTURES_TO_SEE
           : start_of (frame) < start_of (g_queue_peek_head (&movie->waiting)) + MAX_LEAD_IN)
     return TRUE;
-  return write_waiting (movie, error);
+  return write_waiting (movie);
+}
+
+static gboolean
+give_trouble (Movie *movie, GError **error)
+{
+  if (!movie->trouble)
+    return TRUE;
+  g_propagate_error (error, g_steal_pointer (&movie->trouble));
+  return FALSE;
 }
 
 gboolean
+movie_put (Movie *movie, GstSample *frame, GError **error)
+{
+  if (put (movie, frame))
+    return TRUE;
+  keep_trouble (movie, movie->reel ? reel_take_error (movie->reel) : NULL);
+  give_trouble (movie, error);
+  return FALSE;
+}
+
+/* A later run skips a job whose first file is complete. So that is completed last, and not at all
+ * if a file after it has failed. */
+gboolean
 movie_finish (Movie *movie, GstClockTime end, gboolean is_whole, GError **error)
 {
-  gboolean done = close_file (movie, end, is_whole, FALSE, error);
+  g_autofree char *job = manifest_job (movie->plan.manifest, "");
+  gboolean done;
 
-  for (const GList *link = movie->finished.head; link; link = link->next)
-    done = movie_file_complete_header (link->data, done ? error : NULL) && done;
-  g_queue_clear_full (&movie->finished, (GDestroyNotify) movie_file_free);
-  g_queue_clear_full (&movie->finished_sets, (GDestroyNotify) file_set_free);
-  if (done && movie->trouble) {
-    g_propagate_error (error, g_steal_pointer (&movie->trouble));
-    done = FALSE;
+  keep_trouble (movie, close_files (movie, end, is_whole, FALSE));
+  is_whole &= !movie->has_failed || movie->finished.length == 1 || !job;
+  for (const GList *link = movie->finished.tail; link; link = link->prev) {
+    reel_complete (link->data, is_whole);
+    keep_trouble (movie, reel_take_error (link->data));
   }
-  g_clear_error (&movie->trouble);
-  g_free (movie->path);
+  done = give_trouble (movie, error);
+  g_queue_clear_full (&movie->finished, (GDestroyNotify) reel_free);
+  g_queue_clear_full (&movie->finished_sets, (GDestroyNotify) file_set_free);
+  for (int i = 0; i < movie->n_series; i++)
+    g_free (movie->series[i].path);
+  subtitles_free (movie->subtitles);
+  json_object_unref (movie->plan.manifest);
   g_free (movie);
   return done;
 }

@@ -1,6 +1,10 @@
 #include "movie/muxer.h"
 
 #include "common/tool.h"
+#include "movie/subtitle-track.h"
+
+/* How long other packets wait for a subtitle while none shows. */
+#define MAX_IDLE_WAIT (AV_TIME_BASE / 10)
 
 struct Muxer {
   const Output *output;
@@ -27,7 +31,9 @@ add_track (Muxer *muxer, Track track, const AVCodecParameters *codec, AVRational
   stream->time_base = muxer->units[track] = unit;
   stream->disposition = AV_DISPOSITION_DEFAULT;
   result = avcodec_parameters_copy (stream->codecpar, codec);
-  stream->codecpar->codec_tag = 0; /* let the muxer choose */
+  /* The muxer chooses the tag, except that ProRes's names its profile. */
+  if (codec->codec_id != AV_CODEC_ID_PRORES)
+    stream->codecpar->codec_tag = 0;
   return result;
 }
 
@@ -76,7 +82,33 @@ add_tracks (Muxer *muxer, const Header *header)
     captions->codec_id = AV_CODEC_ID_EIA_608;
     result = add_track (muxer, TRACK_CAPTIONS, captions, av_inv_q (header->rate));
   }
+  if (result >= 0 && header->has_subtitles) {
+    g_autoptr (AVCodecParameters) text = subtitle_track_describe (header->target->subtitle_codec);
+
+    result = add_track (muxer, TRACK_SUBTITLES, text, av_make_q (1, 1000));
+    if (result >= 0)
+      muxer->streams[TRACK_SUBTITLES]->disposition = 0;
+  }
   return result;
+}
+
+/* QuickTime has atoms for a few tags, such as the title. Any others need its list of keys. */
+static void
+add_tags (Muxer *muxer, const Header *header, AVDictionary **options)
+{
+  gboolean needs_keys = FALSE;
+
+  for (char *const *tag = header->tags; tag && *tag; tag++) {
+    g_auto (GStrv) pair = g_strsplit (*tag, "=", 2);
+
+    av_dict_set (&muxer->format->metadata, pair[0], pair[1], 0);
+    needs_keys |= !g_str_equal (pair[0], "title");
+  }
+  if (needs_keys)
+    av_dict_set (options, "movflags", "+use_metadata_tags", AV_DICT_APPEND);
+  av_dict_set (&muxer->format->metadata, "encoding_tool", "cxtool " CXAV_VERSION, 0);
+  if (*header->time_code && header->target->is_archive)
+    av_dict_set (&muxer->format->metadata, "timecode", header->time_code, 0);
 }
 
 static int
@@ -84,7 +116,9 @@ write_header (Muxer *muxer, const Header *header)
 {
   const Target *target = header->target;
   g_autoptr (AVDictionary) options = ffmpeg_options (header->options);
-  g_autofree char *link = output_link (muxer->output), *url = g_strconcat ("file:", link, NULL);
+  g_autofree char *link = output_link (muxer->output);
+  g_autofree char *url = muxer->output->is_regular ? g_strconcat ("file:", link, NULL)
+                                                   : g_strdup_printf ("pipe:%d", muxer->output->fd);
   int result = avformat_alloc_output_context2 (&muxer->format, NULL, target->muxer, url);
 
   if (result < 0 || (result = add_tracks (muxer, header)) < 0)
@@ -93,9 +127,7 @@ write_header (Muxer *muxer, const Header *header)
   if (!muxer->callers_io && (result = avio_open (&muxer->format->pb, url, AVIO_FLAG_WRITE)) < 0)
     return result;
   muxer->format->flush_packets = TRUE;
-  av_dict_set (&muxer->format->metadata, "encoding_tool", "cxtool " CXAV_VERSION, 0);
-  if (*header->time_code && target->is_archive)
-    av_dict_set (&muxer->format->metadata, "timecode", header->time_code, 0);
+  add_tags (muxer, header, &options);
   result = avformat_write_header (muxer->format, &options);
   /* FFmpeg would drop the second field's captions. It leaves data of no known codec as it is. */
   if (header->has_captions)
@@ -141,13 +173,31 @@ muxer_put (Muxer *muxer, Track track, AVPacket *packet, GError **error)
       error);
 }
 
+gboolean
+muxer_put_cues (Muxer *muxer, CueCursor *cues, gint64 now, GError **error)
+{
+  const enum AVCodecID codec = muxer->streams[TRACK_SUBTITLES]->codecpar->codec_id;
+  gboolean done = TRUE;
+  Cue cue;
+
+  muxer->format->max_interleave_delta = (gint64) (MAX_CUE_WAIT + 1) * AV_TIME_BASE;
+  while (done && subtitles_next_cue (cues, now, &cue)) {
+    g_autoptr (AVPacket) packet = subtitle_track_pack (codec, &cue, cues->rate);
+
+    done = muxer_put (muxer, TRACK_SUBTITLES, packet, error);
+  }
+  if (!cues->is_waiting)
+    muxer->format->max_interleave_delta = MAX_IDLE_WAIT;
+  return done;
+}
+
 void
 muxer_add_chapters (Muxer *muxer, const Chapters *chapters, AVRational rate, gint64 n_frames)
 {
   AVFormatContext *format = muxer->format;
 
   for (int i = 0; i < chapters->count; i++) {
-    g_autofree char *title = g_strdup_printf ("Chapter %d", chapters->list[i].number);
+    g_autofree char *title = g_strdup_printf (CHAPTER_TITLE "%d", chapters->list[i].number);
     AVChapter *chapter = av_mallocz (sizeof *chapter);
 
     if (!chapter ||

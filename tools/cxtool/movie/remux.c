@@ -25,7 +25,10 @@ typedef struct {
   AVRational rate;   /* of the pictures */
   gint64 n_pictures; /* of the files before this one */
   SoundCopy sounds[MAX_SOUNDS];
-  gboolean may_stop;
+  CueCursor cues; /* its `subtitles` are NULL if there is no such track */
+  gint64 pictures_per_frame;
+  RemuxFunc watch;
+  gpointer watch_data;
 
   /* These are for the file that is being read. */
   gint64 counts[N_TRACKS]; /* pictures, or samples for sound */
@@ -158,7 +161,12 @@ copy_packet (Copy *copy, const Demuxer *source, AVPacket *packet, GError **error
   av_packet_free_side_data (packet);
   if (stream == source->streams[TRACK_PICTURE]) {
     place_picture (copy, source, packet);
-    return muxer_put (copy->muxer, TRACK_PICTURE, packet, error);
+    return (!copy->cues.subtitles ||
+            muxer_put_cues (
+                copy->muxer, &copy->cues,
+                (copy->n_pictures + copy->counts[TRACK_PICTURE]) / copy->pictures_per_frame + 1,
+                error)) &&
+           muxer_put (copy->muxer, TRACK_PICTURE, packet, error);
   }
   if (stream == source->streams[TRACK_CAPTIONS]) {
     packet->pts = packet->dts = copy->n_pictures + copy->counts[TRACK_CAPTIONS]++;
@@ -183,7 +191,7 @@ copy_file (Copy *copy, const WrittenFile *input, GError **error)
   if (!source)
     return FALSE;
   while ((result = av_read_frame (source->format, packet)) >= 0) {
-    if ((copy->may_stop && !tool_check_not_interrupted (error)) ||
+    if ((copy->watch && !copy->watch (copy->watch_data, error)) ||
         !copy_packet (copy, source, packet, error))
       return FALSE;
     av_packet_unref (packet);
@@ -234,16 +242,20 @@ open_copy (Copy *copy, const WrittenFile *inputs, gsize n_inputs, const Contents
     header.sounds[i] = encoder_parameters (copy->sounds[i].encoder);
   }
   copy->rate = header.rate;
+  copy->pictures_per_frame = total->n_pictures / total->n_frames;
+  if (header.has_subtitles)
+    copy->cues =
+        (CueCursor){ .subtitles = total->subtitles, .rate = total->rate, .max_length = G_MAXINT64 };
   copy->muxer = muxer_new (output, NULL, &header, error);
   return copy->muxer != NULL;
 }
 
 gboolean
-remux (const WrittenFile *inputs, gsize n_inputs, const Output *output, gboolean may_stop,
-       GError **error)
+remux (const WrittenFile *inputs, gsize n_inputs, const Output *output, RemuxFunc watch,
+       gpointer data, GError **error)
 {
   const Contents total = remux_total (inputs, n_inputs);
-  Copy copy = { .may_stop = may_stop };
+  Copy copy = { .watch = watch, .watch_data = data };
   gboolean done = open_copy (&copy, inputs, n_inputs, &total, output, error);
 
   for (gsize i = 0; done && i < n_inputs; i++)
@@ -274,7 +286,7 @@ remux_in_place (const Output *output, const Contents *contents, GError **error)
   if (!path || stat (path, &file) != 0)
     return tool_fail (error, OUTPUT, "It has been deleted.");
   copy = output_open (name, FALSE, error);
-  if (!copy || !remux (&(WrittenFile){ path, *contents }, 1, copy, FALSE, error))
+  if (!copy || !remux (&(WrittenFile){ path, *contents }, 1, copy, NULL, NULL, error))
     return FALSE;
   fchmod (copy->fd, file.st_mode & ALLPERMS);
   return rename (name, path) == 0 || output_fail (copy, g_strerror (errno), error);

@@ -16,7 +16,20 @@ static const Target targets[] = {
     .sound_encoder = "pcm_s24le",
     .sound_format = "sample_fmts=s32",
     .muxer = "matroska",
-    .is_archive = TRUE },
+    .subtitle_codec = AV_CODEC_ID_SUBRIP,
+    .is_archive = TRUE,
+    .is_lossless = TRUE },
+  { .name = "ffvhuff",
+    .ending = ".ffvhuff.mkv",
+    .encoder = "ffvhuff",
+    .encoder_options = "pred=median:flags=+ilme:threads=auto",
+    .pixel_format = "yuv422p10le",
+    .sound_encoder = "pcm_s24le",
+    .sound_format = "sample_fmts=s32",
+    .muxer = "matroska",
+    .subtitle_codec = AV_CODEC_ID_SUBRIP,
+    .is_archive = TRUE,
+    .is_lossless = TRUE },
   { .name = "v210",
     .ending = ".mov",
     .encoder = "v210",
@@ -27,7 +40,30 @@ static const Target targets[] = {
     .muxer_options = FRAGMENTS,
     .finish = FINISH_BY_INDEX,
     .is_archive = TRUE,
+    .is_lossless = TRUE,
     .has_captions = TRUE },
+  { .name = "prores",
+    .ending = ".prores.mov",
+    .encoder = "prores_ks",
+    .encoder_options = "profile=hq:vendor=apl0",
+    .has_only_key_frames = TRUE,
+    .pixel_format = "yuv422p10le",
+    .sound_encoder = "pcm_s24le",
+    .sound_format = "sample_fmts=s32",
+    .muxer = "mov",
+    .muxer_options = FRAGMENTS,
+    .finish = FINISH_BY_INDEX,
+    .is_archive = TRUE,
+    .has_captions = TRUE },
+  { .name = "y4m",
+    .ending = ".y4m",
+    .encoder = "wrapped_avframe",
+    .pixel_format = "yuv422p10le",
+    .muxer = "yuv4mpegpipe",
+    .muxer_options = "strict=unofficial",
+    .finish = FINISH_NEVER,
+    .is_archive = TRUE,
+    .is_lossless = TRUE },
   { .name = "h264",
     .ending = ".mp4",
     .encoder = "libx264",
@@ -40,6 +76,7 @@ static const Target targets[] = {
     .muxer = "mp4",
     /* Only with an edit list do players skip the encoders' delays. */
     .muxer_options = FRAGMENTS ":movflags=delay_moov",
+    .subtitle_codec = AV_CODEC_ID_MOV_TEXT,
     .finish = FINISH_BY_COPY },
 };
 
@@ -53,14 +90,21 @@ target_named (const char *name)
   return NULL;
 }
 
+/* The longest ending that fits. */
 static const Target *
 target_of_path (const char *path)
 {
-  for (gsize i = 0; i < G_N_ELEMENTS (targets); i++) {
-    if (!*path_ending (path) || path_ends_in (path, targets[i].ending))
-      return &targets[i];
+  g_autofree char *name = g_ascii_strdown (path, -1);
+  const Target *found = NULL;
+
+  if (!*path_ending (path))
+    return target_named (g_str_equal (path, "-") ? "y4m" : "ffv1");
+  for (const Target *target = targets; target < targets + G_N_ELEMENTS (targets); target++) {
+    if (g_str_has_suffix (name, target->ending) &&
+        (!found || strlen (target->ending) > strlen (found->ending)))
+      found = target;
   }
-  return NULL;
+  return found;
 }
 
 const Target *
@@ -70,8 +114,9 @@ target_choose (const Options *options, const char *path, GError **error)
 
   if (!target)
     g_set_error (error, TOOL_ERROR, STATUS_USAGE,
-                 "\"%s\" is no kind of video file that cxtool writes. End the name in .mkv, .mov "
-                 "or .mp4, or give --target ffv1, v210 or h264.",
+                 "\"%s\" is no kind of video file that cxtool writes. End the name in .mkv, .mov, "
+                 ".mp4, .prores.mov, .ffvhuff.mkv or .y4m, or give --target ffv1, v210, h264, "
+                 "prores, ffvhuff or y4m.",
                  options->target ? options->target : path_ending (path));
   return target;
 }
@@ -79,8 +124,7 @@ target_choose (const Options *options, const char *path, GError **error)
 const char *
 target_source_caps (const Target *target)
 {
-  return target->is_archive ? "video/x-raw, format=I422_10LE, height={486,576}"
-                            : "video/x-raw, format=I422_10LE, height={480,576}";
+  return target->is_archive ? MASTER_CAPS : "video/x-raw, format=I422_10LE, height={480,576}";
 }
 
 Sidecar
