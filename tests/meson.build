@@ -9,6 +9,8 @@ promises_dep = declare_dependency(
 unit_tests = {
   'abuse': [['unit/tsan-glib.c'], gst_deps],
   'applications': [['unit/live.c', 'unit/tsan-glib.c'], gst_test_deps],
+  'audit': [[audit_sources, '../tools/cxtool/common/report.c'],
+    [gst_deps, json_dep, ffmpeg_deps, declare_dependency(include_directories: '../tools/cxtool')]],
   'companions': [[], []],
   'controls': [[], [gst_deps, promises_dep]],
   'clock-follower': [[clock_follower_source], [declare_dependency(include_directories: '../tools/cxtool')]],
@@ -19,6 +21,7 @@ unit_tests = {
   'interface': [[], [gst_deps, promises_dep]],
   'kernels': [[], []],
   'library': [[], []],
+  'measurements': [[], [gst_deps, gst_app_dep]],
   'playback': [['unit/player.c', 'unit/tsan-glib.c'], gst_deps],
   'public': [[], []],
   'rf': [[], []],
@@ -60,6 +63,8 @@ foreach name : ['mode', 'registers', 'rom', 'solver']
 endforeach
 shared_module('tv-modes', tv_modes, dependencies: cxav_dep)
 shared_module('late-error', 'unit/late-error.c')
+shared_module('mock-clockgen', 'unit/mock-clockgen.c')
+shared_module('mock-slow-flac', 'unit/mock-slow-flac.c', dependencies: dependency('flac').partial_dependency(compile_args: true))
 shared_module('slow-caller', 'unit/slow-caller.c', dependencies: gst_deps)
 
 subdir('vm')

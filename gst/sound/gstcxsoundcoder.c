@@ -1,6 +1,7 @@
 #include "sound/gstcxsoundcoder.h"
 
 #include "common/gstcxpool.h"
+#include "common/gstcxqualitymeta.h"
 #include "gstcx.h"
 
 #include "common/gstcxcount.h"
@@ -62,6 +63,7 @@ gst_cx_sound_coder_negotiate_audio (GstCxSoundCoder *self, int rate)
   audio = gst_caps_fixate (audio);
   gst_audio_info_from_caps (&info, audio);
   self->out = (GstCxSampleRun){ info.rate, info.bpf };
+  self->gives_audio = TRUE;
   return audio;
 }
 
@@ -93,6 +95,9 @@ send_output (GstCxSoundCoder *self, gboolean is_last)
     GST_BUFFER_DURATION (buffer) = gst_cx_sound_coder_time (self) - GST_BUFFER_PTS (buffer);
     if (self->discont)
       GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
+    if (self->gives_audio)
+      gst_cx_quality_meta_add_sound (
+          buffer, self->out.size == 2 * sizeof (float) ? CXAV_PCM_F32 : CXAV_PCM_S16, 2);
     self->discont = FALSE;
     self->n_pending = 0;
     flow = gst_pad_push (self->srcpad, buffer);

@@ -26,6 +26,7 @@ typedef struct {
   /* The streaming thread's. */
   CxavControlValues applied;
   GstCxSampleRun in, out; /* set by `set_caps` */
+  gboolean gives_audio;
   GstSegment segment;
   GstAdapter *adapter;
   gpointer codec; /* the library's object, during a run */

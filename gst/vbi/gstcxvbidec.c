@@ -104,18 +104,37 @@ take_field (gpointer element, const CxavField *field, GstClockTime start, GstClo
   return field->first_field || flow != GST_FLOW_OK ? flow : send_frame (self);
 }
 
+static gboolean
+has_line (const CxavVbiData *data, int n_packets, int line)
+{
+  for (int i = 0; i < n_packets; i++) {
+    if (data->packets[i].line == line)
+      return TRUE;
+  }
+  return FALSE;
+}
+
+/* Where a line comes both raw and sliced, our own slicer's packet is kept. */
 static GstFlowReturn
 send_ancillary (GstCxVbiDec *self)
 {
   const CxavRaster *raster = self->ancillary.raster;
+  const CxavVbiLayout layout = cxav_ancillary_raw_layout (raster);
   CxavVbiData *found = &self->ancillary.data;
+  int n_raw;
 
   open_frame (self, raster, self->origin + gst_cx_frames_to_time (raster, self->n_frames++));
   self->end = self->origin + gst_cx_frames_to_time (raster, self->n_frames);
+  if (self->ancillary.has_raw_lines)
+    cxav_slicer_read_frame (self->slicer, raster, &layout, self->ancillary.raw, &self->data);
+  self->ancillary.has_raw_lines = FALSE;
+  n_raw = self->data.n_packets;
   for (int i = 0; i < found->n_packets; i++) {
     const CxavVbiPacket *packet = &found->packets[i];
 
     if ((self->choice.services >> packet->service & 1) &&
+        !has_line (&self->data, n_raw, packet->line) &&
+        self->data.n_packets < (int) G_N_ELEMENTS (self->data.packets) &&
         (!cxav_vbi_choice_is_pinned (&self->choice, packet->service) ||
          cxav_vbi_choice_has_line (&self->choice, packet->service, packet->line)))
       self->data.packets[self->data.n_packets++] = *packet;
@@ -145,8 +164,10 @@ static GstFlowReturn
 finish_bt656 (GstCxVbiDec *self)
 {
   if (self->ancillary.n_codes > 0)
-    return self->ancillary.in_second || self->ancillary.data.n_packets > 0 ? send_ancillary (self)
-                                                                           : GST_FLOW_OK;
+    return self->ancillary.in_second || self->ancillary.data.n_packets > 0 ||
+                   self->ancillary.has_raw_lines
+               ? send_ancillary (self)
+               : GST_FLOW_OK;
   GST_CX_STREAMING_ERROR (
       self, STREAM, WRONG_TYPE,
       "The stream has no BT.656 timing codes. Give all of its 8-bit words, with blanking.");

@@ -9,7 +9,7 @@ _cxtool() {
     --tape-speed) choices="sp lp ep" ;;
     --scan) choices="interlaced progressive" ;;
     --format) choices="u8 s8 u16le s16le f32le" ;;
-    --preset | -p) choices="vhs hi8 laserdisc broadcast console security-camera text film" ;;
+    --preset | -p) choices="vhs hi8 noisy-tape laserdisc broadcast console security-camera text film" ;;
     --aspect) choices="auto 4:3 16:9" ;;
     --target) choices="ffv1 v210 h264" ;;
   esac

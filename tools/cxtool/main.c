@@ -4,6 +4,7 @@
 #include "common/report.h"
 #include "common/tool.h"
 #include "movie/reel.h"
+#include "quality/report-command.h"
 
 #include <libavutil/log.h>
 #include <locale.h>
@@ -64,6 +65,11 @@ static const struct {
                         "It measures the first two seconds of picture.\n\nExamples:\n"
                         "  cxtool inspect --picture frame.png tape.u8\n"
                         "  cxtool inspect --device virtual --input 1" },
+  [COMMAND_REPORT] = { "report", "FILE [PAGE.html]", 1, 2, run_report,
+                       "Makes a page that shows how good a transfer was.",
+                       "It reads only FILE.json, and writes FILE.html unless a page is named.\n\n"
+                       "Example:\n"
+                       "  cxtool report tape.mkv" },
   [COMMAND_VERIFY] = { "verify", "FILE...", 1, G_MAXUINT, run_verify,
                        "Checks recordings against their checksums, and names the damaged frames.",
                        "Examples:\n  cxtool verify tape.mkv\n  cxtool verify shelf/*" },

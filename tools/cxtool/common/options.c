@@ -12,6 +12,7 @@
 #define JOIN (1 << COMMAND_JOIN)
 #define PLAY (1 << COMMAND_PLAY)
 #define INSPECT (1 << COMMAND_INSPECT)
+#define REPORT (1 << COMMAND_REPORT)
 #define VERIFY (1 << COMMAND_VERIFY)
 #define WRITERS (RECORD | DECODE)
 #define CARDS (RECORD | PLAY | INSPECT)
@@ -66,7 +67,7 @@ static const struct {
     0 },
   { "rate", SIGNALS, TEXT, AT (rate), "RATE", "Raw samples a second", 0 },
   { "preset", SIGNALS, TEXT, AT (preset), "NAME",
-    "vhs, hi8, laserdisc, broadcast, console or security-camera", 'p' },
+    "vhs, hi8, noisy-tape, laserdisc, broadcast, console or security-camera", 'p' },
   { "set", SIGNALS, TEXTS, AT (settings), "NAME=VALUE",
     "Any property of the decoder or the source; may be repeated", 's' },
   { "start", DECODE | PLAY | INSPECT, TIME, AT (start), "TIME",
@@ -111,10 +112,13 @@ static const struct {
   { "picture", INSPECT, TEXT, AT (picture), "FILE.png",
     "Save a frame with its waveform and vectors", 0 },
   { "demo", DECODE, FLAG, AT (demo), NULL, "With no CAPTURE, decode a test signal", 0 },
-  { "force", WRITERS | JOIN | INSPECT, FLAG, AT (force), NULL, "Replace files that exist", 'f' },
+  { "force", WRITERS | JOIN | INSPECT | REPORT, FLAG, AT (force), NULL, "Replace files that exist",
+    'f' },
   { "progress", WRITERS, FLAG, AT (progress), NULL, "Show progress even without a terminal", 0 },
-  { "quiet", WRITERS | JOIN | PLAY | VERIFY, FLAG, AT (quiet), NULL, "Print only errors", 'q' },
-  { "json", VERIFY | SIGNALS | JOIN | LIST, FLAG, AT (json), NULL, "Print the result as JSON", 0 },
+  { "quiet", WRITERS | JOIN | PLAY | REPORT | VERIFY, FLAG, AT (quiet), NULL, "Print only errors",
+    'q' },
+  { "json", SIGNALS | JOIN | LIST | REPORT | VERIFY, FLAG, AT (json), NULL,
+    "Print the result as JSON", 0 },
 };
 
 static gboolean

@@ -35,8 +35,7 @@ writer_new_for_pipeline (Pipeline *pipeline, GstCaps *caps, GError **error)
 }
 
 Writer *
-writer_new (const char *elements, GstCaps *caps, const GstTagList *tags, const Output *output,
-            GError **error)
+writer_new (const char *elements, GstCaps *caps, const Output *output, GError **error)
 {
   Pipeline *pipeline = pipeline_new (
       error, WRITER_SOURCE " ! %sfdsink fd=%d sync=false async=false", elements, output->fd);
@@ -44,9 +43,6 @@ writer_new (const char *elements, GstCaps *caps, const GstTagList *tags, const O
 
   if (!pipeline)
     return NULL;
-  if (tags)
-    gst_tag_setter_merge_tags (GST_TAG_SETTER (pipeline_get (pipeline, "encoder")), tags,
-                               GST_TAG_MERGE_REPLACE_ALL);
   writer = writer_new_for_pipeline (pipeline, caps, error);
   if (writer)
     writer->output = output;

@@ -7,10 +7,8 @@
 typedef struct Writer Writer;
 
 /* `elements` is a piece of a pipeline description that ends in " ! ", or "". Call output_begin()
- * first; the output must outlive the writer. `tags` may be NULL, and go to the element named
- * "encoder". */
-Writer *writer_new (const char *elements, GstCaps *caps, const GstTagList *tags,
-                    const Output *output, GError **error);
+ * first; the output must outlive the writer. */
+Writer *writer_new (const char *elements, GstCaps *caps, const Output *output, GError **error);
 
 /* The same for a pipeline that starts with this, and whose sink makes its own files. Takes it. */
 #define WRITER_SOURCE "appsrc name=source format=time max-bytes=0"

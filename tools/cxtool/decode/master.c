@@ -182,7 +182,7 @@ stated_length (const Master *master)
 
   return reader->stream->duration > 0
              ? (GstClockTime) av_rescale_q (reader->stream->duration, reader->stream->time_base,
-                             av_make_q (1, GST_SECOND))
+                                            av_make_q (1, GST_SECOND))
              : (GstClockTime) MAX (reader->format->duration, 0) * GST_USECOND;
 }
 

@@ -47,8 +47,7 @@ snapshot_save (GstSample *frame, GstSample *scope, const char *path, gboolean re
   text = g_strdup_printf (RGB_CAPS ", framerate=0/1", info.width,
                           (int) (gst_buffer_get_size (both) / PIXEL / info.width));
   caps = gst_caps_from_string (text);
-  writer =
-      writer_new ("videoconvert ! video/x-raw, format=RGB ! pngenc ! ", caps, NULL, output, error);
+  writer = writer_new ("videoconvert ! video/x-raw, format=RGB ! pngenc ! ", caps, output, error);
   if (!writer)
     return FALSE;
   writer_put (writer, g_steal_pointer (&both), NULL);
