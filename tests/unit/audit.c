@@ -114,10 +114,10 @@ is_in (int frame, int first, int end)
 #define TAPE_FRAMES 1000
 #define TAPE_EVENTS                                                                                \
   "clipped 100-130 dropped 200-203 no-signal 300-450 sound-clipped 460-461 "                       \
-  "sound-silent 500-640 sound-2-one-sided 700-800 noisy 900-1000 "
+  "sound-silent 500-640 dropouts 600-601 sound-2-one-sided 700-800 noisy 900-1000 "
 
 /* Too short for an event are the lead-in, the noise at 50 and the silence at 830. The silence
- * without a signal is none either. */
+ * without a signal is none either, nor are the torn fields on both sides of it. */
 static void
 play (Audit *audit, int first, int end)
 {
@@ -130,6 +130,7 @@ play (Audit *audit, int first, int end)
     else
       put_frame (audit, (Frame){ .snr = i == 50 || i >= 900 ? 20 : 40,
                                  .clipped = is_in (i, 100, 130) ? 0.12 : 0,
+                                 .dropout_lines = i == 299 || i == 450 || i == 600 ? 30 : 0,
                                  .has_pixels = i % 100 < 30,
                                  .is_blank = i < 3 || is_in (i, 300, 450) });
     put_sound (audit, 0, level, level);
@@ -180,9 +181,10 @@ test_one_run (void)
   }
   audit_conclude (audit, "tape", entry);
   assert_tape (audit);
-  g_assert_cmpuint (json_array_get_length (report_list (entry, "attention")), ==, 7);
+  g_assert_cmpuint (json_array_get_length (report_list (entry, "attention")), ==, 8);
   g_assert_true (g_str_has_prefix (notes->str, "0:00:04.000 clipped from here (12 % of the"));
   g_assert_nonnull (strstr (notes->str, "0:00:05.200 clipped until here, for 1.200 s\n"));
+  g_assert_true (g_str_has_prefix (strstr (notes->str, " dropouts") - 11, "0:00:24.000"));
   g_assert_null (strstr (notes->str, "signal"));
   g_assert_null (strstr (notes->str, "dropped"));
 }

@@ -19,7 +19,7 @@ struct Audit {
 
   GstSample *shown; /* the latest frame that had a picture */
   gboolean has_origin, has_signal, had_colour;
-  double heads[2]; /* their levels in the latest fields, while there is a signal */
+  double rf_levels[2]; /* of the last field, and of the one before */
 };
 
 Audit *
@@ -33,7 +33,6 @@ audit_new (int rate_n, int rate_d, Log *log)
   audit->series = series_new ();
   audit->events = events_new (audit->rate, log);
   audit->gallery.step = (gint64) ceil (audit->rate);
-  audit->heads[0] = audit->heads[1] = NAN;
   return audit;
 }
 
@@ -47,21 +46,22 @@ audit_free (Audit *audit)
   g_free (audit);
 }
 
-/* Adds the figures that compare a field with those before it. */
+/* Adds the figures that compare a field with those before it. One head is weak if a field differs
+ * from both its neighbours; a step in the level differs from one. */
 static void
 follow_field (Audit *audit, double *figures)
 {
-  double *heads = audit->heads;
+  const double level = fmax (figures[FIGURE_HEAD_1], figures[FIGURE_HEAD_2]);
+  const double middle = audit->rf_levels[0], first = audit->rf_levels[1];
 
   audit->had_colour |= figures[FIGURE_BURST] > 0;
   if (audit->had_colour)
     figures[FIGURE_COLOUR] = figures[FIGURE_BURST];
-  for (int i = 0; i < 2; i++) {
-    if (figures[FIGURE_SIGNAL] == 0 || !isnan (figures[FIGURE_HEAD_1 + i]))
-      heads[i] = figures[FIGURE_HEAD_1 + i];
-  }
-  if (heads[0] > 0 && heads[1] > 0)
-    figures[FIGURE_HEAD_BALANCE] = 100 * MIN (heads[0], heads[1]) / MAX (heads[0], heads[1]);
+  if (first > 0 && middle > 0 && level > 0)
+    figures[FIGURE_HEAD_BALANCE] =
+        100 * MIN (middle / MIN (first, level), MAX (first, level) / middle);
+  audit->rf_levels[1] = middle;
+  audit->rf_levels[0] = level;
 }
 
 /* Returns their number. */

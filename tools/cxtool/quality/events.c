@@ -8,6 +8,7 @@
 #define PICTURE_HEIGHT 240
 #define MAX_NOTES 20    /* events of one kind in the log */
 #define SHORTEST_LEAD 1 /* seconds without signal at an end of the tape that are an event */
+#define TEAR 0.1    /* seconds in which a picture breaks up or settles, beside a loss of signal */
 #define WORSE 0.2   /* a value must be worse by this part of the pictured one, for a new picture */
 #define LARGEST 1e9 /* of any value */
 
@@ -54,7 +55,8 @@ events_set_origin (Events *events, GstClockTime origin)
 static gboolean
 is_long_enough (const Events *events, const Event *event)
 {
-  return event->n_bad >= llround (trouble_get (event->kind)->shortest * events->rate);
+  return event->n_bad >= llround (trouble_get (event->kind)->shortest * events->rate) &&
+         !(event->touches_loss && event->end - event->first <= llround (TEAR * events->rate));
 }
 
 /* Whether a bad frame there would belong to an event that ends at `end`. */
@@ -146,6 +148,20 @@ note_end (const Events *events, Event *event)
   event->awaits_end = FALSE;
 }
 
+/* A signal that comes or goes within a field tears that field, which is no damage of its own. */
+static void
+find_tears (Events *events)
+{
+  const Event *loss = events->latest[TROUBLE_NO_SIGNAL];
+  Event *tears[] = { events->latest[TROUBLE_DROPOUTS], events->latest[TROUBLE_LOST_SYNC] };
+
+  for (gsize i = 0; loss && i < G_N_ELEMENTS (tears); i++) {
+    if (tears[i] &&
+        (ABS (loss->first - tears[i]->end) <= 1 || ABS (loss->end - tears[i]->first) <= 1))
+      tears[i]->touches_loss = TRUE;
+  }
+}
+
 /* Takes the picture of `piece`, which starts after the latest of its kind. Returns the event that
  * it has become a part of. */
 static Event *
@@ -165,6 +181,7 @@ add (Events *events, Event *piece)
   *latest = g_memdup2 (piece, sizeof *piece);
   piece->picture = NULL;
   g_ptr_array_add (events->all, *latest);
+  find_tears (events);
   if (events->all->len > MAX_EVENTS)
     merge_closest (events);
   return *latest;
@@ -182,14 +199,18 @@ tell_value (const Event *event)
                             : g_strdup_printf (" (%.0f %s)", mean, unit);
 }
 
+/* Once, and only if it is an event. */
 static void
 note_start (Events *events, Event *event)
 {
   const Trouble *trouble = trouble_get (event->kind);
-  g_autofree char *value = tell_value (event);
+  g_autofree char *value = NULL;
   int *n_notes = &events->n_notes[event->kind];
 
+  if (event->was_noted || !is_long_enough (events, event))
+    return;
   event->was_noted = TRUE;
+  value = tell_value (event);
   if (!events->log || trouble->is_in_log || *n_notes > MAX_NOTES)
     return;
   event->awaits_end = ++*n_notes <= MAX_NOTES;
@@ -229,8 +250,6 @@ events_put (Events *events, gint64 frame, const double values[N_TROUBLES], GstSa
     event = add (events, &(Event){ kind, frame, frame + 1, 1, 1, value, .worst = value });
     if (is_long_enough (events, event) || (is_at_start (events, event) && !event->picture))
       take_picture (event, value, shown);
-    if (is_long_enough (events, event) && !event->was_noted)
-      note_start (events, event);
   }
 }
 
@@ -238,8 +257,12 @@ void
 events_pass (Events *events, gint64 frame)
 {
   for (TroubleKind kind = 0; kind < N_TROUBLES; kind++) {
-    if (events->latest[kind] && !is_within_hold (events, kind, events->latest[kind]->end, frame))
-      note_end (events, events->latest[kind]);
+    Event *event = events->latest[kind];
+
+    if (event && frame - event->first > llround (TEAR * events->rate))
+      note_start (events, event);
+    if (event && !is_within_hold (events, kind, event->end, frame))
+      note_end (events, event);
   }
 }
 
@@ -247,8 +270,12 @@ void
 events_conclude (Events *events, gint64 n_frames)
 {
   for (TroubleKind kind = 0; kind < N_TROUBLES; kind++) {
-    if (events->latest[kind] && events->latest[kind]->end < n_frames)
-      note_end (events, events->latest[kind]);
+    Event *event = events->latest[kind];
+
+    if (event)
+      note_start (events, event);
+    if (event && event->end < n_frames)
+      note_end (events, event);
   }
 }
 

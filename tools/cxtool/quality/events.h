@@ -15,6 +15,7 @@ typedef struct {
   double sum, worst;              /* of the bad frames' values */
   char *picture;                  /* or NULL */
   double shown;                   /* the value in that picture */
+  gboolean touches_loss;          /* of signal */
   gboolean was_noted, awaits_end; /* in the log */
 } Event;
 
@@ -31,10 +32,11 @@ void events_set_origin (Events *events, GstClockTime origin);
 /* Takes what troubles_find() gives for a frame. `shown` is the latest picture, or NULL. */
 void events_put (Events *events, gint64 frame, const double values[N_TROUBLES], GstSample *shown);
 
-/* Notes the ends of the events that no frame from this one on can prolong. */
+/* Notes the events that have begun, and the ends of those that no frame from this one on can
+ * prolong. */
 void events_pass (Events *events, gint64 frame);
 
-/* Notes the ends of all that stopped before the tape did. */
+/* Notes what is left, but no end where the tape itself ends. */
 void events_conclude (Events *events, gint64 n_frames);
 
 /* The events of a tape of `n_frames`, in the order of time. They last until the next change. */
