@@ -29,11 +29,11 @@ static const CxavColourUnder
   .luma_hz = (luma_mhz) * 1e6, .low_hz = (low_mhz) * 1e6, .dark_clip = (dark), .white_clip = (white)
 
 /* The sub-emphases are fitted to the standards' tables of gain against level and frequency. */
-#define VHS BAND (3, 1.3, -0.4, 2), .emphases = { { 1.3e-6, 5 } }
+#define VHS BAND (3, 1.3, -0.4, 2), .emphases = { { 1.3e-6, 5 } }, .is_emphasis_known = TRUE
 #define VHS_LP VHS, .sub_emphasis = { 2e6, 3.4, 0.011 }, .has_head_offset = TRUE
 #define VHS_EP VHS, .sub_emphasis = { 0.43e6, 2, 0.015 }, .has_head_offset = TRUE
 #define VHS_625_COLOURS .colours = { &vhs_pal, &vhs_mesecam, &vhs_secam }
-#define S_VHS BAND (5, 1.4, -0.7, 2.1), .sub_emphasis = { 1.22e6, 3.1, 0.01 }
+#define S_VHS BAND (5, 1.4, -0.7, 2.1), .sub_emphasis = { 1.22e6, 3.1, 0.01 }, .is_emphasis_known = TRUE
 #define S_VHS_SP S_VHS, .emphases = { { 1.3e-6, 5 }, { 1.38e-6, 0.746 } }
 #define S_VHS_EP S_VHS, .emphases = { { 1.3e-6, 5 }, { 1.38e-6, 0.746 }, { 0.3e-6, 1.26 } }, \
   .has_head_offset = TRUE

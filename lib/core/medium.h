@@ -46,7 +46,8 @@ typedef struct {
   double dark_clip, white_clip;
   CxavEmphasis emphases[CXAV_MAX_EMPHASES];
   CxavSubEmphasis sub_emphasis;
-  gboolean has_head_offset; /* one head's carrier lies half the line rate higher */
+  gboolean is_emphasis_known; /* the main one and the clips are from a standard */
+  gboolean has_head_offset;   /* one head's carrier lies half the line rate higher */
   /* The usual one first. None on a disc, whose FM holds the whole composite signal. */
   const CxavColourUnder *colours[CXAV_MAX_COLOURS];
 } CxavRfFormat;

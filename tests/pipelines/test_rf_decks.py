@@ -77,6 +77,70 @@ def test_a_good_tape_is_sharper_and_a_worn_one_is_quieted():
     assert worn["noise"] < good["noise"] * tape.amplitude(40 - 22 - 2)
 
 
+def luma_of(recording, deck, picture):
+    return np.array([frame.y[10:440] for frame in playback.decode(tape.rf(*recording, fields=7, deck=deck, picture=picture))[1:3]])
+
+
+QUIET = replace(ORDINARY, cnr_db=50, sound_db=tape.OFF, luma_crosstalk_db=tape.OFF, tones=())
+
+
+@pytest.mark.parametrize("recording", [NTSC, ("s-vhs", "PAL", "sp")], ids="-".join)
+def test_the_colours_beat_is_cancelled(recording):
+    linear, saturated = (luma_of(recording, replace(QUIET, saturation=share), orange)[..., 80:640].std(axis=2).mean() for share in (0, 0.2))
+    assert saturated < 1.2 * linear
+
+
+def stripes(us, std, row):
+    """As slanting detail at the beat's own frequency is, they are opposite from row to row."""
+    return 0.5 + 0.1 * (-1) ** row * np.sin(2 * np.pi * 80 * std.line_hz / 1e6 * us), -0.15 + 0.2j
+
+
+def test_detail_that_is_like_the_beat_is_kept():
+    y = luma_of(NTSC, QUIET, lambda field, row: (stripes, row % 2))
+    assert y[..., 80:640].std(axis=2).min() * np.sqrt(2) > 0.085
+
+
+def edges(field, row):
+    return tape.columns, *tape.EDGE_LEVELS
+
+
+@pytest.mark.parametrize("speed, white_clip, most", [("sp", 1.6, 0.03), ("sp", 3.2, 0.03), ("ep", 1.6, 0.05)])
+def test_clipped_edges_are_restored(speed, white_clip, most):
+    """The clips alone leave from 12 to 25 % of these steps out. An edge that was not cut must get nothing."""
+    y = luma_of(("vhs", "NTSC", speed), replace(ORDINARY, white_clip=white_clip), edges)
+    across = y.mean(axis=(0, 1)).reshape(8, 90)[1:5, 8:80]
+    assert abs(across - np.array(tape.EDGE_LEVELS)[1:5, None]).max() < most
+    assert y[..., 270:280].std(axis=(0, 1)).max() < 0.035  # from row to row
+
+
+def creeping(us, std):
+    """A step that is too small to be clipped, with the trail of one that was; and a full one."""
+    since = (us - std.left_us - 15).clip(0)
+    return np.convolve(np.where(since > 25, 0, 0.55 + (since > 0) * (0.45 - 0.25 * np.exp(-since / 1.3))), np.hanning(17) / 8, "same"), 0
+
+
+def test_a_soft_edge_stays_soft():
+    across = luma_of(NTSC, QUIET, lambda field, row: (creeping,)).mean(axis=(0, 1))
+    assert across[212:250] == pytest.approx(1 - 0.25 * np.exp(-(np.arange(212, 250) / 13.5 - 15) / 1.3), abs=0.015)
+
+
+def strokes(us, std, seed):
+    """As of titles."""
+    ends = np.cumsum(np.random.default_rng(seed).uniform(0.2, 1.6, 200))
+    return np.convolve(np.searchsorted(ends, us) % 2 * 0.95 + 0.03, np.hanning(17) / 8, "same"), 0
+
+
+def titles(field, row):
+    return strokes, row // 8
+
+
+def test_clicks_leave_no_streaks():
+    """Each cycle that the weak carrier loses at an edge to white would be a black streak."""
+    good, worn = (luma_of(NTSC, replace(ORDINARY, white_clip=2, cnr_db=cnr, loss_db=loss), titles) for cnr, loss in ((40, 1), (16, 5)))
+    streaks = ((worn - good).reshape(-1, 8).mean(axis=1) < -0.25).sum()
+    assert streaks < 15
+
+
 @pytest.mark.long
 @pytest.mark.parametrize("seed", range(100))
 def test_any_deck(seed):

@@ -23,7 +23,7 @@ def test_an_ordinary_deck(medium, norm, speed):
 
 @pytest.mark.parametrize("medium, norm, speed", RECORDINGS[:1] + long_only(RECORDINGS[1:]))
 def test_a_faultless_deck_gives_a_faultless_picture(medium, norm, speed):
-    """The recorder's clip still smears an edge, and its filter makes the burst overshoot. Without crosstalk nothing shows NTSC's LP."""
+    """The recorder's filter still makes the burst overshoot. Without crosstalk nothing shows NTSC's LP."""
     close = {"hue": 2, "saturation": 0.08, "noise": 0.006, "colour_noise": 0.011, "jitter": 10, "flicker": 0.003}
     playback.check(medium, norm, speed, IDEAL, format="s16le", settings="tape-speed=lp" * ((norm, speed) == ("NTSC", "lp")), **close)
 

@@ -1,27 +1,33 @@
-/* Makes a tape's chroma channel: the colour from under the FM, cleaned, on a subcarrier that
- * follows the lines. From there on, the field is decoded as S-Video is. */
+/* Reads a tape's colour from under the FM, and cleans it, a row at a time. */
 #pragma once
 
 #include "decode/rf/envelope.h"
 #include "decode/rf/under-lock.h"
+#include "decode/rf/upconverter.h"
+
+#define CXAV_CHROMA_RING_ROWS 8
 
 typedef struct {
+  const CxavField *field;
   const CxavCells *cells;
   const CxavUnderFilter *filter;
   const CxavUnderLock *lock;
   const CxavEnvelope *envelope;
-  float tilt;                   /* see cxav_under_measure_tilt() */
-  float snr_db;                 /* see CxavRfTuning */
-  const CxavStandard *standard; /* of the subcarrier */
-  gint64 line;                  /* row 0's, counted from a first field whose phase is 0 */
+  float tilt;   /* see cxav_under_measure_tilt() */
+  float snr_db; /* see CxavRfTuning */
 } CxavChromaSource;
 
-typedef struct CxavChromaMaker CxavChromaMaker;
+typedef struct {
+  const CxavChromaSource *source;
+  const CxavStandard *standard;
+  int count;           /* of a row's cells, a multiple of any vector */
+  int distance, reach; /* of the comb, in rows */
+  int first, next;     /* of the rows that are read */
+  CxavBaseband read, rows[CXAV_CHROMA_RING_ROWS], combed;
+} CxavChromaReader;
 
-CxavChromaMaker *cxav_chroma_maker_new (void);
-void cxav_chroma_maker_free (CxavChromaMaker *maker);
+/* For the rows from `row` on. The source must stay as it is while they are read. */
+void cxav_chroma_reader_start (CxavChromaReader *reader, const CxavChromaSource *source, int row);
 
-/* Writes into `count` samples that start at luma sample `first`, and are 0 beforehand. The burst
- * gets its standard size for the field's gain. */
-void cxav_chroma_maker_run (CxavChromaMaker *maker, const CxavChromaSource *source,
-                            const CxavField *field, gint16 *chroma, gint64 first, gint64 count);
+/* Rows must come in order. The result has a burst of size 1, and lasts until the next call. */
+const CxavBaseband *cxav_chroma_reader_get (CxavChromaReader *reader, int row);

@@ -9,6 +9,7 @@
 #define SMALL_DETAIL 0.02 /* a level */
 #define KNEE_SCALE 14     /* at which the expander's polynomial fits best */
 #define N_FITTED 24
+#define N_HALVINGS 16
 
 G_STATIC_ASSERT (CXAV_FM_SHELVES == CXAV_MAX_EMPHASES);
 
@@ -25,29 +26,70 @@ zero_hz (const CxavEmphasis *emphasis)
   return 1 / (2 * G_PI * emphasis->seconds);
 }
 
+/* The recorder's circuit. */
+typedef struct {
+  const CxavSubEmphasis *sub;
+  CxavSection high_pass, shelves[CXAV_MAX_EMPHASES];
+  int n_shelves;
+} Circuit;
+
+static Circuit
+circuit_at_rest (const CxavRfFormat *format, double rate)
+{
+  Circuit circuit = { .sub = &format->sub_emphasis };
+
+  if (circuit.sub->gain > 0)
+    cxav_section_set_high_pass (&circuit.high_pass, rate, circuit.sub->corner_hz);
+  for (int i = 0; i < CXAV_MAX_EMPHASES && format->emphases[i].seconds > 0; i++) {
+    const CxavEmphasis *emphasis = &format->emphases[i];
+
+    cxav_section_set_shelf (&circuit.shelves[circuit.n_shelves++], rate, zero_hz (emphasis),
+                            zero_hz (emphasis) * emphasis->gain);
+  }
+  return circuit;
+}
+
+static double
+emphasise (Circuit *circuit, double level)
+{
+  const double detail = cxav_section_step (&circuit->high_pass, level);
+
+  level += detail * added_gain (circuit->sub, detail);
+  for (int i = 0; i < circuit->n_shelves; i++)
+    level = cxav_section_step (&circuit->shelves[i], level);
+  return level;
+}
+
 void
 cxav_emphasis_apply (const CxavRfFormat *format, double rate, float *levels, int count)
 {
-  const CxavSubEmphasis *sub = &format->sub_emphasis;
   const float rest = levels[0];
-  CxavSection high_pass = { 0 }, shelves[CXAV_MAX_EMPHASES] = { 0 };
-  int n_shelves = 0;
+  Circuit circuit = circuit_at_rest (format, rate);
 
-  if (sub->gain > 0)
-    cxav_section_set_high_pass (&high_pass, rate, sub->corner_hz);
-  for (; n_shelves < CXAV_MAX_EMPHASES && format->emphases[n_shelves].seconds > 0; n_shelves++) {
-    const CxavEmphasis *emphasis = &format->emphases[n_shelves];
-
-    cxav_section_set_shelf (&shelves[n_shelves], rate, zero_hz (emphasis),
-                            zero_hz (emphasis) * emphasis->gain);
-  }
   for (int i = 0; i < count; i++) {
-    const double detail = cxav_section_step (&high_pass, levels[i] - rest);
-    double level = levels[i] - rest + detail * added_gain (sub, detail);
+    const double level = rest + emphasise (&circuit, levels[i] - rest);
 
-    for (int k = 0; k < n_shelves; k++)
-      level = cxav_section_step (&shelves[k], level);
-    levels[i] = (float) CLAMP (rest + level, format->dark_clip, format->white_clip);
+    levels[i] = (float) CLAMP (level, format->dark_clip, format->white_clip);
+  }
+}
+
+/* The output rises with the input, which is found by halving. */
+void
+cxav_emphasis_undo (const CxavRfFormat *format, double rate, float *levels, int count)
+{
+  const float rest = levels[0];
+  Circuit circuit = circuit_at_rest (format, rate);
+
+  for (int i = 0; i < count; i++) {
+    double level = 0;
+
+    for (int halvings = 0; halvings < N_HALVINGS; halvings++) {
+      Circuit trial = circuit;
+
+      level += (rest + emphasise (&trial, level) < levels[i] ? 1.0 : -1.0) / (1 << halvings);
+    }
+    emphasise (&circuit, level);
+    levels[i] = (float) (rest + level);
   }
 }
 

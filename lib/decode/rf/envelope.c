@@ -5,7 +5,6 @@
 
 #include <math.h>
 
-#define PARTS 8 /* sums that are kept apart, so that the compiler can vectorise them */
 #define MAX_DETUNING_MHZ 1.2f /* beyond it, a cell's frequency may be that of noise */
 #define MIN_GAIN 0.3f
 
@@ -30,67 +29,48 @@
 
 /* One row's cells. The equaliser's slope is taken out of the amplitudes. */
 typedef struct {
-  int count; /* a multiple of PARTS */
+  int count; /* a multiple of any vector */
   gint64 first;
   const CxavEqualisation *equalisation;
-  float amplitudes[CXAV_MAX_ROW_CELLS], detunings[CXAV_MAX_ROW_CELLS];
+  const float *mhz;
+  float amplitudes[CXAV_MAX_ROW_CELLS], scratch[CXAV_MAX_ROW_CELLS];
+  float mean, least; /* of the amplitudes */
 } Row;
 
 static void
 read_row (Row *row, const CxavCells *cells, const CxavRow *line, float slip_mhz)
 {
-  const int count = (cxav_row_cells (line) + PARTS) / PARTS * PARTS;
+  const int count = (cxav_row_cells (line) / CXAV_FM_MAX_LANES + 1) * CXAV_FM_MAX_LANES;
   const gint64 first = cxav_floor (line->start / CXAV_FM_CELL);
-  float scratch[2][CXAV_MAX_ROW_CELLS];
-  const float *powers = cxav_cells_read (cells, CXAV_CELLS_POWER, first, count, scratch[0]);
-  const float *mhz = cxav_cells_read (cells, CXAV_CELLS_MHZ, first, count, scratch[1]);
   const CxavEqualisation *equalisation = cxav_cells_equalisation (cells, first + count / 2);
-  const float centre = equalisation->centre_mhz, slope = equalisation->slope;
+  const CxavFmSlope slope = { equalisation->centre_mhz, equalisation->slope, MAX_DETUNING_MHZ,
+                              MIN_GAIN, equalisation->centre_mhz - slip_mhz };
+  CxavAmplitudes amplitudes;
 
   row->count = count;
   row->first = first;
   row->equalisation = equalisation;
-  for (int i = 0; i < count; i++) {
-    const float detuning = mhz[i] - centre;
-    const float gain = 1 - slope * MAX (MIN (detuning, MAX_DETUNING_MHZ), -MAX_DETUNING_MHZ);
-
-    row->detunings[i] = detuning;
-    row->amplitudes[i] = sqrtf (powers[i]) / MAX (gain, MIN_GAIN) * (float) (detuning > -slip_mhz);
-  }
-}
-
-static float
-mean_amplitude (const Row *row, float *least)
-{
-  float sums[PARTS] = { 0 }, minima[PARTS], sum = 0;
-
-  for (int k = 0; k < PARTS; k++)
-    minima[k] = G_MAXFLOAT;
-  for (int i = 0; i < row->count; i += PARTS) {
-    for (int k = 0; k < PARTS; k++) {
-      sums[k] += row->amplitudes[i + k];
-      minima[k] = MIN (minima[k], row->amplitudes[i + k]);
-    }
-  }
-  *least = G_MAXFLOAT;
-  for (int k = 0; k < PARTS; k++) {
-    sum += sums[k];
-    *least = MIN (*least, minima[k]);
-  }
-  return sum / (float) row->count;
+  row->mhz = cxav_cells_read (cells, CXAV_CELLS_MHZ, first, count, row->scratch);
+  amplitudes = cxav_rf_kernels ()->envelope (
+      row->amplitudes, cxav_cells_read (cells, CXAV_CELLS_POWER, first, count, row->amplitudes),
+      row->mhz, &slope, count);
+  row->mean = amplitudes.sum / (float) count;
+  row->least = amplitudes.least;
 }
 
 /* What the equaliser has left of the loss makes the amplitude follow the frequency. Fine detail
  * has sidebands beyond the equaliser's straight part, so it is averaged away first. */
 static float
-measure_loss (const Row *row, float mean)
+measure_loss (const Row *row)
 {
+  const float scale = 1 / (6 * row->mean);
   float x = 0, y = 0, xx = 0, xy = 0, count = 0, spread;
 
   for (int i = 0; i + 4 <= row->count; i += 2) {
-    const float *d = row->detunings + i, *a = row->amplitudes + i;
-    const float detuning = (d[0] + d[3] + 2 * (d[1] + d[2])) / 6;
-    const float excess = (a[0] + a[3] + 2 * (a[1] + a[2])) / 6 / mean - 1;
+    const float *d = row->mhz + i, *a = row->amplitudes + i;
+    const float detuning =
+        (d[0] + d[3] + 2 * (d[1] + d[2])) * (1 / 6.f) - row->equalisation->centre_mhz;
+    const float excess = (a[0] + a[3] + 2 * (a[1] + a[2])) * scale - 1;
 
     x += detuning;
     y += excess;
@@ -144,12 +124,13 @@ cxav_envelope_measure (CxavEnvelope *envelope, const CxavCells *cells, const Cxa
 
   for (int i = 0; i < n_rows; i++) {
     read_row (&row, cells, &field->rows[i], slip_mhz);
-    envelope->rows[i] = mean_amplitude (&row, &least[i]);
+    envelope->rows[i] = row.mean;
+    least[i] = row.least;
     highest = MAX (highest, envelope->rows[i]);
     n_unbroken += least[i] > NO_CARRIER_LEVEL * envelope->rows[i];
     if (i % LOSS_ROW_STEP == 0 && !field->rows[i].coasted &&
         least[i] > DROPOUT_LEVEL * envelope->rows[i]) {
-      losses[n_losses] = measure_loss (&row, envelope->rows[i]);
+      losses[n_losses] = measure_loss (&row);
       n_losses += isfinite (losses[n_losses]) != 0;
     }
   }

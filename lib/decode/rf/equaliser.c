@@ -9,6 +9,7 @@
 #define REACH_SECONDS 1.6e-6
 #define WINDOWED_EDGE_HZ 0.7e6 /* how wide that makes the edges */
 #define NOTCH_REACH_SECONDS 2.5e-6
+#define CLICK_REACH_SECONDS 0.15e-6
 #define LEAD_SECONDS 14e-6
 #define WINDOW_BETA 4.5
 #define GRID_HZ 125e3 /* between the points of a response */
@@ -60,14 +61,14 @@ cxav_equaliser_init (CxavEqualiser *equaliser, double rate)
   equaliser->rate = rate;
   settings->step = cxav_rf_step (rate);
   settings->reach = MIN ((int) (NOTCH_REACH_SECONDS * rate), CXAV_FM_MAX_REACH);
-  settings->under_reach = MIN ((int) (REACH_SECONDS * rate), settings->reach);
+  equaliser->usual_reach = MIN ((int) (REACH_SECONDS * rate), settings->reach);
   settings->lead = 16 * (int) ceil (LEAD_SECONDS * rate / settings->step / 16);
-  for (int k = 0; k <= settings->under_reach; k++) {
-    settings->under[k] = (float) cxav_windowed_sinc (k, settings->under_reach + 1,
+  for (int k = 0; k <= equaliser->usual_reach; k++) {
+    settings->under[k] = (float) cxav_windowed_sinc (k, equaliser->usual_reach + 1,
                                                      UNDER_EDGE_HZ / rate, WINDOW_BETA);
     sum += (k > 0 ? 2.0 : 1.0) * settings->under[k];
   }
-  for (int k = 0; k <= settings->under_reach; k++)
+  for (int k = 0; k <= equaliser->usual_reach; k++)
     settings->under[k] /= (float) sum;
 }
 
@@ -271,6 +272,10 @@ set_levels (CxavFmSettings *settings, const CxavRfTuning *tuning, double luma_ra
   settings->per_cycle = (float) (luma_rate / tuning->deviation_hz);
   settings->lowest = (float) (format->dark_clip - BEYOND_CLIPS);
   settings->highest = (float) (format->white_clip + BEYOND_CLIPS);
+  /* A disc's lost cycles are specks, which are concealed. */
+  settings->click_reach = format->colours[0] ? MIN ((int) lround (CLICK_REACH_SECONDS * luma_rate),
+                                                    CXAV_FM_MAX_CLICK_REACH)
+                                             : 0;
   settings->tip_code = (float) cxav_rf_luma_code (format, tuning->tip_hz);
   settings->codes =
       (float) (CXAV_RF_LUMA_CODES * tuning->deviation_hz / cxav_rf_format_deviation (format));
@@ -281,8 +286,7 @@ cxav_equaliser_tune (CxavEqualiser *equaliser, const CxavRfTuning *tuning)
 {
   const double luma_rate = equaliser->rate / equaliser->settings.step;
 
-  set_reach (equaliser,
-             needs_notch (tuning) ? equaliser->settings.reach : equaliser->settings.under_reach);
+  set_reach (equaliser, needs_notch (tuning) ? equaliser->settings.reach : equaliser->usual_reach);
   set_levels (&equaliser->settings, tuning, luma_rate);
   design_band_limit (equaliser, tuning->format);
   cxav_emphasis_invert (tuning->format, luma_rate, &equaliser->settings);

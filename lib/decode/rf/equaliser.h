@@ -18,6 +18,7 @@ typedef struct {
 
 typedef struct {
   double rate;
+  int usual_reach; /* of the filters on RF, unless there is a notch */
   CxavFmSettings settings;
   CxavFmHead heads[2];
   CxavEqualisation equalisations[2];

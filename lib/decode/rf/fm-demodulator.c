@@ -18,7 +18,7 @@ struct CxavFmDemodulator {
   guint64 changes; /* of the tuning that it has */
   CxavCells cells;
   CxavWorkers *workers;
-  float *scratch[CXAV_MAX_THREADS]; /* the kernel's, and then the RF as floats */
+  float *scratch[CXAV_MAX_THREADS]; /* the kernel's, and then room for the RF */
   Batch batches[CXAV_FM_MAX_BATCHES];
   guint64 n_begun, n_taken;
 };
@@ -70,6 +70,16 @@ head_of (const CxavRfTuning *tuning, gint64 run)
   return tuning->track > 0 && cxav_floor ((middle - tuning->track_start) / tuning->track) % 2 != 0;
 }
 
+/* Floats are copied, which tames wild ones. */
+static const guint8 *
+read_rf (const CxavSamples *rf, gint64 first, int count, float *scratch)
+{
+  if (rf->format != CXAV_SAMPLE_F32)
+    return cxav_samples_read (rf, first, count, scratch);
+  cxav_samples_to_float (rf, first, count, 0, scratch);
+  return (const guint8 *) scratch;
+}
+
 /* A part is a run for each lane. */
 static void
 demodulate_part (gpointer data, int part, int thread)
@@ -88,16 +98,17 @@ demodulate_part (gpointer data, int part, int thread)
                              cells->signals[CXAV_CELLS_POWER] + cell,
                              cells->signals[CXAV_CELLS_MHZ] + cell };
   const CxavFmHead *heads[CXAV_FM_MAX_LANES];
-  float **scratch = &batch->demodulator->scratch[thread], *rf;
+  float **scratch = &batch->demodulator->scratch[thread];
+  const guint8 *rf;
 
   if (!*scratch)
     *scratch = g_aligned_alloc (cxav_fm_scratch_size (settings) + count, sizeof (float), 64);
-  rf = *scratch + cxav_fm_scratch_size (settings);
+  rf = read_rf (&batch->rf, run * CXAV_FM_RUN * settings->step - before, count,
+                *scratch + cxav_fm_scratch_size (settings));
   for (int lane = 0; lane < kernels->n_lanes; lane++)
     heads[lane] = &batch->equaliser.heads[batch->heads[first + lane]];
-  cxav_samples_to_float (&batch->rf, run * CXAV_FM_RUN * settings->step - before, count,
-                         cxav_sample_middle (batch->rf.format), rf);
-  kernels->demodulate (&out, rf + before, heads, settings, *scratch);
+  kernels->demodulate (&out, rf + (gsize) before * cxav_sample_size (settings->format), heads,
+                       settings, *scratch);
 }
 
 void
@@ -117,6 +128,7 @@ cxav_fm_demodulator_begin (CxavFmDemodulator *demodulator, const CxavSamples *rf
   batch->to = to;
   batch->first_run = from / CXAV_FM_BATCH * CXAV_FM_BATCH_RUNS;
   batch->equaliser = demodulator->equaliser;
+  batch->equaliser.settings.format = rf->format;
   for (int i = 0; i < CXAV_FM_BATCH_RUNS; i++) {
     batch->heads[i] = head_of (tuning, batch->first_run + i);
     cells->equalisations[(batch->first_run + i) % cells->n_runs] =

@@ -1,6 +1,6 @@
 #include "decode/rf/player.h"
 
-#include "decode/rf/chroma.h"
+#include "decode/rf/picture-maker.h"
 
 #include <string.h>
 
@@ -19,8 +19,8 @@ struct CxavRfPlayer {
   CxavFmDemodulator *demodulator;
   CxavTbc *tbc;
 
-  CxavChromaMaker *chroma; /* NULL in a trial */
-  gint64 n_frames;         /* which sets the subcarrier's phase */
+  CxavPictureMaker *maker;
+  gint64 n_frames; /* which sets the subcarrier's phase */
   Slot slots[N_SLOTS];
   guint n_pictures;
   gboolean is_lasting;
@@ -38,41 +38,20 @@ choose_standard (const CxavRfPlayer *player, const CxavColourUnder *colour)
 }
 
 static void
-add_chroma (CxavRfPlayer *player, CxavField *field, const CxavRaster *raster, Slot *slot)
-{
-  const CxavRfTuner *tuner = player->tuner;
-  CxavSamples *samples = &field->others[0].samples;
-
-  g_byte_array_set_size (slot->chroma, slot->luma->len);
-  memset (slot->chroma->data, 0, slot->chroma->len);
-  *samples = field->samples;
-  samples->data = slot->chroma->data;
-  if (tuner->report.colour)
-    cxav_chroma_maker_run (
-        player->chroma,
-        &(CxavChromaSource){
-            cxav_fm_demodulator_cells (player->demodulator), &tuner->filter, &tuner->lock,
-            &tuner->envelope, (float) tuner->means.colour_tilt.value, tuner->tuning.colour_snr_db,
-            choose_standard (player, tuner->report.colour),
-            player->n_frames * raster->lines + (field->first_field ? 0 : raster->field_rows) },
-        field, (gint16 *) slot->chroma->data, samples->first, samples->end - samples->first);
-}
-
-static void
 keep_picture (CxavRfPlayer *player, CxavField *field, const CxavRaster *raster)
 {
   const CxavEnvelope *envelope = &player->tuner->envelope;
-  const CxavRow *first = &field->rows[0], *last = &field->rows[field->n_rows - 1];
+  const CxavColourUnder *colour = player->tuner->report.colour;
+  const CxavSubcarrier subcarrier = { colour ? choose_standard (player, colour) : NULL,
+                                      player->n_frames * raster->lines +
+                                          (field->first_field ? 0 : raster->field_rows) };
   Slot *slot = &player->slots[player->n_pictures++ % N_SLOTS];
 
-  slot->first = (gint64) first->start;
-  cxav_samples_keep (&field->samples, (gint64) (first->start - first->length),
-                     (gint64) (last->start + 2 * last->length), slot->luma);
+  slot->first = (gint64) field->rows[0].start;
+  cxav_picture_maker_run (player->maker, field, subcarrier, slot->luma, slot->chroma);
   memcpy (slot->dropouts, envelope->dropouts, envelope->n_dropouts * sizeof *slot->dropouts);
   field->listed = (CxavDropoutList){ TRUE, envelope->n_dropouts, slot->dropouts };
   field->is_lasting = player->is_lasting;
-  if (field->layout == CXAV_SIGNAL_YC)
-    add_chroma (player, field, raster, slot);
 }
 
 static gboolean
@@ -86,13 +65,12 @@ complete_field (gpointer data, CxavField *field, const CxavRaster *raster, CxavF
                           raster, levels))
     return FALSE;
   player->n_frames += field->first_field;
-  field->layout =
-      player->chroma && tuner->tuning.format->colours[0] ? CXAV_SIGNAL_YC : CXAV_SIGNAL_COMPOSITE;
+  field->layout = tuner->tuning.format->colours[0] ? CXAV_SIGNAL_YC : CXAV_SIGNAL_COMPOSITE;
   field->rf = field->filler ? (CxavRfReport){ 0 } : tuner->report;
   field->listed = (CxavDropoutList){ .exists = TRUE };
   field->unit_gain =
       (float) (1 + cxav_standard_get (raster->usual_norm)->sync_depth) / CXAV_RF_LUMA_CODES;
-  if (player->chroma && !field->filler)
+  if (!field->filler)
     keep_picture (player, field, raster);
   return TRUE;
 }
@@ -112,8 +90,8 @@ cxav_rf_player_new (const CxavSamples *rf, CxavRfTuner *tuner, const CxavControl
   cxav_tbc_set_completer (player->tbc, complete_field, player);
   if (is_trial)
     cxav_tbc_make_quiet (player->tbc);
-  else
-    player->chroma = cxav_chroma_maker_new ();
+  player->maker =
+      cxav_picture_maker_new (tuner, cxav_fm_demodulator_cells (player->demodulator), workers);
   for (int i = 0; i < N_SLOTS; i++)
     player->slots[i] = (Slot){ g_byte_array_new (), g_byte_array_new (), .first = G_MININT64 / 2 };
   player->n_frames = 3; /* so that the first frame starts a colour sequence */
@@ -127,7 +105,7 @@ cxav_rf_player_free (CxavRfPlayer *player)
     g_byte_array_unref (player->slots[i].luma);
     g_byte_array_unref (player->slots[i].chroma);
   }
-  g_clear_pointer (&player->chroma, cxav_chroma_maker_free);
+  cxav_picture_maker_free (player->maker);
   cxav_tbc_free (player->tbc);
   cxav_fm_demodulator_free (player->demodulator);
   g_free (player);

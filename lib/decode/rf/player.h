@@ -9,7 +9,7 @@
 
 typedef struct CxavRfPlayer CxavRfPlayer;
 
-/* All four pointers must outlast it. A trial's fields are only measured, and have no chroma. */
+/* All four pointers must outlast it. A trial logs nothing of what it finds. */
 CxavRfPlayer *cxav_rf_player_new (const CxavSamples *rf, CxavRfTuner *tuner,
                                   const CxavControlValues *values, CxavWorkers *workers,
                                   gboolean is_trial);

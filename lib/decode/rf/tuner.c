@@ -177,6 +177,8 @@ tune_carriers (CxavRfTuner *tuner)
 
   cxav_mean_add (&tuner->means.tip_hz, tuner->finder.fit.tip_hz, memory);
   cxav_mean_add (&tuner->means.deviation_hz, tuner->finder.fit.deviation_hz, memory);
+  if (format != tuning->format)
+    tuner->means.trails = (CxavTrails){ 0 };
   tuning->format = format;
   tuning->tip_hz = CLAMP (tuner->means.tip_hz.value, format->tip_hz - TIP_RANGE_HZ,
                           format->tip_hz + TIP_RANGE_HZ);

@@ -2,6 +2,8 @@
 #pragma once
 
 #include "decode/rf/analyser.h"
+#include "decode/rf/beat.h"
+#include "decode/rf/edge-restorer.h"
 #include "decode/rf/envelope.h"
 #include "decode/rf/format-finder.h"
 #include "decode/rf/sync-restorer.h"
@@ -15,6 +17,8 @@ typedef struct {
   int since_sound;     /* fields */
   struct {
     CxavMean tip_hz, deviation_hz, loss_db[2], cnr_db[2], sound_power, colour_snr_db, colour_tilt;
+    CxavBeat beats[2]; /* these are the picture maker's */
+    CxavTrails trails;
   } means;
 
   /* Of the latest field. `filter` and `lock` hold only if `report.colour` is set. */

@@ -126,20 +126,16 @@ void
 cxav_under_filter_read (const CxavUnderFilter *filter, const CxavCells *cells, const CxavRow *row,
                         int first, int count, CxavMixer mixer, float *re, float *im)
 {
-  const CxavRfKernels *kernels = cxav_rf_kernels ();
   const gint64 start = cxav_under_origin (row) + (gint64) first * CXAV_FM_CELL;
   const int phase = (int) ((guint64) start % CXAV_FM_CELL), n_taps = 2 * filter->reach + 1;
-  const double per_sample = mixer.cycles / row->length;
+  const CxavPhasor phasor = cxav_mixer_phasor (mixer, row, start);
   float scratch[CXAV_MAX_ROW_CELLS + CXAV_MAX_UNDER_TAPS];
   const float *under =
       cxav_cells_read (cells, CXAV_CELLS_UNDER, (start - phase) / CXAV_FM_CELL - filter->reach,
                        count + CXAV_FM_MAX_LANES + n_taps, scratch);
 
-  kernels->correlate (re, under, filter->re[phase], n_taps, count);
-  kernels->correlate (im, under, filter->im[phase], n_taps, count);
-  kernels->rotate (re, im, count,
-                   (float) cxav_wrap (mixer.phase + per_sample * ((double) start - row->start)),
-                   (float) (per_sample * CXAV_FM_CELL), mixer.size);
+  cxav_rf_kernels ()->mix_down ((CxavComplexRow){ re, im }, under, filter->re[phase],
+                                filter->im[phase], n_taps, count, &phasor);
   if (filter->colour->is_divided) {
     undo_divided_bell (re, count, filter->rate);
     undo_divided_bell (im, count, filter->rate);

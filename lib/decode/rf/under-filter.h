@@ -3,6 +3,7 @@
 #pragma once
 
 #include "decode/rf/cells.h"
+#include "dsp/angles.h"
 
 #define CXAV_MAX_UNDER_TAPS 64
 
@@ -29,6 +30,16 @@ static inline gint64
 cxav_under_origin (const CxavRow *row)
 {
   return cxav_floor (row->start + 0.5);
+}
+
+/* For the cells from luma sample `start` on. */
+static inline CxavPhasor
+cxav_mixer_phasor (CxavMixer mixer, const CxavRow *row, gint64 start)
+{
+  const double per_sample = mixer.cycles / row->length;
+
+  return (CxavPhasor){ (float) cxav_wrap (mixer.phase + per_sample * ((double) start - row->start)),
+                       (float) cxav_wrap (per_sample * CXAV_FM_CELL), mixer.size };
 }
 
 /* The band stops short of any sound carriers, and is narrower in noise. Costs nothing if the filter

@@ -10,6 +10,11 @@
 #define ROUNDER 0x1.8p23f /* adding it rounds to a whole number */
 #define TINY 1e-30f
 
+#define WATCHED 16       /* levels that are searched for clicks together */
+#define MAX_CLICKS 64    /* in a run. More are noise, and not worth their time */
+#define CLICK_POWER 0.5f /* of that around it */
+#define MIN_LOST_CYCLE 0.52f
+
 #define ALL(value) ((Floats){ 0 } + (value))
 
 #if LANES == 16
@@ -25,8 +30,10 @@
 
 #if LANES > 1
 typedef gint16 Shorts __attribute__ ((vector_size (CXAV_VECTOR_BYTES / 2)));
+typedef guint32 Words __attribute__ ((vector_size (CXAV_VECTOR_BYTES)));
 #else
 typedef gint16 Shorts;
+typedef guint32 Words;
 #endif
 
 ALWAYS_INLINE Floats
@@ -44,13 +51,31 @@ store (float *dst, Floats value)
   memcpy (dst, &value, sizeof value);
 }
 
-ALWAYS_INLINE void
-store_codes (gint16 *dst, Floats value)
+ALWAYS_INLINE Words
+load_words (gconstpointer src)
 {
-  const Floats held = lesser (greater (value, ALL (G_MININT16)), ALL (G_MAXINT16));
-  const Shorts codes = CONVERT (CONVERT (held + ROUNDER - ROUNDER, Integers), Shorts);
+  Words words;
 
-  memcpy (dst, &codes, sizeof codes);
+  memcpy (&words, src, sizeof words);
+  return words;
+}
+
+/* Rounded and clamped, in the lower halves. */
+ALWAYS_INLINE Words
+to_codes (Floats value)
+{
+  return (Words) (Pun){ .value =
+                            lesser (greater (value, ALL (G_MININT16)), ALL (G_MAXINT16)) + ROUNDER }
+      .bits;
+}
+
+ALWAYS_INLINE Floats
+load_codes (const gint16 *src)
+{
+  Shorts codes;
+
+  memcpy (&codes, src, sizeof codes);
+  return CONVERT (CONVERT (codes, Integers), Floats);
 }
 
 ALWAYS_INLINE Floats
@@ -70,12 +95,12 @@ times_sign (Floats value, Floats sign)
 
 /* Interleaves `count` vectors, a power of two up to 16. For LANES of them that is a transpose. */
 ALWAYS_INLINE void
-weave (Floats *vectors, int count)
+weave (Words *vectors, int count)
 {
 #if LANES > 1
 #pragma GCC unroll 4
   for (int span = 1; span < count; span *= 2) {
-    Floats woven[CXAV_FM_MAX_LANES];
+    Words woven[CXAV_FM_MAX_LANES];
 
 #pragma GCC unroll 8
     for (gssize i = 0; i < count / 2; i++) {
@@ -89,41 +114,67 @@ weave (Floats *vectors, int count)
 #endif
 }
 
-/* Gives each lane a row of samples. The rows are `stride` apart. */
-static void
-spread (Floats *dst, const float *rows, gssize stride, int count)
+/* Samples of `size` bytes are transposed a word at a time, and taken apart afterwards. `signs` are
+ * the bits that make them signed. */
+ALWAYS_INLINE void
+spread_words (Floats *dst, const guint8 *rows, gssize stride, int count, int size, guint32 signs)
 {
-  for (int i = 0; i < count; i += LANES) {
-    Floats square[LANES];
+  for (const Floats *end = dst + count; dst < end; rows += sizeof (Words)) {
+    Words square[LANES];
 
 #pragma GCC unroll 16
     for (int lane = 0; lane < LANES; lane++)
-      square[lane] = load (rows + lane * stride + i);
+      square[lane] = load_words (rows + lane * stride * size);
     weave (square, LANES);
 #pragma GCC unroll 16
-    for (int k = 0; k < LANES; k++)
-      dst[i + k] = square[k];
+    for (int k = 0; k < LANES; k++) {
+#pragma GCC unroll 4
+      for (int bits = 8 * size; bits <= 32; bits += 8 * size) {
+        if (size == sizeof (float))
+          *dst++ = (Pun){ .bits = (Integers) square[k] }.value;
+        else
+          *dst++ =
+              CONVERT ((Integers) ((square[k] ^ signs) << (32 - bits)) >> (32 - 8 * size), Floats);
+      }
+    }
   }
 }
 
-/* The reverse, to rows of `count` that follow one another: of codes, or else of floats. */
+/* Gives each lane a row of RF from sample `first` on, rounded up to whole squares. */
+static void
+spread (Floats *dst, const guint8 *rf, gssize first, int count, const CxavFmSettings *settings)
+{
+  const gssize stride = (gssize) CXAV_FM_RUN * settings->step;
+
+  if (settings->format == CXAV_SAMPLE_F32)
+    spread_words (dst, rf + 4 * first, stride, count, 4, 0);
+  else if (settings->format == CXAV_SAMPLE_U8 || settings->format == CXAV_SAMPLE_S8)
+    spread_words (dst, rf + first, stride, count, 1,
+                  settings->format == CXAV_SAMPLE_U8 ? 0x80808080 : 0);
+  else
+    spread_words (dst, rf + 2 * first, stride, count, 2,
+                  settings->format == CXAV_SAMPLE_U16 ? 0x80008000 : 0);
+}
+
+/* The reverse, to rows of `count` words that follow one another: floats, or else pairs of codes. */
 ALWAYS_INLINE void
 gather (gpointer rows, gboolean are_codes, const Floats *src, gssize count)
 {
-  for (int i = 0; i < count; i += LANES) {
-    Floats square[LANES];
+  for (gssize i = 0; i < count; i += LANES) {
+    Words square[LANES];
 
 #pragma GCC unroll 16
-    for (int k = 0; k < LANES; k++)
-      square[k] = src[i + k];
+    for (int k = 0; k < LANES; k++) {
+      if (are_codes)
+        square[k] = (to_codes (src[2 * (i + k)]) & 0xFFFF) | to_codes (src[2 * (i + k) + 1]) << 16;
+      else
+        square[k] = load_words (src + i + k);
+    }
     weave (square, LANES);
 #pragma GCC unroll 16
-    for (int lane = 0; lane < LANES; lane++) {
-      if (are_codes)
-        store_codes ((gint16 *) rows + lane * count + i, square[lane]);
-      else
-        store ((float *) rows + lane * count + i, square[lane]);
-    }
+    for (int lane = 0; lane < LANES; lane++)
+      memcpy ((guint8 *) rows + (lane * count + i) * sizeof (guint32), &square[lane],
+              sizeof (Words));
   }
 }
 
@@ -140,22 +191,23 @@ spread_taps (Floats *dst, const CxavFmHead *const *heads, gsize offset, int coun
   }
 }
 
-/* A symmetric filter at every `step`th sample. Its middle is src[0], or with `is_between`, halfway
- * from there to src[1]. */
+/* A symmetric filter of luma. Its middle is src[0], or with `is_between`, halfway from there to
+ * src[1]. */
 ALWAYS_INLINE void
-filter (Floats *dst, const Floats *src, gssize step, int count, const Floats *taps, int n_taps,
-        gboolean is_between)
+filter (Floats *dst, const Floats *src, int count, const Floats *taps, gboolean is_between,
+        float offset)
 {
-  for (int i = 0; i < count; i += BLOCK, src += BLOCK * step) {
+  for (int i = 0; i < count; i += BLOCK, src += BLOCK) {
     Floats sums[BLOCK];
 
 #pragma GCC unroll 4
     for (int b = 0; b < BLOCK; b++)
-      sums[b] = is_between ? ALL (0) : taps[0] * src[b * step];
-    for (int k = !is_between; k < n_taps; k++) {
+      sums[b] = is_between ? ALL (offset) : offset + taps[0] * src[b];
+#pragma GCC unroll 8
+    for (int k = 1; k <= CXAV_FM_LUMA_REACH; k++) {
 #pragma GCC unroll 4
       for (int b = 0; b < BLOCK; b++)
-        sums[b] += taps[k] * (src[b * step - k] + src[b * step + k + is_between]);
+        sums[b] += taps[k - is_between] * (src[b - k + is_between] + src[b + k]);
     }
 #pragma GCC unroll 4
     for (int b = 0; b < BLOCK; b++)
@@ -163,33 +215,69 @@ filter (Floats *dst, const Floats *src, gssize step, int count, const Floats *ta
   }
 }
 
-/* The carrier as a complex signal. */
-static void
-equalise (Floats *re, Floats *im, const Floats *rf, gssize step, int count, const Floats *even,
-          const Floats *odd, int reach)
+/* What the filters on RF give for one cell. */
+typedef struct {
+  Floats re[CXAV_FM_CELL], im[CXAV_FM_CELL], under;
+} Cell;
+
+/* Adds every `step`th tap from `first` on. Each of those reads the samples that the one before read
+ * for a neighbouring output, so they go round in registers, and only two are loaded. */
+ALWAYS_INLINE void
+add_taps (Cell *cell, const Floats *rf, gssize step, gssize first, const Floats *even,
+          const Floats *odd, const float *under, gssize reach)
 {
-  for (int i = 0; i < count; i += BLOCK, rf += BLOCK * step) {
-    Floats real[BLOCK], imaginary[BLOCK];
+  Floats before[CXAV_FM_CELL], after[CXAV_FM_CELL];
 
 #pragma GCC unroll 4
-    for (int b = 0; b < BLOCK; b++) {
-      real[b] = even[0] * rf[b * step];
-      imaginary[b] = ALL (0);
-    }
-    for (int k = 1; k <= reach; k++) {
+  for (gssize b = 1; b < CXAV_FM_CELL; b++) {
+    before[b] = rf[b * step - first];
+    after[b - 1] = rf[(b - 1) * step + first];
+  }
+  for (gssize k = first;;) {
 #pragma GCC unroll 4
-      for (int b = 0; b < BLOCK; b++) {
-        const Floats before = rf[b * step - k], after = rf[b * step + k];
+    for (int turn = 0; turn < CXAV_FM_CELL; turn++, k += step) {
+      if (k > reach)
+        return;
+      before[(CXAV_FM_CELL - turn) % CXAV_FM_CELL] = rf[-k];
+      after[(CXAV_FM_CELL - 1 + turn) % CXAV_FM_CELL] = rf[(CXAV_FM_CELL - 1) * step + k];
+#pragma GCC unroll 4
+      for (int b = 0; b < CXAV_FM_CELL; b++) {
+        const Floats x = before[(CXAV_FM_CELL + b - turn) % CXAV_FM_CELL],
+                     y = after[(b + turn) % CXAV_FM_CELL];
 
-        real[b] += even[k] * (before + after);
-        imaginary[b] += odd[k] * (before - after);
+        cell->re[b] += even[k] * (x + y);
+        cell->im[b] += odd[k] * (x - y);
+        if (b == 0)
+          cell->under += under[k] * (x + y);
       }
     }
+  }
+}
+
+/* The carrier as a complex signal, and each cell's band under it. */
+static void
+equalise (Floats *re, Floats *im, Floats *under, const Floats *rf, int count, const Floats *even,
+          const Floats *odd, const CxavFmSettings *settings)
+{
+  const gssize step = settings->step;
+
+  for (int i = 0; i < count; i += CXAV_FM_CELL, rf += CXAV_FM_CELL * step) {
+    Cell cell;
+
+    cell.under = settings->under[0] * rf[0];
 #pragma GCC unroll 4
-    for (int b = 0; b < BLOCK; b++) {
-      re[i + b] = real[b];
-      im[i + b] = imaginary[b];
+    for (int b = 0; b < CXAV_FM_CELL; b++) {
+      cell.re[b] = even[0] * rf[b * step];
+      cell.im[b] = ALL (0);
     }
+    for (gssize first = 1; first <= step; first++)
+      add_taps (&cell, rf, step, first, even, odd, settings->under, settings->equaliser_reach);
+#pragma GCC unroll 4
+    for (int b = 0; b < CXAV_FM_CELL; b++) {
+      re[i + b] = cell.re[b];
+      im[i + b] = cell.im[b];
+    }
+    *under++ = cell.under;
   }
 }
 
@@ -203,23 +291,114 @@ angle (Floats x, Floats y)
   return times_sign (0.25f + times_sign (CXAV_ARCTANGENT (t, s) - 0.125f, x), y);
 }
 
-/* Turns `re` into levels, and `im` into powers. */
+/* Turns `re` into levels, and `im` into powers. `due` is where a carrier at the centre would be. */
 static void
-discriminate (Floats *re, Floats *im, int count, const CxavFmSettings *settings)
+discriminate (Floats *re, Floats *im, int count, Floats due[2], const CxavFmSettings *settings)
 {
   const float turn_re = settings->turn_re, turn_im = settings->turn_im, centre = settings->centre,
               per_cycle = settings->per_cycle;
-  const Floats lowest = ALL (settings->lowest), highest = ALL (settings->highest);
-  Floats due_re = re[0], due_im = im[0]; /* where a carrier at the centre would be */
+  Floats due_re = due[0], due_im = due[1];
 
   for (int i = 0; i < count; i++) {
     const Floats x = re[i], y = im[i];
-    const Floats turn = angle (x * due_re + y * due_im, y * due_re - x * due_im);
 
-    re[i] = lesser (greater (centre + per_cycle * turn, lowest), highest);
+    re[i] = centre + per_cycle * angle (x * due_re + y * due_im, y * due_re - x * due_im);
     im[i] = x * x + y * y;
     due_re = x * turn_re - y * turn_im;
     due_im = x * turn_im + y * turn_re;
+  }
+  due[0] = due_re;
+  due[1] = due_im;
+}
+
+/* Where the carrier is weak, its lower sideband or noise can carry it round the wrong side of 0.
+ * The samples of a lane lie LANES apart. */
+static gboolean
+has_lost_cycle (const float *levels, const float *powers, const CxavFmSettings *settings)
+{
+  const gssize reach = settings->click_reach;
+  float shortfall = 0, power = powers[-(reach + 1) * LANES];
+
+  for (gssize k = -reach; k <= reach; k++) {
+    shortfall += (settings->lowest + settings->highest) / 2 - levels[k * LANES];
+    power += powers[k * LANES];
+  }
+  return shortfall > MIN_LOST_CYCLE * settings->per_cycle &&
+         MIN (powers[-LANES], powers[0]) * (float) (2 * reach + 2) < CLICK_POWER * power;
+}
+
+/* After a click the phase is right again, but for a whole cycle. So what lies beyond the limits is
+ * spread over the neighbours: to cut it off would leave a step, which de-emphasis draws out. */
+static void
+repair_click (float *levels, const float *powers, const CxavFmSettings *settings)
+{
+  const gssize reach = settings->click_reach;
+  float excess = has_lost_cycle (levels, powers, settings) ? settings->per_cycle : 0;
+  float rooms[2 * CXAV_FM_MAX_CLICK_REACH + 1], room = 0;
+
+  for (gssize k = -reach; k <= reach; k++) {
+    const float level = levels[k * LANES];
+
+    levels[k * LANES] = CLAMP (level, settings->lowest, settings->highest);
+    excess += level - levels[k * LANES];
+  }
+  for (gssize k = -reach; k <= reach; k++)
+    room += rooms[k + reach] =
+        (1 - (float) (k * k) / (float) ((reach + 1) * (reach + 1))) *
+        ((excess > 0 ? settings->highest : settings->lowest) - levels[k * LANES]);
+  for (gssize k = -reach; fabsf (room) > TINY && k <= reach; k++)
+    levels[k * LANES] += rooms[k + reach] * MIN (excess / room, 1);
+}
+
+/* Of one lane, from sample `from` on. Returns their number. */
+static int
+repair_clicks (float *levels, const float *powers, gssize from, const CxavFmSettings *settings)
+{
+  const float middle = (settings->lowest + settings->highest) / 2;
+  int count = 0;
+
+  for (gssize i = from * LANES; i < (from + WATCHED) * LANES; i += LANES) {
+    const float distance = fabsf (levels[i] - middle);
+
+    if (distance <= settings->highest - middle)
+      continue;
+    i += fabsf (levels[i + LANES] - middle) > distance ? LANES : 0;
+    repair_click (levels + i, powers + i, settings);
+    count++;
+  }
+  return count;
+}
+
+static void
+keep_within_limits (Floats *levels, const Floats *powers, int count, const CxavFmSettings *settings)
+{
+  const float middle = (settings->lowest + settings->highest) / 2,
+              limit = settings->highest - middle;
+  const Floats lowest = ALL (settings->lowest), highest = ALL (settings->highest);
+  int n_clicks[LANES] = { 0 };
+
+  for (int from = 0; from < count; from += WATCHED) {
+    const gboolean repairs = settings->click_reach > 0 && from > 0 && from + WATCHED < count;
+    Floats low = levels[from], high = low;
+    float furthest[LANES];
+    int is_beyond = FALSE;
+
+    for (int i = from + 1; i < from + WATCHED; i++) {
+      low = lesser (low, levels[i]);
+      high = greater (high, levels[i]);
+    }
+    store (furthest, greater (high - middle, middle - low));
+    for (int lane = 0; lane < LANES; lane++)
+      is_beyond |= furthest[lane] > limit;
+    if (!is_beyond)
+      continue;
+    for (int lane = 0; repairs && lane < LANES; lane++) {
+      if (furthest[lane] > limit && n_clicks[lane] < MAX_CLICKS)
+        n_clicks[lane] +=
+            repair_clicks ((float *) levels + lane, (const float *) powers + lane, from, settings);
+    }
+    for (int i = from; i < from + WATCHED; i++)
+      levels[i] = lesser (greater (levels[i], lowest), highest);
   }
 }
 
@@ -240,10 +419,10 @@ undo_emphasis (Floats *levels, int count, const CxavFmShelf *shelf, float start)
   Floats state = ALL (start);
 
   for (int i = 0; i < count; i++) {
-    const Floats difference = levels[i] - state;
+    const Floats level = levels[i];
 
-    levels[i] -= cut * difference;
-    state += pace * difference;
+    levels[i] = level - cut * (level - state);
+    state = (1 - pace) * state + pace * level;
   }
 }
 
@@ -264,99 +443,217 @@ undo_sub_emphasis (Floats *levels, int count, const CxavFmExpander *expander)
   }
 }
 
+/* From RF to levels, powers and the band under them, a tile at a time. */
 static void
-demodulate (const CxavFmOutput *out, const float *rf, const CxavFmHead *const *heads,
-            const CxavFmSettings *settings, float *scratch)
+receive (Floats *levels, Floats *powers, Floats *under, const guint8 *rf, int count,
+         const CxavFmHead *const *heads, const CxavFmSettings *settings, Floats *scratch)
 {
-  const int step = settings->step, reach = settings->reach, lead = settings->lead;
-  const int count = lead + CXAV_FM_RUN + CXAV_FM_TAIL, edge = CXAV_FM_LUMA_REACH;
-  Floats *a = (Floats *) scratch, *b = a + count, *c = b + count, *even = c + count;
-  Floats *odd = even + reach + 1, *samples = odd + reach + 1;
-
-  spread (samples, rf - cxav_fm_reach_before (settings), (gssize) CXAV_FM_RUN * step,
-          count * step + 2 * reach);
-  for (int k = 0; k <= settings->under_reach; k++)
-    even[k] = ALL (settings->under[k]);
-  filter (c, samples + cxav_fm_reach_before (settings), (gssize) CXAV_FM_CELL * step, CELLS, even,
-          settings->under_reach + 1, FALSE);
-  gather (out->under, FALSE, c, CELLS);
+  const int reach = settings->equaliser_reach, overlap = 2 * reach;
+  const gssize step = settings->step, first = -settings->lead * step - reach;
+  Floats *even = scratch, *odd = even + reach + 1, *samples = odd + reach + 1;
+  Floats due[2] = { ALL (1), ALL (0) };
 
   spread_taps (even, heads, offsetof (CxavFmHead, even), reach + 1);
   spread_taps (odd, heads, offsetof (CxavFmHead, odd), reach + 1);
-  equalise (a, b, samples + reach, step, count, even, odd, settings->equaliser_reach);
-  discriminate (a, b, count, settings);
-  write_cells (out->mhz, a + lead, settings->tip_mhz, settings->deviation_mhz, c);
-  write_cells (out->power, b + lead, 0, 1, c);
+  spread (samples, rf, first, overlap, settings);
+  for (int i = 0; i < count; i += CXAV_FM_TILE) {
+    const int length = MIN (count - i, CXAV_FM_TILE);
+
+    spread (samples + overlap, rf, first + overlap + i * step, length * settings->step, settings);
+    equalise (levels + i, powers + i, under + i / CXAV_FM_CELL, samples + reach, length, even, odd,
+              settings);
+    memmove (samples, samples + length * step, overlap * sizeof *samples);
+    discriminate (levels + i, powers + i, length, due, settings);
+  }
+}
+
+static void
+demodulate (const CxavFmOutput *out, const guint8 *rf, const CxavFmHead *const *heads,
+            const CxavFmSettings *settings, float *scratch)
+{
+  const int lead = settings->lead, count = lead + CXAV_FM_RUN + CXAV_FM_TAIL,
+            edge = CXAV_FM_LUMA_REACH;
+  Floats *a = (Floats *) scratch, *b = a + count, *cells = b + count, taps[CXAV_FM_LUMA_REACH + 1];
+
+  receive (a, b, cells, rf, count, heads, settings, cells + count / CXAV_FM_CELL);
+  gather (out->under, FALSE, cells + lead / CXAV_FM_CELL, CELLS);
+  keep_within_limits (a, b, count, settings);
+  write_cells (out->mhz, a + lead, settings->tip_mhz, settings->deviation_mhz, cells);
+  write_cells (out->power, b + lead, 0, 1, cells);
 
   for (int k = 0; k < edge; k++)
-    even[k] = ALL (settings->band_limit[k]);
-  filter (b + edge, a + edge, 1, count - 2 * edge, even, edge, TRUE);
+    taps[k] = ALL (settings->band_limit[k]);
+  filter (b + edge, a + edge, count - 2 * edge, taps, TRUE, 0);
   for (int i = 0; i < CXAV_FM_SHELVES && settings->shelves[i].pace > 0; i++)
     undo_emphasis (b + edge, count - 2 * edge, &settings->shelves[i], settings->centre);
   if (settings->expander.knee > 0)
     undo_sub_emphasis (b + edge, count - 2 * edge, &settings->expander);
-  spread_taps (even, heads, offsetof (CxavFmHead, smoothing), edge + 1);
-  filter (a, b + lead, 1, CXAV_FM_RUN, even, edge + 1, FALSE);
-  for (int i = 0; i < CXAV_FM_RUN; i++)
-    a[i] = settings->tip_code + a[i] * settings->codes;
-  gather (out->luma, TRUE, a, CXAV_FM_RUN);
+  spread_taps (taps, heads, offsetof (CxavFmHead, smoothing), edge + 1);
+  for (int k = 0; k <= edge; k++)
+    taps[k] *= settings->codes;
+  filter (a, b + lead, CXAV_FM_RUN, taps, FALSE, settings->tip_code);
+  gather (out->luma, TRUE, a, CXAV_FM_RUN / 2);
+}
+
+/* Stores x + j y times the phasor, from index `i` on. */
+ALWAYS_INLINE void
+store_turned (CxavComplexRow dst, int i, Floats x, Floats y, CxavPhasor phasor)
+{
+  static const float indices[] = { 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15 };
+  const Floats cycles = phasor.phase + phasor.step * (load (indices) + (float) i);
+  const Floats turn = cycles - (cycles + ROUNDER - ROUNDER), square = turn * turn;
+  const Floats half = CXAV_HALF_SINE (turn, square);
+  const Floats cosine = phasor.size * (1 - half * half),
+               sine = phasor.size * half * CXAV_HALF_COSINE (square);
+
+  store (dst.re + i, x * cosine - y * sine);
+  store (dst.im + i, x * sine + y * cosine);
+}
+
+/* So many vectors of mix_down(), from index `i` on. */
+ALWAYS_INLINE void
+mix_vectors (CxavComplexRow dst, const float *src, const float *re_taps, const float *im_taps,
+             int n_taps, int i, int n_vectors, CxavPhasor phasor)
+{
+  Floats x[BLOCK] = { 0 }, y[BLOCK] = { 0 };
+
+  for (int k = 0; k < n_taps; k++) {
+#pragma GCC unroll 4
+    for (gssize b = 0; b < n_vectors; b++) {
+      Floats samples = load (src + i + b * LANES + k);
+
+      KEEP_IN_REGISTER (samples);
+      x[b] += re_taps[k] * samples;
+      y[b] += im_taps[k] * samples;
+    }
+  }
+#pragma GCC unroll 4
+  for (int b = 0; b < n_vectors; b++)
+    store_turned (dst, i + b * LANES, x[b], y[b], phasor);
 }
 
 static void
-correlate (float *dst, const float *src, const float *taps, int n_taps, int count)
+mix_down (CxavComplexRow dst, const float *src, const float *re_taps, const float *im_taps,
+          int n_taps, int count, const CxavPhasor *phasor)
 {
   int i = 0;
 
-  for (; i + BLOCK * LANES <= count; i += BLOCK * LANES) {
-    Floats sums[BLOCK] = { 0 };
+  for (; i + (BLOCK - 1) * LANES < count; i += BLOCK * LANES)
+    mix_vectors (dst, src, re_taps, im_taps, n_taps, i, BLOCK, *phasor);
+  if (i + 2 * LANES < count)
+    mix_vectors (dst, src, re_taps, im_taps, n_taps, i, 3, *phasor);
+  else if (i + LANES < count)
+    mix_vectors (dst, src, re_taps, im_taps, n_taps, i, 2, *phasor);
+  else if (i < count)
+    mix_vectors (dst, src, re_taps, im_taps, n_taps, i, 1, *phasor);
+}
 
-    for (int k = 0; k < n_taps; k++) {
-#pragma GCC unroll 4
-      for (gssize b = 0; b < BLOCK; b++)
-        sums[b] += taps[k] * load (src + i + b * LANES + k);
-    }
-    memcpy (dst + i, sums, sizeof sums);
+static void
+rotate (CxavComplexRow dst, const float *re, const float *im, gboolean squares, int count,
+        const CxavPhasor *phasor)
+{
+  const CxavPhasor own = *phasor;
+
+  for (int i = 0; i < count; i += LANES) {
+    const Floats x = load (re + i), y = load (im + i);
+
+    if (squares)
+      store_turned (dst, i, x * x - y * y, 2 * x * y, own);
+    else
+      store_turned (dst, i, x, y, own);
   }
-  for (; i < count; i += LANES) {
-    Floats sum = ALL (0);
+}
 
-    for (int k = 0; k < n_taps; k++)
-      sum += taps[k] * load (src + i + k);
+static void
+blend (float *dst, const float *const *rows, const float *weights, int n_rows, int count)
+{
+  for (int i = 0; i < count; i += LANES) {
+    Floats sum = weights[0] * load (rows[0] + i);
+
+    for (int k = 1; k < n_rows; k++)
+      sum += weights[k] * load (rows[k] + i);
     store (dst + i, sum);
   }
 }
 
-static void
-rotate (float *re, float *im, int count, float phase, float step, float size)
+static CxavAmplitudes
+envelope (float *dst, const float *powers, const float *mhz, const CxavFmSlope *slope, int count)
 {
-  static const float indices[] = { 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15 };
+  const CxavFmSlope s = *slope;
+  const int end = (count + CXAV_FM_MAX_LANES - 1) / CXAV_FM_MAX_LANES * CXAV_FM_MAX_LANES;
+  Floats sum = ALL (0), least = ALL (G_MAXFLOAT);
+  float sums[LANES], minima[LANES];
+  CxavAmplitudes all = { 0, G_MAXFLOAT };
 
-  for (int i = 0; i < count; i += LANES) {
-    const Floats cycles = phase + step * (load (indices) + (float) i);
-    const Floats turn = cycles - (cycles + ROUNDER - ROUNDER), square = turn * turn;
-    const Floats half = CXAV_HALF_SINE (turn, square);
-    const Floats cosine = size * (1 - half * half), sine = size * half * CXAV_HALF_COSINE (square);
-    const Floats x = load (re + i), y = load (im + i);
+  for (int i = 0; i < end; i += LANES) {
+    const Floats frequency = load (mhz + i);
+    const Floats detuning = greater (lesser (frequency - s.centre_mhz, ALL (s.max_detuning_mhz)),
+                                     ALL (-s.max_detuning_mhz));
+    const Floats size =
+        square_root (load (powers + i)) / greater (1 - s.slope * detuning, ALL (s.min_gain));
+    const Floats amplitude = greater (times_sign (size, frequency - s.lowest_mhz), ALL (0));
 
-    store (re + i, x * cosine - y * sine);
-    store (im + i, x * sine + y * cosine);
+    store (dst + i, amplitude);
+    sum += amplitude;
+    least = lesser (least, amplitude);
+  }
+  store (sums, sum);
+  store (minima, least);
+  for (int lane = 0; lane < LANES; lane++)
+    all = (CxavAmplitudes){ all.sum + sums[lane], MIN (all.least, minima[lane]) };
+  return all;
+}
+
+/* The luma samples of a vector of cells. */
+ALWAYS_INLINE void
+interpolate_vector (gint16 *dst, gboolean adds, const float *re, const float *im,
+                    const CxavUpTaps *taps)
+{
+  Floats sums[CXAV_FM_CELL] = { 0 }, others[CXAV_FM_CELL] = { 0 };
+  Words woven[CXAV_FM_CELL];
+
+  for (int k = 0; k < taps->count; k++) {
+    Floats x = load (re + k), y = load (im + k);
+
+    KEEP_IN_REGISTER (x);
+    KEEP_IN_REGISTER (y);
+#pragma GCC unroll 4
+    for (int p = 0; p < CXAV_FM_CELL; p++) {
+      sums[p] += taps->re[k][p] * x;
+      others[p] += taps->im[k][p] * y;
+    }
+  }
+#pragma GCC unroll 4
+  for (int p = 0; p < CXAV_FM_CELL; p++)
+    woven[p] = (Words) (Pun){ .value = sums[p] - others[p] }.bits;
+  weave (woven, CXAV_FM_CELL);
+#pragma GCC unroll 4
+  for (int p = 0; p < CXAV_FM_CELL; p++, dst += LANES) {
+    Floats value = (Pun){ .bits = (Integers) woven[p] }.value;
+    Shorts codes;
+
+    if (adds)
+      value += load_codes (dst);
+    codes = CONVERT (to_codes (value), Shorts);
+    memcpy (dst, &codes, sizeof codes);
   }
 }
 
 static void
-interleave (gint16 *dst, const float *const phases[CXAV_FM_CELL], int count)
+interpolate (gint16 *dst, gboolean adds, CxavComplexRow src, const CxavUpTaps *taps, int count)
 {
-  for (int i = 0; i < count; i += LANES) {
-    Floats values[CXAV_FM_CELL];
+  gint16 rest[CXAV_FM_CELL * LANES] = { 0 };
+  int i = 0;
 
-#pragma GCC unroll 4
-    for (int p = 0; p < CXAV_FM_CELL; p++)
-      values[p] = load (phases[p] + i);
-    weave (values, CXAV_FM_CELL);
-#pragma GCC unroll 4
-    for (int p = 0; p < CXAV_FM_CELL; p++, dst += LANES)
-      store_codes (dst, values[p]);
-  }
+  for (; count >= (int) G_N_ELEMENTS (rest);
+       count -= G_N_ELEMENTS (rest), dst += G_N_ELEMENTS (rest), i += LANES)
+    interpolate_vector (dst, adds, src.re + i, src.im + i, taps);
+  if (count == 0)
+    return;
+  memcpy (rest, dst, adds ? count * sizeof *dst : 0);
+  interpolate_vector (rest, adds, src.re + i, src.im + i, taps);
+  memcpy (dst, rest, count * sizeof *dst);
 }
 
-const CxavRfKernels CXAV_RF_TABLE = { LANES, demodulate, correlate, rotate, interleave };
+const CxavRfKernels CXAV_RF_TABLE = { LANES, demodulate, mix_down,   rotate,
+                                      blend, envelope,   interpolate };
