@@ -33,23 +33,11 @@ def blocks():
                 yield pytest.param(script, id=f"{page.stem}-{number}")
 
 
-def teletext_page(magazine, page):
-    """Its packets, and the header of the next page, which ends it."""
-    def packet(row, nibbles, text):
-        address = magazine | row << 3
-        return (bytes(vbi.HAMMING[n] for n in (address & 15, address >> 4, *nibbles)) + vbi.odd(text.ljust(40)))[:42]
-
-    def header(number):
-        return packet(0, (number & 15, number >> 4, 0, 0, 0, 0, 0, 0), b"CEEFAX")
-
-    return b"".join([header(page), *(packet(row, (), b"The weather") for row in range(1, 8)), header(page + 1)])
-
-
 @pytest.fixture(scope="module")
 def inputs(tmp_path_factory):
     folder = tmp_path_factory.mktemp("inputs")
     tool.virtual_capture(folder / "tape.u8", 0.5)
-    (folder / "page.t42").write_bytes(40 * teletext_page(3, 0x46))
+    (folder / "page.t42").write_bytes(40 * vbi.teletext_page(0x346, {row: b"The weather" for row in range(1, 8)}))
     (folder / "rf.u8").write_bytes(tape.capture("vhs", "NTSC", rate=20_000_000))
     (folder / "hifi.r8").write_bytes(rf_sound.stored(rf_sound.vhs(rf_sound.tone(400, 0.167), rf_sound.tone(1000, 0.167))))
     subprocess.run(f"""set -e

@@ -122,15 +122,15 @@ def test_a_card_whose_sound_stops(name, start):
 def test_starting_before_play_puts_the_tape_in_the_named_file(name):
     report = tool.run("record", "--device", card.device("norm=PAL", "fault=no-signal@0+1"), "--duration", "1.6", name).report
     video, audio = tool.probe(name, frames=False)["streams"]
-    assert sorted(os.listdir()) == [name, f"{name}.log"] and (video["height"], report["dropped-frames"]) == (576, 0)
+    assert sorted(os.listdir()) == sorted([*tool.set_of(name), "tape.t42"]) and (video["height"], report["dropped-frames"]) == (576, 0)
     assert report["files"][0]["frames"] == pytest.approx(40, abs=1) and 5 < report["files"][0]["blank-frames"] < 35
     assert tool.sound_in(name)[2400:9600].std() > 0.05
 
 
-@pytest.mark.parametrize("sound, others", [(["--no-audio"], []), ([], ["tape.lead-in.mov", "tape.lead-in.mov.log"])])
+@pytest.mark.parametrize("sound, others", [(["--no-audio"], []), ([], tool.set_of("tape.lead-in.mov"))])
 def test_a_long_wait_for_play_gives_up_the_name(sound, others):
     tool.run("record", "--device", card.device("norm=PAL", "fault=no-signal@0+11"), "--duration", "12", *sound, "tape.mov")
-    assert sorted(os.listdir()) == [*others, "tape.mov", "tape.mov.log"] and tool.frames_in("tape.mov")[-1].y.std() > 0.1
+    assert sorted(os.listdir()) == sorted([*others, *tool.set_of("tape.mov"), "tape.t42"]) and tool.frames_in("tape.mov")[-1].y.std() > 0.1
     assert tool.probe("tape.mov", frames=False)["streams"][0]["height"] == 576
 
 

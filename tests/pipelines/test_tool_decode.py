@@ -132,7 +132,7 @@ def test_h264_is_deinterlaced():
     assert video.items() >= dict(codec_name="h264", pix_fmt="yuv420p", field_order="progressive", r_frame_rate="50/1",
                                  sample_aspect_ratio="16:11").items()
     luma = np.frombuffer(subprocess.check_output("ffmpeg -v error -i tape.mp4 -vf extractplanes=y -f rawvideo -".split()), "u1")
-    numbers = np.round((luma.reshape(-1, 576, 720)[:, 400:500, 100:600].mean(axis=(1, 2)) - 16) / 219 / synth.NUMBER_STEP)
+    numbers = np.round((luma.reshape(-1, 560, 688)[:, 400:500, 100:600].mean(axis=(1, 2)) - 16) / 219 / synth.NUMBER_STEP)
     assert list(numbers) == list(range(12))
 
 

@@ -313,7 +313,7 @@ def test_a_tape_that_changes_its_aspect_gets_that_of_most_frames(name):
     Path("tape.s16").write_bytes(broadcast("4:3", 0.16) + broadcast("16:9", 0.48))
     sent = tool.write_sound("tape.sound.flac", hiss(32000))
     frames = tool.run("decode", "tape.s16", name).report["files"][0]["frames"]
-    assert sorted(os.listdir()) == sorted(["tape.s16", "tape.sound.flac", name, f"{name}.log"])
+    assert sorted(os.listdir()) == sorted(["tape.s16", "tape.sound.flac", *tool.set_of(name)])
     assert float(aspect_of(name)) == pytest.approx(1.818, abs=0.002)
     assert re.search(r"0:00:00.1(59|60)  the picture changes to 16:9", Path(f"{name}.log").read_text())
     if name != "tape.mp4":

@@ -143,7 +143,8 @@ def test_joined_parts_are_the_file_of_one_run(captioned, target, ending):
 def test_redoing_a_part_makes_no_second_file():
     Path("tape.u8").write_bytes(tool.pal_tape(24))
     decode_parts("tape.u8", 3)
-    assert "--force" in refused("decode", "--part=2/3", "tape.u8")
+    assert "--force" in refused("decode", "--part=2/3", "--set", "hue=5", "tape.u8")
+    assert tool.run("decode", "--part=2/3", "tape.u8").report["files"][0]["skipped"]
     tool.run("decode", "--force", "--part=2/3", "tape.u8")
     assert tool.run("join", *Path().glob("tape.part*.mkv"), "whole.mkv").report["files"][0]["frames"] == 12
 
@@ -158,7 +159,9 @@ def test_join_checks_its_parts():
     data = Path(two).read_bytes()
     Path("cut.mkv").write_bytes(data[:-1])
     Path("holed.mkv").write_bytes(data[:len(data) // 3] + data[2 * len(data) // 3:])
-    for parts, message in [([two, three], "missing before"), ([one, three], "missing between"), ([one, two], "missing after"),
+    shutil.copy(f"{two}.json", "holed.mkv.json")
+    shutil.copy(two, "alone.mkv")
+    for parts, message in [([one, "alone.mkv", three], "together with the files"), ([two, three], "missing before"), ([one, three], "missing between"), ([one, two], "missing after"),
                            ([one, two, two, three], "same frames"), ([one, "other.mkv", three], "different captures"),
                            ([one, "hue.mkv", three], "different options"), ([one, "cut.mkv", three], "no finished part"),
                            ([one, "holed.mkv", three], "damaged"), ([one, "gone.mkv", three], "No such file")]:

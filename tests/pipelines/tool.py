@@ -51,6 +51,17 @@ def frames_in(path):
     return [gst.Frame(caps, 0, 0, 0, data[at:at + size]) for at in range(0, len(data), size)]
 
 
+def set_of(name):
+    """The files of a finished video without captions or teletext."""
+    return [name, *(f"{name}.{ending}" for ending in ("framemd5", "json", "log", "sha256"))]
+
+
+def frame_sums(path, *options):
+    """FFmpeg's framemd5, without the line that names the program."""
+    text = subprocess.check_output(["ffmpeg", "-v", "error", *options, "-i", f"file:{path}", "-map", "0:v", "-f", "framemd5", "-"], text=True)
+    return [line for line in text.splitlines() if not line.startswith("#software")]
+
+
 def checksums(path):
     lines = subprocess.check_output(["ffmpeg", "-v", "error", "-i", f"file:{path}", "-an", "-c", "copy", "-f", "framecrc", "-"], text=True)
     return [line.split(",")[5] for line in lines.splitlines() if line[0] != "#"]

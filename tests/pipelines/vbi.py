@@ -53,6 +53,16 @@ def odd(data):
     return bytes(byte & 127 | (bin(byte & 127).count("1") % 2 == 0) << 7 for byte in data)
 
 
+def teletext_page(page, rows, subtitles=False, option=0):
+    """Its packets, and the header of another page, which ends it. `option` is C12 to C14, with C12 the lowest."""
+    def packet(row, nibbles, text):
+        address = page >> 8 & 7 | row << 3
+        return (bytes(HAMMING[n] for n in (address & 15, address >> 4, *nibbles)) + odd(text.ljust(40)))[:42]
+
+    return b"".join([packet(0, (page & 15, page >> 4 & 15, 0, 8, 0, 8 * subtitles, 0, option << 1), b"CEEFAX"),
+                     *(packet(row, (), text) for row, text in rows.items()), packet(0, (9, 9, 0, 0, 0, 0, 0, 0), b"CEEFAX")])
+
+
 def crc6(word):
     """x^6 + x + 1 by long division, with the first six bits inverted."""
     bits = [(word >> i & 1) ^ (i < 6) for i in range(14)] + [0] * 6

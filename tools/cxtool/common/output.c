@@ -71,11 +71,19 @@ output_write (const Output *output, gconstpointer bytes, gsize size, GError **er
   return TRUE;
 }
 
+void
+output_swap_files (Output *one, Output *other)
+{
+  const int fd = one->fd;
+
+  one->fd = other->fd;
+  other->fd = fd;
+}
+
 gboolean
 output_move_away (Output *output, const char *path)
 {
   g_autoptr (Output) fresh = NULL;
-  const int old = output->fd;
 
   if (rename (output->path, path) != 0)
     return FALSE;
@@ -84,8 +92,7 @@ output_move_away (Output *output, const char *path)
     (void) rename (path, output->path);
     return FALSE;
   }
-  output->fd = fresh->fd;
-  fresh->fd = old;
+  output_swap_files (output, fresh);
   fresh->has_begun = TRUE;
   return TRUE;
 }

@@ -27,6 +27,9 @@ gboolean output_write (const Output *output, gconstpointer bytes, gsize size, GE
 /* Renames the file to `path`, and makes a new one in its place. FALSE if nothing has changed. */
 gboolean output_move_away (Output *output, const char *path);
 
+/* Each takes the other's open file and lock, after a rename. */
+void output_swap_files (Output *one, Output *other);
+
 /* Whether its path still leads to it. */
 gboolean output_has_its_name (const Output *output);
 

@@ -34,6 +34,7 @@ open_coder (Coder *coder, const AVCodecContext *model, const char *option_text, 
     return result;
   coder->codec->time_base = model->time_base;
   coder->codec->flags = model->flags;
+  coder->codec->thread_type = FF_THREAD_SLICE;
   coder->codec->thread_count = (int) n_threads;
   return avcodec_open2 (coder->codec, NULL, &options);
 }

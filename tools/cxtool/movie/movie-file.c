@@ -243,7 +243,7 @@ complete_header (const MovieFile *file, GError **error)
 {
   const Contents *contents = &file->contents;
   const GstVideoInfo *info = &file->programme->info;
-  const Output *output = file->files->main;
+  Output *output = file->files->main;
   const Finish finish = file->target->finish;
   const gboolean has_wrong_aspect =
       contents->n_narrow != contents->n_wide &&
@@ -257,7 +257,7 @@ complete_header (const MovieFile *file, GError **error)
     console_news ("Copying %s, to give its header the tape's %s.", output->path,
                   has_wrong_aspect ? "aspect" : "time code");
   }
-  if ((finish == FINISH_BY_INDEX ? mov_index_write : remux_in_place) (output, contents, error))
+  if (finish == FINISH_BY_INDEX ? mov_index_write (output, contents, error) : remux_in_place (output, contents, error))
     return TRUE;
   g_prefix_error (error, "%s holds every frame, but its header could not be completed. ",
                   output->path);

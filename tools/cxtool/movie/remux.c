@@ -275,7 +275,7 @@ remux (const WrittenFile *inputs, gsize n_inputs, const Output *output, RemuxFun
 
 /* output_begin() is never called on the copy, so it is deleted unless it has been renamed. */
 gboolean
-remux_in_place (const Output *output, const Contents *contents, GError **error)
+remux_in_place (Output *output, const Contents *contents, GError **error)
 {
   g_autofree char *link = output_link (output), *path = realpath (link, NULL);
   g_autofree char *folder = g_path_get_dirname (path ? path : ".");
@@ -289,5 +289,8 @@ remux_in_place (const Output *output, const Contents *contents, GError **error)
   if (!copy || !remux (&(WrittenFile){ path, *contents }, 1, copy, NULL, NULL, error))
     return FALSE;
   fchmod (copy->fd, file.st_mode & ALLPERMS);
-  return rename (name, path) == 0 || output_fail (copy, g_strerror (errno), error);
+  if (rename (name, path) != 0)
+    return output_fail (copy, g_strerror (errno), error);
+  output_swap_files (output, copy);
+  return TRUE;
 }

@@ -18,4 +18,4 @@ gboolean remux (const WrittenFile *inputs, gsize n_inputs, const Output *output,
                 gpointer data, GError **error);
 
 /* Replaces a finished file by such a copy of itself. On failure it stays as it was. */
-gboolean remux_in_place (const Output *output, const Contents *contents, GError **error);
+gboolean remux_in_place (Output *output, const Contents *contents, GError **error);

@@ -130,7 +130,7 @@ subtitles_read (Subtitles *subtitles, GstBuffer *frame, gint64 number)
   else if (pair)
     cxav_caption_text_put (&subtitles->captions, pair);
   if (ready)
-    show (READY_TEXT, gst_structure_get_string (gst_custom_meta_get_structure (ready), "text"),
+    show (subtitles->page == NO_PAGE ? READY_TEXT : subtitles->page, gst_structure_get_string (gst_custom_meta_get_structure (ready), "text"),
           subtitles);
   cxav_teletext_subtitles_put (&subtitles->teletext, bytes, size / CXAV_TELETEXT_PACKET_SIZE, show,
                                subtitles);
