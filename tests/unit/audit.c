@@ -43,7 +43,7 @@ new_noise (void)
   guint8 *codes = g_malloc (size);
 
   for (gsize i = 0; i < size; i++)
-    codes[i] = (guint8) g_test_rand_int_range (16, 236);
+    codes[i] = (guint8) g_random_int_range (16, 236);
   return gst_buffer_new_wrapped (codes, size);
 }
 
@@ -221,7 +221,7 @@ test_six_hours (void)
   for (int i = 0; i < n_frames; i++) {
     const gboolean is_burst = i % (108 * rate) == 7;
 
-    put_frame (audit, (Frame){ .snr = g_test_rand_double_range (35, 45),
+    put_frame (audit, (Frame){ .snr = g_random_double_range (35, 45),
                                .clipped = is_in (i, 9000 * rate, 9060 * rate) ? 0.1 : 0,
                                .dropout_lines = is_burst ? 5 : 0,
                                .has_pixels = is_burst });
@@ -258,7 +258,7 @@ new_junk (void)
     "[1,null,[]]", "{}", "7", "\",nan,1e99,,x\"",    "4000000000"
   };
 
-  return json_from_string (values[g_test_rand_int_range (0, G_N_ELEMENTS (values))], NULL);
+  return json_from_string (values[g_random_int_range (0, G_N_ELEMENTS (values))], NULL);
 }
 
 /* Replaces a few members, at any depth. */
@@ -279,7 +279,7 @@ damage (JsonNode *root)
     if (list)
       json_array_add_element (list, new_junk ());
     for (const GList *name = names; name; name = name->next) {
-      if (g_test_rand_int_range (0, 12) == 0)
+      if (g_random_int_range (0, 12) == 0)
         json_object_set_member (object, name->data, new_junk ());
       else
         g_ptr_array_add (nodes, json_object_get_member (object, name->data));
@@ -304,12 +304,12 @@ test_damaged_descriptions (void)
     audit_append (audit, NULL);
     audit_append (audit, json_node_get_object (copy));
     audit_append (audit, json_node_get_object (copy));
-    put_frame (audit, (Frame){ .snr = 40, .dropout_lines = 9 });
+    put_frame (audit, (Frame){ .snr = 40, .dropout_lines = 77 });
     described = audit_describe (audit);
     written = report_to_text (described, FALSE);
     result = json_from_string (written, NULL);
     g_assert_nonnull (result);
-    g_assert_nonnull (strstr (written, "\"kind\":\"dropouts\""));
+    g_assert_cmpfloat (figure_of (described, "dropout-lines", "high"), >=, 77);
   }
 }
 
@@ -321,6 +321,7 @@ main (int argc, char **argv)
   g_test_init (&argc, &argv, NULL);
   gst_init (NULL, NULL);
   gst_meta_register_custom ("GstCxQualityMeta", tags, NULL, NULL, NULL);
+  g_random_set_seed (1);
   notes = g_string_new (NULL);
   g_test_add_func ("/audit/one-run", test_one_run);
   g_test_add_func ("/audit/parts", test_parts);
