@@ -9,7 +9,7 @@ import gst
 import synth
 import tape
 
-COLUMNS, RATE, COLOUR = (60, 300, 660), 17_734_475, 0.1 - 0.08j
+COLUMNS, RATE, COLOUR = (60, 490, 660), 17_734_475, 0.1 - 0.08j
 
 
 def stripes(us, std, uv=0):
@@ -26,7 +26,8 @@ def assert_upright(frames, scatter_ns, worst_ns):
 
 
 @pytest.mark.parametrize("norm, switches", [("PAL", {6.1: 0.3}), ("NTSC", {7.4: -0.8}), ("NTSC", {7.9: 2.5}), ("PAL", {8.2: 3, 6.2: -2.6}),
-                                            ("PAL", {7.1: -2, 6.1: -0.4})], ids=["small", "under the flywheel's reach", "large", "undone", "adjacent"])
+                                            ("PAL", {7.1: -2, 6.1: -0.4}), ("NTSC", {7.5: 4})],
+                         ids=["small", "under the flywheel's reach", "large", "undone", "adjacent", "in a sync"])
 def test_a_vcrs_output(norm, switches):
     """Each switch lies so many lines before vertical sync, and skews by so many microseconds."""
     std = synth.STANDARDS[norm]

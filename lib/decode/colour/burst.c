@@ -96,6 +96,7 @@ unwrap_phases (const CxavBurstFit *fit, const CxavField *field, const float *siz
   float angles[CXAV_MAX_FIELD_ROWS];
   double reference = 0;
   int strays = LONGEST_STRIPE, first_intact = -1;
+  gboolean is_anchored = FALSE; /* by a burst since the last step; rows before it follow it */
 
   for (gsize i = 0; i < (gsize) field->n_rows; i++)
     angles[i] = cxav_angle (parts[2 * i], parts[2 * i + 1]);
@@ -107,8 +108,10 @@ unwrap_phases (const CxavBurstFit *fit, const CxavField *field, const float *siz
                                i * (double) fit->drift - reference);
 
     series->restart[i] = field->rows[i].step;
-    if (series->restart[i])
+    if (series->restart[i]) {
       strays = LONGEST_STRIPE;
+      is_anchored = FALSE;
+    }
     series->value[i] = reference;
     series->weight[i] = 0;
     if (!has_burst || (fabs (change) > 0.3 && strays++ < LONGEST_STRIPE))
@@ -116,7 +119,8 @@ unwrap_phases (const CxavBurstFit *fit, const CxavField *field, const float *siz
 
     series->value[i] += change;
     series->weight[i] = 1;
-    series->restart[i] |= fabs (change) > 0.3 && first_intact >= 0;
+    series->restart[i] |= fabs (change) > 0.3 && is_anchored;
+    is_anchored = TRUE;
     reference += strays >= LONGEST_STRIPE ? change : follow * change;
     strays = 0;
     if (first_intact < 0)

@@ -25,19 +25,33 @@ typedef struct {
   gboolean is_known[CXAV_MAX_SERIES];
 } Lengths;
 
-/* A switch may fall on a sync and spoil it. That line's picture then goes with the lines after it,
- * so a lone line without a good sync is given a start by the next one. */
 static void
-find_known (const CxavSeries *starts, Lengths *lengths)
+restart_at (CxavSeries *starts, const Lengths *lengths, int line)
+{
+  starts->restart[line] = TRUE;
+  if (starts->weight[line] < 1)
+    starts->value[line] = starts->value[line - 1] + lengths->value[line];
+}
+
+/* A switch may fall on a sync and spoil it. That line's picture then goes with the lines after it,
+ * so a lone line without a good sync is given a start by the next one. A restart that the flywheel
+ * found a line late is moved to it. */
+static void
+find_known (CxavSeries *starts, Lengths *lengths)
 {
   for (int i = 1; i < lengths->count; i++)
     lengths->is_known[i] =
         !starts->restart[i] && starts->weight[i] >= 1 && starts->weight[i - 1] >= 1;
   for (int i = 2; i + 1 < lengths->count; i++) {
-    if (lengths->is_known[i - 1] && starts->weight[i] < 1 && starts->weight[i + 1] >= 1 &&
-        !starts->restart[i] && !starts->restart[i + 1]) {
-      lengths->value[i] += lengths->value[i + 1] - lengths->value[i - 1];
-      lengths->value[i + 1] = lengths->value[i - 1];
+    if (!lengths->is_known[i - 1] || starts->weight[i] >= 1 || starts->weight[i + 1] < 1 ||
+        starts->restart[i])
+      continue;
+    lengths->value[i] += lengths->value[i + 1] - lengths->value[i - 1];
+    lengths->value[i + 1] = lengths->value[i - 1];
+    if (starts->restart[i + 1]) {
+      starts->restart[i + 1] = FALSE;
+      restart_at (starts, lengths, i);
+    } else {
       lengths->is_known[i] = TRUE;
     }
   }
@@ -88,11 +102,8 @@ cxav_head_switch_mark (CxavSeries *starts, double microsecond)
       fmaxf (least, STEP_OVER_SCATTER * cxav_noise_level (lengths.value + 1, lengths.count - 1));
   for (int i = 2; i + 1 < lengths.count; i++) {
     if (lengths.is_known[i] && (differs (&lengths, i, least) || differs (&lengths, i + 1, least)) &&
-        is_step (&lengths, i, least)) {
-      starts->restart[i] = TRUE;
-      if (starts->weight[i] < 1)
-        starts->value[i] = starts->value[i - 1] + lengths.value[i];
-    }
+        is_step (&lengths, i, least))
+      restart_at (starts, &lengths, i);
   }
 }
 
