@@ -124,7 +124,7 @@ typedef struct {
 static inline int
 cxav_fm_reach_before (const CxavFmSettings *settings)
 {
-  return settings->lead * settings->step + settings->reach;
+  return (settings->lead + 1) * settings->step + settings->reach;
 }
 
 static inline int

@@ -136,25 +136,41 @@ test_levels_are_those_that_were_sent (void)
 }
 
 static void
+check_integers (const CxavRfKernels *kernels, CxavFmSettings settings, const CxavFmHead heads[2])
+{
+  g_autofree Output *expected = demodulate (cxav_rf_kernels_for (CXAV_CPU_C), &settings, heads, 10);
+  g_autofree Output *out = demodulate (kernels, &settings, heads, 10);
+  g_autofree Output *from_floats = NULL;
+
+  settings.format = CXAV_SAMPLE_F32;
+  from_floats = demodulate (kernels, &settings, heads, 10);
+  for (int i = 0; i < N_CELLS; i++) {
+    g_assert_cmpfloat_with_epsilon (out->under[i], from_floats->under[i], 0.501);
+    g_assert_cmpfloat_with_epsilon (out->under[i], expected->under[i], 1e-3);
+    g_assert_cmpfloat_with_epsilon (out->power[i] / expected->power[i], 1, 3e-3);
+    g_assert_cmpfloat_with_epsilon (out->mhz[i], expected->mhz[i], 2e-3);
+  }
+}
+
+/* Bytes at two to a luma sample have filters of their own, whose taps are rounded. */
+static void
 test_integer_formats_agree (void)
 {
-  static const CxavSampleFormat formats[] = { CXAV_SAMPLE_U8, CXAV_SAMPLE_S8, CXAV_SAMPLE_U16,
-                                              CXAV_SAMPLE_S16 };
-  const CxavFmHead heads[2] = { plain_head (3, 1), plain_head (3, 1) };
-  CxavFmSettings settings = plain_settings (3);
-  g_autofree Output *expected = demodulate (cxav_rf_kernels_for (CXAV_CPU_C), &settings, heads, 0);
+  static const struct {
+    CxavSampleFormat format;
+    int step, reach;
+  } cases[] = { { CXAV_SAMPLE_U8, 2, REACH },  { CXAV_SAMPLE_S8, 2, REACH - 5 },
+                { CXAV_SAMPLE_U8, 1, REACH },  { CXAV_SAMPLE_S8, 3, REACH },
+                { CXAV_SAMPLE_U16, 2, REACH }, { CXAV_SAMPLE_S16, 1, REACH } };
 
-  for (int level = CXAV_CPU_C; level < CXAV_N_CPU_LEVELS && cxav_rf_kernels_for (level); level++) {
-    for (gsize k = 0; k < G_N_ELEMENTS (formats); k++) {
-      g_autofree Output *out = NULL;
+  for (gsize i = 0; i < G_N_ELEMENTS (cases); i++) {
+    const CxavFmHead heads[2] = { plain_head (cases[i].step, 1), plain_head (cases[i].step, 0.7) };
+    CxavFmSettings settings = plain_settings (cases[i].step);
 
-      settings.format = formats[k];
-      out = demodulate (cxav_rf_kernels_for (level), &settings, heads, 0);
-      for (int i = 0; i < N_CELLS; i++) {
-        g_assert_cmpfloat_with_epsilon (out->under[i], expected->under[i], 0.501);
-        g_assert_cmpfloat_with_epsilon (out->mhz[i], expected->mhz[i], 0.02);
-      }
-    }
+    settings.format = cases[i].format;
+    settings.reach = settings.equaliser_reach = cases[i].reach;
+    for (int level = CXAV_CPU_C; level < CXAV_N_CPU_LEVELS && cxav_rf_kernels_for (level); level++)
+      check_integers (cxav_rf_kernels_for (level), settings, heads);
   }
 }
 
@@ -178,12 +194,12 @@ test_clicks_are_repaired (void)
         double error = 0;
 
         for (int k = i; k < i + 16; k++)
-          error += out->luma[k] / settings.codes - level_at (k);
+          error += (double) out->luma[k] / settings.codes - level_at (k);
         n_clicks[repairs] += error * DEVIATION < -0.45;
       }
     }
     g_test_message ("%d clicks, and %d left", n_clicks[0], n_clicks[1]);
-    g_assert_cmpint (2 * n_clicks[1], <, n_clicks[0]);
+    g_assert_cmpint (n_clicks[1], <, n_clicks[0] / 2);
   }
 }
 

@@ -74,8 +74,11 @@ dot (const gint16 *probe, const gint16 *luma, int count)
 {
   gint64 sum = 0;
 
-  for (int i = 0; i < count; i++)
-    sum += probe[i] * luma[i];
+  for (int i = 0; i < count; i++) {
+    const int product = probe[i] * luma[i];
+
+    sum += product;
+  }
   return (double) sum;
 }
 

@@ -3,7 +3,9 @@
 #include "decode/sync/sync-pulse.h"
 
 #include <math.h>
+#include <string.h>
 
+#define CACHE_LINE_CELLS 16
 #define REST_PARTS 8
 #define MAX_UNREST_MHZ 0.15f /* between their means */
 
@@ -45,9 +47,20 @@ cxav_cells_read (const CxavCells *cells, CxavCellSignal signal, gint64 first, in
   if (first >= oldest && first + count <= cells->end &&
       place + count <= cells->n_runs * CXAV_RUN_CELLS)
     return ring + place;
-  for (gint64 cell = first; cell < first + count; cell++)
-    scratch[cell - first] = cell >= oldest && cell < cells->end ? ring[place_of (cells, cell)] : 0;
+  memset (scratch, 0, count * sizeof *scratch);
+  for (gint64 cell = MAX (first, oldest); cell < MIN (first + count, cells->end); cell++)
+    scratch[cell - first] = ring[place_of (cells, cell)];
   return scratch;
+}
+
+void
+cxav_cells_prefetch (const CxavCells *cells, CxavCellSignal signal, double sample, int count)
+{
+  const gint64 place = place_of (cells, (gint64) sample / CXAV_FM_CELL),
+               end = MIN (place + count, cells->n_runs * CXAV_RUN_CELLS);
+
+  for (gint64 i = place; i < end; i += CACHE_LINE_CELLS)
+    __builtin_prefetch (cells->signals[signal] + i);
 }
 
 const CxavEqualisation *

@@ -31,6 +31,10 @@ void cxav_cells_clear (CxavCells *cells);
 const float *cxav_cells_read (const CxavCells *cells, CxavCellSignal signal, gint64 first,
                               int count, float *scratch);
 
+/* For cells from a luma sample on that will soon be read. They were written too long ago to be in
+ * the nearer caches. */
+void cxav_cells_prefetch (const CxavCells *cells, CxavCellSignal signal, double sample, int count);
+
 const CxavEqualisation *cxav_cells_equalisation (const CxavCells *cells, gint64 cell);
 
 /* The part of a half-line of vertical sync in which the carrier rests, after any emphasis. */

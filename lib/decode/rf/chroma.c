@@ -99,6 +99,7 @@ read_row (CxavChromaReader *reader, int number)
   CxavBaseband *band = row_of (reader, number);
   CxavMixer mixer = source->lock->mixers[number];
 
+  cxav_cells_prefetch (source->cells, CXAV_CELLS_UNDER, row->start + row->length, reader->count);
   mixer.size *= boost;
   cxav_under_filter_read (source->filter, source->cells, row, 0, reader->count, mixer,
                           reader->read.re + PAD, reader->read.im + PAD);

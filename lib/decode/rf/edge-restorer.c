@@ -302,6 +302,7 @@ cxav_edge_restorer_run (const CxavEdgeRestorer *restorer, const CxavCells *cells
     return;
   mhz = cxav_cells_read (cells, CXAV_CELLS_MHZ, (origin - offset) / CXAV_FM_CELL, end + SCAN_MARGIN,
                          scratch);
+  cxav_cells_prefetch (cells, CXAV_CELLS_MHZ, (double) (origin + count), end);
   for (int i = start; i < end; i++)
     is_beyond[i] = (mhz[i] < low) | (mhz[i] > high);
   for (const guint8 *at = is_beyond + start; (at = memchr (at, TRUE, is_beyond + end - at));) {

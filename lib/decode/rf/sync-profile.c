@@ -110,6 +110,9 @@ cxav_sync_profile_measure (CxavSyncProfile *profile, const CxavCells *cells, con
   for (int i = FIRST_ROW; i < field->n_rows - BOTTOM_MARGIN; i += ROW_STEP) {
     const double us = cxav_row_microsecond (&field->rows[i], raster) / CXAV_FM_CELL;
 
+    cxav_cells_prefetch (cells, CXAV_CELLS_MHZ,
+                         field->rows[i + 2 * ROW_STEP].start + PICTURE_FROM_US * us * CXAV_FM_CELL,
+                         MAX_CELLS);
     if (!field->rows[i].coasted &&
         (FROM_US - PICTURE_FROM_US + POINT_US * CXAV_PROFILE_POINTS) * us + 2 < MAX_CELLS) {
       sums[n_rows] = read_row (&rows[n_rows], cells, &field->rows[i], us);

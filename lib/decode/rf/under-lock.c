@@ -11,6 +11,9 @@
 #define SECAM_FROM_US 7
 #define SECAM_WINDOW_US 2.6
 
+#define AHEAD_ROWS 4
+#define TONE_CELLS 64 /* about as many as a tone is read from */
+
 #define SMOOTHING_ROWS 12 /* on each side */
 #define MIN_BURST 0.25f   /* of the usual size; a smaller one is missing */
 #define MIN_LEVEL 0.3f    /* the same for the level that is made up */
@@ -59,10 +62,14 @@ static double
 read_tones (float complex *tones, const CxavUnderFilter *filter, const CxavCells *cells,
             const CxavField *field, double from_us)
 {
+  const double ahead = from_us * field->rate / 1e6 - CXAV_FM_CELL * filter->reach;
   Stretch stretch;
 
   stretch.middle = 0;
   for (int i = 0; i < field->n_rows; i++) {
+    cxav_cells_prefetch (cells, CXAV_CELLS_UNDER,
+                         field->rows[MIN (i + AHEAD_ROWS, field->n_rows - 1)].start + ahead,
+                         TONE_CELLS);
     read_stretch (&stretch, filter, cells, &field->rows[i], from_us, WINDOW_US);
     tones[i] = 0;
     for (int k = 0; k < stretch.count; k++)

@@ -114,6 +114,16 @@ weave (Words *vectors, int count)
 #endif
 }
 
+/* Gives each lane the words of a row. The rows are `stride` bytes apart. */
+ALWAYS_INLINE void
+load_square (Words square[LANES], const guint8 *rows, gssize stride)
+{
+#pragma GCC unroll 16
+  for (int lane = 0; lane < LANES; lane++)
+    square[lane] = load_words (rows + lane * stride);
+  weave (square, LANES);
+}
+
 /* Samples of `size` bytes are transposed a word at a time, and taken apart afterwards. `signs` are
  * the bits that make them signed. */
 ALWAYS_INLINE void
@@ -122,10 +132,7 @@ spread_words (Floats *dst, const guint8 *rows, gssize stride, int count, int siz
   for (const Floats *end = dst + count; dst < end; rows += sizeof (Words)) {
     Words square[LANES];
 
-#pragma GCC unroll 16
-    for (int lane = 0; lane < LANES; lane++)
-      square[lane] = load_words (rows + lane * stride * size);
-    weave (square, LANES);
+    load_square (square, rows, stride * size);
 #pragma GCC unroll 16
     for (int k = 0; k < LANES; k++) {
 #pragma GCC unroll 4
@@ -443,6 +450,10 @@ undo_sub_emphasis (Floats *levels, int count, const CxavFmExpander *expander)
   }
 }
 
+#if LANES >= 8
+#include "dsp/x86/rf-byte-filters.h"
+#endif
+
 /* From RF to levels, powers and the band under them, a tile at a time. */
 static void
 receive (Floats *levels, Floats *powers, Floats *under, const guint8 *rf, int count,
@@ -453,6 +464,10 @@ receive (Floats *levels, Floats *powers, Floats *under, const guint8 *rf, int co
   Floats *even = scratch, *odd = even + reach + 1, *samples = odd + reach + 1;
   Floats due[2] = { ALL (1), ALL (0) };
 
+#if LANES >= 8
+  if (receive_bytes (levels, powers, under, rf, count, heads, settings, scratch))
+    return;
+#endif
   spread_taps (even, heads, offsetof (CxavFmHead, even), reach + 1);
   spread_taps (odd, heads, offsetof (CxavFmHead, odd), reach + 1);
   spread (samples, rf, first, overlap, settings);
