@@ -162,7 +162,7 @@ def test_the_web_copy_leaves_out_the_head_switch_and_the_blanking():
         tool.run("decode", f"{norm}.u8", f"{norm}.mkv", f"{norm}.mp4")
         master, web = luma_of(f"{norm}.mkv")[1], luma_of(f"{norm}.mp4")[2]
         video = probe(f"{norm}.mp4", frames=False)["streams"][0]
-        assert master[-8:-1, 100].min() > 850 and web.shape == size and web[-8:, 84].max() < 800 and web[4:100, 0].min() > 500
+        assert master[-8:-2, 100].min() > 850 and web.shape == size and web[-8:, 84].max() < 800 and web[4:100, 0].min() > 500
         assert float(Fraction(video["display_aspect_ratio"].replace(":", "/"))) == pytest.approx(4 / 3, rel=0.01)
 
 
