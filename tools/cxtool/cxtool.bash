@@ -11,10 +11,10 @@ _cxtool() {
     --format) choices="u8 s8 u16le s16le f32le" ;;
     --preset | -p) choices="vhs hi8 noisy-tape laserdisc broadcast console security-camera text film" ;;
     --aspect) choices="auto 4:3 16:9" ;;
-    --target) choices="ffv1 v210 h264" ;;
+    --target) choices="ffv1 v210 h264 prores ffvhuff y4m" ;;
   esac
   if ((COMP_CWORD == 1)); then
-    choices="list record decode join play inspect --help --version"
+    choices="list record decode join play inspect report verify --help --version"
   elif [[ $word == -* ]]; then
     choices=$("${COMP_WORDS[0]}" "${COMP_WORDS[1]}" --help 2>/dev/null | sed -nE 's/^  (-., )?(--[a-z-]+).*/\2/p')
   fi
