@@ -15,6 +15,7 @@ import pytest
 
 import card
 import gst
+import pictures
 import synth
 import tape
 import tool
@@ -161,6 +162,14 @@ def test_a_chip_tells_little_so_its_pixels_are_measured():
     Path("tape.u8").write_bytes(synth.store(synth.volts("NTSC", 4) + synth.noise(round(4 * synth.RATE / 59.94005994), 0.09)) * 12)
     result = tool.run("record", "--device", card.device(file="tape.u8"), "--set", "decoder=hardware", "--no-audio", "--duration", 0.5, "a.mkv")
     assert [event["kind"] for event in result.report["files"][0]["attention"]] == ["noisy-picture"]
+
+
+def test_in_a_master_texture_is_no_noise_but_crushed_whites_show():
+    frames = np.array([np.roll(np.tile(pictures.photograph(name), (2, 2)), 7 * k, 1)[:576, :720] for name in ("gravel", "astronaut") for k in range(8)])
+    frames[10:, :100] = 254
+    subprocess.run("ffmpeg -v error -f rawvideo -pix_fmt yuv422p -s 720x576 -i - -pix_fmt yuv422p10le -c:v ffv1 a.mkv".split(), check=True,
+                   input=np.concatenate([frames, np.full_like(frames, 128)], axis=1).round().astype("u1").tobytes())
+    assert_events(tool.run("decode", "a.mkv", "b.mov").report["files"][0]["attention"], {"crushed": (0.4, 0.64)}, 0.001)
 
 
 @pytest.mark.parametrize("source", ["vhs", "hardware", "software"])

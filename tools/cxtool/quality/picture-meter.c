@@ -9,12 +9,16 @@
 #define SPAN 4      /* pixels, over which a tape's noise changes */
 #define N_PARTS 4   /* of a row */
 #define TOP_LEVEL ((253.5f - 16) / 219) /* the highest code that is not reserved, or more */
+#define NEAR 2                          /* rows of a frame */
+#define FAR 6
+#define MIN_SHARE 0.1f     /* of a texture that is taken for noise */
+#define LEAST_TO_MEAN 1.8f /* by how much the least of a row's sums falls short, in pure noise */
 #define MIN_NOISE 1e-7f
 
 static int
 place (int size, int index, int count)
 {
-  return (int) ((size - SPAN) * (BORDER + (1 - 2 * BORDER) * index / count));
+  return (int) ((size - MAX (SPAN, FAR)) * (BORDER + (1 - 2 * BORDER) * index / count));
 }
 
 static void
@@ -44,52 +48,69 @@ measure_levels (const Plane *luma, Reading *readings, int n_readings)
 /* What is left of four pixels of one field without shading and without level or upright edges. Its
  * power is that of the noise. */
 static float
-detail_at (const Plane *luma, int x, int y)
+detail_at (const Plane *luma, int x, int y, int rows)
 {
   return (plane_mean (luma, x, y, 1, 1) - plane_mean (luma, x + SPAN, y, 1, 1) -
-          plane_mean (luma, x, y + 2, 1, 1) + plane_mean (luma, x + SPAN, y + 2, 1, 1)) /
+          plane_mean (luma, x, y + rows, 1, 1) + plane_mean (luma, x + SPAN, y + rows, 1, 1)) /
          2;
 }
 
+typedef struct {
+  float noise;
+  float near, far; /* the power of all detail, between rows that lie so far apart */
+} RowPowers;
+
 /* Noise is detail that changes from frame to frame, and that fills the row. */
-static float
-measure_row_noise (const Plane *luma, int y, float before[METER_COLUMNS])
+static RowPowers
+measure_row (const Plane *luma, int y, float before[METER_COLUMNS])
 {
   const int count = METER_COLUMNS / N_PARTS;
-  float least = INFINITY;
+  RowPowers row = { INFINITY, 0, 0 };
 
   for (int first = 0; first < METER_COLUMNS; first += count) {
     float power = 0, change = 0;
 
     for (int column = first; column < first + count; column++) {
-      const float detail = detail_at (luma, place (luma->width, column, METER_COLUMNS), y);
+      const int x = place (luma->width, column, METER_COLUMNS);
+      const float detail = detail_at (luma, x, y, NEAR), far = detail_at (luma, x, y, FAR);
 
       power += detail * detail;
       change += (detail - before[column]) * (detail - before[column]) / 2;
+      row.far += far * far;
       before[column] = detail;
     }
-    least = MIN (least, MIN (power, change));
+    row.near += power;
+    row.noise = MIN (row.noise, LEAST_TO_MEAN * MIN (power, change) / (float) count);
   }
-  return least / (float) count;
+  return row;
 }
 
 static int
-compare_floats (const void *a, const void *b)
+compare_noise (const void *a, const void *b)
 {
-  return (*(const float *) a > *(const float *) b) - (*(const float *) a < *(const float *) b);
+  const RowPowers *one = a, *other = b;
+
+  return (one->noise > other->noise) - (one->noise < other->noise);
 }
 
-/* By the noisiest quarter of the rows. */
+/* By the noisiest quarter of the rows. A moving texture is more alike in near rows than in far
+ * ones, and noise is not. */
 static double
 measure_snr (PictureMeter *meter, const Plane *luma)
 {
-  float powers[METER_ROWS];
+  const int first_noisy = METER_ROWS * 3 / 4;
+  RowPowers rows[METER_ROWS];
+  float near = MIN_NOISE, far = 0, share;
 
-  for (int row = 0; row < METER_ROWS; row++)
-    powers[row] =
-        measure_row_noise (luma, place (luma->height, row, METER_ROWS), meter->detail[row]);
-  qsort (powers, METER_ROWS, sizeof *powers, compare_floats);
-  return meter->has_detail ? -10 * log10f (MAX (powers[METER_ROWS * 3 / 4], MIN_NOISE)) : NAN;
+  for (int i = 0; i < METER_ROWS; i++)
+    rows[i] = measure_row (luma, place (luma->height, i, METER_ROWS), meter->detail[i]);
+  qsort (rows, METER_ROWS, sizeof *rows, compare_noise);
+  for (int i = first_noisy; i < METER_ROWS; i++) {
+    near += rows[i].near;
+    far += rows[i].far;
+  }
+  share = CLAMP (2 - far / near, MIN_SHARE, 1);
+  return meter->has_detail ? -10 * log10f (MAX (share * rows[first_noisy].noise, MIN_NOISE)) : NAN;
 }
 
 void

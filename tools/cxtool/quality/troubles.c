@@ -7,7 +7,7 @@
 #define OVER 1
 #define UNDER (-1)
 #define BY(kind) (1U << TROUBLE_##kind)
-#define BY_DAMAGE (BY (DROPOUTS) | BY (LOST_SYNC))
+#define BY_DAMAGE (BY (FIELDS_LOST) | BY (DROPOUTS) | BY (LOST_SYNC))
 #define BY_NOISE (BY_DAMAGE | BY (WEAK_HEAD) | BY (UNEVEN_RF) | BY (WEAK_RF) | BY (NOISY))
 
 #define LESS_GAIN "lower the gain, or record with --gain auto"
@@ -32,9 +32,10 @@ static const Trouble troubles[] = {
   [TROUBLE_FIELDS_LOST] = { "fields-lost", "every second field lost", FIGURE_FIELDS_LOST, OVER, 0,
     0.15, 0.5, NULL, "clean the heads", 0, FALSE },
   [TROUBLE_DROPOUTS] = { "dropouts", "dropouts", FIGURE_DROPOUT_LINES, OVER, 2, 0, 1,
-    "lines of a field", "clean the heads, set the tracking, and play this part again", 0, FALSE },
+    "lines of a field", "clean the heads, set the tracking, and play this part again", BY (FIELDS_LOST), FALSE },
   [TROUBLE_LOST_SYNC] = { "lost-sync", "lines without sync", FIGURE_MISSED_SYNCS, OVER, 4, 0, 1,
-    "% of the picture", "set the tracking, and play this part again", BY (DROPOUTS), FALSE },
+    "% of the picture", "set the tracking, and play this part again",
+    BY (FIELDS_LOST) | BY (DROPOUTS), FALSE },
   [TROUBLE_CLIPPED] = { "clipped", "clipped", FIGURE_CLIPPED_HIGH, OVER, 0.1, 0.1, 2,
     "% of the samples", LESS_GAIN, BY_DAMAGE, FALSE },
   [TROUBLE_SYNC_CLIPPED] = { "sync-clipped", "sync clipped", FIGURE_CLIPPED_LOW, OVER, 2, 0.1, 2,
@@ -50,7 +51,7 @@ static const Trouble troubles[] = {
     BY_DAMAGE | BY (WEAK_HEAD) | BY (RF_CLIPPED), FALSE },
   [TROUBLE_NOISY] = { "noisy", "noisy", FIGURE_SNR, UNDER, 28, 0.1, 1, "dB below white",
     CHECK_PLAYER, BY_NOISE & ~BY (NOISY), FALSE },
-  [TROUBLE_NOISY_PICTURE] = { "noisy-picture", "picture noisy", FIGURE_PICTURE_SNR, UNDER, 25, 0.2, 1,
+  [TROUBLE_NOISY_PICTURE] = { "noisy-picture", "picture noisy", FIGURE_PICTURE_SNR, UNDER, 24, 0.2, 1,
     "dB below white", CHECK_PLAYER, BY_NOISE, FALSE },
   [TROUBLE_JITTER] = { "jitter", "lines unsteady", FIGURE_JITTER, OVER, 150, 0.15, 1, "ns rms",
     "wind the tape through and back, or try another player", BY_NOISE, FALSE },
