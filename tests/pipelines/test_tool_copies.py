@@ -21,8 +21,8 @@ from tool import LOW_RATE, probe
 NAMES = ["master.mkv", "quick.ffvhuff.mkv", "plain.mov", "edit.prores.mov", "web.mp4", "frames.y4m"]
 TITLE = "Café \"1\" = <b>$(x)</b>\n& more"
 CAPTIONS = ("Scenarist_SCC V1.0\n\n00:00:00;02\t9420 9470 c8e5 ecec ef80 942f\n\n00:00:00;14\t942c\n\n"
-            "00:00:00;16\t9425 9470 4f6e e580 94ad 54f7 ef80\n")
-CUES = [(0.234, 0.467, "Hello"), (0.601, 0.701, "One"), (0.701, 1.001, "One\nTwo")]
+            "00:00:00;16\t9425 9470 4f6e e580\n\n00:00:00;25\t94ad 54f7 ef80\n")
+CUES = [(0.234, 0.467, "Hello"), (0.601, 0.868, "One"), (0.868, 1.001, "One\nTwo")]
 
 
 def cues_in(path):
@@ -143,11 +143,7 @@ def test_national_characters_are_those_of_libzvbi():
     pages = [subtitle(0x888, b"a#$@[\\]^_`{|}~z", option=option) for option in range(7)]
     broadcast(b"", *pages)
     tool.run("decode", "--srt", "tape.s16", "tape.y4m")
-    Path("pages.t42").write_bytes(b"".join(pages) * 2)
-    theirs = gst.output_of(f"filesrc location=pages.t42 ! application/x-t42 ! cxvbienc ! {vbi.BT8X8.caps} ! cxvbidec ! teletextdec page=888 ! text/x-raw,format=utf-8",
-                           LSAN_OPTIONS="detect_leaks=0")[0]
-    ours = [text for _, _, text in cues_in("tape.srt")]
-    assert len(set(ours)) == 7 and set(ours) >= set(re.findall(r"a\S{13}z", theirs.decode(errors="replace"))) != set()
+    assert [text for _, _, text in cues_in("tape.srt")] == [re.search(r"a\S{13}z", vbi.page_by_libzvbi(page, 0x888))[0] for page in pages]
 
 
 def test_the_web_copy_leaves_out_the_head_switch_and_the_blanking():
@@ -192,12 +188,12 @@ def test_a_copy_of_a_master_is_that_of_its_capture(shelf, master):
 
 def test_another_program_s_master_keeps_its_tracks_and_chapters_from_a_late_start():
     Path("chapters.txt").write_text(";FFMETADATA1\n[CHAPTER]\nTIMEBASE=1/1\nSTART=0\nEND=21\n[CHAPTER]\nTIMEBASE=1/1\nSTART=21\nEND=23\n")
-    subprocess.run(["ffmpeg", "-v", "error", "-f", "lavfi", "-i", "testsrc=64x48:25:23", "-f", "lavfi", "-i", "aevalsrc=t/32:s=48000:d=23",
+    subprocess.run(["ffmpeg", "-v", "error", "-f", "lavfi", "-i", "testsrc=64x48:25:23", "-itsoffset", "0.5", "-f", "lavfi", "-i", "aevalsrc=t/32:s=48000:d=22.5",
                     "-f", "lavfi", "-i", "aevalsrc=-t/32:s=48000:d=23", "-i", "chapters.txt", *"-map 0 -map 1 -map 2 -map_chapters 3".split(),
                     *"-pix_fmt yuv422p -c:v ffv1 -c:a pcm_s24le -metadata:s:a:1 title=Linear old.mkv".split()], check=True)
     tool.run("decode", "--start", 20, "old.mkv", "new.mkv")
     assert np.array_equal(luma_of("new.mkv"), luma_of("old.mkv")[500:])
-    assert tool.sound_in("new.mkv")[[0, 48000]] * 32 == pytest.approx([20, 21], abs=0.001)
+    assert tool.sound_in("new.mkv")[[0, 48000]] * 32 == pytest.approx([19.5, 20.5], abs=0.001)
     found = json.loads(subprocess.check_output("ffprobe -v error -show_chapters -show_streams -of json new.mkv".split()))
     assert [float(each["start_time"]) for each in found["chapters"]] == [0, 1] and found["streams"][2]["tags"]["title"] == "Linear"
 
@@ -208,6 +204,12 @@ def test_a_copy_of_a_damaged_master_is_no_success(shelf, cuts):
     data[len(data) // 2] ^= 1
     Path("bad.mkv").write_bytes(data[:len(data) // 3] if cuts else data)
     assert "cxtool verify" in tool.run("decode", "bad.mkv", status=4).text and len(tool.checksums("bad.mp4")) > 10
+
+
+def test_a_master_that_was_killed_is_copied_to_its_end(shelf):
+    Path("killed.mkv").write_bytes(subprocess.check_output(["ffmpeg", "-v", "error", "-i", shelf / "master.mkv", *"-c copy -live 1 -f matroska -".split()]))
+    tool.run("decode", "killed.mkv", "copy.mov")
+    assert tool.frame_sums("copy.mov") == tool.frame_sums(shelf / "plain.mov")
 
 
 def test_what_cannot_be_copied_is_refused(shelf):

@@ -63,6 +63,21 @@ def teletext_page(page, rows, subtitles=False, option=0):
                      *(packet(row, (), text) for row, text in rows.items()), packet(0, (9, 9, 0, 0, 0, 0, 0, 0), b"CEEFAX")])
 
 
+def page_by_libzvbi(packets, number):
+    """The text of a page, in the region of western Europe."""
+    zvbi, page, text = ctypes.CDLL("libzvbi.so.0"), ctypes.create_string_buffer(65536), ctypes.create_string_buffer(8192)
+    zvbi.vbi_decoder_new.restype = ctypes.c_void_p
+    decoder, handler = ctypes.c_void_p(zvbi.vbi_decoder_new()), ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)(lambda *_: None)
+    zvbi.vbi_event_handler_register(decoder, 2, handler, None)
+    zvbi.vbi_teletext_set_default_region(decoder, 0)
+    lines = b"".join(struct.pack("II56s", 3, 7, packets[at:at + 42]) for at in range(0, len(packets), 42))
+    zvbi.vbi_decode(decoder, lines, len(packets) // 42, ctypes.c_double(0))
+    assert zvbi.vbi_fetch_vt_page(decoder, page, number, 0x3F7F, 0, 25, 0)
+    size = zvbi.vbi_print_page_region(page, text, len(text), b"UTF-8", 1, 0, 0, 0, 40, 25)
+    zvbi.vbi_decoder_delete(decoder)
+    return text.raw[:size].decode()
+
+
 def crc6(word):
     """x^6 + x + 1 by long division, with the first six bits inverted."""
     bits = [(word >> i & 1) ^ (i < 6) for i in range(14)] + [0] * 6

@@ -315,14 +315,10 @@ static gboolean
 open_sounds (CaptureSounds *sounds, const Source *source, const Job *job, GError **error)
 {
   const Options *options = job->options;
-  GError *fault = NULL;
 
-  for (int i = 0;
-       source->master && !options->audio && !options->no_audio && !fault && i < MAX_SOUNDS; i++)
-    sounds->sounds[i] = master_open_sound (source->master, i, options, job->log, &fault);
-  if (fault)
-    g_propagate_error (error, fault);
-  return !fault && capture_sounds_open (sounds, source->pipeline, error);
+  return source->master && !options->audio && !options->no_audio
+             ? master_open_sounds (source->master, options, job->log, sounds->sounds, error)
+             : capture_sounds_open (sounds, source->pipeline, error);
 }
 
 static gboolean

@@ -22,6 +22,7 @@ struct Master {
   MasterData *data;
   GstVideoInfo info;
   enum AVPixelFormat format;
+  Options sound_options[MAX_SOUNDS];
 
   /* For the streaming thread. */
   GstElement *source;
@@ -180,6 +181,8 @@ stated_length (const Master *master)
 {
   const PictureReader *reader = master->reader;
 
+  if (reader->format->duration_estimation_method == AVFMT_DURATION_FROM_BITRATE)
+    return 0;
   return reader->stream->duration > 0
              ? (GstClockTime) av_rescale_q (reader->stream->duration, reader->stream->time_base,
                                             av_make_q (1, GST_SECOND))
@@ -296,24 +299,40 @@ master_play (Master *master, const char *tail, Log *log, GError **error)
   return pipeline;
 }
 
-Sound *
-master_open_sound (const Master *master, int number, const Options *options, Log *log,
-                   GError **error)
+/* Another program's file may have a sound that starts before or after time 0. */
+static Sound *
+open_sound (Master *master, const AVStream *track, Options *options, Log *log, GError **error)
+{
+  SoundFile *file = sound_file_open_track (master->reader->path, track->index, log, error);
+
+  if (track->start_time != AV_NOPTS_VALUE)
+    options->audio_offset +=
+        av_rescale_q (track->start_time, track->time_base, av_make_q (1, GST_SECOND));
+  return file ? sound_new_for_file (file, options, log, g_intern_string (demuxer_title_of (track)))
+              : NULL;
+}
+
+gboolean
+master_open_sounds (Master *master, const Options *options, Log *log, Sound *sounds[MAX_SOUNDS],
+                    GError **error)
 {
   const AVFormatContext *format = master->reader->format;
+  int count = 0;
 
-  for (int i = 0; i < (int) format->nb_streams; i++) {
-    const AVStream *track = format->streams[i];
-    SoundFile *file;
-
-    if (track->codecpar->codec_type != AVMEDIA_TYPE_AUDIO || number-- > 0)
+  for (guint i = 0; i < format->nb_streams; i++) {
+    if (format->streams[i]->codecpar->codec_type != AVMEDIA_TYPE_AUDIO)
       continue;
-    file = sound_file_open_track (master->reader->path, i, log, error);
-    return file
-               ? sound_new_for_file (file, options, log, g_intern_string (demuxer_title_of (track)))
-               : NULL;
+    if (count == MAX_SOUNDS)
+      return tool_fail (error, FAILED,
+                        "%s has more than %d sounds. Choose one with --audio, or give --no-audio.",
+                        master->reader->path, MAX_SOUNDS);
+    master->sound_options[count] = *options;
+    sounds[count] =
+        open_sound (master, format->streams[i], &master->sound_options[count], log, error);
+    if (!sounds[count++])
+      return FALSE;
   }
-  return NULL;
+  return TRUE;
 }
 
 static gboolean

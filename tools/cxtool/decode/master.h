@@ -3,6 +3,7 @@
 
 #include "common/log.h"
 #include "common/pipeline.h"
+#include "movie/muxer.h"
 #include "sound/sound.h"
 
 typedef struct Master Master;
@@ -21,9 +22,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (Master, master_free)
  * messages of a disc's chapters. It warns of damage. */
 Pipeline *master_play (Master *master, const char *tail, Log *log, GError **error);
 
-/* Its sound of that number, from 0. NULL without an error if it has no more. */
-Sound *master_open_sound (const Master *master, int number, const Options *options, Log *log,
-                          GError **error);
+/* The caller frees those that were opened, also after an error. */
+gboolean master_open_sounds (Master *master, const Options *options, Log *log,
+                             Sound *sounds[MAX_SOUNDS], GError **error);
 
 /* Gives a manifest the master's title and tags, where it has none of its own. */
 void master_pass_on_tags (const Master *master, JsonObject *manifest);

@@ -257,7 +257,8 @@ complete_header (const MovieFile *file, GError **error)
     console_news ("Copying %s, to give its header the tape's %s.", output->path,
                   has_wrong_aspect ? "aspect" : "time code");
   }
-  if (finish == FINISH_BY_INDEX ? mov_index_write (output, contents, error) : remux_in_place (output, contents, error))
+  if (finish == FINISH_BY_INDEX ? mov_index_write (output, contents, error)
+                                : remux_in_place (output, contents, error))
     return TRUE;
   g_prefix_error (error, "%s holds every frame, but its header could not be completed. ",
                   output->path);

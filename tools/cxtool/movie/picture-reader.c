@@ -41,12 +41,10 @@ start (PictureReader *reader)
   int result;
 
   if ((result = avformat_open_input (&reader->format, url, NULL, &options)) < 0 ||
+      (result = avformat_find_stream_info (reader->format, NULL)) < 0 ||
       (result = av_find_best_stream (reader->format, AVMEDIA_TYPE_VIDEO, -1, -1, &codec, 0)) < 0)
     return result;
   reader->stream = reader->format->streams[result];
-  if (reader->stream->avg_frame_rate.num == 0 &&
-      (result = avformat_find_stream_info (reader->format, NULL)) < 0)
-    return result;
   reader->rate = find_rate (reader);
   reader->decoder = avcodec_alloc_context3 (codec);
   if ((result = avcodec_parameters_to_context (reader->decoder, reader->stream->codecpar)) < 0)

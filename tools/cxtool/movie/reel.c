@@ -322,7 +322,8 @@ reel_report (const Reel *reel)
   JsonObject *first = NULL;
 
   for (int k = 0; k < reel->n_files; k++) {
-    JsonObject *entry = movie_file_report (reel->files[k], remark, reel->plan->report);
+    JsonObject *entry =
+        movie_file_report (reel->files[k], reel->n_filler > 0 ? remark : "", reel->plan->report);
 
     report_set_number (entry, "start", (double) reel->origin / GST_SECOND, 6);
     json_object_set_int_member (entry, "blank-frames", reel->n_filler);

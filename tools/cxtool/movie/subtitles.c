@@ -17,6 +17,7 @@
 
 #define MAX_SHOWN 30 /* seconds; a signal may end without clearing the screen */
 #define MAX_CHANGES 500000
+#define SCROLL_FRAMES 6 /* a carriage return and a row's address, each sent twice, and to spare */
 
 /* What the screen holds before the first command that clears it. A part cannot know what the part
  * before left there, and must not clear it. */
@@ -74,7 +75,16 @@ find_change (const Subtitles *subtitles, int page, gint64 index, int step)
 }
 
 /* Captions that roll up or are painted come two letters at a time. A row is shown whole, from the
- * time of its first. */
+ * time of its first, or from the scroll just before that. */
+static gboolean
+fills_row (const Subtitles *subtitles, const Change *last, const char *text)
+{
+  return last->page == CAPTIONS && subtitles->captions.style != CXAV_CAPTIONS_POP_ON && text &&
+         last->text && g_str_has_prefix (text, last->text) &&
+         (!strchr (text + strlen (last->text), '\n') ||
+          subtitles->now <= last->frame + SCROLL_FRAMES);
+}
+
 static void
 show (int page, const char *text, gpointer data)
 {
@@ -85,9 +95,7 @@ show (int page, const char *text, gpointer data)
     subtitles->page = page;
   if ((last && g_strcmp0 (last->text, text) == 0) || subtitles->changes->len == MAX_CHANGES)
     return;
-  if (last && (last->frame == subtitles->now ||
-               (page == CAPTIONS && subtitles->captions.style != CXAV_CAPTIONS_POP_ON && text &&
-                last->text && g_str_has_prefix (text, last->text)))) {
+  if (last && (last->frame == subtitles->now || fills_row (subtitles, last, text))) {
     g_free (last->text);
     last->text = g_strdup (text);
   } else {
@@ -130,8 +138,8 @@ subtitles_read (Subtitles *subtitles, GstBuffer *frame, gint64 number)
   else if (pair)
     cxav_caption_text_put (&subtitles->captions, pair);
   if (ready)
-    show (subtitles->page == NO_PAGE ? READY_TEXT : subtitles->page, gst_structure_get_string (gst_custom_meta_get_structure (ready), "text"),
-          subtitles);
+    show (subtitles->page == NO_PAGE ? READY_TEXT : subtitles->page,
+          gst_structure_get_string (gst_custom_meta_get_structure (ready), "text"), subtitles);
   cxav_teletext_subtitles_put (&subtitles->teletext, bytes, size / CXAV_TELETEXT_PACKET_SIZE, show,
                                subtitles);
 }

@@ -67,8 +67,9 @@ static const Target targets[] = {
   { .name = "h264",
     .ending = ".mp4",
     .encoder = "libx264",
-    .encoder_options =
-        "preset=veryfast:profile=high:crf=18:maxrate=20M:bufsize=12M:g=120:threads=auto",
+    /* With a limit on the bit rate, x264's threads would give other frames in each run. The level
+     * leaves room for pure noise. */
+    .encoder_options = "preset=veryfast:profile=high:level=41:crf=20:g=120:threads=auto",
     .pixel_format = "yuv420p",
     .sound_encoder = "aac",
     .sound_options = "b=192k",
