@@ -51,7 +51,8 @@ typedef struct {
   float tip_mhz, deviation_mhz;
   float turn_re, turn_im;                   /* of the carrier in a luma sample, at `centre` */
   float centre, per_cycle, lowest, highest; /* levels */
-  int click_reach; /* luma samples on each side of a click; with 0, clicks are only clamped */
+  int click_reach;   /* luma samples on each side of a click; with 0, clicks are only clamped */
+  float click_level; /* where their mean is below it, a cycle may have been lost */
   float band_limit[CXAV_FM_LUMA_REACH]; /* has no centre tap, which undoes half a sample's delay */
   CxavFmShelf shelves[CXAV_FM_SHELVES];
   CxavFmExpander expander;

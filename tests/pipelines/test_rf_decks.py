@@ -134,11 +134,26 @@ def titles(field, row):
     return strokes, row // 8
 
 
+def count_streaks(recording, **changes):
+    deck = replace(ORDINARY, **changes)
+    good, worn = (luma_of(recording, each, titles) for each in (replace(deck, cnr_db=40, loss_db=1), deck))
+    return ((worn - good).reshape(-1, 8).mean(axis=1) < -0.25).sum()
+
+
 def test_clicks_leave_no_streaks():
     """Each cycle that the weak carrier loses at an edge to white would be a black streak."""
-    good, worn = (luma_of(NTSC, replace(ORDINARY, white_clip=2, cnr_db=cnr, loss_db=loss), titles) for cnr, loss in ((40, 1), (16, 5)))
-    streaks = ((worn - good).reshape(-1, 8).mean(axis=1) < -0.25).sum()
-    assert streaks < 15
+    assert count_streaks(NTSC, white_clip=2, cnr_db=16, loss_db=5) < 15
+
+
+def test_a_great_loss_is_found_in_titles():
+    """Until it is, every row has edges at which the carrier all but goes."""
+    assert count_streaks(("video8", "PAL", "sp"), cnr_db=20, loss_db=4.5) < 1000
+
+
+def test_an_edge_to_black_is_not_taken_for_a_click():
+    """Hi8 swings so far that its dark clip alone is most of a cycle below the centre, and a sharp fall wraps round."""
+    y = luma_of(("hi8", "PAL", "sp"), replace(ORDINARY, carrier_mhz=-0.09, loss_db=5), edges)
+    assert y.reshape(-1, 8, 90)[:, 2:5:2, 4:80].max() < 0.25
 
 
 @pytest.mark.long

@@ -51,6 +51,7 @@ plain_settings (int step)
                            .lowest = -1,
                            .highest = 2,
                            .click_reach = 2,
+                           .click_level = -1,
                            .band_limit = { 0.5f },
                            .codes = 10000 };
 }

@@ -84,6 +84,29 @@ measure_loss (const Row *row)
   return (row->equalisation->lift - (xy - x * y / count) / spread) * (float) (20 / G_LN10);
 }
 
+/* Of the rows that have no dropout. If the loss is so great that every edge to white looks like
+ * one, it takes all rows: else the equaliser would never learn of it. */
+static float
+find_loss (const CxavEnvelope *envelope, const CxavCells *cells, const CxavField *field,
+           const float *least)
+{
+  float losses[CXAV_MAX_FIELD_ROWS];
+  int n_whole = 0, count = 0;
+  Row row;
+
+  for (int i = 0; i < field->n_rows; i += LOSS_ROW_STEP)
+    n_whole += least[i] > DROPOUT_LEVEL * envelope->rows[i];
+  for (int i = 0; i < field->n_rows; i += LOSS_ROW_STEP) {
+    if (field->rows[i].coasted ||
+        (n_whole >= 2 * MIN_LOSS_ROWS && least[i] <= DROPOUT_LEVEL * envelope->rows[i]))
+      continue;
+    read_row (&row, cells, &field->rows[i], INFINITY);
+    losses[count] = measure_loss (&row);
+    count += isfinite (losses[count]) != 0;
+  }
+  return count >= MIN_LOSS_ROWS ? cxav_quantile (losses, count, 0.5) : NAN;
+}
+
 static void
 list_dropouts (CxavEnvelope *envelope, const Row *row, int number, const CxavRow *line, float usual,
                int width)
@@ -118,8 +141,8 @@ cxav_envelope_measure (CxavEnvelope *envelope, const CxavCells *cells, const Cxa
 {
   const float factor = is_disc ? DISC_FACTOR : 1, slip_mhz = is_disc ? SLIP_MHZ (raster) : INFINITY;
   const int n_rows = field->n_rows, width = cxav_standard_get (raster->usual_norm)->tbc_width;
-  float least[CXAV_MAX_FIELD_ROWS], losses[CXAV_MAX_FIELD_ROWS], highest = 0;
-  int n_losses = 0, n_unbroken = 0;
+  float least[CXAV_MAX_FIELD_ROWS], highest = 0;
+  int n_unbroken = 0;
   Row row;
 
   for (int i = 0; i < n_rows; i++) {
@@ -128,15 +151,10 @@ cxav_envelope_measure (CxavEnvelope *envelope, const CxavCells *cells, const Cxa
     least[i] = row.least;
     highest = MAX (highest, envelope->rows[i]);
     n_unbroken += least[i] > NO_CARRIER_LEVEL * envelope->rows[i];
-    if (i % LOSS_ROW_STEP == 0 && !field->rows[i].coasted &&
-        least[i] > DROPOUT_LEVEL * envelope->rows[i]) {
-      losses[n_losses] = measure_loss (&row);
-      n_losses += isfinite (losses[n_losses]) != 0;
-    }
   }
   envelope->has_carrier = n_unbroken > n_rows / 8;
   envelope->level = cxav_quantile (envelope->rows, n_rows, 0.5);
-  envelope->loss_db = n_losses >= MIN_LOSS_ROWS ? cxav_quantile (losses, n_losses, 0.5) : NAN;
+  envelope->loss_db = find_loss (envelope, cells, field, least);
 
   envelope->n_dropouts = 0;
   for (int i = 0; i < n_rows; i++) {

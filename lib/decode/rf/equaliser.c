@@ -30,6 +30,11 @@
 #define MAX_RESTORATION 1.6 /* of detail that has lost a sideband */
 #define BEYOND_CLIPS 0.7    /* filters overshoot them; but a level beyond this is a click */
 
+/* A click takes most of a cycle from the levels around it, and leaves them lower than any edge
+ * does. */
+#define MIN_LOST_CYCLE 0.52
+#define BELOW_DARK_CLIP 0.28
+
 /* The slope ends so far above the white clip. The less noise there is, the more room it gets, as
  * unequal sidebands distort strong detail. */
 #define WHITE_ROOM_HZ 1.3e6
@@ -276,6 +281,10 @@ set_levels (CxavFmSettings *settings, const CxavRfTuning *tuning, double luma_ra
   settings->click_reach = format->colours[0] ? MIN ((int) lround (CLICK_REACH_SECONDS * luma_rate),
                                                     CXAV_FM_MAX_CLICK_REACH)
                                              : 0;
+  settings->click_level =
+      (float) fmin ((format->dark_clip + format->white_clip) / 2 -
+                        MIN_LOST_CYCLE * settings->per_cycle / (2 * settings->click_reach + 1),
+                    format->dark_clip - BELOW_DARK_CLIP);
   settings->tip_code = (float) cxav_rf_luma_code (format, tuning->tip_hz);
   settings->codes =
       (float) (CXAV_RF_LUMA_CODES * tuning->deviation_hz / cxav_rf_format_deviation (format));

@@ -145,8 +145,8 @@ play_trial (CxavRfFrontEnd *front_end, gint64 end)
   for (gint64 from = front_end->position, to; from < end; from = to) {
     to = end_of_batch (front_end, from);
     cxav_rf_player_cue (trial, from, to);
-    while (cxav_rf_player_play (trial, to == end))
-      pull_all (tbc);
+    cxav_rf_player_play (trial, TRUE); /* so that each field's findings serve the next at once */
+    pull_all (tbc);
   }
   cxav_tbc_finish (tbc, NULL);
   pull_all (tbc);

@@ -10,10 +10,10 @@
 #define ROUNDER 0x1.8p23f /* adding it rounds to a whole number */
 #define TINY 1e-30f
 
-#define WATCHED 16       /* levels that are searched for clicks together */
-#define MAX_CLICKS 64    /* in a run. More are noise, and not worth their time */
-#define CLICK_POWER 0.5f /* of that around it */
-#define MIN_LOST_CYCLE 0.52f
+#define WATCHED 16        /* levels that are searched for clicks together */
+#define MAX_CLICKS 64     /* in a run. More are noise, and not worth their time */
+#define MIN_WRAPPED 0.38f /* cycles */
+#define CLICK_POWER 0.5f  /* of that around it */
 
 #define ALL(value) ((Floats){ 0 } + (value))
 
@@ -324,14 +324,22 @@ static gboolean
 has_lost_cycle (const float *levels, const float *powers, const CxavFmSettings *settings)
 {
   const gssize reach = settings->click_reach;
-  float shortfall = 0, power = powers[-(reach + 1) * LANES];
+  float sum = 0, power = powers[-(reach + 1) * LANES];
 
   for (gssize k = -reach; k <= reach; k++) {
-    shortfall += (settings->lowest + settings->highest) / 2 - levels[k * LANES];
+    sum += levels[k * LANES];
     power += powers[k * LANES];
   }
-  return shortfall > MIN_LOST_CYCLE * settings->per_cycle &&
+  return sum < settings->click_level * (float) (2 * reach + 1) &&
          MIN (powers[-LANES], powers[0]) * (float) (2 * reach + 2) < CLICK_POWER * power;
+}
+
+/* A wide deviation can fall back by over half a cycle in one sample, which then reads as a rise. */
+static gboolean
+has_wrapped (const float *levels, const CxavFmSettings *settings)
+{
+  return levels[0] > settings->centre + MIN_WRAPPED * settings->per_cycle &&
+         levels[-LANES] + levels[LANES] < 2 * settings->centre;
 }
 
 /* After a click the phase is right again, but for a whole cycle. So what lies beyond the limits is
@@ -340,9 +348,10 @@ static void
 repair_click (float *levels, const float *powers, const CxavFmSettings *settings)
 {
   const gssize reach = settings->click_reach;
-  float excess = has_lost_cycle (levels, powers, settings) ? settings->per_cycle : 0;
-  float rooms[2 * CXAV_FM_MAX_CLICK_REACH + 1], room = 0;
+  float rooms[2 * CXAV_FM_MAX_CLICK_REACH + 1], room = 0, excess;
 
+  levels[0] -= has_wrapped (levels, settings) ? settings->per_cycle : 0;
+  excess = has_lost_cycle (levels, powers, settings) ? settings->per_cycle : 0;
   for (gssize k = -reach; k <= reach; k++) {
     const float level = levels[k * LANES];
 
