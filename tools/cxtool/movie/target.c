@@ -68,7 +68,7 @@ static const Target targets[] = {
     .ending = ".mp4",
     .encoder = "libx264",
     /* With a limit on the bit rate, x264's threads would give other frames in each run. The level
-     * leaves room for pure noise. */
+     * leaves room for a very noisy tape. */
     .encoder_options = "preset=veryfast:profile=high:level=41:crf=20:g=120:threads=auto",
     .pixel_format = "yuv420p",
     .sound_encoder = "aac",
