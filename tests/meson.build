@@ -24,7 +24,7 @@ unit_tests = {
   'measurements': [[], [gst_deps, gst_app_dep]],
   'playback': [['unit/player.c', 'unit/tsan-glib.c'], gst_deps],
   'public': [[], []],
-  'rf': [[], []],
+  'rf': [['unit/tsan-glib.c'], []],
   'rf-kernels': [[], []],
   'row-kernels': [[], []],
   'tile-kernels': [[], []],

@@ -55,7 +55,7 @@ def pytest_configure(config):
         os.environ["G_SLICE"] = "always-malloc"
     if config.getoption("threads"):
         os.environ["GST_REGISTRY_FORK"] = "no"
-        config.option.keyword = config.option.keyword or "/sources/ or /abuse/decode or /playback/runs-can-be-interrupted/pull"
+        config.option.keyword = config.option.keyword or "/sources/ or /abuse/decode or /playback/runs-can-be-interrupted/pull or /rf/damaged"
     elif not hasattr(config, "workerinput"):
         subprocess.run(["gst-inspect-1.0", "cx"], check=True, capture_output=True)  # fills the registry
         sanitizers.take_reports()  # of stock plugins that cannot be scanned under ASan

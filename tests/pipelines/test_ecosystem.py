@@ -34,13 +34,13 @@ for path in sorted(pathlib.Path({str(gst.BUILD)!r}).glob('presets/*.prs')):
             Gst.util_set_object_arg(model, key, value)
             assert element.get_property(key) == model.get_property(key)
     print(len(element.get_preset_names()), element.load_preset('none'), end=' ')
-""") == "6 False 6 False 2 False 2 False 6 False "
+""") == "7 False 7 False 2 False 2 False 7 False "
 
 
 def test_a_users_preset_comes_before_ours():
     python("e = Gst.ElementFactory.make('cxdecode'); e.props.hue = 12; assert e.save_preset('vhs')", XDG_DATA_HOME=os.getcwd())
     assert python("e = Gst.ElementFactory.make('cxdecode'); e.load_preset('vhs'); print(e.props.hue, len(e.get_preset_names()))",
-                  XDG_DATA_HOME=os.getcwd()) == "12.0 6\n"
+                  XDG_DATA_HOME=os.getcwd()) == "12.0 7\n"
 
 
 def test_a_preset_on_the_command_line_calms_noise():

@@ -13,7 +13,7 @@ import tape
 import tool
 import vbi
 
-NEEDS_MORE = re.compile(r"sudo |/dev/|--sshlogin|^(meson|export|git|cd|\./setup|tests/|examples/|docs/|GST_PLUGIN_PATH)")
+NEEDS_MORE = re.compile(r"sudo |/dev/|^(meson|export|git|cd|\./setup|tests/|examples/|docs/|GST_PLUGIN_PATH)")
 STAND_INS = [(r"auto(video|audio)sink", "fakesink num-buffers=3 async=false"), (r"num-buffers=\d\d+", "num-buffers=12"),
              (r"playbin ", "playbin video-sink='fakesink num-buffers=3' "), ("gst-play-1.0", "gst-play-1.0 --no-interactive --videosink=fakesink"),
              (r"--(duration|length) \S+", ""), (r"--start \S+", "--start 0.1"), ("--preview", "--video-sink fakesink"),
@@ -21,6 +21,7 @@ STAND_INS = [(r"auto(video|audio)sink", "fakesink num-buffers=3 async=false"), (
              ("--listen", "--audio-sink fakesink"),
              (r"cxtool play", "cxtool play --device virtual --duration 0.3 --no-audio --video-sink fakesink"),
              (r"(?m)cxtool inspect$", "cxtool inspect --device virtual,speed=4"), (r"\bparallel ", "parallel --will-cite "),
+             (r"--sshlogin \S+", ""), (r"/4 tape.flac", "/4 tape.u8"),  # test_tool_batches.py runs this over ssh
              # These stock elements leak, and so does the fontconfig that playbin draws captions with.
              (r"(?m)^(?=gst-.*(qtmux|teletextdec|cx://))", "LSAN_OPTIONS=detect_leaks=0 ")]
 
@@ -28,7 +29,7 @@ STAND_INS = [(r"auto(video|audio)sink", "fakesink num-buffers=3 async=false"), (
 def blocks():
     for page in [gst.ROOT / "README.md", *sorted(gst.ROOT.glob("docs/*.md"))]:
         for number, block in enumerate(re.findall(r"```sh\n(.*?)```", page.read_text(), re.S)):
-            lines = [re.sub(r" *#.*", "", line) for line in block.replace("\\\n", "").splitlines()]
+            lines = [re.sub(r"(^| +)#.*", "", line) for line in block.replace("\\\n", "").splitlines()]
             if script := "\n".join(line for line in lines if line and not NEEDS_MORE.search(line)):
                 yield pytest.param(script, id=f"{page.stem}-{number}")
 

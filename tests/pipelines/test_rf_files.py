@@ -243,7 +243,7 @@ def test_a_tbc_file_has_luma_chroma_and_dropouts(norm):
 def test_a_disc_gives_a_composite_tbc_file_that_is_protected():
     save("disc.u8", np.concatenate([tape.blank(0.05), tape.rf("laserdisc", "NTSC", fields=6)]))
     tool.run("decode", "disc.u8", "a.tbc")
-    assert sorted(path.name for path in Path().glob("a*")) == ["a.tbc", "a.tbc.db", "a.tbc.json", "a.tbc.log"]
+    assert sorted(path.name for path in Path().glob("a*")) == ["a.tbc", "a.tbc.cx.json", "a.tbc.db", "a.tbc.json", "a.tbc.log", "a.tbc.sha256"]
     synth.assert_bars(tbc.read()[-2], 0.04, 5, 0.12)
     before = Path("a.tbc").read_bytes()
     assert "--force" in tool.run("decode", "disc.u8", "a.tbc", status=3).report["error"]

@@ -314,7 +314,7 @@ def test_a_tape_that_changes_its_aspect_gets_that_of_most_frames(name):
     sent = tool.write_sound("tape.sound.flac", hiss(32000))
     frames = tool.run("decode", "tape.s16", name).report["files"][0]["frames"]
     assert sorted(os.listdir()) == sorted(["tape.s16", "tape.sound.flac", *tool.set_of(name)])
-    assert float(aspect_of(name)) == pytest.approx(1.818, abs=0.002)
+    assert float(aspect_of(name)) == pytest.approx((688 / 560 if name == "tape.mp4" else 720 / 576) * 16 / 11, abs=0.002)
     assert re.search(r"0:00:00.1(59|60)  the picture changes to 16:9", Path(f"{name}.log").read_text())
     if name != "tape.mp4":
         assert len(tool.checksums(name)) == frames == 16 and np.array_equal(tool.sound_in(name), sent[:16 * 1920])

@@ -26,6 +26,17 @@ cxav_field_load_samples (const CxavField *field, int channel, int row, gint64 fi
                          loaded->values);
 }
 
+/* Rows are read in order, and the next one can arrive while this one is resampled. Unless it is
+ * inlined, GCC drops it as having no effect. */
+static inline __attribute__ ((always_inline)) void
+prefetch (const CxavSamples *samples, gint64 first, int count)
+{
+  const guint8 *data = cxav_samples_peek (samples, first, count);
+
+  for (int i = 0; data && i < count * cxav_sample_size (samples->format); i += 64)
+    __builtin_prefetch (data + i);
+}
+
 void
 cxav_field_load_row (const CxavField *field, int channel, int row, double from, double to,
                      const CxavPolyphase *filter, CxavRowSamples *loaded)
@@ -35,6 +46,8 @@ cxav_field_load_row (const CxavField *field, int channel, int row, double from, 
   cxav_field_load_samples (field, channel, row,
                            cxav_floor (line->start + from * line->length) - filter->taps / 2 - 1,
                            (int) ((to - from) * line->length) + filter->taps + 5, loaded);
+  prefetch (cxav_field_channel (field, channel), (gint64) (line->start + (1 + from) * line->length),
+            (int) ((to - from) * line->length) + filter->taps);
 }
 
 static CxavResampling

@@ -43,7 +43,9 @@ master_is_video (const char *path)
   if (read (fd, head, sizeof head) < 0)
     head[0] = 0;
   close (fd);
-  return memcmp (head, "\x1A\x45\xDF\xA3", 4) == 0 || memcmp (head + 4, "ftyp", 4) == 0;
+  if (memcmp (head, "\x1A\x45\xDF\xA3", 4) != 0 && memcmp (head + 4, "ftyp", 4) != 0)
+    return FALSE;
+  return memcmp (head + 8, "M4A ", 4) != 0;
 }
 
 static GstVideoFormat
