@@ -289,7 +289,9 @@ gst_cx_detect_feed (GstCxDetect *detect, GstBuffer *block, CxavProbeResult *resu
 
   if (!gst_buffer_map (block, &map, GST_MAP_READ))
     return CXAV_PROBE_BLANK;
-  state = cxav_packed_probe_feed (detect->probe, map.data, map.size, result, &error);
+  state = !detect->started && cxav_bytes_start_video_file (map.data, map.size)
+              ? CXAV_PROBE_BLANK
+              : cxav_packed_probe_feed (detect->probe, map.data, map.size, result, &error);
   if (state == CXAV_PROBE_BLANK || state == CXAV_PROBE_FAILED)
     state = look_for_hifi (detect, &map, state, result, &error);
   if (!detect->started && state != CXAV_PROBE_FOUND)

@@ -149,7 +149,7 @@ def test_the_status_code_turns_cx_on():
     picture = tape.rf("laserdisc", "NTSC", fields=14, deck=QUIET,
                       vbi=lambda frame, line: (code := discs.code_at(fields, 525, frame, line)) and tape.disc_line(code))
     tool.run("decode", save("a.u8", with_sound(picture, sound)), "a.mkv")
-    assert track("a.mkv")[8160:9120].std() == pytest.approx(0.031 / 9, rel=0.2)
+    assert track("a.mkv")[4320:9120].reshape(5, -1).std(axis=1) == pytest.approx(0.031 / 9, rel=0.2)
 
 
 @pytest.mark.parametrize("ending", ["mkv", "mov", "mp4"])

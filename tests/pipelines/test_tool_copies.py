@@ -212,6 +212,12 @@ def test_a_master_that_was_killed_is_copied_to_its_end(shelf):
     assert tool.frame_sums("copy.mov") == tool.frame_sums(shelf / "plain.mov")
 
 
+def test_a_master_that_does_not_state_its_scan_is_deinterlaced():
+    assert gst.launch("videotestsrc num-buffers=3 ! video/x-raw,format=UYVY,width=720,height=576,framerate=25/1,interlace-mode=interleaved ! "
+                      "matroskamux ! filesink location=old.mkv", LSAN_OPTIONS="detect_leaks=0").returncode == 0
+    assert "top field first" in tool.run("decode", "old.mkv").text and len(tool.checksums("old.mp4")) == 6
+
+
 def test_what_cannot_be_copied_is_refused(shelf):
     for name in ("a.mkv", "b.mkv"):
         shutil.copy(shelf / "master.mkv", name)

@@ -4,6 +4,8 @@
 #include "dsp/kernels.h"
 #include "dsp/series.h"
 
+#include <string.h>
+
 #define TEXT_BYTES 65536
 #define REPLACEMENT_CHARACTER 0xFFFD
 #define QUIET_SAMPLES CXAV_MAX_RANKED
@@ -32,6 +34,14 @@ cxav_bytes_are_text (const guint8 *bytes, gsize size)
   /* Quiet noise can be printable too, but it leaves no holes in its histogram. */
   return used >= 5 && 10 * used < 9 * (highest - lowest) && separators * 200 >= total &&
          invalid * 3 < total;
+}
+
+gboolean
+cxav_bytes_start_video_file (const guint8 *bytes, gsize size)
+{
+  return size >= 12 &&
+         (memcmp (bytes, "\x1A\x45\xDF\xA3", 4) == 0 || memcmp (bytes + 4, "ftyp", 4) == 0 ||
+          memcmp (bytes + 8, "AVI ", 4) == 0 || memcmp (bytes, "YUV4MPEG2", 9) == 0);
 }
 
 gboolean

@@ -70,6 +70,12 @@ describe_scan (GstVideoInfo *info, enum AVFieldOrder order, const AVFrame *pictu
 
   if (order == AV_FIELD_UNKNOWN && is_interlaced)
     order = is_top_first ? AV_FIELD_TB : AV_FIELD_BT;
+  if (order == AV_FIELD_UNKNOWN && picture->width >= 704 && info->fps_n < 35 * info->fps_d) {
+    order = picture->height > 486 ? AV_FIELD_TB : AV_FIELD_BT;
+    console_news (
+        "The master does not state its scan, and is taken as interlaced with the %s field first.",
+        order == AV_FIELD_TB ? "top" : "bottom");
+  }
   if (order <= AV_FIELD_PROGRESSIVE)
     return;
   info->interlace_mode = GST_VIDEO_INTERLACE_MODE_INTERLEAVED;
@@ -111,13 +117,13 @@ describe (Master *master, GError **error)
         reader->path, picture->width, picture->height, av_get_pix_fmt_name (master->format),
         av_q2d (reader->rate));
   gst_video_info_set_format (info, format_of (master->format), picture->width, picture->height);
-  describe_scan (info, reader->stream->codecpar->field_order, picture);
   aspect = usual_aspect (av_guess_sample_aspect_ratio (reader->format, reader->stream, picture),
                          picture->height <= 486);
   info->par_n = aspect.num;
   info->par_d = aspect.den;
   info->fps_n = reader->rate.num;
   info->fps_d = reader->rate.den;
+  describe_scan (info, reader->stream->codecpar->field_order, picture);
   gst_video_colorimetry_from_string (&info->colorimetry,
                                      picture->height <= 486 ? "bt601" : "2:4:16:3");
   return TRUE;

@@ -12,6 +12,7 @@
 #define MAX_EVENTS 8192
 #define MAX_JITTER GST_MSECOND /* of the buffers' times */
 #define RUN_UP GST_SECOND      /* for the expander to settle after a seek */
+#define STATUS_WAIT (350 * GST_MSECOND)
 #define MAX_READ_THROUGH (CLOCK_FOLLOWER_REACH * 2 * GST_SECOND)
 
 /* A sound counts once it has played for MIN_RUN, and from FORESIGHT before its start. */
@@ -51,6 +52,7 @@ struct RfSound {
   /* For the streaming thread. */
   CxavHifiDecoder *decoder;
   GstClockTime origin, next; /* of its input */
+  GQueue held;               /* of that input, until the picture tells how to decode it */
   gint64 n_decoded;          /* where its next sample goes */
   int disc_status;           /* the latest code, or 0 */
   GstClockTime playing_since;
@@ -163,10 +165,53 @@ take_output (RfSound *sound, gboolean is_last)
 }
 
 static void
+decode_buffer (RfSound *sound, GstBuffer *buffer)
+{
+  GstMapInfo map;
+
+  if (!gst_buffer_map (buffer, &map, GST_MAP_READ))
+    return;
+  cxav_hifi_decoder_take_disc_code (sound->decoder, sound->disc_status);
+  /* A change of medium interrupts the sound. */
+  if (g_str_equal (cxav_hifi_decoder_get_status (sound->decoder)->playing, "none"))
+    cxav_controls_set (cxav_hifi_decoder_get_controls (sound->decoder), "medium", sound->medium,
+                       NULL);
+  for (gsize done = 0; done < map.size;) {
+    done += cxav_hifi_decoder_push (sound->decoder, map.data + done, map.size - done);
+    take_output (sound, FALSE);
+  }
+  gst_buffer_unmap (buffer, &map);
+}
+
+static gboolean
+is_idle (const RfSound *sound)
+{
+  return sound->medium && !may_hold_sound (sound, sound->medium);
+}
+
+static void
+decode_held (RfSound *sound)
+{
+  for (GstBuffer *buffer; (buffer = g_queue_pop_head (&sound->held)); gst_buffer_unref (buffer)) {
+    if (!is_idle (sound))
+      decode_buffer (sound, buffer);
+  }
+}
+
+/* A disc's picture says whether its sound has CX, but is decoded some fields later. */
+static gboolean
+awaits_disc_status (const RfSound *sound)
+{
+  return sound->is_tap && sound->disc_status == 0 && sound->next < sound->origin + STATUS_WAIT &&
+         (!sound->medium || sound->medium == CXAV_MEDIUM_LASERDISC);
+}
+
+static void
 stop_decoder (RfSound *sound)
 {
   if (!sound->decoder)
     return;
+  decode_held (sound);
   cxav_hifi_decoder_finish (sound->decoder);
   take_output (sound, TRUE);
   g_clear_pointer (&sound->decoder, cxav_hifi_decoder_free);
@@ -207,26 +252,17 @@ static void
 take_buffer (RfSound *sound, GstPad *pad, GstBuffer *buffer)
 {
   const GstClockTime time = GST_BUFFER_PTS (buffer);
-  const gboolean is_idle = sound->medium && !may_hold_sound (sound, sound->medium);
-  GstMapInfo map;
 
-  if (is_idle || time > sound->next + MAX_JITTER || time + MAX_JITTER < sound->next)
+  if (is_idle (sound) || time > sound->next + MAX_JITTER || time + MAX_JITTER < sound->next)
     stop_decoder (sound);
   sound->next = time + GST_BUFFER_DURATION (buffer);
-  if (!sound->decoder && !is_idle)
+  if (!sound->decoder && !is_idle (sound))
     start_decoder (sound, pad, time);
-  if (!sound->decoder || !gst_buffer_map (buffer, &map, GST_MAP_READ))
+  if (!sound->decoder)
     return;
-  cxav_hifi_decoder_take_disc_code (sound->decoder, sound->disc_status);
-  /* A change of medium interrupts the sound. */
-  if (g_str_equal (cxav_hifi_decoder_get_status (sound->decoder)->playing, "none"))
-    cxav_controls_set (cxav_hifi_decoder_get_controls (sound->decoder), "medium", sound->medium,
-                       NULL);
-  for (gsize done = 0; done < map.size;) {
-    done += cxav_hifi_decoder_push (sound->decoder, map.data + done, map.size - done);
-    take_output (sound, FALSE);
-  }
-  gst_buffer_unmap (buffer, &map);
+  g_queue_push_tail (&sound->held, gst_buffer_ref (buffer));
+  if (!awaits_disc_status (sound))
+    decode_held (sound);
 }
 
 /* Call with the lock held. */
@@ -341,6 +377,7 @@ rf_sound_free (RfSound *sound)
 {
   g_clear_pointer (&sound->pipeline, pipeline_free);
   cxav_hifi_decoder_free (sound->decoder);
+  g_queue_clear_full (&sound->held, (GDestroyNotify) gst_buffer_unref);
   forget (sound);
   g_mutex_clear (&sound->lock);
   g_clear_error (&sound->error);
