@@ -36,20 +36,20 @@ static void
 append_row (GString *screen, const guint8 *row, int option)
 {
   gboolean is_boxed = FALSE;
-  char gap = '\n';
+  const char *gap = "\n";
 
   for (int column = 0; column < CXAV_TELETEXT_COLUMNS; column++) {
     const guint8 code = __builtin_parity (row[column]) ? row[column] & 0x7F : ' ';
 
     is_boxed = code == START_BOX || (is_boxed && code != END_BOX);
     if (!is_boxed || code <= ' ') {
-      gap = gap ? gap : ' ';
+      gap = *gap ? gap : " ";
       continue;
     }
-    if (gap && screen->len > 0)
-      g_string_append_c (screen, gap);
+    if (screen->len > 0)
+      g_string_append (screen, gap);
     g_string_append_unichar (screen, character_of (code, option));
-    gap = 0;
+    gap = "";
   }
 }
 

@@ -78,7 +78,8 @@ check_files (Check *check, JsonObject *manifest)
       if (*g_strstrip (*line))
         note_damage (check, list_path, "has a line that is no checksum");
     } else if (old_name) {
-      is_as_listed (check, path = locate (check->path, old_name, name), sum);
+      path = locate (check->path, old_name, name);
+      is_as_listed (check, path, sum);
     } else {
       old_name = g_path_get_basename (name);
       check->differs = !is_as_listed (check, check->path, sum);

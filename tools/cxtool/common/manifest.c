@@ -22,7 +22,7 @@ static void
 set_setting (JsonObject *settings, const char *name, const GValue *value)
 {
   g_auto (GValue) number = G_VALUE_INIT;
-  g_autofree char *text = NULL;
+  g_autofree char *text = gst_value_serialize (value);
 
   g_value_init (&number, G_TYPE_DOUBLE);
   if (G_VALUE_HOLDS_BOOLEAN (value))
@@ -37,7 +37,7 @@ set_setting (JsonObject *settings, const char *name, const GValue *value)
   else if (!G_VALUE_HOLDS_FLAGS (value) && g_value_transform (value, &number))
     json_object_set_double_member (settings, name, g_value_get_double (&number));
   else
-    report_set_text (settings, name, text = gst_value_serialize (value));
+    report_set_text (settings, name, text);
 }
 
 /* The number of threads does not change the result, and may suit each host. */
@@ -94,7 +94,8 @@ describe_input (JsonObject *input, const char *path)
   json_object_set_int_member (input, "bytes", file.st_size);
   json_object_set_int_member (input, "modified",
                               file.st_mtim.tv_sec * G_USEC_PER_SEC + file.st_mtim.tv_nsec / 1000);
-  report_set_text (input, "fingerprint", fingerprint = checksum_fingerprint (path));
+  fingerprint = checksum_fingerprint (path);
+  report_set_text (input, "fingerprint", fingerprint);
 }
 
 void
@@ -292,7 +293,8 @@ manifest_write (JsonObject *manifest, const ManifestFile *file, GError **error)
   entry = report_object (whole, "file");
   if (describe_file (entry, file->path) > SLOW_SIZE && file->is_complete && !file->sha256)
     console_news ("Reading %s back for its checksum.", file->path);
-  report_set_text (entry, "head", head = hash_head (file->path));
+  head = hash_head (file->path);
+  report_set_text (entry, "head", head);
   report_set_text (entry, "kind", file->kind);
   json_object_set_int_member (entry, "frames", file->n_frames);
   report_set_number (entry, "seconds", (double) file->length / GST_SECOND, 6);

@@ -144,7 +144,7 @@ master_data_take_text (MasterData *data, const AVPacket *packet)
 static void
 attach_time_code (const MasterData *data, GstBuffer *frame, GstClockTime middle)
 {
-  const gboolean drops = data->time_code.flags & AV_TIMECODE_FLAG_DROPFRAME;
+  const gboolean drops = (data->time_code.flags & AV_TIMECODE_FLAG_DROPFRAME) != 0;
   const int step = av_q2d (data->reader->rate) > 40 ? 2 : 1;
   const gint64 number =
       av_rescale_q_rnd ((gint64) middle, nanoseconds, av_inv_q (data->reader->rate), AV_ROUND_DOWN);

@@ -228,7 +228,8 @@ soundtrack_decode (const Options *options, int *is_damaged, JsonObject *report, 
   if (batch_skip (manifest, track.target->name, path, if_taken, report, earlier))
     return TRUE;
   job = manifest_job (manifest, track.target->name);
-  track.tags = tags = manifest_tags (manifest);
+  tags = manifest_tags (manifest);
+  track.tags = tags;
   track.files = files = file_set_claim_for (job, path, SIDECAR_NONE, if_taken, &capture, 1, error);
   if (!files)
     return FALSE;

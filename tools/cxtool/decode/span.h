@@ -25,4 +25,4 @@ gboolean span_find (Span *span, Pipeline *pipeline, Pipeline *scout, const Optio
                     GError **error);
 
 /* Call for each frame or field in turn. */
-Place span_place (Span *span, GstSample *frame);
+Place span_place (Span *span, GstSample *sample);

@@ -5,7 +5,7 @@
 #include <libavutil/crc.h>
 #include <math.h>
 
-#define MAX_PIXELS (4096 * 4096)
+#define MAX_PIXELS (1 << 24)
 #define MAX_THREADS 8
 
 static const AVRational nanoseconds = { 1, 1000000000 };
@@ -106,7 +106,9 @@ feed (PictureReader *reader)
 
   if (result == AVERROR_EOF || result == AVERROR_INVALIDDATA)
     return avcodec_send_packet (reader->decoder, NULL) == AVERROR_EOF ? AVERROR_EOF : 0;
-  if (stream && stream == reader->text)
+  if (!stream)
+    return result;
+  if (stream == reader->text)
     reader->take_text (packet, reader->data);
   if (stream == reader->stream && packet->size > 0) {
     const gboolean is_refused = avcodec_send_packet (reader->decoder, packet) < 0;
