@@ -5,6 +5,7 @@
 #include "vbi/ancillary.h"
 #include "vbi/contents.h"
 #include "vbi/slicer.h"
+#include "vbi/teletext-subtitles.h"
 #include "vbi/xds.h"
 
 #define WIDTH 1440
@@ -53,6 +54,12 @@ slice_lines (const CxavRaster *raster, Input input)
 }
 
 static void
+check_subtitle (int page, const char *text, gpointer data)
+{
+  g_assert (page >= 100 && page <= 899 && (!text || g_utf8_validate (text, -1, NULL)));
+}
+
+static void
 read_bytes (const CxavRaster *raster, const guint8 *data, gsize size)
 {
   g_autofree char *text = g_strndup (size ? (const char *) data : "", size);
@@ -70,6 +77,8 @@ read_bytes (const CxavRaster *raster, const guint8 *data, gsize size)
   for (guint i = 1; pairs && i < pairs->len; i++)
     g_assert (g_array_index (pairs, CxavSccPair, i).frame >
               g_array_index (pairs, CxavSccPair, i - 1).frame);
+  cxav_teletext_subtitles_put (&(CxavTeletextSubtitles){ 0 }, data,
+                               size / CXAV_TELETEXT_PACKET_SIZE, check_subtitle, NULL);
   cxav_vbi_file_detect (
       &(CxavVbiExcerpt){ data, MIN (size, CXAV_VBI_FILE_PROBE_SIZE), size % 7 * 9973, size },
       &(gsize){ 0 });

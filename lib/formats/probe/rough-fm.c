@@ -42,11 +42,17 @@ design (BandPass *filter, double frequency)
   }
 }
 
-static float complex
+/* By halves, which needs no long chain of additions. */
+static inline float
+sum_of (const float v[LANES])
+{
+  return ((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7]));
+}
+
+static inline float complex
 apply (const BandPass *filter, const float *x)
 {
   float real[LANES] = { 0 }, imaginary[LANES] = { 0 };
-  float complex sum = 0;
 
   for (int i = 0; i < filter->n_taps; i += LANES) {
     for (int k = 0; k < LANES; k++)
@@ -54,9 +60,7 @@ apply (const BandPass *filter, const float *x)
     for (int k = 0; k < LANES; k++)
       imaginary[k] += filter->imaginary[i + k] * x[i + k];
   }
-  for (int k = 0; k < LANES; k++)
-    sum += real[k] + I * imaginary[k];
-  return sum;
+  return __builtin_complex (sum_of (real), sum_of (imaginary));
 }
 
 static double
@@ -86,36 +90,56 @@ cxav_rough_band (const CxavSamples *samples, double frequency)
                           squares > 0 ? N_SPOTS * fourths / squares / squares : INFINITY };
 }
 
+/* The turn in cycles beyond `advance`, and the power, of `count` values that follow the first. */
+static void
+discriminate (float *restrict turns, float *restrict powers, const float *re, const float *im,
+              int count, float complex advance)
+{
+  for (int i = 0; i < count; i++) {
+    const float x = re[i + 1], y = im[i + 1];
+    const float due_re = re[i] * crealf (advance) - im[i] * cimagf (advance),
+                due_im = re[i] * cimagf (advance) + im[i] * crealf (advance);
+
+    turns[i] = cxav_angle (x * due_re + y * due_im, y * due_re - x * due_im);
+    powers[i] = x * x + y * y;
+  }
+}
+
 CxavRoughFm
 cxav_rough_fm (const CxavSamples *samples, double carrier, double max_cycles)
 {
   CxavRoughFm fm = { .stride = (int) lround (STRIDE_CYCLES / carrier) };
   const int per_chunk = CHUNK / fm.stride;
   const float cycles = (float) (carrier * fm.stride), pull = 1 - expf (-cycles / EMPHASIS_CYCLES);
-  const float complex advance = cxav_turn (cycles);
-  float x[CHUNK + MAX_TAPS], smooth = 0;
-  float complex before = 0;
+  float x[CHUNK + MAX_TAPS], re[CHUNK + 1], im[CHUNK + 1], smooth = 0;
   BandPass filter = { 0 };
 
   design (&filter, carrier);
   fm.count = (int) CLAMP ((double) (samples->end - filter.n_taps) / fm.stride, 0,
                           max_cycles / (double) cycles);
-  fm.levels = g_new (float, 2 * (gsize) fm.count + 1);
+  fm.levels = g_new0 (float, 2 * (gsize) fm.count + 1);
   fm.powers = fm.levels + fm.count;
-  for (int i = 0; i < fm.count; i++) {
-    float complex now, turn;
-    float level;
+  re[0] = im[0] = 0;
+  for (int first = 0; first < fm.count; first += per_chunk) {
+    const int count = MIN (per_chunk, fm.count - first);
 
-    if (i % per_chunk == 0)
-      cxav_samples_to_float (samples, (gint64) i * fm.stride,
-                             MIN (per_chunk, fm.count - i) * fm.stride + filter.n_taps, 0, x);
-    now = apply (&filter, x + (gsize) (i % per_chunk) * fm.stride);
-    turn = now * conjf (before);
-    before = now * advance;
-    level = i > 0 ? cxav_angle (crealf (turn), cimagf (turn)) / cycles : 0;
-    smooth += pull * (level - smooth);
+    cxav_samples_to_float (samples, (gint64) first * fm.stride, count * fm.stride + filter.n_taps,
+                           0, x);
+    for (int i = 0; i < count; i++) {
+      const float complex now = apply (&filter, x + (gsize) i * fm.stride);
+
+      re[i + 1] = crealf (now);
+      im[i + 1] = cimagf (now);
+    }
+    discriminate (fm.levels + first, fm.powers + first, re, im, count, cxav_turn (cycles));
+    re[0] = re[count];
+    im[0] = im[count];
+  }
+  for (int i = 0; i < fm.count; i++) {
+    const float level = i > 0 ? fm.levels[i] / cycles : 0;
+
+    smooth = (1 - pull) * smooth + pull * level;
     fm.levels[i] = smooth + (level - smooth) / EMPHASIS_GAIN;
-    fm.powers[i] = (float) power_of (now);
   }
   return fm;
 }
