@@ -10,7 +10,9 @@
 #include <unistd.h>
 
 #define SUM_SIZE 32 /* bytes */
-#define BLOCK_SIZE (1 << 18)
+#define BLOCK_SIZE (1 << 20)
+#define N_BLOCKS 4
+#define DIRECT_ALIGNMENT 4096
 
 #define N_PROBES 16 /* places at which a file is read for its fingerprint */
 #define PROBE_SIZE 4096
@@ -59,23 +61,75 @@ checksum_free (Checksum *checksum)
   g_free (checksum);
 }
 
+typedef struct {
+  guint8 *bytes;
+  gssize size;
+  int error_number;
+} Block;
+
+/* Reads the blocks that it is given, in their order, while those before them are hashed. */
+typedef struct {
+  int fd;
+  GAsyncQueue *full;
+} Reader;
+
+static void
+read_block (gpointer data, gpointer owner)
+{
+  Reader *reader = owner;
+  Block *block = data;
+
+  block->size = read (reader->fd, block->bytes, BLOCK_SIZE);
+  block->error_number = errno;
+  /* A short read leaves the position unaligned, which some file systems refuse even at the end. */
+  if (block->size < BLOCK_SIZE)
+    fcntl (reader->fd, F_SETFL, 0);
+  g_async_queue_push (reader->full, block);
+}
+
+/* Returns 0 at the end of the file, and otherwise an errno. */
+static int
+hash_blocks (Checksum *checksum, int fd, gboolean may_stop)
+{
+  g_autoptr (GAsyncQueue) full = g_async_queue_new ();
+  Reader reader = { .fd = fd, .full = full };
+  GThreadPool *thread = g_thread_pool_new (read_block, &reader, 1, TRUE, NULL);
+  guint8 *memory = g_aligned_alloc (N_BLOCKS, BLOCK_SIZE, DIRECT_ALIGNMENT);
+  Block blocks[N_BLOCKS], *block;
+  int result;
+
+  for (gsize i = 0; i < N_BLOCKS; i++) {
+    blocks[i].bytes = memory + i * BLOCK_SIZE;
+    g_thread_pool_push (thread, &blocks[i], NULL);
+  }
+  while ((block = g_async_queue_pop (full))->size > 0 && !(may_stop && tool_is_interrupted ())) {
+    checksum_put (checksum, block->bytes, block->size);
+    g_thread_pool_push (thread, block, NULL);
+  }
+  result = block->size > 0 ? EINTR : block->size < 0 ? block->error_number : 0;
+  g_thread_pool_free (thread, TRUE, TRUE);
+  g_aligned_free (memory);
+  return result;
+}
+
+/* Where the file system allows it, this reads past the cache. So it proves what is on the disk, and
+ * a tape's gigabytes displace nothing. */
 char *
 checksum_of_file (const char *path, gboolean may_stop, GError **error)
 {
-  const int fd = open (path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
   g_autoptr (Checksum) checksum = checksum_new ();
-  _Alignas(64) guint8 block[BLOCK_SIZE];
-  gssize size = fd < 0 ? -1 : 1;
+  const int fd = open (path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+  int result = errno;
 
-  while (size > 0 && (!may_stop || tool_check_not_interrupted (error))) {
-    size = read (fd, block, BLOCK_SIZE);
-    checksum_put (checksum, block, MAX (size, 0));
-  }
-  if (size < 0)
-    g_set_error (error, TOOL_ERROR, STATUS_FAILED, "%s: %s.", path, g_strerror (errno));
-  if (fd >= 0)
+  if (fd >= 0) {
+    fcntl (fd, F_SETFL, O_DIRECT);
+    result = hash_blocks (checksum, fd, may_stop);
     close (fd);
-  return size == 0 ? checksum_get (checksum) : NULL;
+  }
+  if (fd >= 0 && result == 0)
+    return checksum_get (checksum);
+  g_set_error (error, TOOL_ERROR, STATUS_FAILED, "%s: %s.", path, g_strerror (result));
+  return NULL;
 }
 
 char *
