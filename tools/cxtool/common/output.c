@@ -105,6 +105,12 @@ output_has_its_name (const Output *output)
   return path_is_same (link, output->path);
 }
 
+void
+output_release_cache (const Output *output)
+{
+  posix_fadvise (output->fd, 0, 0, POSIX_FADV_DONTNEED);
+}
+
 gboolean
 output_sync (const Output *output, GError **error)
 {

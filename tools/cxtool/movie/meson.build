@@ -8,6 +8,7 @@ tool_sources += files(
   'frame-rate.c',
   'frame-sums.c',
   'frames.c',
+  'md5-lanes.c',
   'mov-index.c',
   'movie-file.c',
   'movie.c',

@@ -10,6 +10,8 @@
 #include "movie/salvage.h"
 #include "movie/subtitle-track.h"
 
+#define CACHED_FRAMES 16
+
 struct MovieFile {
   const Programme *programme;
   const Target *target;
@@ -155,7 +157,9 @@ movie_file_put_picture (MovieFile *file, AVFrame *picture, GstBuffer *frame, gin
       !store_picture (file, picture, error);
   if (file->has_failed)
     return FALSE;
-  file->n_frames++;
+  /* A live source needs the cache, to ride out a stall of the disk. */
+  if (++file->n_frames % CACHED_FRAMES == 0 && file->files->job)
+    output_release_cache (file->files->main);
   sidecars_put_sums (file->sidecars, file->programme->hasher, n_hashed);
   sidecars_mark_unfinished (file->sidecars);
   return TRUE;

@@ -21,5 +21,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (PictureHasher, picture_hasher_free)
  * first pictures have their sums. */
 gint64 picture_hasher_put (PictureHasher *hasher, const AVFrame *picture);
 
-/* Waits for the sum of a picture, counted from 0, which must be one of the last 64. */
+/* Waits for the sum of a picture, counted from 0, which must be one of the last 64. Pictures are
+ * hashed eight at a time, until a caller asks for one whose batch is not full. From then on each
+ * starts at once, which costs more and waits less. */
 PictureSum picture_hasher_get (PictureHasher *hasher, gint64 number);
