@@ -151,6 +151,15 @@ def test_a_skipped_file_keeps_its_status():
     assert not Path("tape-2.mkv").exists()
 
 
+def test_the_file_of_a_capture_that_is_cut_short_is_finished_and_no_success():
+    subprocess.run(f"ffmpeg -v error -f u8 -ar {tool.LOW_RATE // 1000} -i - tape.flac".split(), input=tool.pal_tape(16), check=True)
+    os.truncate("tape.flac", os.path.getsize("tape.flac") // 2)
+    for skipped in (None, True):
+        report = tool.run("decode", "tape.flac", "tape.mov", status=1).report
+        assert "cut short" in report["error"] and report["files"][0].get("skipped") is skipped
+    tool.run("verify", "tape.mov")
+
+
 def stop_by_full_disk(done, name, size, *options):
     tool.run("decode", *options, done / "tape.u8", name, status=3, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size)))
 

@@ -1,20 +1,17 @@
 /* cxtool decode: decodes a capture or a master, or a span of it, to video files, or to a sound or
  * .tbc file. */
-#include "common/checksum.h"
 #include "common/commands.h"
 #include "common/manifest.h"
-#include "common/paths.h"
 #include "common/report.h"
 #include "common/tool.h"
 #include "decode/batch.h"
 #include "decode/capture-sounds.h"
 #include "decode/master.h"
+#include "decode/outputs.h"
 #include "decode/soundtrack.h"
 #include "decode/span.h"
 #include "decode/tbc-file.h"
 #include "formats/tbc/files.h"
-#include "movie/encoder.h"
-#include "movie/movie.h"
 #include "reader/input.h"
 
 /* Enough frames to cover the writing of a MOV's fragment. */
@@ -32,16 +29,6 @@ typedef struct {
   TbcFile *tbc;
   CaptureSounds *sounds; /* empty for a .tbc file */
 } Store;
-
-typedef struct {
-  const Options *options;
-  const char *capture; /* NULL for the test signal */
-  char **names;        /* of the outputs, as given; may be empty */
-  Log *log;
-  JsonObject *report;
-  int is_damaged;  /* atomic */
-  GError *earlier; /* of a run whose file is skipped */
-} Job;
 
 static void
 source_clear (Source *source)
@@ -81,9 +68,11 @@ find_span (Span *span, Pipeline *pipeline, Job *job, GError **error)
          span_find (span, pipeline, scout.pipeline, job->options, error);
 }
 
-/* Frames that came before an error are stored. */
+/* Frames that came before an error are stored. `has_all` is set if the input was read to its end,
+ * even if that came too soon: the file is then as finished as it can be. */
 static gboolean
-store_frames (Pipeline *pipeline, Span *span, Store store, const MoviePlan *plan, GError **error)
+store_frames (Pipeline *pipeline, Span *span, Store store, const MoviePlan *plan, gboolean *has_all,
+              GError **error)
 {
   g_autoptr (GError) fault = NULL;
   gboolean is_first = TRUE;
@@ -102,8 +91,10 @@ store_frames (Pipeline *pipeline, Span *span, Store store, const MoviePlan *plan
     if (!fault)
       pipeline_read_messages (pipeline, log_take_message, plan->log, &fault);
     /* Ctrl-C also ends the program that writes into our pipe. */
-    if (ended && !fault)
-      return tool_check_not_interrupted (error) && input_check_end (pipeline, error);
+    if (ended && !fault) {
+      *has_all = tool_check_not_interrupted (error);
+      return *has_all && input_check_end (pipeline, error);
+    }
     if (place == AFTER)
       return TRUE;
     if (place == BEFORE && frame && store.movie)
@@ -129,12 +120,13 @@ decode (Pipeline *pipeline, Span *span, const MoviePlan *plan, Store store, cons
 {
   const guint n_skipped = json_array_get_length (report_list (plan->report, "files"));
   const char *reason;
-  gboolean done;
+  gboolean done, has_all = FALSE;
 
   gst_element_set_state (pipeline, GST_STATE_PLAYING);
-  done = store_frames (pipeline, span, store, plan, error);
+  done = store_frames (pipeline, span, store, plan, &has_all, error);
   done = (store.tbc ? tbc_file_finish (store.tbc, done ? error : NULL)
-                    : movie_finish (store.movie, span->end, done, done ? error : NULL)) &&
+                    : movie_finish (store.movie, span->end, done || (has_all && !span->is_part),
+                                    done ? error : NULL)) &&
          done;
   done = done && capture_sounds_conclude (store.sounds, plan->report, error);
   reason = !done                                 ? (tool_is_interrupted () ? "interrupt" : "error")
@@ -153,59 +145,6 @@ decode (Pipeline *pipeline, Span *span, const MoviePlan *plan, Store store, cons
   return TRUE;
 }
 
-static char *
-default_output (const char *capture, const Target *target, const Options *options)
-{
-  g_autofree char *name = !capture                     ? g_strdup ("test-signal")
-                          : g_str_equal (capture, "-") ? g_strdup ("capture")
-                                                       : g_path_get_basename (capture);
-  g_autofree char *ending = options->part > 0
-                                ? g_strdup_printf (".part%05u%s", options->part, target->ending)
-                                : g_strdup (target->ending);
-
-  return path_with_ending (name, ending);
-}
-
-static gboolean
-is_for_one_file (const char *name)
-{
-  return cxav_path_is_tbc (name) || soundtrack_is_named (name);
-}
-
-/* cxtool decode *.mkv would copy the first master over the others. */
-static gboolean
-check_not_another_master (const char *master, const char *name, GError **error)
-{
-  g_autoptr (JsonObject) manifest = manifest_of (name);
-  g_autofree char *fingerprint = checksum_fingerprint (master);
-
-  return !path_ends_in (name, path_ending (master)) || !master_is_video (name) ||
-         path_is_same (master, name) ||
-         g_strcmp0 (report_get_text (report_get_object (manifest, "source"), "fingerprint"),
-                    fingerprint) == 0 ||
-         tool_fail (error, OUTPUT,
-                    "%s exists, and is no copy of %s. Give one master at a time, and another name.",
-                    name, master);
-}
-
-static gboolean
-check_names (const Job *job, GError **error)
-{
-  const gboolean is_master = master_is_video (job->capture);
-
-  for (char **name = job->names; *name; name++) {
-    for (char **other = job->names; other < name; other++) {
-      if (path_is_same (*name, *other))
-        return tool_fail (error, USAGE, "%s cannot be two files. Give another name.", *name);
-    }
-    if (is_for_one_file (*name) && !job->options->target && (job->names[1] || is_master))
-      return tool_fail (error, USAGE, "%s needs a run of its own, from a capture.", *name);
-    if (is_master && !check_not_another_master (job->capture, *name, error))
-      return FALSE;
-  }
-  return TRUE;
-}
-
 static gboolean
 check_options (const Job *job, GError **error)
 {
@@ -220,95 +159,7 @@ check_options (const Job *job, GError **error)
   if (options->target && options->n_paths > 2)
     return tool_fail (error, USAGE,
                       "--target is for one file. Name several as in edit.prores.mov.");
-  return check_names (job, error);
-}
-
-/* The video files of a job. */
-typedef struct {
-  int count;
-  char *paths[MAX_DESTINATIONS];
-  Destination all[MAX_DESTINATIONS]; /* with NULL files where they are skipped or given away */
-} Outputs;
-
-static void
-outputs_clear (Outputs *outputs)
-{
-  for (int i = 0; i < outputs->count; i++) {
-    g_free (outputs->paths[i]);
-    g_clear_pointer (&outputs->all[i].files, file_set_free);
-  }
-}
-
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Outputs, outputs_clear)
-
-/* With no name, a capture becomes a master, and a master a copy for the web. */
-static gboolean
-choose_outputs (Outputs *outputs, const Job *job, GError **error)
-{
-  do {
-    const char *name = job->names[outputs->count];
-    const Target *target = target_choose (job->options,
-                                          name                             ? name
-                                          : master_is_video (job->capture) ? "web.mp4"
-                                                                           : "",
-                                          error);
-
-    if (!target || !encoder_check_target (target, error))
-      return FALSE;
-    if (job->options->part > 0 && (target->finish == FINISH_NEVER || g_strcmp0 (name, "-") == 0))
-      return tool_fail (error, USAGE, "A part must be a file in Matroska, MOV or MP4.");
-    outputs->all[outputs->count].target = target;
-    outputs->paths[outputs->count++] =
-        name ? g_strdup (name) : default_output (job->capture, target, job->options);
-  } while (job->names[0] && job->names[outputs->count]);
-  return TRUE;
-}
-
-/* A part never gets a numbered name, since a wildcard would then give both files to cxtool join. */
-static IfTaken
-choose_if_taken (const Job *job)
-{
-  return !job->names[0] && job->options->part == 0 ? IF_TAKEN_NUMBER
-         : job->options->force                     ? IF_TAKEN_REPLACE
-                                                   : IF_TAKEN_FAIL;
-}
-
-/* --force makes a file again that has a numbered name, too. */
-static gboolean
-claim_output (Destination *output, const char *path, Job *job, JsonObject *manifest,
-              char *const sounds[MAX_SOUNDS], GError **error)
-{
-  const char *const inputs[] = { job->capture, sounds[0], sounds[1] };
-  const IfTaken if_taken = choose_if_taken (job);
-  g_autofree char *name = manifest_job (manifest, output->target->name);
-  g_autofree char *finished =
-      job->options->force ? file_set_find_finished (name, path, if_taken) : NULL;
-
-  if (!finished &&
-      batch_skip (manifest, output->target->name, path, if_taken, job->report, &job->earlier))
-    return TRUE;
-  output->files = file_set_claim_for (
-      name, finished ? finished : path, target_sidecar (output->target),
-      finished ? IF_TAKEN_REPLACE : if_taken, inputs, G_N_ELEMENTS (inputs), error);
-  return output->files != NULL;
-}
-
-/* Takes the files. `plan` gets the first one's target. */
-static Movie *
-new_movie (MoviePlan *plan, Outputs *outputs)
-{
-  Movie *movie = NULL;
-
-  for (Destination *output = outputs->all; output < outputs->all + outputs->count; output++) {
-    if (output->files && movie) {
-      movie_add_destination (movie, *output);
-    } else if (output->files) {
-      plan->target = output->target;
-      movie = movie_new (plan, output->files);
-    }
-    output->files = NULL;
-  }
-  return movie;
+  return outputs_check_names (job, error);
 }
 
 static gboolean
@@ -325,7 +176,6 @@ static gboolean
 decode_to_movies (Job *job, GError **error)
 {
   const Options *options = job->options;
-  g_autofree char *path = NULL;
   g_auto (Outputs) outputs = { 0 };
   g_auto (CaptureSounds) sounds = { .options = options, .log = job->log };
   g_autoptr (JsonObject) manifest = NULL;
@@ -335,7 +185,7 @@ decode_to_movies (Job *job, GError **error)
   Span span;
   Part part;
 
-  if (!choose_outputs (&outputs, job, error) || !open_source (&source, job, MASTER_CAPS, error))
+  if (!outputs_choose (&outputs, job, error) || !open_source (&source, job, MASTER_CAPS, error))
     return FALSE;
   disc = disc_new (source.pipeline, job->log);
   if (!source.master || options->audio)
@@ -345,13 +195,9 @@ decode_to_movies (Job *job, GError **error)
     manifest_add_input (manifest, sounds.paths[i]);
   if (source.master)
     master_pass_on_tags (source.master, manifest);
-  for (int i = 0; i < outputs.count; i++) {
-    if (!claim_output (&outputs.all[i], outputs.paths[i], job, manifest, sounds.paths, error))
-      return FALSE;
-    if (!path && outputs.all[i].files)
-      path = g_strdup (outputs.all[i].files->main->path);
-  }
-  if (!path)
+  if (!outputs_claim (&outputs, job, manifest, sounds.paths, error))
+    return FALSE;
+  if (!outputs.first)
     return TRUE;
   if (!find_span (&span, source.pipeline, job, error) ||
       !open_sounds (&sounds, &source, job, error))
@@ -367,7 +213,8 @@ decode_to_movies (Job *job, GError **error)
                       .log = job->log,
                       .report = job->report };
   return decode (source.pipeline, &span, &plan,
-                 (Store){ .movie = new_movie (&plan, &outputs), .sounds = &sounds }, path, error);
+                 (Store){ .movie = outputs_to_movie (&plan, &outputs), .sounds = &sounds },
+                 outputs.first, error);
 }
 
 static gboolean
@@ -384,7 +231,7 @@ decode_to_tbc (Job *job, GError **error)
 
   if (!pipeline)
     return FALSE;
-  if (batch_skip (manifest, "tbc", path, choose_if_taken (job), job->report, &job->earlier))
+  if (batch_skip (manifest, "tbc", path, outputs_if_taken (job), job->report, &job->earlier))
     return TRUE;
   file = tbc_file_new (path, options, job->log, job->report, error);
   if (!file)

@@ -5,6 +5,7 @@ tool_sources += files(
   'join.c',
   'master-data.c',
   'master.c',
+  'outputs.c',
   'soundtrack.c',
   'span.c',
   'tbc-file.c',

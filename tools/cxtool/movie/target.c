@@ -9,6 +9,7 @@
 static const Target targets[] = {
   { .name = "ffv1",
     .ending = ".mkv",
+    .gigabytes_an_hour = 50,
     .encoder = "ffv1",
     .encoder_options = "level=3:slices=24:slicecrc=1:g=1:coder=range_tab",
     .has_only_key_frames = TRUE,
@@ -21,6 +22,7 @@ static const Target targets[] = {
     .is_lossless = TRUE },
   { .name = "ffvhuff",
     .ending = ".ffvhuff.mkv",
+    .gigabytes_an_hour = 65,
     .encoder = "ffvhuff",
     .encoder_options = "pred=median:flags=+ilme:threads=auto",
     .pixel_format = "yuv422p10le",
@@ -32,6 +34,7 @@ static const Target targets[] = {
     .is_lossless = TRUE },
   { .name = "v210",
     .ending = ".mov",
+    .gigabytes_an_hour = 102,
     .encoder = "v210",
     .pixel_format = "yuv422p10le",
     .sound_encoder = "pcm_s24le",
@@ -44,6 +47,7 @@ static const Target targets[] = {
     .has_captions = TRUE },
   { .name = "prores",
     .ending = ".prores.mov",
+    .gigabytes_an_hour = 30,
     .encoder = "prores_ks",
     .encoder_options = "profile=hq:vendor=apl0",
     .has_only_key_frames = TRUE,
@@ -57,6 +61,7 @@ static const Target targets[] = {
     .has_captions = TRUE },
   { .name = "y4m",
     .ending = ".y4m",
+    .gigabytes_an_hour = 151,
     .encoder = "wrapped_avframe",
     .pixel_format = "yuv422p10le",
     .muxer = "yuv4mpegpipe",
@@ -66,6 +71,7 @@ static const Target targets[] = {
     .is_lossless = TRUE },
   { .name = "h264",
     .ending = ".mp4",
+    .gigabytes_an_hour = 6,
     .encoder = "libx264",
     /* With a limit on the bit rate, x264's threads would give other frames in each run. The level
      * leaves room for a very noisy tape. */

@@ -25,6 +25,7 @@ typedef struct {
   Finish finish;
   gboolean is_archive; /* keeps every line and the interlace; else cropped and deinterlaced */
   gboolean is_lossless;
+  double gigabytes_an_hour;      /* of a noisy tape */
   enum AVCodecID subtitle_codec; /* or 0 */
   gboolean has_captions;         /* has a caption track; else captions go in an .scc file */
 } Target;

@@ -16,8 +16,7 @@
  * two more. */
 #define PICTURES                                                                                   \
   "cxvideosrc name=video buffer-time=2000000 "                                                     \
-  "services=captions+teletext+wss+cgms+vps+vitc+laserdisc ! capsfilter name=wanted ! appsink "     \
-  "name=frames "                                                                                   \
+  "services=" ALL_SERVICES " ! capsfilter name=wanted ! appsink name=frames "                      \
   "sync=false async=false max-buffers=150 enable-last-sample=false wait-on-eos=false"
 
 #define CARD_PATIENCE (3 * G_TIME_SPAN_SECOND) /* at the end, for samples that do not come */
@@ -307,22 +306,6 @@ finish (Recorder *recorder, gboolean is_raw_alone, JsonObject *report, GError **
   return !recorder->error;
 }
 
-/* Of a noisy tape. */
-static double
-bytes_per_second (const Target *target)
-{
-  static const struct {
-    const char *name;
-    double gigabytes_an_hour;
-  } sizes[] = { { "h264", 4 }, { "prores", 30 }, { "ffv1", 50 }, { "ffvhuff", 65 } };
-
-  for (gsize i = 0; i < G_N_ELEMENTS (sizes); i++) {
-    if (g_str_equal (target->name, sizes[i].name))
-      return sizes[i].gigabytes_an_hour * 1e9 / 3600;
-  }
-  return 102e9 / 3600; /* v210 */
-}
-
 static gboolean
 record (Recorder *recorder, const Target *target, JsonObject *report, GError **error)
 {
@@ -338,7 +321,8 @@ record (Recorder *recorder, const Target *target, JsonObject *report, GError **e
        !cards_prepare (recorder->cards, recorder->sound, target != NULL, recorder->room, error)))
     return FALSE;
   if (target) {
-    disk_room_add (recorder->room, recorder->movie_files->main, bytes_per_second (target));
+    disk_room_add (recorder->room, recorder->movie_files->main,
+                   target->gigabytes_an_hour * 1e9 / 3600);
     recorder->movie = movie_new (&(MoviePlan){ .target = target,
                                                .options = options,
                                                .pipeline = recorder->pipeline,
