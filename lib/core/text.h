@@ -7,7 +7,7 @@
 #include "core/base.h"
 
 /* For a whole file. */
-GString *cxav_text_from_bytes (gconstpointer bytes, gsize size);
+CXAV_PRIVATE GString *cxav_text_from_bytes (gconstpointer bytes, gsize size);
 
 /* For a file that comes in pieces, which may be cut anywhere. */
 typedef struct CxavTextDecoder CxavTextDecoder;

@@ -93,6 +93,7 @@ def test_a_set_that_was_renamed_and_saved_by_windows_is_intact(done):
     sums.write_text("\ufeff" + re.sub(r"(?m)^\w+  ", lambda found: found[0].upper()[:-1] + "*", sums.read_text()), newline="\r\n")
     tool.run("verify", "holiday.mkv")
     sums.unlink()
+    Path("holiday.mkv.json").write_text(json.dumps(json.loads((done / "a.mkv.json").read_text()), indent=2), encoding="utf-16", newline="\r\n")
     tool.run("verify", "holiday.mkv")
 
 

@@ -65,12 +65,9 @@ check_files (Check *check, JsonObject *manifest)
 {
   g_autofree char *list_path = g_strconcat (check->path, CHECKSUM_LIST_ENDING, NULL);
   const char *stated = report_get_text (report_get_object (manifest, "file"), "sha256");
-  g_autofree char *text = NULL, *old_name = NULL;
-  g_auto (GStrv) lines = NULL;
+  g_autofree char *text = path_read_text (list_path), *old_name = NULL;
+  g_auto (GStrv) lines = text ? g_strsplit (text, "\n", -1) : NULL;
 
-  if (g_file_test (list_path, G_FILE_TEST_IS_REGULAR) &&
-      g_file_get_contents (list_path, &text, NULL, NULL))
-    lines = g_strsplit (text, "\n", -1);
   for (char **line = lines; line && *line; line++) {
     g_autofree char *sum = NULL, *name = NULL, *path = NULL;
 

@@ -170,8 +170,8 @@ checksum_list_add (GString *list, const char *sum, const char *path)
 gboolean
 checksum_list_parse (const char *line, char **sum, char **name)
 {
-  g_autoptr (GRegex) form = g_regex_new (
-      "^(?:\xEF\xBB\xBF)?(\\\\?)([[:xdigit:]]{64}) [ *]([^\r]+)\r?$", G_REGEX_RAW, 0, NULL);
+  g_autoptr (GRegex) form =
+      g_regex_new ("^(\\\\?)([[:xdigit:]]{64}) [ *]([^\r]+)\r?$", G_REGEX_RAW, 0, NULL);
   g_auto (GStrv) parts = g_regex_split (form, line, 0);
 
   if (g_strv_length (parts) < 4)

@@ -14,7 +14,6 @@
 
 #define FORMAT_NAME "gst-cx manifest"
 #define FORMAT_VERSION 1
-#define MAX_SIZE (64 << 20) /* bytes of a manifest */
 #define HEAD_SIZE 4096
 #define SLOW_SIZE (2000LL << 20) /* bytes of a file whose reading is worth a word */
 
@@ -323,16 +322,15 @@ JsonObject *
 manifest_read (const char *path, GError **error)
 {
   g_autoptr (JsonParser) parser = json_parser_new ();
+  g_autofree char *text = path_read_text (path);
   JsonObject *manifest = NULL;
-  struct stat file;
 
-  if (stat (path, &file) != 0) {
+  if (access (path, R_OK) != 0) {
     g_set_error (error, TOOL_ERROR, STATUS_FAILED, "%s: %s.", path, g_strerror (errno));
     return NULL;
   }
-  if (S_ISREG (file.st_mode) && file.st_size <= MAX_SIZE &&
-      json_parser_load_from_file (parser, path, NULL) && json_parser_get_root (parser) &&
-      JSON_NODE_HOLDS_OBJECT (json_parser_get_root (parser)))
+  if (text && json_parser_load_from_data (parser, text, -1, NULL) &&
+      json_parser_get_root (parser) && JSON_NODE_HOLDS_OBJECT (json_parser_get_root (parser)))
     manifest = json_node_get_object (json_parser_get_root (parser));
   if (g_strcmp0 (report_get_text (manifest, "format"), FORMAT_NAME) == 0 &&
       report_get_int (manifest, "format-version", 0) == FORMAT_VERSION)

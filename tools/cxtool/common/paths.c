@@ -1,6 +1,7 @@
 #include "common/paths.h"
 
 #include "common/tool.h"
+#include "core/text.h"
 #include "formats/tbc/files.h"
 #include "virtual/options.h"
 
@@ -8,6 +9,8 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+#define MAX_TEXT_SIZE (64 << 20)
 
 const char *
 path_ending (const char *path)
@@ -43,6 +46,19 @@ path_exists (const char *path)
   struct stat file;
 
   return lstat (path, &file) == 0;
+}
+
+char *
+path_read_text (const char *path)
+{
+  g_autofree char *bytes = NULL;
+  struct stat file;
+  gsize size;
+
+  if (stat (path, &file) != 0 || !S_ISREG (file.st_mode) || file.st_size > MAX_TEXT_SIZE ||
+      !g_file_get_contents (path, &bytes, &size, NULL))
+    return NULL;
+  return g_string_free (cxav_text_from_bytes (bytes, size), FALSE);
 }
 
 static gboolean

@@ -19,6 +19,9 @@ char *path_find_with_ending (const char *path, const char *ending);
 /* TRUE for a dangling symbolic link too. */
 gboolean path_exists (const char *path);
 
+/* The text of an ordinary file of at most 64 MiB, in UTF-8; or NULL. */
+char *path_read_text (const char *path);
+
 /* Whether both names lead to one file, which need not exist yet. */
 gboolean path_is_same (const char *one, const char *other);
 

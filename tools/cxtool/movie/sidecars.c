@@ -1,6 +1,7 @@
 #include "movie/sidecars.h"
 
 #include "common/manifest.h"
+#include "common/paths.h"
 #include "common/report.h"
 #include "common/tool.h"
 #include "movie/captions.h"
@@ -107,11 +108,13 @@ sidecars_put_sums (Sidecars *sidecars, PictureHasher *hasher, gint64 count)
                     &sidecars->error);
 }
 
+/* The part may have been renamed with its files, so only the form of the name counts. */
 static void
 put_teletext_of (Sidecars *sidecars, const char *part, const char *name)
 {
-  g_autofree char *folder = g_path_get_dirname (part), *base = g_path_get_basename (name);
-  g_autofree char *path = g_build_filename (folder, base, NULL);
+  g_autofree char *full_ending = g_strconcat (path_ending (part), ".t42", NULL);
+  g_autofree char *path =
+      path_with_ending (part, g_str_has_suffix (name, full_ending) ? full_ending : ".t42");
   g_autoptr (GMappedFile) file = g_mapped_file_new (path, FALSE, &sidecars->teletext_error);
   g_autoptr (GBytes) packets = file ? g_mapped_file_get_bytes (file) : NULL;
 
