@@ -246,7 +246,8 @@ def test_a_disc_gives_a_composite_tbc_file_that_is_protected():
     assert sorted(path.name for path in Path().glob("a*")) == ["a.tbc", "a.tbc.cx.json", "a.tbc.db", "a.tbc.json", "a.tbc.log", "a.tbc.sha256"]
     synth.assert_bars(tbc.read()[-2], 0.04, 5, 0.12)
     before = Path("a.tbc").read_bytes()
-    assert "--force" in tool.run("decode", "disc.u8", "a.tbc", status=3).report["error"]
+    assert tool.run("decode", "disc.u8", "a.tbc").report["files"][0]["skipped"]
+    assert "--force" in tool.run("decode", "--norm", "NTSC", "disc.u8", "a.tbc", status=3).report["error"]
     assert "Leave --part out" in tool.run("decode", "--part", "1/2", "-f", "disc.u8", "a.tbc", status=2).report["error"]
     assert "already" in tool.run("decode", "-f", "a.tbc", "a.tbc", status=2).report["error"]
     assert Path("a.tbc").read_bytes() == before
