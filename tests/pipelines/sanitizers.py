@@ -18,8 +18,9 @@ def start(path):
     log = f"log_path={folder}/report"
     # An error aborts. A leak leaves the exit status to the program, and fails the test by its report alone.
     # Every process reports GLib's leak, and would take longer to name its functions than to run. See symbolize().
+    # GCC 12's ASan misreads a library's thread-local block that happens to lie 16 bytes into a page, and its leak check then crashes.
     os.environ["ASAN_OPTIONS"] = (f"{log}:abort_on_error=1:handle_abort=1:exitcode=0:verify_asan_link_order=0:quarantine_size_mb=64:"
-                                  "symbolize=0")
+                                  "symbolize=0:intercept_tls_get_addr=0")
     # Beside ASan, GCC's UBSan writes only to standard error. So it aborts, which ASan reports with the stack.
     os.environ["UBSAN_OPTIONS"] = f"{log}:halt_on_error=1:abort_on_error=1"
     # TSan sees only our code, and is told of GLib's locks by tests/unit/tsan-glib.c.
@@ -48,7 +49,7 @@ def is_fault(report):
     leaks = re.split(r"(?:Direct|Indirect) leak of ", report)[1:]
     if leaks and "ERROR: AddressSanitizer" not in report:
         return not all(map(is_others_leak, leaks))
-    return bool(re.search(r"Sanitizer:|runtime error", report))
+    return bool(re.search(r"Sanitizer:|Sanitizer has encountered|runtime error", report))
 
 
 def report_files():

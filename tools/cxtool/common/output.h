@@ -33,7 +33,8 @@ void output_swap_files (Output *one, Output *other);
 /* Whether its path still leads to it. */
 gboolean output_has_its_name (const Output *output);
 
-/* Starts writing what is in the cache, and frees what has been written. It may wait for the disk. */
+/* Starts writing what is in the cache, and frees what has been written. It may wait for the disk.
+ */
 void output_release_cache (const Output *output);
 
 /* Flushes the file to the disk. A network disk may report only now that it is full. */

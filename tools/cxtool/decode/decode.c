@@ -223,18 +223,20 @@ decode_to_tbc (Job *job, GError **error)
   const Options *options = job->options;
   const char *path = job->names[0];
   g_autoptr (TbcFile) file = NULL;
+  g_autoptr (GError) fault = NULL;
   g_autoptr (Pipeline) pipeline =
-      input_open_capture (job->capture, options, "cxtbc name=video ! " FRAMES, error);
-  g_autoptr (JsonObject) manifest =
-      pipeline ? manifest_new (options, job->capture, pipeline) : NULL;
+      input_open_capture (job->capture, options, "cxtbc name=video ! " FRAMES, &fault);
+  g_autoptr (JsonObject) manifest = manifest_new (options, job->capture, pipeline);
   Span span;
 
-  if (!pipeline)
-    return FALSE;
-  if (batch_skip (manifest, "tbc", path, outputs_if_taken (job), job->report, &job->earlier))
+  if (pipeline &&
+      batch_skip (manifest, "tbc", path, outputs_if_taken (job), job->report, &job->earlier))
     return TRUE;
+  /* It gives the better reason if the input is a .tbc file too. */
   file = tbc_file_new (path, options, job->log, job->report, error);
-  if (!file)
+  if (file && fault)
+    g_propagate_error (error, g_steal_pointer (&fault));
+  if (!file || !pipeline)
     return FALSE;
   tbc_file_note_pipeline (file, pipeline);
   return find_span (&span, pipeline, job, error) &&

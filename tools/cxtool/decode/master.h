@@ -8,7 +8,8 @@
 
 typedef struct Master Master;
 
-/* Whether the file starts as Matroska or QuickTime does, and is not marked as sound alone. `path` may be NULL. */
+/* Whether the file starts as Matroska or QuickTime does, and is not marked as sound alone. `path`
+ * may be NULL. */
 gboolean master_is_video (const char *path);
 
 /* Refuses the options that only a decoder can follow. */
