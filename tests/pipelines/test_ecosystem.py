@@ -142,7 +142,7 @@ def test_the_packages_replace_the_single_one_of_the_first_release(tmp_path):
         subprocess.run(["dpkg", "-x", package, "old"], check=True)
     subprocess.run(["dpkg-deb", "-Znone", "--build", "old", "old.deb"], check=True)
     Path("root/var/lib/dpkg").mkdir(parents=True)
-    dpkg = ["dpkg", f"--root={tmp_path}/root", "--log=dpkg.log", "--force-not-root,bad-path,depends", "--auto-deconfigure", "--install"]
+    dpkg = ["dpkg", f"--root={tmp_path}/root", "--log=dpkg.log", "--force-not-root,bad-path,depends,script-chrootless", "--auto-deconfigure", "--install"]
     subprocess.run([*dpkg, "old.deb"], check=True)
     subprocess.run([*dpkg, *sorted(packages, key=lambda package: package.name.startswith("gst-cx"))], check=True)
     check_installation(tmp_path / "root/usr", LD_LIBRARY_PATH=str(next(tmp_path.glob("root/**/libcxav.so")).parent))
@@ -155,7 +155,7 @@ def completions(command, before, word):
 
 def test_the_man_page_and_completion_know_every_option():
     manual = (gst.ROOT / "tools/cxtool/cxtool.1").read_text().replace("\\-", "-")
-    for command in ("list", "record", "decode", "play", "inspect", "join"):
+    for command in ("list", "record", "decode", "play", "inspect", "join", "report"):
         options = set(re.findall(r"^  (?:-\w, )?(--[\w-]+)", gst.run([tool.PROGRAM, command, "--help"]).text, re.M))
         assert completions(command, "--json", "--") == options <= set(re.findall(r"--[\w-]+", manual)) and len(options) > 3
 

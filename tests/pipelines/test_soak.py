@@ -3,11 +3,13 @@
 import os
 import re
 import subprocess
+from pathlib import Path
 
 import pytest
 
 import gst
 import synth
+import tool
 
 
 def stream(blocks, **env):
@@ -75,3 +77,18 @@ def test_memory_at_the_highest_rate_in_the_widest_format():
     signal = synth.store(synth.volts("PAL", 2, 125_000_000), "f32le")
     frames, memory, _ = stream([signal[400_000:]] + [signal] * 8)
     assert len(frames) == 9 and memory < memory_limit()
+
+
+@pytest.mark.long
+def test_a_long_decode_with_captions_and_checksums_in_the_same_memory():
+    tool.virtual_capture("tape.u8", 2.002)
+    capture, peaks = Path("tape.u8").read_bytes(), []
+    for n_times in (30, 150):
+        with subprocess.Popen(["/usr/bin/time", "-o", "peak", "-f", "%M", tool.PROGRAM, "decode", "-qf", "-", "tape.ffvhuff.mkv"],
+                              stdin=subprocess.PIPE, env=os.environ | gst.ENV) as decoder:
+            for _ in range(n_times):
+                decoder.stdin.write(capture)
+        assert decoder.returncode == 0
+        peaks.append(int(Path("peak").read_text()) / 1024)
+    os.remove("tape.ffvhuff.mkv")
+    assert peaks[1] < peaks[0] + 30

@@ -1,6 +1,7 @@
 #include "common/tool.h"
 
 #include <glib-unix.h>
+#include <malloc.h>
 #include <signal.h>
 #include <sys/eventfd.h>
 
@@ -83,4 +84,12 @@ void
 tool_wake (void)
 {
   g_main_context_wakeup (NULL);
+}
+
+void
+tool_release_memory (void)
+{
+#ifdef __GLIBC__
+  malloc_trim (0);
+#endif
 }

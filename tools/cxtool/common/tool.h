@@ -36,6 +36,10 @@ gboolean tool_is_interrupted (void);
 /* Fails if the user has asked to stop. For a job whose result would then be incomplete. */
 gboolean tool_check_not_interrupted (GError **error);
 
+/* Gives free memory back to the system. Small blocks that last split the holes that pictures and
+ * packets leave in glibc's heap, which would otherwise grow by a gigabyte an hour. */
+void tool_release_memory (void);
+
 /* For poll(): a descriptor that is readable once the user has asked to stop. */
 int tool_interrupt_fd (void);
 

@@ -2,12 +2,15 @@
 
 #include "common/manifest.h"
 #include "common/report.h"
+#include "common/tool.h"
 #include "movie/frame-rate.h"
 #include "movie/frames.h"
 #include "sound/sound-fitter.h"
 
 /* A picture stays 16:9 for this long after the signal last said so. A worn tape misses frames. */
 #define WIDE_HOLD (2 * GST_SECOND)
+
+#define RELEASE_FRAMES 512
 
 typedef struct {
   Sound *source;
@@ -221,7 +224,8 @@ store_picture (Reel *reel, GstSample *frame, GstClockTime start, GstClockTime le
         !movie_file_put_picture (reel->files[k], reel->picture, buffer, n_hashed, &error))
       give_up (reel, k, error);
   }
-  programme->contents.n_frames++;
+  if (++programme->contents.n_frames % RELEASE_FRAMES == 0)
+    tool_release_memory ();
 }
 
 static void
