@@ -169,9 +169,7 @@ def test_a_discs_codes_become_chapters_time_code_and_notes(ending):
 
 
 def test_a_third_channel_of_a_device_is_not_mixed_in():
-    source = "interleave name=all " + "".join(
-        f"audiotestsrc is-live=true freq={hz} volume={volume} ! audio/x-raw,format=S32LE,channels=1,rate=48000 ! all.sink_{number} "
-        for number, (hz, volume) in enumerate([(1000, 0.1), (2000, 0.1), (300, 0.9)])) + "all. ! audio/x-raw,channels=3"
+    source = tool.sound_device(48000, tool.sine(1000, 0.1), tool.sine(2000, 0.1), tool.sine(300, 0.9))
     tool.run("record", "--device", "virtual", "--gain", "16", "--audio-device", source, "--duration", "0.5", "a.mkv", status=tool.KEPT_UP)
     assert pitches(track("a.mkv")) == [1000, 2000]
 

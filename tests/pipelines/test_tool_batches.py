@@ -181,7 +181,7 @@ def frames_kept(result):
 def test_a_decode_that_filled_the_disk_goes_on(done, name):
     stop_by_full_disk(done, name, (done / name).stat().st_size * 7 // 10)
     assert tool.run("verify", name, status=4).report["files"][0]["verdict"] == "unfinished"
-    result = tool.run("decode", done / "tape.u8", name)
+    result = tool.run("decode", done / "tape.u8", name, env={"MALLOC_PERTURB_": "77"})  # no result may depend on what memory held
     assert_is_single_run(done, name)
     assert name in ("b.mov", "c.mp4") or frames_kept(result) >= 12
 

@@ -19,9 +19,6 @@ import tool
 from test_rf_films import pitches, titles, track
 from tool import KEPT_UP
 
-MONO = "audio/x-raw,format=S32LE,channels=1,rate=46875"
-CLOCKGEN_SOUND = " ".join([f"audiotestsrc is-live=true {tone} ! {MONO} ! all.sink_{k}" for k, tone in enumerate(
-    ["freq=2000", "freq=3000", "wave=square freq=29.97 volume=0.5"])] + ["interleave name=all ! audio/x-raw,channels=3,rate=46875"])
 TWO = ["--gain", "16", "--device", card.device(), "--device", card.device("norm=PAL")]
 
 
@@ -39,9 +36,10 @@ def assert_flac_accepts(*paths):
 
 def test_two_cards_and_a_clockgens_sound_make_one_film():
     Path("carriers.u8").write_bytes(rf_sound.stored(rf_sound.vhs(rf_sound.tone(400, 0.1), rf_sound.tone(1000, 0.1))))
+    clockgen = tool.sound_device(46875, tool.sine(2000, 0.8), tool.sine(3000, 0.8), lambda seconds: np.where(seconds * 29.97 % 1 < 0.5, 0.5, -0.5))
     result = tool.run("record", "--set", "hue=0", "--device", "virtual,wait=20,medium=vhs", "--gain", "24", "--set", "offset=42",
                       "--device", "virtual,wait=20:carriers.u8", "--rate", "40000000", "--hifi-rate", "10000000",
-                      "--audio-device", CLOCKGEN_SOUND, "--audio-sink", "audio/x-raw,format=F32LE,rate=48000 ! filesink location=heard",
+                      "--audio-device", clockgen, "--audio-sink", "audio/x-raw,format=F32LE,rate=48000 ! filesink location=heard",
                       "--duration", "0.6", "--title", "Zoë's day", "--tag", "SHELF=4", "tape.flac", status=KEPT_UP)
     video, hifi, linear = result.report["files"]
     paths = [each["path"] for each in (video, hifi, linear)]

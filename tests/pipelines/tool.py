@@ -81,6 +81,19 @@ def write_sound(path, samples, rate=48000, *options):
     return codes / 2**23
 
 
+def sound_device(rate, *waves):
+    """An --audio-device with a channel for each function of time, which plays for a minute. The stock elements that join live
+    channels will not do: interleave can deadlock as it starts, and audiointerleave orders them as they arrive."""
+    seconds = np.arange(60 * rate) / rate
+    (np.stack([wave(seconds) for wave in waves], axis=1) * 2**31).astype("<i4").tofile("device.s32")
+    return ("audiotestsrc is-live=true ! fakesink async=false filesrc location=device.s32 ! rawaudioparse use-sink-caps=false pcm-format=s32le "
+            f"sample-rate={rate} num-channels={len(waves)} ! clocksync ! audio/x-raw,channels={len(waves)},rate={rate}")
+
+
+def sine(hz, level):
+    return lambda seconds: level * np.sin(2 * np.pi * hz * seconds)
+
+
 def pal_tape(n_fields, speed=1.0):
     """Eight fields over and over, which is quick to make."""
     return synth.store(synth.volts("PAL", 8, LOW_RATE, speed=speed, carrier_wobbles=True)) * (n_fields // 8)

@@ -73,9 +73,10 @@ static const Target targets[] = {
     .ending = ".mp4",
     .gigabytes_an_hour = 6,
     .encoder = "libx264",
-    /* With a limit on the bit rate, x264's threads would give other frames in each run. The level
-     * leaves room for a very noisy tape. */
-    .encoder_options = "preset=veryfast:profile=high:level=41:crf=20:g=120:threads=auto",
+    /* x264 would give other frames in each run with a limit on the bit rate, or with its AVX-512
+     * estimates. The level leaves room for a very noisy tape. */
+    .encoder_options = "preset=veryfast:profile=high:level=41:crf=20:g=120:threads=auto:"
+                       "x264-params=cpu-independent=1",
     .pixel_format = "yuv420p",
     .sound_encoder = "aac",
     .sound_options = "b=192k",
