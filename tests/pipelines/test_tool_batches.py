@@ -244,10 +244,12 @@ asyncio.run(main())
 
 def test_the_manual_s_recipe_for_many_hosts_over_ssh(tmp_path_factory):
     """The other host is a server on this machine's loopback."""
-    home, env = tmp_path_factory.mktemp("home"), {"PATH": f"{tool.PROGRAM.parent}:{os.environ['PATH']}"}
+    home = tmp_path_factory.mktemp("home")
+    env = {"PATH": f"{tool.PROGRAM.parent}:{os.environ['PATH']}", "HOME": str(home)}
     recipe = next(block for block in re.findall(r"(?s)```sh\n(.*?)```", (gst.ROOT / "docs/batches.md").read_text()) if "--sshlogin" in block)
     Path("tape.flac").write_bytes(subprocess.check_output(f"ffmpeg -v error -f u8 -ar {tool.LOW_RATE // 1000} -i - -f flac -".split(), input=tool.pal_tape(32)))
-    with subprocess.Popen(["/usr/bin/python3", "-W", "ignore", "-c", SSH_SERVER], cwd=home, env=os.environ | gst.ENV | env | {"HOME": str(home)},
+    # Like sshd, the server gives a login its SHELL. Without one, GNU parallel runs nothing there and reports success.
+    with subprocess.Popen(["/usr/bin/python3", "-W", "ignore", "-c", SSH_SERVER], cwd=home, env=os.environ | gst.ENV | env | {"SHELL": "/bin/sh"},
                           stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as server:
         port = int(server.stdout.readline())
         (home / "key").chmod(0o600)
@@ -256,7 +258,7 @@ def test_the_manual_s_recipe_for_many_hosts_over_ssh(tmp_path_factory):
         script = recipe.replace("parallel ", "parallel --will-cite ").replace("host1,host2", f"'2/{login}'")
         states = []
         for _ in range(2):
-            result = gst.run(["bash", "-ec", script], env=env | {"HOME": str(home)})
+            result = gst.run(["bash", "-ec", script], env=env)
             assert result.returncode == 0, result.text
             states.append(files())
         assert server.communicate()[0].count("ran") >= 8 and states[0] == states[1]
