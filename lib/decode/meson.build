@@ -37,6 +37,7 @@ lib_sources += files(
   'rf/tuner.c',
   'rf/under-filter.c',
   'rf/under-lock.c',
+  'rf/under-switch.c',
   'rf/upconverter.c',
   'samples/field.c',
   'samples/sample-store.c',

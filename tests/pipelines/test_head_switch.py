@@ -49,3 +49,28 @@ def test_rf(norm, skew_us):
     deck = replace(tape.ORDINARY, skew_us=skew_us, player_switch=7.4)
     capture = tape.capture("vhs", norm, fields=6, deck=deck, picture=lambda field, row: (stripes,))
     assert_upright(gst.decode(capture, parser=f"format=u8 rate={synth.RATE}")[1:2], 6, 40)
+
+
+COLOURED = [("vhs", "NTSC"), ("vhs", "PAL"), ("hi8", "NTSC"), ("video8", "PAL"), ("betamax", "NTSC"), ("betamax", "PAL"), ("u-matic", "PAL")]
+
+
+@pytest.mark.parametrize("seed", range(2 * len(COLOURED)))
+def test_colour_holds_through_the_switches_of_any_deck(seed):
+    """Every other deck has no skew, so that only the bursts show its switch."""
+    random = np.random.default_rng(seed)
+    deck = replace(tape.ORDINARY, skew_us=seed % 2 * random.uniform(-3, 3), player_switch=random.uniform(5, 8), recorder_switch=random.uniform(5, 8))
+    capture = tape.capture(*COLOURED[seed // 2], fields=8, deck=deck, picture=lambda field, row: (tape.flat, 0.5, -0.15 + 0.2j), seed=seed)
+    pieces = np.array([frame.c[:, 30:330].reshape(-1, 5, 60).mean(2) for frame in gst.decode(capture, parser=f"format=u8 rate={synth.RATE}")[1:4]])
+    errors = abs(pieces[:, -30:-2] / pieces[:, 100:400].mean() - 1)
+    assert errors.size == 420 and errors.max() < 0.6 and (errors > 0.25).sum() < 10
+
+
+@pytest.mark.parametrize("norm", ["NTSC", "PAL"])
+def test_a_colour_that_begins_at_the_switch_is_kept(norm):
+    row = {"NTSC": 257, "PAL": 304}[norm]
+    deck = replace(tape.ORDINARY, player_switch=7.7, recorder_switch=7.7)
+    for first in (row, row + 1):
+        capture = tape.capture("vhs", norm, fields=6, deck=deck, picture=lambda field, at: (tape.flat, 0.5, 0.2j if at < first else 0.2))
+        frame = gst.decode(capture, parser=f"format=u8 rate={synth.RATE}")[1]
+        hues = np.angle(frame.c[-30:-2, 250:330].mean(1), deg=True)
+        assert abs(hues[0] - 90) < 5 and abs(hues[-1]) < 8 and (hues > -12).all() and (hues < 102).all()

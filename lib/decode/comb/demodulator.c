@@ -80,16 +80,6 @@ read_by_own_sync (const CxavDemodulator *demodulator, int channel, int row, Cxav
     resample_pixels (demodulator, channel, row, 0, loaded, even, odd);
 }
 
-static inline const CxavHeadSwitch *
-switch_in (const CxavField *field, int row)
-{
-  for (int i = 0; i < field->n_switches; i++) {
-    if (field->switches[i].row == row)
-      return &field->switches[i];
-  }
-  return NULL;
-}
-
 /* Takes what lies after a head switch from `late`, up to the index `end`. */
 static void
 splice (const CxavDemodulator *demodulator, const CxavHeadSwitch *at, gint16 *dst,
@@ -117,7 +107,7 @@ void
 cxav_demodulator_read_pixels (const CxavDemodulator *demodulator, int channel, int row,
                               CxavRowSamples *loaded, gint16 *even, gint16 *odd)
 {
-  const CxavHeadSwitch *at = switch_in (demodulator->field, row);
+  const CxavHeadSwitch *at = cxav_field_switch_in (demodulator->field, row);
 
   read_by_own_sync (demodulator, channel, row, loaded, even, odd);
   if (at)
@@ -159,7 +149,7 @@ cxav_demodulator_run (const CxavDemodulator *demodulator, int row, CxavRowSample
   const int stored = row < field->n_rows ? row : field->n_rows - 2 + (row - field->n_rows) % 2;
   const int channel = cxav_field_carrier_channel (field);
   const CxavRowCarrier *carrier = &field->carrier.rows[stored];
-  const CxavHeadSwitch *at = switch_in (field, stored);
+  const CxavHeadSwitch *at = cxav_field_switch_in (field, stored);
 
   if (!field->carrier.present) {
     cxav_demodulator_read_pixels (demodulator, channel, stored, loaded, dst->even, dst->odd);

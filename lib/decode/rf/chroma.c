@@ -1,5 +1,6 @@
 #include "decode/rf/chroma.h"
 
+#include "decode/rf/under-switch.h"
 #include "dsp/filter.h"
 
 #include <string.h>
@@ -103,6 +104,9 @@ read_row (CxavChromaReader *reader, int number)
   mixer.size *= boost;
   cxav_under_filter_read (source->filter, source->cells, row, 0, reader->count, mixer,
                           reader->read.re + PAD, reader->read.im + PAD);
+  if (source->lock->may_jump[number])
+    cxav_under_switch_mend (source->lock, source->filter, source->cells, source->field, number,
+                            &reader->read, reader->count);
   undo_tilt (band, &reader->read, colour->norm == CXAV_NORM_SECAM ? 0 : source->tilt,
              reader->count);
   scale (band, 0, blanked, 0);
@@ -117,7 +121,8 @@ read_row (CxavChromaReader *reader, int number)
 static gboolean
 are_of_one_track (const CxavChromaReader *reader, int upper, int lower)
 {
-  if (upper < 0 || lower >= reader->source->field->n_rows)
+  if (upper < 0 || lower >= reader->source->field->n_rows ||
+      cxav_field_switch_in (reader->source->field, lower))
     return FALSE;
   for (int row = upper + 1; row <= lower; row++) {
     if (reader->source->lock->restarts[row])
@@ -126,12 +131,20 @@ are_of_one_track (const CxavChromaReader *reader, int upper, int lower)
   return TRUE;
 }
 
-/* The row `distance` away, or else the one as far on the other side, or NULL. */
+static gboolean
+has_picture (const CxavChromaReader *reader, int row)
+{
+  return cxav_field_row_has_picture (reader->source->field, reader->standard->raster, row);
+}
+
+/* The row `distance` away, or else the one as far on the other side, or NULL. A row of the vertical
+ * interval would make the picture's first and last ones pale. */
 static const CxavBaseband *
 neighbour (CxavChromaReader *reader, int row, int distance)
 {
   for (int side = 0; side < 2; side++, distance = -distance) {
-    if (are_of_one_track (reader, MIN (row, row + distance), MAX (row, row + distance)))
+    if (are_of_one_track (reader, MIN (row, row + distance), MAX (row, row + distance)) &&
+        (has_picture (reader, row + distance) || !has_picture (reader, row)))
       return row_of (reader, row + distance);
   }
   return NULL;

@@ -2,11 +2,11 @@
 
 #include "decode/colour/porch.h"
 #include "decode/rf/rotation.h"
+#include "decode/rf/under-switch.h"
 #include "dsp/series.h"
 
-#define WINDOW_US                                                                                  \
-  (1e6 * CXAV_TONE_PIXELS / CXAV_PIXEL_RATE) /* as the colour lock reads a burst                   \
-                                              */
+/* As the colour lock reads a burst. */
+#define WINDOW_US (1e6 * CXAV_TONE_PIXELS / CXAV_PIXEL_RATE)
 #define SYNC_FROM_US 1.2
 #define SECAM_FROM_US 7
 #define SECAM_WINDOW_US 2.6
@@ -17,6 +17,8 @@
 #define SMOOTHING_ROWS 12 /* on each side */
 #define MIN_BURST 0.25f   /* of the usual size; a smaller one is missing */
 #define MIN_LEVEL 0.3f    /* the same for the level that is made up */
+
+#define MIN_SWING_ROWS 16 /* fewer are taken to swing as those before them do */
 
 #define EDGES_BEFORE_US 1.2 /* before the burst */
 #define EDGES_US 4.6
@@ -130,6 +132,27 @@ smooth (float complex *means, const float complex *bursts, const gboolean *resta
   }
 }
 
+/* Turns PAL's bursts by 45 degrees, to the axis between them. */
+static void
+undo_swing (float complex *bursts, const CxavUnderLock *lock, const CxavColourUnder *colour,
+            int n_rows)
+{
+  float complex odd_turn = 1;
+
+  for (int from = 0, to = 1; from < n_rows; from = to++) {
+    float lead = 0; /* of the odd rows over the even ones */
+
+    for (; to < n_rows && !lock->restarts[to]; to++)
+      lead +=
+          (to % 2 ? 1.f : -1.f) * cimagf (bursts[to] * conjf (bursts[to - 1]) *
+                                          cxav_turn (cxav_rotation_turn (colour, lock->heads[to])));
+    if (from == 0 || to - from >= MIN_SWING_ROWS)
+      odd_turn = cxav_turn (lead > 0 ? -0.125 : 0.125);
+    for (int i = from; i < to; i++)
+      bursts[i] *= i % 2 ? odd_turn : conjf (odd_turn);
+  }
+}
+
 static float
 make_up (float complex mean, float usual)
 {
@@ -144,8 +167,6 @@ lock_bursts (CxavUnderLock *lock, const CxavUnderFilter *filter, const CxavCells
   const CxavStandard *standard = cxav_standard_get (colour->norm);
   const double middle_us = standard->burst_start +
                            0.5e6 * standard->burst_cycles / cxav_standard_subcarrier_hz (standard);
-  /* The mean of PAL's two bursts is smaller than either. */
-  const float swing = standard->colour == CXAV_COLOUR_PAL ? (float) G_SQRT2 : 1;
   float complex bursts[CXAV_MAX_FIELD_ROWS], means[CXAV_MAX_FIELD_ROWS];
   float usual, power = 1e-30f, explained = 0;
   int *heads = lock->heads;
@@ -155,10 +176,13 @@ lock_bursts (CxavUnderLock *lock, const CxavUnderFilter *filter, const CxavCells
   cxav_rotation_find (colour, bursts, field, heads);
   lock->crosstalk =
       cxav_rotation_crosstalk (colour, bursts, field->n_rows, heads) / (usual * usual + 1e-30f);
-  for (int i = 0; i < field->n_rows; i++) {
+  for (int i = 0; i < field->n_rows; i++)
     lock->restarts[i] = field->rows[i].step || (i > 0 && heads[i] != heads[i - 1]);
+  if (standard->colour == CXAV_COLOUR_PAL)
+    undo_swing (bursts, lock, colour, field->n_rows);
+  cxav_under_switch_follow (lock, colour, bursts, field);
+  for (int i = 0; i < field->n_rows; i++)
     bursts[i] *= cxav_turn (i * cxav_rotation_turn (colour, heads[i]));
-  }
   smooth (means, bursts, lock->restarts, field->n_rows);
   for (int i = 0; i < field->n_rows; i++) {
     const double cycles = colour->cycles[heads[i]];
@@ -166,10 +190,11 @@ lock_bursts (CxavUnderLock *lock, const CxavUnderFilter *filter, const CxavCells
     lock->mixers[i] = (CxavMixer){ i * cxav_rotation_turn (colour, heads[i]) + 0.5 -
                                        cxav_angle (crealf (means[i]), cimagf (means[i])) +
                                        (cxav_colour_under_cycles (colour) - cycles) * middle,
-                                   cycles, make_up (swing * means[i], usual) };
+                                   cycles, make_up (means[i], usual) };
     power += cxav_power (bursts[i]);
-    explained += bursts[i] != 0 ? cxav_power (swing * means[i]) : 0;
+    explained += bursts[i] != 0 ? cxav_power (means[i]) : 0;
   }
+  cxav_under_switch_doubt (lock, bursts, field->n_rows);
   lock->fit = explained / power;
 }
 
@@ -189,6 +214,7 @@ lock_secam (CxavUnderLock *lock, const CxavUnderFilter *filter, const CxavCells 
     read_stretch (&stretch, filter, cells, &field->rows[i], SECAM_FROM_US, SECAM_WINDOW_US);
     sizes[i] = sqrtf (crealf (correlate (&stretch, 0)));
     lock->restarts[i] = field->rows[i].step;
+    lock->may_jump[i] = FALSE;
     if (i >= FIRST_PICTURE_ROW && !field->rows[i].coasted) {
       turns[i % 2] += correlate (&stretch, 2);
       power += cxav_power (sizes[i]);

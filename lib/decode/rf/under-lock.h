@@ -14,6 +14,7 @@ typedef struct {
   /* Each brings its row's burst to a size of 1. PAL's and NTSC's then lie around the -U axis. */
   CxavMixer mixers[CXAV_MAX_FIELD_ROWS];
   gboolean restarts[CXAV_MAX_FIELD_ROWS]; /* the rows before it are of another track */
+  gboolean may_jump[CXAV_MAX_FIELD_ROWS]; /* its mixer may not suit all of it; never in SECAM */
   int heads[CXAV_MAX_FIELD_ROWS];         /* see cxav_rotation_find() */
 } CxavUnderLock;
 

@@ -131,6 +131,26 @@ typedef struct {
   CxavDropout dropouts[CXAV_MAX_DROPOUTS];
 } CxavField;
 
+static inline const CxavHeadSwitch *
+cxav_field_switch_in (const CxavField *field, int row)
+{
+  for (int i = 0; i < field->n_switches; i++) {
+    if (field->switches[i].row == row)
+      return &field->switches[i];
+  }
+  return NULL;
+}
+
+/* Whether a row has picture from end to end: it lies between the two vertical intervals. */
+static inline gboolean
+cxav_field_row_has_picture (const CxavField *field, const CxavRaster *raster, int row)
+{
+  const int half = 2 * row + !field->first_field;
+
+  return half >= raster->first_picture_half &&
+         half + 2 <= raster->lines + raster->vsync_start - raster->vsync_pulses;
+}
+
 static inline double
 cxav_field_sync_depth (const CxavField *field)
 {
