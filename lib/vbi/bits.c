@@ -26,6 +26,22 @@ cxav_hamming_decode (guint8 byte)
   return -1;
 }
 
+/* Bits count from 1. Those at powers of two, and the last, are the checks, and all are odd. */
+int
+cxav_hamming_decode_triplet (const guint8 *bytes, gboolean *is_intact)
+{
+  guint32 bits = bytes[0] | bytes[1] << 8 | (guint32) bytes[2] << 16;
+  int wrong = 31;
+
+  for (int place = 1; place < 24; place++)
+    wrong ^= bits >> (place - 1) & 1 ? place : 0;
+  *is_intact = wrong == 0 && __builtin_parity (bits);
+  if (wrong > 23 || (wrong != 0 && __builtin_parity (bits)))
+    return -1;
+  bits ^= wrong != 0 ? 1u << (wrong - 1) : 0;
+  return (int) ((bits >> 2 & 1) | (bits >> 3 & 0xE) | (bits >> 4 & 0x7F0) | (bits >> 5 & 0x3F800));
+}
+
 int
 cxav_hamming_count_intact (const guint8 *bytes, int max)
 {

@@ -19,6 +19,10 @@ guint8 cxav_hamming_encode (int nibble);
 /* Corrects one wrong bit; -1 for two. */
 int cxav_hamming_decode (guint8 byte);
 
+/* Hamming 24/18, of three bytes. Corrects one wrong bit, and tells whether there was none; -1 for
+ * two. */
+int cxav_hamming_decode_triplet (const guint8 *bytes, gboolean *is_intact);
+
 /* How many of the first bytes have no wrong bit. */
 int cxav_hamming_count_intact (const guint8 *bytes, int max);
 

@@ -13,6 +13,7 @@ lib_sources += files(
   'schedule.c',
   'services.c',
   'slicer.c',
+  'teletext-alphabets.c',
   'teletext-slicer.c',
   'teletext-subtitles.c',
   'time-code.c',

@@ -15,20 +15,13 @@ import pytest
 import gst
 import synth
 import tool
-import vbi
-from tool import LOW_RATE, probe
+from tool import LOW_RATE, cues_in, probe
 
 NAMES = ["master.mkv", "quick.ffvhuff.mkv", "plain.mov", "edit.prores.mov", "web.mp4", "frames.y4m"]
 TITLE = "Café \"1\" = <b>$(x)</b>\n& more"
 CAPTIONS = ("Scenarist_SCC V1.0\n\n00:00:00;02\t9420 9470 c8e5 ecec ef80 942f\n\n00:00:00;14\t942c\n\n"
             "00:00:00;16\t9425 9470 4f6e e580\n\n00:00:00;25\t94ad 54f7 ef80\n")
 CUES = [(0.234, 0.467, "Hello"), (0.601, 0.868, "One"), (0.868, 1.001, "One\nTwo")]
-
-
-def cues_in(path):
-    text = subprocess.check_output(["ffmpeg", "-v", "error", "-i", path, "-map", "0:s:0", "-c:s", "text", "-f", "srt", "-"], text=True)
-    return [(pytest.approx(float(f"{a}.{b}"), abs=0.002), pytest.approx(float(f"{c}.{d}"), abs=0.002), words.strip())
-            for a, b, c, d, words in re.findall(r"(?s)00:00:(\d\d),(\d+) --> 00:00:(\d\d),(\d+)\n(.*?)\n\n", text)]
 
 
 def tags_of(path):
@@ -104,46 +97,6 @@ def test_a_film_without_subtitles_has_no_such_track():
     for name in ("tape.mkv", "tape.mp4"):
         found = gst.run(["ffprobe", "-v", "warning", "-err_detect", "crccheck", "-show_entries", "stream=codec_type", "-of", "csv=p=0", name])
         assert found.text.split() == ["video"]
-
-
-def subtitle(page, *rows, option=0):
-    return vbi.teletext_page(page, {20 + 2 * i: b"no\x0d\x0b\x0b" + row + b"\x0a\x0ano" for i, row in enumerate(rows)}, True, option)
-
-
-def broadcast(*pages):
-    """hacktv's signal, with each page at the start of five frames."""
-    filler = vbi.teletext_page(0x100, {row: b"\x0b\x0bNews" for row in range(1, 9)})
-    packets = b"".join((page + filler * 16)[:42 * 32 * 5] for page in pages)
-    Path("sent.t42").write_bytes(packets)
-    Path("tape.s16").write_bytes(gst.hacktv("pal", 17_734_475, len(pages) / 5, "--teletext", "raw:sent.t42"))
-    return packets
-
-
-def test_teletext_is_kept_and_its_subtitles_are_shown():
-    sent = broadcast(b"", subtitle(0x888, b"Good", b"\x03evening") + subtitle(0x150, b"Guten Abend"), subtitle(0x888), subtitle(0x888, b"Bye"))
-    Path("tape.t42").write_bytes(b"another program's")
-    entry = tool.run("decode", "tape.s16", "tape.mkv", "plain.mov").report["files"][0]
-    kept = Path(entry["teletext"]).read_bytes()
-    assert Path("tape.t42").read_bytes() == b"another program's" and len(kept) > 0.9 * len(sent) and kept[:len(sent) // 2] in sent
-    cues = cues_in("tape.mkv")
-    assert [text for _, _, text in cues] == ["Good\nevening", "Bye"] and abs(cues[0][0].expected - 0.2) < 0.05
-    # A master's come from its track, or from its manifest.
-    for master, options, wanted in [("tape.mkv", [], ["Good\nevening", "Bye"]), ("plain.mov", [], ["Good\nevening", "Bye"]),
-                                    ("tape.mkv", ["--teletext-page", "150"], ["Guten Abend"])]:
-        tool.run("decode", "--force", *options, master, "web.mp4")
-        assert [text for _, _, text in cues_in("web.mp4")] == wanted
-    for part in (1, 2, 3):
-        tool.run("decode", f"--part={part}/3", "tape.s16")
-    tool.run("join", *Path().glob("tape.part*.mkv"), "whole.mkv")
-    assert Path("whole.t42").read_bytes() == kept
-    assert [(start.expected, end.expected, text) for start, end, text in cues_in("whole.mkv")] == cues
-
-
-def test_national_characters_are_those_of_libzvbi():
-    pages = [subtitle(0x888, b"a#$@[\\]^_`{|}~z", option=option) for option in range(7)]
-    broadcast(b"", *pages)
-    tool.run("decode", "--srt", "tape.s16", "tape.y4m")
-    assert [text for _, _, text in cues_in("tape.srt")] == [re.search(r"a\S{13}z", vbi.page_by_libzvbi(page, 0x888))[0] for page in pages]
 
 
 def test_the_web_copy_leaves_out_the_head_switch_and_the_blanking():

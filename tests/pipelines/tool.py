@@ -2,11 +2,13 @@
 
 import json
 import os
+import re
 import subprocess
 import time
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import card
 import gst
@@ -102,3 +104,9 @@ def pal_tape(n_fields, speed=1.0):
 def virtual_capture(name, seconds, norm="NTSC"):
     """The virtual card's test picture, which has captions and time code on 525 lines."""
     run("record", "--device", card.device(f"norm={norm}"), "--gain", "16", "--no-audio", "--duration", seconds, name)
+
+
+def cues_in(path):
+    text = subprocess.check_output(["ffmpeg", "-v", "error", "-i", path, "-map", "0:s:0", "-c:s", "text", "-f", "srt", "-"], text=True)
+    return [(pytest.approx(float(f"{a}.{b}"), abs=0.002), pytest.approx(float(f"{c}.{d}"), abs=0.002), words.strip())
+            for a, b, c, d, words in re.findall(r"(?s)00:00:(\d\d),(\d+) --> 00:00:(\d\d),(\d+)\n(.*?)\n\n", text)]

@@ -53,18 +53,35 @@ def odd(data):
     return bytes(byte & 127 | (bin(byte & 127).count("1") % 2 == 0) << 7 for byte in data)
 
 
-def teletext_page(page, rows, subtitles=False, option=0):
-    """Its packets, and the header of another page, which ends it. `option` is C12 to C14, with C12 the lowest."""
-    def packet(row, nibbles, text):
-        address = page >> 8 & 7 | row << 3
-        return (bytes(HAMMING[n] for n in (address & 15, address >> 4, *nibbles)) + odd(text.ljust(40)))[:42]
+def teletext_packet(page, row, nibbles, data):
+    address = page >> 8 & 7 | row << 3
+    return (bytes(HAMMING[n] for n in (address & 15, address >> 4, *nibbles)) + data)[:42]
 
-    return b"".join([packet(0, (page & 15, page >> 4 & 15, 0, 8, 0, 8 * subtitles, 0, option << 1), b"CEEFAX"),
+
+def teletext_page(page, rows, subtitles=False, option=0, erases=True, more=b""):
+    """Its packets, and the header of another page, which ends it. `option` is C12 to C14, with C12 the lowest. `more` follows the header."""
+    def packet(row, nibbles, text):
+        return teletext_packet(page, row, nibbles, odd(text.ljust(40)))
+
+    return b"".join([packet(0, (page & 15, page >> 4 & 15, 0, 8 * erases, 0, 8 * subtitles, 0, option << 1), b"CEEFAX"), more,
                      *(packet(row, (), text) for row, text in rows.items()), packet(0, (9, 9, 0, 0, 0, 0, 0, 0), b"CEEFAX")])
 
 
+def hamming_24_18(value):
+    bits = dict(zip((place for place in range(1, 24) if place & place - 1), (value >> k & 1 for k in range(18))))
+    bits |= {check: 1 ^ sum(bit for place, bit in bits.items() if place & check) % 2 for check in (1, 2, 4, 8, 16)}
+    bits[24] = 1 ^ sum(bits.values()) % 2
+    return sum(bit << place - 1 for place, bit in bits.items()).to_bytes(3, "little")
+
+
+def triplet_packets(page, row, triplets):
+    """Packets 26, 28 or 29, of triplets that are each an address, a mode and data. They are filled up with end marks."""
+    values = [address | mode << 6 | data << 11 for address, mode, data in triplets] + [0x3FFFF] * (13 - len(triplets) % 13)
+    return b"".join(teletext_packet(page, row, [at // 13], b"".join(map(hamming_24_18, values[at:at + 13]))) for at in range(0, len(values), 13))
+
+
 def page_by_libzvbi(packets, number):
-    """The text of a page, in the region of western Europe."""
+    """The text of a page at level 2.5, where the region is western Europe unless the packets name another."""
     zvbi, page, text = ctypes.CDLL("libzvbi.so.0"), ctypes.create_string_buffer(65536), ctypes.create_string_buffer(8192)
     zvbi.vbi_decoder_new.restype = ctypes.c_void_p
     decoder, handler = ctypes.c_void_p(zvbi.vbi_decoder_new()), ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)(lambda *_: None)
@@ -72,7 +89,7 @@ def page_by_libzvbi(packets, number):
     zvbi.vbi_teletext_set_default_region(decoder, 0)
     lines = b"".join(struct.pack("II56s", 3, 7, packets[at:at + 42]) for at in range(0, len(packets), 42))
     zvbi.vbi_decode(decoder, lines, len(packets) // 42, ctypes.c_double(0))
-    assert zvbi.vbi_fetch_vt_page(decoder, page, number, 0x3F7F, 0, 25, 0)
+    assert zvbi.vbi_fetch_vt_page(decoder, page, number, 0x3F7F, 2, 25, 0)
     size = zvbi.vbi_print_page_region(page, text, len(text), b"UTF-8", 1, 0, 0, 0, 40, 25)
     zvbi.vbi_decoder_delete(decoder)
     return text.raw[:size].decode()
