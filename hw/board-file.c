@@ -5,7 +5,6 @@
 #include "core/text.h"
 
 #include <string.h>
-#include <sys/stat.h>
 
 #define FORMAT_VERSION 1
 #define MAX_BYTES 65536
@@ -389,12 +388,7 @@ cxav_board_parse (CxavBoard *board, const char *name, const char *text, GError *
 char *
 cxav_board_read_file (const char *path)
 {
-  g_autofree char *bytes = NULL;
-  struct stat status;
-  gsize size;
+  char *text = cxav_text_read_file (path, MAX_BYTES);
 
-  if (stat (path, &status) != 0 || !S_ISREG (status.st_mode) || status.st_size > MAX_BYTES ||
-      !g_file_get_contents (path, &bytes, &size, NULL))
-    return NULL;
-  return g_strdelimit (g_string_free (cxav_text_from_bytes (bytes, size), FALSE), "\r", '\n');
+  return text ? g_strdelimit (text, "\r", '\n') : NULL;
 }

@@ -11,17 +11,19 @@ unit_tests = {
   'applications': [['unit/live.c', 'unit/tsan-glib.c'], gst_test_deps],
   'audit': [[audit_sources, '../tools/cxtool/common/report.c'],
     [gst_deps, json_dep, ffmpeg_deps, declare_dependency(include_directories: '../tools/cxtool')]],
+  'boards': [['unit/bench.c'], []],
   'companions': [[], []],
   'controls': [[], [gst_deps, promises_dep]],
   'clock-follower': [[clock_follower_source], [declare_dependency(include_directories: '../tools/cxtool')]],
   'devices': [['unit/live.c', 'unit/mock-cx88.c', 'unit/mock-machine.c'], [gst_test_deps, umockdev_dep]],
-  'driver': [[], [zvbi_dep]],
+  'driver': [['unit/bench.c'], [zvbi_dep]],
   'elements': [[], gst_test_deps],
   'drift-resampler': [[drift_resampler_source], [gst_deps, declare_dependency(include_directories: '../tools/cxtool')]],
   'interface': [[], [gst_deps, promises_dep]],
   'kernels': [[], []],
   'library': [[], []],
   'measurements': [[], [gst_deps, gst_app_dep]],
+  'model': [[], []],
   'playback': [['unit/player.c', 'unit/tsan-glib.c'], gst_deps],
   'public': [[], []],
   'rf': [['unit/tsan-glib.c'], []],
@@ -34,7 +36,8 @@ unit_tests = {
 
 # Tests of the library's insides link its objects, so that it need not export their functions.
 # They cannot load the plugin, which would bring a second copy.
-inside_tests = ['companions', 'driver', 'kernels', 'library', 'rf', 'rf-kernels', 'row-kernels', 'tile-kernels', 'tv-chip']
+inside_tests = ['boards', 'companions', 'driver', 'kernels', 'library', 'model',
+  'rf', 'rf-kernels', 'row-kernels', 'tile-kernels', 'tv-chip']
 inside_dep = declare_dependency(
   link_with: [static_library('cxav-inside', objects: cxav.extract_all_objects(recursive: false)), kernel_libs],
   include_directories: [cxav_include, hw_include],

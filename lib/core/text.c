@@ -1,5 +1,6 @@
 #include "core/text.h"
 
+#include <sys/stat.h>
 #include <unicode/ucnv.h>
 
 #define MARK_SIZE 5 /* bytes that ICU needs to recognise any byte-order mark */
@@ -73,4 +74,17 @@ cxav_text_from_bytes (gconstpointer bytes, gsize size)
     g_string_append_len (whole, text->str, (gssize) text->len);
   }
   return whole;
+}
+
+char *
+cxav_text_read_file (const char *path, gsize max_size)
+{
+  g_autofree char *bytes = NULL;
+  struct stat file;
+  gsize size;
+
+  if (stat (path, &file) != 0 || !S_ISREG (file.st_mode) || (guint64) file.st_size > max_size ||
+      !g_file_get_contents (path, &bytes, &size, NULL))
+    return NULL;
+  return g_string_free (cxav_text_from_bytes (bytes, size), FALSE);
 }

@@ -9,6 +9,9 @@
 /* For a whole file. */
 CXAV_PRIVATE GString *cxav_text_from_bytes (gconstpointer bytes, gsize size);
 
+/* NULL unless the path is of a readable regular file of at most `max_size` bytes. */
+CXAV_PRIVATE char *cxav_text_read_file (const char *path, gsize max_size);
+
 /* For a file that comes in pieces, which may be cut anywhere. */
 typedef struct CxavTextDecoder CxavTextDecoder;
 

@@ -2,9 +2,9 @@
  * there is one lane. */
 #pragma once
 
-#include <glib.h>
+#include "dsp/simd/inline.h"
 
-#define ALWAYS_INLINE static inline __attribute__ ((always_inline))
+#include <glib.h>
 
 #ifdef CXAV_VECTOR_BYTES
 #define LANES (CXAV_VECTOR_BYTES / 4)

@@ -2,10 +2,11 @@
  * have a version of their own in x86/. */
 #include "dsp/row-kernels.h"
 
+#include "dsp/simd/inline.h"
+
 #include <math.h>
 #include <string.h>
 
-#define ALWAYS_INLINE static inline __attribute__ ((always_inline))
 #define BYTE_SHIFT (CXAV_LEVEL_BITS - 8)
 #define MOTION_NOISE (6 << BYTE_SHIFT)
 #define RAMP_LENGTH (16 << BYTE_SHIFT)

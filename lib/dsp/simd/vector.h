@@ -1,7 +1,7 @@
 /* The operations of the processor's vector unit. */
 #pragma once
 
-#define ALWAYS_INLINE static inline __attribute__ ((always_inline))
+#include "dsp/simd/inline.h"
 
 #if CXAV_VECTOR_BYTES == 64
 #include "dsp/x86/wide-vectors.h"

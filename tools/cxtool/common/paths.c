@@ -51,14 +51,7 @@ path_exists (const char *path)
 char *
 path_read_text (const char *path)
 {
-  g_autofree char *bytes = NULL;
-  struct stat file;
-  gsize size;
-
-  if (stat (path, &file) != 0 || !S_ISREG (file.st_mode) || file.st_size > MAX_TEXT_SIZE ||
-      !g_file_get_contents (path, &bytes, &size, NULL))
-    return NULL;
-  return g_string_free (cxav_text_from_bytes (bytes, size), FALSE);
+  return cxav_text_read_file (path, MAX_TEXT_SIZE);
 }
 
 static gboolean

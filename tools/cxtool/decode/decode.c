@@ -46,7 +46,7 @@ open_source (Source *source, const Job *job, const char *caps, GError **error)
   g_autofree char *tail =
       g_strdup_printf (DECODER " services=" ALL_SERVICES " ! %s ! " FRAMES, caps);
 
-  if (!master_is_video (job->capture))
+  if (!job->is_master)
     source->pipeline = input_open_capture (job->capture, job->options, tail, error);
   else if ((source->master = master_open (job->capture, job->options, error)))
     source->pipeline = master_play (source->master, FRAMES, job->log, error);
@@ -270,6 +270,7 @@ run_decode (const Options *options, JsonObject *report, GError **error)
   g_autoptr (Log) log = log_new (capture ? capture : "a test signal");
   Job job = { .options = options,
               .capture = capture,
+              .is_master = master_is_video (capture),
               .names = options->paths + (capture != NULL),
               .log = log,
               .report = report };

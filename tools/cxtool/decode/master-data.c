@@ -26,6 +26,7 @@ typedef struct {
 struct MasterData {
   const PictureReader *reader;
   AVRational code_rate;
+  int frames_a_code;
   AVTimecode time_code;
   gboolean has_time_code;
 
@@ -69,7 +70,7 @@ read_time_code (MasterData *data)
 {
   const PictureReader *reader = data->reader;
   const AVDictionaryEntry *tag = av_dict_get (reader->format->metadata, "timecode", NULL, 0);
-  const int step = av_q2d (reader->rate) > 40 ? 2 : 1;
+  const int step = data->frames_a_code = av_q2d (reader->rate) > 40 ? 2 : 1;
 
   if (!tag)
     tag = av_dict_get (reader->stream->metadata, "timecode", NULL, 0);
@@ -145,14 +146,14 @@ static void
 attach_time_code (const MasterData *data, GstBuffer *frame, GstClockTime middle)
 {
   const gboolean drops = (data->time_code.flags & AV_TIMECODE_FLAG_DROPFRAME) != 0;
-  const int step = av_q2d (data->reader->rate) > 40 ? 2 : 1;
   const gint64 number =
       av_rescale_q_rnd ((gint64) middle, nanoseconds, av_inv_q (data->reader->rate), AV_ROUND_DOWN);
   GstVideoTimeCode code;
 
   gst_video_time_code_init (&code, data->code_rate.num, data->code_rate.den, NULL,
                             drops ? GST_VIDEO_TIME_CODE_FLAGS_DROP_FRAME : 0, 0, 0, 0, 0, 0);
-  gst_video_time_code_add_frames (&code, MAX (data->time_code.start, 0) + number / step);
+  gst_video_time_code_add_frames (&code,
+                                  MAX (data->time_code.start, 0) + number / data->frames_a_code);
   code.hours %= 24;
   gst_buffer_add_video_time_code_meta (frame, &code);
 }

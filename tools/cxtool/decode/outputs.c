@@ -49,16 +49,14 @@ check_not_another_master (const char *master, const char *name, GError **error)
 gboolean
 outputs_check_names (const Job *job, GError **error)
 {
-  const gboolean is_master = master_is_video (job->capture);
-
   for (char **name = job->names; *name; name++) {
     for (char **other = job->names; other < name; other++) {
       if (path_is_same (*name, *other))
         return tool_fail (error, USAGE, "%s cannot be two files. Give another name.", *name);
     }
-    if (is_for_one_file (*name) && !job->options->target && (job->names[1] || is_master))
+    if (is_for_one_file (*name) && !job->options->target && (job->names[1] || job->is_master))
       return tool_fail (error, USAGE, "%s needs a run of its own, from a capture.", *name);
-    if (is_master && !check_not_another_master (job->capture, *name, error))
+    if (job->is_master && !check_not_another_master (job->capture, *name, error))
       return FALSE;
   }
   return TRUE;
@@ -80,9 +78,9 @@ outputs_choose (Outputs *outputs, const Job *job, GError **error)
   do {
     const char *name = job->names[outputs->count];
     const Target *target = target_choose (job->options,
-                                          name                             ? name
-                                          : master_is_video (job->capture) ? "web.mp4"
-                                                                           : "",
+                                          name             ? name
+                                          : job->is_master ? "web.mp4"
+                                                           : "",
                                           error);
 
     if (!target || !encoder_check_target (target, error))
@@ -116,7 +114,7 @@ claim_output (Destination *output, const char *path, Job *job, JsonObject *manif
   g_autofree char *finished =
       job->options->force ? file_set_find_finished (name, path, if_taken) : NULL;
 
-  if (!finished &&
+  if (!job->options->force &&
       batch_skip (manifest, output->target->name, path, if_taken, job->report, &job->earlier))
     return TRUE;
   output->files = file_set_claim_for (

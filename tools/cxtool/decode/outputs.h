@@ -7,6 +7,7 @@
 typedef struct {
   const Options *options;
   const char *capture; /* NULL for the test signal */
+  gboolean is_master;  /* the capture is a video file */
   char **names;        /* of the outputs, as given; may be empty */
   Log *log;
   JsonObject *report;
