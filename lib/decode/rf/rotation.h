@@ -18,6 +18,14 @@ cxav_rotation_turn (const CxavColourUnder *colour, int head)
 void cxav_rotation_find (const CxavColourUnder *colour, const float complex *bursts,
                          const CxavField *field, int *heads);
 
+/* In a field's last rows the player's switch makes the carrier jump, and the recorder's changes the
+ * rule. Too few rows are left to average over, and neither need show in their timing. So their
+ * `heads` and `restarts` are set anew, burst by burst, unless these are too noisy. The bursts must
+ * have lost PAL's swing; `size` is a usual one's. */
+void cxav_rotation_follow_switches (const CxavColourUnder *colour, const float complex *bursts,
+                                    float size, const CxavField *field, int *heads,
+                                    gboolean *restarts);
+
 /* The power in such tones that follows the other head's rule, and so is of the neighbouring tracks.
  */
 float cxav_rotation_crosstalk (const CxavColourUnder *colour, const float complex *tones,

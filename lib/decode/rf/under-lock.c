@@ -2,7 +2,6 @@
 
 #include "decode/colour/porch.h"
 #include "decode/rf/rotation.h"
-#include "decode/rf/under-switch.h"
 #include "dsp/series.h"
 
 /* As the colour lock reads a burst. */
@@ -18,6 +17,7 @@
 #define MIN_BURST 0.25f   /* of the usual size; a smaller one is missing */
 #define MIN_LEVEL 0.3f    /* the same for the level that is made up */
 
+#define SHORT_TRACK_ROWS 4
 #define MIN_SWING_ROWS 16 /* fewer are taken to swing as those before them do */
 
 #define EDGES_BEFORE_US 1.2 /* before the burst */
@@ -159,6 +159,29 @@ make_up (float complex mean, float usual)
   return mean != 0 ? 1 / MAX (sqrtf (cxav_power (mean)), MIN_LEVEL * usual) : 0;
 }
 
+/* Sets `may_jump`. A track with only one burst, which the switch may have spoilt, gets the gain of
+ * the row before it. */
+static void
+mark_jumps (CxavUnderLock *lock, const float complex *bursts, int n_rows)
+{
+  for (int from = 0, to = 1; from < n_rows; from = to++) {
+    int n_bursts = bursts[from] != 0;
+
+    for (; to < n_rows && !lock->restarts[to]; to++)
+      n_bursts += bursts[to] != 0;
+    for (int i = from; i < to; i++) {
+      /* In so few rows, a jump can pass for a change of rule. */
+      const gboolean is_short = from > 0 && to - from <= SHORT_TRACK_ROWS;
+      const gboolean is_lone = is_short && n_bursts < 2;
+
+      if (is_lone)
+        lock->mixers[i].size = lock->mixers[from - 1].size;
+      lock->may_jump[i] = is_lone || (to < n_rows && (is_short || i == to - 1)) ||
+                          (i == from && from > 0 && bursts[i] == 0);
+    }
+  }
+}
+
 static void
 lock_bursts (CxavUnderLock *lock, const CxavUnderFilter *filter, const CxavCells *cells,
              const CxavField *field)
@@ -180,7 +203,7 @@ lock_bursts (CxavUnderLock *lock, const CxavUnderFilter *filter, const CxavCells
     lock->restarts[i] = field->rows[i].step || (i > 0 && heads[i] != heads[i - 1]);
   if (standard->colour == CXAV_COLOUR_PAL)
     undo_swing (bursts, lock, colour, field->n_rows);
-  cxav_under_switch_follow (lock, colour, bursts, field);
+  cxav_rotation_follow_switches (colour, bursts, usual, field, heads, lock->restarts);
   for (int i = 0; i < field->n_rows; i++)
     bursts[i] *= cxav_turn (i * cxav_rotation_turn (colour, heads[i]));
   smooth (means, bursts, lock->restarts, field->n_rows);
@@ -194,7 +217,7 @@ lock_bursts (CxavUnderLock *lock, const CxavUnderFilter *filter, const CxavCells
     power += cxav_power (bursts[i]);
     explained += bursts[i] != 0 ? cxav_power (means[i]) : 0;
   }
-  cxav_under_switch_doubt (lock, bursts, field->n_rows);
+  mark_jumps (lock, bursts, field->n_rows);
   lock->fit = explained / power;
 }
 
