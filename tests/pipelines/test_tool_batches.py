@@ -152,6 +152,27 @@ def test_a_skipped_file_keeps_its_status():
     assert not Path("tape-2.mkv").exists()
 
 
+def test_a_folder_is_verified_to_any_depth(done):
+    for folder, name in ("shelf/1994", "a.mkv"), ("shelf/1994/copies", "c.mp4"), ("shelf/1995", "b.mov"):
+        os.makedirs(folder)
+        for each in tool.set_of(name):
+            shutil.copy(done / each, folder)
+    for stray in "notes.txt", "list.json", "all.sha256", "._a.mkv":
+        Path("shelf", stray).write_text("{}")
+    os.symlink("..", "shelf/1995/loop")
+    os.mkdir("empty")
+
+    def verdicts(status):
+        return {entry["path"]: entry["verdict"] for entry in tool.run("verify", "shelf/", "empty", status=status).report["files"]}
+
+    assert verdicts(0) == dict.fromkeys(["shelf/1994/a.mkv", "shelf/1994/copies/c.mp4", "shelf/1995/b.mov"], "intact")
+    for sidecar in Path("shelf/1995").glob("b.mov.*"):
+        sidecar.unlink()
+    os.remove("shelf/1994/copies/c.mp4")
+    assert list(verdicts(4).values()) == ["intact", "damaged", "without checksums"]
+    assert "No recording" in tool.run("verify", "empty", status=1).report["error"]
+
+
 def test_the_file_of_a_capture_that_is_cut_short_is_finished_and_no_success():
     subprocess.run(f"ffmpeg -v error -f u8 -ar {tool.LOW_RATE // 1000} -i - tape.flac".split(), input=tool.pal_tape(16), check=True)
     os.truncate("tape.flac", os.path.getsize("tape.flac") // 2)

@@ -70,9 +70,9 @@ static const struct {
                        "It reads only FILE.json, and writes FILE.html unless a page is named.\n\n"
                        "Example:\n"
                        "  cxtool report tape.mkv" },
-  [COMMAND_VERIFY] = { "verify", "FILE...", 1, G_MAXUINT, run_verify,
+  [COMMAND_VERIFY] = { "verify", "FILE|FOLDER...", 1, G_MAXUINT, run_verify,
                        "Checks recordings against their checksums, and names the damaged frames.",
-                       "Examples:\n  cxtool verify tape.mkv\n  cxtool verify shelf/*" },
+                       "Examples:\n  cxtool verify tape.mkv\n  cxtool verify shelf/" },
 };
 
 static void

@@ -7,6 +7,7 @@
 #include "common/paths.h"
 #include "common/report.h"
 #include "common/tool.h"
+#include "decode/master.h"
 #include "movie/frame-rate.h"
 #include "movie/frame-sums.h"
 #include "movie/picture-reader.h"
@@ -257,21 +258,79 @@ add_covered (GHashTable *covered, const char *path)
   }
 }
 
+/* Any one of a set's files shows it, since the others may be what is lost. */
+static gboolean
+shows_recording (const char *path)
+{
+  g_autofree char *owner = owner_of (path);
+  g_autoptr (JsonObject) manifest = g_str_has_suffix (path, ".json") ? manifest_of (owner) : NULL;
+
+  return manifest || master_is_video (path) ||
+         (g_str_has_suffix (path, CHECKSUM_LIST_ENDING) && path_exists (owner));
+}
+
+static int
+compare_paths (gconstpointer a, gconstpointer b)
+{
+  return strcmp (*(char *const *) a, *(char *const *) b);
+}
+
+/* Adds those at any depth. Hidden files are left out, and links to folders, which may form a loop.
+ */
+static gboolean
+find_recordings (GPtrArray *paths, const char *top, GError **error)
+{
+  g_autoptr (GPtrArray) folders = g_ptr_array_new_with_free_func (g_free);
+  g_autoptr (GPtrArray) found = g_ptr_array_new_with_free_func (g_free);
+
+  g_ptr_array_add (folders, g_strdup (top));
+  for (guint i = 0; i < folders->len; i++) {
+    g_autoptr (GError) fault = NULL;
+    g_autoptr (GDir) folder = g_dir_open (folders->pdata[i], 0, &fault);
+
+    if (!folder)
+      return tool_fail (error, FAILED, "%s. Name the folders that can be read.", fault->message);
+    for (const char *name; (name = g_dir_read_name (folder));) {
+      g_autofree char *path = g_build_filename (folders->pdata[i], name, NULL);
+
+      if (name[0] == '.' || g_str_equal (name, "lost+found"))
+        continue;
+      if (g_file_test (path, G_FILE_TEST_IS_DIR) && !g_file_test (path, G_FILE_TEST_IS_SYMLINK))
+        g_ptr_array_add (folders, g_steal_pointer (&path));
+      else if (shows_recording (path))
+        g_ptr_array_add (found, g_steal_pointer (&path));
+    }
+  }
+  g_ptr_array_sort (found, compare_paths);
+  g_ptr_array_extend_and_steal (paths, g_steal_pointer (&found));
+  return TRUE;
+}
+
 gboolean
 run_verify (const Options *options, JsonObject *report, GError **error)
 {
   g_autoptr (GHashTable) covered = g_hash_table_new_full (g_str_hash, g_str_equal, g_free, NULL);
+  g_autoptr (GPtrArray) paths = g_ptr_array_new_with_free_func (g_free);
   guint counts[STATUS_INTERRUPTED + 1] = { 0 };
 
   for (char **given = options->paths; *given; given++) {
-    g_autofree char *path = owner_of (*given);
+    if (!g_file_test (*given, G_FILE_TEST_IS_DIR))
+      g_ptr_array_add (paths, g_strdup (*given));
+    else if (!find_recordings (paths, *given, error))
+      return FALSE;
+  }
+  if (paths->len == 0)
+    return tool_fail (error, FAILED, "No recording is in %s. Give another folder, or a file.",
+                      options->paths[0]);
+  for (guint i = 0; i < paths->len; i++) {
+    g_autofree char *path = owner_of (paths->pdata[i]);
     g_autofree char *own_list = g_strconcat (path, CHECKSUM_LIST_ENDING, NULL);
 
     if (path_exists (own_list))
       add_covered (covered, path);
   }
-  for (char **given = options->paths; *given && !tool_is_interrupted (); given++) {
-    g_autofree char *path = owner_of (*given);
+  for (guint i = 0; i < paths->len && !tool_is_interrupted (); i++) {
+    g_autofree char *path = owner_of (paths->pdata[i]);
 
     if (g_hash_table_add (covered, g_canonicalize_filename (path, NULL)))
       counts[verify (path, report)]++;
