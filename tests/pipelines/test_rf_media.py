@@ -1,12 +1,14 @@
 """Every medium and standard, at any rate and in any sample format, with nothing told to the decoder."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import playback
 import tape
+import tool
 from tape import IDEAL, ORDINARY, RECORDINGS
 
 RARE = [("vhs", "PAL-M", "ep"), ("s-vhs", "PAL", "lp"), ("s-vhs", "PAL-M", "sp")]
@@ -45,6 +47,52 @@ def test_the_speed_is_found_in_a_busy_picture(medium, norm, speed):
     found, told = (playback.decode(signal, settings)[2] for settings in ("", f"tape-speed={speed}"))
     luma, colour = (np.std((getattr(found, plane) - getattr(told, plane))[10:440]) for plane in "yc")
     assert luma < 0.01 and colour < 0.01, f"luma differs by {luma:.3f}, colour by {colour:.3f}"
+
+
+PALE = 0.05 + 0.04j
+NARROW_HEADS = replace(ORDINARY, head_offset=True, chroma_crosstalk_db=tape.OFF, luma_crosstalk_db=tape.OFF)
+
+
+def pale(field, row):
+    return tape.flat, 0.5, PALE
+
+
+def saturations(signal):
+    """Of each frame's lower half, against the pale colour that was recorded."""
+    return np.array([abs(frame.c[260:420, 40:320].mean()) for frame in playback.decode(signal)]) / abs(PALE.real / 0.493 / 1.772 + 1j * PALE.imag / 0.877 / 1.402)
+
+
+@pytest.mark.parametrize("speed", ["sp", "lp", "ep"])
+def test_a_pale_ntsc_picture_has_its_saturation_at_each_speed(speed):
+    """LP's burst is half that of the others. Only the neighbours' bursts, out of step with this track's, show it."""
+    assert abs(saturations(tape.rf("vhs", "NTSC", speed, deck=replace(ORDINARY, head_offset=True), picture=pale))[1:] - 1).max() < 0.12
+
+
+def test_fine_detail_is_not_taken_for_the_bursts_of_lp():
+    """The recorder's notch filter turns upright stripes into a colour that changes its sign from row to row, as crosstalk does."""
+    signal = tape.rf("vhs", "NTSC", fields=40, deck=replace(NARROW_HEADS, cnr_db=20), picture=lambda field, row: (tape.flat, 0.5, PALE + 0.15 * (-1) ** row))
+    assert abs(saturations(signal)[1:] - 1).max() < 0.2
+
+
+def test_lp_holds_through_noise_and_a_cut():
+    worn = replace(ORDINARY, cnr_db=21)
+    signal = np.concatenate([tape.rf("vhs", "NTSC", "lp", picture=pale), tape.rf("vhs", "NTSC", "lp", 30, deck=worn, start=20.75, picture=pale, seed=2)])
+    assert np.sort(saturations(signal))[-2] < 1.3  # the frame with the cut may be anything
+
+
+@pytest.mark.parametrize("n_fields", [40, pytest.param(800, marks=pytest.mark.long)])
+def test_lp_holds_when_the_colours_that_showed_it_have_gone(n_fields):
+    signal = tape.rf("vhs", "NTSC", "lp", n_fields, deck=NARROW_HEADS, picture=lambda field, row: (tape.flat, 0.4, 0.4j) if field < 14 else pale(field, row))
+    assert abs(saturations(signal)[9:] - 1).max() < 0.12
+
+
+@pytest.mark.parametrize("speed, deck, options, is_told", [
+    ("lp", NARROW_HEADS, [], True), ("lp", NARROW_HEADS, ["--tape-speed", "lp"], False), ("lp", ORDINARY, [], False), ("sp", ORDINARY, [], False)])
+def test_cxtool_says_when_a_tape_may_be_lp(speed, deck, options, is_told):
+    Path("capture.u8").write_bytes(tape.capture("vhs", "NTSC", speed, deck=deck, picture=pale))
+    result = tool.run("decode", *options, "capture.u8", "film.mov")
+    places = result.text, Path("film.mov.log").read_text(), " ".join(result.report.get("advice", []))
+    assert ["--tape-speed lp" in text for text in places] == [is_told] * 3
 
 
 def test_an_archive_of_six_bits():

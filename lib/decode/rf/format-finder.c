@@ -27,12 +27,15 @@
 #define STRONG_CROSSTALK 0.02f
 #define MIN_STRAY_CROSSTALK 0.002
 #define STRAY_SHARE 0.3
+#define STRAY_DEVIATIONS 5
+#define GONE_SHARE 0.25
+#define STRAY_FIELDS 120
 #define LINES_OUT_OF_STEP 5.f
 #define CROSSTALK_AT_SP 1.5f
 
 /* No colour is three times the burst, and so none is more than this against a doubled one. */
 #define MAX_BOOSTED_PEAK 1.65
-#define PEAK_DECAY 0.9995 /* each field */
+#define STRONG_FIELDS 8
 #define COLOUR_TOO_STRONG 3.f
 
 #define MEMORY_FIELDS 4
@@ -65,28 +68,33 @@ is_ntsc_lp (const CxavRfFormat *format)
 static float
 crosstalk_cost (const CxavFormatFinder *finder, const CxavRfFormat *format)
 {
-  const double stray = finder->stray_crosstalk.count > 0 ? finder->stray_crosstalk.value : 0;
-
   if (format->speed == CXAV_TAPE_SPEED_AUTO || finder->crosstalk.count == 0)
     return 0;
-  if (stray > MIN_STRAY_CROSSTALK && stray > STRAY_SHARE * finder->crosstalk.value)
+  if (finder->lp.shown_stray > 0)
     return is_ntsc_lp (format) ? 0 : LINES_OUT_OF_STEP;
   if (finder->crosstalk.value > STRONG_CROSSTALK)
     return format->speed == CXAV_TAPE_SPEED_SP ? CROSSTALK_AT_SP : 0;
   return format->speed == CXAV_TAPE_SPEED_SP ? 0 : RARE;
 }
 
+/* FALSE for both while it is not known. */
+static gboolean
+offset_is (const CxavFormatFinder *finder, gboolean is_there)
+{
+  const double offset = fabs (finder->offset_hz.value);
+
+  return finder->offset_hz.count > 0 && offset < MAX_OFFSET_HZ &&
+         (offset > MIN_OFFSET_HZ) == is_there;
+}
+
 static float
 track_cost (const CxavFormatFinder *finder, const CxavRfFormat *format)
 {
-  const double offset = fabs (finder->offset_hz.value);
   float cost = crosstalk_cost (finder, format);
 
-  if (finder->colour_peak > MAX_BOOSTED_PEAK && format->medium == CXAV_MEDIUM_VHS &&
-      !is_ntsc_lp (format))
+  if (finder->lp.n_strong > 0 && format->medium == CXAV_MEDIUM_VHS && !is_ntsc_lp (format))
     cost += COLOUR_TOO_STRONG;
-  if (finder->offset_hz.count > 0 && offset < MAX_OFFSET_HZ &&
-      (offset > MIN_OFFSET_HZ) != format->has_head_offset)
+  if (offset_is (finder, !format->has_head_offset))
     cost += format->has_head_offset ? OFFSET_MISSING : OFFSET_UNEXPECTED;
   if (finder->colour_hz.count > 0 && format->colours[0])
     cost += error_cost ((finder->colour_hz.value - cxav_colour_under_hz (format->colours[0])) /
@@ -171,23 +179,50 @@ judge_certainty (CxavFormatFinder *finder, const float *costs, float own)
                                             finder->hint.speed == chosen->speed);
 }
 
+/* Once crosstalk has shown LP beyond doubt, that holds until it is clearly gone. Else the colour
+ * would double wherever the tape is noisy. */
+static void
+weigh_strays (CxavLpSigns *signs, const CxavStray *strays, double crosstalk)
+{
+  double most = 0;
+
+  for (int i = 0; i < CXAV_N_STRAYS; i++) {
+    CxavMean *stray = &signs->strays[i], *variance = &signs->variances[i];
+    double error;
+
+    cxav_mean_add (stray, strays[i].power, STRAY_FIELDS);
+    cxav_mean_add (variance, pow (strays[i].error, 2), STRAY_FIELDS);
+    error = sqrt (variance->value / MAX (stray->count, 1));
+    most = MAX (most, stray->value + error);
+    if (stray->count > 1 && stray->value > MAX (MIN_STRAY_CROSSTALK, STRAY_SHARE * crosstalk) &&
+        stray->value > STRAY_DEVIATIONS * error)
+      signs->shown_stray = stray->value;
+  }
+  if (most < MAX (GONE_SHARE * signs->shown_stray, STRAY_SHARE * crosstalk / 2))
+    signs->shown_stray = 0;
+}
+
 static void
 take_track_evidence (CxavFormatFinder *finder, const CxavFormatEvidence *evidence)
 {
+  CxavLpSigns *signs = &finder->lp;
+
   /* It may be another recording, at another speed. */
   if (!evidence->follows_on) {
-    finder->offset_hz.count = finder->crosstalk.count = finder->stray_crosstalk.count = 0;
-    finder->colour_peak = 0;
+    finder->offset_hz.count = finder->crosstalk.count = 0;
+    *signs = (CxavLpSigns){ .shown_stray = signs->shown_stray };
   }
+  if (finder->offset_hz.count >= MEMORY_FIELDS && offset_is (finder, FALSE))
+    *signs = (CxavLpSigns){ 0 };
   cxav_mean_add (&finder->offset_hz, evidence->follows_on ? evidence->offset_hz : NAN,
                  MEMORY_FIELDS);
   cxav_mean_add (&finder->colour_hz, evidence->colour_hz, MEMORY_FIELDS);
   cxav_mean_add (&finder->crosstalk, evidence->crosstalk, MEMORY_FIELDS);
-  finder->colour_peak =
-      MAX (PEAK_DECAY * finder->colour_peak, MIN (evidence->colour_peak, 1.3 * MAX_BOOSTED_PEAK));
-  /* A grey picture has no colour to stray. */
-  if (isfinite (evidence->colour_hz) || evidence->stray_crosstalk > MIN_STRAY_CROSSTALK / 2)
-    cxav_mean_add (&finder->stray_crosstalk, evidence->stray_crosstalk, 2 * MEMORY_FIELDS);
+  if (evidence->colour_peak > 0)
+    weigh_strays (signs, evidence->strays, finder->crosstalk.value);
+  /* Such colours come only in some scenes, so they hold until the recording ends. */
+  if (signs->n_strong < STRONG_FIELDS)
+    signs->n_strong = evidence->colour_peak > MAX_BOOSTED_PEAK ? signs->n_strong + 1 : 0;
 }
 
 void

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "decode/rf/sync-profile.h"
+#include "decode/rf/under-lock.h"
 #include "dsp/mean.h"
 
 #define CXAV_MAX_RF_FORMATS 32
@@ -14,9 +15,17 @@ typedef struct {
   gboolean follows_on; /* from the field before, with no cut and no jump of the carrier */
   double offset_hz;    /* by which head 1's carrier lies above head 0's, if it follows on */
   double colour_hz;    /* of the colour-under carrier; NAN if unknown */
-  double crosstalk, stray_crosstalk; /* see under-lock.h; NAN if unknown */
-  double colour_peak;                /* of NTSC VHS, less what crosstalk adds; else 0 */
+  double crosstalk;    /* see under-lock.h; NAN if unknown */
+  double colour_peak;  /* of NTSC VHS, less what crosstalk adds; else 0 */
+  CxavStray strays[CXAV_N_STRAYS]; /* if there is such a peak */
 } CxavFormatEvidence;
+
+/* What shows that NTSC VHS is at LP. */
+typedef struct {
+  CxavMean strays[CXAV_N_STRAYS], variances[CXAV_N_STRAYS];
+  double shown_stray; /* the latest that was beyond doubt, or 0 */
+  int n_strong;       /* fields in a row with colours that no other speed has */
+} CxavLpSigns;
 
 /* Start with all zeros. */
 typedef struct {
@@ -28,9 +37,9 @@ typedef struct {
   CxavSyncFit fit; /* of that format, in the latest field */
 
   int n_fields;
-  CxavMean offset_hz, colour_hz, crosstalk, stray_crosstalk; /* over the latest fields */
-  double colour_peak;                                        /* held for some seconds */
-  float costs[CXAV_MAX_RF_FORMATS]; /* the same, of the sync's shape and levels */
+  CxavMean offset_hz, colour_hz, crosstalk; /* over the latest fields */
+  float costs[CXAV_MAX_RF_FORMATS];         /* the same, of the sync's shape and levels */
+  CxavLpSigns lp;
   CxavSyncTemplate templates[CXAV_MAX_RF_FORMATS];
 } CxavFormatFinder;
 

@@ -168,7 +168,7 @@ cxav_rotation_follow_switches (const CxavColourUnder *colour, const float comple
   }
 }
 
-float
+float complex
 cxav_rotation_crosstalk (const CxavColourUnder *colour, const float complex *tones, int n_rows,
                          const int *heads)
 {
@@ -185,5 +185,5 @@ cxav_rotation_crosstalk (const CxavColourUnder *colour, const float complex *ton
     products += sum * conjf (last);
     last = sum;
   }
-  return cabsf (products) / (float) (PERIOD * n_rows);
+  return products / (float) (PERIOD * MAX (n_rows - PERIOD, 1));
 }

@@ -27,6 +27,6 @@ void cxav_rotation_follow_switches (const CxavColourUnder *colour, const float c
                                     gboolean *restarts);
 
 /* The power in such tones that follows the other head's rule, and so is of the neighbouring tracks.
- */
-float cxav_rotation_crosstalk (const CxavColourUnder *colour, const float complex *tones,
-                               int n_rows, const int *heads);
+ * Noise adds to it at any angle. */
+float complex cxav_rotation_crosstalk (const CxavColourUnder *colour, const float complex *tones,
+                                       int n_rows, const int *heads);

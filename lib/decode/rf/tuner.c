@@ -145,7 +145,6 @@ gather_evidence (const CxavRfTuner *tuner, const CxavCells *cells, const CxavFie
     .offset_hz = field->first_field ? -change_hz : change_hz,
     .colour_hz = NAN,
     .crosstalk = NAN,
-    .stray_crosstalk = NAN,
   };
   CxavUnderColours colours;
 
@@ -161,8 +160,7 @@ gather_evidence (const CxavRfTuner *tuner, const CxavCells *cells, const CxavFie
   evidence.crosstalk = tuner->lock.crosstalk;
   if (colour->norm == CXAV_NORM_NTSC && format->medium == CXAV_MEDIUM_VHS) {
     evidence.colour_peak = colours.peak / (1 + sqrt (evidence.crosstalk));
-    evidence.stray_crosstalk =
-        cxav_under_measure_stray (&tuner->lock, &tuner->filter, cells, field);
+    cxav_under_measure_strays (evidence.strays, &tuner->lock, &tuner->filter, cells, field);
   }
   return evidence;
 }

@@ -2,6 +2,7 @@
 
 #include "decode/colour/porch.h"
 #include "decode/rf/rotation.h"
+#include "decode/sync/sync-pulse.h"
 #include "dsp/series.h"
 
 /* As the colour lock reads a burst. */
@@ -24,6 +25,10 @@
 #define EDGES_US 4.6
 #define EDGES_ROW_STEP 3 /* odd, so that PAL's swing and crosstalk cancel */
 #define MAX_TILT_US 0.3
+
+#define FIRST_BLANK_ROW 12
+#define BLANK_ROWS 8
+#define BLANK_ROWS_ERROR 0.177f /* of their power, if it is all noise: 1 / (4 sqrt 2) */
 
 #define FIRST_PICTURE_ROW 26
 #define PICTURE_ROW_STEP 13
@@ -62,13 +67,13 @@ read_stretch (Stretch *stretch, const CxavUnderFilter *filter, const CxavCells *
 /* Each row's mean over WINDOW_US. Returns the middle of that, as a part of the row. */
 static double
 read_tones (float complex *tones, const CxavUnderFilter *filter, const CxavCells *cells,
-            const CxavField *field, double from_us)
+            const CxavField *field, double from_us, int n_rows)
 {
   const double ahead = from_us * field->rate / 1e6 - CXAV_FM_CELL * filter->reach;
   Stretch stretch;
 
   stretch.middle = 0;
-  for (int i = 0; i < field->n_rows; i++) {
+  for (int i = 0; i < n_rows; i++) {
     cxav_cells_prefetch (cells, CXAV_CELLS_UNDER,
                          field->rows[MIN (i + AHEAD_ROWS, field->n_rows - 1)].start + ahead,
                          TONE_CELLS);
@@ -79,6 +84,14 @@ read_tones (float complex *tones, const CxavUnderFilter *filter, const CxavCells
     tones[i] /= (float) stretch.count;
   }
   return stretch.middle;
+}
+
+/* Where the window on a burst starts. */
+static double
+burst_window_us (const CxavStandard *standard)
+{
+  return standard->burst_start +
+         0.5e6 * standard->burst_cycles / cxav_standard_subcarrier_hz (standard) - WINDOW_US / 2;
 }
 
 /* The mean of each sample times the conjugate of the one `lag` before it. */
@@ -188,17 +201,16 @@ lock_bursts (CxavUnderLock *lock, const CxavUnderFilter *filter, const CxavCells
 {
   const CxavColourUnder *colour = filter->colour;
   const CxavStandard *standard = cxav_standard_get (colour->norm);
-  const double middle_us = standard->burst_start +
-                           0.5e6 * standard->burst_cycles / cxav_standard_subcarrier_hz (standard);
   float complex bursts[CXAV_MAX_FIELD_ROWS], means[CXAV_MAX_FIELD_ROWS];
   float usual, power = 1e-30f, explained = 0;
   int *heads = lock->heads;
-  const double middle = read_tones (bursts, filter, cells, field, middle_us - WINDOW_US / 2);
+  const double middle =
+      read_tones (bursts, filter, cells, field, burst_window_us (standard), field->n_rows);
 
   usual = lock->size = sift (bursts, field);
   cxav_rotation_find (colour, bursts, field, heads);
-  lock->crosstalk =
-      cxav_rotation_crosstalk (colour, bursts, field->n_rows, heads) / (usual * usual + 1e-30f);
+  lock->crosstalk = cabsf (cxav_rotation_crosstalk (colour, bursts, field->n_rows, heads)) /
+                    (usual * usual + 1e-30f);
   for (int i = 0; i < field->n_rows; i++)
     lock->restarts[i] = field->rows[i].step || (i > 0 && heads[i] != heads[i - 1]);
   if (standard->colour == CXAV_COLOUR_PAL)
@@ -299,19 +311,74 @@ cxav_under_measure_colours (const CxavUnderLock *lock, const CxavUnderFilter *fi
                              cxav_quantile (peaks, count, 0.85) };
 }
 
-float
-cxav_under_measure_stray (const CxavUnderLock *lock, const CxavUnderFilter *filter,
-                          const CxavCells *cells, const CxavField *field)
+static float
+mean_power (const float complex *tones, int count)
 {
+  float sum = 0;
+
+  for (int i = 0; i < count; i++)
+    sum += cxav_power (tones[i]);
+  return sum / (float) count;
+}
+
+/* That picture may change from row to row, so only neighbours are compared. */
+static CxavStray
+measure_picture_in_sync (const CxavUnderLock *lock, const CxavUnderFilter *filter,
+                         const CxavCells *cells, const CxavField *field)
+{
+  const float unit = lock->size * lock->size + 1e-30f, count = (float) field->n_rows;
   float complex tones[CXAV_MAX_FIELD_ROWS];
   float sum = 0;
 
-  /* That picture may change from row to row, so only neighbours are compared. */
-  read_tones (tones, filter, cells, field, SYNC_FROM_US);
+  read_tones (tones, filter, cells, field, SYNC_FROM_US, field->n_rows);
   for (int i = 1; i < field->n_rows; i++)
     sum += crealf (tones[i] * conjf (tones[i - 1]) *
                    cxav_turn (cxav_rotation_turn (filter->colour, !lock->heads[i])));
-  return sum / (float) field->n_rows / (lock->size * lock->size + 1e-30f);
+  return (CxavStray){ sum / count / unit,
+                      mean_power (tones, field->n_rows) / unit / sqrtf (2 * count) };
+}
+
+typedef struct {
+  float crosstalk, power; /* as parts of the burst's power */
+} BlankRows;
+
+/* So many quarters of a line after the burst. Only the rows above the picture will do, as its own
+ * fine detail can look like crosstalk. */
+static BlankRows
+measure_blank_rows (const CxavUnderLock *lock, const CxavUnderFilter *filter,
+                    const CxavCells *cells, const CxavField *field, int quarters)
+{
+  const double burst_us = burst_window_us (cxav_standard_get (filter->colour->norm));
+  const float unit = lock->size * lock->size + 1e-30f;
+  float complex tones[FIRST_BLANK_ROW + BLANK_ROWS];
+
+  if (field->n_rows < FIRST_BLANK_ROW + BLANK_ROWS)
+    return (BlankRows){ NAN, NAN };
+  read_tones (tones, filter, cells, field, burst_us + quarters * CXAV_LINE_US / 4,
+              G_N_ELEMENTS (tones));
+  return (BlankRows){ crealf (cxav_rotation_crosstalk (filter->colour, tones + FIRST_BLANK_ROW,
+                                                       BLANK_ROWS, lock->heads + FIRST_BLANK_ROW)) /
+                          unit,
+                      mean_power (tones + FIRST_BLANK_ROW, BLANK_ROWS) / unit };
+}
+
+void
+cxav_under_measure_strays (CxavStray strays[CXAV_N_STRAYS], const CxavUnderLock *lock,
+                           const CxavUnderFilter *filter, const CxavCells *cells,
+                           const CxavField *field)
+{
+  /* Noise and interference lie here too. */
+  const BlankRows between = measure_blank_rows (lock, filter, cells, field, 2);
+
+  strays[0] = measure_picture_in_sync (lock, filter, cells, field);
+  /* At LP, one neighbour is a quarter of a line ahead, and the other as much behind. */
+  for (int side = 0; side < 2; side++) {
+    const BlankRows at = measure_blank_rows (lock, filter, cells, field, 1 + 2 * side);
+    const float noise = MAX (at.power - at.crosstalk, between.power);
+
+    strays[1 + side] = (CxavStray){ at.crosstalk - between.crosstalk,
+                                    BLANK_ROWS_ERROR * hypotf (noise, between.power) };
+  }
 }
 
 double

@@ -34,10 +34,17 @@ CxavUnderColours cxav_under_measure_colours (const CxavUnderLock *lock,
                                              const CxavUnderFilter *filter, const CxavCells *cells,
                                              const CxavField *field);
 
-/* As `crosstalk`, but in sync, and for NTSC only. The neighbours' picture lies there if the tracks'
- * lines are not side by side. */
-float cxav_under_measure_stray (const CxavUnderLock *lock, const CxavUnderFilter *filter,
-                                const CxavCells *cells, const CxavField *field);
+/* Crosstalk which shows that the tracks' lines are not side by side: the neighbours' picture in
+ * sync, and each one's bursts far from this track's. For NTSC VHS only. */
+#define CXAV_N_STRAYS 3
+
+typedef struct {
+  float power, error; /* as `crosstalk`; and the rms by which noise moves that */
+} CxavStray;
+
+void cxav_under_measure_strays (CxavStray strays[CXAV_N_STRAYS], const CxavUnderLock *lock,
+                                const CxavUnderFilter *filter, const CxavCells *cells,
+                                const CxavField *field);
 
 /* A head favours one sideband of the colour. That adds j * tilt times the change in each sample,
  * which the burst's edges show. NAN if there are no bursts. */

@@ -441,30 +441,53 @@ log_show_progress (const Log *log, GstClockTime total)
     console_progress (&progress);
 }
 
-static guint64
-count_concealed (GstElement *decoder)
+/* Empty if there is no decoder. */
+static GstStructure *
+read_stats (GstElement *decoder)
 {
-  g_autoptr (GstStructure) stats = NULL;
-  guint64 count = 0;
+  GstStructure *stats = NULL;
 
   if (decoder)
     g_object_get (decoder, "stats", &stats, NULL);
-  if (stats)
-    gst_structure_get_uint64 (stats, "dropouts", &count);
-  return count;
+  return stats ? stats : gst_structure_new_empty ("stats");
+}
+
+static gboolean
+states (const GstStructure *stats, const char *field, const char *text)
+{
+  return g_strcmp0 (gst_structure_get_string (stats, field), text) == 0;
+}
+
+/* NTSC VHS doubles its burst, but not at LP. A wrong guess at that gives a picture that could pass
+ * for right. */
+static void
+warn_of_unknown_speed (Log *log, const GstStructure *stats, JsonObject *report)
+{
+  static const char advice[] =
+      "The signal does not show whether this tape is LP, so it was not taken as that. If its "
+      "colours are twice too strong, decode it with --tape-speed lp.";
+
+  if (!states (stats, "medium", "vhs") || !states (stats, "tape-speed-basis", "assumed") ||
+      states (stats, "tape-speed", "lp") || !gst_structure_has_field (stats, "colour-under") ||
+      !log->norm || !g_str_has_prefix (log->norm, "NTSC"))
+    return;
+  log_note (log, log->now, "%s", advice);
+  report_advise (report, TRUE, advice);
 }
 
 gboolean
 log_conclude (Log *log, GstElement *decoder, const char *reason, JsonObject *report, GError **error)
 {
   const gboolean had_picture = log->n_frames > log->n_blank;
-  const guint64 n_concealed = count_concealed (decoder);
+  g_autoptr (GstStructure) stats = read_stats (decoder);
   g_autofree char *summary = NULL;
+  guint64 n_concealed = 0;
 
   while (log->drops.length > 0 && ((Drop *) log->drops.tail->data)->start >= log->now)
     g_free (g_queue_pop_tail (&log->drops));
   pass_drops (log, G_MAXINT64);
-  if (n_concealed > 0)
+  warn_of_unknown_speed (log, stats, report);
+  if (gst_structure_get_uint64 (stats, "dropouts", &n_concealed) && n_concealed > 0)
     log_note (log, log->now, "dropouts concealed: %" G_GUINT64_FORMAT, n_concealed);
   summary = g_strdup_printf (SUMMARY_START "%s); losses of signal: %" G_GUINT64_FORMAT
                                            ", dropped frames: %" G_GUINT64_FORMAT,
