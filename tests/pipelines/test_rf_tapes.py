@@ -70,6 +70,7 @@ def test_colour_is_followed_through_a_splice(norm):
 
 @pytest.mark.parametrize("before, after", [
     (("vhs", "NTSC", "sp"), ("vhs", "NTSC", "ep")), (("vhs", "NTSC", "lp"), ("vhs", "NTSC", "sp")),
+    (("vhs", "NTSC", "lp"), ("vhs", "NTSC", "ep")), (("vhs", "NTSC", "lp"), ("s-vhs", "NTSC", "ep")),
     (("vhs", "PAL", "sp"), ("s-vhs", "PAL", "sp")), (("s-vhs", "NTSC", "sp"), ("vhs", "NTSC", "sp")),
     pytest.param(("hi8", "PAL", "sp"), ("video8", "PAL", "sp"), marks=pytest.mark.long),
     pytest.param(("vhs", "PAL", "sp"), ("vhs", "MESECAM", "sp"), marks=pytest.mark.long)], ids="-".join)

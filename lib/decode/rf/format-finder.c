@@ -212,7 +212,9 @@ take_track_evidence (CxavFormatFinder *finder, const CxavFormatEvidence *evidenc
     finder->offset_hz.count = finder->crosstalk.count = 0;
     *signs = (CxavLpSigns){ .shown_stray = signs->shown_stray };
   }
-  if (finder->offset_hz.count >= MEMORY_FIELDS && offset_is (finder, FALSE))
+  /* LP has an offset, and is of NTSC VHS colour. */
+  if ((finder->offset_hz.count >= MEMORY_FIELDS && offset_is (finder, FALSE)) ||
+      (isfinite (evidence->crosstalk) && evidence->colour_peak == 0))
     *signs = (CxavLpSigns){ 0 };
   cxav_mean_add (&finder->offset_hz, evidence->follows_on ? evidence->offset_hz : NAN,
                  MEMORY_FIELDS);

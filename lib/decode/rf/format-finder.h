@@ -3,7 +3,7 @@
 #pragma once
 
 #include "decode/rf/sync-profile.h"
-#include "decode/rf/under-lock.h"
+#include "decode/rf/under-evidence.h"
 #include "dsp/mean.h"
 
 #define CXAV_MAX_RF_FORMATS 32
