@@ -338,7 +338,9 @@ start_sequel (GstElement *element, gpointer data)
   /* Another seek, or a stop, may have come first. */
   if (sequel->seeker->asked[0].run_seqnum == sequel->run.run_seqnum) {
     sequel->run.run_seqnum = gst_util_seqnum_next ();
-    has_failed = !start_run (sequel->seeker, &sequel->run);
+    /* An element that is stopping has closed its pad, and waits for the lock. */
+    has_failed =
+        !start_run (sequel->seeker, &sequel->run) && gst_pad_is_active (sequel->seeker->sinkpad);
   }
   g_mutex_unlock (&sequel->seeker->seeking);
   if (has_failed)

@@ -369,6 +369,9 @@ test_runs_can_be_interrupted (gconstpointer route)
     gst_element_set_state (player->pipeline, GST_STATE_PLAYING);
     g_usleep (g_test_rand_int_range (0, 15000));
     if (g_test_rand_bit ()) {
+      /* Unlike NULL, this keeps what is on the bus. */
+      gst_element_set_state (player->pipeline, GST_STATE_READY);
+      player_assert_no_error (player);
       gst_element_set_state (player->pipeline, GST_STATE_NULL);
       player_preroll (player);
     }

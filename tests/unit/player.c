@@ -144,6 +144,13 @@ player_free (Player *player)
   g_free (player);
 }
 
+static void
+fail_if_error (GstMessage *message)
+{
+  if (message && GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR)
+    g_error ("%s", gst_structure_to_string (gst_message_get_structure (message)));
+}
+
 static GstMessage *
 await (Player *player, GstMessageType types)
 {
@@ -151,17 +158,26 @@ await (Player *player, GstMessageType types)
                                                     60 * GST_SECOND, types | GST_MESSAGE_ERROR);
 
   g_assert_nonnull (message);
-  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR)
-    g_error ("%s", gst_structure_to_string (gst_message_get_structure (message)));
+  fail_if_error (message);
   return message;
+}
+
+void
+player_assert_no_error (Player *player)
+{
+  fail_if_error (gst_bus_pop_filtered (GST_ELEMENT_BUS (player->pipeline), GST_MESSAGE_ERROR));
 }
 
 void
 player_preroll (Player *player)
 {
+  GstStateChangeReturn result;
+
   gst_element_set_state (player->pipeline, GST_STATE_PAUSED);
-  g_assert_cmpint (gst_element_get_state (player->pipeline, NULL, NULL, 60 * GST_SECOND), ==,
-                   GST_STATE_CHANGE_SUCCESS);
+  result = gst_element_get_state (player->pipeline, NULL, NULL, 60 * GST_SECOND);
+  if (result == GST_STATE_CHANGE_FAILURE)
+    player_assert_no_error (player); /* which says why */
+  g_assert_cmpint (result, ==, GST_STATE_CHANGE_SUCCESS);
 }
 
 GstMessage *

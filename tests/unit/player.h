@@ -27,6 +27,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (Player, player_free)
 
 void player_preroll (Player *player);
 
+/* Empties the bus. */
+void player_assert_no_error (Player *player);
+
 /* Plays to the end of the stream or of a segment, and returns which. An error fails the test. */
 GstMessage *player_run (Player *player);
 
