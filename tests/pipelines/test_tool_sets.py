@@ -11,6 +11,7 @@ import pytest
 
 import card
 import gst
+import synth
 import tool
 from tool import KEPT_UP, probe
 
@@ -113,6 +114,18 @@ def decode_parts(capture, n_parts, *options):
 
 def caption_track(name):
     return re.findall(rb"(?s)\0\0\0\n(cdat..(?:\0\0\0\ncdt2..)?)", Path(name).read_bytes())
+
+
+@pytest.mark.parametrize("n_lines", [1, 3])
+def test_sound_is_in_step_if_the_first_frame_began_before_the_capture(n_lines):
+    Path("tape.u8").write_bytes(synth.store(synth.volts("NTSC", 24, tool.LOW_RATE, start=n_lines / 262.5)))
+    sent = tool.write_sound("tape.sound.flac", np.cos(np.arange(20000) ** 2 / 4e5) / 2)
+    decode_parts("tape.u8", 2, "--target", "v210")
+    tool.run("join", *sorted(Path().glob("tape.part*.mov")), "joined.mov")
+    tool.run("decode", "tape.u8", "whole.mov")
+    n_captured = round((525 - n_lines) * 48000 / synth.LINE_525)  # of the first frame's 1602 samples
+    wanted = np.r_[np.zeros(1602 - n_captured), sent][:17000]
+    assert [np.array_equal(tool.sound_in(name)[:17000], wanted) for name in ("whole.mov", "joined.mov")] == [True, True]
 
 
 @pytest.mark.parametrize("target, ending", [("ffv1", "mkv"), ("v210", "mov"), ("h264", "mp4")])

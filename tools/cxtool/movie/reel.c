@@ -7,6 +7,8 @@
 #include "movie/frames.h"
 #include "sound/sound-fitter.h"
 
+#define LENGTH_JITTER (25 * GST_USECOND) /* from one frame to the next */
+
 /* A picture stays 16:9 for this long after the signal last said so. A worn tape misses frames. */
 #define WIDE_HOLD (2 * GST_SECOND)
 
@@ -175,7 +177,7 @@ give_up (Reel *reel, int index, GError *error)
 
 /* Stores the sound of the previous frame, which ends at `end`. */
 static void
-store_sound (Reel *reel, GstClockTime end, gboolean is_border)
+store_sound (Reel *reel, GstClockTime end, Fit fit)
 {
   const Programme *programme = &reel->programme;
 
@@ -188,7 +190,7 @@ store_sound (Reel *reel, GstClockTime end, gboolean is_border)
       track->fitter = sound_fitter_new (track->source, programme->contents.rate, time);
       continue;
     }
-    samples = sound_fitter_take (track->fitter, time, is_border);
+    samples = sound_fitter_take (track->fitter, time, fit);
     audit_put_sound (programme->audit, i, (const gint32 *) samples->data[0], samples->nb_samples,
                      programme->sounds[i].n_channels);
     for (int k = 0; k < reel->n_files; k++) {
@@ -212,7 +214,9 @@ store_picture (Reel *reel, GstSample *frame, GstClockTime start, GstClockTime le
   for (int i = 0; i < programme->n_sounds; i++)
     reel->sounds[i].ahead = sound_follow (reel->sounds[i].source, start, reel->frame_length,
                                           !frame || is_filler (frame));
-  store_sound (reel, start, FALSE);
+  /* A first frame that began some lines before the capture has the time 0, and is shorter. */
+  store_sound (reel, start,
+               reel->start == 0 && start + LENGTH_JITTER < length ? FIT_CUT_OFF : FIT_FREELY);
   reel->start = start;
   reel->end = start + length;
   audit_put_frame (programme->audit, frame);
@@ -302,7 +306,8 @@ reel_finish (Reel *reel, GstClockTime end, gboolean is_whole)
     fill_until (reel, end);
   /* A last frame of one field is shown for as long as any other. */
   if (reel->n_going > 0)
-    store_sound (reel, is_border ? end : reel->start + reel->frame_length, is_border);
+    store_sound (reel, is_border ? end : reel->start + reel->frame_length,
+                 is_border ? FIT_TO_BORDER : FIT_FREELY);
   subtitles_end (reel->subtitles, reel->programme.contents.n_frames);
   part.to = GST_CLOCK_TIME_IS_VALID (end) ? (gint64) end : PART_TO_END;
   for (int k = 0; k < reel->n_files; k++) {

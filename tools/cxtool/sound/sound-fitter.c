@@ -134,7 +134,7 @@ samples_in (const SoundFitter *fitter, gint64 n_frames)
 }
 
 AVFrame *
-sound_fitter_take (SoundFitter *fitter, GstClockTimeDiff end, gboolean is_border)
+sound_fitter_take (SoundFitter *fitter, GstClockTimeDiff end, Fit fit)
 {
   const gint64 count =
       samples_in (fitter, fitter->n_frames + 1) - samples_in (fitter, fitter->n_frames);
@@ -145,7 +145,7 @@ sound_fitter_take (SoundFitter *fitter, GstClockTimeDiff end, gboolean is_border
   fitter->n_frames++;
   fitter->frame_start = target;
   /* At a splice, all the sound is kept, and is back in step by the end of the frame. */
-  if (fabs (speed - 1) > MAX_SPEED_ERROR) {
+  if (fit == FIT_CUT_OFF || fabs (speed - 1) > MAX_SPEED_ERROR) {
     fitter->is_resampling = FALSE;
     return (error > 0 ? resample : copy) (fitter, count, round (target));
   }
@@ -153,9 +153,9 @@ sound_fitter_take (SoundFitter *fitter, GstClockTimeDiff end, gboolean is_border
       fitter->speed > 0 ? fitter->speed + (speed - fitter->speed) / SPEED_FRAMES : speed;
   fitter->is_resampling |= fabs (error) > MAX_COPY_ERROR * fitter->rate;
   /* A 525-line frame lasts a fractional number of samples, so a border may be one sample off. */
-  if (is_border && !fitter->is_resampling && fabs (error) < 2)
+  if (fit == FIT_TO_BORDER && !fitter->is_resampling && fabs (error) < 2)
     return copy (fitter, llround (target) - llround (fitter->position), target);
-  if (is_border)
+  if (fit == FIT_TO_BORDER)
     return resample (fitter, count, round (target));
   if (!fitter->is_resampling)
     return copy (fitter, count, fitter->position + (double) count);

@@ -14,6 +14,11 @@ typedef struct SoundFitter SoundFitter;
 SoundFitter *sound_fitter_new (Sound *sound, AVRational rate, GstClockTimeDiff start);
 void sound_fitter_free (SoundFitter *fitter);
 
-/* The next frame's samples, in 32 bits. They stop within 4 ms of `end`, or with `is_border` at it,
- * so that another file can go on from there. */
-AVFrame *sound_fitter_take (SoundFitter *fitter, GstClockTimeDiff end, gboolean is_border);
+typedef enum {
+  FIT_FREELY,    /* the samples stop within 4 ms of the frame's end */
+  FIT_TO_BORDER, /* they stop at it, so that another file can go on from there */
+  FIT_CUT_OFF,   /* the frame began before the source did, and that time is silent */
+} Fit;
+
+/* The next frame's samples, in 32 bits. */
+AVFrame *sound_fitter_take (SoundFitter *fitter, GstClockTimeDiff end, Fit fit);
